@@ -1,0 +1,24 @@
+/* What can be said of a formula as soon as it is typed. */
+#ifndef EXPR_CHECK_H
+#define EXPR_CHECK_H
+
+#include "expr/definitions.h"
+
+/* Is the function known, and does it get the right number of arguments? */
+bool check_call(const Definitions *definitions, const Node *call, Fault *fault);
+
+typedef struct {
+    const Node *bare_e;    /* an undeclared e with no ^ after it */
+    const Node *nonsmooth; /* min or max of variables */
+} Remarks;
+
+/* Checks every call, and looks for what deserves a note. `binder` is as in visit_free_names. */
+bool check_formula(const Definitions *definitions, const Node *node, const Node *binder,
+                   Remarks *remarks, Fault *fault);
+
+/* Is `name(...)` something that the language defines? */
+bool is_builtin_function(const char *name);
+/* The k-th such name; NULL past the last. */
+const char *builtin_function(int k);
+
+#endif

@@ -1,0 +1,42 @@
+/* All that the solver knows of the function that it minimises. */
+#ifndef SOLVER_OBJECTIVE_H
+#define SOLVER_OBJECTIVE_H
+
+#include <stdbool.h>
+
+/* Compressed rows: row i has entries start[i] to start[i + 1] - 1, in no particular order. */
+typedef struct {
+    int rows;
+    const int *start, *column;
+    double *value;
+} Sparse;
+
+/* H = [I; G]ᵀ A [I; G]: sparse, plus a part of low rank for each long sum inside a function.
+   Row j of G is the gradient of sum j, and A, of order n + G.rows, has the second derivatives
+   with the sums taken as variables. With no such sum, H is A. */
+typedef struct {
+    int n;
+    double *diagonal; /* of A */
+    Sparse off;       /* the rest of A, both triangles */
+    Sparse sums;      /* G */
+    double *work;     /* room for a product with A */
+} Hessian;
+
+typedef struct {
+    double f;       /* a bound on the rounding error of f, that of x itself included */
+    double *g;      /* and of each component of the gradient */
+    bool underflow; /* some part of the formula fell below the range of doubles */
+} Rounding;
+
+typedef struct {
+    int n;
+    void *context;
+    Hessian pattern;    /* of every Hessian; has no values */
+    bool least_squares; /* f = Σ r², so the Gauss–Newton matrix 2JᵀJ can be had */
+    double (*value)(void *context, const double *x);
+    /* Fills g, and the values of h unless h is NULL. */
+    void (*derivatives)(void *context, const double *x, double *g, Hessian *h, bool gauss_newton);
+    void (*rounding)(void *context, const double *x, Rounding *rounding);
+} Objective;
+
+#endif
