@@ -1,0 +1,104 @@
+#include "solver/hessian.h"
+
+#include "solver/vector.h"
+
+static int entries(const Sparse *matrix) {
+    return matrix->start[matrix->rows];
+}
+
+Hessian hessian_like(Arena *arena, const Hessian *pattern) {
+    Hessian h = *pattern;
+    h.diagonal = arena_doubles(arena, h.off.rows);
+    h.off.value = arena_doubles(arena, entries(&h.off));
+    h.sums.value = arena_doubles(arena, entries(&h.sums));
+    h.work = arena_doubles(arena, h.sums.rows ? h.off.rows : 0);
+    return h;
+}
+
+Hessian hessian_full_pattern(Arena *arena, int n) {
+    int *start = arena_ints(arena, (size_t)n + 1);
+    int *column = arena_ints(arena, (size_t)n * n);
+    for (int i = 0; i < n; i++) {
+        start[i + 1] = start[i];
+        for (int j = 0; j < n; j++)
+            if (j != i)
+                column[start[i + 1]++] = j;
+    }
+    return (Hessian){.n = n, .off = {n, start, column, NULL}, .sums = {.start = start}};
+}
+
+bool hessian_finite(const Hessian *h) {
+    return vector_finite(h->off.rows, h->diagonal) && vector_finite(entries(&h->off), h->off.value) &&
+           vector_finite(entries(&h->sums), h->sums.value);
+}
+
+static inline double row_times(const Sparse *matrix, int row, const double *x) {
+    double sum = 0;
+    for (int k = matrix->start[row]; k < matrix->start[row + 1]; k++)
+        sum += matrix->value[k] * x[matrix->column[k]];
+    return sum;
+}
+
+static void add_row(const Sparse *matrix, int row, double weight, double *y) {
+    for (int k = matrix->start[row]; k < matrix->start[row + 1]; k++)
+        y[matrix->column[k]] += weight * matrix->value[k];
+}
+
+void hessian_multiply(const Hessian *h, const double *extra, const double *x, double *y) {
+    int n = h->n;
+    if (h->sums.rows > 0) { /* x becomes [I; G] x */
+        vector_copy(n, x, h->work);
+        for (int j = 0; j < h->sums.rows; j++)
+            h->work[n + j] = row_times(&h->sums, j, x);
+        x = h->work;
+    }
+#pragma omp parallel for if (n >= PARALLEL_SIZE)
+    for (int i = 0; i < n; i++)
+        y[i] = (h->diagonal[i] + (extra ? extra[i] : 0)) * x[i] + row_times(&h->off, i, x);
+    for (int j = 0; j < h->sums.rows; j++)
+        add_row(&h->sums, j, h->diagonal[n + j] * x[n + j] + row_times(&h->off, n + j, x), y);
+}
+
+void hessian_diagonal(const Hessian *h, double *diagonal) {
+    const Sparse *sums = &h->sums;
+    vector_copy(h->n, h->diagonal, diagonal);
+    if (sums->rows > 0)
+        vector_zero(h->off.rows, h->work);
+    for (int j = 0; j < sums->rows; j++) {
+        add_row(&h->off, h->n + j, 1, h->work);
+        for (int k = sums->start[j]; k < sums->start[j + 1]; k++) {
+            int i = sums->column[k];
+            diagonal[i] += sums->value[k] * (h->diagonal[h->n + j] * sums->value[k] + 2 * h->work[i]);
+        }
+        add_row(&h->off, h->n + j, -1, h->work);
+    }
+}
+
+/* out = row i of A [I; G]. */
+static void add_lifted_row(const Hessian *h, int i, double *out) {
+    if (i < h->n)
+        out[i] += h->diagonal[i];
+    else
+        add_row(&h->sums, i - h->n, h->diagonal[i], out);
+    for (int k = h->off.start[i]; k < h->off.start[i + 1]; k++)
+        if (h->off.column[k] < h->n)
+            out[h->off.column[k]] += h->off.value[k];
+        else
+            add_row(&h->sums, h->off.column[k] - h->n, h->off.value[k], out);
+}
+
+void hessian_to_dense(const Hessian *h, double *dense) {
+    int n = h->n;
+    for (int i = 0; i < n; i++) {
+        vector_zero(n, dense + (size_t)i * n);
+        add_lifted_row(h, i, dense + (size_t)i * n);
+    }
+    for (int j = 0; j < h->sums.rows; j++) {
+        vector_zero(n, h->work);
+        add_lifted_row(h, n + j, h->work);
+        for (int k = h->sums.start[j]; k < h->sums.start[j + 1]; k++) {
+            double *row = dense + (size_t)h->sums.column[k] * n;
+            vector_step(n, row, h->sums.value[k], h->work, row);
+        }
+    }
+}

@@ -1,0 +1,20 @@
+/* Arithmetic with a Hessian that is sparse plus low rank. */
+#ifndef SOLVER_HESSIAN_H
+#define SOLVER_HESSIAN_H
+
+#include "solver/arena.h"
+#include "solver/objective.h"
+
+/* A matrix with this pattern and its own values, all zero. */
+Hessian hessian_like(Arena *arena, const Hessian *pattern);
+/* The pattern in which every entry is present. */
+Hessian hessian_full_pattern(Arena *arena, int n);
+bool hessian_finite(const Hessian *h);
+/* y = (H + diag(extra)) x; `extra` may be NULL. */
+void hessian_multiply(const Hessian *h, const double *extra, const double *x, double *y);
+/* The diagonal of H itself, but for products of two different long sums. */
+void hessian_diagonal(const Hessian *h, double *diagonal);
+/* All n × n entries. */
+void hessian_to_dense(const Hessian *h, double *dense);
+
+#endif

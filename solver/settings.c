@@ -1,0 +1,25 @@
+#include "solver/settings.h"
+
+#include <math.h>
+
+Settings settings_default(void) {
+    return (Settings){.max_iterations = 3000, .radius = NAN, .mu = NAN, .eta = 0.75, .beta = NAN,
+                      .gamma0 = 0.0625, .gamma1 = 0.5, .gamma2 = 2, .big_radius = 1, .theta = NAN,
+                      .tolerance = NAN};
+}
+
+static double or_else(double chosen, double fallback) {
+    return isnan(chosen) ? fallback : chosen;
+}
+
+Settings settings_resolved(Settings s) {
+    bool tuned = s.method == METHOD_TUNED;
+    s.radius = or_else(s.radius, tuned ? NAN : 1);
+    s.mu = or_else(s.mu, tuned ? 1e-3 : 0.25);
+    s.beta = or_else(s.beta, tuned ? 1e-3 : 0.1);
+    s.theta = or_else(s.theta, tuned ? 0.995 : 0.95);
+    s.tolerance = or_else(s.tolerance, tuned ? 1e-10 : 0.5e-12);
+    if (s.scaling == SCALING_DEFAULT)
+        s.scaling = tuned ? SCALING_AUTO : SCALING_NONE;
+    return s;
+}

@@ -1,0 +1,35 @@
+/* What the user can choose. */
+#ifndef SOLVER_SETTINGS_H
+#define SOLVER_SETTINGS_H
+
+#include <stdbool.h>
+
+typedef enum { METHOD_TUNED, METHOD_PRACTICAL, METHOD_DOUBLE, METHOD_CLASSIC, METHOD_COUNT } Method;
+typedef enum { HESSIAN_AUTO, HESSIAN_EXACT, HESSIAN_BFGS, HESSIAN_SR1, HESSIAN_GAUSS_NEWTON } HessianKind;
+typedef enum { SCALING_DEFAULT, SCALING_AUTO, SCALING_NONE } Scaling;
+typedef enum { SUBPROBLEM_AUTO, SUBPROBLEM_DENSE, SUBPROBLEM_SPARSE, SUBPROBLEM_CG } SubproblemKind;
+
+/* The most variables for which an n × n matrix is ever made. */
+enum { MAX_DENSE = 4000 };
+
+/* A number that is NaN takes the method's own default. */
+typedef struct {
+    Method method;
+    HessianKind hessian;
+    Scaling scaling;
+    SubproblemKind subproblem;
+    int max_iterations;
+    double radius;                 /* the first Δ */
+    double mu, eta, beta;          /* thresholds for ρᶠ and ρᶜ */
+    double gamma0, gamma1, gamma2; /* factors for Δ */
+    double big_radius;             /* Λ */
+    double theta;                  /* the least share of the way to a bound that a step goes */
+    double tolerance;
+    bool (*interrupted)(void); /* polled in long loops; may be NULL */
+} Settings;
+
+Settings settings_default(void);
+/* With the method's defaults filled in, but for a radius that depends on the problem. */
+Settings settings_resolved(Settings settings);
+
+#endif
