@@ -1,0 +1,54 @@
+# No fused multiply-adds, so that every processor gives the same results. The two -fno- flags let
+# sqrt and comparisons vectorise; they change no value.
+NUMERICS = -ffp-contract=off -fno-math-errno -fno-trapping-math -ftree-vectorize
+WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla \
+	-Wundef -Wpointer-arith -Wformat-security
+AM_CFLAGS = -std=c11 $(WARNINGS) $(NUMERICS) $(OPENMP_CFLAGS)
+AM_CPPFLAGS = -D_DEFAULT_SOURCE -DPKGDATADIR='"$(pkgdatadir)"' $(GLIB_CFLAGS)
+ARFLAGS = cr
+
+bin_PROGRAMS = trustbox
+noinst_LIBRARIES = libsolver.a libexpr.a librepl.a
+LDADD = librepl.a libexpr.a libsolver.a $(GLIB_LIBS)
+
+trustbox_SOURCES = repl/main.c
+
+libsolver_a_SOURCES = \
+	solver/arena.c solver/arena.h solver/candidates.c solver/cg.c solver/cg.h \
+	solver/cholesky.c solver/cholesky.h solver/covariance.c solver/covariance.h \
+	solver/curvature.c solver/curvature.h solver/dense.c solver/dense.h solver/follow_up.c \
+	solver/hessian.c solver/hessian.h solver/knob.h solver/model.c solver/model.h \
+	solver/multigrid.c solver/multigrid.h solver/objective.h solver/paper.c solver/point.c \
+	solver/probe.c solver/probe.h solver/quasi_newton.c solver/quasi_newton.h \
+	solver/scaling.c solver/settings.c solver/settings.h solver/solver.c solver/solver.h \
+	solver/spread.c solver/spread.h solver/state.h solver/stopping.c solver/subproblem.c \
+	solver/subproblem.h solver/subspace.c solver/subspace.h solver/tuned.c solver/vector.c \
+	solver/vector.h solver/verdict.c
+
+libexpr_a_SOURCES = \
+	expr/algebra.c expr/algebra.h expr/assembly.c expr/assembly.h expr/check.c expr/check.h \
+	expr/compile.c expr/compile.h expr/definitions.c expr/definitions.h expr/derive.c \
+	expr/derive.h expr/diagnosis.c expr/differentiator.c expr/differentiator.h \
+	expr/elimination.c expr/elimination.h expr/evaluator.c expr/evaluator.h expr/expansion.h \
+	expr/frame.c expr/graph.c expr/graph.h expr/layout.c expr/layout.h expr/lexer.c \
+	expr/lexer.h expr/limits.h expr/lower.c expr/number.c expr/number.h expr/operations.c \
+	expr/operations.h expr/parser.c expr/parser.h expr/program.c expr/program.h expr/rules.c \
+	expr/rules.h expr/source.c expr/source.h expr/spelling.c expr/spelling.h expr/sums.c \
+	expr/symbolic.c expr/symbolic.h expr/tables.c expr/tape.c expr/tape.h expr/term.c
+
+librepl_a_SOURCES = \
+	repl/commands/arguments.c repl/commands/bounds.c repl/commands/checks.c \
+	repl/commands/commands.h repl/commands/compare.c repl/commands/data.c \
+	repl/commands/define.c repl/commands/help.c repl/commands/inspect.c \
+	repl/commands/multistart.c repl/commands/objective.c repl/commands/plot.c \
+	repl/commands/settings.c repl/commands/solve.c repl/commands/store.c \
+	repl/commands/table.c repl/commands/tutorial.c repl/completion.c repl/completion.h \
+	repl/data/cells.h repl/data/data.c repl/data/data.h repl/data/format.c \
+	repl/data/format.h repl/data/names.c repl/data/numbers.c repl/data/records.c \
+	repl/files.c repl/files.h repl/instance.c repl/instance.h repl/interrupt.c \
+	repl/interrupt.h repl/machine.c repl/machine.h repl/options.c repl/options.h \
+	repl/pictures/report.h repl/problem.c repl/problem.h repl/prompt.c repl/prompt.h \
+	repl/run.c repl/run.h repl/script.c repl/script.h repl/session.c repl/session.h \
+	repl/text/answer.c repl/text/csv.c repl/text/explain.c repl/text/json.c \
+	repl/text/listing.c repl/text/matrices.c repl/text/statistics.c repl/text/style.c \
+	repl/text/style.h repl/text/table.c repl/text/views.h

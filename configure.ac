@@ -1,0 +1,46 @@
+AC_PREREQ([2.69])
+AC_INIT([trustbox], [1.0.0])
+AC_CONFIG_SRCDIR([repl/main.c])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_HEADERS([config.h])
+AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Werror])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AM_PROG_AR
+AC_PROG_RANLIB
+AC_OPENMP
+PKG_PROG_PKG_CONFIG
+AC_PATH_PROG([PYTHON], [python3], [python3])
+
+dnl Every library is looked for before any is complained of, so that one run names them all.
+missing=
+AC_DEFUN([TB_MISSING], [missing="$missing
+  $1 (Debian: $2)"])
+dnl TB_LIBRARY(NAME, HEADER, LIBRARY, FUNCTION, DEBIAN-PACKAGE)
+AC_DEFUN([TB_LIBRARY], [
+  AC_CHECK_HEADER([$2], [found=yes], [found=no], [#include <stdio.h>])
+  AC_CHECK_LIB([$3], [$4], [LIBS="-l$3 $LIBS"], [found=no])
+  AS_IF([test $found = no], [TB_MISSING([$1], [$5])])])
+
+AC_SEARCH_LIBS([cos], [m])
+TB_LIBRARY([GNU readline], [readline/readline.h], [readline], [rl_callback_sigcleanup], [libreadline-dev])
+TB_LIBRARY([libmatheval], [matheval.h], [matheval], [evaluator_create], [libmatheval-dev])
+TB_LIBRARY([LAPACKE], [lapacke.h], [lapacke], [LAPACKE_dsyevd], [liblapacke-dev and libopenblas-dev])
+TB_LIBRARY([libcsv], [csv.h], [csv], [csv_parse], [libcsv-dev])
+dnl CHOLMOD has no pkg-config file before SuiteSparse 7.
+PKG_CHECK_MODULES([CHOLMOD], [CHOLMOD], [CPPFLAGS="$CPPFLAGS $CHOLMOD_CFLAGS"],
+  [AS_IF([test -d /usr/include/suitesparse], [CPPFLAGS="$CPPFLAGS -isystem /usr/include/suitesparse"])])
+TB_LIBRARY([CHOLMOD], [cholmod.h], [cholmod], [cholmod_solve2], [libsuitesparse-dev])
+PKG_CHECK_MODULES([GLIB], [glib-2.0 >= 2.72], [], [TB_MISSING([GLib 2.72 or later], [libglib2.0-dev])])
+AS_IF([test -n "$missing"], [AC_MSG_ERROR([these libraries are missing:$missing])])
+
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes],
+  [have_cmocka=no; AC_MSG_WARN([make check needs cmocka (Debian: libcmocka-dev)])])
+AM_CONDITIONAL([HAVE_CMOCKA], [test $have_cmocka = yes])
+
+dnl Without OpenMP the program is the same, on one core.
+AS_IF([test -z "$OPENMP_CFLAGS"], [AC_SUBST([OPENMP_CFLAGS], ["-Wno-unknown-pragmas"])])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

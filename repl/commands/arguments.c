@@ -1,0 +1,41 @@
+/* Arguments that several commands take. */
+#include "repl/commands/commands.h"
+
+#include "expr/spelling.h"
+
+#include <math.h>
+
+bool parse_count(Parser *parser, const char *what, int most, int *count) {
+    if (parser_at_end(parser))
+        return true;
+    Token token = parser->token;
+    if (!parser_expect(parser, TOKEN_NUMBER, what))
+        return false;
+    if (token.number != floor(token.number) || token.number < 1 || token.number > most)
+        return fail(parser->fault, token.span, "%s is a whole number from 1 to %d", what, most);
+    *count = (int)token.number;
+    return true;
+}
+
+char *parse_path(Session *session, Parser *parser) {
+    Token token = parser->token;
+    if (!parser_expect(parser, TOKEN_STRING, "a file name in quotes"))
+        return NULL;
+    if (*token.name)
+        return session_path(session, token.name);
+    fail(parser->fault, token.span, "the file name is empty");
+    return NULL;
+}
+
+int parse_word(Parser *parser, const char *const *words) {
+    Guess guess = {.typed = parser->token.kind == TOKEN_NAME ? parser->token.name : ""};
+    for (int k = 0; words[k]; k++) {
+        if (parser_accept_word(parser, words[k]))
+            return k;
+        guess_consider(&guess, words[k]);
+    }
+    g_autofree char *all = g_strjoinv(", ", (char **)words);
+    g_autofree char *hint = guess_hint(&guess, "");
+    fail(parser->fault, parser->token.span, "expected one of %s%s", all, hint);
+    return -1;
+}

@@ -1,0 +1,56 @@
+/* A statement is checked at once as far as it can be. What depends on others is only a warning. */
+#include "expr/check.h"
+#include "repl/commands/commands.h"
+
+/* Beyond this many statements, checking them all again after each would be quadratic. */
+enum { MOST_RECHECKED = 100 };
+
+bool check_typed(Session *session, const Node *node, const Node *binder, bool strict) {
+    Remarks remarks = {0};
+    if (!node)
+        return true;
+    if (!check_formula(&session->problem.definitions, node, binder, &remarks, &session->fault))
+        return false;
+    if (remarks.bare_e && strict)
+        return fail(&session->fault, remarks.bare_e->span,
+                    "e is the constant 2.718... until it is declared: say var e for a variable, or write exp(1)");
+    if (remarks.bare_e)
+        remark(session, "note", remarks.bare_e->span, "e is the constant 2.718...; for a variable of that name, say var e");
+    if (remarks.nonsmooth)
+        remark(session, "note", remarks.nonsmooth->span, "this has a kink, and the method assumes a smooth objective");
+    return true;
+}
+
+static bool uses_definition(const Session *session, Span statement) {
+    Lexer lexer = {.source = statement.source, .at = statement.start};
+    while (lexer.at < statement.end) {
+        Token token = lexer_next(&lexer);
+        if (token.kind == TOKEN_NAME && definitions_find(&session->problem.definitions, token.name))
+            return true;
+    }
+    return false;
+}
+
+bool check_alone(Session *session, Goal goal, GPtrArray *items, Span statement) {
+    if (goal.left || uses_definition(session, statement))
+        return true;
+    g_autoptr(GPtrArray) none = g_ptr_array_new();
+    Problem alone = {.definitions = definitions_new(), .goal = goal, .items = items ? items : none};
+    instance_free(instance_build(&alone, BUILD_CHECK, NULL, &session->fault));
+    definitions_clear(&alone.definitions);
+    if (session->fault.provisional)
+        fault_clear(&session->fault);
+    return !session->fault.message;
+}
+
+void check_whole(Session *session) {
+    const Problem *problem = &session->problem;
+    if (problem->items->len + problem->definitions.list->len > MOST_RECHECKED)
+        return;
+    Fault fault = {0};
+    instance_free(instance_build(problem, BUILD_CHECK, NULL, &fault));
+    if (fault.message && g_strcmp0(fault.message, session->last_warning) != 0)
+        remark(session, "warning", fault.span, "%s", fault.message);
+    g_free(session->last_warning);
+    session->last_warning = fault.message;
+}

@@ -1,0 +1,64 @@
+/* The commands: one table serves dispatch, completion and `help`. */
+#ifndef REPL_COMMANDS_COMMANDS_H
+#define REPL_COMMANDS_COMMANDS_H
+
+#include "repl/session.h"
+
+/* Gets the parser just after the command's name. It reads the whole statement before it changes
+   anything; on an error it fills the session's fault and returns false. */
+typedef bool Handler(Session *session, Parser *parser);
+
+typedef struct {
+    const char *name;
+    Handler *run;
+    const char *group, *syntax, *summary, *details, *example;
+    const char *const *words; /* that can follow it */
+} Command;
+
+extern const Command command_table[]; /* ends with a NULL name */
+
+const Command *command_find(const char *name);
+/* Runs the statement that the parser stands at. */
+bool command_run(Session *session, Parser *parser, Span statement);
+
+Handler command_minimize, command_maximize, command_fit;        /* objective.c */
+Handler command_let, command_var, command_override;             /* define.c */
+Handler command_bound, command_start;                           /* bounds.c */
+Handler command_data;                                           /* data.c */
+Handler command_set, command_reset, command_quit;               /* settings.c */
+Handler command_solve, command_step, command_back, command_continue; /* solve.c */
+Handler command_eval, command_show, command_explain;            /* inspect.c */
+Handler command_compare, command_multistart;                    /* compare.c, multistart.c */
+Handler command_plot;                                           /* plot.c */
+Handler command_save, command_load, command_export, command_write, command_report; /* store.c */
+Handler command_help, command_tutorial, command_pause;          /* help.c, tutorial.c */
+
+extern const char *const show_words[], *const plot_words[];
+
+/* arguments.c */
+/* A whole number from 1 to `most`, unless the statement ends here. */
+bool parse_count(Parser *parser, const char *what, int most, int *count);
+/* A quoted file name, as a path; to be freed. NULL on an error. */
+char *parse_path(Session *session, Parser *parser);
+/* One of the words; its place in the list, or -1 on an error. */
+int parse_word(Parser *parser, const char *const *words);
+
+/* checks.c */
+/* Checks calls, and notes what may surprise. With `strict`, an undeclared e is an error. */
+bool check_typed(Session *session, const Node *node, const Node *binder, bool strict);
+/* Tries a new statement by itself, as a problem with this goal and these items (or NULL). False
+   if it is wrong whatever else is typed. */
+bool check_alone(Session *session, Goal goal, GPtrArray *items, Span statement);
+/* After a change: warns of what would stop a solve. */
+void check_whole(Session *session);
+
+/* bounds.c: "x = 1, y[i] = 2 for ...", as a list of items; NULL on an error. */
+GPtrArray *parse_values(Session *session, Parser *parser);
+/* inspect.c: prints a formula's value at the current point. */
+bool show_value(Session *session, const Node *formula);
+/* solve.c: reports the session's finished run; `more_json` has further keys, or is NULL. */
+void report_run(Session *session, const char *more_json);
+/* plot.c: the picture for `set watch on`. */
+bool draw_watch(Session *session);
+
+#endif

@@ -1,0 +1,75 @@
+/* data. */
+#include "repl/commands/commands.h"
+#include "repl/files.h"
+
+#include <string.h>
+
+enum { MOST_LISTED = 40 };
+
+static bool parse_names(Parser *parser, GPtrArray *names) {
+    do {
+        Token name = parser->token;
+        if (!parser_expect(parser, TOKEN_NAME, "a name for a column"))
+            return false;
+        if (g_ptr_array_find(names, name.name, NULL))
+            return fail(parser->fault, name.span, "two columns cannot both be called '%s'", name.name);
+        g_ptr_array_add(names, (void *)name.name);
+    } while (parser_accept(parser, TOKEN_COMMA));
+    return true;
+}
+
+static void append_column(GString *list, const DataColumn *column) {
+    g_string_append_printf(list, "%s%s", list->len ? ", " : "", column->name);
+    if (column->header && *column->header && strcmp(column->header, column->name) != 0) {
+        g_autofree char *heading = span_excerpt((Span){&(Source){.text = column->header}, 0, (int)strlen(column->header)});
+        g_string_append_printf(list, " (for \"%s\")", heading);
+    }
+    if (column->is_text)
+        g_string_append(list, " (text)");
+    else if (column->missing > 0)
+        g_string_append_printf(list, " (%d missing)", column->missing);
+}
+
+static void describe(Session *session, const char *path, const char *encoding, const Data *data) {
+    g_autoptr(GString) columns = g_string_new(NULL);
+    g_autoptr(GString) notes = g_string_new(strcmp(encoding, "UTF-8") == 0 ? "" : encoding);
+    for (int k = 0; k < MIN(data->count, MOST_LISTED); k++)
+        append_column(columns, &data->columns[k]);
+    for (guint k = 0; k < data->notes->len; k++)
+        g_string_append_printf(notes, "%s%s", notes->len ? "; " : "", (char *)data->notes->pdata[k]);
+    GString *out = g_string_new(NULL);
+    append_paragraph(&session->style, out, "Read %d row%s and %d column%s from %s: %s%s.", data->rows, plural(data->rows), data->count,
+                     plural(data->count), path, columns->str, data->count > MOST_LISTED ? ", ..." : "");
+    if (notes->len > 0)
+        append_paragraph(&session->style, out, "Format: %s.", notes->str);
+    say_text(session, out);
+    for (int k = 0; k < MIN(data->count, MOST_LISTED); k++)
+        if (data->columns[k].problem && !data->columns[k].is_text)
+            remark(session, "warning", (Span){0}, "%s", data->columns[k].problem);
+}
+
+bool command_data(Session *session, Parser *parser) {
+    static const char *const marks[] = {"point", "comma", NULL};
+    Span span = parser->token.span;
+    g_autofree char *path = parse_path(session, parser);
+    g_autoptr(GPtrArray) names = g_ptr_array_new();
+    Span clauses = parser->token.span;
+    if (!path || (parser_accept_word(parser, "as") && !parse_names(parser, names)))
+        return false;
+    DataRequest request = {path, names, DECIMAL_UNKNOWN};
+    if (parser_accept_word(parser, "decimal"))
+        request.decimal = (Decimal)(DECIMAL_POINT + parse_word(parser, marks));
+    if (parser->fault->message || !parser_expect_end(parser))
+        return false;
+    const char *encoding = NULL;
+    g_autoptr(GString) text = file_read(path, &encoding, &session->fault);
+    Data *data = text ? data_parse(text->str, request, &session->fault) : NULL;
+    if (!data)
+        return false;
+    session_problem_changes(session);
+    problem_set_data(&session->problem, data, path, parser->source, span);
+    session->problem.data_clauses = names->len || request.decimal ? span_join(clauses, parser->previous) : (Span){0};
+    describe(session, path, encoding, data);
+    check_whole(session);
+    return true;
+}

@@ -1,0 +1,156 @@
+/* let, var, and -D. */
+#include "expr/check.h"
+#include "repl/commands/commands.h"
+
+static Definition *definition_new(Parser *parser, DefinitionKind kind, const Node *head, const Node *body) {
+    Definition *definition = source_alloc(parser->source, sizeof *definition);
+    *definition = (Definition){.kind = kind, .name = head->name, .span = head->span, .head = head, .body = body};
+    return definition;
+}
+
+static const Node *head_new(Parser *parser, Token name, const GPtrArray *args) {
+    Node *head = node_new(parser->source, NODE_CALL, span_join(name.span, parser->previous), (int)args->len,
+                          (const Node *const *)args->pdata);
+    head->name = name.name;
+    return head;
+}
+
+/* A new name that no formula has used cannot change a problem that has been built. */
+static void define(Session *session, const Definition *definition) {
+    const char *name = definition->name;
+    const Instance *in = session->instance;
+    if (!in || definitions_find(&session->problem.definitions, name) || layout_find(in->layout, name) ||
+        !names_variable(&session->problem.definitions, name) || is_builtin_function(name))
+        session_problem_changes(session);
+    definitions_add(&session->problem.definitions, definition);
+}
+
+static const Node *parse_let_head(Parser *parser) {
+    Token name = parser->token;
+    g_autoptr(GPtrArray) parameters = g_ptr_array_new();
+    if (!parser_expect(parser, TOKEN_NAME, "a name, as in: let n = 10"))
+        return NULL;
+    if (parser_accept(parser, TOKEN_OPEN)) {
+        do {
+            Node *parameter = node_new(parser->source, NODE_NAME, parser->token.span, 0, NULL);
+            parameter->name = parser->token.name;
+            if (!parser_expect(parser, TOKEN_NAME, "the name of a parameter"))
+                return NULL;
+            for (guint k = 0; k < parameters->len; k++)
+                if (((Node *)parameters->pdata[k])->name == parameter->name)
+                    fail(parser->fault, parameter->span, "two parameters are called '%s'", parameter->name);
+            g_ptr_array_add(parameters, parameter);
+        } while (!parser->fault->message && parser_accept(parser, TOKEN_COMMA));
+        parser_expect(parser, TOKEN_CLOSE, "')'");
+    }
+    if (parameters->len > 0 && kind_of_call(name.name) != NODE_CALL)
+        fail(parser->fault, name.span, "'%s' is part of the language; choose another name", name.name);
+    return parser->fault->message ? NULL : head_new(parser, name, parameters);
+}
+
+static const Node *overridden(Session *session, const Node *head, const Node *body) {
+    for (guint k = 0; k < session->overrides->len; k++) {
+        Override *override = &g_array_index(session->overrides, Override, k);
+        if (override->name == head->name) {
+            override->used = true;
+            body = override->value;
+        }
+    }
+    return body;
+}
+
+static bool check_circle(Session *session, const Definition *let) {
+    Definitions *definitions = &session->problem.definitions;
+    if (let->head->count > 0)
+        return true; /* a function may call itself, in a branch of an if */
+    const Definition *old = definitions_add(definitions, let);
+    Node use = {.kind = NODE_NAME, .name = let->name, .span = let->span};
+    g_autoptr(GPtrArray) names = names_used(definitions, &use, &session->fault);
+    if (old)
+        definitions_add(definitions, old);
+    else
+        definitions_remove(definitions, let->name);
+    return names != NULL;
+}
+
+bool command_let(Session *session, Parser *parser) {
+    const Node *head = parse_let_head(parser);
+    const Node *body = head && parser_expect(parser, TOKEN_ASSIGN, "'='") ? parse_expression(parser) : NULL;
+    if (!body || !parser_expect_end(parser))
+        return false;
+    const Definition *let = definition_new(parser, DEFINED_BY_LET, head, overridden(session, head, body));
+    if (!check_circle(session, let))
+        return false;
+    define(session, let);
+    if (!check_typed(session, let->body, head, false)) { /* the function may yet be defined */
+        remark(session, "warning", session->fault.span, "%s", session->fault.message);
+        fault_clear(&session->fault);
+    }
+    if (!session->instance)
+        check_whole(session);
+    return true;
+}
+
+bool command_override(Session *session, Parser *parser) {
+    Override override = {.name = parser->token.name};
+    if (!parser_expect(parser, TOKEN_NAME, "a name") || !parser_expect(parser, TOKEN_ASSIGN, "'='"))
+        return false;
+    override.value = parse_expression(parser);
+    if (override.value)
+        g_array_append_val(session->overrides, override);
+    return override.value != NULL;
+}
+
+static const Node *parse_var_head(Parser *parser) {
+    Token name = parser->token;
+    g_autoptr(GPtrArray) ranges = g_ptr_array_new();
+    if (!parser_expect(parser, TOKEN_NAME, "a name, as in: var x[1..n]"))
+        return NULL;
+    if (parser_accept(parser, TOKEN_OPEN_SQUARE)) {
+        do {
+            const Node *ends[2] = {parse_expression(parser)};
+            if (!ends[0] || !parser_expect(parser, TOKEN_RANGE, "'..', as in: var x[1..n]") || !(ends[1] = parse_expression(parser)))
+                return NULL;
+            g_ptr_array_add(ranges, node_new(parser->source, NODE_RANGE, span_join(ends[0]->span, ends[1]->span), 2, ends));
+        } while (parser_accept(parser, TOKEN_COMMA));
+        parser_expect(parser, TOKEN_CLOSE_SQUARE, "']'");
+    }
+    if (ranges->len > MAX_DIMENSIONS)
+        fail(parser->fault, name.span, "this passes the limit of %d indices for an array", MAX_DIMENSIONS);
+    return parser->fault->message ? NULL : head_new(parser, name, ranges);
+}
+
+/* Lays the array out by itself. Only a size that is wrong whatever the lets say is an error. */
+static bool check_size(Session *session, const Definition *var) {
+    g_autoptr(GPtrArray) names = g_ptr_array_new();
+    Definitions alone = definitions_new();
+    Layout *layout = layout_new();
+    g_ptr_array_add(names, (void *)var->head);
+    definitions_add(&alone, var);
+    Expansion *x = expansion_new((ExpansionSetup){.definitions = &alone, .budget = 2.0 * MAX_VARIABLES}, layout, &session->fault);
+    if (!compile_variables(x, names) && session->fault.provisional)
+        fault_clear(&session->fault);
+    expansion_free(x);
+    layout_free(layout);
+    definitions_clear(&alone);
+    return !session->fault.message;
+}
+
+bool command_var(Session *session, Parser *parser) {
+    g_autoptr(GPtrArray) declared = g_ptr_array_new();
+    do {
+        const Node *head = parse_var_head(parser);
+        if (!head)
+            return false;
+        g_ptr_array_add(declared, definition_new(parser, DEFINED_BY_VAR, head, NULL));
+        if (!check_size(session, declared->pdata[declared->len - 1]))
+            return false;
+    } while (parser_accept(parser, TOKEN_COMMA));
+    if (!parser_expect_end(parser))
+        return false;
+    for (guint k = 0; k < declared->len; k++)
+        define(session, declared->pdata[k]);
+    if (!session->instance)
+        check_whole(session);
+    return true;
+}

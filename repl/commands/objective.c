@@ -1,0 +1,81 @@
+/* minimize, maximize and fit. */
+#include "repl/commands/commands.h"
+
+/* Bounds and starts go with the variables that the old objective had and the new one has not. */
+static void review_items(Session *session, const GPtrArray *names, bool had_goal) {
+    g_autoptr(GHashTable) used = g_hash_table_new(NULL, NULL);
+    g_autoptr(GHashTable) told = g_hash_table_new(NULL, NULL);
+    for (guint k = 0; k < names->len; k++)
+        g_hash_table_add(used, (void *)((Node *)names->pdata[k])->name);
+    GPtrArray *items = session->problem.items;
+    for (guint k = 0; k < items->len;) {
+        const Node *target = ((Item *)items->pdata[k])->target;
+        bool unused = !g_hash_table_contains(used, target->name);
+        if (unused && g_hash_table_add(told, (void *)target->name))
+            remark(session, had_goal ? "note" : "warning", had_goal ? (Span){0} : target->span,
+                   "the objective does not use '%s'%s", target->name, had_goal ? ", so its bounds and start are dropped" : "");
+        if (unused && had_goal)
+            g_ptr_array_remove_index(items, k);
+        else
+            k++;
+    }
+}
+
+static bool set_goal(Session *session, Goal goal) {
+    g_autoptr(GPtrArray) names = names_used(&session->problem.definitions, goal.formula, &session->fault);
+    if (!names || !check_typed(session, goal.formula, NULL, goal.left != NULL) || !check_alone(session, goal, NULL, goal.span))
+        return false;
+    session_problem_changes(session);
+    review_items(session, names, session->problem.goal.formula != NULL);
+    session->problem.goal = goal;
+    check_whole(session);
+    return true;
+}
+
+static bool set_objective(Session *session, Parser *parser, bool maximize) {
+    const Node *formula = parse_expression(parser);
+    if (formula && (parser->token.kind >= TOKEN_ASSIGN || parser_at_word(parser, "subject")))
+        return fail(parser->fault, parser->token.span,
+                    parser->token.kind == TOKEN_ASSIGN ? "the objective is a formula alone, with no '='; to name one, use let"
+                                                       : "bounds go in a statement of their own, as in: bound 0 <= x <= 1");
+    return formula && parser_expect_end(parser) &&
+           set_goal(session, (Goal){.formula = formula, .maximize = maximize, .span = formula->span});
+}
+
+bool command_minimize(Session *session, Parser *parser) {
+    return set_objective(session, parser, false);
+}
+
+bool command_maximize(Session *session, Parser *parser) {
+    return set_objective(session, parser, true);
+}
+
+static bool uses_column(const Session *session, const Node *formula) {
+    Fault ignored = {0};
+    g_autoptr(GPtrArray) names = names_used(&session->problem.definitions, formula, &ignored);
+    fault_clear(&ignored);
+    for (guint k = 0; names && k < names->len; k++) {
+        const Definition *definition = definitions_find(&session->problem.definitions, ((Node *)names->pdata[k])->name);
+        if (definition && definition->kind == DEFINED_BY_DATA)
+            return true;
+    }
+    return false;
+}
+
+bool command_fit(Session *session, Parser *parser) {
+    Goal goal = {.left = parse_expression(parser)};
+    if (!goal.left || !parser_expect(parser, TOKEN_ASSIGN, "'=' and a model, as in: fit y = a*t + b"))
+        return false;
+    goal.right = parse_expression(parser);
+    if (goal.right && parser_accept_word(parser, "sigma"))
+        goal.sigma = parse_expression(parser);
+    if (parser->fault->message || !parser_expect_end(parser))
+        return false;
+    goal.formula = fit_formula(parser->source, &goal);
+    goal.span = goal.formula->span;
+    if (!set_goal(session, goal))
+        return false;
+    if (session->problem.data && !uses_column(session, goal.right) && goal.right->count > 0)
+        remark(session, "warning", goal.right->span, "the model uses no column of the data, so every name in it is a parameter");
+    return true;
+}

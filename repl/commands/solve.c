@@ -1,0 +1,121 @@
+/* solve, step, back and continue. */
+#include "expr/number.h"
+#include "repl/commands/commands.h"
+#include "repl/interrupt.h"
+#include "repl/text/views.h"
+
+#include <limits.h>
+#include <math.h>
+#include <unistd.h>
+
+void report_run(Session *session, const char *more_json) {
+    Run *run = session->run;
+    bool interrupted = interrupt_pending();
+    interrupt_clear(); /* the report is still wanted */
+    session->unconverged |= run_result(run).status != STATUS_CONVERGED;
+    say_text(session, view_answer(&session->style, run, false));
+    if (session->json) {
+        GString *json = json_of_run(run, session->options.trace);
+        g_string_append_printf(json, "%s}", more_json ? more_json : "");
+        say_json(json);
+    }
+    if (interrupted)
+        interrupt_raise();
+}
+
+/* Without the table, a long solve keeps one line up to date on the terminal. */
+static bool show_progress(const Run *run, const Row *row) {
+    if (run->seconds < 0.5 || !isatty(STDERR_FILENO))
+        return false;
+    (void)fprintf(stderr, "\riteration %-6d f = %-20s %5.1f s; Ctrl-C stops", row->k, number_rounded(row->f, 12).text, run->seconds);
+    return true;
+}
+
+/* Makes up to `count` trials, and reports if the run ends. */
+static bool advance(Session *session, int count, bool stepping) {
+    Run *run = session->run;
+    bool table = session->options.table || stepping;
+    bool watch = session->options.watch && stepping;
+    bool progress = false;
+    int made = 0;
+    for (const Row *row; made < count && !ferror(session->out) && (row = run_step(run)); made++) {
+        if (watch && !draw_watch(session))
+            return false;
+        if (table && (made == 0 || watch || row->method != row[-1].method))
+            say_text(session, view_heading(&session->style, run->instance, row->method));
+        if (table)
+            say_text(session, view_row(&session->style, run->instance, row));
+        else
+            progress |= show_progress(run, row);
+    }
+    if (progress)
+        (void)fprintf(stderr, "\r%*s\r", TEXT_WIDTH - 1, "");
+    if (!run->finished)
+        return true;
+    if (session->options.watch && !stepping && made > 0 && !interrupt_pending() && !draw_watch(session))
+        return false;
+    if (table && made > 0)
+        say(session, "\n");
+    report_run(session, NULL);
+    return true;
+}
+
+bool command_solve(Session *session, Parser *parser) {
+    return parser_expect_end(parser) && session_start_run(session) && advance(session, INT_MAX, false);
+}
+
+/* Options that were set after the run had finished apply from where it is taken up again. */
+static bool rewind_to(Session *session, int k) {
+    Settings settings = session->options.solver;
+    if (session->options_changed && !run_allows(session->instance, &settings, &session->fault))
+        return false;
+    run_rewind(session->run, k);
+    if (session->run->finished)
+        return fail(&session->fault, (Span){0}, "interrupted after %d iterations of the way back", run_position(session->run));
+    settings.radius = session->radius_changed ? settings.radius : NAN;
+    if (session->options_changed)
+        run_configure(session->run, settings);
+    session->options_changed = session->radius_changed = false;
+    return true;
+}
+
+static bool go_on(Session *session, int count, bool stepping) {
+    Run *run = session_run(session);
+    if (!run)
+        return false;
+    Status status = run->finished ? run_result(run).status : STATUS_RUNNING;
+    if (status == STATUS_INTERRUPTED || (run->finished && status != STATUS_CONVERGED && session->options_changed))
+        return rewind_to(session, run_position(run)) && advance(session, count, stepping);
+    if (!run->finished)
+        return advance(session, count, stepping);
+    remark(session, "note", (Span){0}, "the run has finished; back walks it, and solve starts again");
+    return true;
+}
+
+bool command_step(Session *session, Parser *parser) {
+    int count = 1;
+    return parse_count(parser, "the number of steps", INT_MAX, &count) && parser_expect_end(parser) && go_on(session, count, true);
+}
+
+bool command_continue(Session *session, Parser *parser) {
+    return parser_expect_end(parser) && go_on(session, INT_MAX, false);
+}
+
+bool command_back(Session *session, Parser *parser) {
+    int count = 1;
+    if (!parse_count(parser, "the number of steps", INT_MAX, &count) || !parser_expect_end(parser))
+        return false;
+    Run *run = session->run;
+    if (!run)
+        return fail(&session->fault, (Span){0}, "there is no run to go back in; step or solve starts one");
+    if (!rewind_to(session, MAX(0, run_position(run) - count)) || (session->options.watch && !draw_watch(session)))
+        return false;
+    Result r = run_result(run);
+    g_autofree char *point = point_words(run->instance, r.x, 6);
+    g_autofree char *where = r.iterations ? g_strdup_printf("After iteration %d", r.iterations) : g_strdup("At the start");
+    GString *out = g_string_new(NULL);
+    append_paragraph(&session->style, out, "%s: f = %s, Δ = %s, %s", where, number_rounded(run->instance->sign * r.f, 10).text,
+                     number_rounded(r.radius, 3).text, point);
+    say_text(session, out);
+    return true;
+}

@@ -1,0 +1,56 @@
+/* save, load, export, write and report. */
+#include "repl/commands/commands.h"
+#include "repl/files.h"
+#include "repl/pictures/report.h"
+#include "repl/script.h"
+#include "repl/text/views.h"
+
+static char *parse_only_path(Session *session, Parser *parser) {
+    g_autofree char *path = parse_path(session, parser);
+    return path && parser_expect_end(parser) ? g_steal_pointer(&path) : NULL;
+}
+
+/* Frees the content. */
+static bool store(Session *session, const char *path, GString *content) {
+    g_autofree char *absolute = g_canonicalize_filename(path, NULL);
+    bool written = g_strcmp0(absolute, session->problem.data_path) == 0
+                       ? fail(&session->fault, (Span){0}, "%s holds this problem's data; choose another name", path)
+                       : file_write(path, content, &session->fault);
+    g_string_free(content, TRUE);
+    if (written)
+        say(session, "Wrote %s.\n", path);
+    return written;
+}
+
+bool command_save(Session *session, Parser *parser) {
+    g_autofree char *path = parse_only_path(session, parser);
+    if (!path)
+        return false;
+    g_autofree char *folder = g_path_get_dirname(path);
+    g_autofree char *header = g_strdup_printf("%s%d\nreset\n", SAVE_HEADER, SAVE_FORMAT);
+    return store(session, path, g_string_prepend(view_problem(&session->problem, &session->options, folder), header));
+}
+
+bool command_load(Session *session, Parser *parser) {
+    g_autofree char *path = parse_only_path(session, parser);
+    return path && script_run_file(session, path);
+}
+
+bool command_export(Session *session, Parser *parser) {
+    g_autofree char *path = parse_only_path(session, parser);
+    return path && session_existing_run(session) && store(session, path, csv_of_table(session->run));
+}
+
+bool command_write(Session *session, Parser *parser) {
+    g_autofree char *path = parse_only_path(session, parser);
+    if (!path || !session_existing_run(session))
+        return false;
+    if (run_result(session->run).status != STATUS_CONVERGED)
+        remark(session, "warning", (Span){0}, "the run has not converged; this is only where it stands");
+    return store(session, path, csv_of_solution(session->run));
+}
+
+bool command_report(Session *session, Parser *parser) {
+    g_autofree char *path = parse_only_path(session, parser);
+    return path && session_existing_run(session) && store(session, path, report_page(session->run, &session->options));
+}

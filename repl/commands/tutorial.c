@@ -1,0 +1,89 @@
+/* tutorial and pause. A lesson is a script named NUMBER-NAME.tb, whose first line is its title. */
+#include "repl/commands/commands.h"
+#include "repl/files.h"
+#include "repl/interrupt.h"
+#include "repl/script.h"
+
+#include <string.h>
+
+/* Looks beside the program first, so that a build tree or a moved installation finds its own. */
+static char *lessons_folder(void) {
+    g_autofree char *program = g_file_read_link("/proc/self/exe", NULL);
+    g_autofree char *here = g_path_get_dirname(program ? program : ".");
+    static const char *const places[] = {"../share/trustbox/samples", "samples", "../samples", "../../samples"};
+    for (size_t k = 0; k < G_N_ELEMENTS(places); k++) {
+        g_autofree char *folder = g_build_filename(here, places[k], "lessons", NULL);
+        if (g_file_test(folder, G_FILE_TEST_IS_DIR))
+            return g_canonicalize_filename(folder, NULL);
+    }
+    return g_build_filename(PKGDATADIR, "samples", "lessons", NULL);
+}
+
+static int by_name(const void *a, const void *b) {
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+static GPtrArray *lesson_files(const char *folder) {
+    GPtrArray *files = g_ptr_array_new_with_free_func(g_free);
+    g_autoptr(GDir) listing = g_dir_open(folder, 0, NULL);
+    for (const char *name; listing && (name = g_dir_read_name(listing));)
+        if (g_str_has_suffix(name, ".tb") && strchr(name, '-'))
+            g_ptr_array_add(files, g_strdup(name));
+    g_ptr_array_sort(files, by_name);
+    return files;
+}
+
+static char *lesson_name(const char *file) {
+    const char *name = strchr(file, '-') + 1;
+    return g_strndup(name, strlen(name) - strlen(".tb"));
+}
+
+static bool list_lessons(Session *session, const char *folder, const GPtrArray *files) {
+    for (guint k = 0; k < files->len; k++) {
+        g_autofree char *path = g_build_filename(folder, files->pdata[k], NULL);
+        g_autofree char *name = lesson_name(files->pdata[k]);
+        g_autoptr(GString) text = file_read(path, NULL, &session->fault);
+        if (!text)
+            return false;
+        const char *title = text->str + strspn(text->str, "# ");
+        say(session, "  %u  %-12s %.*s\n", k + 1, name, (int)strcspn(title, "\n"), title);
+    }
+    say(session, "Type tutorial 1, or a lesson's name. A lesson replaces the current problem.\n");
+    return true;
+}
+
+static bool run_lesson(Session *session, const char *folder, const char *file) {
+    g_autofree char *path = g_build_filename(folder, file, NULL);
+    bool echo = session->echo;
+    session_reset(session);
+    session->echo = true;
+    bool ok = script_run_file(session, path);
+    session->echo = echo;
+    return ok;
+}
+
+bool command_tutorial(Session *session, Parser *parser) {
+    Token wanted = parser_at_end(parser) ? (Token){0} : parser_advance(parser);
+    if (!parser_expect_end(parser))
+        return false;
+    g_autofree char *folder = lessons_folder();
+    g_autoptr(GPtrArray) files = lesson_files(folder);
+    if (files->len == 0)
+        return fail(&session->fault, (Span){0}, "there are no lessons in %s", folder);
+    if (wanted.kind == TOKEN_EOF)
+        return list_lessons(session, folder, files);
+    for (guint k = 0; k < files->len; k++) {
+        g_autofree char *name = lesson_name(files->pdata[k]);
+        if (wanted.name ? g_ascii_strcasecmp(wanted.name, name) == 0 : wanted.number == k + 1)
+            return run_lesson(session, folder, files->pdata[k]);
+    }
+    return fail(&session->fault, wanted.span, "there is no such lesson; tutorial alone lists them");
+}
+
+bool command_pause(Session *session, Parser *parser) {
+    if (!parser_expect_end(parser))
+        return false;
+    if (session->pause && parser->source->name && !session->pause(session))
+        interrupt_raise(); /* which ends the script */
+    return true;
+}

@@ -1,0 +1,104 @@
+#include "repl/completion.h"
+
+#include "expr/check.h"
+#include "repl/commands/commands.h"
+
+#include <readline/readline.h>
+#include <string.h>
+
+/* readline's callbacks take no argument of ours. */
+static const Session *completing;
+static GPtrArray *offers;
+
+static void offer_all(const char *const *words) {
+    for (; words && *words; words++)
+        g_ptr_array_add(offers, (void *)*words);
+}
+
+static void offer_commands(void) {
+    for (const Command *command = command_table; command->name; command++)
+        g_ptr_array_add(offers, (void *)command->name);
+}
+
+static void offer_names(void) {
+    const Problem *problem = &completing->problem;
+    for (int k = 0; builtin_function(k); k++)
+        g_ptr_array_add(offers, (void *)builtin_function(k));
+    for (guint k = 0; k < problem->definitions.list->len; k++)
+        g_ptr_array_add(offers, (void *)((Definition *)problem->definitions.list->pdata[k])->name);
+    g_autoptr(GPtrArray) used = problem_names(problem);
+    for (guint k = 0; used && k < used->len; k++)
+        g_ptr_array_add(offers, (void *)((Node *)used->pdata[k])->name);
+}
+
+/* With no name, the options' names; with one, its values. */
+static void offer_options(const char *name) {
+    for (const Option *option = option_table; option->name; option++)
+        if (!name)
+            g_ptr_array_add(offers, (void *)option->name);
+        else if (g_ascii_strcasecmp(name, option->name) == 0)
+            offer_all(option->choices);
+}
+
+static void choose_offers(char **before) {
+    const Command *command = before[0] ? command_find(before[0]) : NULL;
+    if (!before[0]) {
+        offer_commands();
+        if (rl_point > 0 && rl_line_buffer[rl_point - 1] != ' ')
+            offer_names();
+    } else if (command && command->run == command_set) {
+        offer_options(before[1]);
+    } else if (command && command->run == command_help) {
+        offer_commands();
+        offer_options(NULL);
+        offer_all(command->words);
+    } else if (command && command->words && (!before[1] || command->run == command_compare)) {
+        offer_all(command->words);
+    } else {
+        offer_names();
+    }
+}
+
+static char *next_offer(const char *typed, int state) {
+    static guint next;
+    for (next = state ? next : 0; next < offers->len;) {
+        const char *word = offers->pdata[next++];
+        if (g_str_has_prefix(word, typed))
+            return strdup(word);
+    }
+    return NULL;
+}
+
+/* The words of the statement before the one being completed. */
+static char **words_before(int start) {
+    g_autofree char *line = g_strndup(rl_line_buffer, (gsize)start);
+    const char *semicolon = strrchr(line, ';');
+    g_auto(GStrv) pieces = g_strsplit_set(semicolon ? semicolon + 1 : line, " \t", -1);
+    g_autoptr(GStrvBuilder) words = g_strv_builder_new();
+    for (char **piece = pieces; *piece; piece++)
+        if (**piece)
+            g_strv_builder_add(words, *piece);
+    return g_strv_builder_end(words);
+}
+
+static char **complete(const char *typed, int start, int end) {
+    (void)end;
+    if (rl_completion_quote_character)
+        return NULL; /* readline completes a file name */
+    rl_attempted_completion_over = 1;
+    g_auto(GStrv) before = words_before(start);
+    g_autoptr(GPtrArray) words = g_ptr_array_new();
+    offers = words;
+    choose_offers(before);
+    char **matches = rl_completion_matches(typed, next_offer);
+    if (matches && !matches[1] && is_builtin_function(matches[0]) && (before[0] || !command_find(matches[0])))
+        rl_completion_append_character = '(';
+    return matches;
+}
+
+void completion_install(const Session *session) {
+    completing = session;
+    rl_attempted_completion_function = complete;
+    rl_completer_word_break_characters = (char *)" \t\"+-*/^()[],;=<>";
+    rl_completer_quote_characters = "\"";
+}

@@ -1,0 +1,50 @@
+/* Lines to cells, and cells to numbers; private to repl/data/. */
+#ifndef REPL_DATA_CELLS_H
+#define REPL_DATA_CELLS_H
+
+#include <glib.h>
+#include <stdbool.h>
+
+/* Separators beside single characters. */
+enum { ANY_SPACE = ' ', WIDE_SPACE = 1 /* a tab, or two spaces or more */ };
+
+typedef struct {
+    const char *text; /* not terminated; trimmed, and without its quotes */
+    int length;
+} Cell;
+
+/* One line, or several if a quoted cell holds a line end. */
+typedef struct {
+    const char *start, *end, *next;
+    int line, lines; /* the number of the first, and how many */
+    bool comment;    /* then the cells are those after the mark */
+    bool broken;     /* a quote is never closed */
+    GArray *cells;
+    int count; /* without empty cells at the end */
+    GStringChunk *unquoted;
+} Record;
+
+/* Stands before the first line of the text. */
+Record record_new(const char *text, int line);
+void record_clear(Record *record);
+/* False at the end of the text. */
+bool record_next(Record *record, char separator);
+/* An empty cell past the last. */
+Cell record_cell(const Record *record, int k);
+
+typedef enum {
+    CELL_MISSING,
+    CELL_TEXT,
+    CELL_WHOLE,
+    CELL_POINT,       /* 1.5 */
+    CELL_COMMA,       /* 1,5 */
+    CELL_MAYBE_POINT, /* 1.234, read as a decimal; it might be a thousand and more */
+    CELL_MAYBE_COMMA, /* 1,234, likewise */
+    CELL_COMMA_GROUPS, /* 1,234.5 or 1,234,567 */
+    CELL_POINT_GROUPS, /* 1.234,5 or 1.234.567 */
+    CELL_KINDS
+} CellKind;
+
+CellKind cell_read(Cell cell, double *value);
+
+#endif

@@ -1,0 +1,139 @@
+#include "repl/data/cells.h"
+
+#include "expr/number.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+enum { LONGEST_NUMBER = 100 };
+
+/* What stands between the digits of a number. */
+typedef struct {
+    int points, commas, spaces;
+    char last;      /* of those marks */
+    int before;     /* digits before the first mark */
+    int after;      /* digits after the last */
+    bool irregular; /* some group between two marks has not three digits */
+} Marks;
+
+typedef struct {
+    bool negative;
+    char digits[LONGEST_NUMBER + 16];
+    int count;
+    Marks marks;
+    bool has_exponent;
+    int exponent;
+} Numeral;
+
+static bool skip(const char **c, const char *end, const char *text) {
+    size_t length = strlen(text);
+    bool found = (size_t)(end - *c) >= length && memcmp(*c, text, length) == 0;
+    *c += found ? length : 0;
+    return found;
+}
+
+/* True for a minus. */
+static bool skip_sign(const char **c, const char *end) {
+    return *c < end && !g_ascii_isdigit(**c) && !skip(c, end, "+") && (skip(c, end, "-") || skip(c, end, "−"));
+}
+
+/* A point, a comma, or ' ' for any other mark between groups of digits; 0 if there is none. */
+static char skip_mark(const char **c, const char *end) {
+    if (**c == '.' || **c == ',')
+        return *(*c)++;
+    bool space = skip(c, end, " ") || skip(c, end, "'") || skip(c, end, "’") || skip(c, end, "\u00A0") || skip(c, end, "\u202F") || skip(c, end, "\u2009");
+    return space ? ' ' : 0;
+}
+
+static bool scan_exponent(const char *c, const char *end, Numeral *n) {
+    if (!strchr("eEdD", *c++)) /* D is Fortran's */
+        return false;
+    bool negative = skip_sign(&c, end);
+    n->has_exponent = c < end;
+    for (; c < end && g_ascii_isdigit(*c) && n->exponent < 10000; c++)
+        n->exponent = 10 * n->exponent + (*c - '0');
+    n->exponent *= negative ? -1 : 1;
+    return n->has_exponent && c == end;
+}
+
+static bool scan(Cell cell, Numeral *n) {
+    const char *c = cell.text, *end = c + cell.length;
+    Marks *m = &n->marks;
+    n->negative = skip_sign(&c, end);
+    while (c < end) {
+        int before = n->count;
+        while (c < end && *c >= '0' && *c <= '9')
+            n->digits[n->count++] = *c++;
+        m->after = n->count - before;
+        if (c == end)
+            break;
+        char mark = skip_mark(&c, end);
+        if (!mark)
+            return n->count > 0 && scan_exponent(c, end, n);
+        m->before = m->last ? m->before : m->after;
+        m->irregular |= m->last && (m->after != 3 || (mark == ' ' && m->last != ' '));
+        m->last = mark;
+        m->after = 0;
+        *(mark == '.' ? &m->points : mark == ',' ? &m->commas : &m->spaces) += 1;
+    }
+    return n->count > 0;
+}
+
+static CellKind kind_of(const Numeral *n, bool *has_fraction) {
+    const Marks *m = &n->marks;
+    int marks = m->points + m->commas + m->spaces;
+    bool grouped = m->before >= 1 && m->before <= 3 && n->digits[0] != '0' && !m->irregular && !n->has_exponent;
+    bool point = m->last == '.';
+    *has_fraction = m->last != ' ' && (point ? m->points : m->commas) == 1;
+    if (marks == 0)
+        return CELL_WHOLE;
+    if (marks == 1 && *has_fraction)
+        return grouped && m->after == 3 ? (point ? CELL_MAYBE_POINT : CELL_MAYBE_COMMA)
+               : point ? CELL_POINT : m->after > 0 ? CELL_COMMA : CELL_TEXT;
+    int group_points = m->points - (*has_fraction && point), group_commas = m->commas - (*has_fraction && !point);
+    if (!grouped || (!*has_fraction && m->after != 3) || (group_points > 0) + (group_commas > 0) + (m->spaces > 0) > 1)
+        return CELL_TEXT;
+    return group_commas ? CELL_COMMA_GROUPS : group_points ? CELL_POINT_GROUPS : !*has_fraction ? CELL_WHOLE : point ? CELL_POINT : CELL_COMMA;
+}
+
+/* digits × 10^exponent, correctly rounded. Up to 19 digits and a power up to 27 are exact in 64
+   bits, so one operation gives the answer unless that falls next to a tie between two doubles. */
+static double value_of(Numeral *n, int exponent) {
+    if (LDBL_MANT_DIG >= 64 && n->count <= 19 && ABS(exponent) <= 27) {
+        guint64 whole = 0;
+        for (int k = 0; k < n->count; k++)
+            whole = 10 * whole + (guint64)(n->digits[k] - '0');
+        long double product = exponent < 0 ? whole / power_of_ten(-exponent) : whole * power_of_ten(exponent);
+        long double blur = product * LDBL_EPSILON;
+        if ((double)(product - blur) == (double)(product + blur))
+            return (double)product;
+    }
+    g_snprintf(n->digits + n->count, 16, "e%d", exponent);
+    return g_ascii_strtod(n->digits, NULL);
+}
+
+static bool means_missing(Cell cell) {
+    static const char *const words[] = {"", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "missing", "-", "--", "—", "–", "?", ".", "\\n"};
+    for (size_t k = 0; k < G_N_ELEMENTS(words); k++)
+        if ((int)strlen(words[k]) == cell.length && g_ascii_strncasecmp(words[k], cell.text, (gsize)cell.length) == 0)
+            return true;
+    return false;
+}
+
+CellKind cell_read(Cell cell, double *value) {
+    Numeral n;
+    n.count = n.exponent = 0;
+    n.marks = (Marks){0};
+    n.has_exponent = false;
+    bool has_fraction;
+    CellKind kind = cell.length <= LONGEST_NUMBER && scan(cell, &n) ? kind_of(&n, &has_fraction) : CELL_TEXT;
+    *value = NAN;
+    if (kind == CELL_TEXT)
+        return means_missing(cell) ? CELL_MISSING : CELL_TEXT;
+    double size = value_of(&n, n.exponent - (has_fraction ? n.marks.after : 0));
+    if (isinf(size))
+        return CELL_TEXT;
+    *value = n.negative ? -size : size;
+    return kind;
+}

@@ -1,0 +1,129 @@
+#include "repl/data/cells.h"
+
+#include <csv.h>
+#include <string.h>
+
+Record record_new(const char *text, int line) {
+    return (Record){.next = text, .line = line, .cells = g_array_new(FALSE, FALSE, sizeof(Cell)), .unquoted = g_string_chunk_new(256)};
+}
+
+void record_clear(Record *record) {
+    g_array_unref(record->cells);
+    g_string_chunk_free(record->unquoted);
+}
+
+Cell record_cell(const Record *record, int k) {
+    return k < record->count ? g_array_index(record->cells, Cell, k) : (Cell){"", 0};
+}
+
+static bool is_blank(char c) {
+    return c == ' ' || c == '\t';
+}
+
+static bool is_no_break_space(const char *c) {
+    return c[0] == '\xC2' && c[1] == '\xA0';
+}
+
+static void add_cell(Record *record, const char *from, const char *to) {
+    while (from < to && (is_blank(*from) || is_no_break_space(from)))
+        from += is_blank(*from) ? 1 : 2;
+    while (from < to && (is_blank(to[-1]) || (to - from >= 2 && is_no_break_space(to - 2))))
+        to -= is_blank(to[-1]) ? 1 : 2;
+    if (to - from >= 2 && *from == '\'' && to[-1] == '\'') {
+        from++;
+        to--;
+    }
+    g_array_append_vals(record->cells, &(Cell){from, (int)(to - from)}, 1);
+    if (to > from)
+        record->count = (int)record->cells->len;
+}
+
+static bool is_gap(const char *c, const char *end, char separator) {
+    return is_blank(*c) && (separator == ANY_SPACE || *c == '\t' || c + 1 == end || is_blank(c[1]));
+}
+
+static void split_at_spaces(Record *record, const char *c, const char *end, char separator) {
+    while (c < end) {
+        c += strspn(c, " \t");
+        const char *close = c < end && *c == '"' ? memchr(c + 1, '"', (size_t)(end - c - 1)) : NULL;
+        const char *to = close ? close : c;
+        while (!close && to < end && !is_gap(to, end, separator))
+            to++;
+        if (c < end)
+            add_cell(record, c + (close != NULL), to);
+        c = to + 1;
+    }
+}
+
+static void on_field(void *text, size_t length, void *data) {
+    Record *record = data;
+    const char *copy = g_string_chunk_insert_len(record->unquoted, length ? text : "", (gssize)length);
+    add_cell(record, copy, copy + length);
+}
+
+static void on_row(int ending, void *data) {
+    (void)ending;
+    ((Record *)data)->broken = false;
+}
+
+/* libcsv takes the lines with quotes, for as long as a quote stays open. */
+static void split_quoted(Record *record, const char *from, char separator) {
+    enum { MOST_LINES = 100 };
+    struct csv_parser parser;
+    csv_init(&parser, 0);
+    csv_set_delim(&parser, (unsigned char)separator);
+    g_string_chunk_clear(record->unquoted);
+    record->broken = true;
+    for (const char *end = record->end;; record->lines++) {
+        csv_parse(&parser, from, (size_t)(end - from), on_field, on_row, record);
+        csv_parse(&parser, "\n", 1, on_field, on_row, record);
+        record->next = end + (*end != '\0');
+        if (!record->broken || record->comment || !*record->next || record->lines == MOST_LINES)
+            break;
+        from = record->next;
+        end = from + strcspn(from, "\n");
+    }
+    csv_free(&parser);
+    if (record->broken) { /* perhaps only a title with a stray quote: it stays one line */
+        record->lines = 1;
+        record->next = record->end + (*record->end != '\0');
+    }
+}
+
+static const char *after_comment_mark(const char *c) {
+    c += strspn(c, " \t");
+    bool is_error_value = c[0] == '#' && (g_str_has_prefix(c, "#N/A") || g_str_has_prefix(c, "#NUM") || g_str_has_prefix(c, "#DIV") || g_str_has_prefix(c, "#VALUE") || g_str_has_prefix(c, "#REF"));
+    bool is_comment = *c == '#' || *c == '%' || (c[0] == '/' && c[1] == '/');
+    return is_comment && !is_error_value ? c + strspn(c, "#%/") : NULL;
+}
+
+bool record_next(Record *record, char separator) {
+    if (!*record->next)
+        return false;
+    record->line += record->lines;
+    record->lines = 1;
+    record->start = record->next;
+    const char *special = record->start + strcspn(record->start, "\n\"#");
+    record->end = *special == '\n' ? special : special + strcspn(special, "\n");
+    record->next = record->end + (*record->end != '\0');
+    record->count = 0;
+    record->broken = false;
+    g_array_set_size(record->cells, 0);
+    const char *marked = g_ascii_isdigit(*record->start) ? NULL : after_comment_mark(record->start);
+    const char *from = marked ? marked : record->start, *end = record->end;
+    record->comment = marked != NULL;
+    if (!marked && *special == '#' && special > from && is_blank(special[-1]) && special[1] == ' ')
+        end = special; /* a comment after the values */
+    if (separator == ANY_SPACE || separator == WIDE_SPACE) {
+        split_at_spaces(record, from, end, separator);
+    } else if (special < end && memchr(special, '"', (size_t)(end - special))) {
+        split_quoted(record, from, separator);
+    } else {
+        for (const char *to; from <= end; from = to + 1) {
+            to = memchr(from, separator, (size_t)(end - from));
+            to = to ? to : end;
+            add_cell(record, from, to);
+        }
+    }
+    return true;
+}

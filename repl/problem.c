@@ -1,0 +1,81 @@
+#include "repl/problem.h"
+
+Problem problem_new(void) {
+    return (Problem){.definitions = definitions_new(), .items = g_ptr_array_new()};
+}
+
+void problem_clear(Problem *problem) {
+    definitions_clear(&problem->definitions);
+    g_ptr_array_unref(problem->items);
+    data_free(problem->data);
+    g_free(problem->data_path);
+}
+
+GPtrArray *problem_names(const Problem *problem) {
+    Fault ignored = {0};
+    GPtrArray *names = problem->goal.formula ? names_used(&problem->definitions, problem->goal.formula, &ignored) : NULL;
+    fault_clear(&ignored);
+    return names;
+}
+
+static bool overrides(const Item *item, const Item *old) {
+    return old->target->name == item->target->name && (item->lower || !old->lower) &&
+           (item->upper || !old->upper) && (item->start || !old->start);
+}
+
+void problem_add_item(Problem *problem, const Item *item) {
+    bool whole = item->target->kind == NODE_NAME && !item->loops;
+    for (guint k = problem->items->len; whole && k-- > 0;)
+        if (overrides(item, problem->items->pdata[k]))
+            g_ptr_array_remove_index(problem->items, k);
+    g_ptr_array_add(problem->items, (void *)item);
+}
+
+static Node *number_node(Source *source, Span span, double number) {
+    Node *node = node_new(source, NODE_NUMBER, span, 0, NULL);
+    node->number = number;
+    return node;
+}
+
+static const Definition *define(Problem *problem, Source *source, Definition definition) {
+    Definition *kept = source_alloc(source, sizeof *kept);
+    *kept = definition;
+    definitions_add(&problem->definitions, kept);
+    return kept;
+}
+
+void problem_set_data(Problem *problem, Data *data, const char *path, Source *source, Span span) {
+    for (guint k = problem->definitions.list->len; k-- > 0;) {
+        const Definition *old = problem->definitions.list->pdata[k];
+        if (old->kind == DEFINED_BY_DATA)
+            definitions_remove(&problem->definitions, old->name);
+    }
+    data_free(problem->data);
+    problem->data = data;
+    g_free(problem->data_path);
+    problem->data_path = g_canonicalize_filename(path, NULL);
+    const Node *head = node_new(source, NODE_NAME, span, 0, NULL);
+    problem->data_rows = define(problem, source,
+                                (Definition){DEFINED_BY_LET, g_intern_static_string("rows"), span, head,
+                                             number_node(source, span, data->rows), NULL, 0, NULL});
+    for (int k = 0; k < data->count; k++) {
+        const DataColumn *column = &data->columns[k];
+        define(problem, source,
+               (Definition){DEFINED_BY_DATA, column->name, span, head, NULL, column->values, data->rows, column->problem});
+    }
+}
+
+static const Node *pair_node(Source *source, NodeKind kind, Span span, const Node *a, const Node *b) {
+    return node_new(source, kind, span, b ? 2 : 1, (const Node *[]){a, b});
+}
+
+const Node *fit_formula(Source *source, const Goal *goal) {
+    Span span = span_join(goal->left->span, (goal->sigma ? goal->sigma : goal->right)->span);
+    const Node *negated = pair_node(source, NODE_NEGATE, goal->left->span, goal->left, NULL);
+    const Node *residual = pair_node(source, NODE_ADD, span, goal->right, negated);
+    if (goal->sigma)
+        residual = pair_node(source, NODE_DIVIDE, span, residual, goal->sigma);
+    const Node *square = pair_node(source, NODE_POWER, span, residual, number_node(source, span, 2));
+    const Node *rows = pair_node(source, NODE_LOOPS, span, node_new(source, NODE_ROWS, span, 0, NULL), NULL);
+    return pair_node(source, NODE_SUM, span, rows, square);
+}

@@ -1,0 +1,27 @@
+/* Lines to statements to commands: the one path for the prompt, files and pipes. */
+#ifndef REPL_SCRIPT_H
+#define REPL_SCRIPT_H
+
+#include "repl/session.h"
+
+/* The first line of a saved session, which ends in the number of its format. */
+#define SAVE_HEADER "# trustbox session, format "
+enum { SAVE_FORMAT = 1 };
+
+/* Gathers lines until they make whole statements. */
+typedef struct {
+    const char *name; /* NULL at the prompt */
+    GString *pending;
+    Lexer lexer;
+    int line, first_line;
+} Reader;
+
+Reader reader_new(const char *name);
+void reader_clear(Reader *reader);
+/* These run what is complete. On an error they stop, leave it in the session, and return false. */
+bool reader_feed(Session *session, Reader *reader, const char *line);
+bool script_run_text(Session *session, const char *name, const char *text);
+bool script_run_file(Session *session, const char *path);
+bool script_run_stdin(Session *session);
+
+#endif

@@ -1,0 +1,70 @@
+/* CSV files. Names begin with a letter, so no spreadsheet takes a cell for a formula. */
+#include "expr/number.h"
+#include "repl/text/views.h"
+
+#include <csv.h>
+#include <math.h>
+#include <string.h>
+
+/* The table has a column for each variable, up to this many. */
+enum { MOST_COLUMNS = 1000 };
+
+static void append_name(GString *out, const Layout *layout, int position) {
+    g_autofree char *name = layout_name(layout, position);
+    if (!strchr(name, ',')) {
+        g_string_append(out, name);
+        return;
+    }
+    gsize before = out->len;
+    size_t size = csv_write(NULL, 0, name, strlen(name));
+    csv_write(g_string_set_size(out, before + size)->str + before, size, name, strlen(name));
+}
+
+static void append_cells(GString *out, int count, const double *numbers, bool fast) {
+    for (int k = 0; k < count; k++) {
+        g_string_append_c(out, ',');
+        if (!isnan(numbers[k]))
+            g_string_append(out, fast && isfinite(numbers[k]) ? number_exact_fast(numbers[k]).text : number_exact(numbers[k]).text);
+    }
+}
+
+GString *csv_of_table(Run *run) {
+    const Instance *in = run->instance;
+    int variables = in->n <= MOST_COLUMNS ? in->n : 0;
+    GString *out = g_string_new("k,f,scaled_gradient_norm,delta,rho,rho_c,step,accepted");
+    static const char *const taken[] = {"k", "f", "scaled_gradient_norm", "delta", "rho", "rho_c", "step", "accepted", NULL};
+    for (int i = 0; i < variables; i++) {
+        bool clashes = g_strv_contains(taken, layout_owner(in->layout, in->position[i])->name);
+        append_name(g_string_append(out, clashes ? ",var_" : ","), in->layout, in->position[i]);
+    }
+    g_string_append_c(out, '\n');
+    for (int k = 1; k <= run_position(run); k++) {
+        const Row *row = run_row(run, k);
+        g_string_append_printf(out, "%d", k);
+        append_cells(out, 5, (double[]){row->f, row->gradient_norm, row->radius, row->rho, row->rho_c}, false);
+        g_string_append_printf(out, ",%s,%s", step_names[row->kind], row->accepted ? "true" : "false");
+        const Trial *trial = variables ? run_trial(run, k) : NULL;
+        if (trial)
+            append_cells(out, variables, trial->model->x, false);
+        g_string_append_c(out, '\n');
+    }
+    return out;
+}
+
+GString *csv_of_solution(const Run *run) {
+    static const char *const sides[] = {"", "lower", "upper"};
+    const Instance *in = run->instance;
+    Result r = run_result(run);
+    bool fast = in->n > MOST_COLUMNS;
+    GString *out = g_string_new("name,value,lower,upper,active,multiplier\n");
+    for (int position = 0, i = 0; position < in->layout->size; position++) {
+        bool is_free = i < in->n && in->position[i] == position;
+        append_name(out, in->layout, position);
+        append_cells(out, 3, (double[]){is_free ? r.x[i] : in->lower[position], in->lower[position], in->upper[position]}, fast);
+        g_string_append(g_string_append_c(out, ','), is_free ? sides[r.active[i]] : "fixed");
+        append_cells(out, 1, (double[]){is_free && r.active[i] ? fabs(r.g[i]) : NAN}, fast);
+        g_string_append_c(out, '\n');
+        i += is_free;
+    }
+    return out;
+}

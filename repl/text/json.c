@@ -1,0 +1,146 @@
+/* JSON is written straight into the text: a tree of a million numbers would take longer to build
+   than the problem takes to solve. Its only strings are our own words and the names of variables,
+   and neither can hold a character that needs escaping. */
+#include "expr/number.h"
+#include "repl/text/views.h"
+#include "solver/covariance.h"
+
+#include <math.h>
+
+enum { LONG_LIST = 1000 };
+
+static void append_number(GString *out, double number, bool fast) {
+    g_string_append(out, !isfinite(number) ? "null" : fast ? number_exact_fast(number).text : number_exact(number).text);
+}
+
+void json_append_number(GString *out, double number) {
+    append_number(out, number, false);
+}
+
+static void append_field(GString *out, const char *key, double number) {
+    g_string_append_printf(out, ", \"%s\": ", key);
+    json_append_number(out, number);
+}
+
+static void append_list(GString *out, int count, const double *numbers) {
+    g_string_append_c(out, '[');
+    for (int k = 0; k < count; k++) {
+        if (k > 0)
+            g_string_append_len(out, ", ", 2);
+        append_number(out, numbers[k], count > LONG_LIST);
+    }
+    g_string_append_c(out, ']');
+}
+
+static void append_by_name(GString *out, const Layout *layout, const double *values) {
+    g_string_append_c(out, '{');
+    for (guint k = 0; k < layout->variables->len; k++) {
+        const Variable *variable = layout->variables->pdata[k];
+        g_string_append_printf(out, "%s\"%s\": ", k ? ", " : "", variable->name);
+        if (variable->dimensions == 0)
+            json_append_number(out, values[variable->offset]);
+        else
+            append_list(out, variable->size, values + variable->offset);
+    }
+    g_string_append_c(out, '}');
+}
+
+void json_append_point(GString *out, const Instance *in, const double *x) {
+    g_autofree double *point = instance_point(in, x);
+    append_by_name(out, in->layout, point);
+}
+
+static void append_active(GString *out, const Instance *in, const Result *r) {
+    g_string_append(out, ", \"active\": [");
+    for (int i = 0, count = 0; i < in->n; i++) {
+        if (!r->active[i])
+            continue;
+        g_string_append(out, count++ ? ", {\"name\": \"" : "{\"name\": \"");
+        layout_append_name(out, in->layout, in->position[i]);
+        g_string_append(out, r->active[i] == SIDE_LOWER ? "\", \"bound\": \"lower\", \"multiplier\": "
+                                                        : "\", \"bound\": \"upper\", \"multiplier\": ");
+        append_number(out, fabs(r->g[i]), in->n > LONG_LIST);
+        g_string_append_c(out, '}');
+    }
+    g_string_append_c(out, ']');
+}
+
+static void append_trace(GString *out, Run *run) {
+    g_string_append(out, ", \"trace\": [");
+    for (int k = 1; k <= run_position(run); k++) {
+        const Row *row = run_row(run, k);
+        const Trial *trial = run->instance->n > SHOWN_VARIABLES ? run_trial(run, k) : NULL;
+        if (!trial && run->instance->n > SHOWN_VARIABLES)
+            break; /* interrupted */
+        g_string_append_printf(out, "%s{\"k\": %d, \"x\": ", k > 1 ? ", " : "", k);
+        json_append_point(out, run->instance, trial ? trial->model->x : row->x);
+        append_field(out, "f", row->f);
+        append_field(out, "scaled_gradient_norm", row->gradient_norm);
+        append_field(out, "delta", row->radius);
+        append_field(out, "rho", row->rho);
+        append_field(out, "rho_c", row->rho_c);
+        g_string_append_printf(out, ", \"step\": \"%s\", \"accepted\": %s}", step_names[row->kind], row->accepted ? "true" : "false");
+    }
+    g_string_append_c(out, ']');
+}
+
+static void append_statistics(GString *out, const Instance *in, const Result *r) {
+    g_autofree double *errors = g_new(double, in->layout->size + 1);
+    for (int position = 0; position < in->layout->size; position++)
+        errors[position] = NAN;
+    double freedom = NAN;
+    if (r->status == STATUS_CONVERGED && in->n <= MAX_DENSE) {
+        Covariance c = covariance_of(&in->objective, r, in->rows);
+        for (int i = 0; i < in->n; i++)
+            errors[in->position[i]] = c.error[i];
+        freedom = c.freedom;
+        arena_clear(&c.arena);
+    }
+    g_string_append(out, ", \"std_errors\": ");
+    append_by_name(out, in->layout, errors);
+    append_field(out, "rows", in->rows);
+    append_field(out, "degrees_of_freedom", freedom);
+}
+
+GString *json_of_run(Run *run, bool trace) {
+    const Instance *in = run->instance;
+    Result r = run_result(run);
+    g_autofree char *words = verdict_words(in, &r);
+    GString *out = g_string_new(NULL);
+    g_string_printf(out, "{\"status\": \"%s\", \"method\": \"%s\", \"n\": %d", status_names[r.status],
+                    method_names[run_settings(run, r.iterations + 1).method], in->n);
+    append_field(out, "f", in->sign * r.f);
+    g_string_append(out, ", \"x\": ");
+    json_append_point(out, in, r.x);
+    g_string_append_printf(out, ", \"iterations\": %d, \"f_evals\": %d, \"g_evals\": %d, \"h_evals\": %d", r.iterations,
+                           r.counts.f, r.counts.g, r.counts.h);
+    append_field(out, "scaled_gradient_norm", r.gradient_norm);
+    g_string_append_printf(out, ", \"second_order\": \"%s\"", order_names[r.second_order]);
+    append_active(out, in, &r);
+    g_string_append_printf(out, ", \"message\": \"%s\", \"seconds\": {\"setup\": %.6f, \"solve\": %.6f}", words, in->seconds, run->seconds);
+    if (in->objective.least_squares)
+        append_statistics(out, in, &r);
+    if (trace)
+        append_trace(out, run);
+    return out;
+}
+
+GString *json_of_evaluation(const Evaluation *e) {
+    int n = e->layout->size;
+    GString *out = g_string_new("{\"names\": [");
+    for (int i = 0; i < n; i++) {
+        g_string_append(out, i ? ", \"" : "\"");
+        layout_append_name(out, e->layout, i);
+        g_string_append_c(out, '"');
+    }
+    g_string_append_c(out, ']');
+    append_field(out, "f", e->f);
+    g_string_append(out, ", \"gradient\": ");
+    append_list(out, n, e->gradient);
+    g_string_append(out, e->hessian ? ", \"hessian\": [" : ", \"hessian\": null");
+    for (int i = 0; e->hessian && i < n; i++) {
+        g_string_append(out, i ? ", " : "");
+        append_list(out, n, e->hessian + (size_t)i * n);
+    }
+    return g_string_append(out, e->hessian ? "]" : "");
+}

@@ -1,0 +1,76 @@
+/* The problem as statements. Formulas are the text that was typed, so numbers stay exact. */
+#include "repl/text/views.h"
+
+#include <string.h>
+
+static void append_node(GString *out, const char *before, const Node *node) {
+    if (!node)
+        return;
+    g_string_append(out, before);
+    g_string_append_len(out, node->span.source->text + node->span.start, node->span.end - node->span.start);
+}
+
+static void append_data(GString *out, const Problem *problem, const char *folder) {
+    g_autofree char *absolute = g_canonicalize_filename(folder, NULL);
+    g_autofree char *prefix = g_strconcat(absolute, "/", NULL);
+    const char *path = problem->data_path + (g_str_has_prefix(problem->data_path, prefix) ? strlen(prefix) : 0);
+    char quote = strchr(path, '"') ? '\'' : '"';
+    g_autofree char *clauses = problem->data_clauses.source ? span_text(problem->data_clauses) : NULL;
+    g_string_append_printf(out, "data %c%s%c%s%s\n", quote, path, quote, clauses ? " " : "", clauses ? clauses : "");
+}
+
+static void append_definition(GString *out, const Definition *definition) {
+    append_node(out, definition->kind == DEFINED_BY_LET ? "let " : "var ", definition->head);
+    append_node(out, " = ", definition->body);
+    g_string_append_c(out, '\n');
+}
+
+static void append_goal(GString *out, const Goal *goal) {
+    if (!goal->formula)
+        return;
+    append_node(out, goal->maximize ? "maximize " : "minimize ", goal->left ? NULL : goal->formula);
+    append_node(out, "fit ", goal->left);
+    append_node(out, " = ", goal->right);
+    append_node(out, " sigma ", goal->sigma);
+    g_string_append_c(out, '\n');
+}
+
+static void append_item(GString *out, const Item *item) {
+    if (item->start || item->lower == item->upper) {
+        append_node(out, item->start ? "start " : "bound ", item->target);
+        append_node(out, " = ", item->start ? item->start : item->lower);
+    } else if (item->lower && item->upper) {
+        append_node(out, "bound ", item->lower);
+        append_node(out, " <= ", item->target);
+        append_node(out, " <= ", item->upper);
+    } else {
+        append_node(out, "bound ", item->target);
+        append_node(out, " >= ", item->lower);
+        append_node(out, " <= ", item->upper);
+    }
+    append_node(out, " for ", item->loops);
+    g_string_append_c(out, '\n');
+}
+
+GString *view_problem(const Problem *problem, const Options *options, const char *folder) {
+    GString *out = g_string_new(NULL);
+    if (problem->data)
+        append_data(out, problem, folder);
+    for (guint k = 0; k < problem->definitions.list->len; k++) {
+        const Definition *definition = problem->definitions.list->pdata[k];
+        if (definition->kind != DEFINED_BY_DATA && definition != problem->data_rows)
+            append_definition(out, definition);
+    }
+    append_goal(out, &problem->goal);
+    for (guint k = 0; k < problem->items->len; k++)
+        append_item(out, problem->items->pdata[k]);
+    Options defaults = options_default();
+    defaults.table = options->table; /* -q belongs to one invocation, not to the problem */
+    for (const Option *option = option_table; option->name; option++) {
+        g_autofree char *value = option_value(options, option);
+        g_autofree char *usual = option_value(&defaults, option);
+        if (strcmp(value, usual) != 0)
+            g_string_append_printf(out, "set %s %s\n", option->name, value);
+    }
+    return out;
+}
