@@ -14,12 +14,12 @@ LDADD = librepl.a libexpr.a libsolver.a $(GLIB_LIBS)
 trustbox_SOURCES = repl/main.c
 
 libsolver_a_SOURCES = \
-	solver/arena.c solver/arena.h solver/candidates.c solver/cg.c solver/cg.h \
+	solver/arena.c solver/arena.h solver/bend.c solver/candidates.c solver/cg.c solver/cg.h \
 	solver/cholesky.c solver/cholesky.h solver/covariance.c solver/covariance.h \
-	solver/curvature.c solver/curvature.h solver/dense.c solver/dense.h solver/follow_up.c \
-	solver/hessian.c solver/hessian.h solver/knob.h solver/model.c solver/model.h \
-	solver/multigrid.c solver/multigrid.h solver/objective.h solver/paper.c solver/point.c \
-	solver/probe.c solver/probe.h solver/quasi_newton.c solver/quasi_newton.h \
+	solver/curvature.c solver/curvature.h solver/dense.c solver/dense.h solver/failure.c \
+	solver/follow_up.c solver/hessian.c solver/hessian.h solver/knob.h solver/model.c \
+	solver/model.h solver/multigrid.c solver/multigrid.h solver/objective.h solver/paper.c \
+	solver/point.c solver/probe.c solver/probe.h solver/quasi_newton.c solver/quasi_newton.h \
 	solver/scaling.c solver/settings.c solver/settings.h solver/solver.c solver/solver.h \
 	solver/spread.c solver/spread.h solver/state.h solver/stopping.c solver/subproblem.c \
 	solver/subproblem.h solver/subspace.c solver/subspace.h solver/tuned.c solver/vector.c \
@@ -47,8 +47,20 @@ librepl_a_SOURCES = \
 	repl/data/format.h repl/data/names.c repl/data/numbers.c repl/data/records.c \
 	repl/files.c repl/files.h repl/instance.c repl/instance.h repl/interrupt.c \
 	repl/interrupt.h repl/machine.c repl/machine.h repl/options.c repl/options.h \
-	repl/pictures/report.h repl/problem.c repl/problem.h repl/prompt.c repl/prompt.h \
-	repl/run.c repl/run.h repl/script.c repl/script.h repl/session.c repl/session.h \
-	repl/text/answer.c repl/text/csv.c repl/text/explain.c repl/text/json.c \
-	repl/text/listing.c repl/text/matrices.c repl/text/statistics.c repl/text/style.c \
-	repl/text/style.h repl/text/table.c repl/text/views.h
+	repl/pictures/contour.c repl/pictures/contour.h repl/pictures/convergence.c \
+	repl/pictures/fit.c repl/pictures/gnuplot.c repl/pictures/path.c repl/pictures/plots.h \
+	repl/pictures/region.c repl/pictures/render.h repl/pictures/report.c \
+	repl/pictures/report.h repl/pictures/scene.c repl/pictures/scene.h repl/pictures/slice.c \
+	repl/pictures/solution.c repl/pictures/svg.c repl/pictures/terminal.c repl/problem.c \
+	repl/problem.h repl/prompt.c repl/prompt.h repl/run.c repl/run.h repl/script.c \
+	repl/script.h repl/session.c repl/session.h repl/text/answer.c repl/text/csv.c \
+	repl/text/explain.c repl/text/json.c repl/text/listing.c repl/text/matrices.c \
+	repl/text/statistics.c repl/text/style.c repl/text/style.h repl/text/table.c \
+	repl/text/views.h
+
+# The report's page, a C string for each line.
+BUILT_SOURCES = repl/pictures/page.inc
+CLEANFILES = repl/pictures/page.inc
+repl/pictures/page.inc: $(srcdir)/repl/pictures/page.html
+	$(AM_V_GEN)$(MKDIR_P) repl/pictures && \
+	sed 's/[\\"]/\\&/g; s/.*/"&",/' $(srcdir)/repl/pictures/page.html > $@

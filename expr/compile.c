@@ -142,6 +142,14 @@ bool compile_assignment(Expansion *x, const Node *target, const Node *value, con
     return a.variable && (loops ? frame_loop(x, &x->root, loops, assign, &a) : assign(x, &x->root, &a));
 }
 
+int compile_position(Expansion *x, const Node *node) {
+    Term *term = lower(x, &x->root, node);
+    if (term && term->op == OP_INPUT && term->slots.first < x->layout->size)
+        return term->slots.first;
+    fail(x->fault, node->span, "expected the name of one variable");
+    return -1;
+}
+
 void expansion_set_point(Expansion *x, const double *point) {
     x->point = point;
     x->terms = x->steps = 0;

@@ -28,6 +28,8 @@ Program *compile_objective(Expansion *x, const Node *objective, double sign);
 /* Carries out "target = value for loops" on a vector of all variables. `loops` may be NULL. */
 bool compile_assignment(Expansion *x, const Node *target, const Node *value, const Node *loops,
                         double *values);
+/* Where a scalar or an element stands among the variables; -1 on an error. */
+int compile_position(Expansion *x, const Node *node);
 /* From now on, formulas are taken at this point. */
 void expansion_set_point(Expansion *x, const double *point);
 bool compile_value(Expansion *x, const Node *node, double *value);

@@ -216,7 +216,10 @@ static void rounding(void *context, const double *x, Rounding *rounding) {
     (void)feclearexcept(FE_UNDERFLOW);
     double f = sweep(e, x, (Pass){TAPE_GRADIENT, true});
     collect(e, e->lane[0].adjoint_error, e->lane[1].adjoint_error, rounding->g);
-    rounding->f = (double)(e->lane[0].f_error + e->lane[1].f_error) + DBL_EPSILON / 2 * fabs(f);
+    for (int i = 0; i < e->n; i++) /* with no bound, nothing is excused as rounding */
+        rounding->g[i] = rounding->g[i] < INFINITY ? rounding->g[i] : 0;
+    double error = (double)(e->lane[0].f_error + e->lane[1].f_error);
+    rounding->f = (error < INFINITY ? error : 0) + DBL_EPSILON / 2 * fabs(f);
     rounding->underflow = e->lane[0].underflow || e->lane[1].underflow;
 }
 

@@ -155,6 +155,8 @@ VECTORISED Column op_apply(Op op, int count, Column a, Column b, double *out) {
 }
 
 static const double roundoff = DBL_EPSILON / 2;
+/* A divisor with this relative error is next to a pole or a kink, which is not rounding. */
+static const double lost = 1e-3;
 
 /* How far a function moves when an argument moves by its error, whichever way is defined. */
 static double sensitivity(Op op, double a, double b, double da, double db, double r) {
@@ -179,7 +181,7 @@ INLINE double error_of(Op op, double a, double b, double da, double db, double r
     case OP_TIMES:
         return own + times(fabs(a), db) + times(fabs(b), da);
     case OP_DIVIDE:
-        return own + (da + fabs(r) * db) / fabs(b);
+        return db > lost * fabs(b) ? NAN : own + (da + fabs(r) * db) / fabs(b);
     case OP_NEGATE:
     case OP_ABS:
         return da;
@@ -191,6 +193,8 @@ INLINE double error_of(Op op, double a, double b, double da, double db, double r
     case OP_STEP:
         return 0; /* a kink is not rounding */
     default:
+        if ((op == OP_LOG || (op == OP_POW && b < 0)) && da > lost * fabs(a))
+            return NAN;
         return 2 * own + sensitivity(op, a, b, da, 0, r) +
                (operations[op].binary ? sensitivity(op, a, b, 0, db, r) : 0);
     }

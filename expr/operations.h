@@ -50,7 +50,8 @@ typedef struct {
     Column value, error;
 } Bounded;
 
-/* The error of r = op(a, b): what the errors of a and b cause, and the rounding of r. */
+/* The error of r = op(a, b): what the errors of a and b cause, and the rounding of r. NaN
+   where no bound would mean anything. */
 Column op_error(Op op, int count, Bounded a, Bounded b, Column r, double *out);
 
 #endif

@@ -7,13 +7,21 @@
 #include <math.h>
 #include <string.h>
 
-/* However small the step, it leaves this share of the way to a bound. Closer than that, a
+/* However small the step, it leaves this share of the way to a bound. From closer than that, a
    variable that has to come back, as from x log x at 0, takes too long to do so. */
 static const double least_gap = 1e-8;
 
-/* Rounds of holding variables and solving for the others. */
-static int most_rounds(const Solver *s) {
-    return s->subproblem.subspace ? KNOB(LROUNDS, 1) : KNOB(ROUNDS, 8);
+double tuned_theta(const Solver *s) {
+    return fmax(s->settings.theta, 1 - fmax(least_gap, s->memory.progress * s->memory.progress));
+}
+
+/* For the iterative solvers: loose while the steps are long. */
+static double accuracy(const Solver *s) {
+    return fmin(KNOB(ACC, 0.1), fmax(KNOB(ACL, 1e-4), pow(s->memory.progress, KNOB(ACP, 0.5))));
+}
+
+bool tuned_passes(const Solver *s, const Proposal *proposal, const Candidate *step) {
+    return step->psi <= s->settings.beta * fmin(proposal->candidates[ALONG_P].psi, proposal->candidates[ALONG_GRADIENT].psi);
 }
 
 /* from + step, with each component that would leave the box stopped short. True if any was. */
@@ -28,17 +36,16 @@ static bool clip(const Model *m, const double *from, const double *step, double 
     return clipped;
 }
 
-/* A variable is held if, on its own from `point`, the model would take it to a bound, and the
-   region has room for that. `product` is B times the step to `point`. Returns how many changed. */
-static int choose_held(const Model *m, const double *point, const double *product, const double *diagonal,
-                       double radius, Side *held) {
+/* A variable is held if, moving alone from `point`, the model would take it to a bound that the
+   region reaches. Needs B times the step to `point` in work[1]. Returns how many changed. */
+static int choose_held(const Model *m, const double *point, const double *diagonal, double radius, Side *held) {
     int changes = 0;
 #pragma omp parallel for reduction(+ : changes) if (m->box.n >= PARALLEL_SIZE)
     for (int i = 0; i < m->box.n; i++) {
-        double slope = m->g[i] + product[i];
+        double slope = m->g[i] + m->work[1][i];
         double bound = slope > 0 ? m->box.lower[i] : m->box.upper[i];
         bool reaches = fabs(slope) > greater(diagonal[i], 0) * fabs(bound - point[i]) &&
-                       fabs(bound - m->x[i]) < radius * m->d[i];
+                       (fabs(bound - m->x[i]) < radius * m->d[i] || (m->d[i] == 0 && slope * m->g[i] > 0));
         Side side = !reaches ? SIDE_FREE : slope > 0 ? SIDE_LOWER : SIDE_UPPER;
         changes += side != held[i];
         held[i] = side;
@@ -46,59 +53,48 @@ static int choose_held(const Model *m, const double *point, const double *produc
     return changes;
 }
 
-/* Puts the held variables by their bounds and minimises the model, without C, over the rest.
-   False if that does not fit in the region. */
-static bool solve_for_rest(Solver *s, const Model *m, const Side *held, double radius, double theta,
-                           double accuracy, Candidate *step, bool *newton) {
-    double *base = step->point, *move = s->work[0], *d = s->work[1], *g = s->work[2];
+double solve_for_rest(Solver *s, const Model *m, const double *g, const Side *held, double radius, double theta, Candidate *step) {
+    double *base = step->point, *move = s->work[0], *d = s->work[1], *slope = s->work[2];
 #pragma omp parallel for if (s->n >= PARALLEL_SIZE)
     for (int i = 0; i < s->n; i++) {
         double bound = held[i] == SIDE_LOWER ? m->box.lower[i] : m->box.upper[i];
-        base[i] = held[i] ? box_inside(m->box, i, m->x[i], bound, theta) : m->x[i];
+        base[i] = held[i] && m->d[i] > 0 ? box_inside(m->box, i, m->x[i], bound, theta) : m->x[i];
         move[i] = base[i] - m->x[i];
         d[i] = held[i] ? 0 : m->d[i];
-        g[i] = move[i] / m->d[i];
+        slope[i] = m->d[i] > 0 ? move[i] / m->d[i] : 0; /* for the moment, w */
     }
-    double used = vector_norm(s->n, g) / radius;
+    double used = vector_norm(s->n, slope) / radius;
     if (used >= 1)
-        return false;
-    hessian_multiply(m->b, NULL, move, g);
-    vector_step(s->n, g, 1, m->g, g);
-    Solution rest = subproblem_solve(&s->subproblem, (Quadratic){m->b, g, d, NULL}, radius * sqrt(1 - used * used),
-                                     accuracy, move);
-    *newton = rest.lambda == 0;
+        return NAN;
+    hessian_multiply(m->b, NULL, move, slope);
+    vector_step(s->n, slope, 1, g, slope);
+    Solution rest = subproblem_solve(&s->subproblem, (Quadratic){m->b, slope, d, NULL}, radius * sqrt(1 - used * used), accuracy(s), move);
     clip(m, base, move, theta, step->point);
     model_assess(m, step);
-    return true;
+    return rest.lambda;
 }
 
-static bool passes(const Solver *s, const Proposal *proposal, const Candidate *step) {
-    return step->psi <= s->settings.beta * fmin(proposal->candidates[0].psi, proposal->candidates[1].psi);
-}
-
-/* Starts from `from`, whose product with B is in the model's work[1]. */
-static void add_resolved(Solver *s, Proposal *proposal, const double *from, double radius, double theta, double accuracy) {
+/* Holds and solves again until the held set settles; starts from the point last assessed. */
+static void add_resolved(Solver *s, Proposal *proposal, const double *from, double radius) {
     const Model *m = &proposal->model;
-    Candidate *best = &proposal->candidates[proposal->count];
-    Candidate *round = &proposal->candidates[MOST_CANDIDATES - 1];
-    double *diagonal = s->work[3];
-    hessian_diagonal(m->b, diagonal);
+    const double *diagonal = hessian_diagonal(m->b, s->work[3]);
+    Candidate *best = &proposal->candidates[proposal->count], *round = &proposal->scratch;
     Side *held = s->active;
-    memset(held, 0, (size_t)s->n * sizeof *held);
     bool found = false;
-    for (int k = 0; k < most_rounds(s); k++) {
-        bool newton;
-        int changes = choose_held(m, from, m->work[1], diagonal, radius, held);
-        if ((k > 0 && changes == 0) || !solve_for_rest(s, m, held, radius, theta, accuracy, round, &newton))
+    for (int k = 0; k < (s->subproblem.subspace ? KNOB(LROUNDS, 1) : 8); k++) {
+        if (choose_held(m, from, diagonal, radius, held) == 0 && k > 0)
+            break;
+        double lambda = solve_for_rest(s, m, m->g, held, radius, tuned_theta(s), round);
+        if (isnan(lambda))
             break;
         from = round->point;
-        if (passes(s, proposal, round) && (!found || round->change < best->change)) {
+        if (tuned_passes(s, proposal, round) && (!found || round->change < best->change)) {
             Candidate worse = *best;
             *best = *round;
             *round = worse;
             best->kind = STEP_RESOLVED;
             memcpy(proposal->held, held, (size_t)s->n * sizeof *held);
-            proposal->newton = newton;
+            proposal->newton = lambda == 0;
             found = true;
         }
     }
@@ -107,35 +103,24 @@ static void add_resolved(Solver *s, Proposal *proposal, const double *from, doub
 
 void tuned_propose(Solver *s, Proposal *proposal, double radius) {
     const Model *m = &proposal->model;
-    double theta = fmax(s->settings.theta, 1 - fmax(least_gap, pow(s->progress, KNOB(TP, 2))));
-    double accuracy = KNOB(ACC, 0.01);
-    propose_paper_steps(s, proposal, radius, accuracy, theta);
+    Candidate *steps = proposal->candidates, *clipped = &steps[2];
+    propose_paper_steps(s, proposal, radius, accuracy(s), tuned_theta(s));
     memset(proposal->held, 0, (size_t)s->n * sizeof(Side));
-    Candidate *clipped = &proposal->candidates[2];
     clipped->kind = STEP_CLIPPED;
-    bool cut = clip(m, m->x, proposal->p, theta, clipped->point);
+    bool cut = clip(m, m->x, proposal->p, tuned_theta(s), clipped->point);
     if (cut || vector_norm(s->n, m->c) > 0) {
         model_assess(m, clipped);
         proposal->count += cut;
-        vector_copy(s->n, clipped->point, s->work[0]);
-        add_resolved(s, proposal, s->work[0], radius, theta, accuracy);
+        add_resolved(s, proposal, clipped->point, radius);
     }
-    proposal->chosen = proposal->candidates[1].psi < proposal->candidates[0].psi;
+    proposal->chosen = steps[ALONG_GRADIENT].psi < 2 * steps[ALONG_P].psi ? ALONG_GRADIENT : ALONG_P;
     for (int k = 0; k < proposal->count; k++) {
-        Candidate *step = &proposal->candidates[k];
-        step->passes = passes(s, proposal, step);
-        /* Of two that are equal to rounding, the later has the better claim. */
-        double best = proposal->candidates[proposal->chosen].change;
-        if (step->passes && step->change < best * (k == 1 ? 1 + 1e-9 : 1 - 1e-9))
+        steps[k].passes = tuned_passes(s, proposal, &steps[k]);
+        /* Where two are equal to rounding, p goes before the gradient, and later ones before p. */
+        double edge = k == ALONG_GRADIENT ? 1 + 1e-9 : 1 - 1e-9;
+        if (steps[k].passes && (steps[k].change < edge * steps[proposal->chosen].change || !steps[proposal->chosen].passes))
             proposal->chosen = k;
     }
-    if (proposal->candidates[proposal->chosen].kind != STEP_RESOLVED)
-        proposal->newton = proposal->solution.lambda == 0 && (proposal->chosen != 1 || proposal->rho_c > 0.9);
-}
-
-const double *tuned_step_to_bounds(Solver *s, const double *fallback) {
-    Candidate *step = &s->proposal.candidates[MOST_CANDIDATES - 1];
-    bool newton = false;
-    solve_for_rest(s, &s->proposal.model, s->proposal.held, s->radius, 1, 0.01, step, &newton);
-    return newton ? step->point : fallback;
+    if (steps[proposal->chosen].kind != STEP_RESOLVED)
+        proposal->newton = proposal->solution.lambda == 0 && (proposal->chosen != ALONG_GRADIENT || proposal->rho_c > 0.9);
 }

@@ -64,11 +64,7 @@ static double row_size(const Hessian *b, int i, double whole) {
 }
 
 static void find_diagonal(Cg *cg, const Hessian *b, const double *extra) {
-    const double *whole = b->diagonal;
-    if (b->sums.rows > 0) {
-        hessian_diagonal(b, cg->scale);
-        whole = cg->scale;
-    }
+    const double *whole = hessian_diagonal(b, cg->scale);
 #pragma omp parallel for if (cg->n >= PARALLEL_SIZE)
     for (int i = 0; i < cg->n; i++) {
         double sparse = b->diagonal[i] + extra[i];

@@ -1,5 +1,5 @@
 /* A step that passes may be replaced by any point, a bounded multiple as far, where f is lower
-   still. The model at the trial point itself suggests two such points. */
+   still. The model at the trial point suggests such points. */
 #include "solver/knob.h"
 #include "solver/state.h"
 #include "solver/vector.h"
@@ -10,57 +10,12 @@
 /* The bound on that multiple. */
 static const double longest = 1e3;
 
-void recent_add(Solver *s, const Proposal *proposal) {
-    Recent *r = &s->recent;
-    double *step = r->step[REMEMBERED - 1], *target = r->target[REMEMBERED - 1];
-    for (int k = REMEMBERED - 1; k > 0; k--) {
-        r->step[k] = r->step[k - 1];
-        r->target[k] = r->target[k - 1];
-    }
-    r->step[0] = step ? step : arena_doubles(&s->arena, s->n);
-    r->target[0] = target ? target : arena_doubles(&s->arena, s->n);
-    vector_copy(s->n, proposal->candidates[proposal->chosen].point, r->target[0]);
-    vector_step(s->n, r->target[0], -1, proposal->model.x, r->step[0]);
-    r->count += r->count < REMEMBERED;
-}
-
-/* Near a singular minimum the Newton step is a linear function of x − x*, so the combination of
-   the last few points at which the steps cancel is x* (Anderson 1965). Returns what is left of
-   the newest step, as a share of it. */
-static double extrapolate(Solver *s, int depth, double *point) {
-    const Recent *r = &s->recent;
-    int n = s->n;
-    Arena arena = {0};
-    double *matrix = arena_doubles(&arena, (size_t)n * depth);
-    double *weights = arena_doubles(&arena, n + REMEMBERED);
-    double sizes[REMEMBERED];
-    for (int i = 0; i < n; i++)
-        weights[i] = r->step[0][i] / s->cap[i];
-    double size = vector_norm(n, weights);
-    for (int k = 0; k < depth; k++) {
-        double *column = matrix + (size_t)k * n;
-        for (int i = 0; i < n; i++)
-            column[i] = (r->step[0][i] - r->step[k + 1][i]) / s->cap[i];
-        sizes[k] = vector_norm(n, column);
-        vector_scale(n, 1 / sizes[k], column);
-    }
-    double left = INFINITY;
-    if (vector_finite(n * depth, matrix) && LAPACKE_dgels(LAPACK_COL_MAJOR, 'N', n, depth, 1, matrix, n, weights, n) == 0)
-        left = vector_norm(n - depth, weights + depth) / size;
-    for (int i = 0; i < n; i++) {
-        point[i] = r->target[0][i];
-        for (int k = 0; k < depth; k++)
-            point[i] -= weights[k] / sizes[k] * (r->target[0][i] - r->target[k + 1][i]);
-    }
-    arena_clear(&arena);
-    return left;
-}
-
-/* Evaluates the trial's last candidate, and takes it if f is lower there than at the best so far. */
+/* Evaluates the trial's next candidate into s->spare, and takes it if it is the lowest so far. */
 static bool try_candidate(Solver *s, Trial *trial, StepKind kind) {
     Candidate *step = &trial->candidates[trial->count];
     const Candidate *first = &trial->candidates[trial->chosen];
     model_assess(trial->model, step);
+    s->spare->f = NAN;
     if (!(step->length <= longest * first->length))
         return false;
     step->kind = kind;
@@ -73,9 +28,8 @@ static bool try_candidate(Solver *s, Trial *trial, StepKind kind) {
     bool flat = trial->by_gradients && fabs(decrease) <= 4 * point_rounding(s, s->current)->f;
     if (!(lower || flat) || !point_differentiate(s, s->spare))
         return false;
-    if (flat) { /* f cannot tell, so the slope along the way has to */
-        vector_step(s->n, s->spare->x, -1, s->next->x, s->work[0]);
-        double gain = -(vector_dot(s->n, s->next->g, s->work[0]) + vector_dot(s->n, s->spare->g, s->work[0])) / 2;
+    if (flat) { /* f cannot tell, so the slopes have to */
+        double gain = -(point_slope(s, s->next, s->next, s->spare) + point_slope(s, s->spare, s->next, s->spare)) / 2;
         if (!(gain > 0))
             return false;
         decrease = trial->actual + gain;
@@ -87,78 +41,119 @@ static bool try_candidate(Solver *s, Trial *trial, StepKind kind) {
     return true;
 }
 
-/* The slope along the step at its end, as a share of that at its start. */
-static double slope_left(Solver *s) {
-    vector_step(s->n, s->next->x, -1, s->current->x, s->work[0]);
-    return vector_dot(s->n, s->next->g, s->work[0]) / vector_dot(s->n, s->current->g, s->work[0]);
-}
-
-static void go_further(Solver *s, Trial *trial) {
-    Recent *r = &s->recent;
-    if (!s->proposal.newton || s->quasi_newton || slope_left(s) < KNOB(SL, 0.1)) {
-        r->count = 0;
-        r->stretch = 0;
-        return;
-    }
-    recent_add(s, &s->proposal);
+/* The model's choice at the trial point. */
+static const Candidate *look_ahead(Solver *s, double radius) {
     scaling_model(s, &s->second.model, s->next);
-    tuned_propose(s, &s->second, trial->radius);
-    if (!s->second.newton)
-        return;
-    recent_add(s, &s->second);
-    double *point = trial->candidates[trial->count].point;
-    double *u = s->work[0], *v = s->work[1];
-    for (int i = 0; i < s->n; i++) {
-        u[i] = r->step[0][i] / s->cap[i];
-        v[i] = r->step[1][i] / s->cap[i];
-    }
-    double ratio = vector_norm(s->n, u) / vector_norm(s->n, v);
-    double cosine = vector_dot(s->n, u, v) / vector_norm(s->n, u) / vector_norm(s->n, v);
-    r->stretch = fmax(r->stretch, KNOB(STR, 4));
-    vector_copy(s->n, r->target[0], point);
-    if (cosine > KNOB(COS, 0.9)) {
-        double stretch = r->stretch;
-        if (ratio < 1) {
-            int depth = 1;
-            while (extrapolate(s, depth, point) > KNOB(LEFT, 0.01) && depth + 1 < r->count && depth < s->n && depth < KNOB(DEPTH, 4))
-                depth++;
-            for (int i = 0; i < s->n; i++)
-                v[i] = (point[i] - s->next->x[i]) / s->cap[i];
-            stretch = vector_norm(s->n, v) / vector_norm(s->n, u);
-            if (!(vector_dot(s->n, u, v) > 0))
-                ratio = 1;
-        }
-        for (int i = 0; i < s->n; i++) {
-            double step = ratio < 1 ? (point[i] - s->next->x[i]) * fmin(1, r->stretch / stretch) : r->stretch * r->step[0][i];
-            point[i] = box_inside(s->box, i, s->next->x[i], s->next->x[i] + step, s->settings.theta);
-        }
-        if (try_candidate(s, trial, STEP_LONGER)) {
-            r->stretch *= KNOB(STG, 2);
-            return;
-        }
-        r->stretch = 0;
-    }
-    r->count = 0;
+    tuned_propose(s, &s->second, radius);
+    return &s->second.candidates[s->second.chosen];
 }
 
-/* In a curved valley a step overshoots the floor, and the next one from there lands on it. */
+/* In a curved valley a step runs up the side, and a shorter one from there regains the floor. */
 static void correct(Solver *s, Trial *trial) {
-    s->recent.count = 0;
-    if (s->quasi_newton || trial->by_gradients || !point_differentiate(s, s->next))
-        return;
-    scaling_model(s, &s->second.model, s->next);
-    tuned_propose(s, &s->second, KNOB(CR, 1) * trial->candidates[trial->chosen].length);
-    const Candidate *back = &s->second.candidates[s->second.chosen];
-    if (!(s->next->f + KNOB(CP, 1.2) * back->change < trial->f))
-        return;
-    vector_copy(s->n, back->point, trial->candidates[trial->count].point);
-    try_candidate(s, trial, STEP_CORRECTED);
+    for (int k = 0; k < MOST_CORRECTIONS && !trial->by_gradients && point_differentiate(s, s->next); k++) {
+        const Candidate *back = look_ahead(s, 0.5 * trial->candidates[trial->chosen].length);
+        if (!(s->next->f + 1.2 * back->change < trial->f)) /* not even with some luck */
+            return;
+        vector_copy(s->n, back->point, trial->candidates[trial->count].point);
+        if (try_candidate(s, trial, STEP_CORRECTED) || !(s->spare->f < s->next->f))
+            return;
+        point_swap(&s->next, &s->spare);
+    }
 }
 
-void follow_up(Solver *s, Trial *trial) {
-    if (trial->rho > fmax(s->settings.mu, KNOB(CT, 0))) {
-        if (KNOB(LONGER, 1))
-            go_further(s, trial);
-    } else if (KNOB(CORRECT, 1))
+static void remember(Solver *s, const Proposal *proposal) {
+    Memory *m = &s->memory;
+    double *step = m->step[REMEMBERED - 1], *target = m->target[REMEMBERED - 1];
+    for (int k = REMEMBERED - 1; k > 0; k--) {
+        m->step[k] = m->step[k - 1];
+        m->target[k] = m->target[k - 1];
+    }
+    m->step[0] = step ? step : arena_doubles(&s->arena, s->n);
+    m->target[0] = target ? target : arena_doubles(&s->arena, s->n);
+    vector_copy(s->n, proposal->candidates[proposal->chosen].point, m->target[0]);
+    vector_step(s->n, m->target[0], -1, proposal->model.x, m->step[0]);
+    m->count += m->count < REMEMBERED;
+}
+
+static double *in_sizes(const Solver *s, const double *step, double *out) {
+    for (int i = 0; i < s->n; i++)
+        out[i] = step[i] / s->cap[i];
+    return out;
+}
+
+/* Near a singular minimum the Newton step is a linear function of x − x*, so the combination of
+   the last few points at which the steps cancel is x* (Anderson 1965). Gives the way there from
+   the trial point, and returns the share of the newest step that does not cancel. */
+static double extrapolate(Solver *s, int depth, double *way) {
+    const Memory *m = &s->memory;
+    int n = s->n;
+    Arena arena = {0};
+    double *matrix = arena_doubles(&arena, (size_t)n * depth);
+    double *weights = in_sizes(s, m->step[0], arena_doubles(&arena, n));
+    double size = vector_norm(n, weights);
+    for (int k = 0; k < depth; k++) {
+        double *column = matrix + (size_t)k * n;
+        vector_step(n, m->step[0], -1, m->step[k + 1], column);
+        in_sizes(s, column, column);
+    }
+    bool solved = LAPACKE_dgels(LAPACK_COL_MAJOR, 'N', n, depth, 1, matrix, n, weights, n) == 0;
+    for (int i = 0; i < n; i++) {
+        way[i] = m->step[0][i];
+        for (int k = 0; k < depth && solved; k++)
+            way[i] -= weights[k] * (m->target[0][i] - m->target[k + 1][i]);
+    }
+    double left = vector_norm(n - depth, weights + depth) / size;
+    arena_clear(&arena);
+    return left;
+}
+
+/* From the last two Newton steps, the way on from the trial point. False if they turn. */
+static bool find_way(Solver *s, double *way) {
+    const Memory *m = &s->memory;
+    int n = s->n;
+    double *newer = in_sizes(s, m->step[0], s->work[0]), *older = in_sizes(s, m->step[1], s->work[1]);
+    double length = vector_norm(n, newer), ratio = length / vector_norm(n, older);
+    if (!(vector_dot(n, newer, older) * ratio > 0.7 * length * length && ratio < 1.5))
+        return false;
+    for (int depth = 1; ratio < 1 && depth < m->count && depth <= n && extrapolate(s, depth, way) > 0.01;)
+        depth++;
+    if (ratio < 1 && vector_dot(n, newer, in_sizes(s, way, older)) > 0) {
+        vector_scale(n, fmin(1, m->stretch * length / vector_norm(n, older)), way);
+    } else { /* the steps do not shrink, as on an exponential slope */
+        vector_copy(n, m->step[0], way);
+        vector_scale(n, m->stretch, way);
+    }
+    return true;
+}
+
+/* A Newton step that ends on a slope has fallen short. True if a longer one is better. */
+static bool go_further(Solver *s, Trial *trial) {
+    Memory *m = &s->memory;
+    if (!s->proposal.newton || !(point_slope(s, s->next, s->current, s->next) <
+                                 (s->subproblem.subspace ? KNOB(LSL, 0.25) : 0.1) * point_slope(s, s->current, s->current, s->next)))
+        return false;
+    remember(s, &s->proposal);
+    look_ahead(s, trial->radius);
+    if (!s->second.newton)
+        return false;
+    remember(s, &s->second);
+    m->stretch = fmax(3, 2 * m->stretch);
+    double *point = trial->candidates[trial->count].point;
+    if (!find_way(s, point))
+        return false;
+    for (int i = 0; i < s->n; i++)
+        point[i] = box_inside(s->box, i, s->next->x[i], s->next->x[i] + point[i], s->settings.theta);
+    return try_candidate(s, trial, STEP_LONGER);
+}
+
+void tuned_follow_up(Solver *s, Trial *trial) {
+    if (s->quasi_newton) /* there is no model at the trial point yet */
+        return;
+    bool accepted = trial->rho > s->settings.mu;
+    if (!accepted)
         correct(s, trial);
+    if (!accepted || !go_further(s, trial)) {
+        s->memory.count = 0;
+        s->memory.stretch = 0;
+    }
 }

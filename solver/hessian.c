@@ -59,19 +59,21 @@ void hessian_multiply(const Hessian *h, const double *extra, const double *x, do
         add_row(&h->sums, j, h->diagonal[n + j] * x[n + j] + row_times(&h->off, n + j, x), y);
 }
 
-void hessian_diagonal(const Hessian *h, double *diagonal) {
+const double *hessian_diagonal(const Hessian *h, double *room) {
     const Sparse *sums = &h->sums;
-    vector_copy(h->n, h->diagonal, diagonal);
-    if (sums->rows > 0)
-        vector_zero(h->off.rows, h->work);
+    if (sums->rows == 0)
+        return h->diagonal;
+    vector_copy(h->n, h->diagonal, room);
+    vector_zero(h->off.rows, h->work);
     for (int j = 0; j < sums->rows; j++) {
         add_row(&h->off, h->n + j, 1, h->work);
         for (int k = sums->start[j]; k < sums->start[j + 1]; k++) {
             int i = sums->column[k];
-            diagonal[i] += sums->value[k] * (h->diagonal[h->n + j] * sums->value[k] + 2 * h->work[i]);
+            room[i] += sums->value[k] * (h->diagonal[h->n + j] * sums->value[k] + 2 * h->work[i]);
         }
         add_row(&h->off, h->n + j, -1, h->work);
     }
+    return room;
 }
 
 /* out = row i of A [I; G]. */

@@ -12,8 +12,9 @@ Hessian hessian_full_pattern(Arena *arena, int n);
 bool hessian_finite(const Hessian *h);
 /* y = (H + diag(extra)) x; `extra` may be NULL. */
 void hessian_multiply(const Hessian *h, const double *extra, const double *x, double *y);
-/* The diagonal of H itself, but for products of two different long sums. */
-void hessian_diagonal(const Hessian *h, double *diagonal);
+/* The diagonal of H itself, but for products of two different long sums. It is put in `room` only
+   if it has to be computed. */
+const double *hessian_diagonal(const Hessian *h, double *room);
 /* All n × n entries. */
 void hessian_to_dense(const Hessian *h, double *dense);
 

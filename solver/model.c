@@ -3,6 +3,7 @@
 #include "solver/hessian.h"
 #include "solver/vector.h"
 
+#include <float.h>
 #include <math.h>
 
 Model model_new(Arena *arena, Box box) {
@@ -17,6 +18,7 @@ void model_update(Model *m, const double *x, const double *g, const Hessian *b, 
     m->x = x;
     m->g = g;
     m->b = b;
+    m->unit = unit;
 #pragma omp parallel for if (m->box.n >= PARALLEL_SIZE)
     for (int i = 0; i < m->box.n; i++) {
         double ahead = g[i] < 0 ? m->box.upper[i] - x[i] : x[i] - m->box.lower[i];
@@ -24,6 +26,8 @@ void model_update(Model *m, const double *x, const double *g, const Hessian *b, 
         double v = bounded ? ahead : cap ? cap[i] : 1;
         m->distance[i] = v;
         m->d[i] = sqrt(v) * (unit ? sqrt(unit[i]) : 1);
+        if (cap && bounded && v <= DBL_EPSILON * fabs(x[i])) /* it cannot get any closer */
+            m->d[i] = 0;
         m->c[i] = bounded ? fabs(g[i]) * (unit ? unit[i] : 1) : 0;
         m->work[0][i] = sqrt(v) * g[i];
     }
@@ -52,7 +56,7 @@ static Line line_along(const Model *m, const double *s) {
     Line line = {.slope = vector_dot(n, m->g, s), .curvature = vector_dot(n, s, product)};
 #pragma omp parallel for simd if (parallel : n >= PARALLEL_SIZE)
     for (int i = 0; i < n; i++)
-        w[i] = s[i] / m->d[i];
+        w[i] = s[i] / greater(m->d[i], DBL_MIN);
     line.length = vector_norm(n, w);
 #pragma omp parallel for simd if (parallel : n >= PARALLEL_SIZE)
     for (int i = 0; i < n; i++)

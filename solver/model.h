@@ -14,6 +14,7 @@ typedef struct {
     Box box;
     const double *x, *g;
     const Hessian *b;
+    const double *unit;   /* 1/D̄², or NULL for 1 */
     double *distance;     /* |v| */
     double *d;            /* the diagonal of (D̄D)⁻¹ */
     double *c;            /* that of C, scaled: |g| J / D̄² */
@@ -29,6 +30,7 @@ typedef enum {
     STEP_GRADIENT,  /* along −D⁻²g */
     STEP_CLIPPED,   /* p, clipped to the box component by component */
     STEP_RESOLVED,  /* some variables held near their bounds, the others solved for again */
+    STEP_BENT,      /* a Newton step, bent by how the Hessian changed along the last step */
     STEP_LONGER,    /* beyond a step that passed */
     STEP_CORRECTED, /* on from a step that passed, by the model there */
     STEP_PROBE,     /* found by trying f itself where the model is flat */

@@ -5,8 +5,6 @@
 
 #include <math.h>
 
-enum { ALONG_P, ALONG_GRADIENT };
-
 /* An eigenvalue above this counts as not negative. */
 static const double semidefinite = -1e-10;
 
@@ -59,7 +57,7 @@ static bool stop(Solver *s) {
     if ((small && proposal->solution.lowest > semidefinite) || !(s->radius > 0 && step->length > 0))
         verdict_on_paper_test(s);
     else
-        verdict_if_diverging(s);
+        fail_if_diverging(s);
     return s->result.status != STATUS_RUNNING;
 }
 

@@ -9,9 +9,13 @@ Point point_new(Solver *s) {
                    .rounding.g = arena_doubles(&s->arena, s->n)};
 }
 
-double point_evaluate(Solver *s, Point *p) {
+static void forget(Point *p) {
     p->kind = HESSIAN_AUTO;
     p->differentiated = p->has_rounding = false;
+}
+
+double point_evaluate(Solver *s, Point *p) {
+    forget(p);
     s->result.counts.f++;
     return p->f = s->objective->value(s->objective->context, p->x);
 }
@@ -37,6 +41,12 @@ bool point_exact_hessian(Solver *s, Point *p) {
     return differentiate(s, p, HESSIAN_EXACT);
 }
 
+bool point_scout(Solver *s, Point *p, HessianKind kind) {
+    forget(p);
+    p->differentiated = kind != HESSIAN_AUTO; /* then only the Hessian is used, and counted */
+    return differentiate(s, p, kind);
+}
+
 const Rounding *point_rounding(Solver *s, Point *p) {
     if (!p->has_rounding)
         s->objective->rounding(s->objective->context, p->x, &p->rounding);
@@ -48,4 +58,9 @@ void point_swap(Point **a, Point **b) {
     Point *kept = *a;
     *a = *b;
     *b = kept;
+}
+
+double point_slope(Solver *s, const Point *at, const Point *from, const Point *to) {
+    vector_step(s->n, to->x, -1, from->x, s->work[0]);
+    return vector_dot(s->n, at->g, s->work[0]);
 }

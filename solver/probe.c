@@ -1,25 +1,30 @@
 #include "solver/probe.h"
 
 #include "solver/hessian.h"
-#include "solver/knob.h"
 #include "solver/vector.h"
 
 #include <math.h>
 
-/* Directions in which the Hessian is scouted, and in which f is tried if it is not convex. */
-enum { SCOUTS = 3, SEARCHES = 12 };
+/* Directions in which the Hessian is scouted; and the gradient, if that is not convex. */
+enum { SCOUTS = 3, SEARCHES = 40, FLOOR_STEPS = 4 };
 
 typedef struct {
     Solver *s;
     Probing at;
     Curvature curvature;
     Arena arena;
+    double length; /* of the first probe, relative to the variables' sizes */
     double *direction, *correction;
+    double *stiff, *damping; /* the subproblem for the way down to a valley's floor */
     uint64_t seed;
 } Probe;
 
 static double size_of(const Probe *p, int i) {
     return fmin(p->s->cap[i], p->s->box.upper[i] - p->s->box.lower[i]);
+}
+
+static double *flat_direction(const Probe *p, int k) {
+    return p->curvature.directions + (size_t)k * p->s->n;
 }
 
 /* So that the largest component is the size of its variable. */
@@ -32,11 +37,10 @@ static void normalise(const Probe *p, double *direction) {
 }
 
 static void mix_directions(Probe *p) {
-    int n = p->s->n;
-    vector_zero(n, p->direction);
+    vector_zero(p->s->n, p->direction);
     for (int k = 0; k < p->curvature.count; k++) {
         double weight = 2 * random_uniform(&p->seed) - 1;
-        vector_step(n, p->direction, weight + copysign(0.2, weight), p->curvature.directions + (size_t)k * n, p->direction);
+        vector_step(p->s->n, p->direction, weight + copysign(0.2, weight), flat_direction(p, k), p->direction);
     }
     normalise(p, p->direction);
 }
@@ -55,67 +59,76 @@ static bool move(const Solver *s, const double *from, double t, const double *di
 /* As short as will show a quartic above the noise, and well beyond the doubt about x. */
 static double first_length(const Probe *p) {
     double range = fmax(p->s->first_f - p->at.centre->f, fabs(p->at.centre->f));
-    double t = range > 0 ? fmin(1e-2, fmax(1e-5, 30 * pow(p->at.noise / range, 0.25))) : 1e-5;
+    double t = range > 0 ? fmin(1e-2, fmax(1e-5, 30 * pow((p->at.noise + p->at.promise) / range, 0.25))) : 1e-5;
     for (int i = 0; i < p->s->n; i++)
         t = fmax(t, fmin(0.1, 30 * fabs(p->at.doubt[i]) / size_of(p, i)));
     return t;
 }
 
-/* The change in f at s->spare: 0 if it is lost in rounding, NaN where f is undefined. */
-static double rise_at_spare(const Probe *p) {
+/* The change in f at s->spare: 0 if it means nothing, NaN where f is undefined. A fall up to
+   `unfinished` may be no more than the rest of the way that Newton's step promises. */
+static double rise_at_spare(const Probe *p, double unfinished) {
     double rise = point_evaluate(p->s, p->s->spare) - p->at.centre->f;
-    if (isfinite(rise) && fabs(rise) <= p->at.noise + 4 * point_rounding(p->s, p->s->spare)->f)
-        return 0;
-    return rise;
+    bool unclear = isfinite(rise) && fabs(rise) <= unfinished + p->at.noise + 4 * point_rounding(p->s, p->s->spare)->f;
+    return unclear ? 0 : rise;
+}
+
+/* One variable stays for each flat direction, so that the way down does not lead back. */
+static void find_stiff_variables(Probe *p) {
+    int n = p->s->n;
+    const double *diagonal = hessian_diagonal(&p->at.centre->h, p->correction);
+    for (int i = 0; i < n; i++) {
+        p->stiff[i] = p->at.free[i] > 0 && diagonal[i] > 0 ? 1 / sqrt(diagonal[i]) : 0;
+        p->damping[i] = 1e-10;
+    }
+    for (int k = 0; k < p->curvature.count; k++) {
+        int most = -1;
+        double largest = 0.1;
+        for (int i = 0; i < n; i++)
+            if (p->stiff[i] > 0 && fabs(flat_direction(p, k)[i]) > largest * size_of(p, i))
+                largest = fabs(flat_direction(p, k)[most = i]) / size_of(p, i);
+        if (most >= 0)
+            p->stiff[most] = 0;
+    }
 }
 
 /* A straight line leaves a curved valley, as that of (y − x²)(y − 2x²). Steps back down to its
-   floor, if the Hessian at the centre says that this undoes the rise. */
+   floor, for as long as the Hessian at the centre says that this undoes the rise. */
 static bool lower_on_floor(Probe *p, double rise) {
     Solver *s = p->s;
-    if (!point_differentiate(s, s->spare))
-        return false;
-    const Hessian *h = &p->at.centre->h;
-    double *d = s->work[0], *damping = s->work[1];
-    hessian_diagonal(h, damping);
-    for (int i = 0; i < s->n; i++) { /* the variables that the probe moved stay */
-        d[i] = p->at.free[i] > 0 && damping[i] > 0 ? 1 / sqrt(damping[i]) : 0;
-        damping[i] = 1e-6;
+    for (int k = 0; k < FLOOR_STEPS && rise > 0 && isfinite(rise) && point_scout(s, s->spare, HESSIAN_AUTO); k++) {
+        subproblem_solve(&s->subproblem, (Quadratic){&p->at.centre->h, s->spare->g, p->stiff, p->damping}, INFINITY, 1e-6, p->correction);
+        double expected = rise + vector_dot(s->n, s->spare->g, p->correction) / 2;
+        if (!(expected < 0.01 * rise && expected > -100 * rise) || !move(s, s->spare->x, 1, p->correction, s->spare->x))
+            return false;
+        rise = rise_at_spare(p, 100 * p->at.promise);
     }
-    for (int k = 0; k < p->curvature.count; k++) {
-        const double *flat = p->curvature.directions + (size_t)k * s->n;
-        int most = -1;
-        for (int i = 0; i < s->n; i++)
-            if (d[i] > 0 && fabs(flat[i]) > 0.1 * size_of(p, i) && (most < 0 || fabs(flat[i]) / size_of(p, i) > fabs(flat[most]) / size_of(p, most)))
-                most = i;
-        if (most >= 0)
-            d[most] = 0;
-    }
-    subproblem_solve(&s->subproblem, (Quadratic){h, s->spare->g, d, damping}, INFINITY, 1e-6, p->correction);
-    double expected = rise + vector_dot(s->n, s->spare->g, p->correction) / 2;
-    return expected < 0.01 * rise && move(s, s->spare->x, 1, p->correction, s->spare->x) && rise_at_spare(p) < 0;
+    return rise < 0;
+}
+
+/* Rises of at³ + bt⁴ and −at³ + bt⁴ hide a dip of 27a⁴/256b³ at −3a/4b. */
+static bool lower_in_dip(Probe *p, const double *direction, double t, const double rises[2]) {
+    double odd = (rises[0] - rises[1]) / 2, even = (rises[0] + rises[1]) / 2;
+    return rises[0] > 0 && rises[1] > 0 && fabs(odd) > 1e-3 * even && 0.1 * pow(odd / even, 4) * even > p->at.noise + 100 * p->at.promise &&
+           move(p->s, p->at.centre->x, -0.75 * t * odd / even, direction, p->s->spare->x) && rise_at_spare(p, 100 * p->at.promise) < 0;
 }
 
 /* Tries both ways along a direction, further and further until f is seen to change. */
 static bool lower_along(Probe *p, const double *direction) {
-    Solver *s = p->s;
     double rises[2] = {0, 0};
-    double t = first_length(p);
-    for (int round = 0; round < 6 && t <= 1 && (rises[0] == 0 || rises[1] == 0); round++) {
+    for (int round = 0; rises[0] == 0 || rises[1] == 0; round++) {
+        double t = fmin(1, p->length * pow(30, round));
         for (int side = 0; side < 2; side++) {
             if (rises[side] != 0)
                 continue;
-            bool moved = move(s, p->at.centre->x, side ? -t : t, direction, s->spare->x);
-            rises[side] = moved ? rise_at_spare(p) : NAN;
-            if (rises[side] < 0 || (rises[side] > 0 && isfinite(rises[side]) && lower_on_floor(p, rises[side])))
+            rises[side] = move(p->s, p->at.centre->x, side ? -t : t, direction, p->s->spare->x) ? rise_at_spare(p, p->at.promise) : NAN;
+            if (lower_on_floor(p, rises[side]))
                 return true;
         }
-        /* Rises at³ + bt⁴ and −at³ + bt⁴ hide a dip of 27a⁴/256b³ at −3a/4b. */
-        double odd = (rises[0] - rises[1]) / 2, even = (rises[0] + rises[1]) / 2;
-        if (rises[0] > 0 && rises[1] > 0 && 0.1 * pow(odd / even, 4) * even > p->at.noise && fabs(odd) > 1e-3 * even &&
-            move(s, p->at.centre->x, -0.75 * t * odd / even, direction, s->spare->x) && rise_at_spare(p) < 0)
+        if (lower_in_dip(p, direction, t, rises))
             return true;
-        t = t < 1 ? fmin(1, 30 * t) : 2;
+        if (t == 1)
+            break;
     }
     return false;
 }
@@ -124,14 +137,11 @@ static bool lower_along(Probe *p, const double *direction) {
    where it bends down. */
 static bool convex_along(Probe *p) {
     Solver *s = p->s;
-    Point *scout = s->nearby;
-    if (!move(s, p->at.centre->x, first_length(p), p->direction, scout->x))
+    if (!move(s, p->at.centre->x, p->length, p->direction, s->nearby->x))
         return true;
-    scout->kind = HESSIAN_AUTO;
-    scout->differentiated = true; /* only the Hessian is used */
-    if (!point_exact_hessian(s, scout))
+    if (!point_scout(s, s->nearby, HESSIAN_EXACT))
         return false;
-    Curvature there = curvature_examine(&p->arena, &s->subproblem, &scout->h, NULL, p->at.free);
+    Curvature there = curvature_examine(&p->arena, &s->subproblem, &s->nearby->h, NULL, p->at.free);
     if (there.negative) {
         vector_copy(s->n, there.directions, p->direction);
         normalise(p, p->direction);
@@ -139,26 +149,30 @@ static bool convex_along(Probe *p) {
     return !there.negative;
 }
 
-static bool search(Probe *p) {
-    int n = p->s->n;
-    int count = p->curvature.count;
-    for (int k = 0; k < count; k++)
-        normalise(p, p->curvature.directions + (size_t)k * n);
-    if (p->curvature.negative && lower_along(p, p->curvature.directions))
-        return true;
-    mix_directions(p);
-    if (lower_along(p, p->direction))
-        return true;
+/* Does f slope down, away from the centre, a little way along the direction or against it? */
+static bool falls_along(Probe *p) {
+    Solver *s = p->s;
+    for (int side = -1; side <= 1; side += 2)
+        if (move(s, p->at.centre->x, side * p->length, p->direction, s->nearby->x) && point_scout(s, s->nearby, HESSIAN_AUTO) &&
+            point_slope(s, s->nearby, p->at.centre, s->nearby) < 0)
+            return true;
+    return false;
+}
+
+/* With several flat directions, one mixture of them settles it only if f is convex there. */
+static bool lower_in_some_mixture(Probe *p) {
     bool convex = !p->curvature.negative;
-    for (int k = 0; k < SCOUTS && convex && count > 1; k++) {
+    for (int k = 0; k < SCOUTS && convex; k++) {
         mix_directions(p);
         convex = convex_along(p);
     }
-    for (int k = 0; k < SEARCHES && k < 2 * count + 2 && !convex && count > 1; k++) {
-        if (lower_along(p, p->direction))
+    for (int k = 0, tries = 0; k < SEARCHES && tries < SCOUTS && !convex; k++) {
+        bool promising = falls_along(p);
+        tries += promising;
+        if (promising && lower_along(p, p->direction))
             return true;
-        if (k < count && k < SEARCHES / 2)
-            vector_copy(n, p->curvature.directions + (size_t)k * n, p->direction);
+        if (k < p->curvature.count && k < SEARCHES / 2)
+            vector_copy(p->s->n, flat_direction(p, k), p->direction);
         else
             mix_directions(p);
     }
@@ -166,10 +180,17 @@ static bool search(Probe *p) {
 }
 
 bool probe_finds_lower(Solver *s, Probing probing, Curvature curvature) {
-    Probe probe = {.s = s, .at = probing, .curvature = curvature, .seed = 1};
-    probe.direction = arena_doubles(&probe.arena, s->n);
-    probe.correction = arena_doubles(&probe.arena, s->n);
-    bool found = search(&probe);
-    arena_clear(&probe.arena);
+    Probe p = {.s = s, .at = probing, .curvature = curvature, .seed = 1};
+    double **vectors[] = {&p.direction, &p.correction, &p.stiff, &p.damping};
+    for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
+        *vectors[k] = arena_doubles(&p.arena, s->n);
+    for (int k = 0; k < curvature.count; k++)
+        normalise(&p, flat_direction(&p, k));
+    p.length = first_length(&p);
+    find_stiff_variables(&p);
+    mix_directions(&p);
+    bool found = lower_along(&p, curvature.negative ? flat_direction(&p, 0) : p.direction) ||
+                 (curvature.count > 1 && lower_in_some_mixture(&p));
+    arena_clear(&p.arena);
     return found;
 }

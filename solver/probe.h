@@ -9,7 +9,8 @@ typedef struct {
     const Point *centre;
     const double *free;  /* as for curvature_examine */
     const double *doubt; /* how far each variable may be from the stationary point */
-    double noise;        /* changes in f up to this mean nothing */
+    double noise;        /* in f */
+    double promise;      /* the decrease that the Newton step would still bring */
 } Probing;
 
 /* Looks along the curvature's directions. True if it finds f lower; s->spare is then that point. */

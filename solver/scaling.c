@@ -1,69 +1,59 @@
-/* The size of each variable: the cap on |v|, and the paper's extra diagonal D̄ [section 2]. */
+/* The size of each variable, and from it the cap on |v|, the paper's extra diagonal D̄ [section 2],
+   and the first Δ. */
 #include "solver/hessian.h"
-#include "solver/knob.h"
 #include "solver/quasi_newton.h"
 #include "solver/state.h"
 #include "solver/vector.h"
 
 #include <math.h>
 
+/* Variables between these sizes are well scaled: D̄ is 1, and the region is the paper's. */
+static const double small = 0.01, large = 10;
+
 void scaling_start(Solver *s) {
+    const Point *p = s->current;
     s->cap = arena_doubles(&s->arena, s->n);
     s->unit = arena_doubles(&s->arena, s->n);
     s->typical = arena_doubles(&s->arena, s->n);
-    s->stiffness = arena_doubles(&s->arena, s->n);
     s->reach = arena_doubles(&s->arena, s->n);
-    const Point *p = s->current;
-    int mode = KNOB(SC, 0);
-    double largest = 0;
-    double *h = s->work[0];
-    hessian_diagonal(&p->h, h);
-    for (int i = 0; i < s->n; i++)
-        largest = greater(fabs(p->x[i]), largest);
-    for (int i = 0; i < s->n; i++) {
-        s->typical[i] = 1;
-        if (mode == 2) s->typical[i] = p->x[i] != 0 ? fabs(p->x[i]) : 1;
-        if (mode == 3) s->typical[i] = p->x[i] != 0 ? fmin(1, fmax(fabs(p->x[i]), fabs(p->g[i] / h[i]))) : 1;
-        if (mode == 4) s->typical[i] = p->x[i] != 0 ? fmin(1, KNOB(SCF, 10) * fmax(fabs(p->x[i]), fabs(p->g[i] / h[i]))) : 1;
-    }
+    scaling_update(s);
     s->first_scale = fabs(p->f);
     for (int i = 0; i < s->n; i++)
-        s->first_scale = greater(fabs(p->g[i]) * fmax(1, fabs(p->x[i])), s->first_scale);
-    scaling_update(s);
+        s->first_scale = greater(fabs(p->g[i]) * s->cap[i], s->first_scale);
 }
 
+/* A variable is small if it and its own Newton step have always been; so one that merely starts
+   near 0 is not. Far from any bound the region then reaches Δ times each variable's size. */
 void scaling_update(Solver *s) {
-    const double *x = s->current->x;
-    int mode = KNOB(SC, 0);
+    const Point *p = s->current;
+    const double *curvature = hessian_diagonal(&p->h, s->work[0]);
+    /* The parameters of a fit each have units of their own, so there is no ordinary size. */
+    double ordinary = s->objective->least_squares ? 1 : large;
+#pragma omp parallel for simd if (parallel : s->n >= PARALLEL_SIZE)
     for (int i = 0; i < s->n; i++) {
-        s->reach[i] = greater(fabs(x[i]), s->reach[i]);
-        s->cap[i] = greater(fabs(x[i]), s->typical[i]);
-        s->unit[i] = mode ? s->cap[i] : 1;
+        double size = fabs(p->x[i]);
+        double moves = lesser(greater(size, fabs(p->g[i] / curvature[i])), s->box.upper[i] - s->box.lower[i]);
+        s->reach[i] = greater(size, s->reach[i]);
+        s->typical[i] = greater(lesser(moves / small, 1), s->typical[i]);
+        s->cap[i] = greater(size, s->typical[i] > 0 ? s->typical[i] : 1);
+        s->unit[i] = lesser(s->cap[i], greater(s->cap[i] / ordinary, 1));
     }
-    double alpha = s->objective->least_squares ? KNOB(FALPHA, 0) : KNOB(ALPHA, 0), decay = KNOB(DECAY, 1), lim = KNOB(LIM, 1e3);
-    if (alpha == 0) return;
-    double *h = s->work[0], sum = 0, count = 0;
-    hessian_diagonal(&s->current->h, h);
-    for (int i = 0; i < s->n; i++) {
-        s->stiffness[i] = fmax(fabs(h[i]), decay * s->stiffness[i]);
-        h[i] = s->stiffness[i] * s->cap[i] * s->unit[i];
-        if (h[i] > 0) { sum += KNOB(REF, 0) ? h[i] : log(h[i]); count++; }
-    }
-    double ref = KNOB(REF, 0) ? sum / count : exp(sum / count);
-    for (int i = 0; i < s->n; i++)
-        if (h[i] > 0) s->unit[i] *= fmin(fmax(pow(ref / h[i], alpha), 1 / lim / lim), pow(KNOB(LIMU, lim), 2));
+}
+
+const Hessian *model_matrix(const Solver *s, const Point *p) {
+    return s->quasi_newton ? &s->quasi_newton->b : &p->h;
 }
 
 void scaling_model(Solver *s, Model *model, const Point *p) {
-    model_update(model, p->x, p->g, s->quasi_newton ? &s->quasi_newton->b : &p->h,
-                 s->settings.method == METHOD_TUNED ? s->cap : NULL,
+    model_update(model, p->x, p->g, model_matrix(s, p), s->settings.method == METHOD_TUNED ? s->cap : NULL,
                  s->settings.scaling == SCALING_AUTO ? s->unit : NULL);
 }
 
-double scaling_first_radius(Solver *s) {
+/* Lets every variable change by its own size; in a fit by a tenth of that, since the start is a
+   guess that singles out one of many minima. */
+double scaling_first_radius(const Solver *s) {
     double sum = 0;
     for (int i = 0; i < s->n; i++)
-        sum += s->cap[i];
-    if (KNOB(SC, 0)) sum = s->n;
-    return KNOB(R0, 1) * pow(fmax(sum, 1), KNOB(RP, 0.5));
+        sum += s->cap[i] / (s->settings.scaling == SCALING_AUTO ? s->unit[i] : 1);
+    return (s->objective->least_squares ? 0.1 : 1) * sqrt(sum > 0 ? sum : 1);
 }

@@ -2,7 +2,6 @@
 #include "solver/quasi_newton.h"
 #include "solver/state.h"
 #include "solver/vector.h"
-#include "solver/knob.h"
 
 #include <float.h>
 #include <math.h>
@@ -12,6 +11,7 @@ static Proposal proposal_new(Solver *s) {
                          .held = arena_alloc(&s->arena, s->n, sizeof(Side))};
     for (int k = 0; k < MOST_CANDIDATES; k++)
         proposal.candidates[k].point = arena_doubles(&s->arena, s->n);
+    proposal.scratch.point = arena_doubles(&s->arena, s->n);
     return proposal;
 }
 
@@ -27,8 +27,7 @@ static double moved_inside(const Solver *s, int i, double x) {
     double width = upper - lower;
     if (isinf(width) || tuned) /* a huge bound on the far side must not fling the start there */
         width = fmin(width, fmax(1, fabs(bound)));
-    double share = tuned ? KNOB(PUSH, 0.1) : 0.1;
-    x = bound + (below ? share : -share) * width;
+    x = bound + (below ? 0.1 : -0.1) * width;
     return x > lower && x < upper ? x : nextafter(bound, below ? upper : lower);
 }
 
@@ -55,13 +54,14 @@ Solver *solver_new(const Objective *objective, Box box, const double *start, Set
     Arena arena = {0};
     Solver *s = arena_alloc(&arena, 1, sizeof *s);
     *s = (Solver){.arena = arena, .objective = objective, .box = box, .n = box.n,
-                  .progress = INFINITY};
-    Point **roles[] = {&s->current, &s->next, &s->spare, &s->nearby};
-    for (int k = 0; k < 4; k++) {
+                  .memory.progress = INFINITY};
+    Point **roles[] = {&s->previous, &s->current, &s->next, &s->spare, &s->nearby};
+    for (int k = 0; k < POINTS; k++) {
         s->points[k] = point_new(s);
         *roles[k] = &s->points[k];
-        s->work[k] = arena_doubles(&s->arena, s->n);
     }
+    for (int k = 0; k < WORK_VECTORS; k++)
+        s->work[k] = arena_doubles(&s->arena, s->n);
     s->proposal = proposal_new(s);
     s->second = proposal_new(s);
     s->active = arena_alloc(&s->arena, s->n, sizeof(Side));
@@ -108,7 +108,7 @@ const Model *solver_model(Solver *s) {
 static bool interrupted(Solver *s) {
     if (!s->settings.interrupted || !s->settings.interrupted())
         return false;
-    verdict_without_minimum(s, STATUS_INTERRUPTED, CAUSE_NONE);
+    fail_with(s, STATUS_INTERRUPTED, CAUSE_NONE);
     return true;
 }
 
@@ -123,6 +123,7 @@ static Trial *begin_trial(Solver *s) {
         .gradient_norm = proposal->model.gradient_norm,
         .solution = proposal->solution,
         .count = proposal->count,
+        .best = proposal->chosen,
         .chosen = proposal->chosen,
         .taken = proposal->chosen,
         .rho_c = proposal->rho_c,
@@ -142,7 +143,7 @@ const Trial *solver_step(Solver *s) {
     if (interrupted(s) || method->stop(s) || interrupted(s))
         return NULL;
     if (s->result.iterations >= s->settings.max_iterations) {
-        verdict_without_minimum(s, STATUS_MAX_ITERATIONS, CAUSE_NONE);
+        fail_with(s, STATUS_MAX_ITERATIONS, CAUSE_NONE);
         return NULL;
     }
     Trial *trial = begin_trial(s);
@@ -153,6 +154,8 @@ const Trial *solver_step(Solver *s) {
         quasi_newton_note(s->quasi_newton, s->current->x, s->current->g, s->next->x, s->next->g);
     if (trial->accepted) {
         point_swap(&s->current, &s->next);
+        if (!s->subproblem.subspace) /* only small problems bend their steps */
+            point_swap(&s->previous, &s->next);
         scaling_update(s);
     }
     return trial;
@@ -171,6 +174,9 @@ Result solver_result(Solver *s) {
         double ahead = p->g[i] < 0 ? s->box.upper[i] - p->x[i] : p->x[i] - s->box.lower[i];
         double v = s->settings.method == METHOD_TUNED ? fmin(ahead, s->cap[i]) : isinf(ahead) ? 1 : ahead;
         s->work[0][i] = v == 0 ? 0 : sqrt(v) * p->g[i];
+        if (result.status != STATUS_CONVERGED) /* no verdict has said which bounds are active */
+            s->active[i] = p->g[i] == 0 || !(ahead <= 1e-8 * fmin(s->cap[i], s->box.upper[i] - s->box.lower[i])) ? SIDE_FREE
+                           : p->g[i] < 0 ? SIDE_UPPER : SIDE_LOWER;
     }
     result.gradient_norm = result.status == STATUS_UNDEFINED ? NAN : vector_norm(s->n, s->work[0]);
     return result;

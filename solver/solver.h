@@ -21,7 +21,7 @@ typedef enum {
     RADIUS_RESTART,  /* after a probe */
 } RadiusRule;
 
-enum { MOST_CANDIDATES = 5 };
+enum { MOST_CORRECTIONS = 2, MOST_CANDIDATES = 5 + MOST_CORRECTIONS };
 
 /* One iteration. What it points to is valid until the solver is next called. */
 typedef struct {
@@ -33,7 +33,8 @@ typedef struct {
     Solution solution; /* of the subproblem */
     int count;
     Candidate candidates[MOST_CANDIDATES]; /* α*[p], α*[−D⁻²g], then the method's own */
-    int chosen;                            /* by the model */
+    int best;                              /* by the model */
+    int chosen;                            /* to be tried: the same, or that one bent */
     int taken;                             /* the same, or a later one where f is lower */
     double predicted, actual;              /* the decreases that ρ compares */
     bool by_gradients; /* f is flat to rounding, so `actual` is −½ (g + g₊)ᵀs */

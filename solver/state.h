@@ -20,30 +20,38 @@ typedef struct {
     Solution solution;
     double *p;
     int count, chosen;
-    Candidate candidates[MOST_CANDIDATES];
+    Candidate candidates[MOST_CANDIDATES], scratch;
     double rho_c;
     Side *held;  /* by the chosen step */
     bool newton; /* the region did not limit it */
 } Proposal;
 
-enum { REMEMBERED = 5 };
+enum { REMEMBERED = 3 };
 
-/* The last few Newton steps, newest first, with the points that they led to. */
+/* What the tuned method remembers from one iteration to the next. */
 typedef struct {
+    double progress; /* the relative size of the last step */
+    int rejections, exact_steps, idle_steps, quiet_steps, level_steps; /* each in a row */
+    int next_verdict, failed_verdicts; /* each failure makes it wait longer to ask again */
+    bool flat;                         /* the model promises less than verdict_flatness */
+    bool probed;                       /* the verdict found s->spare lower */
+    /* The last few Newton steps, newest first, with the points that they led to. */
     int count;
     double *step[REMEMBERED], *target[REMEMBERED];
     double stretch; /* the most by which a longer step may multiply one */
-} Recent;
+} Memory;
 
 /* A method is four functions; the loop in solver.c calls them in this order. */
 typedef struct {
     void (*propose)(Solver *s, Proposal *proposal, double radius);
-    /* Sets the status if the run is over. True if there is no trial to make. */
+    /* Sets the status if the run is over, and then returns true. */
     bool (*stop)(Solver *s);
     /* Evaluates the chosen step, leaving the point in s->next, and accepts it or not. */
     void (*assess)(Solver *s, Trial *trial);
     void (*resize)(Solver *s, Trial *trial);
 } MethodFunctions;
+
+enum { POINTS = 5, WORK_VECTORS = 4 };
 
 struct Solver {
     Arena arena;
@@ -51,67 +59,78 @@ struct Solver {
     Box box;
     int n;
     Settings settings;
-    Point points[4];
-    Point *current, *next, *spare, *nearby;
-    const Point *answer;
+    Point points[POINTS];
+    Point *previous, *current, *next, *spare, *nearby;
+    const Point *answer; /* if that is not the current point */
     Proposal proposal, second;
     Subproblem subproblem;
     struct QuasiNewton *quasi_newton; /* NULL unless B is one */
     bool gauss_newton;                /* B is that matrix at new points */
-    double *cap, *unit;               /* see model_update */
-    double *typical;                  /* each variable's natural size */
-    double *stiffness;
+    double *typical;                  /* each variable's natural size, at most 1 */
     double *reach;                    /* the largest |xᵢ| so far */
-    double *work[4];
+    double *cap, *unit;               /* see model_update */
+    double *work[WORK_VECTORS];
     Side *active;
-    double radius, first_f, first_scale;
+    double radius;
+    double first_f, first_scale; /* f at the start, and the size of f and its changes there */
     Trial trial;
     Result result;
-    /* The tuned method's memory. */
-    Recent recent;
-    double progress;   /* the relative size of the last Newton step taken */
-    int next_landing, failed_landings; /* each failure makes it wait longer to try again */
-    int rejections, exact_steps, idle_steps, flat_steps;
-    bool probed; /* s->spare is lower than the point that was judged */
+    Memory memory;
 };
 
 /* point.c: every evaluation goes through these, and is counted. */
 Point point_new(Solver *s);
 /* f at p->x, which the caller has set. */
 double point_evaluate(Solver *s, Point *p);
-/* The gradient, and the matrix that the model needs. False if either is not finite. */
+/* These are false if what they compute is not finite. The first gives what the model needs. */
 bool point_differentiate(Solver *s, Point *p);
 bool point_exact_hessian(Solver *s, Point *p);
+/* For a point at which f is not wanted. */
+bool point_scout(Solver *s, Point *p, HessianKind kind);
 const Rounding *point_rounding(Solver *s, Point *p);
 void point_swap(Point **a, Point **b);
+/* The slope at `at`, along the way from one point to another. */
+double point_slope(Solver *s, const Point *at, const Point *from, const Point *to);
 
 /* scaling.c */
 void scaling_start(Solver *s);
 void scaling_update(Solver *s);
+const Hessian *model_matrix(const Solver *s, const Point *p);
 void scaling_model(Solver *s, Model *model, const Point *p);
-double scaling_first_radius(Solver *s);
+double scaling_first_radius(const Solver *s);
 
 /* paper.c */
 extern const MethodFunctions paper_method;
+enum { ALONG_P, ALONG_GRADIENT };
 /* Solves for p, and makes the first two candidates: α*[p] and α*[−D⁻²g]. */
 void propose_paper_steps(Solver *s, Proposal *proposal, double radius, double accuracy, double theta);
 
-/* tuned.c and its parts */
+/* tuned.c, and its parts candidates.c, bend.c, follow_up.c and stopping.c */
 extern const MethodFunctions tuned_method;
 void tuned_propose(Solver *s, Proposal *proposal, double radius);
-const double *tuned_step_to_bounds(Solver *s, const double *fallback);
+double tuned_theta(const Solver *s);
+bool tuned_passes(const Solver *s, const Proposal *proposal, const Candidate *step);
+/* Puts the held variables `theta` of the way to their bounds, and minimises the model without C,
+   and with the gradient g, over the rest. Returns λ, or NaN if that does not fit the region. */
+double solve_for_rest(Solver *s, const Model *m, const double *g, const Side *held, double radius, double theta, Candidate *step);
+void tuned_bend(Solver *s, Trial *trial);
+void tuned_follow_up(Solver *s, Trial *trial);
 bool tuned_stop(Solver *s);
-void recent_add(Solver *s, const Proposal *proposal);
-void follow_up(Solver *s, Trial *trial);
 
 /* verdict.c */
-/* Each sets the status, unless it cannot show that the point is a minimum. */
-void verdict_on_paper_test(Solver *s);
-void verdict_on(Solver *s, Point *p, const Side *held, bool slow);
+typedef enum { PACE_BRISK, PACE_SLOW, PACE_CRAWL } Pace;
+/* Sets the status if the point is a minimum. After slow progress, f may stand in for x. */
+void verdict_on(Solver *s, Point *p, const Side *held, Pace pace);
 /* The decrease in f below which a singular minimum counts as reached. */
 double verdict_flatness(const Solver *s, const Point *p);
-/* Sets the status if x or f is running off to infinity. */
-void verdict_if_diverging(Solver *s);
-void verdict_without_minimum(Solver *s, Status status, Cause cause);
+/* Always sets the status. */
+void verdict_on_paper_test(Solver *s);
+
+/* failure.c */
+void fail_with(Solver *s, Status status, Cause cause);
+/* Sets the status if x is running off to infinity. */
+void fail_if_diverging(Solver *s);
+/* Has f fallen out of all proportion to where it began? */
+bool has_plunged(const Solver *s, const Point *p);
 
 #endif

@@ -13,45 +13,56 @@ enum { PATIENCE = 40 };
 
 /* Is the variable on its way to exactly 0, where it has no digits to get right? */
 static bool vanishes(const Solver *s, int i, double step) {
-    double x = s->current->x[i];
-    return fabs(x + step) <= 8 * fabs(step) && fabs(x + step) <= KNOB(VAN, 1e-4) * s->reach[i];
+    double end = fabs(s->current->x[i] + step);
+    return end <= 8 * fabs(step) && end <= 0.01 * s->reach[i];
 }
 
-/* The largest change in a variable, relative to its size. */
-static double relative_step(const Solver *s, const double *point, const Side *held) {
+/* The largest change in a variable, relative to its size. One that is bound for a known value
+   counts for less, since the landing takes it there exactly. */
+static double relative_step(const Solver *s, const double *point) {
+    const double *x = s->current->x;
     double largest = 0;
 #pragma omp parallel for reduction(max : largest) if (s->n >= PARALLEL_SIZE)
     for (int i = 0; i < s->n; i++) {
-        double step = point[i] - s->current->x[i];
-        double size = held[i] || vanishes(s, i, step) ? greater(s->reach[i], fabs(step)) : greater(fabs(point[i]), fabs(s->current->x[i]));
-        largest = greater(fabs(step) / size, largest);
+        double step = fabs(point[i] - x[i]);
+        bool has_goal = s->proposal.held[i] || vanishes(s, i, point[i] - x[i]);
+        double share = step / (has_goal ? greater(s->reach[i], step) : greater(fabs(point[i]), fabs(x[i])));
+        largest = greater(has_goal ? share * share : share, largest);
     }
     return largest;
 }
 
-/* The end of the step, with held variables exactly at their bounds and vanishing ones at 0. */
-static bool landing(const Solver *s, const double *point, const Side *held, double *x) {
+/* The end of a step, with the variables that are as good as at a bound, or at 0, exactly there.
+   True if that moves any. */
+static bool landing(const Solver *s, const double *point, double *x) {
+    const Side *held = s->proposal.held;
     bool differs = false;
+#pragma omp parallel for reduction(| : differs) if (s->n >= PARALLEL_SIZE)
     for (int i = 0; i < s->n; i++) {
         double lower = s->box.lower[i], upper = s->box.upper[i];
         double step = point[i] - s->current->x[i];
         double close = 8 * fabs(step) + 4 * DBL_EPSILON * fabs(point[i]);
-        x[i] = held[i] == SIDE_LOWER || point[i] - lower <= close   ? lower
-               : held[i] == SIDE_UPPER || upper - point[i] <= close ? upper
-               : vanishes(s, i, step)                               ? 0
-                                                                    : point[i];
+        Side side = held[i] ? held[i] : lesser(point[i] - lower, upper - point[i]) > close ? SIDE_FREE
+                    : point[i] - lower < upper - point[i] ? SIDE_LOWER : SIDE_UPPER;
+        x[i] = side ? (side == SIDE_LOWER ? lower : upper) : vanishes(s, i, step) && lower < 0 && upper > 0 ? 0 : point[i];
         differs |= x[i] != point[i];
     }
     return differs;
 }
 
-/* Is the gradient of the variables that are not held within its rounding error? */
-static bool is_quiet(Solver *s, const Side *held) {
-    const Rounding *rounding = point_rounding(s, s->current);
-    for (int i = 0; i < s->n; i++)
-        if (!held[i] && fabs(s->current->g[i]) > 4 * rounding->g[i])
-            return false;
-    return true;
+/* Puts the landing into s->next. False if there is none, or if f is worse there. */
+static bool land(Solver *s, bool after_step) {
+    Proposal *proposal = &s->proposal;
+    if (!landing(s, after_step ? proposal->candidates[proposal->chosen].point : s->current->x, s->next->x))
+        return false;
+    /* The step stopped short of the bounds; the other variables answer to the rest of the way. */
+    if (after_step && !s->subproblem.subspace &&
+        solve_for_rest(s, &proposal->model, s->current->g, proposal->held, s->radius, 1, &proposal->scratch) == 0)
+        landing(s, proposal->scratch.point, s->next->x);
+    double f = point_evaluate(s, s->next);
+    if (f == -INFINITY)
+        fail_with(s, STATUS_UNBOUNDED, CAUSE_NONE);
+    return isfinite(f) && (f <= s->current->f || f <= s->current->f + 4 * point_rounding(s, s->current)->f);
 }
 
 /* Moves the lower point that the verdict found strictly inside, for the next trial to take. */
@@ -66,75 +77,81 @@ static void prepare_escape(Solver *s) {
     if (moved)
         point_evaluate(s, p);
     if (p->f == -INFINITY)
-        verdict_without_minimum(s, STATUS_UNBOUNDED, CAUSE_NONE);
+        fail_with(s, STATUS_UNBOUNDED, CAUSE_NONE);
     else if (!(p->f < s->current->f) || !point_differentiate(s, p))
-        verdict_without_minimum(s, STATUS_STALLED, CAUSE_SADDLE);
-    s->progress = INFINITY;
-    s->idle_steps = 0;
+        s->memory.probed = false; /* the iterates have yet to come down as far */
 }
 
-/* Returns whether that took an evaluation. */
-static bool ask_for_verdict(Solver *s, const double *point, bool may_land, bool settled) {
-    const Side *held = s->proposal.held;
-    Point *end = s->next;
+static void ask_for_verdict(Solver *s, bool settled, Pace pace) {
+    Memory *memory = &s->memory;
     int evaluations = s->result.counts.f;
-    bool lands = may_land && landing(s, point, held, end->x);
-    if (lands && s->proposal.newton && !s->subproblem.subspace)
-        landing(s, tuned_step_to_bounds(s, point), held, end->x);
-    bool usable = lands && point_evaluate(s, end) <= s->current->f + 4 * point_rounding(s, s->current)->f;
-    if (lands && end->f == -INFINITY) {
-        verdict_without_minimum(s, STATUS_UNBOUNDED, CAUSE_NONE);
-        return true;
-    }
-    bool smooth = usable && point_exact_hessian(s, end);
+    bool landed = land(s, s->proposal.newton && memory->rejections == 0);
+    bool smooth = landed && point_exact_hessian(s, s->next);
     if (smooth)
-        verdict_on(s, end, held, s->flat_steps > 0);
-    if (settled && s->result.status == STATUS_RUNNING && !s->probed) {
-        verdict_on(s, s->current, held, s->flat_steps > 0);
-        if (s->result.status == STATUS_CONVERGED && usable && !smooth)
-            s->answer = end; /* as for sqrt(x) at 0 */
+        verdict_on(s, s->next, s->proposal.held, pace);
+    if (settled && s->result.status == STATUS_RUNNING && !memory->probed) {
+        verdict_on(s, s->current, s->proposal.held, pace);
+        if (s->result.status == STATUS_CONVERGED && landed && !smooth)
+            s->answer = s->next; /* as for sqrt(x) at 0 */
     }
-    if (s->probed)
+    if (memory->probed)
         prepare_escape(s);
-    else if (s->result.status == STATUS_RUNNING)
-        point_differentiate(s, s->current);
-    return s->result.counts.f > evaluations;
+    if (s->result.status == STATUS_RUNNING && !s->quasi_newton)
+        point_differentiate(s, s->current); /* the verdict may have changed its matrix */
+    if (s->result.counts.f > evaluations)
+        memory->next_verdict = s->result.iterations + 1 + memory->failed_verdicts++;
+}
+
+/* Is the gradient of the variables that are not held within a multiple of its rounding error? */
+static bool gradient_within(Solver *s, double multiple) {
+    const Rounding *rounding = point_rounding(s, s->current);
+    for (int i = 0; i < s->n; i++)
+        if (!s->proposal.held[i] && fabs(s->current->g[i]) > multiple * rounding->g[i] + 1e-290)
+            return false;
+    return true;
 }
 
 static Cause cause_of_stall(Solver *s) {
     if (s->result.iterations > 0 && s->trial.rule == RADIUS_UNDEFINED)
         return CAUSE_DOMAIN;
-    const Rounding *rounding = point_rounding(s, s->current);
-    for (int i = 0; i < s->n; i++)
-        if (!s->proposal.held[i] && fabs(s->current->g[i]) > 1e6 * rounding->g[i] + 1e-290)
-            return CAUSE_NOT_SMOOTH;
-    return rounding->underflow ? CAUSE_PLATEAU : CAUSE_NOISE;
+    if (!gradient_within(s, 1e6) && s->memory.rejections > 0)
+        return CAUSE_NOT_SMOOTH;
+    return s->current->rounding.underflow ? CAUSE_PLATEAU : CAUSE_NOISE;
+}
+
+/* Notes the ways in which progress is slow, and for how long it has been. */
+static void watch_progress(Solver *s, double size, double rate, double promised) {
+    Memory *m = &s->memory;
+    bool slow = rate > 0.1;
+    bool hidden = slow && (size < 1e-3 || m->rejections > 0 || s->trial.by_gradients) && promised <= 100 * point_rounding(s, s->current)->f;
+    m->quiet_steps = hidden && gradient_within(s, 4) ? m->quiet_steps + 1 : 0;
+    m->flat = slow && promised <= verdict_flatness(s, s->current);
+    /* f has come a long way down, to its last digit, and the model no longer holds for a whole step. */
+    bool level = hidden && s->first_f - s->current->f > 1e10 * s->current->rounding.f;
+    m->level_steps = level ? m->level_steps + !s->proposal.newton : slow ? 0 : m->level_steps;
+    m->idle_steps = m->rejections > 0 || (hidden && rate > 0.9) ? m->idle_steps + 1 : hidden ? m->idle_steps : 0;
 }
 
 bool tuned_stop(Solver *s) {
-    verdict_if_diverging(s);
+    fail_if_diverging(s);
     if (s->result.status != STATUS_RUNNING)
         return true;
-    const Proposal *proposal = &s->proposal;
-    const Candidate *step = &proposal->candidates[proposal->chosen];
-    double size = relative_step(s, step->point, proposal->held);
-    double rate = s->progress < INFINITY && s->rejections == 0 ? fmin(1, size / s->progress) : 1;
-    double goal = KNOB(GOAL, 4e-5) * s->settings.tolerance;
-    bool slow = rate > KNOB(SLOW, 0.1) && (size < 1e-3 || s->rejections > 0 || s->trial.by_gradients);
-    bool hidden = slow && -step->change <= 100 * point_rounding(s, s->current)->f;
-    bool flat = rate > KNOB(SLOW, 0.1) && -step->change <= verdict_flatness(s, s->current);
-    s->flat_steps = flat ? s->flat_steps + 1 : 0;
-    s->idle_steps = s->rejections > 0 || (hidden && rate > 0.9) ? s->idle_steps + 1 : hidden ? s->idle_steps : 0;
-    bool stuck = !(step->psi < 0) || s->idle_steps > PATIENCE ||
-                 memcmp(step->point, s->current->x, (size_t)s->n * sizeof(double)) == 0;
-    bool settled = stuck || (proposal->newton && size <= goal) || (hidden && is_quiet(s, proposal->held)) || s->flat_steps >= KNOB(FLATN, 2);
-    bool last_step = proposal->newton && size * rate * rate <= goal * KNOB(LS, 1);
-    bool may_land = stuck || s->result.iterations >= s->next_landing;
-    if ((settled || last_step) && may_land && ask_for_verdict(s, proposal->newton && s->rejections == 0 ? step->point : s->current->x, true, settled))
-        s->next_landing = s->result.iterations + 1 + s->failed_landings++;
-    if (stuck && s->result.status == STATUS_RUNNING && !s->probed)
-        verdict_without_minimum(s, STATUS_STALLED, cause_of_stall(s));
-    if (!s->probed)
-        s->progress = size;
+    Memory *m = &s->memory;
+    const Candidate *step = &s->proposal.candidates[s->proposal.chosen];
+    double size = relative_step(s, step->point);
+    double rate = m->progress < INFINITY && m->rejections == 0 ? fmin(1, size / m->progress) : 1;
+    watch_progress(s, size, rate, -step->change);
+    /* Where a step is cheap, it aims for the last digits, well beyond what the verdict demands. */
+    double goal = s->settings.tolerance * (s->subproblem.subspace ? KNOB(LGOAL, 1) : 1e-4);
+    bool stuck = !(step->psi < 0) || m->idle_steps > PATIENCE || memcmp(step->point, s->current->x, (size_t)s->n * sizeof(double)) == 0;
+    bool crawls = m->level_steps > PATIENCE / 4;
+    bool settled = stuck || crawls || (s->proposal.newton && size <= goal) || m->flat || m->quiet_steps > (size > s->settings.tolerance);
+    bool last_step = s->proposal.newton && size * fmax(rate * rate, s->subproblem.subspace ? KNOB(LREM, 1e-3) : 0) <= goal;
+    if (stuck || ((settled || last_step) && s->result.iterations >= m->next_verdict))
+        ask_for_verdict(s, settled, crawls || (stuck && m->level_steps > 0) ? PACE_CRAWL : stuck || m->flat ? PACE_SLOW : PACE_BRISK);
+    if (stuck && s->result.status == STATUS_RUNNING && !m->probed)
+        fail_with(s, STATUS_STALLED, cause_of_stall(s));
+    m->progress = m->probed ? INFINITY : size;
+    m->idle_steps = m->probed ? 0 : m->idle_steps;
     return s->result.status != STATUS_RUNNING;
 }

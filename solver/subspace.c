@@ -105,9 +105,9 @@ static double solve_projected(Subspace *sub, double radius, double *y, Solution 
    1/√n; so convergence far below that shows that there is none, but for odds of about 1e-4. */
 static CgOutcome search_curvature(Subspace *sub, const Hessian *b, double *x) {
     uint64_t seed = 1;
-    hessian_diagonal(b, sub->product);
+    const double *diagonal = hessian_diagonal(b, sub->product);
     for (int i = 0; i < sub->n; i++) {
-        double size = sqrt(fabs(sub->product[i] + sub->extra[i]));
+        double size = sqrt(fabs(diagonal[i] + sub->extra[i]));
         sub->right[i] = sub->extra[i] < HELD ? (random_uniform(&seed) - 0.5) * (size > 0 ? size : 1) : 0;
     }
     CgOutcome outcome = cg_solve(sub->cg, b, sub->extra, sub->right, 1e-4 / sqrt(sub->n), x);
@@ -169,10 +169,10 @@ Solution subspace_solve(Subspace *sub, Quadratic q, double radius, double accura
 
 /* The curvature along x, as a share of what the diagonal alone would give. */
 static double relative_curvature(Subspace *sub, const Hessian *h, const double *free, double *x) {
-    hessian_diagonal(h, sub->right);
+    const double *diagonal = hessian_diagonal(h, sub->right);
     for (int i = 0; i < sub->n; i++) {
         x[i] = free[i] > 0 ? x[i] : 0;
-        sub->right[i] = fabs(sub->right[i]) * x[i];
+        sub->right[i] = fabs(diagonal[i]) * x[i];
     }
     hessian_multiply(h, NULL, x, sub->product);
     double curvature = vector_dot(sub->n, x, sub->product);
@@ -191,12 +191,12 @@ Definiteness subspace_definiteness(Subspace *sub, const Hessian *h, const double
     if (outcome == CG_CONVERGED && least > noise)
         return DEFINITE;
     /* Semidefinite, if a trace more on the diagonal makes it definite. */
-    hessian_diagonal(h, sub->right);
+    const double *diagonal = hessian_diagonal(h, sub->right);
     double largest = 0;
     for (int i = 0; i < sub->n; i++)
-        largest = greater(free[i] * fabs(sub->right[i]), largest);
+        largest = greater(free[i] * fabs(diagonal[i]), largest);
     for (int i = 0; i < sub->n; i++)
-        sub->extra[i] += damping * (sub->right[i] != 0 ? fabs(sub->right[i]) : largest > 0 ? damping * largest : 1);
+        sub->extra[i] += damping * (diagonal[i] != 0 ? fabs(diagonal[i]) : largest > 0 ? damping * largest : 1);
     outcome = search_curvature(sub, h, direction);
     if (relative_curvature(sub, h, free, direction) < -damping / 2)
         return INDEFINITE;

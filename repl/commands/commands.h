@@ -58,6 +58,8 @@ GPtrArray *parse_values(Session *session, Parser *parser);
 bool show_value(Session *session, const Node *formula);
 /* solve.c: reports the session's finished run; `more_json` has further keys, or is NULL. */
 void report_run(Session *session, const char *more_json);
+/* store.c: writes a file and says so. Frees the content. */
+bool store_file(Session *session, const char *path, GString *content);
 /* plot.c: the picture for `set watch on`. */
 bool draw_watch(Session *session);
 

@@ -70,6 +70,7 @@ bool command_data(Session *session, Parser *parser) {
     problem_set_data(&session->problem, data, path, parser->source, span);
     session->problem.data_clauses = names->len || request.decimal ? span_join(clauses, parser->previous) : (Span){0};
     describe(session, path, encoding, data);
-    check_whole(session);
+    if (session->problem.goal.left)
+        check_whole(session);
     return true;
 }

@@ -10,8 +10,7 @@ static char *parse_only_path(Session *session, Parser *parser) {
     return path && parser_expect_end(parser) ? g_steal_pointer(&path) : NULL;
 }
 
-/* Frees the content. */
-static bool store(Session *session, const char *path, GString *content) {
+bool store_file(Session *session, const char *path, GString *content) {
     g_autofree char *absolute = g_canonicalize_filename(path, NULL);
     bool written = g_strcmp0(absolute, session->problem.data_path) == 0
                        ? fail(&session->fault, (Span){0}, "%s holds this problem's data; choose another name", path)
@@ -28,7 +27,7 @@ bool command_save(Session *session, Parser *parser) {
         return false;
     g_autofree char *folder = g_path_get_dirname(path);
     g_autofree char *header = g_strdup_printf("%s%d\nreset\n", SAVE_HEADER, SAVE_FORMAT);
-    return store(session, path, g_string_prepend(view_problem(&session->problem, &session->options, folder), header));
+    return store_file(session, path, g_string_prepend(view_problem(&session->problem, &session->options, folder), header));
 }
 
 bool command_load(Session *session, Parser *parser) {
@@ -38,7 +37,7 @@ bool command_load(Session *session, Parser *parser) {
 
 bool command_export(Session *session, Parser *parser) {
     g_autofree char *path = parse_only_path(session, parser);
-    return path && session_existing_run(session) && store(session, path, csv_of_table(session->run));
+    return path && session_existing_run(session) && store_file(session, path, csv_of_table(session->run));
 }
 
 bool command_write(Session *session, Parser *parser) {
@@ -47,10 +46,10 @@ bool command_write(Session *session, Parser *parser) {
         return false;
     if (run_result(session->run).status != STATUS_CONVERGED)
         remark(session, "warning", (Span){0}, "the run has not converged; this is only where it stands");
-    return store(session, path, csv_of_solution(session->run));
+    return store_file(session, path, csv_of_solution(session->run));
 }
 
 bool command_report(Session *session, Parser *parser) {
     g_autofree char *path = parse_only_path(session, parser);
-    return path && session_existing_run(session) && store(session, path, report_page(session->run, &session->options));
+    return path && session_existing_run(session) && store_file(session, path, report_page(session->run, &session->options));
 }

@@ -21,7 +21,7 @@ static const char *const step_words[] = {
     [STEP_NEWTON] = "p, inside the region",        [STEP_EDGE] = "p, on the region's edge",
     [STEP_CURVATURE] = "p, by negative curvature", [STEP_TRUNCATED] = "p, cut short at a bound",
     [STEP_GRADIENT] = "scaled steepest descent",   [STEP_CLIPPED] = "p, clipped to the box",
-    [STEP_RESOLVED] = "held at bounds, solved again", [STEP_LONGER] = "extrapolated further",
+    [STEP_RESOLVED] = "held at bounds, solved again", [STEP_BENT] = "bent by how H has changed", [STEP_LONGER] = "extrapolated further",
     [STEP_CORRECTED] = "a second step from there", [STEP_PROBE] = "found by trying f",
 };
 
@@ -84,13 +84,13 @@ static void tell_candidates(const Story *s) {
 
 static void tell_choice(const Story *s) {
     const Trial *t = s->trial;
-    const char *name = step_names[t->candidates[t->chosen].kind];
+    bool bent = t->candidates[t->chosen].kind == STEP_BENT;
     begin_part(s, "Choice");
     if (t->candidates[t->chosen].kind == STEP_PROBE)
         append_paragraph(s->style, s->out, "The model is flat here, so f itself was tried nearby, and is better there.");
     else if (s->tuned)
-        append_paragraph(s->style, s->out, "Of those that earn β = %s of the ψ of the first two, %s has the lowest model without C.",
-                         SHORT(s->settings.beta), name);
+        append_paragraph(s->style, s->out, "Of those that earn β = %s of the ψ of the first two, %s has the lowest model without C%s.",
+                         SHORT(s->settings.beta), step_names[t->candidates[t->best].kind], bent ? "; bent, it still passes" : "");
     else if (t->method == METHOD_PRACTICAL)
         append_paragraph(s->style, s->out, "p earns ρᶜ = %s of the gradient step's ψ. That is %s β = %s, so the step is %s.", SHORT(t->rho_c),
                          t->chosen ? "no more than" : "above", SHORT(s->settings.beta), t->chosen ? "along the gradient" : "along p");
@@ -137,7 +137,7 @@ static const char *radius_words(const Story *s) {
     case RADIUS_POOR:
         return s->tuned ? "ρ ≤ μ, so Δ shrinks to where a parabola along the step is lowest" : "0 ≤ ρ ≤ μ, so Δ shrinks to max(γ₀Δ, γ₁‖Ds‖)";
     case RADIUS_WEAK:
-        return "ρ < 0.25, so Δ shrinks to max(γ₀Δ, γ₁‖Ds‖)";
+        return "ρ is under two thirds of η, so Δ shrinks to max(γ₀Δ, γ₁‖Ds‖)";
     case RADIUS_BLOCKED:
         return s->trial->accepted ? "ρ ≥ η, but ρᶜ ≤ μ and Δ > Λ, so Δ becomes max(γ₁Δ, ‖Ds‖)" : "A bound cut p too short, so Δ shrinks by γ₁";
     case RADIUS_GOOD:
@@ -147,7 +147,7 @@ static const char *radius_words(const Story *s) {
     case RADIUS_RESTART:
         return "After a probe, Δ starts afresh";
     default:
-        return s->trial->rho < s->settings.eta ? "μ < ρ < η, so Δ stays" : "ρ ≥ η, but ρᶜ < η, so Δ stays";
+        return s->trial->rho < s->settings.eta ? "ρ is fair, but below η, so Δ stays" : "ρ ≥ η, but ρᶜ < η, so Δ stays";
     }
 }
 

@@ -1,0 +1,186 @@
+/* Picture files. gnuplot reads a script of numbers and quoted labels, and writes to its standard
+   output: the file's name never reaches it, and no shell is involved. */
+#include "repl/pictures/render.h"
+
+#include "repl/files.h"
+#include "repl/interrupt.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <glib/gstdio.h>
+#include <math.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static const char *terminal_for(const char *path) {
+    static const char *const terminals[][2] = {
+        {".svg", "svg size 960,640 dynamic font 'sans-serif,17' background 'white'"},
+        {".png", "pngcairo size 1440,960 font 'sans,19' linewidth 1.6 pointscale 1.6 dashlength 1.3"},
+        {".pdf", "pdfcairo size 24cm,16cm font 'sans,19' linewidth 1.4 pointscale 1"}};
+    const char *ending = strrchr(path, '.');
+    for (size_t k = 0; ending && k < G_N_ELEMENTS(terminals); k++)
+        if (g_ascii_strcasecmp(ending, terminals[k][0]) == 0)
+            return terminals[k][1];
+    return NULL;
+}
+
+bool is_picture_name(const char *path) {
+    return terminal_for(path) != NULL;
+}
+
+/* In single quotes gnuplot substitutes nothing; what it could substitute is left out even so. */
+static void append_quoted(GString *out, const char *before, const char *text) {
+    g_string_append_printf(out, "%s'", before);
+    for (const char *c = text; *c; c++)
+        g_string_append_c(out, strchr("'\"`@\\", *c) || g_ascii_iscntrl(*c) ? ' ' : *c);
+    g_string_append_c(out, '\'');
+}
+
+static void append_axis(GString *out, const char *name, const Axis *axis) {
+    g_string_append_printf(out, "\nset %srange [0:1]\nset %slabel", name, name);
+    append_quoted(out, " ", axis->label);
+    g_string_append_printf(out, "\nset %stics out nomirror scale 0.5 (", name);
+    for (int k = 0; k < axis->ticks; k++) {
+        append_quoted(out, k ? ", " : "", axis->tick_text[k]);
+        g_string_append_printf(out, " %.6f", axis->tick_at[k]);
+    }
+    g_string_append_c(out, ')');
+}
+
+static void append_spots(GString *data, const GArray *spots, bool in_pairs) {
+    for (guint k = 0; k < spots->len; k++) {
+        Spot spot = g_array_index(spots, Spot, k);
+        if (isnan(spot.x))
+            g_string_append_c(data, '\n');
+        else
+            g_string_append_printf(data, "%.5f %.5f%c", spot.x, spot.y, in_pairs && k % 2 == 0 ? ' ' : '\n');
+    }
+    g_string_append(data, "e\n");
+}
+
+static void append_layer(GString *out, GString *data, const Layer *layer) {
+    static const int point_types[] = {0, 7, 7, 6, 2, 5, 9, 13};
+    static const double point_sizes[] = {0, 0.4, 0.9, 1.6, 1.1, 1.1, 1.4, 1.7};
+    unsigned colour = ink_colour(layer->ink);
+    g_autofree char *line = g_strdup_printf("lc rgb '#%06x' lw %g dt %d", colour, layer->stroke == THIN_LINE ? 0.9 : 2, layer->stroke == DASHED_LINE ? 2 : 1);
+    g_autofree char *point = g_strdup_printf("pt %d ps %g", point_types[layer->mark], point_sizes[layer->mark]);
+    g_autofree char *fill = g_strdup_printf("boxxyerror fc rgb '#%06x' fs solid %g noborder", colour, layer->label ? 0.3 : 1);
+    if (layer->path->len > 0) {
+        if (layer->stroke == AREA)
+            g_string_append_printf(out, ", '-' using 1:2:1:3:2:4 with %s notitle", fill);
+        else
+            g_string_append_printf(out, ", '-' with lines %s notitle", line);
+        append_spots(data, layer->path, layer->stroke == AREA);
+    }
+    if (layer->marks->len > 0) {
+        g_string_append_printf(out, ", '-' with points lc rgb '#%06x' lw %d %s notitle", colour, layer->mark == SPECK ? 1 : 2, point);
+        append_spots(data, layer->marks, false);
+    }
+    if (!layer->label || layer_is_empty(layer))
+        return;
+    if (layer->stroke == AREA)
+        g_string_append_printf(out, ", keyentry with %s", fill);
+    else
+        g_string_append_printf(out, ", keyentry with %s %s %s", !layer->mark ? "lines" : layer->stroke ? "linespoints" : "points", line, layer->mark ? point : "");
+    append_quoted(out, " title ", layer->label);
+}
+
+static void append_heat(GString *out, GString *data, const HeatMap *heat) {
+    g_string_append(out, ", '-' with image notitle");
+    for (int j = 0; j < heat->rows; j++)
+        for (int i = 0; i < heat->columns; i++)
+            g_string_append_printf(data, "%.6f %.6f %.4f\n", (i + 0.5) / heat->columns, (j + 0.5) / heat->rows, heat->shade[j * heat->columns + i]);
+    g_string_append(data, "e\n");
+}
+
+static void append_panel(GString *out, const Panel *panel, double top, double bottom) {
+    const double left = 0.125, key = 0.765;
+    double right = panel->square ? left + (top - bottom) * 2 / 3 : key - (panel->heat.columns ? 0.12 : 0);
+    g_string_append_printf(out, "\nset lmargin at screen %.3f; set rmargin at screen %.3f; set tmargin at screen %.3f; set bmargin at screen %.3f",
+                           left, right, top, bottom);
+    g_string_append_printf(out, "\nset key at screen %.3f,%.3f left top Left reverse samplen 1.5 spacing 1.2",
+                           right + (panel->heat.columns ? 0.125 : 0.005), top);
+    append_axis(out, "x", &panel->x);
+    append_axis(out, "y", &panel->y);
+    if (panel->heat.columns) {
+        append_axis(out, "cb", &panel->heat.scale);
+        for (int k = 0; k <= 8; k++)
+            g_string_append_printf(out, "%s%d '#%06x'%s", k ? ", " : "\nset palette defined (", k, heat_colour(k / 8.0), k == 8 ? ")" : "");
+    }
+    g_autoptr(GString) data = g_string_new(NULL);
+    g_string_append(out, "\nplot -1 notitle");
+    if (panel->heat.columns)
+        append_heat(out, data, &panel->heat);
+    for (guint k = 0; k < panel->layers->len; k++)
+        append_layer(out, data, panel->layers->pdata[k]);
+    g_string_append_printf(out, "\n%sunset label", data->str);
+}
+
+static GString *script_for(const Scene *scene, const char *terminal) {
+    GString *out = g_string_new(NULL);
+    g_string_printf(out, "set encoding utf8\nset terminal %s noenhanced\nset multiplot\nset border front lc rgb '#606060'", terminal);
+    append_quoted(out, "\nset label 1 at screen 0.125,0.96 ", scene->title);
+    append_quoted(out, "\nset label 2 at screen 0.125,0.915 font ',14' tc rgb '#505050' ", scene->note);
+    double top = 0.88;
+    const double gap = 0.07, height = top - 0.125 - gap * (scene->panels->len - 1);
+    for (guint p = 0; p < scene->panels->len; p++) {
+        const Panel *panel = scene->panels->pdata[p];
+        append_panel(out, panel, top, top - height * panel->share);
+        top -= height * panel->share + gap;
+    }
+    return g_string_append(out, "\nunset multiplot\n");
+}
+
+static GString *run_gnuplot(const char *script, int output, const char *output_path, Fault *fault) {
+    const char *command[] = {"gnuplot", "--default-settings", script, NULL};
+    g_autoptr(GError) error = NULL;
+    GPid child;
+    int messages;
+    if (!g_spawn_async_with_pipes_and_fds(NULL, command, NULL, G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD, NULL, NULL, -1, output, -1,
+                                          NULL, NULL, 0, &child, NULL, NULL, &messages, &error)) {
+        fail(fault, (Span){0}, "picture files need gnuplot, which cannot be run here; install it (on Debian: apt install gnuplot-nox), "
+                               "or leave out the file name to draw in the terminal");
+        return NULL;
+    }
+    char said[300] = "", rest[4096];
+    for (ssize_t got = read(messages, said, sizeof said - 1); got > 0 && !interrupt_pending();)
+        got = read(messages, rest, sizeof rest);
+    close(messages);
+    int status = 0;
+    do {
+        if (interrupt_pending())
+            kill(child, SIGKILL);
+    } while (waitpid(child, &status, 0) < 0 && errno == EINTR);
+    char *content = NULL;
+    gsize length = 0;
+    bool made = status == 0 && g_file_get_contents(output_path, &content, &length, NULL) && length > 0;
+    GString *picture = made ? g_string_new_len(content, (gssize)length) : NULL;
+    g_free(content);
+    if (!made)
+        fail(fault, (Span){0}, "gnuplot %s, so no picture is written%s%s", interrupt_pending() ? "was interrupted" : "failed", *said ? ": " : "", g_strstrip(said));
+    return picture;
+}
+
+GString *render_file(const Scene *scene, const char *path, Fault *fault) {
+    g_autoptr(GError) error = NULL;
+    g_autofree char *folder = g_dir_make_tmp("trustbox-XXXXXX", &error);
+    if (!folder) {
+        fail(fault, (Span){0}, "gnuplot needs a temporary folder: %s", error->message);
+        return NULL;
+    }
+    g_autofree char *script_path = g_build_filename(folder, "script", NULL);
+    g_autofree char *output_path = g_build_filename(folder, "picture", NULL);
+    g_autoptr(GString) script = script_for(scene, terminal_for(path));
+    int output = file_write(script_path, script, fault) ? g_creat(output_path, 0600) : -1;
+    GString *picture = output >= 0 ? run_gnuplot(script_path, output, output_path, fault) : NULL;
+    if (output >= 0)
+        close(output);
+    else
+        fail(fault, (Span){0}, "cannot write in %s: %s", folder, strerror(errno));
+    g_unlink(script_path);
+    g_unlink(output_path);
+    g_rmdir(folder);
+    return picture;
+}

@@ -1,0 +1,120 @@
+#include "repl/pictures/report.h"
+
+#include "repl/interrupt.h"
+#include "repl/pictures/plots.h"
+#include "repl/pictures/render.h"
+#include "repl/text/views.h"
+
+#include <string.h>
+
+/* page.html, as the build turns it into strings. */
+static const char *const page_lines[] = {
+#include "repl/pictures/page.inc"
+    NULL};
+
+/* Shares of the 2 MB that the page may take. */
+enum { TEXT_BYTES = 40000, PICTURE_BYTES = 200000, TABLE_BYTES = 250000, STORY_BYTES = 500000, REGION_BYTES = 450000 };
+/* In a long run, the last iterations are shown whatever the first ones have used up. */
+enum { LAST_KEPT = 10 };
+
+static const Style plain = {.unicode = true, .columns = TEXT_WIDTH};
+
+/* Frees the text. */
+static void append_escaped(GString *out, GString *text) {
+    g_autofree char *valid = g_utf8_make_valid(text->str, (gssize)text->len);
+    g_autofree char *escaped = g_markup_escape_text(g_strchomp(valid), -1);
+    size_t length = strlen(escaped);
+    g_string_append_len(out, escaped, length <= TEXT_BYTES ? (gssize)length : g_utf8_find_prev_char(escaped, escaped + TEXT_BYTES) - escaped);
+    g_string_append(out, length <= TEXT_BYTES ? "" : "\n[cut short]");
+    g_string_free(text, TRUE);
+}
+
+static void append_text(GString *out, const char *heading, GString *text) {
+    g_string_append_printf(out, "<section><h2>%s</h2><pre>", heading);
+    append_escaped(out, text);
+    g_string_append(out, "</pre></section>\n");
+}
+
+/* Frees the scene. */
+static void append_picture(GString *out, Scene *scene) {
+    gsize before = out->len;
+    if (!scene)
+        return;
+    render_svg(scene, g_string_append(out, "<div>"));
+    if (out->len - before > PICTURE_BYTES)
+        g_string_append(g_string_truncate(out, before), "<div>A picture was too large for this page; plot can draw it.");
+    g_string_append(out, "</div>\n");
+    scene_free(scene);
+}
+
+static void append_table(GString *out, const Run *run) {
+    g_string_append(out, "<section><h2>Iterations</h2><pre>");
+    append_escaped(out, view_heading(&plain, run->instance, run_row(run, 1)->method));
+    g_string_append(out, "</pre><pre id='rows'>");
+    gsize before = out->len;
+    for (int k = 1; k <= run_position(run); k++) {
+        if (out->len - before > TABLE_BYTES && k <= run_position(run) - LAST_KEPT)
+            continue;
+        g_string_append_printf(out, "<span data-k='%d'%s>", k, run_row(run, k)->accepted ? "" : " class='rejected'");
+        append_escaped(out, view_row(&plain, run->instance, run_row(run, k)));
+        g_string_append(out, "</span>");
+    }
+    g_string_append(out, "</pre></section>\n");
+}
+
+static void append_frames(GString *out, Run *run, View view) {
+    gsize stories = 0, regions = 0;
+    for (int k = 1; k <= run_position(run) && !interrupt_pending(); k++) {
+        bool last = k > run_position(run) - LAST_KEPT;
+        const Trial *trial = last || stories < STORY_BYTES ? run_trial(run, k) : NULL;
+        if (!trial)
+            continue;
+        g_string_append_printf(out, "<div class='frame pair' data-k='%d'>", k);
+        gsize before = out->len;
+        append_text(out, "What happened", view_explanation(&plain, run, trial));
+        stories += out->len - before;
+        before = out->len;
+        if (last || regions < REGION_BYTES)
+            append_picture(out, plot_region(run, trial, view));
+        regions += out->len - before;
+        g_string_append(out, "</div>\n");
+    }
+    g_string_append(out, "<p id='left-out' hidden>To keep this page small, this iteration is left out; explain shows it.</p>\n");
+}
+
+static void append_content(GString *out, Run *run, const Options *options) {
+    const Instance *in = run->instance;
+    const Problem *problem = in->problem;
+    View view = {0, in->n > 1 ? 1 : -1, MEDIUM};
+    g_autofree char *folder = g_path_get_dirname(problem->data ? problem->data_path : ".");
+    g_string_append(out, "<div class='pair'>");
+    append_text(out, "Problem", view_problem(problem, options, folder));
+    append_text(out, "Answer", view_answer(&plain, run, false));
+    g_string_append(out, "</div>\n");
+    if (run_position(run) > 0) {
+        g_string_append_printf(out, "<nav><output id='where'></output><button id='back' aria-label='Back'>←</button>"
+                                    "<input id='slider' type='range' min='1' max='%d' value='1' aria-label='Iteration'>"
+                                    "<button id='forward' aria-label='Forward'>→</button></nav>\n", run_position(run));
+        append_frames(out, run, view);
+    }
+    g_string_append(out, "<div class='pair'>");
+    if (run_position(run) > 0) {
+        append_picture(out, plot_path(run, view));
+        append_picture(out, plot_convergence(run));
+        append_table(out, run);
+    }
+    Fault ignored = {0};
+    append_picture(out, problem->goal.left ? plot_fit(run, &ignored) : NULL);
+    fault_clear(&ignored);
+    g_string_append(out, "</div>\n");
+}
+
+GString *report_page(Run *run, const Options *options) {
+    GString *out = g_string_new(NULL);
+    for (const char *const *line = page_lines; *line; line++)
+        if (strcmp(*line, "<!-- content -->") == 0)
+            append_content(out, run, options);
+        else
+            g_string_append_printf(out, "%s\n", *line);
+    return out;
+}

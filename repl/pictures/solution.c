@@ -1,0 +1,108 @@
+/* plot solution: an array as a curve, or a grid as a heat map, with its active bounds. */
+#include "repl/pictures/plots.h"
+
+#include <math.h>
+
+enum { MOST_POINTS = 2000, MOST_DOTS = 60, MOST_CELLS = 200 };
+
+typedef struct {
+    const Instance *in;
+    double *value;
+    Side *side; /* of every variable */
+    Variable array;
+} Solved;
+
+static Range values_of(const Solved *s) {
+    Range range = range_empty();
+    for (int k = 0; k < s->array.size; k++)
+        range_add(&range, s->value[s->array.offset + k]);
+    return range;
+}
+
+static void draw_series(Panel *panel, Layer *layer, const Solved *s, const double *values, int stride) {
+    int first = s->array.first[0];
+    values += s->array.offset;
+    for (int k = 0; k < s->array.size; k += stride) {
+        Range spread = range_empty(); /* of all the values that this point stands for */
+        for (int j = k; j < MIN(k + stride, s->array.size); j++)
+            range_add(&spread, values[j]);
+        if (k > 0)
+            draw_line(panel, layer, first + k - stride, values[k - stride], first + k, values[k]);
+        if (spread.low < spread.high)
+            draw_line(panel, layer, first + k, spread.low, first + k, spread.high);
+        if (layer->mark)
+            draw_mark(panel, layer, first + k, values[k]);
+    }
+}
+
+static void draw_curve(Scene *scene, const Solved *s) {
+    const Variable *a = &s->array;
+    bool few = a->size <= MOST_DOTS;
+    int stride = (a->size + MOST_POINTS - 1) / MOST_POINTS;
+    Range indices = {a->first[0] - 0.5, a->first[0] + a->size - 0.5};
+    Panel *panel = scene_panel(scene, axis_counting(a->dimensions == 1 ? "index" : "position", indices), axis_linear(a->name, range_padded(values_of(s), 0.1)), 1);
+    if (stride == 1) {
+        Layer *bounds = panel_layer(panel, "bounds", GREY_INK, SOLID_LINE, NO_MARK);
+        for (int k = 0; k < 2 * a->size; k++) {
+            double bound = (k < a->size ? s->in->lower : s->in->upper)[a->offset + k % a->size], at = a->first[0] + k % a->size;
+            draw_line(panel, bounds, at - 0.5, bound, at + 0.5, bound);
+        }
+    }
+    draw_series(panel, panel_layer(panel, a->name, BLUE_INK, few ? SOLID_LINE : THIN_LINE, few ? DOT : NO_MARK), s, s->value, stride);
+    Layer *marks[] = {NULL, panel_layer(panel, "at lower bound", RED_INK, NO_LINE, few ? SQUARE : SPECK),
+                      panel_layer(panel, "at upper bound", ORANGE_INK, NO_LINE, few ? TRIANGLE : SPECK)};
+    int next[] = {0, 0, 0};
+    for (int k = 0; k < a->size; k++) {
+        Side side = s->side[a->offset + k];
+        if (side && k >= next[side]) {
+            draw_mark(panel, marks[side], a->first[0] + k, s->value[a->offset + k]);
+            next[side] = k + stride;
+        }
+    }
+}
+
+/* The position of the element nearest to the middle of cell (i, j) out of so many. */
+static int element_at(const Variable *a, int i, int columns, int j, int rows) {
+    return a->offset + (int)((i + 0.5) * a->length[0] / columns) * a->length[1] + (int)((j + 0.5) * a->length[1] / rows);
+}
+
+static void draw_grid(Scene *scene, const Solved *s, int most_marks) {
+    const Variable *a = &s->array;
+    Range across = {a->first[0] - 0.5, a->first[0] + a->length[0] - 0.5}, up = {a->first[1] - 0.5, a->first[1] + a->length[1] - 0.5};
+    Range values = range_padded(values_of(s), 0);
+    Panel *panel = scene_panel(scene, axis_counting("first index", across), axis_counting("second index", up), 1);
+    panel->square = a->length[0] == a->length[1];
+    HeatMap *heat = &panel->heat;
+    *heat = (HeatMap){MIN(a->length[0], MOST_CELLS), MIN(a->length[1], MOST_CELLS), NULL, axis_linear(a->name, values)};
+    heat->shade = g_new(double, (gsize)heat->columns * heat->rows);
+    for (int k = 0; k < heat->columns * heat->rows; k++)
+        heat->shade[k] = (s->value[element_at(a, k % heat->columns, heat->columns, k / heat->columns, heat->rows)] - values.low) / (values.high - values.low);
+    Layer *marks[] = {NULL, panel_layer(panel, "at lower bound", RED_INK, NO_LINE, CROSS), panel_layer(panel, "at upper bound", BLACK_INK, NO_LINE, SPECK)};
+    int columns = MIN(a->length[0], most_marks), rows = MIN(a->length[1], most_marks);
+    for (int k = 0; k < columns * rows; k++) {
+        int position = element_at(a, k % columns, columns, k / columns, rows);
+        if (s->side[position])
+            draw_mark(panel, marks[s->side[position]], variable_index(a, position, 0), variable_index(a, position, 1));
+    }
+}
+
+Scene *plot_solution(const Run *run, const Variable *array, Detail detail) {
+    const Instance *in = run->instance;
+    Result result = run_result(run);
+    g_autofree double *value = instance_point(in, result.x);
+    g_autofree Side *side = g_new0(Side, in->layout->size);
+    Solved s = {in, value, side, array ? *array : (Variable){.name = "value", .first = {1}, .size = in->layout->size}};
+    int active = 0;
+    for (int i = 0; i < in->n; i++) {
+        side[in->position[i]] = result.active[i];
+        active += result.active[i] && in->position[i] >= s.array.offset && in->position[i] < s.array.offset + s.array.size;
+    }
+    g_autofree char *name = array ? variable_ranges(array) : g_strdup("all variables");
+    Scene *scene = scene_new("%s: %s", result.status == STATUS_CONVERGED ? "Solution" : "Where the run stands", name);
+    scene_note(scene, "%d of %d at a bound.", active, s.array.size);
+    if (s.array.dimensions == 2 && s.array.length[0] > 1 && s.array.length[1] > 1)
+        draw_grid(scene, &s, detail == COARSE ? 16 : 36);
+    else
+        draw_curve(scene, &s);
+    return scene;
+}

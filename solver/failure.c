@@ -1,0 +1,33 @@
+/* Runs that end without a minimum. */
+#include "solver/state.h"
+#include "solver/vector.h"
+
+#include <math.h>
+
+/* Beyond this, a variable that no bound will stop is taken to be on its way to infinity. */
+static const double far_away = 1e100;
+
+bool has_plunged(const Solver *s, const Point *p) {
+    return p->f < 0 && s->first_f - p->f > 1e12 * s->first_scale;
+}
+
+void fail_if_diverging(Solver *s) {
+    const Point *p = s->current;
+    if (s->proposal.newton || !(vector_norm(s->n, p->x) > far_away))
+        return;
+    for (int i = 0; i < s->n && s->result.status == STATUS_RUNNING; i++) {
+        double bound = p->x[i] > 0 ? s->box.upper[i] : s->box.lower[i];
+        bool levels_off = fabs(p->g[i] * p->x[i]) < 1e-6 * (s->first_f - p->f);
+        if (fabs(p->x[i]) > far_away && isinf(bound) && p->g[i] * p->x[i] < 0)
+            fail_with(s, levels_off ? STATUS_STALLED : STATUS_UNBOUNDED, levels_off ? CAUSE_RUNAWAY : CAUSE_NONE);
+    }
+}
+
+void fail_with(Solver *s, Status status, Cause cause) {
+    const Point *p = s->current;
+    bool unbounded = status == STATUS_STALLED && has_plunged(s, p); /* down a pole, or into overflow */
+    s->answer = NULL;
+    s->result.status = unbounded ? STATUS_UNBOUNDED : status;
+    s->result.cause = unbounded ? CAUSE_NONE : cause;
+    s->result.second_order = s->result.cause == CAUSE_SADDLE ? ORDER_SADDLE : ORDER_UNKNOWN;
+}
