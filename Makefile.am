@@ -2,7 +2,7 @@
 # sqrt and comparisons vectorise; they change no value.
 NUMERICS = -ffp-contract=off -fno-math-errno -fno-trapping-math -ftree-vectorize
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla \
-	-Wundef -Wpointer-arith -Wformat-security
+	-Wundef -Wpointer-arith -Wformat-security $(COMPILER_WARNINGS)
 AM_CFLAGS = -std=c11 $(WARNINGS) $(NUMERICS) $(OPENMP_CFLAGS)
 AM_CPPFLAGS = -D_DEFAULT_SOURCE -DPKGDATADIR='"$(pkgdatadir)"' $(GLIB_CFLAGS)
 ARFLAGS = cr
@@ -14,16 +14,17 @@ LDADD = librepl.a libexpr.a libsolver.a $(GLIB_LIBS)
 trustbox_SOURCES = repl/main.c
 
 libsolver_a_SOURCES = \
-	solver/arena.c solver/arena.h solver/bend.c solver/candidates.c solver/cg.c solver/cg.h \
-	solver/cholesky.c solver/cholesky.h solver/covariance.c solver/covariance.h \
-	solver/curvature.c solver/curvature.h solver/dense.c solver/dense.h solver/failure.c \
-	solver/follow_up.c solver/hessian.c solver/hessian.h solver/knob.h solver/model.c \
-	solver/model.h solver/multigrid.c solver/multigrid.h solver/objective.h solver/paper.c \
-	solver/point.c solver/probe.c solver/probe.h solver/quasi_newton.c solver/quasi_newton.h \
-	solver/scaling.c solver/settings.c solver/settings.h solver/solver.c solver/solver.h \
-	solver/spread.c solver/spread.h solver/state.h solver/stopping.c solver/subproblem.c \
-	solver/subproblem.h solver/subspace.c solver/subspace.h solver/tuned.c solver/vector.c \
-	solver/vector.h solver/verdict.c
+	solver/arena.c solver/arena.h solver/bands.c solver/bands.h solver/bend.c \
+	solver/candidates.c solver/cg.c solver/cg.h solver/cholesky.c solver/cholesky.h \
+	solver/covariance.c solver/covariance.h solver/curvature.c solver/curvature.h \
+	solver/dense.c solver/dense.h solver/failure.c solver/follow_up.c solver/hessian.c \
+	solver/hessian.h solver/model.c solver/model.h solver/multigrid.c solver/multigrid.h \
+	solver/objective.h solver/paper.c solver/point.c solver/probe.c solver/probe.h \
+	solver/quasi_newton.c solver/quasi_newton.h solver/scaling.c solver/settings.c \
+	solver/settings.h solver/solver.c solver/solver.h solver/spread.c solver/spread.h \
+	solver/state.h solver/stopping.c solver/subproblem.c solver/subproblem.h \
+	solver/subspace.c solver/subspace.h solver/tuned.c solver/vector.c solver/vector.h \
+	solver/verdict.c
 
 libexpr_a_SOURCES = \
 	expr/algebra.c expr/algebra.h expr/assembly.c expr/assembly.h expr/check.c expr/check.h \
@@ -64,3 +65,52 @@ CLEANFILES = repl/pictures/page.inc
 repl/pictures/page.inc: $(srcdir)/repl/pictures/page.html
 	$(AM_V_GEN)$(MKDIR_P) repl/pictures && \
 	sed 's/[\\"]/\\&/g; s/.*/"&",/' $(srcdir)/repl/pictures/page.html > $@
+
+# Installed beside the program
+
+dist_man_MANS = docs/trustbox.1
+dist_doc_DATA = README.md docs/architecture.md docs/benchmarks.md docs/commands.md docs/fitting.md \
+	docs/language.md docs/limits.md docs/method.md docs/teaching.md docs/path.png docs/region.png
+completiondir = $(datadir)/bash-completion/completions
+dist_completion_DATA = repl/bash-completion/trustbox
+
+install-data-local:
+	cd $(srcdir) && for file in `find samples -type f`; do \
+	  $(MKDIR_P) "$(DESTDIR)$(pkgdatadir)/`dirname $$file`" && \
+	  $(INSTALL_DATA) $$file "$(DESTDIR)$(pkgdatadir)/$$file" || exit 1; \
+	done
+
+uninstall-local:
+	rm -rf "$(DESTDIR)$(pkgdatadir)/samples"
+
+EXTRA_DIST = bootstrap debian repl/pictures/page.html samples tests/bench/bench.py \
+	tests/bench/scipy_peer.py tests/fuzz tests/reference.py tests/run.py tests/sessions tests/sets.py
+
+# Tests
+
+if HAVE_CMOCKA
+check_PROGRAMS = tests/unit-tests
+endif
+tests_unit_tests_SOURCES = \
+	tests/unit/main.c
+tests_unit_tests_CPPFLAGS = $(AM_CPPFLAGS) $(CMOCKA_CFLAGS)
+tests_unit_tests_LDADD = $(LDADD) $(CMOCKA_LIBS)
+
+check-local: trustbox $(check_PROGRAMS)
+	@$(PYTHON) -B $(srcdir)/tests/run.py .
+
+# Benchmarks. Only these need L-BFGS-B, Ipopt and SciPy.
+
+EXTRA_PROGRAMS = tests/bench/peers tests/bench/evaluation
+CLEANFILES += $(EXTRA_PROGRAMS)
+HANDMADE = tests/bench/problems.c tests/bench/problems.h
+tests_bench_peers_SOURCES = tests/bench/peers.c $(HANDMADE)
+tests_bench_peers_CPPFLAGS = $(AM_CPPFLAGS) -isystem /usr/include/coin -isystem /usr/include/coin-or
+tests_bench_peers_LDADD = -lipopt -llbfgsb
+tests_bench_evaluation_SOURCES = tests/bench/evaluation.c $(HANDMADE)
+
+# Debian's SciPy belongs to the system's Python, which need not be the first on the PATH.
+bench: trustbox $(EXTRA_PROGRAMS)
+	@python=$(PYTHON); $$python -c 'import scipy, sympy' 2>/dev/null || python=/usr/bin/python3; \
+	$$python -B $(srcdir)/tests/bench/bench.py . $(PARTS)
+.PHONY: bench

@@ -6,6 +6,7 @@ AC_CONFIG_HEADERS([config.h])
 AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Werror])
 AM_SILENT_RULES([yes])
 
+: "${CFLAGS=-g -O3}"
 AC_PROG_CC
 AM_PROG_AR
 AC_PROG_RANLIB
@@ -32,6 +33,7 @@ dnl CHOLMOD has no pkg-config file before SuiteSparse 7.
 PKG_CHECK_MODULES([CHOLMOD], [CHOLMOD], [CPPFLAGS="$CPPFLAGS $CHOLMOD_CFLAGS"],
   [AS_IF([test -d /usr/include/suitesparse], [CPPFLAGS="$CPPFLAGS -isystem /usr/include/suitesparse"])])
 TB_LIBRARY([CHOLMOD], [cholmod.h], [cholmod], [cholmod_solve2], [libsuitesparse-dev])
+AC_CHECK_HEADER([omp.h], [], [TB_MISSING([OpenMP], [libomp-dev, for clang])])
 PKG_CHECK_MODULES([GLIB], [glib-2.0 >= 2.72], [], [TB_MISSING([GLib 2.72 or later], [libglib2.0-dev])])
 AS_IF([test -n "$missing"], [AC_MSG_ERROR([these libraries are missing:$missing])])
 
@@ -39,8 +41,8 @@ PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes],
   [have_cmocka=no; AC_MSG_WARN([make check needs cmocka (Debian: libcmocka-dev)])])
 AM_CONDITIONAL([HAVE_CMOCKA], [test $have_cmocka = yes])
 
-dnl Without OpenMP the program is the same, on one core.
-AS_IF([test -z "$OPENMP_CFLAGS"], [AC_SUBST([OPENMP_CFLAGS], ["-Wno-unknown-pragmas"])])
+dnl clang warns of each loop that it is allowed to vectorise but cannot.
+AC_CHECK_DECL([__clang__], [AC_SUBST([COMPILER_WARNINGS], [-Wno-pass-failed])])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

@@ -198,15 +198,8 @@ static double entry_of(const double *first, const double *second, int entry) {
 
 void assembly_finish(Assembly *a, const double *first, const double *second, Hessian *h) {
     Hessian w = a->elimination ? elimination_input(a->elimination, h) : *h;
-#pragma omp parallel if (a->order >= PARALLEL_SIZE)
-    {
-#pragma omp for nowait
-        for (int i = 0; i < a->order; i++)
-            w.diagonal[i] = entry_of(first, second, a->slot[i]);
-#pragma omp for
-        for (int k = 0; k < a->start[a->order]; k++)
-            w.off.value[k] = entry_of(first, second, a->source[k]);
-    }
+    FOR_EACH(i, a->order, w.diagonal[i] = entry_of(first, second, a->slot[i]));
+    FOR_EACH(k, a->start[a->order], w.off.value[k] = entry_of(first, second, a->source[k]));
     for (guint k = 0; k < a->doubled->len; k++) {
         struct Pair doubled = g_array_index(a->doubled, struct Pair, k);
         w.diagonal[doubled.i] += 2 * entry_of(first, second, doubled.j);

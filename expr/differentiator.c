@@ -3,6 +3,14 @@
 #include "expr/differentiator.h"
 
 #include <matheval.h>
+#include <stdio.h>
+
+/* libmatheval measures each number that it prints by printing it to a new temporary file. That
+   is slow, and on a full disk it would overrun its buffer. It gets a stream in memory instead;
+   nothing else in the program calls this. */
+FILE *tmpfile(void) {
+    return fmemopen(NULL, 64, "w+");
+}
 
 static void *partial(void *evaluator, int input) {
     char name[16];

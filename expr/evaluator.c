@@ -106,9 +106,7 @@ static void hand_back(Lane *lane, const Block *block, const Tape *tape, Pass pas
 
 static void forward(Evaluator *e, const double *x, bool errors) {
     const Program *program = e->program;
-#pragma omp parallel for if (e->n >= PARALLEL_SIZE)
-    for (int i = 0; i < e->n; i++)
-        e->value[e->position[i]] = x[i];
+    FOR_EACH(i, e->n, e->value[e->position[i]] = x[i]);
     for (int i = 0; errors && i < e->n; i++)
         e->error[e->position[i]] = DBL_EPSILON / 2 * fabs(x[i]);
     vector_zero(program->slots - program->variables, e->value + program->variables);
@@ -131,6 +129,8 @@ static void run_lane(const Evaluator *e, Lane *lane, Pass pass) {
         vector_zero(assembly_size(e->assembly), lane->second);
     if (pass.errors)
         vector_zero(e->program->slots, lane->adjoint_error);
+    if (pass.errors && lane != e->lane) /* each thread has flags of its own */
+        (void)feclearexcept(FE_UNDERFLOW);
     lane->f = lane->f_error = 0;
     for (guint b = lane->first; b < lane->last; b++) {
         const Block *block = &g_array_index(e->program->terms, Block, b);
@@ -142,6 +142,7 @@ static void run_lane(const Evaluator *e, Lane *lane, Pass pass) {
         if (pass.tape != TAPE_VALUE)
             hand_back(lane, block, tape, pass, NULL);
     }
+    lane->underflow = pass.errors && fetestexcept(FE_UNDERFLOW);
 }
 
 static void backward(Evaluator *e, Pass pass) {
@@ -171,12 +172,12 @@ static void backward(Evaluator *e, Pass pass) {
 
 static double sweep(Evaluator *e, const double *x, Pass pass) {
     forward(e, x, pass.errors);
-#pragma omp parallel for if (e->lanes > 1)
-    for (int k = 0; k < e->lanes; k++) {
-        if (pass.errors && k > 0)
-            (void)feclearexcept(FE_UNDERFLOW);
-        run_lane(e, &e->lane[k], pass);
-        e->lane[k].underflow = pass.errors && fetestexcept(FE_UNDERFLOW);
+    if (e->lanes == 1) {
+        run_lane(e, e->lane, pass);
+    } else {
+#pragma omp parallel for
+        for (int k = 0; k < e->lanes; k++)
+            run_lane(e, &e->lane[k], pass);
     }
     if (pass.tape != TAPE_VALUE)
         backward(e, pass);
@@ -188,9 +189,7 @@ static double sweep(Evaluator *e, const double *x, Pass pass) {
 
 /* out = the sum of the lanes' arrays, for the variables that are free. */
 static void collect(const Evaluator *e, const double *first, const double *second, double *out) {
-#pragma omp parallel for if (e->n >= PARALLEL_SIZE)
-    for (int i = 0; i < e->n; i++)
-        out[i] = first[e->position[i]] + (second ? second[e->position[i]] : 0);
+    FOR_EACH(i, e->n, out[i] = first[e->position[i]] + (second ? second[e->position[i]] : 0));
 }
 
 static double value(void *context, const double *x) {

@@ -49,17 +49,21 @@ Digits number_exact_fast(double x) {
         return (Digits){"0"};
     if (LDBL_MANT_DIG < 64 || !(fabs(x) > 1e-10 && fabs(x) < 1e15))
         return number_rounded(x, 17);
-    int exponent = CLAMP((int)floor(ilogb(x) * 0.30103) + 1, LOWEST, HIGHEST); /* right, or one too high */
+    int exponent = CLAMP((int)(ilogb(x) * 0.30103 + 100) - 99, LOWEST, HIGHEST); /* right, or one too high */
     exponent -= fabs(x) * power_of_ten(16 - exponent) < 1e16L;
     long long whole = llrintl(fabs(x) * power_of_ten(16 - exponent));
-    char digits[20];
-    int length = 0; /* without trailing zeros */
-    for (int k = 16; k >= 0; k--, whole /= 10) {
-        digits[k] = (char)('0' + whole % 10);
-        length = length == 0 && digits[k] != '0' ? k + 1 : length;
-    }
-    if (whole > 0) /* it rounded up to a power of ten */
+    if (whole >= 100000000000000000) /* it rounded up to a power of ten */
         return number_rounded(x, 17);
+    char digits[18];
+    unsigned high = (unsigned)(whole / 100000000), low = (unsigned)(whole % 100000000);
+    for (int k = 8; k > 0; k--, high /= 10, low /= 10) {
+        digits[k] = (char)('0' + high % 10);
+        digits[k + 8] = (char)('0' + low % 10);
+    }
+    digits[0] = (char)('0' + high);
+    int length = 17;
+    while (digits[length - 1] == '0')
+        length--;
     Digits out = {"-"};
     char *c = out.text + (x < 0);
     for (int k = MIN(exponent, 0); k < MAX(length, exponent + 1); k++) {

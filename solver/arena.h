@@ -7,6 +7,8 @@
 /* Starts zeroed. */
 typedef struct {
     struct Chunk *last;
+    char *next; /* in the latest slab */
+    size_t room;
 } Arena;
 
 /* Zeroed memory. Sizes are limited beforehand, so running out ends the program. */

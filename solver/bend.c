@@ -59,7 +59,7 @@ void tuned_bend(Solver *s, Trial *trial) {
     Cubic cubic = cubic_through_last_step(s, &arena);
     Candidate *bent = &trial->candidates[trial->count], *round = &proposal->scratch;
     for (int k = 0; k < ROUNDS && bent_gradient(s, &cubic, trial->candidates[trial->chosen].point); k++) {
-        if (isnan(solve_for_rest(s, trial->model, cubic.g, proposal->held, trial->radius, tuned_theta(s), round)) ||
+        if (isnan(solve_for_rest(s, proposal, cubic.g, proposal->held, trial->radius, tuned_theta(s))) ||
             !tuned_passes(s, proposal, round))
             break;
         vector_copy(s->n, round->point, bent->point);

@@ -1,11 +1,14 @@
 /* The tuned method's choice of step: the lowest model among those that pass AS.4 and AS.6. */
 #include "solver/hessian.h"
-#include "solver/knob.h"
 #include "solver/state.h"
 #include "solver/vector.h"
 
 #include <math.h>
 #include <string.h>
+
+/* Of holding and solving again. With many variables a round costs as much as an iteration, so
+   there is only one. */
+enum { MOST_ROUNDS = 8 };
 
 /* However small the step, it leaves this share of the way to a bound. From closer than that, a
    variable that has to come back, as from x log x at 0, takes too long to do so. */
@@ -17,7 +20,7 @@ double tuned_theta(const Solver *s) {
 
 /* For the iterative solvers: loose while the steps are long. */
 static double accuracy(const Solver *s) {
-    return fmin(KNOB(ACC, 0.1), fmax(KNOB(ACL, 1e-4), pow(s->memory.progress, KNOB(ACP, 0.5))));
+    return fmin(0.05, fmax(1e-4, s->memory.progress));
 }
 
 bool tuned_passes(const Solver *s, const Proposal *proposal, const Candidate *step) {
@@ -27,7 +30,6 @@ bool tuned_passes(const Solver *s, const Proposal *proposal, const Candidate *st
 /* from + step, with each component that would leave the box stopped short. True if any was. */
 static bool clip(const Model *m, const double *from, const double *step, double theta, double *point) {
     bool clipped = false;
-#pragma omp parallel for reduction(| : clipped) if (m->box.n >= PARALLEL_SIZE)
     for (int i = 0; i < m->box.n; i++) {
         double wanted = from[i] + step[i];
         point[i] = box_inside(m->box, i, m->x[i], wanted, theta);
@@ -40,7 +42,6 @@ static bool clip(const Model *m, const double *from, const double *step, double 
    region reaches. Needs B times the step to `point` in work[1]. Returns how many changed. */
 static int choose_held(const Model *m, const double *point, const double *diagonal, double radius, Side *held) {
     int changes = 0;
-#pragma omp parallel for reduction(+ : changes) if (m->box.n >= PARALLEL_SIZE)
     for (int i = 0; i < m->box.n; i++) {
         double slope = m->g[i] + m->work[1][i];
         double bound = slope > 0 ? m->box.lower[i] : m->box.upper[i];
@@ -53,22 +54,23 @@ static int choose_held(const Model *m, const double *point, const double *diagon
     return changes;
 }
 
-double solve_for_rest(Solver *s, const Model *m, const double *g, const Side *held, double radius, double theta, Candidate *step) {
+double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held, double radius, double theta) {
+    const Model *m = &proposal->model;
+    Candidate *step = &proposal->scratch;
     double *base = step->point, *move = s->work[0], *d = s->work[1], *slope = s->work[2];
-#pragma omp parallel for if (s->n >= PARALLEL_SIZE)
-    for (int i = 0; i < s->n; i++) {
+    FOR_EACH(i, s->n, {
         double bound = held[i] == SIDE_LOWER ? m->box.lower[i] : m->box.upper[i];
         base[i] = held[i] && m->d[i] > 0 ? box_inside(m->box, i, m->x[i], bound, theta) : m->x[i];
         move[i] = base[i] - m->x[i];
         d[i] = held[i] ? 0 : m->d[i];
         slope[i] = m->d[i] > 0 ? move[i] / m->d[i] : 0; /* for the moment, w */
-    }
+    });
     double used = vector_norm(s->n, slope) / radius;
     if (used >= 1)
         return NAN;
     hessian_multiply(m->b, NULL, move, slope);
     vector_step(s->n, slope, 1, g, slope);
-    Solution rest = subproblem_solve(&s->subproblem, (Quadratic){m->b, slope, d, NULL}, radius * sqrt(1 - used * used), accuracy(s), move);
+    Solution rest = subproblem_solve(&s->subproblem, (Quadratic){m->b, slope, d, NULL, proposal->p}, radius * sqrt(1 - used * used), accuracy(s), move);
     clip(m, base, move, theta, step->point);
     model_assess(m, step);
     return rest.lambda;
@@ -81,10 +83,10 @@ static void add_resolved(Solver *s, Proposal *proposal, const double *from, doub
     Candidate *best = &proposal->candidates[proposal->count], *round = &proposal->scratch;
     Side *held = s->active;
     bool found = false;
-    for (int k = 0; k < (s->subproblem.subspace ? KNOB(LROUNDS, 1) : 8); k++) {
+    for (int k = 0; k < (s->subproblem.subspace ? 1 : MOST_ROUNDS); k++) {
         if (choose_held(m, from, diagonal, radius, held) == 0 && k > 0)
             break;
-        double lambda = solve_for_rest(s, m, m->g, held, radius, tuned_theta(s), round);
+        double lambda = solve_for_rest(s, proposal, m->g, held, radius, tuned_theta(s));
         if (isnan(lambda))
             break;
         from = round->point;

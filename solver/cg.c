@@ -6,12 +6,10 @@
 
 #include "solver/cholesky.h"
 #include "solver/hessian.h"
-#include "solver/knob.h"
 #include "solver/multigrid.h"
 #include "solver/vector.h"
 
 #include <math.h>
-#include <stdio.h>
 
 typedef enum { DIAGONAL, MULTIGRID, FACTOR } Preconditioner;
 
@@ -65,11 +63,10 @@ static double row_size(const Hessian *b, int i, double whole) {
 
 static void find_diagonal(Cg *cg, const Hessian *b, const double *extra) {
     const double *whole = hessian_diagonal(b, cg->scale);
-#pragma omp parallel for if (cg->n >= PARALLEL_SIZE)
-    for (int i = 0; i < cg->n; i++) {
+    FOR_EACH(i, cg->n, {
         double sparse = b->diagonal[i] + extra[i];
         cg->diagonal[i] = sparse > 1e-12 * fabs(whole[i]) + 1e-200 ? sparse : row_size(b, i, whole[i]) + extra[i];
-    }
+    });
 }
 
 /* Raises the diagonal until the matrix is positive definite. */
@@ -93,18 +90,10 @@ static void prepare(Cg *cg, const Hessian *b) {
     if (cg->kind == FACTOR && !cg->has_factor && !factorise(cg, b))
         cg->kind = cg->multigrid ? MULTIGRID : DIAGONAL;
     if (cg->kind == MULTIGRID) {
-        multigrid_update(cg->multigrid, &b->off, b->diagonal, cg->diagonal);
+        multigrid_update(cg->multigrid, b, cg->diagonal);
         return;
     }
-#pragma omp parallel for if (cg->n >= PARALLEL_SIZE)
-    for (int i = 0; i < cg->n; i++)
-        cg->scale[i] = cg->kind == FACTOR ? sqrt(cg->factored[i] / cg->diagonal[i]) : 1 / cg->diagonal[i];
-}
-
-static void times_scale(const Cg *cg, const double *from, double *to) {
-#pragma omp parallel for simd if (parallel : cg->n >= PARALLEL_SIZE)
-    for (int i = 0; i < cg->n; i++)
-        to[i] = cg->scale[i] * from[i];
+    FOR_EACH(i, cg->n, cg->scale[i] = cg->kind == FACTOR ? sqrt(cg->factored[i] / cg->diagonal[i]) : 1 / cg->diagonal[i]);
 }
 
 /* z = M⁻¹r; returns rᵀz. */
@@ -112,10 +101,10 @@ static double precondition(Cg *cg) {
     if (cg->kind == MULTIGRID)
         multigrid_apply(cg->multigrid, cg->r, cg->z);
     else
-        times_scale(cg, cg->r, cg->z);
+        vector_times(cg->n, cg->scale, cg->r, cg->z);
     if (cg->kind == FACTOR) {
         cholesky_solve(cg->cholesky, cg->z, cg->z);
-        times_scale(cg, cg->z, cg->z);
+        vector_times(cg->n, cg->scale, cg->z, cg->z);
     }
     return vector_dot(cg->n, cg->r, cg->z);
 }
@@ -127,7 +116,7 @@ static bool can_improve(const Cg *cg) {
 static void improve(Cg *cg, const Hessian *b) {
     if (cg->kind == DIAGONAL && cg->may_coarsen) {
         cg->may_coarsen = false;
-        cg->multigrid = multigrid_new(cg->n, &b->off, cg->diagonal);
+        cg->multigrid = multigrid_new(b, cg->diagonal);
         cg->kind = cg->multigrid ? MULTIGRID : DIAGONAL;
     } else {
         cg->kind = FACTOR;
@@ -139,45 +128,58 @@ static int iteration_limit(const Cg *cg, const Hessian *b, double accuracy) {
     double digits = fmax(2, -log10(accuracy));
     if (!can_improve(cg))
         return (int)(LAST_PATIENCE * digits);
-    return (int)(cg->kind == FACTOR ? cholesky_cost(cg->cholesky) + digits : (cg->kind == DIAGONAL ? KNOB(PAT, PATIENCE) : 2 * PATIENCE) * digits) + 2 * b->sums.rows;
+    return (int)(cg->kind == FACTOR ? cholesky_cost(cg->cholesky) + digits : (cg->kind == DIAGONAL ? 1 : 2) * PATIENCE * digits) + 2 * b->sums.rows;
 }
 
-static CgOutcome iterate(Cg *cg, const Hessian *b, const double *extra, double accuracy, double *x) {
+/* Sets x and r, from the best multiple of the guess. Returns xᵀAx. */
+static double begin(Cg *cg, System a, double *x) {
+    if (a.guess) {
+        FOR_EACH(i, cg->n, x[i] = a.guess[i] * (a.extra[i] < HELD));
+        hessian_multiply(a.b, a.extra, x, cg->q);
+        double curvature = vector_dot(cg->n, x, cg->q), share = vector_dot(cg->n, x, a.right) / curvature;
+        if (curvature > 0 && isfinite(share)) {
+            vector_scale(cg->n, share, x);
+            vector_step(cg->n, a.right, -share, cg->q, cg->r);
+            return share * share * curvature;
+        }
+    }
+    vector_zero(cg->n, x);
+    vector_copy(cg->n, a.right, cg->r);
+    return 0;
+}
+
+static CgOutcome iterate(Cg *cg, System a, double *x) {
     int n = cg->n;
-    int limit = iteration_limit(cg, b, accuracy);
+    double gained = begin(cg, a, x); /* xᵀAx, of which rᵀz estimates what is still missing */
     double rz = precondition(cg);
-    double goal = accuracy * accuracy * rz;
+    double first = rz + gained;
     vector_copy(n, cg->z, cg->p);
-    int k = 0;
-    CgOutcome out = CG_UNFINISHED;
-    for (; k < limit && !(cg->interrupted && cg->interrupted()); k++) {
-        if (rz >= 0 && rz <= goal) {
-            out = CG_CONVERGED; break; }
-        hessian_multiply(b, extra, cg->p, cg->q);
+    for (int k = iteration_limit(cg, a.b, a.accuracy); k > 0 && !(cg->interrupted && cg->interrupted()); k--) {
+        if (rz >= 0 && rz <= a.accuracy * a.accuracy * fmin(first, gained))
+            return CG_CONVERGED;
+        hessian_multiply(a.b, a.extra, cg->p, cg->q);
         double curvature = vector_dot(n, cg->p, cg->q);
-        if (!(curvature > 0 && rz > 0)) { /* an indefinite matrix can make multigrid so, too */
-            out = curvature <= 0 ? CG_NOT_CONVEX : CG_UNFINISHED; break; }
+        if (!(curvature > 0 && rz > 0)) /* an indefinite matrix can make multigrid so, too */
+            return curvature <= 0 ? CG_NOT_CONVEX : CG_UNFINISHED;
         double alpha = rz / curvature;
+        gained += alpha * rz;
         vector_step(n, x, alpha, cg->p, x);
         vector_step(n, cg->r, -alpha, cg->q, cg->r);
         double next = precondition(cg);
         vector_step(n, cg->z, next / rz, cg->p, cg->p);
         rz = next;
     }
-    if (KNOB(CGV, 0)) fprintf(stderr, "      cg kind %d acc %.1e its %d out %d\n", cg->kind, accuracy, k, out);
-    return out;
+    return CG_UNFINISHED;
 }
 
-CgOutcome cg_solve(Cg *cg, const Hessian *b, const double *extra, const double *right, double accuracy, double *x) {
-    find_diagonal(cg, b, extra);
+CgOutcome cg_solve(Cg *cg, System a, double *x) {
+    find_diagonal(cg, a.b, a.extra);
     cg->fresh_factor = false;
     for (;;) {
-        prepare(cg, b);
-        vector_zero(cg->n, x);
-        vector_copy(cg->n, right, cg->r);
-        CgOutcome outcome = iterate(cg, b, extra, accuracy, x);
+        prepare(cg, a.b);
+        CgOutcome outcome = iterate(cg, a, x);
         if (outcome != CG_UNFINISHED || !can_improve(cg) || (cg->interrupted && cg->interrupted()))
             return outcome;
-        improve(cg, b);
+        improve(cg, a.b);
     }
 }

@@ -1,4 +1,4 @@
-/* Preconditioned conjugate gradients for (B + diag(extra)) x = b. */
+/* Preconditioned conjugate gradients for (B + diag(extra)) x = right. */
 #ifndef SOLVER_CG_H
 #define SOLVER_CG_H
 
@@ -10,13 +10,19 @@
 
 typedef enum { CG_CONVERGED, CG_NOT_CONVEX, CG_UNFINISHED } CgOutcome;
 
+typedef struct {
+    const Hessian *b;
+    const double *extra, *right;
+    const double *guess; /* may be NULL */
+    double accuracy;     /* the factor by which the error is to shrink */
+} System;
+
 typedef struct Cg Cg;
 
 Cg *cg_new(const Hessian *pattern, const Settings *settings);
 void cg_free(Cg *cg);
-/* Reduces the residual by the factor `accuracy`. If it meets a direction without positive
-   curvature it stops, with that in cg_direction. */
-CgOutcome cg_solve(Cg *cg, const Hessian *b, const double *extra, const double *right, double accuracy, double *x);
+/* If it meets a direction without positive curvature it stops, with that in cg_direction. */
+CgOutcome cg_solve(Cg *cg, System system, double *x);
 const double *cg_direction(const Cg *cg);
 
 #endif

@@ -1,6 +1,5 @@
 /* A step that passes may be replaced by any point, a bounded multiple as far, where f is lower
    still. The model at the trial point suggests such points. */
-#include "solver/knob.h"
 #include "solver/state.h"
 #include "solver/vector.h"
 
@@ -129,8 +128,9 @@ static bool find_way(Solver *s, double *way) {
 /* A Newton step that ends on a slope has fallen short. True if a longer one is better. */
 static bool go_further(Solver *s, Trial *trial) {
     Memory *m = &s->memory;
-    if (!s->proposal.newton || !(point_slope(s, s->next, s->current, s->next) <
-                                 (s->subproblem.subspace ? KNOB(LSL, 0.25) : 0.1) * point_slope(s, s->current, s->current, s->next)))
+    /* With many variables looking ahead is dear, and waits for the ρ of a singular minimum. */
+    if (!s->proposal.newton || (s->subproblem.subspace && trial->rho < 1.15) ||
+        !(point_slope(s, s->next, s->current, s->next) < 0.1 * point_slope(s, s->current, s->current, s->next)))
         return false;
     remember(s, &s->proposal);
     look_ahead(s, trial->radius);
@@ -150,7 +150,7 @@ void tuned_follow_up(Solver *s, Trial *trial) {
     if (s->quasi_newton) /* there is no model at the trial point yet */
         return;
     bool accepted = trial->rho > s->settings.mu;
-    if (!accepted)
+    if (!accepted && !s->subproblem.subspace)
         correct(s, trial);
     if (!accepted || !go_further(s, trial)) {
         s->memory.count = 0;

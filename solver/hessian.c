@@ -1,5 +1,6 @@
 #include "solver/hessian.h"
 
+#include "solver/bands.h"
 #include "solver/vector.h"
 
 static int entries(const Sparse *matrix) {
@@ -12,7 +13,26 @@ Hessian hessian_like(Arena *arena, const Hessian *pattern) {
     h.off.value = arena_doubles(arena, entries(&h.off));
     h.sums.value = arena_doubles(arena, entries(&h.sums));
     h.work = arena_doubles(arena, h.sums.rows ? h.off.rows : 0);
+    h.full_sums = (double)entries(&h.sums) == (double)h.sums.rows * h.n;
+    for (int k = 0; h.full_sums && k < entries(&h.sums); k++)
+        h.full_sums = h.sums.column[k] == k % h.n;
+    if (pattern->bands) { /* the same diagonals, without looking for them again */
+        h.bands = arena_alloc(arena, 1, sizeof *h.bands);
+        *h.bands = *pattern->bands;
+        for (int b = 0; b < h.bands->count; b++)
+            h.bands->value[b] = arena_doubles(arena, h.n);
+    }
     return h;
+}
+
+void hessian_seek_bands(Arena *arena, Hessian *h) {
+    enum { WORTHWHILE = 400 };
+    h->bands = h->n >= WORTHWHILE ? bands_new(arena, h->n, &h->off) : NULL;
+}
+
+void hessian_refresh(const Hessian *h) {
+    if (h->bands)
+        bands_fill(h->bands, &h->off);
 }
 
 Hessian hessian_full_pattern(Arena *arena, int n) {
@@ -46,17 +66,24 @@ static void add_row(const Sparse *matrix, int row, double weight, double *y) {
 
 void hessian_multiply(const Hessian *h, const double *extra, const double *x, double *y) {
     int n = h->n;
-    if (h->sums.rows > 0) { /* x becomes [I; G] x */
+    const Sparse *sums = &h->sums;
+    const double *lifted = sums->rows > 0 ? h->work : x; /* [I; G] x */
+    if (sums->rows > 0 && !h->bands)
         vector_copy(n, x, h->work);
-        for (int j = 0; j < h->sums.rows; j++)
-            h->work[n + j] = row_times(&h->sums, j, x);
-        x = h->work;
+    for (int j = 0; j < sums->rows; j++)
+        h->work[n + j] = h->full_sums ? vector_dot(n, sums->value + sums->start[j], x) : row_times(sums, j, x);
+    if (h->bands) {
+        bands_multiply(h->bands, h->diagonal, extra, x, y);
+    } else {
+        FOR_EACH(i, n, y[i] = (h->diagonal[i] + (extra ? extra[i] : 0)) * x[i] + row_times(&h->off, i, lifted));
     }
-#pragma omp parallel for if (n >= PARALLEL_SIZE)
-    for (int i = 0; i < n; i++)
-        y[i] = (h->diagonal[i] + (extra ? extra[i] : 0)) * x[i] + row_times(&h->off, i, x);
-    for (int j = 0; j < h->sums.rows; j++)
-        add_row(&h->sums, j, h->diagonal[n + j] * x[n + j] + row_times(&h->off, n + j, x), y);
+    for (int j = 0; j < sums->rows; j++) {
+        double weight = h->diagonal[n + j] * lifted[n + j] + row_times(&h->off, n + j, lifted);
+        if (h->full_sums)
+            vector_step(n, y, weight, sums->value + sums->start[j], y);
+        else
+            add_row(sums, j, weight, y);
+    }
 }
 
 const double *hessian_diagonal(const Hessian *h, double *room) {

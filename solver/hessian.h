@@ -7,6 +7,9 @@
 
 /* A matrix with this pattern and its own values, all zero. */
 Hessian hessian_like(Arena *arena, const Hessian *pattern);
+/* Gives the matrix a copy by diagonals, if that pays. It must be refreshed after each change. */
+void hessian_seek_bands(Arena *arena, Hessian *h);
+void hessian_refresh(const Hessian *h);
 /* The pattern in which every entry is present. */
 Hessian hessian_full_pattern(Arena *arena, int n);
 bool hessian_finite(const Hessian *h);

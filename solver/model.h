@@ -4,6 +4,8 @@
 
 #include "solver/subproblem.h"
 
+#include <math.h>
+
 typedef struct {
     int n;
     const double *lower, *upper;
@@ -19,7 +21,7 @@ typedef struct {
     double *d;            /* the diagonal of (D̄D)⁻¹ */
     double *c;            /* that of C, scaled: |g| J / D̄² */
     double gradient_norm; /* ‖ĝ‖, where ĝ = D⁻¹g */
-    double *work[2];
+    double *work[3];
 } Model;
 
 typedef enum {
@@ -57,6 +59,14 @@ void model_assess(const Model *model, Candidate *step);
 /* Of M̂ = D⁻¹BD⁻¹ + diag(|g| J) [2.7], in rising order; for n ≤ MAX_DENSE. */
 void model_eigenvalues(const Model *model, double *values);
 /* `to`, unless that is on or past a bound: then the point `theta` of the way from `from` to it. */
-double box_inside(Box box, int i, double from, double to, double theta);
+static inline double box_inside(Box box, int i, double from, double to, double theta) {
+    if (to > box.lower[i] && to < box.upper[i])
+        return to;
+    double bound = to <= box.lower[i] ? box.lower[i] : box.upper[i];
+    if (isnan(to) || isinf(bound))
+        return from;
+    to = bound + (1 - theta) * (from - bound);
+    return to != bound ? to : nextafter(bound, from); /* rounding can land on the bound */
+}
 
 #endif

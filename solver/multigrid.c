@@ -1,28 +1,27 @@
 #include "solver/multigrid.h"
 
-#include "solver/arena.h"
-#include "solver/knob.h"
+#include "solver/hessian.h"
 #include "solver/vector.h"
 
 #include <math.h>
 
-enum { MOST_LEVELS = 16, COARSEST = 16, PARALLEL_ROWS = 4000 };
+enum { MOST_LEVELS = 16, COARSEST = 16, TWICE_FROM = 100 };
 
 /* Aggregates are flat, so a coarse correction comes out too short. Below 2, stretching it keeps
    the preconditioner positive definite (Braess 1995). */
-static double stretch = 1.7;
-static double omega = 1.4;
+static const double stretch = 1.6;
+/* Jacobi's method with the rows' absolute sums converges for any factor below 2. */
+static const double omega = 1.6;
 
 typedef struct {
     int n;
-    Sparse off;
-    const double *diagonal;
+    Hessian a;
     double *inverse;            /* Jacobi's damped diagonal, inverted */
     double *weight;             /* a variable's share in its aggregate: 0 if it is held */
     int *aggregate;             /* of each variable */
     int *first_member, *member; /* of each aggregate */
     int *coarse_entry;          /* that each entry adds to; -1 for the diagonal */
-    double *b, *x, *y, *again[2];
+    double *b, *x, *y, *more;
 } Level;
 
 struct Multigrid {
@@ -38,7 +37,7 @@ static int pair_up(const Level *level, int groups, int *group) {
     int *head = arena_ints(&arena, groups), *next = arena_ints(&arena, level->n);
     int *pair = arena_ints(&arena, groups); /* from 1 */
     double *tie = arena_doubles(&arena, groups);
-    const Sparse *off = &level->off;
+    const Sparse *off = &level->a.off;
     for (int i = level->n; i-- > 0;) {
         next[i] = head[group[i]];
         head[group[i]] = i + 1;
@@ -86,7 +85,7 @@ static void list_members(Arena *arena, Level *fine, int count) {
 }
 
 static Sparse coarse_pattern(Arena *arena, Level *fine, int count) {
-    const Sparse *off = &fine->off;
+    const Sparse *off = &fine->a.off;
     int *start = arena_ints(arena, (size_t)count + 1), *column = arena_ints(arena, off->start[fine->n]);
     int *place = arena_ints(arena, count); /* of each column in the current row, from 1 */
     fine->coarse_entry = arena_ints(arena, off->start[fine->n]);
@@ -108,28 +107,28 @@ static Sparse coarse_pattern(Arena *arena, Level *fine, int count) {
 
 /* The coarse matrix PᵀAP, where P has a variable's weight in the column of its aggregate. */
 static void restrict_matrix(const Level *fine, Level *coarse) {
-    const Sparse *off = &fine->off;
-#pragma omp parallel for if (fine->n >= PARALLEL_ROWS)
-    for (int a = 0; a < coarse->n; a++) {
+    const Sparse *off = &fine->a.off;
+    FOR_EACH(a, coarse->n, {
         double diagonal = 0;
-        for (int k = coarse->off.start[a]; k < coarse->off.start[a + 1]; k++)
-            coarse->off.value[k] = 0;
+        for (int k = coarse->a.off.start[a]; k < coarse->a.off.start[a + 1]; k++)
+            coarse->a.off.value[k] = 0;
         for (int m = fine->first_member[a]; m < fine->first_member[a + 1]; m++) {
             int i = fine->member[m];
-            diagonal += fine->weight[i] * fine->diagonal[i] * fine->weight[i];
+            diagonal += fine->weight[i] * fine->a.diagonal[i] * fine->weight[i];
             for (int k = off->start[i]; k < off->start[i + 1]; k++) {
                 double value = fine->weight[i] * off->value[k] * fine->weight[off->column[k]];
-                *(fine->coarse_entry[k] < 0 ? &diagonal : &coarse->off.value[fine->coarse_entry[k]]) += value;
+                *(fine->coarse_entry[k] < 0 ? &diagonal : &coarse->a.off.value[fine->coarse_entry[k]]) += value;
             }
         }
-        ((double *)coarse->diagonal)[a] = diagonal;
-    }
+        coarse->a.diagonal[a] = diagonal;
+    });
+    hessian_refresh(&coarse->a);
 }
 
 static void allocate_level(Arena *arena, Level *level) {
-    double **vectors[] = {&level->inverse, &level->weight, &level->b, &level->x, &level->y, &level->again[0], &level->again[1]};
+    double **vectors[] = {&level->inverse, &level->weight, &level->b, &level->x, &level->y, &level->more};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
-        *vectors[k] = arena_doubles(arena, level->off.rows); /* 0 for the long sums past row n */
+        *vectors[k] = arena_doubles(arena, level->a.off.rows); /* 0 for the long sums past row n */
     for (int i = 0; i < level->n; i++)
         level->weight[i] = 1;
 }
@@ -143,18 +142,25 @@ static bool add_level(Multigrid *mg) {
     if (count > 0.4 * fine->n) /* each level is visited twice as often as the one above */
         return false;
     list_members(&mg->arena, fine, count);
-    *coarse = (Level){.n = count, .off = coarse_pattern(&mg->arena, fine, count), .diagonal = arena_doubles(&mg->arena, count)};
+    *coarse = (Level){.n = count, .a = {count, arena_doubles(&mg->arena, count), coarse_pattern(&mg->arena, fine, count)}};
+    hessian_seek_bands(&mg->arena, &coarse->a);
     allocate_level(&mg->arena, coarse);
     restrict_matrix(fine, coarse);
     mg->count++;
     return true;
 }
 
-Multigrid *multigrid_new(int n, const Sparse *off, const double *diagonal) {
-    stretch = KNOB(MGS, 1.7); omega = KNOB(MGO, 1.6);
+/* Without the long sums, and with another diagonal. */
+static Hessian sparse_part(const Hessian *b, double *diagonal) {
+    Hessian a = {.n = b->n, .off = b->off, .bands = b->bands};
+    a.diagonal = diagonal;
+    return a;
+}
+
+Multigrid *multigrid_new(const Hessian *b, double *diagonal) {
     Arena arena = {0};
     Multigrid *mg = arena_alloc(&arena, 1, sizeof *mg);
-    *mg = (Multigrid){arena, 1, {{.n = n, .off = *off, .diagonal = diagonal}}};
+    *mg = (Multigrid){arena, 1, {{.n = b->n, .a = sparse_part(b, diagonal)}}};
     allocate_level(&mg->arena, mg->levels);
     while (mg->count < MOST_LEVELS && mg->levels[mg->count - 1].n > COARSEST && add_level(mg))
         continue;
@@ -171,83 +177,62 @@ void multigrid_free(Multigrid *mg) {
     arena_clear(&arena);
 }
 
-/* Dividing by the row's absolute sum makes Jacobi's method converge for any factor below 2. */
 static void prepare_smoother(Level *level, const double *own) {
-#pragma omp parallel for if (level->n >= PARALLEL_ROWS)
-    for (int i = 0; i < level->n; i++) {
-        double others = 0, diagonal = fabs(level->diagonal[i]);
-        for (int k = level->off.start[i]; k < level->off.start[i + 1]; k++)
-            others += level->off.column[k] < level->n ? fabs(level->off.value[k]) : 0;
+    FOR_EACH(i, level->n, {
+        double others = 0, diagonal = fabs(level->a.diagonal[i]);
+        for (int k = level->a.off.start[i]; k < level->a.off.start[i + 1]; k++)
+            others += level->a.off.column[k] < level->n ? fabs(level->a.off.value[k]) : 0;
         double size = greater(diagonal, (diagonal + others) / omega);
         level->inverse[i] = size > 1e-200 ? 1 / size : 0;
         if (own) {
             double share = lesser(1, fabs(own[i]) / diagonal);
             level->weight[i] = share > 1e-8 ? share : 0;
         }
-    }
+    });
 }
 
-void multigrid_update(Multigrid *mg, const Sparse *off, const double *own, const double *diagonal) {
-    mg->levels[0].off = *off;
-    mg->levels[0].diagonal = diagonal;
+void multigrid_update(Multigrid *mg, const Hessian *b, double *diagonal) {
+    mg->levels[0].a = sparse_part(b, diagonal);
     for (int k = 0; k < mg->count; k++) {
-        prepare_smoother(&mg->levels[k], k == 0 ? own : NULL);
+        prepare_smoother(&mg->levels[k], k == 0 ? b->diagonal : NULL);
         if (k + 1 < mg->count)
             restrict_matrix(&mg->levels[k], &mg->levels[k + 1]);
     }
 }
 
-static inline double residual(const Level *level, const double *b, const double *x, int i) {
-    double r = b[i] - level->diagonal[i] * x[i];
-    for (int k = level->off.start[i]; k < level->off.start[i + 1]; k++)
-        r -= level->off.value[k] * x[level->off.column[k]];
-    return r;
-}
-
 static void cycle(Level *level, int below, const double *b, double *x);
 
-/* Two cycles, the second on the residual of the first: this makes it a W-cycle. */
-static void solve_coarse(Level *level, int below) {
-    cycle(level, below, level->b, level->x);
-    if (level->n < 100)
-        return;
-    double *r = level->again[0], *more = level->again[1];
-#pragma omp parallel for if (level->n >= PARALLEL_ROWS)
-    for (int i = 0; i < level->n; i++)
-        r[i] = residual(level, level->b, level->x, i);
-    cycle(level, below, r, more);
-    vector_step(level->n, level->x, 1, more, level->x);
+/* Adds to y the correction from the next level, for the residual b − Ay. */
+static void correct_coarsely(Level *level, int below, const double *b, double *y, double *product) {
+    Level *coarse = level + 1;
+    hessian_multiply(&level->a, NULL, y, product);
+    FOR_EACH(a, coarse->n, {
+        double sum = 0;
+        for (int m = level->first_member[a]; m < level->first_member[a + 1]; m++)
+            sum += level->weight[level->member[m]] * (b[level->member[m]] - product[level->member[m]]);
+        coarse->b[a] = sum;
+    });
+    cycle(coarse, below - 1, coarse->b, coarse->x);
+    /* A second cycle, on the residual of the first, makes this a W-cycle; only then is the
+       correction accurate enough to be stretched. */
+    bool twice = coarse->n >= TWICE_FROM;
+    if (twice) {
+        hessian_multiply(&coarse->a, NULL, coarse->x, coarse->more);
+        vector_step(coarse->n, coarse->b, -1, coarse->more, coarse->b);
+        cycle(coarse, below - 1, coarse->b, coarse->more);
+        vector_step(coarse->n, coarse->x, 1, coarse->more, coarse->x);
+    }
+    FOR_EACH(i, level->n, y[i] += (twice ? stretch : 1) * level->weight[i] * coarse->x[level->aggregate[i]]);
 }
 
+/* Smooths, corrects, and smooths again. */
 static void cycle(Level *level, int below, const double *b, double *x) {
-    Level *coarse = level + 1;
     double *y = level->y;
-    int aggregates = below > 0 ? coarse->n : 0;
-#pragma omp parallel if (level->n >= PARALLEL_ROWS)
-    {
-#pragma omp for simd
-        for (int i = 0; i < level->n; i++)
-            y[i] = level->inverse[i] * b[i];
-#pragma omp for nowait
-        for (int a = 0; a < aggregates; a++) {
-            double sum = 0;
-            for (int m = level->first_member[a]; m < level->first_member[a + 1]; m++)
-                if (level->weight[level->member[m]] > 0)
-                    sum += level->weight[level->member[m]] * residual(level, b, y, level->member[m]);
-            coarse->b[a] = sum;
-        }
-    }
+    vector_times(level->n, level->inverse, b, y);
     if (below > 0)
-        solve_coarse(coarse, below - 1);
-#pragma omp parallel if (level->n >= PARALLEL_ROWS)
-    {
-#pragma omp for
-        for (int i = 0; i < (below > 0 ? level->n : 0); i++)
-            y[i] += stretch * level->weight[i] * coarse->x[level->aggregate[i]];
-#pragma omp for nowait
-        for (int i = 0; i < level->n; i++)
-            x[i] = y[i] + level->inverse[i] * residual(level, b, y, i);
-    }
+        correct_coarsely(level, below, b, y, x);
+    hessian_multiply(&level->a, NULL, y, x);
+    FOR_EACH(i, level->n, x[i] = y[i] + level->inverse[i] * (b[i] - x[i]));
 }
 
 void multigrid_apply(Multigrid *mg, const double *b, double *x) {

@@ -8,13 +8,12 @@
 
 typedef struct Multigrid Multigrid;
 
-/* Chooses the levels from the first n rows and columns of a matrix. NULL if its variables are
-   not coupled in the way that this needs. */
-Multigrid *multigrid_new(int n, const Sparse *off, const double *diagonal);
+/* Chooses the levels for A: the sparse part of B, with this diagonal in place of its own. NULL if
+   the variables are not coupled in the way that this needs. */
+Multigrid *multigrid_new(const Hessian *b, double *diagonal);
 void multigrid_free(Multigrid *multigrid);
-/* Takes new values. `diagonal` is positive, and is `own` plus what holds a variable in place.
-   The arrays must last while it is applied. */
-void multigrid_update(Multigrid *multigrid, const Sparse *off, const double *own, const double *diagonal);
+/* Takes new values, which must last while it is applied. The diagonal is positive. */
+void multigrid_update(Multigrid *multigrid, const Hessian *b, double *diagonal);
 /* x ≈ A⁻¹b, by a symmetric linear map. */
 void multigrid_apply(Multigrid *multigrid, const double *b, double *x);
 

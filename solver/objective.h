@@ -19,6 +19,8 @@ typedef struct {
     double *diagonal; /* of A */
     Sparse off;       /* the rest of A, both triangles */
     Sparse sums;      /* G */
+    struct Bands *bands; /* `off` again, in a faster form; may be NULL */
+    bool full_sums;   /* each row of G has every column, in order */
     double *work;     /* room for a product with A */
 } Hessian;
 

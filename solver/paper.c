@@ -18,15 +18,13 @@ void propose_paper_steps(Solver *s, Proposal *proposal, double radius, double ac
     Candidate *along_p = &proposal->candidates[ALONG_P];
     Candidate *along_gradient = &proposal->candidates[ALONG_GRADIENT];
     double *p = proposal->p;
-    Solution solution = subproblem_solve(&s->subproblem, (Quadratic){m->b, m->g, m->d, m->c}, radius, accuracy, p);
+    Solution solution = subproblem_solve(&s->subproblem, (Quadratic){m->b, m->g, m->d, m->c, NULL}, radius, accuracy, p);
     bool truncated = model_search(m, p, radius, step_back(s, p, theta), along_p);
     along_p->kind = truncated ? STEP_TRUNCATED : solution.lambda == 0 ? STEP_NEWTON
                     : solution.lowest < 0 ? STEP_CURVATURE : STEP_EDGE;
 
     double *descent = s->work[0];
-#pragma omp parallel for simd if (parallel : s->n >= PARALLEL_SIZE)
-    for (int i = 0; i < s->n; i++)
-        descent[i] = -m->d[i] * (m->d[i] * m->g[i]);
+    FOR_EACH(i, s->n, descent[i] = -m->d[i] * (m->d[i] * m->g[i]));
     theta = step_back(s, descent, theta);
     double size = vector_norm(s->n, descent);
     if (size > 1e50 || (size < 1e-50 && size > 1e-300)) /* its curvature would leave the doubles */

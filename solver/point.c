@@ -2,10 +2,10 @@
 #include "solver/state.h"
 #include "solver/vector.h"
 
-Point point_new(Solver *s) {
+Point point_new(Solver *s, const Hessian *pattern) {
     return (Point){.x = arena_doubles(&s->arena, s->n),
                    .g = arena_doubles(&s->arena, s->n),
-                   .h = hessian_like(&s->arena, &s->objective->pattern),
+                   .h = hessian_like(&s->arena, pattern),
                    .rounding.g = arena_doubles(&s->arena, s->n)};
 }
 
@@ -25,6 +25,8 @@ static bool differentiate(Solver *s, Point *p, HessianKind kind) {
     if (needs_matrix || !p->differentiated) {
         s->objective->derivatives(s->objective->context, p->x, p->g, needs_matrix ? &p->h : NULL,
                                   kind == HESSIAN_GAUSS_NEWTON);
+        if (needs_matrix)
+            hessian_refresh(&p->h);
         s->result.counts.g += !p->differentiated;
         s->result.counts.h += needs_matrix;
         p->differentiated = true;

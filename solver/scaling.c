@@ -23,21 +23,21 @@ void scaling_start(Solver *s) {
 }
 
 /* A variable is small if it and its own Newton step have always been; so one that merely starts
-   near 0 is not. Far from any bound the region then reaches Δ times each variable's size. */
-void scaling_update(Solver *s) {
+   near 0 is not; at 0 itself its box tells more. Far from any bound the region then reaches Δ times each variable's size. */
+VECTORISED void scaling_update(Solver *s) {
     const Point *p = s->current;
     const double *curvature = hessian_diagonal(&p->h, s->work[0]);
     /* The parameters of a fit each have units of their own, so there is no ordinary size. */
     double ordinary = s->objective->least_squares ? 1 : large;
-#pragma omp parallel for simd if (parallel : s->n >= PARALLEL_SIZE)
-    for (int i = 0; i < s->n; i++) {
+    FOR_EACH(i, s->n, {
         double size = fabs(p->x[i]);
-        double moves = lesser(greater(size, fabs(p->g[i] / curvature[i])), s->box.upper[i] - s->box.lower[i]);
+        double width = s->box.upper[i] - s->box.lower[i];
+        double moves = size == 0 && width < INFINITY ? width : lesser(greater(size, fabs(p->g[i] / curvature[i])), width);
         s->reach[i] = greater(size, s->reach[i]);
         s->typical[i] = greater(lesser(moves / small, 1), s->typical[i]);
         s->cap[i] = greater(size, s->typical[i] > 0 ? s->typical[i] : 1);
         s->unit[i] = lesser(s->cap[i], greater(s->cap[i] / ordinary, 1));
-    }
+    });
 }
 
 const Hessian *model_matrix(const Solver *s, const Point *p) {

@@ -1,4 +1,5 @@
 /* The loop that all methods share. */
+#include "solver/hessian.h"
 #include "solver/quasi_newton.h"
 #include "solver/state.h"
 #include "solver/vector.h"
@@ -48,6 +49,9 @@ static void apply_settings(Solver *s, Settings settings) {
             settings.subproblem = SUBPROBLEM_DENSE;
         s->subproblem = subproblem_new(&s->objective->pattern, &settings);
     }
+    /* On a large grid, variables that reach a bound too early leave it only a layer at a time. */
+    if (s->subproblem.subspace && isnan(settings.theta))
+        s->settings.theta = fmin(s->settings.theta, 0.9);
 }
 
 Solver *solver_new(const Objective *objective, Box box, const double *start, Settings settings) {
@@ -56,8 +60,10 @@ Solver *solver_new(const Objective *objective, Box box, const double *start, Set
     *s = (Solver){.arena = arena, .objective = objective, .box = box, .n = box.n,
                   .memory.progress = INFINITY};
     Point **roles[] = {&s->previous, &s->current, &s->next, &s->spare, &s->nearby};
+    Hessian pattern = objective->pattern;
+    hessian_seek_bands(&s->arena, &pattern);
     for (int k = 0; k < POINTS; k++) {
-        s->points[k] = point_new(s);
+        s->points[k] = point_new(s, &pattern);
         *roles[k] = &s->points[k];
     }
     for (int k = 0; k < WORK_VECTORS; k++)

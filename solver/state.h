@@ -79,7 +79,7 @@ struct Solver {
 };
 
 /* point.c: every evaluation goes through these, and is counted. */
-Point point_new(Solver *s);
+Point point_new(Solver *s, const Hessian *pattern);
 /* f at p->x, which the caller has set. */
 double point_evaluate(Solver *s, Point *p);
 /* These are false if what they compute is not finite. The first gives what the model needs. */
@@ -111,14 +111,19 @@ void tuned_propose(Solver *s, Proposal *proposal, double radius);
 double tuned_theta(const Solver *s);
 bool tuned_passes(const Solver *s, const Proposal *proposal, const Candidate *step);
 /* Puts the held variables `theta` of the way to their bounds, and minimises the model without C,
-   and with the gradient g, over the rest. Returns λ, or NaN if that does not fit the region. */
-double solve_for_rest(Solver *s, const Model *m, const double *g, const Side *held, double radius, double theta, Candidate *step);
+   and with the gradient g, over the rest, into `scratch`. Returns λ, or NaN if there is no room. */
+double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held, double radius, double theta);
 void tuned_bend(Solver *s, Trial *trial);
 void tuned_follow_up(Solver *s, Trial *trial);
 bool tuned_stop(Solver *s);
 
 /* verdict.c */
-typedef enum { PACE_BRISK, PACE_SLOW, PACE_CRAWL } Pace;
+typedef enum {
+    PACE_BRISK,
+    PACE_SLOW,  /* linear, as towards a singular minimum */
+    PACE_STILL, /* no more steps can be made, or they are only noise */
+    PACE_CRAWL, /* short steps that leave f as it is */
+} Pace;
 /* Sets the status if the point is a minimum. After slow progress, f may stand in for x. */
 void verdict_on(Solver *s, Point *p, const Side *held, Pace pace);
 /* The decrease in f below which a singular minimum counts as reached. */

@@ -1,6 +1,5 @@
 /* When the tuned method asks for a verdict. Nothing here can declare convergence: asking too
    early only costs an evaluation. */
-#include "solver/knob.h"
 #include "solver/state.h"
 #include "solver/vector.h"
 
@@ -22,7 +21,6 @@ static bool vanishes(const Solver *s, int i, double step) {
 static double relative_step(const Solver *s, const double *point) {
     const double *x = s->current->x;
     double largest = 0;
-#pragma omp parallel for reduction(max : largest) if (s->n >= PARALLEL_SIZE)
     for (int i = 0; i < s->n; i++) {
         double step = fabs(point[i] - x[i]);
         bool has_goal = s->proposal.held[i] || vanishes(s, i, point[i] - x[i]);
@@ -37,7 +35,6 @@ static double relative_step(const Solver *s, const double *point) {
 static bool landing(const Solver *s, const double *point, double *x) {
     const Side *held = s->proposal.held;
     bool differs = false;
-#pragma omp parallel for reduction(| : differs) if (s->n >= PARALLEL_SIZE)
     for (int i = 0; i < s->n; i++) {
         double lower = s->box.lower[i], upper = s->box.upper[i];
         double step = point[i] - s->current->x[i];
@@ -57,7 +54,7 @@ static bool land(Solver *s, bool after_step) {
         return false;
     /* The step stopped short of the bounds; the other variables answer to the rest of the way. */
     if (after_step && !s->subproblem.subspace &&
-        solve_for_rest(s, &proposal->model, s->current->g, proposal->held, s->radius, 1, &proposal->scratch) == 0)
+        solve_for_rest(s, proposal, s->current->g, proposal->held, s->radius, 1) == 0)
         landing(s, proposal->scratch.point, s->next->x);
     double f = point_evaluate(s, s->next);
     if (f == -INFINITY)
@@ -142,13 +139,16 @@ bool tuned_stop(Solver *s) {
     double rate = m->progress < INFINITY && m->rejections == 0 ? fmin(1, size / m->progress) : 1;
     watch_progress(s, size, rate, -step->change);
     /* Where a step is cheap, it aims for the last digits, well beyond what the verdict demands. */
-    double goal = s->settings.tolerance * (s->subproblem.subspace ? KNOB(LGOAL, 1) : 1e-4);
+    double goal = s->settings.tolerance * (s->subproblem.subspace ? 1 : 1e-4);
     bool stuck = !(step->psi < 0) || m->idle_steps > PATIENCE || memcmp(step->point, s->current->x, (size_t)s->n * sizeof(double)) == 0;
-    bool crawls = m->level_steps > PATIENCE / 4;
-    bool settled = stuck || crawls || (s->proposal.newton && size <= goal) || m->flat || m->quiet_steps > (size > s->settings.tolerance);
-    bool last_step = s->proposal.newton && size * fmax(rate * rate, s->subproblem.subspace ? KNOB(LREM, 1e-3) : 0) <= goal;
-    if (stuck || ((settled || last_step) && s->result.iterations >= m->next_verdict))
-        ask_for_verdict(s, settled, crawls || (stuck && m->level_steps > 0) ? PACE_CRAWL : stuck || m->flat ? PACE_SLOW : PACE_BRISK);
+    Pace pace = m->level_steps > (stuck ? 0 : PATIENCE / 4) ? PACE_CRAWL
+                : stuck || m->quiet_steps > (size > s->settings.tolerance) ? PACE_STILL
+                : m->flat ? PACE_SLOW : PACE_BRISK;
+    bool settled = pace != PACE_BRISK || (s->proposal.newton && size <= goal);
+    /* What this step will leave, if convergence is quadratic; an iterative solve leaves more. */
+    double left = size * fmax(rate * rate, s->subproblem.subspace ? 1e-3 : 0);
+    if (stuck || ((settled || (s->proposal.newton && left <= goal)) && s->result.iterations >= m->next_verdict))
+        ask_for_verdict(s, settled, pace);
     if (stuck && s->result.status == STATUS_RUNNING && !m->probed)
         fail_with(s, STATUS_STALLED, cause_of_stall(s));
     m->progress = m->probed ? INFINITY : size;

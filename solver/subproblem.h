@@ -10,7 +10,8 @@
 typedef struct {
     const Hessian *b;
     const double *g, *d;
-    const double *c; /* may be NULL */
+    const double *c;     /* may be NULL */
+    const double *guess; /* at s, for the iterative solvers; may be NULL */
 } Quadratic;
 
 typedef struct {

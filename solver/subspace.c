@@ -2,9 +2,9 @@
 
 #include "solver/cg.h"
 #include "solver/hessian.h"
-#include "solver/knob.h"
 #include "solver/vector.h"
 
+#include <float.h>
 #include <math.h>
 
 /* The gradient, a direction from the search, and two for each round. */
@@ -43,22 +43,23 @@ void subspace_free(Subspace *sub) {
 }
 
 /* (M̂ + λI) w = −ĝ, written for s, in which B is as the formula gave it. */
-static void set_system(Subspace *sub, Quadratic q, double lambda) {
-#pragma omp parallel for if (sub->n >= PARALLEL_SIZE)
-    for (int i = 0; i < sub->n; i++) {
-        double shift = (q.c ? q.c[i] : 0) + lambda;
-        sub->extra[i] = q.d[i] > 0 ? lesser(shift / q.d[i] / q.d[i], HELD) : HELD;
-        sub->right[i] = q.d[i] > 0 && q.g ? -q.g[i] : 0;
-    }
+static VECTORISED void set_system(Subspace *sub, Quadratic q, double lambda) {
+    double *extra = sub->extra, *right = sub->right;
+    const double *d = q.d, *c = q.c ? q.c : d, *g = q.g ? q.g : d;
+    double share = q.c != NULL;
+    FOR_EACH(i, sub->n, {
+        extra[i] = lesser((share * c[i] + lambda) / d[i] / d[i], HELD); /* also for 0/0 */
+        right[i] = -g[i] * (d[i] > 0);
+    });
 }
 
 /* w = s/d. Also makes s exactly 0 where it should be. */
-static double to_w(const Subspace *sub, Quadratic q, double *s, double *w) {
-#pragma omp parallel for if (sub->n >= PARALLEL_SIZE)
-    for (int i = 0; i < sub->n; i++) {
-        s[i] = sub->extra[i] < HELD ? s[i] : 0;
-        w[i] = s[i] != 0 ? s[i] / q.d[i] : 0;
-    }
+static VECTORISED double to_w(const Subspace *sub, Quadratic q, double *s, double *w) {
+    const double *extra = sub->extra, *d = q.d;
+    FOR_EACH(i, sub->n, {
+        s[i] *= extra[i] < HELD;
+        w[i] = s[i] / greater(d[i], DBL_MIN);
+    });
     return vector_norm(sub->n, w);
 }
 
@@ -72,32 +73,25 @@ static void add_direction(Subspace *sub, Quadratic q) {
     double left = vector_norm(n, w);
     if (!(left > 1e-7 * length && isfinite(1 / left)))
         return;
-#pragma omp parallel for simd if (parallel : n >= PARALLEL_SIZE)
-    for (int i = 0; i < n; i++) {
+    FOR_EACH(i, n, {
         w[i] *= 1 / left;
         sub->s[i] = q.d[i] * w[i];
-    }
+    });
     hessian_multiply(q.b, NULL, sub->s, sub->product);
-#pragma omp parallel for if (n >= PARALLEL_SIZE)
-    for (int i = 0; i < n; i++)
-        sub->product[i] = q.d[i] * sub->product[i] + (q.c ? q.c[i] * w[i] : 0);
+    FOR_EACH(i, n, sub->product[i] = q.d[i] * sub->product[i] + (q.c ? q.c[i] * w[i] : 0));
     for (int j = 0; j <= k; j++)
         sub->matrix[j][k] = sub->matrix[k][j] = vector_dot(n, sub->basis[j], sub->product);
     sub->gradient[k] = vector_dot(n, q.g, sub->s);
     sub->count++;
 }
 
-/* Returns the model's value at the minimum, whose coordinates go into y. */
-static double solve_projected(Subspace *sub, double radius, double *y, Solution *solution) {
+/* The coordinates of the minimum go into y. */
+static Solution solve_projected(Subspace *sub, double radius, double *y) {
     int m = sub->count;
     for (int j = 0; j < m; j++)
         vector_copy(m, sub->matrix[j], sub->dense.matrix + (size_t)j * m);
     vector_copy(m, sub->gradient, sub->dense.gradient);
-    *solution = dense_solve(&sub->dense, m, radius, y);
-    double value = 0;
-    for (int j = 0; j < m; j++)
-        value += y[j] * (sub->gradient[j] + vector_dot(m, sub->matrix[j], y) / 2);
-    return value;
+    return dense_solve(&sub->dense, m, radius, y);
 }
 
 /* Conjugate gradients cannot reduce the residual along a direction of negative or zero curvature
@@ -110,7 +104,7 @@ static CgOutcome search_curvature(Subspace *sub, const Hessian *b, double *x) {
         double size = sqrt(fabs(diagonal[i] + sub->extra[i]));
         sub->right[i] = sub->extra[i] < HELD ? (random_uniform(&seed) - 0.5) * (size > 0 ? size : 1) : 0;
     }
-    CgOutcome outcome = cg_solve(sub->cg, b, sub->extra, sub->right, 1e-4 / sqrt(sub->n), x);
+    CgOutcome outcome = cg_solve(sub->cg, (System){b, sub->extra, sub->right, NULL, 1e-4 / sqrt(sub->n)}, x);
     if (outcome == CG_NOT_CONVEX)
         vector_copy(sub->n, cg_direction(sub->cg), x);
     return outcome;
@@ -134,7 +128,7 @@ Solution subspace_solve(Subspace *sub, Quadratic q, double radius, double accura
         accuracy = 1e-4;
     }
     set_system(sub, q, 0);
-    CgOutcome outcome = cg_solve(sub->cg, q.b, sub->extra, sub->right, accuracy, s);
+    CgOutcome outcome = cg_solve(sub->cg, (System){q.b, sub->extra, sub->right, q.guess, accuracy}, s);
     double length = to_w(sub, q, s, sub->product);
     if (isinf(radius))
         return (Solution){.lowest = outcome == CG_CONVERGED ? 0 : -1};
@@ -147,17 +141,14 @@ Solution subspace_solve(Subspace *sub, Quadratic q, double radius, double accura
         sub->s[i] = q.d[i] * (q.d[i] * q.g[i]);
     add_direction(sub, q);
     double y[DIMENSIONS];
-    Solution solution;
-    double value = solve_projected(sub, radius, y, &solution);
-    /* The subspace's λ is near the true one; the system with it gives a better direction. */
-    for (int round = 1; round < KNOB(SR, ROUNDS) && solution.lambda > 0; round++) {
-        set_system(sub, q, solution.lambda * (outcome == CG_NOT_CONVEX ? KNOB(LM, 1.5) : 1));
-        outcome = cg_solve(sub->cg, q.b, sub->extra, sub->right, fmax(accuracy, 0.1), sub->s);
+    Solution solution = solve_projected(sub, radius, y);
+    /* With negative curvature there is no Newton direction. The subspace's λ, which is too small,
+       suggests a shift that gives one. */
+    for (int round = 1; round < ROUNDS && solution.lambda > 0 && outcome == CG_NOT_CONVEX; round++) {
+        set_system(sub, q, 1.5 * solution.lambda);
+        outcome = cg_solve(sub->cg, (System){q.b, sub->extra, sub->right, NULL, fmax(accuracy, 0.1)}, sub->s);
         add_solution(sub, q, outcome);
-        double before = value;
-        value = solve_projected(sub, radius, y, &solution);
-        if (outcome == CG_CONVERGED && value > 1.2 * before)
-            break;
+        solution = solve_projected(sub, radius, y);
     }
     vector_zero(n, s);
     for (int j = 0; j < sub->count; j++)

@@ -16,15 +16,15 @@ void vector_copy(int n, const double *from, double *to) {
 }
 
 VECTORISED void vector_scale(int n, double a, double *x) {
-#pragma omp parallel for simd if (parallel : n >= PARALLEL_SIZE)
-    for (int i = 0; i < n; i++)
-        x[i] *= a;
+    FOR_EACH(i, n, x[i] *= a);
 }
 
 VECTORISED void vector_step(int n, const double *x, double a, const double *y, double *out) {
-#pragma omp parallel for simd if (parallel : n >= PARALLEL_SIZE)
-    for (int i = 0; i < n; i++)
-        out[i] = x[i] + a * y[i];
+    FOR_EACH(i, n, out[i] = x[i] + a * y[i]);
+}
+
+VECTORISED void vector_times(int n, const double *a, const double *x, double *out) {
+    FOR_EACH(i, n, out[i] = a[i] * x[i]);
 }
 
 static inline double add_up(double part[WIDTH]) {

@@ -15,6 +15,19 @@
 
 /* Shorter vectors are not worth a second thread. */
 enum { PARALLEL_SIZE = 20000 };
+
+/* for (int i = 0; i < n; i++) BODY, whose turns must not depend on one another; on all cores if
+   it is long. OpenMP's own `if` will not do: it costs a system call even when it is false. */
+#define FOR_EACH(i, n, ...)                                                                        \
+    do {                                                                                           \
+        const int count_ = (n);                                                                    \
+        if (count_ < PARALLEL_SIZE) {                                                              \
+            _Pragma("omp simd") for (int i = 0; i < count_; i++) __VA_ARGS__;                      \
+        } else {                                                                                   \
+            _Pragma("omp parallel for simd") for (int i = 0; i < count_; i++) __VA_ARGS__;         \
+        }                                                                                          \
+    } while (0)
+
 /* Long sums are taken in this many parts, whatever the number of threads. */
 enum { LANES = 2 };
 
@@ -23,6 +36,8 @@ void vector_copy(int n, const double *from, double *to);
 void vector_scale(int n, double a, double *x);
 /* out = x + a y; out may be x or y. */
 void vector_step(int n, const double *x, double a, const double *y, double *out);
+/* out = a x, componentwise; out may be x. */
+void vector_times(int n, const double *a, const double *x, double *out);
 double vector_sum(int n, const double *x);
 double vector_dot(int n, const double *x, const double *y);
 /* ‖x‖₂, without overflow or underflow. */

@@ -45,7 +45,6 @@ static void find_newton_step(Hearing *h) {
     Solver *s = h->s;
     double *d = s->work[0], *g = s->work[1], *damping = s->work[2];
     bool quiet = true;
-#pragma omp parallel for reduction(& : quiet) if (s->n >= PARALLEL_SIZE)
     for (int i = 0; i < s->n; i++) {
         bool significant = h->free[i] > 0 && fabs(h->p->g[i]) > margin * h->noise[i];
         bool curved = h->diagonal[i] > DBL_MIN;
@@ -57,7 +56,7 @@ static void find_newton_step(Hearing *h) {
     h->quiet = quiet;
     if (quiet)
         return;
-    Quadratic q = {&h->p->h, g, d, damping};
+    Quadratic q = {&h->p->h, g, d, damping, NULL};
     Solution solution = subproblem_solve(&s->subproblem, q, INFINITY, 0.1, h->step);
     if (solution.lowest < 0 && solution.lowest > -1e-6) { /* just off a valley of minima; the probes will tell */
         for (int i = 0; i < s->n; i++)
@@ -93,9 +92,7 @@ static double size_of(const Solver *s, const Point *p, int i) {
 double verdict_flatness(const Solver *s, const Point *p) {
     double *terms = s->work[0];
     const double *diagonal = hessian_diagonal(p->kind == HESSIAN_AUTO ? model_matrix(s, p) : &p->h, terms);
-#pragma omp parallel for simd if (parallel : s->n >= PARALLEL_SIZE)
-    for (int i = 0; i < s->n; i++)
-        terms[i] = fabs(diagonal[i]) * size_of(s, p, i) * size_of(s, p, i);
+    FOR_EACH(i, s->n, terms[i] = fabs(diagonal[i]) * size_of(s, p, i) * size_of(s, p, i));
     double scale = vector_sum(s->n, terms);
     bool in_proportion = scale <= 1e8 * s->n * fmax(s->first_scale, s->first_f - p->f);
     return in_proportion ? pow(0.01 * s->settings.tolerance, 2) * scale : 0;
@@ -120,7 +117,7 @@ static bool is_level(Hearing *h) {
     }
     for (int i = 0; i < s->n; i++)
         damping[i] = 1e-8 * stiffest;
-    Solution solution = subproblem_solve(&s->subproblem, (Quadratic){&h->p->h, h->p->g, d, damping}, INFINITY, 0.1, h->step);
+    Solution solution = subproblem_solve(&s->subproblem, (Quadratic){&h->p->h, h->p->g, d, damping, NULL}, INFINITY, 0.1, h->step);
     h->decrease = -vector_dot(s->n, h->p->g, h->step) / 2;
     return solution.lowest == 0 && h->decrease <= margin * h->p->rounding.f;
 }
@@ -131,7 +128,6 @@ static bool is_level(Hearing *h) {
 static const Hessian *hessian_nearby(Hearing *h, double *doubt) {
     Solver *s = h->s;
     bool moved = false;
-#pragma omp parallel for reduction(| : moved) if (s->n >= PARALLEL_SIZE)
     for (int i = 0; i < s->n; i++) {
         double blur = DBL_EPSILON * fabs(h->p->x[i]);
         if (h->diagonal[i] > 0)
@@ -182,22 +178,22 @@ void verdict_on(Solver *s, Point *p, const Side *held, Pace pace) {
     if (!point_exact_hessian(s, p))
         return;
     Hearing h = hearing_open(s, p);
-#pragma omp parallel for if (s->n >= PARALLEL_SIZE)
-    for (int i = 0; i < s->n; i++) {
+    FOR_EACH(i, s->n, {
         Side side = held[i] ? held[i] : gap_to(&h, i, SIDE_LOWER) == 0 ? SIDE_LOWER : SIDE_UPPER;
         /* Where f has no value or slope at the bound itself, as near as makes no difference. */
         double near = held[i] ? DBL_EPSILON * (2 * fabs(p->x[i]) + DBL_EPSILON * s->reach[i]) : 0;
         s->active[i] = gap_to(&h, i, side) <= near ? side : SIDE_FREE;
         h.free[i] = !(s->active[i] == side_ahead(&h, i) && fabs(p->g[i]) > margin * h.noise[i]);
-    }
+    });
     find_newton_step(&h);
     bool small = h.quiet || step_is_negligible(&h, s->settings.tolerance);
     if (small || (pace >= PACE_SLOW && is_flat(&h)) || (pace == PACE_CRAWL && is_level(&h))) {
         SecondOrder order = second_order(&h);
+        bool more_digits = pace == PACE_SLOW && order == ORDER_STRICT; /* it only seemed singular */
         if (!small && order == ORDER_STRICT)
             order = ORDER_DEGENERATE;
         s->memory.probed = order == ORDER_SADDLE;
-        if (order != ORDER_SADDLE)
+        if (order != ORDER_SADDLE && !more_digits)
             conclude(&h, h.quiet ? CAUSE_ROUNDING : small ? CAUSE_SMALL_STEP : CAUSE_FLAT, order);
     }
     arena_clear(&h.arena);

@@ -1,0 +1,146 @@
+"""make bench: trustbox beside the paper and beside other solvers, in one run.
+
+bench.py BUILD-FOLDER [table1] [large] [million] [small] [fit]
+"""
+
+import json
+import math
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import geometric_mean
+from typing import Any, NamedTuple
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from reference import read_table, reaches_listed_minimum  # noqa: E402
+
+HERE = Path(__file__).resolve().parent
+SAMPLES = HERE.parents[1] / "samples"
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+# A forced kernel for an older processor would slow NumPy.
+PEER_ENVIRONMENT = {k: v for k, v in os.environ.items() if not k.startswith("OPENBLAS_")}
+
+
+class Timing(NamedTuple):
+    seconds: float
+    mebibytes: float
+    output: str
+
+
+def timed(command: list[Any], repeats: int = 1, env: dict[str, str] | None = None) -> Timing:
+    """The fastest of some runs of a whole process."""
+    runs = []
+    for _ in range(repeats):
+        with tempfile.TemporaryFile("w+") as output:
+            began = time.perf_counter()
+            with subprocess.Popen(list(map(str, command)), stdout=output,
+                                  stderr=subprocess.DEVNULL, env=env) as process:
+                _, status, usage = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - began
+            if status != 0:
+                sys.exit(f"this failed: {' '.join(map(str, command))}")
+            output.seek(0)
+            runs.append(Timing(seconds, usage.ru_maxrss / 1024, output.read()))
+    return min(runs)
+
+
+def solve(build: Path, *arguments: Any, repeats: int = 1) -> tuple[Timing, dict[str, Any]]:
+    timing = timed([build / "trustbox", "-q", "--json", *arguments], repeats)
+    return timing, json.loads(timing.output)
+
+
+def table1(build: Path) -> None:
+    print("Table 1, evaluations of f. The problems are a reconstruction of the paper's.")
+    print("* marks a local minimum other than the lowest known.")
+    methods = ["practical", "double", "tuned"]
+    print(f"{'':14}{'n':>4}{'paper':>8}{'CGT':>8} " + "".join(f"{m:>10} " for m in methods))
+    totals = [0] * 5
+    for row in read_table(SAMPLES / "table1/reference.tsv"):
+        script = SAMPLES / f"table1/{row['name']}.tb"
+        results = [solve(build, f"--set=method={m}", script)[1] for m in methods]
+        counts = [int(row["paper_f_evals"]), int(row["cgt_f_evals"])]
+        counts += [result["f_evals"] for result in results]
+        marks = [" " if reaches_listed_minimum(r["f"], row["f_best"]) else "*" for r in results]
+        totals = [total + count for total, count in zip(totals, counts)]
+        print(f"{row['name']:14}{row['n']:>4}{counts[0]:8}{counts[1]:8} "
+              + "".join(f"{count:10}{mark}" for count, mark in zip(counts[2:], marks)))
+    print(f"{'total':18}{totals[0]:8}{totals[1]:8} " + "".join(f"{t:10} " for t in totals[2:]))
+
+
+def large(build: Path) -> None:
+    print("Large problems, seconds. Ours: the whole process, with the solution as JSON.")
+    print("Theirs: the solve alone, on one thread, stopped at the target.")
+    print(f"{'':9}{'variables':>10}{'trustbox':>10}{'L-BFGS-B':>10}{'Ipopt':>8}{'speed-up':>10}"
+          f"{'cost of f and g':>17}")
+    ratios = []
+    for row in read_table(SAMPLES / "large/reference.tsv"):
+        name, best = row["name"], float(row["f_best"])
+        script = SAMPLES / f"large/{name}.tb"
+        allowed = 1e-8 * max(1, abs(best))
+        timing, result = solve(build, script, repeats=5)
+        if abs(result["f"] - best) > allowed:
+            sys.exit(f"{name} ended at {result['f']}, not {best}")
+        peers = []
+        for peer in ("lbfgsb", "ipopt"):
+            command = [build / "tests/bench/peers", name, row["n"], peer, best + allowed]
+            times = [float(timed(command, env=os.environ | ONE_THREAD).output)]
+            while times[0] < 1 and len(times) < 5:
+                times.append(float(timed(command, env=os.environ | ONE_THREAD).output))
+            peers.append(min(times))
+        costs = timed([build / "tests/bench/evaluation", name, row["n"], script]).output.split()
+        ratios.append(min(peers) / timing.seconds)
+        print(f"{name:9}{result['n']:10}{timing.seconds:10.3f}{peers[0]:10.3f}{peers[1]:8.2f}"
+              f"{ratios[-1]:10.1f}{float(costs[1]) / float(costs[0]):11.1f} times", flush=True)
+    print(f"{'geometric mean':47}{geometric_mean(ratios):10.1f}")
+
+
+def million(build: Path) -> None:
+    script = SAMPLES / "large/chain.tb"
+    small, big = (solve(build, f"-Dn={n}", script, repeats=3)[0] for n in (100000, 1000000))
+    print(f"chain with a million variables: {big.seconds:.2f} s, {big.mebibytes:.0f} MiB, "
+          f"{big.seconds / small.seconds:.1f} times as long as with 100,000.")
+
+
+def small(build: Path) -> None:
+    ours = timed([build / "trustbox", SAMPLES / "rosenbrock.tb"], 30).seconds
+    peer = [sys.executable, HERE / "scipy_peer.py", "rosenbrock"]
+    theirs = timed(peer, 5, PEER_ENVIRONMENT).seconds
+    print(f"The first sample, whole process: {1000 * ours:.1f} ms; SymPy with SciPy "
+          f"{1000 * theirs:.0f} ms; {theirs / ours:.0f} times as fast.")
+
+
+def fit(build: Path) -> None:
+    rows, noise = 1000000, random.Random(1)
+    with tempfile.NamedTemporaryFile("w", suffix=".csv") as file:
+        file.write("t,y\n")
+        for t in (10 * k / rows for k in range(rows)):
+            y = 3 * math.exp(-2 * t) + 1.5 * math.exp(-0.3 * t) + noise.gauss(0, 0.05)
+            file.write(f"{t:.9g},{y:.9g}\n")
+        file.flush()
+        script = (f'data "{file.name}"; fit y = a*exp(-k*t) + b*exp(-m*t);'
+                  "bound a >= 0, b >= 0, k >= 0, m >= 0; start a = 1, b = 1, k = 1, m = 0.1; solve")
+        ours, result = solve(build, "-e", script, repeats=3)
+        peer = [sys.executable, HERE / "scipy_peer.py", "fit", file.name]
+        theirs, *found = min(list(map(float, timed(peer, 1, PEER_ENVIRONMENT).output.split()))
+                             for _ in range(3))
+    if not all(math.isclose(a, b, rel_tol=1e-5) for a, b in zip(result["x"].values(), found)):
+        sys.exit(f"the fits differ: {result['x']} and {found}")
+    print(f"Four parameters, a million rows, reading included: {ours.seconds:.2f} s, "
+          f"{ours.mebibytes:.0f} MiB; loadtxt with curve_fit {theirs:.2f} s; "
+          f"{theirs / ours.seconds:.1f} times as fast.")
+
+
+def main() -> None:
+    # Those that report memory go before any that makes this process large: a child inherits that.
+    parts = {part.__name__: part for part in (table1, small, fit, million, large)}
+    for name in sys.argv[2:] or parts:
+        parts[name](Path(sys.argv[1]).resolve())
+        print(flush=True)
+
+
+if __name__ == "__main__":
+    main()
