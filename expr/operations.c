@@ -105,6 +105,29 @@ double op_value(Op op, double a, double b) {
     return operations[op].binary ? operations[op].binary(a, b) : operations[op].unary(a);
 }
 
+static double power_of_two(double k) {
+    union {
+        double number;
+        guint64 bits;
+    } shifted = {k + (0x1p52 + 1023)}; /* leaves the exponent's field in the lowest bits */
+    shifted.bits <<= 52;
+    return shifted.number;
+}
+
+/* exp(t) = 2ᵏ exp(r), with |r| ≤ ½ log 2, to within one unit in the last place. It takes most of
+   the time of a large fit; unlike the C library's, this one vectorises. */
+static inline double block_exp(double t) {
+    const double log2_high = 0x1.62e42feep-1, log2_low = 0x1.a39ef35793c76p-33; /* k × high is exact */
+    t = t > 710 ? 710 : t < -746 ? -746 : t;
+    double k = t * (1 / G_LN2) + 0x1.8p52 - 0x1.8p52, half = k / 2 + 0x1.8p52 - 0x1.8p52;
+    double high = t - k * log2_high, low = k * log2_low, r = high - low;
+    double tail = 1; /* Taylor's series, from r²/2 on, over that term */
+#pragma GCC unroll 12
+    for (int j = 13; j > 2; j--)
+        tail = 1 + tail * (r * (1.0 / j));
+    return (1 + (high - (low - r * r * tail / 2))) * power_of_two(half) * power_of_two(k - half);
+}
+
 /* Inlined with a known function, these become loops that the compiler vectorises. */
 #define INLINE static inline __attribute__((always_inline))
 
@@ -143,6 +166,7 @@ VECTORISED Column op_apply(Op op, int count, Column a, Column b, double *out) {
     case OP_MAX:      map2(maximum, count, a, b, out); break;
     case OP_NEGATE:   map1(negate, count, a.values, out); break;
     case OP_SQRT:     map1(sqrt, count, a.values, out); break;
+    case OP_EXP:      map1(block_exp, count, a.values, out); break;
     case OP_ABS:      map1(fabs, count, a.values, out); break;
     default:
         if (operations[op].binary)

@@ -75,17 +75,35 @@ void run_free(Run *run) {
         return;
     player_clear(&run->main);
     player_clear(&run->replay);
+    arena_clear(&run->covariance.arena);
     g_array_unref(run->changes);
     g_array_unref(run->rows);
     g_free(run->start);
     g_free(run);
 }
 
+static void forget_covariance(Run *run) {
+    arena_clear(&run->covariance.arena);
+    run->covariance = (Covariance){0};
+}
+
+static void find_covariance(Run *run) {
+    const Instance *in = run->instance;
+    forget_covariance(run);
+    if (!in->objective.least_squares || in->n > MAX_DENSE)
+        return;
+    Result result = run_result(run);
+    if (result.status == STATUS_CONVERGED)
+        run->covariance = covariance_of(&in->objective, &result, in->rows);
+}
+
 const Row *run_step(Run *run) {
     gint64 began = g_get_monotonic_time();
     const Trial *trial = player_step(run, &run->main);
-    run->seconds += seconds_since(began);
     run->finished = !trial;
+    if (run->finished)
+        find_covariance(run);
+    run->seconds += seconds_since(began);
     if (!trial)
         return NULL;
     Row row = {trial->k, trial->method, run->instance->sign * trial->f, trial->gradient_norm, trial->radius,
@@ -103,6 +121,7 @@ void run_to_end(Run *run) {
 
 void run_rewind(Run *run, int k) {
     player_restart(run, &run->main);
+    forget_covariance(run);
     g_array_set_size(run->rows, 0);
     run->seconds = 0;
     run->finished = false;

@@ -6,7 +6,7 @@
 #define REPL_RUN_H
 
 #include "repl/instance.h"
-#include "solver/solver.h"
+#include "solver/covariance.h"
 
 enum { SHOWN_VARIABLES = 3 };
 
@@ -35,6 +35,7 @@ typedef struct {
     GArray *rows;    /* up to where the run stands */
     Player main, replay;
     bool finished;
+    Covariance covariance; /* of a fit that has converged; else without errors */
     double seconds;
 } Run;
 

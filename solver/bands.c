@@ -37,31 +37,32 @@ void bands_fill(Bands *bands, const Sparse *off) {
     });
 }
 
-static VECTORISED void multiply_strip(const Bands *bands, int first, int last, const double *diagonal,
+static VECTORISED void multiply_strip(const Bands *bands, int first, const double *diagonal,
                                       const double *extra, const double *x, double *restrict y) {
-    if (extra)
-        for (int i = first; i < last; i++)
-            y[i] = (diagonal[i] + extra[i]) * x[i];
-    else
-        for (int i = first; i < last; i++)
-            y[i] = diagonal[i] * x[i];
+    int last = first + STRIP < bands->n ? first + STRIP : bands->n;
+    for (int i = first; i < last; i++)
+        y[i] = (diagonal[i] + (extra ? extra[i] : 0)) * x[i];
     for (int b = 0; b < bands->count; b++) {
         int offset = bands->offset[b];
-        int end = last < bands->n - offset ? last : bands->n - offset;
         const double *value = bands->value[b];
-        for (int i = first; i < end; i++)
+        /* Rows from `left` on have an entry left of the diagonal, and those before `right` one right of it. */
+        int left = offset > first ? offset : first, right = bands->n - offset < last ? bands->n - offset : last;
+        for (int i = first; i < (left < right ? left : right); i++)
             y[i] += value[i] * x[i + offset];
-        for (int i = first > offset ? first : offset; i < last; i++)
+        for (int i = left; i < right; i++)
+            y[i] += value[i] * x[i + offset] + value[i - offset] * x[i - offset];
+        for (int i = left > right ? left : right; i < last; i++)
             y[i] += value[i - offset] * x[i - offset];
     }
 }
 
 void bands_multiply(const Bands *bands, const double *diagonal, const double *extra, const double *x, double *y) {
     if (bands->n < PARALLEL_SIZE) {
-        multiply_strip(bands, 0, bands->n, diagonal, extra, x, y);
+        for (int first = 0; first < bands->n; first += STRIP)
+            multiply_strip(bands, first, diagonal, extra, x, y);
         return;
     }
 #pragma omp parallel for
     for (int first = 0; first < bands->n; first += STRIP)
-        multiply_strip(bands, first, first + STRIP < bands->n ? first + STRIP : bands->n, diagonal, extra, x, y);
+        multiply_strip(bands, first, diagonal, extra, x, y);
 }

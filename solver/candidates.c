@@ -30,11 +30,11 @@ bool tuned_passes(const Solver *s, const Proposal *proposal, const Candidate *st
 /* from + step, with each component that would leave the box stopped short. True if any was. */
 static bool clip(const Model *m, const double *from, const double *step, double theta, double *point) {
     bool clipped = false;
-    for (int i = 0; i < m->box.n; i++) {
+    FOR_EACH_WITH(reduction(| : clipped), i, m->box.n, {
         double wanted = from[i] + step[i];
         point[i] = box_inside(m->box, i, m->x[i], wanted, theta);
         clipped |= point[i] != wanted;
-    }
+    });
     return clipped;
 }
 
@@ -42,7 +42,7 @@ static bool clip(const Model *m, const double *from, const double *step, double 
    region reaches. Needs B times the step to `point` in work[1]. Returns how many changed. */
 static int choose_held(const Model *m, const double *point, const double *diagonal, double radius, Side *held) {
     int changes = 0;
-    for (int i = 0; i < m->box.n; i++) {
+    FOR_EACH_WITH(reduction(+ : changes), i, m->box.n, {
         double slope = m->g[i] + m->work[1][i];
         double bound = slope > 0 ? m->box.lower[i] : m->box.upper[i];
         bool reaches = fabs(slope) > greater(diagonal[i], 0) * fabs(bound - point[i]) &&
@@ -50,7 +50,7 @@ static int choose_held(const Model *m, const double *point, const double *diagon
         Side side = !reaches ? SIDE_FREE : slope > 0 ? SIDE_LOWER : SIDE_UPPER;
         changes += side != held[i];
         held[i] = side;
-    }
+    });
     return changes;
 }
 

@@ -1,5 +1,6 @@
 /* A step that passes may be replaced by any point, a bounded multiple as far, where f is lower
-   still. The model at the trial point suggests such points. */
+   still. The model at the trial point suggests such points; with many variables, where a model
+   costs as much as fifty values of f, they are looked for along the step instead. */
 #include "solver/state.h"
 #include "solver/vector.h"
 
@@ -128,8 +129,7 @@ static bool find_way(Solver *s, double *way) {
 /* A Newton step that ends on a slope has fallen short. True if a longer one is better. */
 static bool go_further(Solver *s, Trial *trial) {
     Memory *m = &s->memory;
-    /* With many variables looking ahead is dear, and waits for the ρ of a singular minimum. */
-    if (!s->proposal.newton || (s->subproblem.subspace && trial->rho < 1.15) ||
+    if (!s->proposal.newton ||
         !(point_slope(s, s->next, s->current, s->next) < 0.1 * point_slope(s, s->current, s->current, s->next)))
         return false;
     remember(s, &s->proposal);
@@ -147,13 +147,39 @@ static bool go_further(Solver *s, Trial *trial) {
 }
 
 void tuned_follow_up(Solver *s, Trial *trial) {
-    if (s->quasi_newton) /* there is no model at the trial point yet */
+    if (s->quasi_newton || s->subproblem.subspace) /* no model at the trial point, or a dear one */
         return;
     bool accepted = trial->rho > s->settings.mu;
-    if (!accepted && !s->subproblem.subspace)
+    if (!accepted)
         correct(s, trial);
     if (!accepted || !go_further(s, trial)) {
         s->memory.count = 0;
         s->memory.stretch = 0;
     }
+}
+
+void tuned_search_line(Solver *s, Trial *trial) {
+    enum { MOST_POINTS = 12 };
+    if (!s->subproblem.subspace || trial->by_gradients || (trial->rho > s->settings.eta && trial->rho < 1.1))
+        return;
+    const double *x = s->current->x, *end = trial->candidates[trial->chosen].point;
+    double factor = trial->rho > 1 ? 1.5 : 0.6, theta = tuned_theta(s);
+    int found = 0;
+    for (; found < MOST_POINTS; found++) {
+        double t = pow(factor, found + 1);
+        FOR_EACH(i, s->n, s->spare->x[i] = box_inside(s->box, i, x[i], x[i] + t * (end[i] - x[i]), theta));
+        if (!(point_evaluate(s, s->spare) < s->next->f) || isinf(s->spare->f))
+            break;
+        point_swap(&s->next, &s->spare);
+    }
+    if (found == 0)
+        return;
+    Candidate *step = &trial->candidates[trial->taken = trial->count++];
+    vector_copy(s->n, s->next->x, step->point);
+    model_assess(trial->model, step);
+    step->kind = factor > 1 ? STEP_LONGER : STEP_SHORTER;
+    step->passes = false;
+    step->f = s->next->f;
+    trial->actual = trial->f - step->f;
+    trial->rho = trial->actual / trial->predicted;
 }

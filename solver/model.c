@@ -71,11 +71,10 @@ void model_assess(const Model *m, Candidate *step) {
 static VECTORISED double room_along(const Model *m, const double *direction) {
     const double *x = m->x, *lower = m->box.lower, *upper = m->box.upper;
     double least = INFINITY;
-#pragma omp simd reduction(min : least)
-    for (int i = 0; i < m->box.n; i++) {
+    FOR_EACH_WITH(reduction(min : least), i, m->box.n, {
         double below = x[i] - lower[i], above = upper[i] - x[i];
         least = lesser((direction[i] < 0 ? below : above) / fabs(direction[i]), least);
-    }
+    });
     return least;
 }
 

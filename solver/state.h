@@ -114,6 +114,7 @@ bool tuned_passes(const Solver *s, const Proposal *proposal, const Candidate *st
    and with the gradient g, over the rest, into `scratch`. Returns λ, or NaN if there is no room. */
 double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held, double radius, double theta);
 void tuned_bend(Solver *s, Trial *trial);
+void tuned_search_line(Solver *s, Trial *trial);
 void tuned_follow_up(Solver *s, Trial *trial);
 bool tuned_stop(Solver *s);
 

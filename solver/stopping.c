@@ -21,12 +21,12 @@ static bool vanishes(const Solver *s, int i, double step) {
 static double relative_step(const Solver *s, const double *point) {
     const double *x = s->current->x;
     double largest = 0;
-    for (int i = 0; i < s->n; i++) {
+    FOR_EACH_WITH(reduction(max : largest), i, s->n, {
         double step = fabs(point[i] - x[i]);
         bool has_goal = s->proposal.held[i] || vanishes(s, i, point[i] - x[i]);
         double share = step / (has_goal ? greater(s->reach[i], step) : greater(fabs(point[i]), fabs(x[i])));
         largest = greater(has_goal ? share * share : share, largest);
-    }
+    });
     return largest;
 }
 
@@ -35,7 +35,7 @@ static double relative_step(const Solver *s, const double *point) {
 static bool landing(const Solver *s, const double *point, double *x) {
     const Side *held = s->proposal.held;
     bool differs = false;
-    for (int i = 0; i < s->n; i++) {
+    FOR_EACH_WITH(reduction(| : differs), i, s->n, {
         double lower = s->box.lower[i], upper = s->box.upper[i];
         double step = point[i] - s->current->x[i];
         double close = 8 * fabs(step) + 4 * DBL_EPSILON * fabs(point[i]);
@@ -43,7 +43,7 @@ static bool landing(const Solver *s, const double *point, double *x) {
                     : point[i] - lower < upper - point[i] ? SIDE_LOWER : SIDE_UPPER;
         x[i] = side ? (side == SIDE_LOWER ? lower : upper) : vanishes(s, i, step) && lower < 0 && upper > 0 ? 0 : point[i];
         differs |= x[i] != point[i];
-    }
+    });
     return differs;
 }
 

@@ -54,6 +54,8 @@ static void assess(Solver *s, Trial *trial) {
     step->f = point_evaluate(s, s->next);
     measure_decrease(s, trial);
     trial->rho = !isfinite(step->f) ? NAN : trial->predicted > 0 ? trial->actual / trial->predicted : 0;
+    if (!isnan(trial->rho))
+        tuned_search_line(s, trial);
     choose_matrix(s);
     if (trial->rho > s->settings.mu && !point_differentiate(s, s->next))
         trial->rho = NAN;

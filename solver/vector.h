@@ -18,15 +18,18 @@ enum { PARALLEL_SIZE = 20000 };
 
 /* for (int i = 0; i < n; i++) BODY, whose turns must not depend on one another; on all cores if
    it is long. OpenMP's own `if` will not do: it costs a system call even when it is false. */
-#define FOR_EACH(i, n, ...)                                                                        \
+#define FOR_EACH(i, n, ...) FOR_EACH_WITH(, i, n, __VA_ARGS__)
+/* The same with a reduction, which must be one whose order does not matter: no sum of doubles. */
+#define FOR_EACH_WITH(reduction, i, n, ...)                                                        \
     do {                                                                                           \
         const int count_ = (n);                                                                    \
         if (count_ < PARALLEL_SIZE) {                                                              \
-            _Pragma("omp simd") for (int i = 0; i < count_; i++) __VA_ARGS__;                      \
+            PRAGMA(omp simd reduction) for (int i = 0; i < count_; i++) __VA_ARGS__;               \
         } else {                                                                                   \
-            _Pragma("omp parallel for simd") for (int i = 0; i < count_; i++) __VA_ARGS__;         \
+            PRAGMA(omp parallel for simd reduction) for (int i = 0; i < count_; i++) __VA_ARGS__;  \
         }                                                                                          \
     } while (0)
+#define PRAGMA(text) _Pragma(#text)
 
 /* Long sums are taken in this many parts, whatever the number of threads. */
 enum { LANES = 2 };

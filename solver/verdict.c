@@ -45,14 +45,14 @@ static void find_newton_step(Hearing *h) {
     Solver *s = h->s;
     double *d = s->work[0], *g = s->work[1], *damping = s->work[2];
     bool quiet = true;
-    for (int i = 0; i < s->n; i++) {
+    FOR_EACH_WITH(reduction(& : quiet), i, s->n, {
         bool significant = h->free[i] > 0 && fabs(h->p->g[i]) > margin * h->noise[i];
         bool curved = h->diagonal[i] > DBL_MIN;
         quiet &= !significant;
         g[i] = significant ? h->p->g[i] : 0;
         d[i] = h->free[i] * (curved ? 1 / sqrt(h->diagonal[i]) : s->cap[i]);
         damping[i] = curved ? 0 : DBL_MIN;
-    }
+    });
     h->quiet = quiet;
     if (quiet)
         return;
@@ -128,7 +128,7 @@ static bool is_level(Hearing *h) {
 static const Hessian *hessian_nearby(Hearing *h, double *doubt) {
     Solver *s = h->s;
     bool moved = false;
-    for (int i = 0; i < s->n; i++) {
+    FOR_EACH_WITH(reduction(| : moved), i, s->n, {
         double blur = DBL_EPSILON * fabs(h->p->x[i]);
         if (h->diagonal[i] > 0)
             blur += lesser(h->noise[i] / h->diagonal[i], 1e-3 * s->cap[i]);
@@ -137,7 +137,7 @@ static const Hessian *hessian_nearby(Hearing *h, double *doubt) {
         double x = h->p->x[i] + doubt[i];
         s->nearby->x[i] = x > s->box.lower[i] && x < s->box.upper[i] ? x : h->p->x[i];
         moved |= s->nearby->x[i] != h->p->x[i];
-    }
+    });
     return moved && point_scout(s, s->nearby, HESSIAN_EXACT) ? &s->nearby->h : NULL;
 }
 

@@ -104,6 +104,8 @@ static double value_of(Numeral *n, int exponent) {
         guint64 whole = 0;
         for (int k = 0; k < n->count; k++)
             whole = 10 * whole + (guint64)(n->digits[k] - '0');
+        if (n->count <= 15 && exponent <= 0 && exponent >= -22) /* both are exact as doubles */
+            return (double)whole / (double)power_of_ten(-exponent);
         long double product = exponent < 0 ? whole / power_of_ten(-exponent) : whole * power_of_ten(exponent);
         long double blur = product * LDBL_EPSILON;
         if ((double)(product - blur) == (double)(product + blur))

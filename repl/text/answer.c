@@ -139,7 +139,7 @@ GString *view_answer(const Style *style, const Run *run, bool all) {
     append_paragraph(style, out, "%s%s", coloured->str, words + headline);
     if (r.status == STATUS_UNDEFINED)
         append_diagnosis(out, in, &r);
-    if (in->objective.least_squares && r.status == STATUS_CONVERGED && in->n <= MAX_DENSE)
+    if (run->covariance.error)
         append_fit_answer(style, out, run, &r, all);
     else
         append_variables(style, out, in, &r, all);

@@ -22,7 +22,7 @@ static const char *const step_words[] = {
     [STEP_CURVATURE] = "p, by negative curvature", [STEP_TRUNCATED] = "p, cut short at a bound",
     [STEP_GRADIENT] = "scaled steepest descent",   [STEP_CLIPPED] = "p, clipped to the box",
     [STEP_RESOLVED] = "held at bounds, solved again", [STEP_BENT] = "bent by how H has changed", [STEP_LONGER] = "extrapolated further",
-    [STEP_CORRECTED] = "a second step from there", [STEP_PROBE] = "found by trying f",
+    [STEP_SHORTER] = "part of the way", [STEP_CORRECTED] = "a second step from there", [STEP_PROBE] = "found by trying f",
 };
 
 static void begin_part(const Story *s, const char *title) {
@@ -101,10 +101,10 @@ static void tell_choice(const Story *s) {
 static void tell_follow_up(const Story *s, GString *text) {
     const Trial *t = s->trial;
     const Candidate *first = &t->candidates[t->chosen], *last = &t->candidates[t->count - 1];
-    if (last->kind != STEP_LONGER && last->kind != STEP_CORRECTED)
+    if (t->count - 1 == t->chosen || isnan(last->f))
         return;
     g_string_append_printf(text, "That gave %s%s, so a %s step was tried: %s, %s. ", number_rounded(s->in->sign * first->f, 6).text,
-                           last->kind == STEP_LONGER ? ", still on a slope" : ", no gain", step_names[last->kind],
+                           last->kind == STEP_LONGER ? ", still on a slope" : ", too little gain", step_names[last->kind],
                            number_rounded(s->in->sign * last->f, 6).text, t->taken == t->chosen ? "no use" : "better");
 }
 

@@ -3,7 +3,6 @@
    and neither can hold a character that needs escaping. */
 #include "expr/number.h"
 #include "repl/text/views.h"
-#include "solver/covariance.h"
 
 #include <math.h>
 
@@ -84,22 +83,16 @@ static void append_trace(GString *out, Run *run) {
     g_string_append_c(out, ']');
 }
 
-static void append_statistics(GString *out, const Instance *in, const Result *r) {
+static void append_statistics(GString *out, const Instance *in, const Covariance *c) {
     g_autofree double *errors = g_new(double, in->layout->size + 1);
     for (int position = 0; position < in->layout->size; position++)
         errors[position] = NAN;
-    double freedom = NAN;
-    if (r->status == STATUS_CONVERGED && in->n <= MAX_DENSE) {
-        Covariance c = covariance_of(&in->objective, r, in->rows);
-        for (int i = 0; i < in->n; i++)
-            errors[in->position[i]] = c.error[i];
-        freedom = c.freedom;
-        arena_clear(&c.arena);
-    }
+    for (int i = 0; c->error && i < in->n; i++)
+        errors[in->position[i]] = c->error[i];
     g_string_append(out, ", \"std_errors\": ");
     append_by_name(out, in->layout, errors);
     append_field(out, "rows", in->rows);
-    append_field(out, "degrees_of_freedom", freedom);
+    append_field(out, "degrees_of_freedom", c->error ? (double)c->freedom : NAN);
 }
 
 GString *json_of_run(Run *run, bool trace) {
@@ -119,7 +112,7 @@ GString *json_of_run(Run *run, bool trace) {
     append_active(out, in, &r);
     g_string_append_printf(out, ", \"message\": \"%s\", \"seconds\": {\"setup\": %.6f, \"solve\": %.6f}", words, in->seconds, run->seconds);
     if (in->objective.least_squares)
-        append_statistics(out, in, &r);
+        append_statistics(out, in, &run->covariance);
     if (trace)
         append_trace(out, run);
     return out;

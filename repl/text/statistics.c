@@ -1,7 +1,6 @@
 /* The answer of a fit: parameters with their standard errors. */
 #include "expr/number.h"
 #include "repl/text/views.h"
-#include "solver/covariance.h"
 
 #include <math.h>
 
@@ -64,7 +63,7 @@ static void append_correlations(const Style *style, GString *out, const Instance
 
 void append_fit_answer(const Style *style, GString *out, const Run *run, const Result *r, bool all) {
     const Instance *in = run->instance;
-    Covariance c = covariance_of(&in->objective, r, in->rows);
+    Covariance c = run->covariance;
     append_parameters(style, out, in, r, &c, all);
     int left_out = in->problem->data->rows - in->rows;
     append_paragraph(style, out, "Residual sum of squares %s from %d row%s; %d degree%s of freedom.",
@@ -72,5 +71,4 @@ void append_fit_answer(const Style *style, GString *out, const Run *run, const R
     if (left_out > 0)
         append_paragraph(style, out, "%d row%s with a missing value left out.", left_out, plural(left_out));
     append_correlations(style, out, in, &c, all);
-    arena_clear(&c.arena);
 }
