@@ -60,12 +60,12 @@ static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h, 
     c.known = found != DEFINITENESS_UNKNOWN;
     c.negative = found == INDEFINITE;
     c.count = found != DEFINITE;
-    /* Unsteadiness is looked for on the diagonal only. */
+    /* A second direction mixes the variables whose own curvature is zero or unsteady. */
     double *direction = c.directions + (size_t)c.count * n;
-    uint64_t seed = 1;
+    uint64_t seed = 2;
     bool any = false;
-    for (int i = 0; i < n && nearby; i++) {
-        bool differs = free[i] > 0 && fabs(nearby->diagonal[i] - h->diagonal[i]) > unsteady * fabs(h->diagonal[i]);
+    for (int i = 0; i < n; i++) {
+        bool differs = free[i] > 0 && ((c.count > 0 && h->diagonal[i] == 0) || (nearby && fabs(nearby->diagonal[i] - h->diagonal[i]) > unsteady * fabs(h->diagonal[i])));
         direction[i] = differs ? random_uniform(&seed) - 0.5 : 0;
         any |= differs;
     }

@@ -1,4 +1,5 @@
 /* Runs that end without a minimum. */
+#include "solver/hessian.h"
 #include "solver/state.h"
 #include "solver/vector.h"
 
@@ -30,4 +31,28 @@ void fail_with(Solver *s, Status status, Cause cause) {
     s->result.status = unbounded ? STATUS_UNBOUNDED : status;
     s->result.cause = unbounded ? CAUSE_NONE : cause;
     s->result.second_order = s->result.cause == CAUSE_SADDLE ? ORDER_SADDLE : ORDER_UNKNOWN;
+}
+
+bool on_plateau(Solver *s, Point *p) {
+    const double *diagonal = hessian_diagonal(&p->h, s->work[0]);
+    for (int i = 0; i < s->n && point_rounding(s, p)->underflow; i++)
+        if (fabs(diagonal[i]) < 1e-280 && fabs(p->g[i]) < 1e-280)
+            return true;
+    return false;
+}
+
+bool gradient_within(Solver *s, const Side *held, double multiple) {
+    const Rounding *rounding = point_rounding(s, s->current);
+    for (int i = 0; i < s->n; i++)
+        if (!held[i] && fabs(s->current->g[i]) > multiple * rounding->g[i] + 1e-290)
+            return false;
+    return true;
+}
+
+void fail_as_stalled(Solver *s, const Side *held) {
+    bool rejected = s->result.iterations > 0 && !s->trial.accepted;
+    bool steep = !gradient_within(s, held, 1e9);
+    fail_with(s, STATUS_STALLED, rejected && s->trial.rule == RADIUS_UNDEFINED ? CAUSE_DOMAIN
+                                 : steep && !s->proposal.newton ? CAUSE_NOT_SMOOTH
+                                 : on_plateau(s, s->current) ? CAUSE_PLATEAU : CAUSE_NOISE);
 }

@@ -26,7 +26,8 @@ VECTORISED void model_update(Model *m, const double *x, const double *g, const H
         bool bounded = ahead < (cap ? cap[i] : INFINITY); /* Jᵢ */
         double v = bounded ? ahead : cap ? cap[i] : 1;
         double root = sqrt(v), u = unit ? unit[i] : 1;
-        bool stuck = cap && bounded && v <= DBL_EPSILON * fabs(x[i]); /* no double is any closer */
+        /* No double is any closer to the bound, or none that matters. */
+        bool stuck = cap && bounded && v <= DBL_EPSILON * fabs(x[i]) + 1e-40 * cap[i];
         into.distance[i] = v;
         into.d[i] = stuck ? 0 : root * sqrt(u);
         into.c[i] = bounded ? fabs(g[i]) * u : 0;

@@ -4,6 +4,7 @@
 #include "solver/vector.h"
 
 #include <math.h>
+#include <string.h>
 
 /* An eigenvalue above this counts as not negative. */
 static const double semidefinite = -1e-10;
@@ -42,6 +43,7 @@ static void propose(Solver *s, Proposal *proposal, double radius) {
     if (s->subproblem.subspace && fabs(proposal->candidates[ALONG_P].psi) < s->settings.tolerance)
         propose_paper_steps(s, proposal, radius, 0, 0); /* about to stop: is M̂ semidefinite? */
     bool enough = proposal->rho_c > s->settings.beta;
+    proposal->newton = proposal->solution.lambda == 0;
     proposal->chosen = enough || s->settings.method != METHOD_PRACTICAL ? ALONG_P : ALONG_GRADIENT;
     proposal->candidates[ALONG_P].passes = enough;
     proposal->candidates[ALONG_GRADIENT].passes = !enough;
@@ -52,10 +54,13 @@ static bool stop(Solver *s) {
     const Candidate *step = &proposal->candidates[proposal->chosen];
     /* Algorithm 1 rejects a step that a bound has cut short, so that one proves nothing. */
     bool small = step->passes && fabs(step->psi) < s->settings.tolerance;
-    if ((small && proposal->solution.lowest > semidefinite) || !(s->radius > 0 && step->length > 0))
+    bool stuck = !(step->psi < 0) || memcmp(step->point, s->current->x, (size_t)s->n * sizeof(double)) == 0 || s->radius < 1e-100;
+    if ((small && proposal->solution.lowest > semidefinite) || stuck)
         verdict_on_paper_test(s);
-    else
+    if (s->result.status == STATUS_RUNNING)
         fail_if_diverging(s);
+    if (s->result.status == STATUS_RUNNING && stuck)
+        fail_as_stalled(s, s->active);
     return s->result.status != STATUS_RUNNING;
 }
 

@@ -3,6 +3,7 @@
 #include "solver/hessian.h"
 #include "solver/vector.h"
 
+#include <float.h>
 #include <math.h>
 
 QuasiNewton *quasi_newton_new(Arena *arena, int n) {
@@ -10,9 +11,20 @@ QuasiNewton *quasi_newton_new(Arena *arena, int n) {
     Hessian pattern = hessian_full_pattern(arena, n);
     *q = (QuasiNewton){.b = hessian_like(arena, &pattern), .s = arena_doubles(arena, n),
                        .y = arena_doubles(arena, n), .bs = arena_doubles(arena, n)};
-    for (int i = 0; i < n; i++)
-        q->b.diagonal[i] = 1;
+    q->restart_f = INFINITY;
+    quasi_newton_restart(q, DBL_MAX);
     return q;
+}
+
+bool quasi_newton_restart(QuasiNewton *q, double f) {
+    if (!(f < q->restart_f))
+        return false;
+    q->restart_f = f;
+    q->scaled = q->pending = false;
+    vector_zero(q->b.off.start[q->b.n], q->b.off.value);
+    for (int i = 0; i < q->b.n; i++)
+        q->b.diagonal[i] = 1;
+    return true;
 }
 
 void quasi_newton_note(QuasiNewton *q, const double *x, const double *g, const double *next_x, const double *next_g) {

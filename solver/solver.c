@@ -118,6 +118,18 @@ static bool interrupted(Solver *s) {
     return true;
 }
 
+/* A stall may be the fault of an approximate B. It starts afresh, for as long as that helps. */
+static bool try_fresh_matrix(Solver *s) {
+    if (!s->quasi_newton || s->result.status != STATUS_STALLED || s->result.cause == CAUSE_SADDLE ||
+        !quasi_newton_restart(s->quasi_newton, s->current->f))
+        return false;
+    s->result.status = STATUS_RUNNING;
+    s->result.cause = CAUSE_NONE;
+    s->memory.idle_steps = s->memory.rejections = 0;
+    s->radius = scaling_first_radius(s);
+    return true;
+}
+
 static Trial *begin_trial(Solver *s) {
     const Proposal *proposal = &s->proposal;
     s->trial = (Trial){
@@ -144,9 +156,11 @@ const Trial *solver_step(Solver *s) {
     const MethodFunctions *method = s->settings.method == METHOD_TUNED ? &tuned_method : &paper_method;
     if (s->result.status != STATUS_RUNNING || interrupted(s))
         return NULL;
-    solver_model(s);
-    method->propose(s, &s->proposal, s->radius);
-    if (interrupted(s) || method->stop(s) || interrupted(s))
+    do {
+        solver_model(s);
+        method->propose(s, &s->proposal, s->radius);
+    } while (!interrupted(s) && method->stop(s) && try_fresh_matrix(s));
+    if (s->result.status != STATUS_RUNNING || interrupted(s))
         return NULL;
     if (s->result.iterations >= s->settings.max_iterations) {
         fail_with(s, STATUS_MAX_ITERATIONS, CAUSE_NONE);

@@ -62,7 +62,6 @@ typedef enum {
     CAUSE_SMALL_STEP, /* converged: the Newton step is below the tolerance */
     CAUSE_FLAT,       /* converged: f has all but stopped falling towards a singular minimum */
     CAUSE_PAPER_TEST, /* converged: |ψ(s)| is */
-    CAUSE_EARLY_TEST, /* stalled: |ψ(s)| is below the tolerance, far from a minimum */
     CAUSE_NOT_SMOOTH, /* stalled: the model fails however short the step */
     CAUSE_DOMAIN,     /* stalled: f is undefined just beyond the point */
     CAUSE_NOISE,      /* stalled: rounding hides any further decrease */

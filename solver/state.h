@@ -129,13 +129,19 @@ typedef enum {
 void verdict_on(Solver *s, Point *p, const Side *held, Pace pace);
 /* The decrease in f below which a singular minimum counts as reached. */
 double verdict_flatness(const Solver *s, const Point *p);
-/* Always sets the status. */
+/* For when |ψ| is below the tolerance: sets the status, unless that is an accident of units. */
 void verdict_on_paper_test(Solver *s);
 
 /* failure.c */
 void fail_with(Solver *s, Status status, Cause cause);
 /* Sets the status if x is running off to infinity. */
 void fail_if_diverging(Solver *s);
+/* With the likeliest cause. */
+void fail_as_stalled(Solver *s, const Side *held);
+/* Is the gradient of the variables that are not held within a multiple of its rounding error? */
+bool gradient_within(Solver *s, const Side *held, double multiple);
+/* Is some variable without slope or curvature only because they underflow? */
+bool on_plateau(Solver *s, Point *p);
 /* Has f fallen out of all proportion to where it began? */
 bool has_plunged(const Solver *s, const Point *p);
 

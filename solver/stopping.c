@@ -99,29 +99,12 @@ static void ask_for_verdict(Solver *s, bool settled, Pace pace) {
         memory->next_verdict = s->result.iterations + 1 + memory->failed_verdicts++;
 }
 
-/* Is the gradient of the variables that are not held within a multiple of its rounding error? */
-static bool gradient_within(Solver *s, double multiple) {
-    const Rounding *rounding = point_rounding(s, s->current);
-    for (int i = 0; i < s->n; i++)
-        if (!s->proposal.held[i] && fabs(s->current->g[i]) > multiple * rounding->g[i] + 1e-290)
-            return false;
-    return true;
-}
-
-static Cause cause_of_stall(Solver *s) {
-    if (s->result.iterations > 0 && s->trial.rule == RADIUS_UNDEFINED)
-        return CAUSE_DOMAIN;
-    if (!gradient_within(s, 1e6) && s->memory.rejections > 0)
-        return CAUSE_NOT_SMOOTH;
-    return s->current->rounding.underflow ? CAUSE_PLATEAU : CAUSE_NOISE;
-}
-
 /* Notes the ways in which progress is slow, and for how long it has been. */
 static void watch_progress(Solver *s, double size, double rate, double promised) {
     Memory *m = &s->memory;
     bool slow = rate > 0.1;
     bool hidden = slow && (size < 1e-3 || m->rejections > 0 || s->trial.by_gradients) && promised <= 100 * point_rounding(s, s->current)->f;
-    m->quiet_steps = hidden && gradient_within(s, 4) ? m->quiet_steps + 1 : 0;
+    m->quiet_steps = hidden && gradient_within(s, s->proposal.held, 4) ? m->quiet_steps + 1 : 0;
     m->flat = slow && promised <= verdict_flatness(s, s->current);
     /* f has come a long way down, to its last digit, and the model no longer holds for a whole step. */
     bool level = hidden && s->first_f - s->current->f > 1e10 * s->current->rounding.f;
@@ -150,7 +133,7 @@ bool tuned_stop(Solver *s) {
     if (stuck || ((settled || (s->proposal.newton && left <= goal)) && s->result.iterations >= m->next_verdict))
         ask_for_verdict(s, settled, pace);
     if (stuck && s->result.status == STATUS_RUNNING && !m->probed)
-        fail_with(s, STATUS_STALLED, cause_of_stall(s));
+        fail_as_stalled(s, s->proposal.held);
     m->progress = m->probed ? INFINITY : size;
     m->idle_steps = m->probed ? 0 : m->idle_steps;
     return s->result.status != STATUS_RUNNING;

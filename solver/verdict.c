@@ -40,21 +40,23 @@ static Side side_ahead(const Hearing *h, int i) {
 
 /* First order */
 
-/* For the part of the free variables' gradient that is more than noise. */
+static bool is_quiet(const Hearing *h, int i) {
+    return h->free[i] == 0 || fabs(h->p->g[i]) <= margin * h->noise[i];
+}
+
 static void find_newton_step(Hearing *h) {
     Solver *s = h->s;
     double *d = s->work[0], *g = s->work[1], *damping = s->work[2];
     bool quiet = true;
     FOR_EACH_WITH(reduction(& : quiet), i, s->n, {
-        bool significant = h->free[i] > 0 && fabs(h->p->g[i]) > margin * h->noise[i];
         bool curved = h->diagonal[i] > DBL_MIN;
-        quiet &= !significant;
-        g[i] = significant ? h->p->g[i] : 0;
+        quiet &= is_quiet(h, i);
+        g[i] = h->free[i] > 0 && (curved || !is_quiet(h, i)) ? h->p->g[i] : 0;
         d[i] = h->free[i] * (curved ? 1 / sqrt(h->diagonal[i]) : s->cap[i]);
         damping[i] = curved ? 0 : DBL_MIN;
     });
     h->quiet = quiet;
-    if (quiet)
+    if (vector_norm(s->n, g) == 0)
         return;
     Quadratic q = {&h->p->h, g, d, damping, NULL};
     Solution solution = subproblem_solve(&s->subproblem, q, INFINITY, 0.1, h->step);
@@ -71,7 +73,7 @@ static void find_newton_step(Hearing *h) {
 static bool step_is_negligible(const Hearing *h, double tolerance) {
     const Sparse *off = &h->p->h.off;
     for (int i = 0; i < h->s->n; i++) {
-        if (fabs(h->step[i]) <= tolerance * fabs(h->p->x[i]))
+        if (fabs(h->step[i]) <= tolerance * fabs(h->p->x[i]) || is_quiet(h, i))
             continue;
         double tied = 0;
         for (int k = off->start[i]; k < off->start[i + 1]; k++)
@@ -79,7 +81,12 @@ static bool step_is_negligible(const Hearing *h, double tolerance) {
         if (!(h->diagonal[i] > 0 && fabs(h->step[i]) * h->diagonal[i] <= 0.01 * tolerance * tied + margin * h->noise[i]))
             return false;
     }
-    return isfinite(h->decrease);
+    return true;
+}
+
+/* Nor may the step promise to change the digits of f that the tolerance asks for. */
+static bool gain_is_negligible(const Hearing *h, double tolerance) {
+    return h->decrease <= tolerance * (fabs(h->p->f) + 1e13 * h->p->rounding.f);
 }
 
 static double size_of(const Solver *s, const Point *p, int i) {
@@ -145,6 +152,10 @@ static const Hessian *hessian_nearby(Hearing *h, double *doubt) {
 static SecondOrder second_order(Hearing *h) {
     Solver *s = h->s;
     double *doubt = arena_doubles(&h->arena, s->n);
+    if (h->quiet) { /* along a flat direction, a step from noise can be anything */
+        vector_zero(s->n, h->step);
+        h->decrease = fmin(h->decrease, h->p->rounding.f);
+    }
     Curvature curvature = curvature_examine(&h->arena, &s->subproblem, &h->p->h, hessian_nearby(h, doubt), h->free);
     Probing probing = {h->p, h->free, doubt, margin * h->p->rounding.f, h->decrease};
     if (curvature.count > 0 && probe_finds_lower(s, probing, curvature))
@@ -152,19 +163,11 @@ static SecondOrder second_order(Hearing *h) {
     return !curvature.known ? ORDER_UNKNOWN : curvature.count > 0 ? ORDER_DEGENERATE : ORDER_STRICT;
 }
 
-/* Is some variable without slope or curvature only because they underflow? */
-static bool on_plateau(const Hearing *h) {
-    for (int i = 0; i < h->s->n && h->p->rounding.underflow; i++)
-        if (h->free[i] > 0 && fabs(h->diagonal[i]) < 1e-280 && fabs(h->p->g[i]) < 1e-280)
-            return true;
-    return false;
-}
-
 static void conclude(Hearing *h, Cause cause, SecondOrder order) {
     Solver *s = h->s;
     if (order != ORDER_STRICT && has_plunged(s, h->p) && h->p->rounding.f > 1e-6 * fabs(h->p->f)) {
         fail_with(s, STATUS_UNBOUNDED, CAUSE_NONE); /* only the doubles have run out */
-    } else if (order != ORDER_STRICT && on_plateau(h)) {
+    } else if (order != ORDER_STRICT && on_plateau(s, h->p)) {
         fail_with(s, STATUS_STALLED, CAUSE_PLATEAU);
     } else {
         s->answer = h->p;
@@ -186,16 +189,13 @@ void verdict_on(Solver *s, Point *p, const Side *held, Pace pace) {
         h.free[i] = !(s->active[i] == side_ahead(&h, i) && fabs(p->g[i]) > margin * h.noise[i]);
     });
     find_newton_step(&h);
-    bool small = h.quiet || step_is_negligible(&h, s->settings.tolerance);
-    if (small || (pace >= PACE_SLOW && is_flat(&h)) || (pace == PACE_CRAWL && is_level(&h))) {
-        SecondOrder order = second_order(&h);
-        bool more_digits = pace == PACE_SLOW && order == ORDER_STRICT; /* it only seemed singular */
-        if (!small && order == ORDER_STRICT)
-            order = ORDER_DEGENERATE;
-        s->memory.probed = order == ORDER_SADDLE;
-        if (order != ORDER_SADDLE && !more_digits)
-            conclude(&h, h.quiet ? CAUSE_ROUNDING : small ? CAUSE_SMALL_STEP : CAUSE_FLAT, order);
-    }
+    bool small = step_is_negligible(&h, s->settings.tolerance) && gain_is_negligible(&h, s->settings.tolerance);
+    bool limit = !small && ((pace >= PACE_SLOW && is_flat(&h)) || (pace == PACE_CRAWL && is_level(&h)));
+    SecondOrder order = small || limit || h.quiet ? second_order(&h) : ORDER_STRICT;
+    s->memory.probed = order == ORDER_SADDLE;
+    /* Where the Hessian is regular, more digits can be had until the steps give out. */
+    if (order == ORDER_STRICT ? pace != PACE_SLOW && (small || limit) : order != ORDER_SADDLE)
+        conclude(&h, h.quiet ? CAUSE_ROUNDING : small ? CAUSE_SMALL_STEP : CAUSE_FLAT, order);
     arena_clear(&h.arena);
 }
 
@@ -217,34 +217,29 @@ static void find_active(Hearing *h) {
    if what is left to gain is small beside the way that the run has come. */
 static bool paper_test_is_right(const Hearing *h) {
     const Solver *s = h->s;
-    double left = h->decrease;
+    double left = h->quiet ? 0 : h->decrease;
     for (int i = 0; i < s->n; i++) {
         if (h->free[i] == 0)
             left += fabs(h->p->g[i]) * gap_to(h, i, s->active[i]);
-        if (!(fabs(h->step[i]) <= 1e-2 * fmin(s->cap[i], fmax(s->reach[i], 1e-6 * s->cap[i]))))
+        if (!h->quiet && !(fabs(h->step[i]) <= 1e-2 * fmin(s->cap[i], fmax(s->reach[i], 1e-6 * s->cap[i]))))
             return false;
     }
-    double scale = fmax(s->first_f - h->p->f, fabs(h->p->f));
-    return left <= 100 * h->p->rounding.f || left <= fmin(1e-6 * scale, 1e3 * s->settings.tolerance);
+    double scale = fmin(1, fmax(s->first_f - h->p->f, fabs(h->p->f)));
+    return left <= 100 * h->p->rounding.f || left <= 1e3 * s->settings.tolerance * scale;
 }
 
 void verdict_on_paper_test(Solver *s) {
-    bool smooth = point_exact_hessian(s, s->current);
+    if (!point_exact_hessian(s, s->current))
+        return;
     Hearing h = hearing_open(s, s->current);
     find_active(&h);
-    if (smooth)
-        find_newton_step(&h);
-    if (smooth && paper_test_is_right(&h)) {
+    find_newton_step(&h);
+    if (paper_test_is_right(&h)) {
         SecondOrder order = second_order(&h);
         if (order == ORDER_SADDLE)
             fail_with(s, STATUS_STALLED, CAUSE_SADDLE);
         else
             conclude(&h, CAUSE_PAPER_TEST, order);
-    } else if (s->result.iterations > 0 && s->trial.rule == RADIUS_UNDEFINED) {
-        fail_with(s, STATUS_STALLED, CAUSE_DOMAIN);
-    } else {
-        bool collapsed = s->proposal.solution.lambda > 0 && s->radius < 1e-4;
-        fail_with(s, STATUS_STALLED, !collapsed ? CAUSE_EARLY_TEST : h.decrease <= 1e4 * h.p->rounding.f ? CAUSE_NOISE : CAUSE_NOT_SMOOTH);
     }
     arena_clear(&h.arena);
 }

@@ -17,8 +17,6 @@ static const char *const causes[] = {
     [CAUSE_SMALL_STEP] = "a further Newton step would change x by less than the tolerance",
     [CAUSE_FLAT] = "f has reached its limit to within the tolerance, though x may have fewer correct digits",
     [CAUSE_PAPER_TEST] = "the model promises less than the tolerance, |ψ(s)| being the paper's test",
-    [CAUSE_EARLY_TEST] = "the paper's test on |ψ(s)| is met, but the point is not a solution: that test depends on the "
-                         "units of f. Rescale f, lower the tolerance, or set method tuned",
     [CAUSE_NOT_SMOOTH] = "the model fails however short the step, and the gradient is not zero. f probably has a kink or "
                          "a jump here (abs, min, max, step, a root at 0), and the method needs a smooth f",
     [CAUSE_DOMAIN] = "f or its derivatives are undefined just beyond this point. A bound at the edge of f's domain would "
@@ -29,7 +27,7 @@ static const char *const causes[] = {
                       "or the start may be far out on a plateau; try another",
     [CAUSE_RUNAWAY] = "a variable grows without limit while f levels off, so the best value is approached but never "
                       "reached. Bound that variable, or try another start",
-    [CAUSE_SADDLE] = "the point is a saddle: the gradient vanishes, but f is better close by, where this model cannot "
+    [CAUSE_SADDLE] = "the point is a saddle or a shelf: the gradient all but vanishes, but f is better close by, where this model cannot "
                      "see it. Try another start, or the default method and Hessian",
 };
 
