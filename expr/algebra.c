@@ -226,7 +226,10 @@ static Sum *normal_form(Algebra *a, const Graph *graph) {
 
 static char *written(const Graph *graph, const GPtrArray *inputs, const GPtrArray *constants, bool expand) {
     Algebra a = {inputs, constants, expand, 0, g_string_chunk_new(1024), g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref)};
-    const Sum *sum = normal_form(&a, graph);
+    bool negative = graph->op == OP_NEGATE; /* the sign goes to each term */
+    Sum *sum = normal_form(&a, negative ? graph->a : graph);
+    for (guint k = 0; negative && k < sum->len; k++)
+        term_at(sum, k)->coefficient *= -1;
     char *text = a.work < MOST_WORK ? text_of(sum) : NULL;
     g_string_chunk_free(a.texts);
     g_ptr_array_unref(a.sums);

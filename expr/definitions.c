@@ -130,3 +130,28 @@ GPtrArray *names_used(const Definitions *definitions, const Node *node, Fault *f
     Search search = {definitions, fault, found, seen, open, 0};
     return visit_free_names(node, NULL, follow, &search) ? g_steal_pointer(&found) : NULL;
 }
+
+GPtrArray *names_found(const Definitions *definitions, const Node *node) {
+    Fault ignored = {0};
+    GPtrArray *names = node ? names_used(definitions, node, &ignored) : NULL;
+    fault_clear(&ignored);
+    return names ? names : g_ptr_array_new();
+}
+
+bool names_include(const GPtrArray *names, const char *name) {
+    for (guint k = 0; k < names->len; k++)
+        if (((Node *)names->pdata[k])->name == name)
+            return true;
+    return false;
+}
+
+static int by_name(const void *a, const void *b) {
+    const char *left = (*(Node *const *)a)->name, *right = (*(Node *const *)b)->name;
+    size_t stem = strcspn(left, "0123456789");
+    bool numbered = strncmp(left, right, stem) == 0 && g_ascii_isdigit(left[stem]) && g_ascii_isdigit(right[stem]);
+    return numbered && strlen(left) != strlen(right) ? (int)strlen(left) - (int)strlen(right) : strcmp(left, right);
+}
+
+void names_sort(GPtrArray *names) {
+    g_ptr_array_sort(names, by_name);
+}

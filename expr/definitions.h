@@ -44,5 +44,10 @@ bool visit_free_names(const Node *node, const Node *binder, NameVisitor visitor,
 /* Every name that a formula uses, itself or through `let`s, as nodes in order of first use.
    NULL if a `let` is defined in terms of itself. */
 GPtrArray *names_used(const Definitions *definitions, const Node *node, Fault *fault);
+/* The same for when errors are dealt with elsewhere: then there are none. `node` may be NULL. */
+GPtrArray *names_found(const Definitions *definitions, const Node *node);
+bool names_include(const GPtrArray *names, const char *name);
+/* x before y, and b2 before b10. */
+void names_sort(GPtrArray *names);
 
 #endif

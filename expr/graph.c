@@ -103,7 +103,8 @@ static const Graph *simplify_product(Pool *pool, Op op, const Graph *a, const Gr
 }
 
 const Graph *graph_make(Pool *pool, Op op, const Graph *a, const Graph *b) {
-    if (a->op == OP_NUMBER && (!b || b->op == OP_NUMBER))
+    bool arithmetic = op <= OP_TIMES || op == OP_POW; /* log(2) reads better than its value */
+    if (arithmetic && a->op == OP_NUMBER && (!b || b->op == OP_NUMBER))
         return graph_number(pool, op_value(op, a->number, b ? b->number : 0));
     if (!b)
         return op == OP_NEGATE && a->op == OP_NEGATE ? a->a : graph_exact(pool, op, a, NULL);

@@ -88,11 +88,9 @@ bool let_reads_rows(Expansion *x, const Definition *let) {
         return false;
     if (g_hash_table_lookup_extended(x->reads_rows, let, NULL, &known))
         return known != NULL;
-    Fault ignored = {0};
-    g_autoptr(GPtrArray) names = names_used(x->setup.definitions, let->body, &ignored);
-    fault_clear(&ignored);
+    g_autoptr(GPtrArray) names = names_found(x->setup.definitions, let->body);
     bool reads = false;
-    for (guint k = 0; names && k < names->len; k++) {
+    for (guint k = 0; k < names->len; k++) {
         const Definition *used = definitions_find(x->setup.definitions, ((Node *)names->pdata[k])->name);
         reads |= used && used->kind == DEFINED_BY_DATA;
     }

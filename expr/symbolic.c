@@ -64,10 +64,8 @@ static const char *joined(Writer *w, const Node *node, int count, const Binding 
 }
 
 static bool has_variables(const Writer *w, const Node *node, const Binding *scope) {
-    Fault ignored = {0};
-    g_autoptr(GPtrArray) names = names_used(w->definitions, node, &ignored);
-    fault_clear(&ignored);
-    for (guint k = 0; names && k < names->len; k++) {
+    g_autoptr(GPtrArray) names = names_found(w->definitions, node);
+    for (guint k = 0; k < names->len; k++) {
         const Binding *binding = scope;
         while (binding && binding->name != ((Node *)names->pdata[k])->name)
             binding = binding->outer;
@@ -131,8 +129,8 @@ static const Graph *written_out(Writer *w, const Definition *let, const Node *ca
 
 static const Graph *operation_of(Writer *w, Op op, const Node *node, const Binding *scope) {
     const Graph *graph = graph_of(w, node->args[0], scope);
-    if (node->count == 1) /* log(2) reads better than its value */
-        return (op == OP_NEGATE ? graph_make : graph_exact)(w->pool, op, graph, NULL);
+    if (node->count == 1)
+        return graph_make(w->pool, op, graph, NULL);
     for (int k = 1; k < node->count; k++) {
         const Graph *next = graph_of(w, node->args[k], scope);
         bool is_e = op == OP_POW && graph == symbol(w, false, "e") && !definitions_find(w->definitions, g_intern_string("e"));
@@ -219,10 +217,22 @@ static void add_derivatives(Writer *w, GPtrArray *lines, const Part *part, bool 
         add_line(lines, g_strdup(indent), second ? "All its second derivatives are 0." : "All its derivatives are 0.");
 }
 
+/* So that x comes before y, as in the table. */
+static void name_scalars_in_order(Writer *w, const Node *formula) {
+    g_autoptr(GPtrArray) names = names_found(w->definitions, formula);
+    names_sort(names);
+    for (guint k = 0; k < names->len; k++) {
+        const Node *node = names->pdata[k];
+        if (node->kind == NODE_NAME && names_variable(w->definitions, node->name))
+            symbol(w, true, node->name);
+    }
+}
+
 GPtrArray *symbolic_derivatives(const Definitions *definitions, const Node *formula, bool second, Fault *fault) {
     Writer w = {definitions, pool_new(), g_ptr_array_new(), g_ptr_array_new(), g_ptr_array_new_with_free_func(g_free),
                 g_array_new(FALSE, FALSE, sizeof(Part)), 0};
     g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(line_free);
+    name_scalars_in_order(&w, formula);
     Part whole = {.name = kept(&w, g_strdup("f")), .graph = graph_of(&w, formula, NULL)};
     if (w.parts->len > 0)
         add_line(lines, g_strdup("f = "), text_of(&w, whole.graph));

@@ -26,8 +26,8 @@ static void offer_names(void) {
         g_ptr_array_add(offers, (void *)builtin_function(k));
     for (guint k = 0; k < problem->definitions.list->len; k++)
         g_ptr_array_add(offers, (void *)((Definition *)problem->definitions.list->pdata[k])->name);
-    g_autoptr(GPtrArray) used = problem_names(problem);
-    for (guint k = 0; used && k < used->len; k++)
+    g_autoptr(GPtrArray) used = names_found(&problem->definitions, problem->goal.formula);
+    for (guint k = 0; k < used->len; k++)
         g_ptr_array_add(offers, (void *)((Node *)used->pdata[k])->name);
 }
 

@@ -4,7 +4,6 @@
 #include "repl/interrupt.h"
 
 #include <math.h>
-#include <string.h>
 
 /* Terms and steps that a check may take: about a millisecond. */
 enum { CHECK_BUDGET = 20000 };
@@ -82,13 +81,6 @@ static GPtrArray *names_to_lay_out(const Problem *problem, const Node *extra, Fa
         if (definitions_find(&problem->definitions, ((Node *)more->pdata[k])->name))
             g_ptr_array_add(names, more->pdata[k]);
     return g_steal_pointer(&names);
-}
-
-static int by_name(const void *a, const void *b) {
-    const char *left = (*(Node *const *)a)->name, *right = (*(Node *const *)b)->name;
-    size_t stem = strcspn(left, "0123456789");
-    bool numbered = strncmp(left, right, stem) == 0 && g_ascii_isdigit(left[stem]) && g_ascii_isdigit(right[stem]);
-    return numbered && strlen(left) != strlen(right) ? (int)strlen(left) - (int)strlen(right) : strcmp(left, right);
 }
 
 static bool apply_item(const Instance *in, Expansion *x, const Item *item, double *const into[3]) {
@@ -199,8 +191,8 @@ Instance *instance_build(const Problem *problem, Purpose purpose, const Node *ex
     g_autoptr(GPtrArray) names = names_to_lay_out(problem, extra, fault);
     if (!names || (problem->goal.left && purpose != BUILD_VARIABLES && !find_usable_rows(in, names, fault)))
         return NULL;
-    if (purpose == BUILD_TO_SOLVE) /* x before y, and b2 before b10; eval keeps the order of appearance */
-        g_ptr_array_sort(names, by_name);
+    if (purpose == BUILD_TO_SOLVE) /* eval keeps the order of appearance */
+        names_sort(names);
     Expansion *x = expansion_for(in, purpose == BUILD_CHECK ? CHECK_BUDGET : 0, fault);
     bool ok = compile_variables(x, names) && !expansion_over_budget(x) && build(in, x, purpose, fault);
     if (!ok && expansion_over_budget(x) && !fault->span.source)

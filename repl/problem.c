@@ -11,13 +11,6 @@ void problem_clear(Problem *problem) {
     g_free(problem->data_path);
 }
 
-GPtrArray *problem_names(const Problem *problem) {
-    Fault ignored = {0};
-    GPtrArray *names = problem->goal.formula ? names_used(&problem->definitions, problem->goal.formula, &ignored) : NULL;
-    fault_clear(&ignored);
-    return names;
-}
-
 static bool overrides(const Item *item, const Item *old) {
     return old->target->name == item->target->name && (item->lower || !old->lower) &&
            (item->upper || !old->upper) && (item->start || !old->start);

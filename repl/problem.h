@@ -31,8 +31,6 @@ typedef struct {
 
 Problem problem_new(void);
 void problem_clear(Problem *problem);
-/* The names that the objective uses, as names_used gives them; NULL if that cannot be said. */
-GPtrArray *problem_names(const Problem *problem);
 /* Drops the earlier items that this one overrides entirely. */
 void problem_add_item(Problem *problem, const Item *item);
 /* Takes over the data, and defines its columns and `rows` in place of those of earlier data. */

@@ -23,7 +23,7 @@ typedef struct Session {
 
     Instance *instance; /* of the problem as it stands, once it has been needed */
     Run *run;
-    bool options_changed, radius_changed; /* since the run finished */
+    bool options_changed, radius_changed; /* since the run last made a step */
 
     Fault fault;        /* of the statement in progress */
     char *last_warning; /* so that it is not given after every statement */

@@ -5,22 +5,15 @@
 typedef struct {
     Session *session;
     Parser *parser;
-    GPtrArray *used; /* the objective's names; NULL while there is none */
+    GPtrArray *used; /* the objective's names */
 } Context;
-
-static bool in_objective(const Context *c, const char *name) {
-    for (guint k = 0; c->used && k < c->used->len; k++)
-        if (((Node *)c->used->pdata[k])->name == name)
-            return true;
-    return false;
-}
 
 /* How surely the node is a variable: 0 if it cannot be, 1 if it could, 2 if it is known as one. */
 static int variable_rank(const Context *c, const Node *node) {
     const Definitions *definitions = &c->session->problem.definitions;
     if ((node->kind != NODE_NAME && node->kind != NODE_ELEMENT) || !names_variable(definitions, node->name))
         return 0;
-    return definitions_find(definitions, node->name) || in_objective(c, node->name) ? 2 : 1;
+    return definitions_find(definitions, node->name) || names_include(c->used, node->name) ? 2 : 1;
 }
 
 static bool lacks_known_variable(const Node *node, const Node *parent, void *data) {
@@ -127,7 +120,7 @@ static GPtrArray *parse_items(Context *c, bool (*parse_item)(const Context *, It
 }
 
 static void warn_if_unused(const Context *c, const Node *target) {
-    if (!c->used || in_objective(c, target->name))
+    if (!c->session->problem.goal.formula || names_include(c->used, target->name))
         return;
     Guess guess = {.typed = target->name};
     for (guint k = 0; k < c->used->len; k++)
@@ -138,7 +131,7 @@ static void warn_if_unused(const Context *c, const Node *target) {
 
 static GPtrArray *parse_statement(Session *session, Parser *parser, bool (*parse_item)(const Context *, Item *)) {
     Span start = parser->token.span;
-    g_autoptr(GPtrArray) used = problem_names(&session->problem);
+    g_autoptr(GPtrArray) used = names_found(&session->problem.definitions, session->problem.goal.formula);
     Context c = {session, parser, used};
     g_autoptr(GPtrArray) items = parse_items(&c, parse_item);
     if (!items || !check_alone(session, (Goal){0}, items, span_join(start, parser->previous)))

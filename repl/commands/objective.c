@@ -51,10 +51,8 @@ bool command_maximize(Session *session, Parser *parser) {
 }
 
 static bool uses_column(const Session *session, const Node *formula) {
-    Fault ignored = {0};
-    g_autoptr(GPtrArray) names = names_used(&session->problem.definitions, formula, &ignored);
-    fault_clear(&ignored);
-    for (guint k = 0; names && k < names->len; k++) {
+    g_autoptr(GPtrArray) names = names_found(&session->problem.definitions, formula);
+    for (guint k = 0; k < names->len; k++) {
         const Definition *definition = definitions_find(&session->problem.definitions, ((Node *)names->pdata[k])->name);
         if (definition && definition->kind == DEFINED_BY_DATA)
             return true;

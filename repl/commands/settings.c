@@ -43,15 +43,14 @@ static char *parse_value(Session *session, Parser *parser, const Option *option,
 
 static bool steer_run(Session *session, const Option *option, Settings settings) {
     bool is_radius = strcmp(option->name, "radius") == 0;
-    if (session->run->finished) { /* it applies if the run is taken up again */
-        session->options_changed = true;
-        session->radius_changed |= is_radius;
-        return true;
+    if (!session->run->finished) {
+        if (!run_allows(session->instance, &settings, &session->fault))
+            return false;
+        settings.radius = is_radius ? settings.radius : NAN;
+        run_configure(session->run, settings);
     }
-    if (!run_allows(session->instance, &settings, &session->fault))
-        return false;
-    settings.radius = is_radius ? settings.radius : NAN;
-    run_configure(session->run, settings);
+    session->options_changed = true;
+    session->radius_changed |= is_radius;
     return true;
 }
 

@@ -38,6 +38,7 @@ static bool advance(Session *session, int count, bool stepping) {
     bool watch = session->options.watch && stepping;
     bool progress = false;
     int made = 0;
+    session->options_changed = session->radius_changed = false;
     for (const Row *row; made < count && !ferror(session->out) && (row = run_step(run)); made++) {
         if (watch && !draw_watch(session))
             return false;
@@ -64,7 +65,7 @@ bool command_solve(Session *session, Parser *parser) {
     return parser_expect_end(parser) && session_start_run(session) && advance(session, INT_MAX, false);
 }
 
-/* Options that were set after the run had finished apply from where it is taken up again. */
+/* Options that no step has used yet go back with the run, and apply from there. */
 static bool rewind_to(Session *session, int k) {
     Settings settings = session->options.solver;
     if (session->options_changed && !run_allows(session->instance, &settings, &session->fault))
@@ -75,7 +76,6 @@ static bool rewind_to(Session *session, int k) {
     settings.radius = session->radius_changed ? settings.radius : NAN;
     if (session->options_changed)
         run_configure(session->run, settings);
-    session->options_changed = session->radius_changed = false;
     return true;
 }
 

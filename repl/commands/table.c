@@ -112,10 +112,9 @@ static bool continues_as_formula(const Parser *parser) {
 
 static bool is_known_name(const Session *session, const char *name) {
     const Problem *problem = &session->problem;
-    g_autoptr(GPtrArray) used = problem_names(problem);
-    for (guint k = 0; used && k < used->len; k++)
-        if (((Node *)used->pdata[k])->name == name)
-            return true;
+    g_autoptr(GPtrArray) used = names_found(&problem->definitions, problem->goal.formula);
+    if (names_include(used, name))
+        return true;
     for (guint k = 0; k < problem->items->len; k++)
         if (((Item *)problem->items->pdata[k])->target->name == name)
             return true;

@@ -7,11 +7,9 @@ enum { CURVE_POINTS = 400, MOST_POINTS = 3000, MOST_DOTS = 300 };
 
 /* The data column that the model depends on, if there is just one. */
 static const Definition *only_column(const Problem *problem) {
-    Fault ignored = {0};
-    g_autoptr(GPtrArray) names = names_used(&problem->definitions, problem->goal.right, &ignored);
-    fault_clear(&ignored);
+    g_autoptr(GPtrArray) names = names_found(&problem->definitions, problem->goal.right);
     const Definition *found = NULL;
-    for (guint k = 0; names && k < names->len; k++) {
+    for (guint k = 0; k < names->len; k++) {
         const Node *node = names->pdata[k];
         const Definition *column = definitions_find(&problem->definitions, node->name);
         if (!column || column->kind != DEFINED_BY_DATA)
