@@ -92,7 +92,9 @@ if HAVE_CMOCKA
 check_PROGRAMS = tests/unit-tests
 endif
 tests_unit_tests_SOURCES = \
-	tests/unit/main.c
+	tests/unit/data.c tests/unit/derivatives.c tests/unit/kernels.c tests/unit/main.c \
+	tests/unit/numbers.c tests/unit/structure.c tests/unit/support.c tests/unit/support.h \
+	tests/unit/theorems.c
 tests_unit_tests_CPPFLAGS = $(AM_CPPFLAGS) $(CMOCKA_CFLAGS)
 tests_unit_tests_LDADD = $(LDADD) $(CMOCKA_LIBS)
 

@@ -36,7 +36,7 @@ static bool unknown_function(const Definitions *definitions, const Node *call, F
     Span name = {call->span.source, call->span.start, call->span.start + (int)strlen(call->name)};
     bool starts_with_name = g_str_has_prefix(name.source->text + name.start, call->name);
     fault->provisional = true;
-    return fail(fault, starts_with_name ? name : call->span, "unknown function '%s'%s", call->name, hint);
+    return refuse(fault, starts_with_name ? name : call->span, "unknown function '%s'%s", call->name, hint);
 }
 
 bool check_call(const Definitions *definitions, const Node *call, Fault *fault) {
@@ -51,7 +51,7 @@ bool check_call(const Definitions *definitions, const Node *call, Fault *fault) 
         wanted = op == OP_COUNT ? 1 : op_arity(op);
     else
         return unknown_function(definitions, call, fault);
-    return call->count == wanted || fail(fault, call->span, "'%s' takes %d argument%s, not %d",
+    return call->count == wanted || refuse(fault, call->span, "'%s' takes %d argument%s, not %d",
                                          call->name, wanted, wanted == 1 ? "" : "s", call->count);
 }
 

@@ -41,9 +41,9 @@ static bool lay_out(Expansion *x, const char *name, const Node *ranges, Span spa
         double length = fmax(0, last->number - first->number + 1);
         size *= length;
         if (!(fmax(size, length) + x->layout->size <= MAX_VARIABLES))
-            return fail(x->fault, range->span, "this passes the limit of %d variables", MAX_VARIABLES);
+            return refuse(x->fault, range->span, "this passes the limit of %d variables", MAX_VARIABLES);
         if (fabs(first->number) > 1e9)
-            return fail(x->fault, span, "an array's first index must be within the limit of ±1e9");
+            return refuse(x->fault, span, "an array's first index must be within the limit of ±1e9");
         variable.first[d] = (int)first->number;
         variable.length[d] = (int)length;
     }
@@ -94,15 +94,15 @@ static bool assign_table(Expansion *x, const Assignment *a, const Table *table) 
     for (int d = 0; table->extent.dimensions > 1 && d < MAX_DIMENSIONS; d++)
         fits &= table->extent.length[d] == variable->length[d];
     if (!table->values)
-        return fail(x->fault, a->value->span, "a bound or start cannot depend on the variables");
+        return refuse(x->fault, a->value->span, "a bound or start cannot depend on the variables");
     if (!fits) {
         g_autofree char *ranges = variable_ranges(variable);
-        return fail(x->fault, a->value->span, "these %d values do not fit %s, which has %d",
+        return refuse(x->fault, a->value->span, "these %d values do not fit %s, which has %d",
                     table->extent.size, ranges, variable->size);
     }
     for (int k = 0; k < variable->size; k++) {
         if (isnan(table->values[k]))
-            return fail(x->fault, a->value->span, "value %d of these is not a number", k + 1);
+            return refuse(x->fault, a->value->span, "value %d of these is not a number", k + 1);
         a->values[variable->offset + k] = table->values[k];
     }
     return true;
@@ -124,7 +124,7 @@ static bool assign(Expansion *x, const Frame *frame, void *data) {
         double number = column_at(value->column, instance);
         if (isnan(number)) {
             g_autofree char *where = frame_describe(frame, instance);
-            return fail(x->fault, a->value->span, "this is not a number%s", where);
+            return refuse(x->fault, a->value->span, "this is not a number%s", where);
         }
         a->values[slot_at(slots, k)] = number;
     }
@@ -134,11 +134,11 @@ static bool assign(Expansion *x, const Frame *frame, void *data) {
 bool compile_assignment(Expansion *x, const Node *target, const Node *value, const Node *loops,
                         double *values) {
     if (!names_variable(x->setup.definitions, target->name))
-        return fail(x->fault, target->span, "'%s' is not a variable: it has been given a value", target->name);
+        return refuse(x->fault, target->span, "'%s' is not a variable: it has been given a value", target->name);
     Assignment a = {target, value, variable_of(x, target), NULL};
     a.values = values;
     if (a.variable && loops && target->kind == NODE_NAME && a.variable->dimensions > 0)
-        return fail(x->fault, target->span, "with a for clause, name an element, as in %s[i]", target->name);
+        return refuse(x->fault, target->span, "with a for clause, name an element, as in %s[i]", target->name);
     return a.variable && (loops ? frame_loop(x, &x->root, loops, assign, &a) : assign(x, &x->root, &a));
 }
 
@@ -146,7 +146,7 @@ int compile_position(Expansion *x, const Node *node) {
     Term *term = lower(x, &x->root, node);
     if (term && term->op == OP_INPUT && term->slots.first < x->layout->size)
         return term->slots.first;
-    fail(x->fault, node->span, "expected the name of one variable");
+    refuse(x->fault, node->span, "expected the name of one variable");
     return -1;
 }
 

@@ -104,7 +104,7 @@ static bool follow(const Node *node, const Node *parent, void *data) {
     if (is_call && (!definition || !definition->body || definition->head->count == 0))
         return true;
     if (!is_call && g_hash_table_contains(search->open, node->name))
-        return fail(search->fault, node->span, "'%s' is defined in terms of itself (a circular let)",
+        return refuse(search->fault, node->span, "'%s' is defined in terms of itself (a circular let)",
                     node->name);
     if (!g_hash_table_add(search->seen, (void *)node->name))
         return true;
@@ -113,7 +113,7 @@ static bool follow(const Node *node, const Node *parent, void *data) {
         return true;
     search->depth += definition->body->height + 1;
     if (search->depth > MAX_EXPANSION_DEPTH)
-        return fail(search->fault, node->span,
+        return refuse(search->fault, node->span,
                     "with every let written out, this passes the limit of %d levels of nesting",
                     MAX_EXPANSION_DEPTH);
     g_hash_table_add(search->open, (void *)node->name);

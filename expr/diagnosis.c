@@ -66,7 +66,7 @@ static void watch(Expansion *x, const Node *node, const Frame *frame, Op op,
         g_autofree char *where = frame_describe(frame, k);
         d->worst = defect;
         fault_clear(d->finding);
-        fail(d->finding, node->span, "%s %s%s: it is %s there", text, words[defect], where, numbers);
+        refuse(d->finding, node->span, "%s %s%s: it is %s there", text, words[defect], where, numbers);
     }
 }
 

@@ -251,7 +251,7 @@ Evaluator *evaluator_new(Program *program, int n, const int *position, const dou
     e->position = position;
     e->assembly = assembly_new(program, n, position);
     if (!e->assembly) {
-        fail(fault, (Span){0}, "the Hessian passes the limit of %d entries", MAX_HESSIAN_ENTRIES);
+        refuse(fault, (Span){0}, "the Hessian passes the limit of %d entries", MAX_HESSIAN_ENTRIES);
         evaluator_free(e);
         return NULL;
     }

@@ -137,7 +137,7 @@ static bool run_range(Expansion *x, const Frame *frame, Nest *nest, const Node *
     for (int k = 0; k < frame->count; k++) {
         double by = column_at(stride->column, k);
         if (by == 0)
-            return fail(x->fault, range->args[2]->span, "a stride cannot be 0");
+            return refuse(x->fault, range->args[2]->span, "a stride cannot be 0");
         double length = fmax(0, floor((column_at(last->column, k) - column_at(first->column, k)) / by) + 1);
         x->terms += length;
         if (!within_limits(x, range))

@@ -11,26 +11,26 @@ enum { LONGEST_CHAIN = 16 };
 bool within_limits(Expansion *x, const Node *node) {
     x->steps++;
     if (x->terms > MAX_TERMS)
-        return fail(x->fault, node->span, "this passes the limit of %d expanded terms", MAX_TERMS);
+        return refuse(x->fault, node->span, "this passes the limit of %d expanded terms", MAX_TERMS);
     if (x->depth > MAX_EXPANSION_DEPTH)
-        return fail(x->fault, node->span,
+        return refuse(x->fault, node->span,
                     "this passes the limit of %d levels of nesting; does a function call itself without end?",
                     MAX_EXPANSION_DEPTH);
     if (x->steps > MAX_EXPANSION_STEPS)
-        return fail(x->fault, node->span, "this passes the limit of %d steps for expanding terms",
+        return refuse(x->fault, node->span, "this passes the limit of %d steps for expanding terms",
                     MAX_EXPANSION_STEPS);
     size_t scratch_bytes = x->scratch->len * (BLOCK_SIZE * sizeof(double) / 4); /* a typical mix */
     if (x->program->bytes + scratch_bytes > MAX_EXPANSION_BYTES)
-        return fail(x->fault, node->span, "the expanded terms pass the limit of %d MiB",
+        return refuse(x->fault, node->span, "the expanded terms pass the limit of %d MiB",
                     MAX_EXPANSION_BYTES >> 20);
     if (expansion_over_budget(x) || (x->setup.interrupted && x->setup.interrupted()))
-        return fail(x->fault, (Span){0}, "interrupted");
+        return refuse(x->fault, (Span){0}, "interrupted");
     return true;
 }
 
 static Term *operate(Expansion *x, const Frame *frame, const Node *node, Op op, Term *a, Term *b) {
     if (op >= OP_MOD && (a->op != OP_CONSTANT || (b && b->op != OP_CONSTANT))) {
-        fail(x->fault, node->span, "%s takes numbers and indices only: of a variable it has no derivative to follow",
+        refuse(x->fault, node->span, "%s takes numbers and indices only: of a variable it has no derivative to follow",
              op_name(op));
         return NULL;
     }
@@ -121,7 +121,7 @@ static Term *lower_once(Expansion *x, const Node *node,
 static Term *lower_let(Expansion *x, const Frame *frame, const Node *node, const Definition *let) {
     int count = let->head->count;
     if (let->body->kind == NODE_LIST || node->count != count) {
-        fail(x->fault, node->span, count ? "'%s' is a function; write %s(...)" : "'%s' is a table; write %s[...]",
+        refuse(x->fault, node->span, count ? "'%s' is a function; write %s(...)" : "'%s' is a table; write %s[...]",
              node->name, node->name);
         return NULL;
     }
@@ -153,7 +153,7 @@ static Term *lower_name(Expansion *x, const Frame *frame, const Node *node) {
         return lower_data_column(x, frame, node);
     const Variable *variable = variable_of(x, node);
     if (variable && variable->dimensions > 0)
-        fail(x->fault, node->span, "'%s' is an array; name an element, as in %s[%d]", node->name,
+        refuse(x->fault, node->span, "'%s' is an array; name an element, as in %s[%d]", node->name,
              node->name, variable->first[0]);
     return x->fault->message || !variable ? NULL : variable_term(x, (Slots){.first = variable->offset}, 1);
 }
@@ -163,7 +163,7 @@ static Term *lower_length(Expansion *x, const Node *argument) {
     const Variable *array = table ? &table->extent : layout_find(x->layout, argument->name);
     if (array && array->dimensions > 0 && argument->kind != NODE_ELEMENT)
         return term_number(x, array->length[0]);
-    fail(x->fault, argument->span, "length takes the name of a table or an array");
+    refuse(x->fault, argument->span, "length takes the name of a table or an array");
     x->fault->provisional = argument->kind == NODE_NAME;
     return NULL;
 }
@@ -235,7 +235,7 @@ static Term *lower_node(Expansion *x, const Frame *frame, const Node *node) {
     case NODE_COMPARE:
         return lower_comparison(x, frame, node);
     case NODE_LIST:
-        fail(x->fault, node->span, "a list cannot stand in a formula; group with round brackets");
+        refuse(x->fault, node->span, "a list cannot stand in a formula; group with round brackets");
         return NULL;
     default:
         return node->count > LONGEST_CHAIN ? lower_sum(x, frame, node)
@@ -258,7 +258,7 @@ Term *lower_number(Expansion *x, const Frame *frame, const Node *node, const cha
     x->needs_number = outer;
     if (!term || term->op == OP_CONSTANT)
         return term;
-    fail(x->fault, node->span, "%s cannot depend on the variables", what);
+    refuse(x->fault, node->span, "%s cannot depend on the variables", what);
     return NULL;
 }
 
@@ -273,7 +273,7 @@ Term *lower_whole(Expansion *x, const Frame *frame, const Node *node, const char
         double value = term->column.values[k];
         if (!is_whole(value)) {
             g_autofree char *where = frame_describe(frame, k);
-            fail(x->fault, node->span, "%s must be a whole number, but this is %.16g%s; floor and ceil round",
+            refuse(x->fault, node->span, "%s must be a whole number, but this is %.16g%s; floor and ceil round",
                  what, value, where);
             return NULL;
         }

@@ -53,19 +53,19 @@ static bool stray_character(Parser *parser) {
                        : c == ':'                          ? "a range is written 1..n"
                        : g_unichar_type(c) == G_UNICODE_DASH_PUNCTUATION ? "type - for a minus"
                                                            : "remove or retype it";
-    return fail(parser->fault, span, "unexpected character '%s' (U+%04X); %s", text, c, hint);
+    return refuse(parser->fault, span, "unexpected character '%s' (U+%04X); %s", text, c, hint);
 }
 
 bool parser_unexpected(Parser *parser, const char *what) {
     Token token = parser->token;
     if (token.kind == TOKEN_BAD)
-        return token.problem ? fail(parser->fault, token.span, "%s", token.problem)
+        return token.problem ? refuse(parser->fault, token.span, "%s", token.problem)
                              : stray_character(parser);
     if (parser_at_end(parser))
-        return fail(parser->fault, (Span){parser->source, parser->previous.end, parser->previous.end},
+        return refuse(parser->fault, (Span){parser->source, parser->previous.end, parser->previous.end},
                     "expected %s, but the statement ends", what);
     g_autofree char *text = span_excerpt(token.span);
-    return fail(parser->fault, token.span, "expected %s, not '%s'", what, text);
+    return refuse(parser->fault, token.span, "expected %s, not '%s'", what, text);
 }
 
 /* As above, just after a complete formula, where a second one means a missing operator. */
@@ -74,7 +74,7 @@ static bool unexpected_after_formula(Parser *parser, const char *what) {
     if (kind != TOKEN_NAME && kind != TOKEN_NUMBER && kind != TOKEN_OPEN && kind != TOKEN_ROOT)
         return parser_unexpected(parser, what);
     g_autofree char *text = span_excerpt(parser->token.span);
-    return fail(parser->fault, parser->token.span,
+    return refuse(parser->fault, parser->token.span,
                 "expected %s, or an operator such as * before '%s'", what, text);
 }
 
@@ -84,14 +84,14 @@ bool parser_expect(Parser *parser, TokenKind kind, const char *what) {
 
 bool parser_expect_end(Parser *parser) {
     if (parser->token.kind == TOKEN_CLOSE || parser->token.kind == TOKEN_CLOSE_SQUARE)
-        return fail(parser->fault, parser->token.span, "this bracket closes nothing");
+        return refuse(parser->fault, parser->token.span, "this bracket closes nothing");
     return parser_at_end(parser) || unexpected_after_formula(parser, "the end of the statement");
 }
 
 static bool close_bracket(Parser *parser, Token open) {
     bool round = open.kind == TOKEN_OPEN;
     if (parser_at_end(parser))
-        return fail(parser->fault, open.span, "this bracket is never closed; add a '%c'",
+        return refuse(parser->fault, open.span, "this bracket is never closed; add a '%c'",
                     round ? ')' : ']');
     return parser_accept(parser, round ? TOKEN_CLOSE : TOKEN_CLOSE_SQUARE) ||
            unexpected_after_formula(parser, round ? "')'" : "']'");
@@ -119,7 +119,7 @@ Op op_of_operator(NodeKind kind) {
 }
 
 static Node *too_deep(Parser *parser) {
-    fail(parser->fault, parser->previous, "the formula passes the limit of %d levels of nesting",
+    refuse(parser->fault, parser->previous, "the formula passes the limit of %d levels of nesting",
          MAX_NESTING);
     return NULL;
 }
@@ -175,7 +175,7 @@ static const Node *parse_comparison(Parser *parser) {
         left = all ? right : NULL;
     }
     if (left && parser->token.kind == TOKEN_ASSIGN) {
-        fail(parser->fault, parser->token.span, "write == to compare");
+        refuse(parser->fault, parser->token.span, "write == to compare");
         return NULL;
     }
     return all ? all : left;
@@ -266,7 +266,7 @@ static const Node *parse_bracketed(Parser *parser, NodeKind kind, Token first) {
     if (!parse_arguments(parser, args) || !close_bracket(parser, open))
         return NULL;
     if ((looped && args->len != 2) || (kind == NODE_IF && args->len != 3)) {
-        fail(parser->fault, first.span, "write %s(%s)", first.name,
+        refuse(parser->fault, first.span, "write %s(%s)", first.name,
              looped ? "i = 1..n, FORMULA" : "CONDITION, A, B");
         return NULL;
     }
@@ -320,7 +320,7 @@ static const Node *parse_power(Parser *parser, char after) {
     if (base && first.kind == TOKEN_NUMBER && touches_factor(parser)) {
         if (!after)
             return make_pair(parser, NODE_MULTIPLY, first.span, base, parse_signed(parser, 0));
-        fail(parser->fault, span_join(first.span, parser->token.span),
+        refuse(parser->fault, span_join(first.span, parser->token.span),
              "this is ambiguous after '%c': write a%c(2*x) or (a%c2)*x", after, after, after);
         return NULL;
     }

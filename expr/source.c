@@ -87,7 +87,7 @@ char *span_message(Span span, const char *message) {
     return g_string_free(out, FALSE);
 }
 
-bool fail(Fault *fault, Span span, const char *format, ...) {
+bool refuse(Fault *fault, Span span, const char *format, ...) {
     if (fault->message)
         return false;
     va_list arguments;

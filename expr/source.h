@@ -38,7 +38,7 @@ char *span_excerpt(Span span);
 char *span_message(Span span, const char *message);
 
 /* Records the error, unless there is one already. Always returns false. */
-bool fail(Fault *fault, Span span, const char *format, ...) G_GNUC_PRINTF(3, 4);
+bool refuse(Fault *fault, Span span, const char *format, ...) G_GNUC_PRINTF(3, 4);
 void fault_clear(Fault *fault);
 
 #endif

@@ -245,7 +245,7 @@ GPtrArray *symbolic_derivatives(const Definitions *definitions, const Node *form
         add_line(lines, g_strdup_printf("%s = ", part->name), text_of(&w, part->graph));
         add_derivatives(&w, lines, part, second, "  ");
     }
-    bool ok = w.steps < MOST_STEPS || fail(fault, (Span){0}, "these derivatives are too long to show; eval gives their values");
+    bool ok = w.steps < MOST_STEPS || refuse(fault, (Span){0}, "these derivatives are too long to show; eval gives their values");
     pool_free(w.pool);
     g_ptr_array_unref(w.inputs);
     g_ptr_array_unref(w.constants);

@@ -8,14 +8,14 @@ const Variable *variable_of(Expansion *x, const Node *node) {
     const Definition *definition = definitions_find(x->setup.definitions, node->name);
     const char *name = node->name;
     if (node->kind == NODE_ELEMENT && (!definition || definition->head->count == 0))
-        fail(x->fault, node->span,
+        refuse(x->fault, node->span,
              "'%s' is not an array or a table; declare it with var %s[1..n] or let %s = [...]", name, name, name);
     else if (x->needs_number && (definition || !x->point))
-        fail(x->fault, node->span, definition ? "%s cannot depend on the variable '%s'"
+        refuse(x->fault, node->span, definition ? "%s cannot depend on the variable '%s'"
                                               : "%s cannot depend on a variable, and no let gives '%s' a value",
              x->needs_number, name);
     else if (!variable)
-        fail(x->fault, node->span, "'%s' has no value: it is no variable of the objective, and no let defines it", name);
+        refuse(x->fault, node->span, "'%s' has no value: it is no variable of the objective, and no let defines it", name);
     x->fault->provisional = x->fault->message != NULL;
     return x->fault->message ? NULL : variable;
 }
@@ -47,7 +47,7 @@ static bool gather_entries(Expansion *x, const Node *node, const Variable *exten
         return entry != NULL;
     }
     if (node->kind != NODE_LIST || node->count != extent->length[level])
-        return fail(x->fault, node->span, "the rows of a table must all have %d entries", extent->length[level]);
+        return refuse(x->fault, node->span, "the rows of a table must all have %d entries", extent->length[level]);
     for (int k = 0; k < node->count; k++)
         if (!gather_entries(x, node->args[k], extent, level + 1, entries))
             return false;
@@ -84,7 +84,7 @@ static Table *table_from_list(Expansion *x, const Node *list, const char *name) 
 
 static Table *table_from_data(Expansion *x, const Node *node, const Definition *column) {
     if (column->problem) {
-        fail(x->fault, node->span, "%s", column->problem);
+        refuse(x->fault, node->span, "%s", column->problem);
         return NULL;
     }
     Table *table = g_new(Table, 1);
@@ -117,12 +117,12 @@ static bool outside_array(Expansion *x, const Frame *frame, const Node *index, i
                           const Variable *array) {
     g_autofree char *where = frame_describe(frame, k);
     g_autofree char *ranges = variable_ranges(array);
-    return fail(x->fault, index->span, "index %.16g is outside the range of %s%s", value, ranges, where);
+    return refuse(x->fault, index->span, "index %.16g is outside the range of %s%s", value, ranges, where);
 }
 
 bool element_slots(Expansion *x, const Frame *frame, const Node *node, const Variable *array, Slots *slots) {
     if (node->count != array->dimensions)
-        return fail(x->fault, node->span, "'%s' takes %d %s, not %d", node->name, array->dimensions,
+        return refuse(x->fault, node->span, "'%s' takes %d %s, not %d", node->name, array->dimensions,
                     array->dimensions == 1 ? "index" : "indices", node->count);
     int *list = scratch_alloc(x, (size_t)frame->count * sizeof *list);
     for (int k = 0; k < frame->count; k++)
@@ -154,7 +154,7 @@ Term *lower_element(Expansion *x, const Frame *frame, const Node *node) {
         return variable_term(x, slots, frame->count);
     for (int k = 0; k < frame->count && table->values != table->own; k++)
         if (isnan(table->values[slot_at(slots, k)])) {
-            fail(x->fault, node->span, "%s[%d] is missing from the data", node->name, slot_at(slots, k) + 1);
+            refuse(x->fault, node->span, "%s[%d] is missing from the data", node->name, slot_at(slots, k) + 1);
             return NULL;
         }
     return read_values(x, table->values, slots, frame->count);
@@ -163,7 +163,7 @@ Term *lower_element(Expansion *x, const Frame *frame, const Node *node) {
 Term *lower_data_column(Expansion *x, const Frame *frame, const Node *node) {
     const Frame *binding = frame_binding(frame, row_name);
     if (!binding)
-        fail(x->fault, node->span, "'%s' is a column of the data; outside a fit, write %s[i]", node->name, node->name);
+        refuse(x->fault, node->span, "'%s' is a column of the data; outside a fit, write %s[i]", node->name, node->name);
     const Table *table = binding ? table_of(x, node) : NULL;
     if (!table)
         return NULL;

@@ -79,13 +79,13 @@ GString *stream_read(FILE *stream, const char *name, const char **encoding, Faul
     }
     const char *found = NULL;
     if (MAX(known, bytes->len) > MAX_FILE_BYTES)
-        fail(fault, (Span){0}, "%s passes the limit of %d MiB for a file", name, MAX_FILE_BYTES >> 20);
+        refuse(fault, (Span){0}, "%s passes the limit of %d MiB for a file", name, MAX_FILE_BYTES >> 20);
     else if (interrupt_pending())
-        fail(fault, (Span){0}, "interrupted");
+        refuse(fault, (Span){0}, "interrupted");
     else if (ferror(stream))
-        fail(fault, (Span){0}, "cannot read %s: %s", name, strerror(errno));
+        refuse(fault, (Span){0}, "cannot read %s: %s", name, strerror(errno));
     else if (!(found = text_decode(bytes)))
-        fail(fault, (Span){0}, "%s is not a text file; save it as plain text, or a spreadsheet as CSV", name);
+        refuse(fault, (Span){0}, "%s is not a text file; save it as plain text, or a spreadsheet as CSV", name);
     if (encoding)
         *encoding = found;
     return found ? g_steal_pointer(&bytes) : NULL;
@@ -94,7 +94,7 @@ GString *stream_read(FILE *stream, const char *name, const char **encoding, Faul
 GString *file_read(const char *path, const char **encoding, Fault *fault) {
     FILE *file = fopen(path, "rb");
     if (!file) {
-        fail(fault, (Span){0}, "cannot read %s: %s", path, strerror(errno));
+        refuse(fault, (Span){0}, "cannot read %s: %s", path, strerror(errno));
         return NULL;
     }
     GString *text = stream_read(file, path, encoding, fault);
@@ -114,18 +114,18 @@ bool file_write(const char *path, const GString *content, Fault *fault) {
     bool exists = stat(path, &status) == 0;
     g_autofree char *folder = g_path_get_dirname(path);
     if (interrupt_pending())
-        return fail(fault, (Span){0}, "interrupted; %s is not written", path);
+        return refuse(fault, (Span){0}, "interrupted; %s is not written", path);
     if (!g_file_test(folder, G_FILE_TEST_IS_DIR))
-        return fail(fault, (Span){0}, "cannot write %s: there is no folder %s", path, folder);
+        return refuse(fault, (Span){0}, "cannot write %s: there is no folder %s", path, folder);
     if (exists && !S_ISREG(status.st_mode))
-        return write_in_place(path, content) || fail(fault, (Span){0}, "cannot write %s: %s", path, strerror(errno));
+        return write_in_place(path, content) || refuse(fault, (Span){0}, "cannot write %s: %s", path, strerror(errno));
     if (exists && access(path, W_OK) != 0)
-        return fail(fault, (Span){0}, "cannot write %s: %s", path, strerror(errno));
+        return refuse(fault, (Span){0}, "cannot write %s: %s", path, strerror(errno));
     g_autofree char *target = exists ? realpath(path, NULL) : NULL; /* a link stays a link */
     g_autoptr(GError) error = NULL;
     if (g_file_set_contents_full(target ? target : path, content->str, (gssize)content->len,
                                  G_FILE_SET_CONTENTS_CONSISTENT, exists ? (int)(status.st_mode & 0777) : 0666, &error))
         return true;
     const char *reason = strrchr(error->message, ':'); /* the rest is about the temporary file */
-    return fail(fault, (Span){0}, "cannot write %s%s", path, reason ? reason : "");
+    return refuse(fault, (Span){0}, "cannot write %s%s", path, reason ? reason : "");
 }

@@ -31,13 +31,13 @@ static bool check_parameter(const Problem *problem, const Node *node, bool on_le
         const char *name = problem->data->columns[k].name;
         g_autofree char *other = g_utf8_casefold(name, -1);
         if (!declared && g_str_equal(folded, other))
-            return fail(fault, node->span,
+            return refuse(fault, node->span,
                         "'%s' differs from the column '%s' only by letter case; write %s, or declare a parameter with var %s",
                         node->name, name, name, node->name);
         if (k < 12)
             g_string_append_printf(columns, "%s%s", k ? ", " : "", name);
     }
-    return !on_left || fail(fault, node->span, "the left of a fit takes columns, and '%s' is none; the data have %s",
+    return !on_left || refuse(fault, node->span, "the left of a fit takes columns, and '%s' is none; the data have %s",
                             node->name, columns->str);
 }
 
@@ -45,7 +45,7 @@ static bool find_usable_rows(Instance *in, const GPtrArray *names, Fault *fault)
     const Problem *problem = in->problem;
     if (!problem->data) {
         fault->provisional = true;
-        return fail(fault, problem->goal.span, "a fit needs data: read a file first, with data \"FILE.csv\"");
+        return refuse(fault, problem->goal.span, "a fit needs data: read a file first, with data \"FILE.csv\"");
     }
     g_autoptr(GPtrArray) left = names_used(&problem->definitions, problem->goal.left, fault);
     for (guint k = 0; k < left->len + names->len; k++)
@@ -59,13 +59,13 @@ static bool find_usable_rows(Instance *in, const GPtrArray *names, Fault *fault)
         const Node *node = names->pdata[k];
         const Definition *column = definitions_find(&problem->definitions, node->name);
         if (column && column->problem)
-            return fail(fault, node->span, "%s", column->problem);
+            return refuse(fault, node->span, "%s", column->problem);
         for (int row = 0; column && column->values && row < rows; row++)
             in->usable_rows[row] &= !isnan(column->values[row]);
     }
     for (int row = 0; row < rows; row++)
         in->rows += in->usable_rows[row];
-    return in->rows > 0 || fail(fault, problem->goal.span, "no row of the data has every value that this fit needs");
+    return in->rows > 0 || refuse(fault, problem->goal.span, "no row of the data has every value that this fit needs");
 }
 
 /* Those of the objective; while there is none, those that have a bound or a start. */
@@ -112,9 +112,9 @@ static bool check_values(const Instance *in, Expansion *x, Fault *fault) {
         g_autofree char *name = layout_name(in->layout, i);
         Span span = item_to_blame(in, x, i, bad_start);
         if (bad_start)
-            return fail(fault, span, "the start of %s must be finite", name);
+            return refuse(fault, span, "the start of %s must be finite", name);
         fault->provisional = true;
-        return fail(fault, span, lower > upper ? "the bounds of %s cross: its lower bound %s is above its upper bound %s"
+        return refuse(fault, span, lower > upper ? "the bounds of %s cross: its lower bound %s is above its upper bound %s"
                                                : "the bounds of %s, %s and %s, leave it no finite value",
                     name, number_exact(lower).text, number_exact(upper).text);
     }
@@ -181,7 +181,7 @@ static bool build(Instance *in, Expansion *x, Purpose purpose, Fault *fault) {
 Instance *instance_build(const Problem *problem, Purpose purpose, const Node *extra, Fault *fault) {
     gint64 began = g_get_monotonic_time();
     if (!problem->goal.formula && purpose > BUILD_VARIABLES) {
-        fail(fault, (Span){0}, "there is no objective yet; give one first, as in: minimize (x - 1)^2");
+        refuse(fault, (Span){0}, "there is no objective yet; give one first, as in: minimize (x - 1)^2");
         return NULL;
     }
     if (purpose == BUILD_CHECK && problem->goal.left && problem->data && problem->data->rows > CHECK_BUDGET)

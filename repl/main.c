@@ -60,7 +60,7 @@ static bool parse_argument(Session *session, const char *flag, const char *argum
     g_autofree char *text = g_utf8_make_valid(argument, -1);
     Parser parser = parser_start(session_keep_source(session, flag, text, 1), &session->fault);
     if (!strchr(text, '='))
-        return fail(&session->fault, (Span){0}, "%s takes NAME=VALUE, not '%s'", flag, text);
+        return refuse(&session->fault, (Span){0}, "%s takes NAME=VALUE, not '%s'", flag, text);
     return handler(session, &parser) && (parser.token.kind == TOKEN_EOF || parser_unexpected(&parser, "one value"));
 }
 
@@ -89,7 +89,7 @@ static bool take_option(Session *session, Plan *plan, int option) {
         plan->information = option == 'h' ? usage : version;
         return true;
     default: /* getopt has said what is wrong */
-        return fail(&session->fault, (Span){0}, "try 'trustbox --help' for more information");
+        return refuse(&session->fault, (Span){0}, "try 'trustbox --help' for more information");
     }
 }
 
@@ -110,7 +110,7 @@ static bool run_job(Session *session, Job job) {
     if (!job.is_text)
         return g_str_equal(job.argument, "-") ? script_run_stdin(session) : script_run_file(session, job.argument);
     g_autoptr(GString) text = g_string_new(job.argument);
-    return text_decode(text) ? script_run_text(session, "-e", text->str) : fail(&session->fault, (Span){0}, "-e takes text");
+    return text_decode(text) ? script_run_text(session, "-e", text->str) : refuse(&session->fault, (Span){0}, "-e takes text");
 }
 
 static void warn_of_unused_overrides(Session *session) {

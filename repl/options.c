@@ -59,7 +59,7 @@ const Option *option_find(const char *name, Span span, Fault *fault) {
         guess_consider(&guess, option->name);
     }
     g_autofree char *hint = guess_hint(&guess, "; set alone lists them");
-    fail(fault, span, "unknown option '%s'%s", name, hint);
+    refuse(fault, span, "unknown option '%s'%s", name, hint);
     return NULL;
 }
 
@@ -72,7 +72,7 @@ static bool read_choice(const Option *option, const char *value, int *choice, Sp
     }
     g_autofree char *all = g_strjoinv(", ", (char **)option->choices);
     g_autofree char *hint = guess_hint(&guess, "");
-    return fail(fault, span, "%s is one of %s, not '%s'%s", option->name, all, value, hint);
+    return refuse(fault, span, "%s is one of %s, not '%s'%s", option->name, all, value, hint);
 }
 
 static bool read_number(const Option *option, const char *value, double *number, Span span, Fault *fault) {
@@ -81,10 +81,10 @@ static bool read_number(const Option *option, const char *value, double *number,
     bool valid = end > value && !*end && *number > option->above && *number < option->below;
     if (option->kind == OPTION_WHOLE)
         return (valid && *number == floor(*number)) ||
-               fail(fault, span, "%s is a whole number from 0 to 1e9, not '%s'", option->name, value);
+               refuse(fault, span, "%s is a whole number from 0 to 1e9, not '%s'", option->name, value);
     if (isinf(option->below))
-        return valid || fail(fault, span, "%s is a finite number above %g, not '%s'", option->name, option->above, value);
-    return valid || fail(fault, span, "%s is a number strictly between %g and %g, not '%s'", option->name,
+        return valid || refuse(fault, span, "%s is a finite number above %g, not '%s'", option->name, option->above, value);
+    return valid || refuse(fault, span, "%s is a number strictly between %g and %g, not '%s'", option->name,
                          option->above, option->below, value);
 }
 
@@ -93,9 +93,9 @@ static bool check_order(Settings settings, Span span, Fault *fault) {
     settings.method = METHOD_PRACTICAL;
     settings = settings_resolved(settings);
     if (settings.mu >= settings.eta)
-        return fail(fault, span, "the method needs mu < eta, and these would be %g and %g", settings.mu, settings.eta);
+        return refuse(fault, span, "the method needs mu < eta, and these would be %g and %g", settings.mu, settings.eta);
     return settings.gamma0 < settings.gamma1 ||
-           fail(fault, span, "the method needs gamma0 < gamma1, and these would be %g and %g", settings.gamma0, settings.gamma1);
+           refuse(fault, span, "the method needs gamma0 < gamma1, and these would be %g and %g", settings.gamma0, settings.gamma1);
 }
 
 bool option_set(Options *options, const Option *option, const char *value, Span span, Fault *fault) {

@@ -13,15 +13,15 @@ bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
     for (int i = 0; settings->method == METHOD_CLASSIC && i < in->n; i++)
         if (isfinite(in->box.lower[i]) || isfinite(in->box.upper[i])) {
             g_autofree char *name = instance_name(in, i);
-            return fail(fault, (Span){0},
+            return refuse(fault, (Span){0},
                         "method classic (Algorithm 0) has no scaling to keep its steps inside bounds, and %s has one; "
                         "remove the bounds, or set method practical", name);
         }
     if (settings->hessian == HESSIAN_GAUSS_NEWTON && !in->objective.least_squares)
-        return fail(fault, (Span){0}, "hessian gauss-newton needs the residuals of a fit; set hessian exact");
+        return refuse(fault, (Span){0}, "hessian gauss-newton needs the residuals of a fit; set hessian exact");
     bool approximate = settings->hessian == HESSIAN_BFGS || settings->hessian == HESSIAN_SR1;
     if (in->n > MAX_DENSE && (approximate || settings->subproblem == SUBPROBLEM_DENSE))
-        return fail(fault, (Span){0}, "%s %s keeps a dense matrix, and %d variables pass its limit of %d; set it to auto",
+        return refuse(fault, (Span){0}, "%s %s keeps a dense matrix, and %d variables pass its limit of %d; set it to auto",
                     approximate ? "hessian" : "subproblem", approximate ? hessian_names[settings->hessian] : "dense", in->n, MAX_DENSE);
     return true;
 }

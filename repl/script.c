@@ -30,10 +30,10 @@ static bool run_statement(Session *session, Parser *parser) {
     bool ok = command_run(session, parser, statement);
     if (ok && (ferror(stdout) || ferror(session->out)) && !interrupt_pending()) {
         session->quit = true;
-        return fail(&session->fault, (Span){0}, "cannot write the output: %s", strerror(errno ? errno : EPIPE));
+        return refuse(&session->fault, (Span){0}, "cannot write the output: %s", strerror(errno ? errno : EPIPE));
     }
     if (ok && interrupt_pending() && parser->source->name)
-        ok = fail(&session->fault, statement, "interrupted");
+        ok = refuse(&session->fault, statement, "interrupted");
     if (!ok && !session->fault.span.source && !session->quit)
         session->fault.span = statement;
     return ok;
@@ -65,7 +65,7 @@ static bool refuse_line(Session *session, Reader *reader, const char *text, cons
     Source *source = session_keep_source(session, reader->name, start, reader->first_line);
     g_string_truncate(reader->pending, 0);
     reader->lexer = (Lexer){0};
-    return fail(&session->fault, (Span){source, 0, 0}, "%s", problem);
+    return refuse(&session->fault, (Span){source, 0, 0}, "%s", problem);
 }
 
 bool reader_feed(Session *session, Reader *reader, const char *line) {
@@ -108,7 +108,7 @@ bool script_run_text(Session *session, const char *name, const char *text) {
 
 bool script_run_file(Session *session, const char *path) {
     if (session->depth == MAX_LOAD_DEPTH)
-        return fail(&session->fault, (Span){0}, "this passes the limit of %d for the depth of load; does a script load itself?", MAX_LOAD_DEPTH);
+        return refuse(&session->fault, (Span){0}, "this passes the limit of %d for the depth of load; does a script load itself?", MAX_LOAD_DEPTH);
     g_autoptr(GString) text = file_read(path, NULL, &session->fault);
     if (!text)
         return false;
@@ -143,8 +143,8 @@ bool script_run_stdin(Session *session) {
     bool ok = true;
     while (ok && !session->quit && read_piece(piece) && !interrupt_pending())
         ok = text_decode(piece) ? feed_lines(session, &reader, piece->str)
-                                : fail(&session->fault, (Span){0}, "standard input is not text");
+                                : refuse(&session->fault, (Span){0}, "standard input is not text");
     if (ok && interrupt_pending())
-        ok = fail(&session->fault, (Span){0}, "interrupted");
+        ok = refuse(&session->fault, (Span){0}, "interrupted");
     return finish(session, &reader, ok);
 }

@@ -11,7 +11,8 @@ Session *session_new(void) {
                          .initial = options_default(),
                          .overrides = g_array_new(FALSE, FALSE, sizeof(Override)),
                          .sources = g_ptr_array_new_with_free_func((GDestroyNotify)source_free),
-                         .out = stdout};
+                         .out = stdout,
+                         .remarks = stderr};
     return session;
 }
 
@@ -90,7 +91,7 @@ Run *session_run(Session *session) {
 
 Run *session_existing_run(Session *session) {
     if (!session->run)
-        fail(&session->fault, (Span){0}, "there is no run yet; step or solve first");
+        refuse(&session->fault, (Span){0}, "there is no run yet; step or solve first");
     return session->run;
 }
 
@@ -101,11 +102,11 @@ const Trial *session_trial(Session *session, int k) {
     int last = MAX(run_position(run), 1);
     const Trial *trial = k <= last ? run_trial(run, k ? k : last) : NULL;
     if (!trial && interrupt_pending())
-        fail(&session->fault, (Span){0}, "interrupted");
+        refuse(&session->fault, (Span){0}, "interrupted");
     else if (!trial && k > last)
-        fail(&session->fault, (Span){0}, "there is no iteration %d: the run has made %d", k, run_position(run));
+        refuse(&session->fault, (Span){0}, "there is no iteration %d: the run has made %d", k, run_position(run));
     else if (!trial)
-        fail(&session->fault, (Span){0}, "this run ends at its start, without an iteration");
+        refuse(&session->fault, (Span){0}, "this run ends at its start, without an iteration");
     return trial;
 }
 
@@ -144,14 +145,14 @@ void say_json(GString *text) {
 }
 
 static void complain(const Session *session, const char *kind, Colour colour, Span span, const char *message) {
-    Style style = {.colour = session->style.colour && isatty(STDERR_FILENO)};
+    Style style = {.colour = session->style.colour && isatty(fileno(session->remarks))};
     g_autoptr(GString) text = g_string_new(NULL);
     if (kind)
         append_coloured(&style, text, colour, "%s: ", kind);
     g_string_append(text, message);
     g_autofree char *placed = span.source || !kind ? span_message(span, text->str) : g_strdup(text->str);
     g_string_printf(text, "%s\n", placed);
-    put(stderr, text->str);
+    put(session->remarks, text->str);
 }
 
 void remark(Session *session, const char *kind, Span span, const char *format, ...) {

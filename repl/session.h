@@ -31,6 +31,7 @@ typedef struct Session {
     int depth;          /* scripts in progress */
 
     FILE *out; /* for people: standard error, if standard output is for JSON */
+    FILE *remarks; /* for notes, warnings and errors */
     Style style;
     bool json, echo;
     bool (*pause)(struct Session *session); /* set while there is a prompt */

@@ -86,6 +86,8 @@ static void add_resolved(Solver *s, Proposal *proposal, const double *from, doub
     for (int k = 0; k < (s->subproblem.subspace ? 1 : MOST_ROUNDS); k++) {
         if (choose_held(m, from, diagonal, radius, held) == 0 && k > 0)
             break;
+        if (k == 0) /* also if no round passes, for the stopping test */
+            memcpy(proposal->held, held, (size_t)s->n * sizeof *held);
         double lambda = solve_for_rest(s, proposal, m->g, held, radius, tuned_theta(s));
         if (isnan(lambda))
             break;

@@ -12,7 +12,7 @@ bool parse_count(Parser *parser, const char *what, int most, int *count) {
     if (!parser_expect(parser, TOKEN_NUMBER, what))
         return false;
     if (token.number != floor(token.number) || token.number < 1 || token.number > most)
-        return fail(parser->fault, token.span, "%s is a whole number from 1 to %d", what, most);
+        return refuse(parser->fault, token.span, "%s is a whole number from 1 to %d", what, most);
     *count = (int)token.number;
     return true;
 }
@@ -23,7 +23,7 @@ char *parse_path(Session *session, Parser *parser) {
         return NULL;
     if (*token.name)
         return session_path(session, token.name);
-    fail(parser->fault, token.span, "the file name is empty");
+    refuse(parser->fault, token.span, "the file name is empty");
     return NULL;
 }
 
@@ -36,6 +36,6 @@ int parse_word(Parser *parser, const char *const *words) {
     }
     g_autofree char *all = g_strjoinv(", ", (char **)words);
     g_autofree char *hint = guess_hint(&guess, "");
-    fail(parser->fault, parser->token.span, "expected one of %s%s", all, hint);
+    refuse(parser->fault, parser->token.span, "expected one of %s%s", all, hint);
     return -1;
 }

@@ -21,7 +21,7 @@ static bool lacks_known_variable(const Node *node, const Node *parent, void *dat
 }
 
 static bool general_constraint(const Context *c, Span span) {
-    return fail(c->parser->fault, span,
+    return refuse(c->parser->fault, span,
                 "only bounds on single variables are supported, as in 0 <= x <= 1; for any other constraint, "
                 "substitute it or add a penalty to the objective");
 }
@@ -31,9 +31,9 @@ static bool check_target(const Context *c, const Item *item) {
     if (variable_rank(c, target) > 0)
         return true;
     if (target->kind != NODE_NAME && target->kind != NODE_ELEMENT)
-        return item->start ? fail(c->parser->fault, target->span, "expected the name of a variable") : general_constraint(c, item->span);
+        return item->start ? refuse(c->parser->fault, target->span, "expected the name of a variable") : general_constraint(c, item->span);
     const Definition *definition = definitions_find(&c->session->problem.definitions, target->name);
-    return fail(c->parser->fault, target->span, "'%s' is %s, not a variable; only single variables take bounds and starts. To make it one, say var %s",
+    return refuse(c->parser->fault, target->span, "'%s' is %s, not a variable; only single variables take bounds and starts. To make it one, say var %s",
                 target->name, !definition ? "a constant" : definition->body ? "defined by let" : "a column of the data", target->name);
 }
 
@@ -71,7 +71,7 @@ static bool parse_bound(const Context *c, Item *item) {
         return true;
     Token second = parser_advance(parser);
     if (first < TOKEN_LESS || second.kind < TOKEN_LESS || is_less(first) != is_less(second.kind))
-        return fail(parser->fault, second.span, "both signs must point the same way, as in 0 <= x <= 1");
+        return refuse(parser->fault, second.span, "both signs must point the same way, as in 0 <= x <= 1");
     relate(item, second.kind, parse_expression(parser), false);
     return !parser->fault->message;
 }
@@ -91,7 +91,7 @@ static bool check_item(Context *c, const Item *item) {
         if (!check_typed(c->session, values[k], item->loops, true))
             return false;
         if (values[k] && !visit_free_names(values[k], item->loops, lacks_known_variable, c))
-            return item->start ? fail(c->parser->fault, values[k]->span, "a start cannot depend on the variables")
+            return item->start ? refuse(c->parser->fault, values[k]->span, "a start cannot depend on the variables")
                                : general_constraint(c, item->span);
     }
     return true;

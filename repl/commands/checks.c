@@ -12,7 +12,7 @@ bool check_typed(Session *session, const Node *node, const Node *binder, bool st
     if (!check_formula(&session->problem.definitions, node, binder, &remarks, &session->fault))
         return false;
     if (remarks.bare_e && strict)
-        return fail(&session->fault, remarks.bare_e->span,
+        return refuse(&session->fault, remarks.bare_e->span,
                     "e is the constant 2.718... until it is declared: say var e for a variable, or write exp(1)");
     if (remarks.bare_e)
         remark(session, "note", remarks.bare_e->span, "e is the constant 2.718...; for a variable of that name, say var e");

@@ -12,7 +12,7 @@ static bool parse_names(Parser *parser, GPtrArray *names) {
         if (!parser_expect(parser, TOKEN_NAME, "a name for a column"))
             return false;
         if (g_ptr_array_find(names, name.name, NULL))
-            return fail(parser->fault, name.span, "two columns cannot both be called '%s'", name.name);
+            return refuse(parser->fault, name.span, "two columns cannot both be called '%s'", name.name);
         g_ptr_array_add(names, (void *)name.name);
     } while (parser_accept(parser, TOKEN_COMMA));
     return true;

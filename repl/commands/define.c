@@ -38,13 +38,13 @@ static const Node *parse_let_head(Parser *parser) {
                 return NULL;
             for (guint k = 0; k < parameters->len; k++)
                 if (((Node *)parameters->pdata[k])->name == parameter->name)
-                    fail(parser->fault, parameter->span, "two parameters are called '%s'", parameter->name);
+                    refuse(parser->fault, parameter->span, "two parameters are called '%s'", parameter->name);
             g_ptr_array_add(parameters, parameter);
         } while (!parser->fault->message && parser_accept(parser, TOKEN_COMMA));
         parser_expect(parser, TOKEN_CLOSE, "')'");
     }
     if (parameters->len > 0 && kind_of_call(name.name) != NODE_CALL)
-        fail(parser->fault, name.span, "'%s' is part of the language; choose another name", name.name);
+        refuse(parser->fault, name.span, "'%s' is part of the language; choose another name", name.name);
     return parser->fault->message ? NULL : head_new(parser, name, parameters);
 }
 
@@ -116,7 +116,7 @@ static const Node *parse_var_head(Parser *parser) {
         parser_expect(parser, TOKEN_CLOSE_SQUARE, "']'");
     }
     if (ranges->len > MAX_DIMENSIONS)
-        fail(parser->fault, name.span, "this passes the limit of %d indices for an array", MAX_DIMENSIONS);
+        refuse(parser->fault, name.span, "this passes the limit of %d indices for an array", MAX_DIMENSIONS);
     return parser->fault->message ? NULL : head_new(parser, name, ranges);
 }
 

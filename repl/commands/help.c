@@ -59,7 +59,7 @@ static bool describe(Session *session, GString *out, Token topic) {
     for (const Command *command = command_table; command->name; command++)
         guess_consider(&guess, command->name);
     g_autofree char *hint = guess_hint(&guess, "; help alone lists the commands");
-    return fail(&session->fault, topic.span, "there is no help on '%s'%s", topic.name, hint);
+    return refuse(&session->fault, topic.span, "there is no help on '%s'%s", topic.name, hint);
 }
 
 bool command_help(Session *session, Parser *parser) {

@@ -129,7 +129,7 @@ bool command_multistart(Session *session, Parser *parser) {
     if (!search.in || !run_allows(search.in, &search.settings, &session->fault))
         return false;
     if ((double)search.starts * search.in->n > MOST_KEPT_VALUES)
-        return fail(&session->fault, (Span){0}, "starts times variables passes the limit of %d", MOST_KEPT_VALUES);
+        return refuse(&session->fault, (Span){0}, "starts times variables passes the limit of %d", MOST_KEPT_VALUES);
     g_autoptr(GArray) minima = search.minima = g_array_new(FALSE, FALSE, sizeof(Minimum));
     g_autofree double *spread = search.spread = g_new0(double, search.in->n + 1);
     g_array_set_clear_func(minima, minimum_clear);

@@ -35,7 +35,7 @@ static bool set_goal(Session *session, Goal goal) {
 static bool set_objective(Session *session, Parser *parser, bool maximize) {
     const Node *formula = parse_expression(parser);
     if (formula && (parser->token.kind >= TOKEN_ASSIGN || parser_at_word(parser, "subject")))
-        return fail(parser->fault, parser->token.span,
+        return refuse(parser->fault, parser->token.span,
                     parser->token.kind == TOKEN_ASSIGN ? "the objective is a formula alone, with no '='; to name one, use let"
                                                        : "bounds go in a statement of their own, as in: bound 0 <= x <= 1");
     return formula && parser_expect_end(parser) &&

@@ -45,17 +45,17 @@ static int free_variable(const Instance *in, const Node *node, Fault *fault) {
     for (int i = 0; i < in->n; i++)
         if (in->position[i] == position)
             return i;
-    fail(fault, node->span, "this variable is fixed; name one that is free");
+    refuse(fault, node->span, "this variable is fixed; name one that is free");
     return -1;
 }
 
 static bool choose_view(const Instance *in, const Request *request, View *view, Fault *fault) {
     *view = (View){0, in->n > 1 && request->names != 1 ? 1 : -1, request->detail};
     if (in->n == 0)
-        return fail(fault, (Span){0}, "no variable is free, so there is nothing to draw");
+        return refuse(fault, (Span){0}, "no variable is free, so there is nothing to draw");
     for (int k = 0; k < request->names && !fault->message; k++)
         *(k ? &view->up : &view->across) = free_variable(in, request->name[k], fault);
-    return !fault->message && (view->across != view->up || fail(fault, request->name[1]->span, "name two different variables"));
+    return !fault->message && (view->across != view->up || refuse(fault, request->name[1]->span, "name two different variables"));
 }
 
 static Scene *solution_scene(const Run *run, const Request *request, Fault *fault) {
@@ -63,9 +63,9 @@ static Scene *solution_scene(const Run *run, const Request *request, Fault *faul
     const Node *name = request->name[0];
     const Variable *array = name ? layout_find(layout, name->name) : largest_array(layout);
     if (name && (request->names > 1 || name->kind != NODE_NAME || !array || array->dimensions == 0 || array->size == 0))
-        fail(fault, name->span, "plot solution takes the name of one array of the objective");
+        refuse(fault, name->span, "plot solution takes the name of one array of the objective");
     else if (layout->size == 0)
-        fail(fault, (Span){0}, "there are no variables to draw");
+        refuse(fault, (Span){0}, "there are no variables to draw");
     return fault->message ? NULL : plot_solution(run, array, request->detail);
 }
 
@@ -85,11 +85,11 @@ static Scene *make_scene(Session *session, Request request) {
         return plot == PLOT_PATH ? plot_path(run, view) : trial ? plot_region(run, trial, view) : NULL;
     }
     if (request.names > 0)
-        fail(fault, request.name[0]->span, "plot %s takes no variables", plot_words[plot]);
+        refuse(fault, request.name[0]->span, "plot %s takes no variables", plot_words[plot]);
     else if (plot == PLOT_FIT && !run->instance->objective.least_squares)
-        fail(fault, (Span){0}, "plot fit needs a fit, as in: fit y = a*t + b");
+        refuse(fault, (Span){0}, "plot fit needs a fit, as in: fit y = a*t + b");
     else if (plot == PLOT_CONVERGENCE && run_position(run) == 0)
-        fail(fault, (Span){0}, "there is no iteration to draw yet; step or solve first");
+        refuse(fault, (Span){0}, "there is no iteration to draw yet; step or solve first");
     return fault->message ? NULL : plot == PLOT_FIT ? plot_fit(run, fault) : plot_convergence(run);
 }
 
@@ -116,7 +116,7 @@ bool command_plot(Session *session, Parser *parser) {
     if (session->fault.message || !parser_expect_end(parser))
         return false;
     if (path && !is_picture_name(path))
-        return fail(&session->fault, file, "a picture's file name ends in .svg, .png or .pdf");
+        return refuse(&session->fault, file, "a picture's file name ends in .svg, .png or .pdf");
     request.detail = path ? FINE : COARSE;
     g_autoptr(Scene) scene = make_scene(session, request);
     if (scene && !path)

@@ -72,7 +72,7 @@ static bool rewind_to(Session *session, int k) {
         return false;
     run_rewind(session->run, k);
     if (session->run->finished)
-        return fail(&session->fault, (Span){0}, "interrupted after %d iterations of the way back", run_position(session->run));
+        return refuse(&session->fault, (Span){0}, "interrupted after %d iterations of the way back", run_position(session->run));
     settings.radius = session->radius_changed ? settings.radius : NAN;
     if (session->options_changed)
         run_configure(session->run, settings);
@@ -107,7 +107,7 @@ bool command_back(Session *session, Parser *parser) {
         return false;
     Run *run = session->run;
     if (!run)
-        return fail(&session->fault, (Span){0}, "there is no run to go back in; step or solve starts one");
+        return refuse(&session->fault, (Span){0}, "there is no run to go back in; step or solve starts one");
     if (!rewind_to(session, MAX(0, run_position(run) - count)) || (session->options.watch && !draw_watch(session)))
         return false;
     Result r = run_result(run);

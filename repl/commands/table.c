@@ -133,7 +133,7 @@ static bool rule_out_misspelling(const Session *session, const Parser *parser) {
     if (!guess.best && (next.kind == TOKEN_PLUS || next.kind == TOKEN_MINUS || next.kind == TOKEN_OPEN || next.kind == TOKEN_SUPERSCRIPT))
         return true;
     g_autofree char *hint = guess_hint(&guess, "; help lists the commands");
-    return fail(parser->fault, first.span, "unknown command or name '%s'%s", first.name, hint);
+    return refuse(parser->fault, first.span, "unknown command or name '%s'%s", first.name, hint);
 }
 
 /* With no command, an inequality is a bound, and a formula asks for its value. */
@@ -147,7 +147,7 @@ static bool run_bare(Session *session, Parser *parser, Span statement) {
         return command_bound(session, parser);
     }
     if (parser->token.kind == TOKEN_ASSIGN)
-        return fail(parser->fault, statement, "say what this is for: put start, bound (to fix a variable) or let before it");
+        return refuse(parser->fault, statement, "say what this is for: put start, bound (to fix a variable) or let before it");
     return parser_expect_end(parser) && show_value(session, formula);
 }
 

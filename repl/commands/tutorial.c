@@ -69,7 +69,7 @@ bool command_tutorial(Session *session, Parser *parser) {
     g_autofree char *folder = lessons_folder();
     g_autoptr(GPtrArray) files = lesson_files(folder);
     if (files->len == 0)
-        return fail(&session->fault, (Span){0}, "there are no lessons in %s", folder);
+        return refuse(&session->fault, (Span){0}, "there are no lessons in %s", folder);
     if (wanted.kind == TOKEN_EOF)
         return list_lessons(session, folder, files);
     for (guint k = 0; k < files->len; k++) {
@@ -77,7 +77,7 @@ bool command_tutorial(Session *session, Parser *parser) {
         if (wanted.name ? g_ascii_strcasecmp(wanted.name, name) == 0 : wanted.number == k + 1)
             return run_lesson(session, folder, files->pdata[k]);
     }
-    return fail(&session->fault, wanted.span, "there is no such lesson; tutorial alone lists them");
+    return refuse(&session->fault, wanted.span, "there is no such lesson; tutorial alone lists them");
 }
 
 bool command_pause(Session *session, Parser *parser) {

@@ -76,14 +76,14 @@ static bool check_width(const Reading *r, const Record *record) {
     bool spaced = r->format.separator == ANY_SPACE || r->format.separator == WIDE_SPACE;
     int columns = r->data->count;
     if (record->broken)
-        return fail(r->fault, (Span){0}, "%s, line %d: a quote is never closed", r->request.file, record->line);
+        return refuse(r->fault, (Span){0}, "%s, line %d: a quote is never closed", r->request.file, record->line);
     if (record->count > columns)
-        return fail(r->fault, (Span){0}, "%s, line %d, column %d: this row has %d cells, and the table %d columns%s", r->request.file,
+        return refuse(r->fault, (Span){0}, "%s, line %d, column %d: this row has %d cells, and the table %d columns%s", r->request.file,
                     record->line, columns + 1, record->count, columns,
                     r->format.separator == ',' ? "; is a comma part of a number or a text? Then put that in quotes" : "");
     /* Where a separator is missing too, there is no telling which value is. */
     if (spaced ? record->count < columns : (int)record->cells->len < columns && record_numbers(record) == 0)
-        return fail(r->fault, (Span){0}, "%s, line %d, column %d: this row has %d cells, and the table %d columns; write NA for a missing value",
+        return refuse(r->fault, (Span){0}, "%s, line %d, column %d: this row has %d cells, and the table %d columns; write NA for a missing value",
                     r->request.file, record->line, record->count + 1, record->count, columns);
     return true;
 }
@@ -111,11 +111,11 @@ static bool read_rows(Reading *r) {
             r->repeats++;
         else if (r->footer || (may_be_footer(r, &record) && is_last(r, &record)))
             r->footer_line = r->footer++ ? r->footer_line : record.line;
-        else if ((ok = check_width(r, &record) && (!interrupt_pending() || fail(r->fault, (Span){0}, "interrupted"))))
+        else if ((ok = check_width(r, &record) && (!interrupt_pending() || refuse(r->fault, (Span){0}, "interrupted"))))
             add_row(r, &record);
     }
     record_clear(&record);
-    return ok && (r->data->rows > 0 || fail(r->fault, (Span){0}, "%s has no rows of numbers", r->request.file));
+    return ok && (r->data->rows > 0 || refuse(r->fault, (Span){0}, "%s has no rows of numbers", r->request.file));
 }
 
 static bool shows(const Evidence *evidence, Decimal decimal) {
@@ -195,14 +195,14 @@ static bool check_format(const Reading *r, double lines) {
     const char *file = r->request.file;
     int names = (int)r->request.names->len;
     if (f->columns == 0)
-        return fail(r->fault, (Span){0}, "%s has no rows of numbers", file);
+        return refuse(r->fault, (Span){0}, "%s has no rows of numbers", file);
     if (lines * f->columns > MAX_DATA_CELLS)
-        return fail(r->fault, (Span){0}, "%s passes the limit of %d cells of data", file, MAX_DATA_CELLS);
+        return refuse(r->fault, (Span){0}, "%s passes the limit of %d cells of data", file, MAX_DATA_CELLS);
     if (!f->header && f->misfit_line && names != f->columns)
-        return fail(r->fault, (Span){0}, "%s: line %d has %d headings, but line %d has %d columns; is a comma part of a number? "
+        return refuse(r->fault, (Span){0}, "%s: line %d has %d headings, but line %d has %d columns; is a comma part of a number? "
                     "If not, name the columns with as", file, f->misfit_line, f->misfit_cells, f->first_line, f->columns);
     return names == 0 || names == f->columns ||
-           fail(r->fault, (Span){0}, "%s has %d columns from line %d on, but as gives %d names", file, f->columns, f->first_line, names);
+           refuse(r->fault, (Span){0}, "%s has %d columns from line %d on, but as gives %d names", file, f->columns, f->first_line, names);
 }
 
 static void make_columns(Reading *r, size_t lines) {

@@ -140,7 +140,7 @@ static GString *run_gnuplot(const char *script, int output, const char *output_p
     int messages;
     if (!g_spawn_async_with_pipes_and_fds(NULL, command, NULL, G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD, NULL, NULL, -1, output, -1,
                                           NULL, NULL, 0, &child, NULL, NULL, &messages, &error)) {
-        fail(fault, (Span){0}, "picture files need gnuplot, which cannot be run here; install it (on Debian: apt install gnuplot-nox), "
+        refuse(fault, (Span){0}, "picture files need gnuplot, which cannot be run here; install it (on Debian: apt install gnuplot-nox), "
                                "or leave out the file name to draw in the terminal");
         return NULL;
     }
@@ -159,7 +159,7 @@ static GString *run_gnuplot(const char *script, int output, const char *output_p
     GString *picture = made ? g_string_new_len(content, (gssize)length) : NULL;
     g_free(content);
     if (!made)
-        fail(fault, (Span){0}, "gnuplot %s, so no picture is written%s%s", interrupt_pending() ? "was interrupted" : "failed", *said ? ": " : "", g_strstrip(said));
+        refuse(fault, (Span){0}, "gnuplot %s, so no picture is written%s%s", interrupt_pending() ? "was interrupted" : "failed", *said ? ": " : "", g_strstrip(said));
     return picture;
 }
 
@@ -167,7 +167,7 @@ GString *render_file(const Scene *scene, const char *path, Fault *fault) {
     g_autoptr(GError) error = NULL;
     g_autofree char *folder = g_dir_make_tmp("trustbox-XXXXXX", &error);
     if (!folder) {
-        fail(fault, (Span){0}, "gnuplot needs a temporary folder: %s", error->message);
+        refuse(fault, (Span){0}, "gnuplot needs a temporary folder: %s", error->message);
         return NULL;
     }
     g_autofree char *script_path = g_build_filename(folder, "script", NULL);
@@ -178,7 +178,7 @@ GString *render_file(const Scene *scene, const char *path, Fault *fault) {
     if (output >= 0)
         close(output);
     else
-        fail(fault, (Span){0}, "cannot write in %s: %s", folder, strerror(errno));
+        refuse(fault, (Span){0}, "cannot write in %s: %s", folder, strerror(errno));
     g_unlink(script_path);
     g_unlink(output_path);
     g_rmdir(folder);

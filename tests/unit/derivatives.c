@@ -1,0 +1,189 @@
+/* Gradients and Hessians of random formulas, against differences of an evaluator of the test's
+   own, in extended precision. */
+#include "tests/unit/support.h"
+
+#include <float.h>
+#include <string.h>
+
+typedef long double Real;
+
+enum { VARIABLES = 3, MOST_NODES = 64, FORMULAS = 1500 };
+
+static Real reference(const char *name, Real a, Real b) {
+    const struct {
+        const char *name;
+        Real value;
+    } values[] = {
+        {"+", a + b}, {"-", a - b}, {"*", a * b}, {"/", a / b}, {"^", powl(a, b)}, {"pow", powl(a, b)},
+        {"exp", expl(a)}, {"log", logl(a)}, {"ln", logl(a)}, {"log10", log10l(a)}, {"log2", log2l(a)},
+        {"sqrt", sqrtl(a)}, {"abs", fabsl(a)}, {"erf", erfl(a)}, {"expm1", expm1l(a)}, {"log1p", log1pl(a)},
+        {"step", a >= 0}, {"exprel", expm1l(a) / a}, {"atan2", atan2l(a, b)}, {"hypot", hypotl(a, b)},
+        {"sin", sinl(a)}, {"cos", cosl(a)}, {"tan", tanl(a)}, {"cot", 1 / tanl(a)}, {"sec", 1 / cosl(a)},
+        {"csc", 1 / sinl(a)}, {"sinh", sinhl(a)}, {"cosh", coshl(a)}, {"tanh", tanhl(a)}, {"coth", 1 / tanhl(a)},
+        {"sech", 1 / coshl(a)}, {"csch", 1 / sinhl(a)}, {"asin", asinl(a)}, {"acos", acosl(a)}, {"atan", atanl(a)},
+        {"acot", atanl(1 / a)}, {"asec", acosl(1 / a)}, {"acsc", asinl(1 / a)}, {"asinh", asinhl(a)},
+        {"acosh", acoshl(a)}, {"atanh", atanhl(a)}, {"acoth", atanhl(1 / a)}, {"asech", acoshl(1 / a)},
+        {"acsch", asinhl(1 / a)}, {"min", fminl(a, b)}, {"max", fmaxl(a, b)}};
+    size_t k = 0;
+    while (k + 1 < G_N_ELEMENTS(values) && strcmp(values[k].name, name) != 0)
+        k++;
+    assert_string_equal(values[k].name, name);
+    return isfinite(a + b) ? values[k].value : NAN;
+}
+
+typedef struct Tree {
+    const char *name; /* NULL for a leaf */
+    int variable;     /* or -1 for a number */
+    double number;
+    const struct Tree *a, *b;
+} Tree;
+
+typedef struct {
+    uint64_t seed;
+    Tree nodes[MOST_NODES];
+    int count;
+    GString *text;
+} Grower;
+
+static const Tree *grow(Grower *g, int depth, Op forced) {
+    static const char *const operators[] = {"+", "-", "*", "/", "^"};
+    Tree *tree = &g->nodes[g->count++];
+    *tree = (Tree){.variable = pick(&g->seed, VARIABLES + 1) - 1};
+    if (depth == 0) {
+        tree->number = pick(&g->seed, 2) ? pick(&g->seed, 4) + 1 : uniform(&g->seed, 0.1, 2);
+        if (tree->variable < 0)
+            g_string_append_printf(g->text, "%.17g", tree->number);
+        else
+            g_string_append_c(g->text, "xyz"[tree->variable]);
+        return tree;
+    }
+    Op op = forced ? forced : pick(&g->seed, 3) ? OP_NUMBER : (Op)(OP_POW + pick(&g->seed, OP_MOD - OP_POW));
+    tree->name = op ? op_name(op) : operators[pick(&g->seed, 5)];
+    g_string_append_printf(g->text, "%s(", op ? tree->name : "");
+    tree->a = grow(g, depth - 1, OP_NUMBER);
+    if (!op || op_arity(op) == 2) {
+        g_string_append(g->text, op ? ", " : tree->name);
+        tree->b = grow(g, pick(&g->seed, depth), OP_NUMBER);
+    }
+    g_string_append_c(g->text, ')');
+    return tree;
+}
+
+static Real value(const Tree *tree, const Real *x) {
+    if (!tree->name)
+        return tree->variable < 0 ? tree->number : x[tree->variable];
+    return reference(tree->name, value(tree->a, x), tree->b ? value(tree->b, x) : 1);
+}
+
+/* ∂²/∂i∂j by central differences; with j < 0, ∂/∂i. */
+static Real difference(const Tree *tree, const double *at, int i, int j, Real h) {
+    Real sum = 0;
+    for (int si = -1; si <= 1; si += 2)
+        for (int sj = j < 0 ? 1 : -1; sj <= 1; sj += 2) {
+            Real x[VARIABLES] = {at[0], at[1], at[2]};
+            x[i] += si * h;
+            x[MAX(j, 0)] += j < 0 ? 0 : sj * h;
+            sum += si * sj * value(tree, x);
+        }
+    return sum / (j < 0 ? 2 * h : 4 * h * h);
+}
+
+/* Richardson's extrapolation. NaN near a kink, a pole or the edge of the domain. */
+static double derivative(const Tree *tree, const double *at, int i, int j) {
+    Real h = 2 * powl(LDBL_EPSILON, 0.2L);
+    Real coarse = difference(tree, at, i, j, 2 * h), fine = difference(tree, at, i, j, h);
+    return fabsl(coarse - fine) < 1e-4 * (1 + fabsl(fine)) ? (double)(fine + (fine - coarse) / 3) : NAN;
+}
+
+/* False if the reference is of no use at this point. */
+static bool compare_at(const Tree *tree, const char *text, const double *at) {
+    double f = (double)value(tree, (Real[]){at[0], at[1], at[2]}), wanted[VARIABLES][VARIABLES + 1];
+    for (int i = 0; i < VARIABLES; i++)
+        for (int j = -1; j <= i; j++) {
+            wanted[i][j + 1] = fabs(f) < 100 ? derivative(tree, at, i, j) : NAN;
+            if (isnan(wanted[i][j + 1]))
+                return false;
+        }
+    Session *session = session_with("minimize %s + 0*x*y*z", text);
+    Derivatives d = derivatives_at(session, at);
+    bool usable = vector_finite(VARIABLES * VARIABLES, d.dense); /* not so for sqrt(x - x) */
+    for (int i = 0; usable && i < VARIABLES; i++)
+        for (int j = -1; j <= i; j++) {
+            double got = j < 0 ? d.g[i] : d.dense[i * VARIABLES + j];
+            if (!(fabs(got - wanted[i][j + 1]) <= 1e-6 * (1 + fabs(got))) || !(fabs(d.f - f) < 1e-9))
+                fail_msg("%s at %g, %g, %g: derivative %d, %d is %g, not %g", text, at[0], at[1], at[2], i, j, got, wanted[i][j + 1]);
+        }
+    arena_clear(&d.arena);
+    session_free(session);
+    return usable;
+}
+
+static void random_formulas_over_every_function(void **state) {
+    (void)state;
+    int compared[OP_COUNT] = {0};
+    Grower g = {.seed = 1, .text = g_string_new(NULL)};
+    for (int k = 0; k < FORMULAS; k++) {
+        Op op = (Op)(OP_POW + k % (OP_MOD - OP_POW));
+        g.count = 0;
+        g_string_truncate(g.text, 0);
+        const Tree *tree = grow(&g, 1 + pick(&g.seed, 4), op);
+        bool done = false;
+        for (int attempt = 0; attempt < 4 && !done; attempt++)
+            done = compare_at(tree, g.text->str, (double[]){uniform(&g.seed, -2, 2), uniform(&g.seed, -1, 2), uniform(&g.seed, 0, 1)});
+        compared[op] += done;
+    }
+    g_string_free(g.text, TRUE);
+    for (int op = OP_POW; op < OP_MOD; op++)
+        assert_true(compared[op] >= 8);
+}
+
+/* Where libmatheval by itself is wrong, or gives NaN. */
+static void traps_have_the_right_values(void **state) {
+    (void)state;
+    const struct {
+        const char *formula;
+        double x, f, g, h;
+    } rows[] = {
+        {"x²+1", 3, 10, 6, 2},
+        {"2^3^2*x", 1, 512, 512, 0},
+        {"asinh(x)", 2, asinh(2), 1 / sqrt(5), -2 / pow(5, 1.5)},
+        {"acoth(x)", 2, atanh(0.5), -1.0 / 3, 4.0 / 9},
+        {"x^three", -2, -8, 12, -12},
+        {"x^(three - 1)", 0, 0, 0, 2},
+        {"x^1.23456789", 2, pow(2, 1.23456789), 1.23456789 * pow(2, 0.23456789), 1.23456789 * 0.23456789 * pow(2, -0.76543211)},
+        {"0^x", 2, 0, 0, 0},
+        {"x^2 + sqrt(two - 2)", 3, 9, 6, 2},
+        {"sqrt(0*x) + (0*x)^0.3", 3, 0, 0, 0},
+        {"abs(x)^(7/3)", 0, 0, 0, 0},
+        {"abs(x)^2", 0, 0, 0, 2},
+        {"tanh(x)", 800, 1, 0, 0},
+        {"sech(x)", 400, 2 * exp(-400), -2 * exp(-400), 2 * exp(-400)},
+        {"log(1 + exp(x))", 400, 400, 1, exp(-400)},
+        {"log(2 + exp(x))", 400, 400, 1, 0},
+        {"1/(1 + exp(x))", 800, 0, 0, 0},
+        {"1/x", 1e-100, 1e100, -1e200, 2e300},
+        {"2^x", 1, 2, 2 * G_LN2, 2 * G_LN2 * G_LN2},
+        {"0.123456789012345*x^2", 1, 0.123456789012345, 0.24691357802469, 0.24691357802469},
+        {"delta*ln2*x", 1, 35, 35, 0},
+        {"erf(x)", 0, 0, 2 / sqrt(G_PI), 0},
+        {"exprel(x)", 0, 1, 0.5, 1.0 / 3},
+        {"exprel(x)", 1e-9, 1 + 0.5e-9, 0.5 + 1e-9 / 3, 1.0 / 3 + 0.25e-9},
+    };
+    for (size_t k = 0; k < G_N_ELEMENTS(rows); k++) {
+        Session *session = session_with("let three = 3; minimize %s + 0*(two + delta + ln2); bound two = 2, delta = 5, ln2 = 7", rows[k].formula);
+        Derivatives d = derivatives_at(session, &rows[k].x);
+        assert_near(d.f, rows[k].f, 4e-15 * fabs(rows[k].f));
+        assert_near(d.g[0], rows[k].g, 4e-15 * fabs(rows[k].g));
+        assert_near(d.dense[0], rows[k].h, 4e-15 * fabs(rows[k].h));
+        arena_clear(&d.arena);
+        session_free(session);
+    }
+}
+
+int test_derivatives(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(random_formulas_over_every_function),
+        cmocka_unit_test(traps_have_the_right_values),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
