@@ -86,7 +86,8 @@ static double denominator_of(double x) {
 static void write_factor(GString *out, Atom atom) {
     double q = denominator_of(atom.power);
     g_string_append(out, out->len ? "*" : "");
-    g_string_append_printf(out, atom.kind == ATOM_POWER && atom.power != 1 ? "(%s)" : "%s", atom.text);
+    g_string_append_printf(out, atom.kind == ATOM_POWER && atom.power != 1 ? "(%s)" : "%s",
+                           atom.text);
     if (q > 1)
         g_string_append_printf(out, "^(%.0f/%.0f)", atom.power * q, q);
     else if (atom.power != 1)
@@ -102,7 +103,8 @@ static void write_monomial(GString *out, const Monomial *term) {
     for (int k = 0; k < term->count; k++) {
         Atom atom = term->atoms[k];
         divisors += atom.power < 0;
-        write_factor(atom.power < 0 ? below : above, (Atom){atom.text, atom.kind, fabs(atom.power)});
+        write_factor(atom.power < 0 ? below : above,
+                     (Atom){atom.text, atom.kind, fabs(atom.power)});
     }
     g_string_append(out, above->len ? above->str : "1");
     if (divisors > 0)
@@ -143,7 +145,9 @@ static Monomial as_monomial(Algebra *a, const Sum *sum) {
 
 static void include_atom(Algebra *a, Monomial *term, Atom atom) {
     int k = 0;
-    while (k < term->count && (term->atoms[k].kind < atom.kind || (term->atoms[k].kind == atom.kind && strcmp(term->atoms[k].text, atom.text) < 0)))
+    while (k < term->count &&
+           (term->atoms[k].kind < atom.kind ||
+            (term->atoms[k].kind == atom.kind && strcmp(term->atoms[k].text, atom.text) < 0)))
         k++;
     Atom *place = term->atoms + k;
     if (k < term->count && place->text == atom.text) {
@@ -162,7 +166,9 @@ static void include_atom(Algebra *a, Monomial *term, Atom atom) {
 static Monomial times_power(Algebra *a, Monomial term, Monomial factor, double power) {
     term.coefficient *= pow(factor.coefficient, power);
     for (int k = 0; k < factor.count; k++)
-        include_atom(a, &term, (Atom){factor.atoms[k].text, factor.atoms[k].kind, factor.atoms[k].power * power});
+        include_atom(
+            a, &term,
+            (Atom){factor.atoms[k].text, factor.atoms[k].kind, factor.atoms[k].power * power});
     return term;
 }
 
@@ -181,25 +187,31 @@ static Monomial single_atom(Algebra *a, const Sum *sum) {
     Monomial term = as_monomial(a, sum);
     if (term.count == 0 && term.coefficient >= 0 && denominator_of(term.coefficient) == 1)
         return atom_of(a, ATOM_CONSTANT, text_of(sum));
-    bool single = term.coefficient == 1 && term.count == 1 && term.atoms[0].power == 1 && term.atoms[0].kind != ATOM_POWER;
+    bool single = term.coefficient == 1 && term.count == 1 && term.atoms[0].power == 1 &&
+                  term.atoms[0].kind != ATOM_POWER;
     return single ? term : bracketed(a, sum);
 }
 
 static Sum *power(Algebra *a, const Sum *base, const Sum *exponent) {
     Monomial p = as_monomial(a, exponent), one = {.coefficient = 1};
     if (p.count > 0)
-        return sum_of(a, atom_of(a, ATOM_POWER, g_strconcat(single_atom(a, base).atoms[0].text, "^", single_atom(a, exponent).atoms[0].text, NULL)));
+        return sum_of(a, atom_of(a, ATOM_POWER,
+                                 g_strconcat(single_atom(a, base).atoms[0].text, "^",
+                                             single_atom(a, exponent).atoms[0].text, NULL)));
     if (a->expand && base->len > 1 && (p.coefficient == 2 || p.coefficient == 3))
         return product(a, base, p.coefficient == 2 ? base : product(a, base, base));
     bool whole = p.coefficient == floor(p.coefficient);
-    return sum_of(a, times_power(a, one, whole ? as_monomial(a, base) : single_atom(a, base), p.coefficient));
+    return sum_of(
+        a, times_power(a, one, whole ? as_monomial(a, base) : single_atom(a, base), p.coefficient));
 }
 
 static Sum *call(Algebra *a, Op op, const Sum *first, const Sum *second) {
     g_autofree char *left = text_of(first);
     g_autofree char *right = second ? text_of(second) : NULL;
     const char *name = op == OP_EXPREL1 ? "exprel'" : op == OP_EXPREL2 ? "exprel''" : op_name(op);
-    return sum_of(a, atom_of(a, ATOM_FUNCTION, g_strdup_printf("%s(%s%s%s)", name, left, right ? ", " : "", right ? right : "")));
+    return sum_of(a, atom_of(a, ATOM_FUNCTION,
+                             g_strdup_printf("%s(%s%s%s)", name, left, right ? ", " : "",
+                                             right ? right : "")));
 }
 
 static Sum *normal_form(Algebra *a, const Graph *graph) {
@@ -207,11 +219,13 @@ static Sum *normal_form(Algebra *a, const Graph *graph) {
         return sum_of(a, (Monomial){.coefficient = graph->number});
     if (!graph->a) {
         const char *name = (graph->has_input ? a->inputs : a->constants)->pdata[(int)graph->number];
-        return sum_of(a, atom_of(a, graph->has_input ? ATOM_VARIABLE : ATOM_CONSTANT, g_strdup(name)));
+        return sum_of(a,
+                      atom_of(a, graph->has_input ? ATOM_VARIABLE : ATOM_CONSTANT, g_strdup(name)));
     }
     Sum *left = normal_form(a, graph->a);
     if (!graph->b)
-        return graph->op == OP_NEGATE ? product(a, sum_of(a, (Monomial){.coefficient = -1}), left) : call(a, graph->op, left, NULL);
+        return graph->op == OP_NEGATE ? product(a, sum_of(a, (Monomial){.coefficient = -1}), left)
+                                      : call(a, graph->op, left, NULL);
     Sum *right = normal_form(a, graph->b);
     if (graph->op == OP_MULTIPLY || graph->op == OP_TIMES)
         return product(a, left, right);
@@ -220,12 +234,19 @@ static Sum *normal_form(Algebra *a, const Graph *graph) {
     if (graph->op != OP_ADD && graph->op != OP_SUBTRACT)
         return graph->op == OP_POW ? power(a, left, right) : call(a, graph->op, left, right);
     for (guint k = 0; k < right->len; k++)
-        add_term(left, times_power(a, *term_at(right, k), (Monomial){.coefficient = graph->op == OP_ADD ? 1 : -1}, 1));
+        add_term(left, times_power(a, *term_at(right, k),
+                                   (Monomial){.coefficient = graph->op == OP_ADD ? 1 : -1}, 1));
     return left;
 }
 
-static char *written(const Graph *graph, const GPtrArray *inputs, const GPtrArray *constants, bool expand) {
-    Algebra a = {inputs, constants, expand, 0, g_string_chunk_new(1024), g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref)};
+static char *written(const Graph *graph, const GPtrArray *inputs, const GPtrArray *constants,
+                     bool expand) {
+    Algebra a = {inputs,
+                 constants,
+                 expand,
+                 0,
+                 g_string_chunk_new(1024),
+                 g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref)};
     bool negative = graph->op == OP_NEGATE; /* the sign goes to each term */
     Sum *sum = normal_form(&a, negative ? graph->a : graph);
     for (guint k = 0; negative && k < sum->len; k++)

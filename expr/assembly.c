@@ -6,9 +6,9 @@
 
 struct Assembly {
     const Program *program;
-    int size;  /* of the array that the blocks add into */
-    int order; /* of W: the free variables, then the inner slots */
-    int *slot; /* of each row of W */
+    int size;                     /* of the array that the blocks add into */
+    int order;                    /* of W: the free variables, then the inner slots */
+    int *slot;                    /* of each row of W */
     int *start, *column, *source; /* W off its diagonal, and the entry that each value comes from */
     GArray *doubled; /* (row, entry) where two inputs of an instance are the same slot */
     Elimination *elimination;
@@ -30,7 +30,9 @@ static Block *block_at(const Program *program, guint b) {
 static int meetings_of(const Block *block, struct Pair pair) {
     if (pair.i == pair.j)
         return 0;
-    return slots_uniform(block->inputs[pair.i]) && slots_uniform(block->inputs[pair.j]) ? 1 : block->count;
+    return slots_uniform(block->inputs[pair.i]) && slots_uniform(block->inputs[pair.j])
+               ? 1
+               : block->count;
 }
 
 static bool list_meetings(const Program *program, Meetings *m) {
@@ -98,7 +100,8 @@ static void give_entries(Program *program, const int *entry, bool *curved) {
             for (int k = 0; !count && curved && k < block->count; k++)
                 curved[slot_at(entries[p], k)] = true;
         }
-        block->entries = program_keep(program, entries, (size_t)block->shape->pair_count * sizeof(Slots));
+        block->entries =
+            program_keep(program, entries, (size_t)block->shape->pair_count * sizeof(Slots));
     }
 }
 
@@ -135,7 +138,8 @@ static void make_rows(Assembly *a, const Meetings *m, int distinct, const int *r
 
 static Hessian pattern_of_w(const Assembly *a) {
     static const int no_rows[] = {0};
-    return (Hessian){.n = a->order, .off = {a->order, a->start, a->column, NULL}, .sums = {.start = no_rows}};
+    return (Hessian){
+        .n = a->order, .off = {a->order, a->start, a->column, NULL}, .sums = {.start = no_rows}};
 }
 
 Assembly *assembly_new(Program *program, int n, const int *position) {
@@ -163,7 +167,8 @@ Assembly *assembly_new(Program *program, int n, const int *position) {
     make_rows(a, &meetings, distinct, row, curved);
     g_free(meetings.low);
     g_free(meetings.high);
-    if (inner && !(a->elimination = elimination_new(program, n, row, curved + program->variables, pattern_of_w(a).off)))
+    if (inner && !(a->elimination = elimination_new(program, n, row, curved + program->variables,
+                                                    pattern_of_w(a).off)))
         g_clear_pointer(&a, assembly_free);
     return a;
 }

@@ -25,18 +25,23 @@ static bool unknown_function(const Definitions *definitions, const Node *call, F
         if (definition->body && definition->head->count > 0)
             guess_consider(&guess, definition->name);
     }
-    g_autofree char *inverse = g_str_has_prefix(call->name, "arc") ? g_strconcat("a", call->name + 3, NULL) : NULL;
+    g_autofree char *inverse =
+        g_str_has_prefix(call->name, "arc") ? g_strconcat("a", call->name + 3, NULL) : NULL;
     if (inverse && is_builtin_function(inverse))
         guess.best = inverse;
     const Definition *other = definitions_find(definitions, call->name);
-    bool indexed = other && (other->body ? other->body->kind == NODE_LIST : other->rows || other->head->count);
-    g_autofree char *advice = g_strdup_printf(
-        indexed ? "; an element is written %s[...]" : "; write %s*(...) to multiply, or define it first with let", call->name);
+    bool indexed =
+        other && (other->body ? other->body->kind == NODE_LIST : other->rows || other->head->count);
+    g_autofree char *advice =
+        g_strdup_printf(indexed ? "; an element is written %s[...]"
+                                : "; write %s*(...) to multiply, or define it first with let",
+                        call->name);
     g_autofree char *hint = guess_hint(&guess, advice);
     Span name = {call->span.source, call->span.start, call->span.start + (int)strlen(call->name)};
     bool starts_with_name = g_str_has_prefix(name.source->text + name.start, call->name);
     fault->provisional = true;
-    return refuse(fault, starts_with_name ? name : call->span, "unknown function '%s'%s", call->name, hint);
+    return refuse(fault, starts_with_name ? name : call->span, "unknown function '%s'%s",
+                  call->name, hint);
 }
 
 bool check_call(const Definitions *definitions, const Node *call, Fault *fault) {
@@ -52,7 +57,7 @@ bool check_call(const Definitions *definitions, const Node *call, Fault *fault) 
     else
         return unknown_function(definitions, call, fault);
     return call->count == wanted || refuse(fault, call->span, "'%s' takes %d argument%s, not %d",
-                                         call->name, wanted, wanted == 1 ? "" : "s", call->count);
+                                           call->name, wanted, wanted == 1 ? "" : "s", call->count);
 }
 
 typedef struct {

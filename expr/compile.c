@@ -35,15 +35,18 @@ static bool lay_out(Expansion *x, const char *name, const Node *ranges, Span spa
     for (int d = 0; d < variable.dimensions; d++) {
         const Node *range = ranges->args[d];
         Term *first = lower_whole(x, &x->root, range->args[0], "the size of an array");
-        Term *last = first ? lower_whole(x, &x->root, range->args[1], "the size of an array") : NULL;
+        Term *last =
+            first ? lower_whole(x, &x->root, range->args[1], "the size of an array") : NULL;
         if (!last)
             return false;
         double length = fmax(0, last->number - first->number + 1);
         size *= length;
         if (!(fmax(size, length) + x->layout->size <= MAX_VARIABLES))
-            return refuse(x->fault, range->span, "this passes the limit of %d variables", MAX_VARIABLES);
+            return refuse(x->fault, range->span, "this passes the limit of %d variables",
+                          MAX_VARIABLES);
         if (fabs(first->number) > 1e9)
-            return refuse(x->fault, span, "an array's first index must be within the limit of ±1e9");
+            return refuse(x->fault, span,
+                          "an array's first index must be within the limit of ±1e9");
         variable.first[d] = (int)first->number;
         variable.length[d] = (int)length;
     }
@@ -76,7 +79,8 @@ Program *compile_objective(Expansion *x, const Node *objective, double sign) {
     if (!add_to_objective(x, objective, sign))
         return NULL;
     Program *program = x->program;
-    program->least_squares = objective->kind == NODE_SUM && objective->args[0]->args[0]->kind == NODE_ROWS;
+    program->least_squares =
+        objective->kind == NODE_SUM && objective->args[0]->args[0]->kind == NODE_ROWS;
     x->program = program_new(x->layout->size);
     g_hash_table_remove_all(x->cache); /* it names slots of that program */
     return program;
@@ -98,7 +102,7 @@ static bool assign_table(Expansion *x, const Assignment *a, const Table *table) 
     if (!fits) {
         g_autofree char *ranges = variable_ranges(variable);
         return refuse(x->fault, a->value->span, "these %d values do not fit %s, which has %d",
-                    table->extent.size, ranges, variable->size);
+                      table->extent.size, ranges, variable->size);
     }
     for (int k = 0; k < variable->size; k++) {
         if (isnan(table->values[k]))
@@ -111,8 +115,11 @@ static bool assign_table(Expansion *x, const Assignment *a, const Table *table) 
 static bool assign(Expansion *x, const Frame *frame, void *data) {
     const Assignment *a = data;
     bool whole = a->target->kind == NODE_NAME;
-    const Table *table = whole && (a->value->kind == NODE_LIST || (a->value->kind == NODE_NAME && !frame_binding(frame, a->value->name)))
-                             ? table_of(x, a->value) : NULL;
+    const Table *table =
+        whole && (a->value->kind == NODE_LIST ||
+                  (a->value->kind == NODE_NAME && !frame_binding(frame, a->value->name)))
+            ? table_of(x, a->value)
+            : NULL;
     if (table)
         return assign_table(x, a, table);
     Slots slots = {.first = a->variable->offset, .stride = 1};
@@ -134,12 +141,15 @@ static bool assign(Expansion *x, const Frame *frame, void *data) {
 bool compile_assignment(Expansion *x, const Node *target, const Node *value, const Node *loops,
                         double *values) {
     if (!names_variable(x->setup.definitions, target->name))
-        return refuse(x->fault, target->span, "'%s' is not a variable: it has been given a value", target->name);
+        return refuse(x->fault, target->span, "'%s' is not a variable: it has been given a value",
+                      target->name);
     Assignment a = {target, value, variable_of(x, target), NULL};
     a.values = values;
     if (a.variable && loops && target->kind == NODE_NAME && a.variable->dimensions > 0)
-        return refuse(x->fault, target->span, "with a for clause, name an element, as in %s[i]", target->name);
-    return a.variable && (loops ? frame_loop(x, &x->root, loops, assign, &a) : assign(x, &x->root, &a));
+        return refuse(x->fault, target->span, "with a for clause, name an element, as in %s[i]",
+                      target->name);
+    return a.variable &&
+           (loops ? frame_loop(x, &x->root, loops, assign, &a) : assign(x, &x->root, &a));
 }
 
 int compile_position(Expansion *x, const Node *node) {
@@ -165,7 +175,9 @@ bool compile_value(Expansion *x, const Node *node, double *value) {
 
 const double *compile_entries(Expansion *x, const Node *node, int *count) {
     const Table *table = node->kind == NODE_ELEMENT ? NULL : table_of(x, node);
-    const Variable *array = table ? &table->extent : node->kind == NODE_NAME ? layout_find(x->layout, node->name) : NULL;
+    const Variable *array = table                     ? &table->extent
+                            : node->kind == NODE_NAME ? layout_find(x->layout, node->name)
+                                                      : NULL;
     if (!array || array->dimensions == 0)
         return NULL;
     *count = array->size;

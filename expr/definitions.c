@@ -69,13 +69,15 @@ static bool is_bound(const Scope *scope, const char *name) {
 
 static bool walk(const Node *node, const Node *parent, const Scope *scope, NameVisitor visitor,
                  void *data) {
-    bool free_name = node->kind == NODE_NAME ? !is_bound(scope, node->name)
-                                             : node->kind == NODE_ELEMENT || node->kind == NODE_CALL;
+    bool free_name = node->kind == NODE_NAME
+                         ? !is_bound(scope, node->name)
+                         : node->kind == NODE_ELEMENT || node->kind == NODE_CALL;
     if (free_name && !visitor(node, parent, data))
         return false;
     if (node->kind == NODE_SUM || node->kind == NODE_PRODUCT)
         return walk(node->args[0], node, scope, visitor, data) &&
-               walk(node->args[1], node, &(Scope){node->args[0], node->args[0]->count, scope}, visitor, data);
+               walk(node->args[1], node, &(Scope){node->args[0], node->args[0]->count, scope},
+                    visitor, data);
     for (int k = 0; k < node->count; k++) {
         Scope inner = {node, k, scope}; /* a range sees the indices before it */
         if (!walk(node->args[k], node, node->kind == NODE_LOOPS ? &inner : scope, visitor, data))
@@ -104,8 +106,8 @@ static bool follow(const Node *node, const Node *parent, void *data) {
     if (is_call && (!definition || !definition->body || definition->head->count == 0))
         return true;
     if (!is_call && g_hash_table_contains(search->open, node->name))
-        return refuse(search->fault, node->span, "'%s' is defined in terms of itself (a circular let)",
-                    node->name);
+        return refuse(search->fault, node->span,
+                      "'%s' is defined in terms of itself (a circular let)", node->name);
     if (!g_hash_table_add(search->seen, (void *)node->name))
         return true;
     g_ptr_array_add(search->found, (void *)node);
@@ -114,8 +116,8 @@ static bool follow(const Node *node, const Node *parent, void *data) {
     search->depth += definition->body->height + 1;
     if (search->depth > MAX_EXPANSION_DEPTH)
         return refuse(search->fault, node->span,
-                    "with every let written out, this passes the limit of %d levels of nesting",
-                    MAX_EXPANSION_DEPTH);
+                      "with every let written out, this passes the limit of %d levels of nesting",
+                      MAX_EXPANSION_DEPTH);
     g_hash_table_add(search->open, (void *)node->name);
     bool ok = visit_free_names(definition->body, definition->head, follow, search);
     g_hash_table_remove(search->open, node->name);
@@ -148,8 +150,10 @@ bool names_include(const GPtrArray *names, const char *name) {
 static int by_name(const void *a, const void *b) {
     const char *left = (*(Node *const *)a)->name, *right = (*(Node *const *)b)->name;
     size_t stem = strcspn(left, "0123456789");
-    bool numbered = strncmp(left, right, stem) == 0 && g_ascii_isdigit(left[stem]) && g_ascii_isdigit(right[stem]);
-    return numbered && strlen(left) != strlen(right) ? (int)strlen(left) - (int)strlen(right) : strcmp(left, right);
+    bool numbered = strncmp(left, right, stem) == 0 && g_ascii_isdigit(left[stem]) &&
+                    g_ascii_isdigit(right[stem]);
+    return numbered && strlen(left) != strlen(right) ? (int)strlen(left) - (int)strlen(right)
+                                                     : strcmp(left, right);
 }
 
 void names_sort(GPtrArray *names) {

@@ -80,18 +80,20 @@ static const Graph *add_product(Pool *pool, const Graph *sum, Op times, const Gr
 }
 
 /* Adds to `out` all that flows through cut a, given the derivatives u of every cut. */
-static void chain(const Derivation *d, const Piece *piece, Op times, int a,
-                  const Graph **const *u, const Graph **out) {
+static void chain(const Derivation *d, const Piece *piece, Op times, int a, const Graph **const *u,
+                  const Graph **out) {
     int n = d->n;
     for (int k = 0; k < n + packed(n, 0); k++)
         out[k] = add_product(d->pool, out[k], times, piece->partials[a], u[a][k]);
     for (int j = 0; j < n; j++) {
         const Graph *slope = graph_number(d->pool, 0); /* ∂fₐ/∂xⱼ */
         for (int b = 0; b < piece->cuts; b++)
-            slope = add_product(d->pool, slope, times,
-                                piece->partials[piece->cuts + packed(MAX(a, b), MIN(a, b))], u[b][j]);
+            slope =
+                add_product(d->pool, slope, times,
+                            piece->partials[piece->cuts + packed(MAX(a, b), MIN(a, b))], u[b][j]);
         for (int i = j; i < n; i++)
-            out[n + packed(i, j)] = add_product(d->pool, out[n + packed(i, j)], times, slope, u[a][i]);
+            out[n + packed(i, j)] =
+                add_product(d->pool, out[n + packed(i, j)], times, slope, u[a][i]);
     }
 }
 

@@ -18,8 +18,8 @@ typedef struct {
 struct Elimination {
     const Program *program;
     int n, inner, kept;
-    int *sequence;  /* the inner slots, each after those that it reads */
-    int *renumber;  /* an inner slot's row of A, or -1 if it is eliminated */
+    int *sequence; /* the inner slots, each after those that it reads */
+    int *renumber; /* an inner slot's row of A, or -1 if it is eliminated */
     bool *curved;
     int *first_slope; /* of each inner block */
     double *slopes;
@@ -64,10 +64,12 @@ static void start_row(Rows *rows, int row) {
 }
 
 static bool too_large(const Elimination *e) {
-    return e->work > most_work || MAX(MAX(e->p.used, e->t.used), MAX(e->g.used, e->a.used)) > MAX_HESSIAN_ENTRIES;
+    return e->work > most_work ||
+           MAX(MAX(e->p.used, e->t.used), MAX(e->g.used, e->a.used)) > MAX_HESSIAN_ENTRIES;
 }
 
-static void add_row(Elimination *e, Rows *to, int row, double weight, const Rows *from, int source) {
+static void add_row(Elimination *e, Rows *to, int row, double weight, const Rows *from,
+                    int source) {
     if (too_large(e))
         return;
     e->work += from->end[source] - from->begin[source];
@@ -91,7 +93,8 @@ static void find_gradients(Elimination *e, bool choose) {
         for (int link = e->link_start[s]; link < e->link_start[s + 1]; link++)
             add_gradient(e, &e->p, s, e->slopes[e->link_slope[link]], e->link_input[link]);
         if (choose)
-            e->renumber[s] = e->n > SMALL_PROBLEM && e->p.end[s] - e->p.begin[s] >= LONG_GRADIENT ? 0 : -1;
+            e->renumber[s] =
+                e->n > SMALL_PROBLEM && e->p.end[s] - e->p.begin[s] >= LONG_GRADIENT ? 0 : -1;
         start_row(&e->g, s);
         for (int at = e->p.begin[s]; e->renumber[s] >= 0 && at < e->p.end[s]; at++)
             if (e->p.column[at] < e->n)
@@ -230,7 +233,8 @@ static void find_sums_pattern(Elimination *e) {
     e->w.sums = (Sparse){e->kept, start, column, NULL};
 }
 
-Elimination *elimination_new(const Program *program, int n, const int *row, const bool *curved, Sparse off) {
+Elimination *elimination_new(const Program *program, int n, const int *row, const bool *curved,
+                             Sparse off) {
     if (too_many_slopes(program))
         return NULL;
     Elimination *e = g_new0(Elimination, 1);
@@ -264,9 +268,10 @@ Elimination *elimination_new(const Program *program, int n, const int *row, cons
 void elimination_free(Elimination *e) {
     if (!e)
         return;
-    const void *arrays[] = {e->sequence,   e->renumber,   e->curved,     e->first_slope, e->slopes,
-                            e->link_start, e->link_input, e->link_slope, e->w.diagonal,  e->w.off.value,
-                            e->diagonal,   e->where,      e->w.sums.start, e->w.sums.column};
+    const void *arrays[] = {e->sequence,     e->renumber,     e->curved,     e->first_slope,
+                            e->slopes,       e->link_start,   e->link_input, e->link_slope,
+                            e->w.diagonal,   e->w.off.value,  e->diagonal,   e->where,
+                            e->w.sums.start, e->w.sums.column};
     for (size_t k = 0; k < G_N_ELEMENTS(arrays); k++)
         g_free((void *)arrays[k]);
     rows_clear(&e->p);

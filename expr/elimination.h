@@ -13,7 +13,8 @@ typedef struct Elimination Elimination;
 
 /* `row` gives each slot's row of W, or -1; `curved` says which inner slots have a diagonal
    entry; `off` is the pattern of the rest. NULL if the Hessian passes its limit. */
-Elimination *elimination_new(const Program *program, int n, const int *row, const bool *curved, Sparse off);
+Elimination *elimination_new(const Program *program, int n, const int *row, const bool *curved,
+                             Sparse off);
 void elimination_free(Elimination *e);
 Hessian elimination_pattern(const Elimination *e);
 void elimination_keep_slope(Elimination *e, int block, int input, Column slope);

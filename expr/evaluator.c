@@ -75,7 +75,8 @@ static const Tape *run_block(const Evaluator *e, Lane *lane, const Block *block,
     for (int k = 0; k < block->shape->inputs; k++) {
         inputs[k].value = gather(e->value, block->inputs[k], block->count, lane->gathered[k]);
         if (pass.errors)
-            inputs[k].error = gather(e->error, block->inputs[k], block->count, lane->gathered[MOST_INPUTS + k]);
+            inputs[k].error =
+                gather(e->error, block->inputs[k], block->count, lane->gathered[MOST_INPUTS + k]);
     }
     const Tape *tape = block->shape->tapes[pass.tape];
     tape_run(tape, &lane->machine, block->count, inputs, block->constants, pass.errors);
@@ -83,7 +84,8 @@ static const Tape *run_block(const Evaluator *e, Lane *lane, const Block *block,
 }
 
 /* Adds a block's derivatives to the lane's sums. `weight` is NULL for a term of f. */
-static void hand_back(Lane *lane, const Block *block, const Tape *tape, Pass pass, const Bounded *weight) {
+static void hand_back(Lane *lane, const Block *block, const Tape *tape, Pass pass,
+                      const Bounded *weight) {
     const Shape *shape = block->shape;
     int pairs = pass.tape >= TAPE_HESSIAN ? shape->pair_count : 0;
     for (int k = 0; k < shape->inputs + pairs; k++) {
@@ -100,7 +102,8 @@ static void hand_back(Lane *lane, const Block *block, const Tape *tape, Pass pas
         else
             scatter(lane->adjoint, block->inputs[k], block->count, part.value);
         if (pass.errors)
-            scatter(lane->adjoint_error, block->inputs[k], block->count, summand_error(lane, block->count, part));
+            scatter(lane->adjoint_error, block->inputs[k], block->count,
+                    summand_error(lane, block->count, part));
     }
 }
 
@@ -118,7 +121,8 @@ static void forward(Evaluator *e, const double *x, bool errors) {
         Bounded result = tape_output(tape, &e->lane->machine, 0);
         scatter(e->value, block->out, block->count, result.value);
         if (errors)
-            scatter(e->error, block->out, block->count, summand_error(e->lane, block->count, result));
+            scatter(e->error, block->out, block->count,
+                    summand_error(e->lane, block->count, result));
     }
 }
 
@@ -166,7 +170,8 @@ static void backward(Evaluator *e, Pass pass) {
             weight.error = gather(lane->adjoint_error, block->out, block->count, room[1]);
         hand_back(lane, block, tape, pass, &weight);
         for (int k = 0; keep_slopes && k < block->shape->inputs; k++)
-            assembly_keep_slope(e->assembly, (int)b, k, tape_output(tape, &lane->machine, 1 + k).value);
+            assembly_keep_slope(e->assembly, (int)b, k,
+                                tape_output(tape, &lane->machine, 1 + k).value);
     }
 }
 
@@ -204,7 +209,11 @@ double evaluator_gradient(Evaluator *e, const double *x, double *g) {
 
 static void derivatives(void *context, const double *x, double *g, Hessian *h, bool gauss_newton) {
     Evaluator *e = context;
-    sweep(e, x, (Pass){!h ? TAPE_GRADIENT : gauss_newton ? TAPE_GAUSS_NEWTON : TAPE_HESSIAN, false});
+    sweep(e, x,
+          (Pass){!h             ? TAPE_GRADIENT
+                 : gauss_newton ? TAPE_GAUSS_NEWTON
+                                : TAPE_HESSIAN,
+                 false});
     collect(e, e->lane[0].adjoint, e->lane[1].adjoint, g);
     if (h)
         assembly_finish(e->assembly, e->lane[0].second, e->lane[1].second, h);
@@ -223,7 +232,9 @@ static void rounding(void *context, const double *x, Rounding *rounding) {
 }
 
 Objective evaluator_objective(Evaluator *e) {
-    return (Objective){e->n, e, assembly_pattern(e->assembly), e->program->least_squares, value, derivatives, rounding};
+    return (Objective){
+        e->n,        e,       assembly_pattern(e->assembly), e->program->least_squares, value,
+        derivatives, rounding};
 }
 
 static double work_of(const Block *block) {
@@ -243,7 +254,8 @@ static void deal_terms(Evaluator *e) {
     e->lane[1].last = terms->len;
 }
 
-Evaluator *evaluator_new(Program *program, int n, const int *position, const double *values, Fault *fault) {
+Evaluator *evaluator_new(Program *program, int n, const int *position, const double *values,
+                         Fault *fault) {
     program_compile(program);
     Evaluator *e = g_new0(Evaluator, 1);
     e->program = program;

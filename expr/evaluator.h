@@ -10,7 +10,8 @@ typedef struct Evaluator Evaluator;
 
 /* Takes over the program. Variable i of the objective is position[i] of all the variables, in
    rising order; the others keep their `values`. NULL if the Hessian passes its limit. */
-Evaluator *evaluator_new(Program *program, int n, const int *position, const double *values, Fault *fault);
+Evaluator *evaluator_new(Program *program, int n, const int *position, const double *values,
+                         Fault *fault);
 void evaluator_free(Evaluator *evaluator);
 Objective evaluator_objective(Evaluator *evaluator);
 /* f and its gradient in one pass. */

@@ -15,9 +15,9 @@ typedef struct Term {
     double number;
     Slots slots;
     struct Term *a, *b;
-    int size, inputs;   /* operations and inputs, as a tree */
-    int cut;            /* the first of the slots that hold it, or 0 */
-    int stamp;          /* the block for which `graph` was made */
+    int size, inputs; /* operations and inputs, as a tree */
+    int cut;          /* the first of the slots that hold it, or 0 */
+    int stamp;        /* the block for which `graph` was made */
     const Graph *graph;
 } Term;
 
@@ -41,12 +41,12 @@ struct Expansion {
     Layout *layout;
     Program *program;
     Frame root;
-    GPtrArray *scratch;        /* freed as each block is done */
-    GHashTable *cache;         /* node → its Term or Table, where that is the same everywhere */
-    GHashTable *spread;        /* the lets that have been spread into the objective */
-    GHashTable *reads_rows;    /* let → whether it uses a data column */
-    const char *needs_number;  /* what is being expanded, if it may not depend on variables */
-    const double *point;       /* if set, variables are replaced by these values */
+    GPtrArray *scratch;       /* freed as each block is done */
+    GHashTable *cache;        /* node → its Term or Table, where that is the same everywhere */
+    GHashTable *spread;       /* the lets that have been spread into the objective */
+    GHashTable *reads_rows;   /* let → whether it uses a data column */
+    const char *needs_number; /* what is being expanded, if it may not depend on variables */
+    const double *point;      /* if set, variables are replaced by these values */
     Watcher watcher;
     void *watcher_data;
     double terms, steps;
@@ -81,7 +81,8 @@ char *frame_describe(const Frame *frame, int k);
 /* Visits the instances where the condition is true, or else those where it is false. */
 bool frame_select(Expansion *x, const Frame *frame, const Term *condition, bool wanted,
                   FrameVisitor visitor, void *data);
-bool frame_loop(Expansion *x, const Frame *frame, const Node *loops, FrameVisitor visitor, void *data);
+bool frame_loop(Expansion *x, const Frame *frame, const Node *loops, FrameVisitor visitor,
+                void *data);
 
 /* lower.c; each returns NULL after a failure. */
 Term *lower(Expansion *x, const Frame *frame, const Node *node);
@@ -103,7 +104,8 @@ typedef struct {
 const Table *table_of(Expansion *x, const Node *node);
 const Variable *variable_of(Expansion *x, const Node *node);
 Term *variable_term(Expansion *x, Slots slots, int count);
-bool element_slots(Expansion *x, const Frame *frame, const Node *node, const Variable *array, Slots *slots);
+bool element_slots(Expansion *x, const Frame *frame, const Node *node, const Variable *array,
+                   Slots *slots);
 Term *lower_element(Expansion *x, const Frame *frame, const Node *node);
 Term *lower_data_column(Expansion *x, const Frame *frame, const Node *node);
 
@@ -111,7 +113,8 @@ Term *lower_data_column(Expansion *x, const Frame *frame, const Node *node);
 Term *lower_sum(Expansion *x, const Frame *frame, const Node *node);
 Term *lower_product(Expansion *x, const Frame *frame, const Node *node);
 /* A NULL branch is the truth value that leads to it. */
-Term *lower_choice(Expansion *x, const Frame *frame, const Node *condition, const Node *yes, const Node *no);
+Term *lower_choice(Expansion *x, const Frame *frame, const Node *condition, const Node *yes,
+                   const Node *no);
 bool add_to_objective(Expansion *x, const Node *node, double sign);
 
 #endif

@@ -10,7 +10,8 @@ enum { LONG_RUN = 64 };
 const char row_name[] = "row";
 
 Frame frame_bind(const Frame *outer, const char *name, Term *value) {
-    return (Frame){.count = outer->count, .outer = outer, .from = {.stride = 1}, .name = name, .value = value};
+    return (Frame){
+        .count = outer->count, .outer = outer, .from = {.stride = 1}, .name = name, .value = value};
 }
 
 const Frame *frame_binding(const Frame *frame, const char *name) {
@@ -58,8 +59,9 @@ char *frame_describe(const Frame *frame, int k) {
     int shown = 0;
     for (; frame->outer && shown < MOST_SHOWN; k = slot_at(frame->from, k), frame = frame->outer)
         if (frame->name && frame->value->op == OP_CONSTANT) {
-            g_autofree char *binding = g_strdup_printf("%s = %.10g%s", frame->name,
-                                                       column_at(frame->value->column, k), shown++ ? ", " : "");
+            g_autofree char *binding =
+                g_strdup_printf("%s = %.10g%s", frame->name, column_at(frame->value->column, k),
+                                shown++ ? ", " : "");
             g_string_prepend(text, binding);
         }
     return g_string_free(g_string_prepend(text, shown ? " where " : ""), FALSE);
@@ -74,7 +76,8 @@ bool frame_select(Expansion *x, const Frame *frame, const Term *condition, bool 
             chosen[count++] = k;
     if (count == 0 || count == frame->count)
         return count == 0 || visitor(x, frame, data);
-    return visitor(x, &(Frame){.count = count, .outer = frame, .from = slots_of(chosen, count)}, data);
+    return visitor(x, &(Frame){.count = count, .outer = frame, .from = slots_of(chosen, count)},
+                   data);
 }
 
 /* One level of a nest of loops, with the index values that wait to be visited. */
@@ -99,8 +102,10 @@ static bool flush(Expansion *x, const Frame *outer, Nest *nest) {
                    .outer = outer,
                    .from = slots_of(nest->from, nest->count),
                    .name = range->kind == NODE_ROWS ? row_name : range->name,
-                   .value = nest->count > 1 ? term_column(x, nest->index) : term_number(x, nest->index[0])};
-    bool ok = enter_level(x, &frame, &(Nest){nest->loops, nest->level + 1, nest->visitor, nest->data, 0, NULL, NULL});
+                   .value = nest->count > 1 ? term_column(x, nest->index)
+                                            : term_number(x, nest->index[0])};
+    bool ok = enter_level(
+        x, &frame, &(Nest){nest->loops, nest->level + 1, nest->visitor, nest->data, 0, NULL, NULL});
     scratch_release(x, mark);
     nest->count = 0;
     return ok;
@@ -138,14 +143,16 @@ static bool run_range(Expansion *x, const Frame *frame, Nest *nest, const Node *
         double by = column_at(stride->column, k);
         if (by == 0)
             return refuse(x->fault, range->args[2]->span, "a stride cannot be 0");
-        double length = fmax(0, floor((column_at(last->column, k) - column_at(first->column, k)) / by) + 1);
+        double length =
+            fmax(0, floor((column_at(last->column, k) - column_at(first->column, k)) / by) + 1);
         x->terms += length;
         if (!within_limits(x, range))
             return false;
         lengths[k] = (int)length;
     }
     for (int k = 0; k < frame->count; k++)
-        if (!add_run(x, frame, nest, k, column_at(first->column, k), column_at(stride->column, k), lengths[k]))
+        if (!add_run(x, frame, nest, k, column_at(first->column, k), column_at(stride->column, k),
+                     lengths[k]))
             return false;
     return true;
 }
@@ -172,7 +179,8 @@ static bool enter_level(Expansion *x, const Frame *frame, void *data) {
     if (node->kind == NODE_RANGE || node->kind == NODE_ROWS) {
         nest.index = scratch_alloc(x, BLOCK_SIZE * sizeof *nest.index);
         nest.from = scratch_alloc(x, BLOCK_SIZE * sizeof *nest.from);
-        ok = (node->kind == NODE_ROWS ? run_rows(x, frame, &nest) : run_range(x, frame, &nest, node)) &&
+        ok = (node->kind == NODE_ROWS ? run_rows(x, frame, &nest)
+                                      : run_range(x, frame, &nest, node)) &&
              flush(x, frame, &nest);
     } else {
         Term *condition = lower_number(x, frame, node, "a condition");
@@ -183,6 +191,7 @@ static bool enter_level(Expansion *x, const Frame *frame, void *data) {
     return ok;
 }
 
-bool frame_loop(Expansion *x, const Frame *frame, const Node *loops, FrameVisitor visitor, void *data) {
+bool frame_loop(Expansion *x, const Frame *frame, const Node *loops, FrameVisitor visitor,
+                void *data) {
     return enter_level(x, frame, &(Nest){.loops = loops, .visitor = visitor, .data = data});
 }

@@ -7,15 +7,15 @@ static const struct {
     const char *text;
     TokenKind kind;
 } symbols[] = {
-    {"**", TOKEN_POWER},     {"..", TOKEN_RANGE},        {"==", TOKEN_EQUAL},
-    {"!=", TOKEN_UNEQUAL},   {"<=", TOKEN_LESS_EQUAL},   {">=", TOKEN_GREATER_EQUAL},
-    {"(", TOKEN_OPEN},       {")", TOKEN_CLOSE},         {"[", TOKEN_OPEN_SQUARE},
-    {"]", TOKEN_CLOSE_SQUARE}, {",", TOKEN_COMMA},       {"+", TOKEN_PLUS},
-    {"-", TOKEN_MINUS},      {"*", TOKEN_TIMES},         {"/", TOKEN_DIVIDE},
-    {"^", TOKEN_POWER},      {"=", TOKEN_ASSIGN},        {"<", TOKEN_LESS},
-    {">", TOKEN_GREATER},    {";", TOKEN_END},           {"\n", TOKEN_END},
-    {"−", TOKEN_MINUS},      {"·", TOKEN_TIMES},         {"⋅", TOKEN_TIMES},
-    {"×", TOKEN_TIMES},      {"÷", TOKEN_DIVIDE},        {"≤", TOKEN_LESS_EQUAL},
+    {"**", TOKEN_POWER},        {"..", TOKEN_RANGE},      {"==", TOKEN_EQUAL},
+    {"!=", TOKEN_UNEQUAL},      {"<=", TOKEN_LESS_EQUAL}, {">=", TOKEN_GREATER_EQUAL},
+    {"(", TOKEN_OPEN},          {")", TOKEN_CLOSE},       {"[", TOKEN_OPEN_SQUARE},
+    {"]", TOKEN_CLOSE_SQUARE},  {",", TOKEN_COMMA},       {"+", TOKEN_PLUS},
+    {"-", TOKEN_MINUS},         {"*", TOKEN_TIMES},       {"/", TOKEN_DIVIDE},
+    {"^", TOKEN_POWER},         {"=", TOKEN_ASSIGN},      {"<", TOKEN_LESS},
+    {">", TOKEN_GREATER},       {";", TOKEN_END},         {"\n", TOKEN_END},
+    {"−", TOKEN_MINUS},         {"·", TOKEN_TIMES},       {"⋅", TOKEN_TIMES},
+    {"×", TOKEN_TIMES},         {"÷", TOKEN_DIVIDE},      {"≤", TOKEN_LESS_EQUAL},
     {"≥", TOKEN_GREATER_EQUAL}, {"√", TOKEN_ROOT},
 };
 

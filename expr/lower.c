@@ -11,18 +11,20 @@ enum { LONGEST_CHAIN = 16 };
 bool within_limits(Expansion *x, const Node *node) {
     x->steps++;
     if (x->terms > MAX_TERMS)
-        return refuse(x->fault, node->span, "this passes the limit of %d expanded terms", MAX_TERMS);
+        return refuse(x->fault, node->span, "this passes the limit of %d expanded terms",
+                      MAX_TERMS);
     if (x->depth > MAX_EXPANSION_DEPTH)
         return refuse(x->fault, node->span,
-                    "this passes the limit of %d levels of nesting; does a function call itself without end?",
-                    MAX_EXPANSION_DEPTH);
+                      "this passes the limit of %d levels of nesting; does a function call itself "
+                      "without end?",
+                      MAX_EXPANSION_DEPTH);
     if (x->steps > MAX_EXPANSION_STEPS)
         return refuse(x->fault, node->span, "this passes the limit of %d steps for expanding terms",
-                    MAX_EXPANSION_STEPS);
+                      MAX_EXPANSION_STEPS);
     size_t scratch_bytes = x->scratch->len * (BLOCK_SIZE * sizeof(double) / 4); /* a typical mix */
     if (x->program->bytes + scratch_bytes > MAX_EXPANSION_BYTES)
         return refuse(x->fault, node->span, "the expanded terms pass the limit of %d MiB",
-                    MAX_EXPANSION_BYTES >> 20);
+                      MAX_EXPANSION_BYTES >> 20);
     if (expansion_over_budget(x) || (x->setup.interrupted && x->setup.interrupted()))
         return refuse(x->fault, (Span){0}, "interrupted");
     return true;
@@ -30,8 +32,9 @@ bool within_limits(Expansion *x, const Node *node) {
 
 static Term *operate(Expansion *x, const Frame *frame, const Node *node, Op op, Term *a, Term *b) {
     if (op >= OP_MOD && (a->op != OP_CONSTANT || (b && b->op != OP_CONSTANT))) {
-        refuse(x->fault, node->span, "%s takes numbers and indices only: of a variable it has no derivative to follow",
-             op_name(op));
+        refuse(x->fault, node->span,
+               "%s takes numbers and indices only: of a variable it has no derivative to follow",
+               op_name(op));
         return NULL;
     }
     Term *result = term_apply(x, frame->count, op, a, b);
@@ -91,7 +94,8 @@ bool let_reads_rows(Expansion *x, const Definition *let) {
     g_autoptr(GPtrArray) names = names_found(x->setup.definitions, let->body);
     bool reads = false;
     for (guint k = 0; k < names->len; k++) {
-        const Definition *used = definitions_find(x->setup.definitions, ((Node *)names->pdata[k])->name);
+        const Definition *used =
+            definitions_find(x->setup.definitions, ((Node *)names->pdata[k])->name);
         reads |= used && used->kind == DEFINED_BY_DATA;
     }
     g_hash_table_insert(x->reads_rows, (void *)let, reads ? x : NULL);
@@ -121,8 +125,9 @@ static Term *lower_once(Expansion *x, const Node *node,
 static Term *lower_let(Expansion *x, const Frame *frame, const Node *node, const Definition *let) {
     int count = let->head->count;
     if (let->body->kind == NODE_LIST || node->count != count) {
-        refuse(x->fault, node->span, count ? "'%s' is a function; write %s(...)" : "'%s' is a table; write %s[...]",
-             node->name, node->name);
+        refuse(x->fault, node->span,
+               count ? "'%s' is a function; write %s(...)" : "'%s' is a table; write %s[...]",
+               node->name, node->name);
         return NULL;
     }
     if (count == 0 && !(frame_binding(frame, row_name) && let_reads_rows(x, let)))
@@ -154,8 +159,9 @@ static Term *lower_name(Expansion *x, const Frame *frame, const Node *node) {
     const Variable *variable = variable_of(x, node);
     if (variable && variable->dimensions > 0)
         refuse(x->fault, node->span, "'%s' is an array; name an element, as in %s[%d]", node->name,
-             node->name, variable->first[0]);
-    return x->fault->message || !variable ? NULL : variable_term(x, (Slots){.first = variable->offset}, 1);
+               node->name, variable->first[0]);
+    return x->fault->message || !variable ? NULL
+                                          : variable_term(x, (Slots){.first = variable->offset}, 1);
 }
 
 static Term *lower_length(Expansion *x, const Node *argument) {
@@ -191,7 +197,8 @@ static bool note_dependence(const Node *node, const Node *parent, void *data) {
     const Frame *binding = node->kind == NODE_NAME ? frame_binding(d->frame, node->name) : NULL;
     const Definition *definition = definitions_find(d->x->setup.definitions, node->name);
     if (!binding && definition &&
-        (definition->body ? let_reads_rows(d->x, definition) : definition->kind == DEFINED_BY_DATA && node->kind == NODE_NAME))
+        (definition->body ? let_reads_rows(d->x, definition)
+                          : definition->kind == DEFINED_BY_DATA && node->kind == NODE_NAME))
         binding = frame_binding(d->frame, row_name);
     if (binding) {
         d->depends = true;
@@ -238,8 +245,9 @@ static Term *lower_node(Expansion *x, const Frame *frame, const Node *node) {
         refuse(x->fault, node->span, "a list cannot stand in a formula; group with round brackets");
         return NULL;
     default:
-        return node->count > LONGEST_CHAIN ? lower_sum(x, frame, node)
-                                           : lower_operation(x, frame, node, op_of_operator(node->kind));
+        return node->count > LONGEST_CHAIN
+                   ? lower_sum(x, frame, node)
+                   : lower_operation(x, frame, node, op_of_operator(node->kind));
     }
 }
 
@@ -273,8 +281,9 @@ Term *lower_whole(Expansion *x, const Frame *frame, const Node *node, const char
         double value = term->column.values[k];
         if (!is_whole(value)) {
             g_autofree char *where = frame_describe(frame, k);
-            refuse(x->fault, node->span, "%s must be a whole number, but this is %.16g%s; floor and ceil round",
-                 what, value, where);
+            refuse(x->fault, node->span,
+                   "%s must be a whole number, but this is %.16g%s; floor and ceil round", what,
+                   value, where);
             return NULL;
         }
     }

@@ -36,9 +36,10 @@ Digits number_exact(double x) {
 }
 
 long double power_of_ten(int k) {
-    static const long double powers[] = {1e0L,  1e1L,  1e2L,  1e3L,  1e4L,  1e5L,  1e6L,  1e7L,  1e8L,  1e9L,
-                                         1e10L, 1e11L, 1e12L, 1e13L, 1e14L, 1e15L, 1e16L, 1e17L, 1e18L, 1e19L,
-                                         1e20L, 1e21L, 1e22L, 1e23L, 1e24L, 1e25L, 1e26L, 1e27L};
+    static const long double powers[] = {1e0L,  1e1L,  1e2L,  1e3L,  1e4L,  1e5L,  1e6L,
+                                         1e7L,  1e8L,  1e9L,  1e10L, 1e11L, 1e12L, 1e13L,
+                                         1e14L, 1e15L, 1e16L, 1e17L, 1e18L, 1e19L, 1e20L,
+                                         1e21L, 1e22L, 1e23L, 1e24L, 1e25L, 1e26L, 1e27L};
     return powers[k];
 }
 
@@ -49,7 +50,8 @@ Digits number_exact_fast(double x) {
         return (Digits){"0"};
     if (LDBL_MANT_DIG < 64 || !(fabs(x) > 1e-10 && fabs(x) < 1e15))
         return number_rounded(x, 17);
-    int exponent = CLAMP((int)(ilogb(x) * 0.30103 + 100) - 99, LOWEST, HIGHEST); /* right, or one too high */
+    int exponent =
+        CLAMP((int)(ilogb(x) * 0.30103 + 100) - 99, LOWEST, HIGHEST); /* right, or one too high */
     exponent -= fabs(x) * power_of_ten(16 - exponent) < 1e16L;
     long long whole = llrintl(fabs(x) * power_of_ten(16 - exponent));
     if (whole >= 100000000000000000) /* it rounded up to a power of ten */

@@ -117,7 +117,8 @@ static double power_of_two(double k) {
 /* exp(t) = 2ᵏ exp(r), with |r| ≤ ½ log 2, to within one unit in the last place. It takes most of
    the time of a large fit; unlike the C library's, this one vectorises. */
 static inline double block_exp(double t) {
-    const double log2_high = 0x1.62e42feep-1, log2_low = 0x1.a39ef35793c76p-33; /* k × high is exact */
+    const double log2_high = 0x1.62e42feep-1,
+                 log2_low = 0x1.a39ef35793c76p-33; /* k × high is exact */
     t = t > 710 ? 710 : t < -746 ? -746 : t;
     double k = t * (1 / G_LN2) + 0x1.8p52 - 0x1.8p52, half = k / 2 + 0x1.8p52 - 0x1.8p52;
     double high = t - k * log2_high, low = k * log2_low, r = high - low;

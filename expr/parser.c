@@ -47,12 +47,12 @@ static bool stray_character(Parser *parser) {
     Span span = parser->token.span;
     gunichar c = g_utf8_get_char(span.source->text + span.start);
     g_autofree char *text = g_unichar_isgraph(c) ? span_text(span) : g_strdup("?");
-    const char *hint = c == '|'                            ? "write abs(...)"
-                       : c == '{' || c == '}'              ? "use round brackets"
-                       : c == '%'                          ? "write mod(a, b); # starts a comment"
-                       : c == ':'                          ? "a range is written 1..n"
+    const char *hint = c == '|'               ? "write abs(...)"
+                       : c == '{' || c == '}' ? "use round brackets"
+                       : c == '%'             ? "write mod(a, b); # starts a comment"
+                       : c == ':'             ? "a range is written 1..n"
                        : g_unichar_type(c) == G_UNICODE_DASH_PUNCTUATION ? "type - for a minus"
-                                                           : "remove or retype it";
+                                                                         : "remove or retype it";
     return refuse(parser->fault, span, "unexpected character '%s' (U+%04X); %s", text, c, hint);
 }
 
@@ -62,8 +62,9 @@ bool parser_unexpected(Parser *parser, const char *what) {
         return token.problem ? refuse(parser->fault, token.span, "%s", token.problem)
                              : stray_character(parser);
     if (parser_at_end(parser))
-        return refuse(parser->fault, (Span){parser->source, parser->previous.end, parser->previous.end},
-                    "expected %s, but the statement ends", what);
+        return refuse(parser->fault,
+                      (Span){parser->source, parser->previous.end, parser->previous.end},
+                      "expected %s, but the statement ends", what);
     g_autofree char *text = span_excerpt(token.span);
     return refuse(parser->fault, token.span, "expected %s, not '%s'", what, text);
 }
@@ -75,7 +76,7 @@ static bool unexpected_after_formula(Parser *parser, const char *what) {
         return parser_unexpected(parser, what);
     g_autofree char *text = span_excerpt(parser->token.span);
     return refuse(parser->fault, parser->token.span,
-                "expected %s, or an operator such as * before '%s'", what, text);
+                  "expected %s, or an operator such as * before '%s'", what, text);
 }
 
 bool parser_expect(Parser *parser, TokenKind kind, const char *what) {
@@ -92,7 +93,7 @@ static bool close_bracket(Parser *parser, Token open) {
     bool round = open.kind == TOKEN_OPEN;
     if (parser_at_end(parser))
         return refuse(parser->fault, open.span, "this bracket is never closed; add a '%c'",
-                    round ? ')' : ']');
+                      round ? ')' : ']');
     return parser_accept(parser, round ? TOKEN_CLOSE : TOKEN_CLOSE_SQUARE) ||
            unexpected_after_formula(parser, round ? "')'" : "']'");
 }
@@ -120,7 +121,7 @@ Op op_of_operator(NodeKind kind) {
 
 static Node *too_deep(Parser *parser) {
     refuse(parser->fault, parser->previous, "the formula passes the limit of %d levels of nesting",
-         MAX_NESTING);
+           MAX_NESTING);
     return NULL;
 }
 
@@ -185,7 +186,8 @@ static const Node *parse_logic(Parser *parser, NodeKind kind) {
     Span start = parser->token.span;
     const Node *node = NULL;
     do {
-        const Node *next = kind == NODE_OR ? parse_logic(parser, NODE_AND) : parse_comparison(parser);
+        const Node *next =
+            kind == NODE_OR ? parse_logic(parser, NODE_AND) : parse_comparison(parser);
         node = node ? make_pair(parser, kind, start, node, next) : next;
     } while (node && parser_accept_word(parser, kind == NODE_OR ? "or" : "and"));
     return node;
@@ -267,7 +269,7 @@ static const Node *parse_bracketed(Parser *parser, NodeKind kind, Token first) {
         return NULL;
     if ((looped && args->len != 2) || (kind == NODE_IF && args->len != 3)) {
         refuse(parser->fault, first.span, "write %s(%s)", first.name,
-             looped ? "i = 1..n, FORMULA" : "CONDITION, A, B");
+               looped ? "i = 1..n, FORMULA" : "CONDITION, A, B");
         return NULL;
     }
     return named(make_list(parser, kind, first.span, args), first.name);
@@ -275,7 +277,8 @@ static const Node *parse_bracketed(Parser *parser, NodeKind kind, Token first) {
 
 static const Node *parse_group(Parser *parser) {
     Token open = parser_advance(parser);
-    const Node *inner = parser->in_condition ? parse_logic(parser, NODE_OR) : parse_expression(parser);
+    const Node *inner =
+        parser->in_condition ? parse_logic(parser, NODE_OR) : parse_expression(parser);
     if (!inner || !close_bracket(parser, open))
         return NULL;
     ((Node *)inner)->span = span_join(open.span, parser->previous);
@@ -291,7 +294,8 @@ static const Node *parse_atom(Parser *parser) {
     if (parser_accept(parser, TOKEN_NUMBER))
         return make_number(parser, token);
     if (parser_accept(parser, TOKEN_ROOT)) {
-        const Node *radicand = ++parser->depth > MAX_NESTING ? too_deep(parser) : parse_atom(parser);
+        const Node *radicand =
+            ++parser->depth > MAX_NESTING ? too_deep(parser) : parse_atom(parser);
         parser->depth--;
         return named(make(parser, NODE_CALL, token.span, 1, &radicand), g_intern_string("sqrt"));
     }
@@ -321,7 +325,7 @@ static const Node *parse_power(Parser *parser, char after) {
         if (!after)
             return make_pair(parser, NODE_MULTIPLY, first.span, base, parse_signed(parser, 0));
         refuse(parser->fault, span_join(first.span, parser->token.span),
-             "this is ambiguous after '%c': write a%c(2*x) or (a%c2)*x", after, after, after);
+               "this is ambiguous after '%c': write a%c(2*x) or (a%c2)*x", after, after, after);
         return NULL;
     }
     if (base && parser->token.kind == TOKEN_SUPERSCRIPT)

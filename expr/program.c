@@ -57,7 +57,8 @@ Slots program_keep_slots(Program *program, Slots slots, int count) {
 Shape *program_shape(Program *program, const Graph *graph, int inputs, int constants) {
     Shape *shape = g_hash_table_lookup(program->shapes, graph);
     if (!shape) {
-        shape = g_memdup2(&(Shape){.graph = graph, .inputs = inputs, .constants = constants}, sizeof *shape);
+        shape = g_memdup2(&(Shape){.graph = graph, .inputs = inputs, .constants = constants},
+                          sizeof *shape);
         g_hash_table_insert(program->shapes, (void *)graph, shape);
     }
     return shape;
@@ -67,7 +68,8 @@ Shape *program_shape(Program *program, const Graph *graph, int inputs, int const
 static void drop_curvature(Pool *pool, const Shape *shape, const Graph **second) {
     g_autofree const Graph **slope = derive(pool, shape->graph->a, shape->inputs);
     for (int p = 0; p < shape->pair_count; p++) {
-        const Graph *twice = graph_make(pool, OP_MULTIPLY, graph_number(pool, 2), slope[shape->pairs[p].i]);
+        const Graph *twice =
+            graph_make(pool, OP_MULTIPLY, graph_number(pool, 2), slope[shape->pairs[p].i]);
         second[p] = graph_make(pool, OP_MULTIPLY, twice, slope[shape->pairs[p].j]);
     }
 }

@@ -38,7 +38,7 @@ typedef struct {
     int pair_count;
     struct Pair {
         int i, j;
-    } *pairs; /* the second derivatives that are not zero */
+    } * pairs; /* the second derivatives that are not zero */
 } Shape;
 
 typedef struct {

@@ -79,19 +79,24 @@ static bool add_whole(Expansion *x, Total *total, const Frame *frame, Term *weig
 }
 
 /* c*sum(...) and sum(...)/c: the number joins the weight, and the sum needs no slot. */
-static bool spread_scaled(Expansion *x, Total *total, const Frame *frame, Term *weight, const Node *node) {
+static bool spread_scaled(Expansion *x, Total *total, const Frame *frame, Term *weight,
+                          const Node *node) {
     int side = node->kind == NODE_DIVIDE || node->args[0]->has_loop;
     Op op = op_of_operator(node->kind);
     Term *factor = lower(x, frame, node->args[side]);
     if (factor && factor->op == OP_CONSTANT)
-        return spread(x, total, frame, term_apply(x, frame->count, op, weight, factor), node->args[!side]);
+        return spread(x, total, frame, term_apply(x, frame->count, op, weight, factor),
+                      node->args[!side]);
     Term *rest = factor ? lower(x, frame, node->args[!side]) : NULL;
-    return rest && add_whole(x, total, frame, weight, term_apply(x, frame->count, op, rest, factor));
+    return rest &&
+           add_whole(x, total, frame, weight, term_apply(x, frame->count, op, rest, factor));
 }
 
-static bool spread_parts(Expansion *x, Total *total, const Frame *frame, Term *weight, const Node *node) {
+static bool spread_parts(Expansion *x, Total *total, const Frame *frame, Term *weight,
+                         const Node *node) {
     if (node->kind == NODE_SUM)
-        return frame_loop(x, frame, node->args[0], add_summand, &(Summand){total, frame, weight, node->args[1]});
+        return frame_loop(x, frame, node->args[0], add_summand,
+                          &(Summand){total, frame, weight, node->args[1]});
     for (int k = 0; k < node->count; k++) {
         guint mark = x->scratch->len;
         if (!spread(x, total, frame, weight, node->args[k]))
@@ -101,17 +106,21 @@ static bool spread_parts(Expansion *x, Total *total, const Frame *frame, Term *w
     return true;
 }
 
-static bool spread_node(Expansion *x, Total *total, const Frame *frame, Term *weight, const Node *node) {
+static bool spread_node(Expansion *x, Total *total, const Frame *frame, Term *weight,
+                        const Node *node) {
     bool at_top = total->is_objective && frame == &x->root;
-    const Definition *let = at_top && node->kind == NODE_NAME ? definitions_find(x->setup.definitions, node->name) : NULL;
+    const Definition *let = at_top && node->kind == NODE_NAME
+                                ? definitions_find(x->setup.definitions, node->name)
+                                : NULL;
     /* Once only: a let that is used again goes through a slot. */
-    if (let && let->body && let->body->has_loop && let->body->kind != NODE_LIST && let->head->count == 0 &&
-        g_hash_table_add(x->spread, (void *)let))
+    if (let && let->body && let->body->has_loop && let->body->kind != NODE_LIST &&
+        let->head->count == 0 && g_hash_table_add(x->spread, (void *)let))
         return spread(x, total, frame, weight, let->body);
     if (node->kind == NODE_SUM || (node->kind == NODE_ADD && (at_top || node->has_loop)))
         return spread_parts(x, total, frame, weight, node);
     if (node->kind == NODE_NEGATE && node->has_loop)
-        return spread(x, total, frame, term_apply(x, frame->count, OP_NEGATE, weight, NULL), node->args[0]);
+        return spread(x, total, frame, term_apply(x, frame->count, OP_NEGATE, weight, NULL),
+                      node->args[0]);
     if (!x->watcher && node->has_loop && (node->kind == NODE_MULTIPLY || node->kind == NODE_DIVIDE))
         return spread_scaled(x, total, frame, weight, node);
     return add_whole(x, total, frame, weight, lower(x, frame, node));
@@ -135,7 +144,8 @@ Term *lower_sum(Expansion *x, const Frame *frame, const Node *node) {
     return spread_parts(x, &total, frame, term_number(x, 1), node) ? total_term(x, &total) : NULL;
 }
 
-Term *lower_choice(Expansion *x, const Frame *frame, const Node *condition, const Node *yes, const Node *no) {
+Term *lower_choice(Expansion *x, const Frame *frame, const Node *condition, const Node *yes,
+                   const Node *no) {
     Term *test = lower_number(x, frame, condition, "a condition");
     if (!test)
         return NULL;
@@ -150,8 +160,10 @@ Term *lower_choice(Expansion *x, const Frame *frame, const Node *condition, cons
     Term *one = term_number(x, 1);
     if (!yes)
         total_add(x, &total, frame, test);
-    if ((yes && !frame_select(x, frame, test, true, add_summand, &(Summand){&total, frame, one, yes})) ||
-        (no && !frame_select(x, frame, test, false, add_summand, &(Summand){&total, frame, one, no})))
+    if ((yes &&
+         !frame_select(x, frame, test, true, add_summand, &(Summand){&total, frame, one, yes})) ||
+        (no &&
+         !frame_select(x, frame, test, false, add_summand, &(Summand){&total, frame, one, no})))
         return NULL;
     return total_term(x, &total);
 }
@@ -168,7 +180,8 @@ static bool add_factor(Expansion *x, const Frame *frame, void *data) {
         if (term->op == OP_CONSTANT)
             s->total->constant[slot_at(owner, k)] *= column_at(term->column, k);
         else
-            g_array_append_vals(s->total->factors, &(Factor){slot_at(owner, k), slot_at(term->slots, k)}, 1);
+            g_array_append_vals(s->total->factors,
+                                &(Factor){slot_at(owner, k), slot_at(term->slots, k)}, 1);
     x->program->bytes += (size_t)frame->count * 128; /* for the slots to come */
     return true;
 }
@@ -202,7 +215,8 @@ Term *lower_product(Expansion *x, const Frame *frame, const Node *node) {
     g_autoptr(GArray) factors = g_array_new(FALSE, FALSE, sizeof(Factor));
     Total numbers = total_new(x, frame, 1);
     numbers.factors = factors;
-    if (!frame_loop(x, frame, node->args[0], add_factor, &(Summand){&numbers, frame, NULL, node->args[1]}))
+    if (!frame_loop(x, frame, node->args[0], add_factor,
+                    &(Summand){&numbers, frame, NULL, node->args[1]}))
         return NULL;
     for (guint before = 0; before != factors->len;) {
         guint kept = 0;
@@ -221,7 +235,8 @@ Term *lower_product(Expansion *x, const Frame *frame, const Node *node) {
         rest.constant[owner[k]] = 0;
     }
     if (count > 0)
-        total_add(x, &rest, &(Frame){.count = count, .outer = frame, .from = slots_of(owner, count)},
+        total_add(x, &rest,
+                  &(Frame){.count = count, .outer = frame, .from = slots_of(owner, count)},
                   term_input(x, slots_of(slot, count)));
     return term_apply(x, frame->count, OP_MULTIPLY, total_term(x, &numbers), total_term(x, &rest));
 }

@@ -56,10 +56,12 @@ static const Graph *symbol(Writer *w, bool is_input, const char *name) {
 }
 
 /* The arguments' texts, with a separator. */
-static const char *joined(Writer *w, const Node *node, int count, const Binding *scope, const char *separator) {
+static const char *joined(Writer *w, const Node *node, int count, const Binding *scope,
+                          const char *separator) {
     GString *text = g_string_new(NULL);
     for (int k = 0; k < count; k++)
-        g_string_append_printf(text, "%s%s", k ? separator : "", text_of(w, graph_of(w, node->args[k], scope)));
+        g_string_append_printf(text, "%s%s", k ? separator : "",
+                               text_of(w, graph_of(w, node->args[k], scope)));
     return kept(w, g_string_free(text, FALSE));
 }
 
@@ -69,7 +71,8 @@ static bool has_variables(const Writer *w, const Node *node, const Binding *scop
         const Binding *binding = scope;
         while (binding && binding->name != ((Node *)names->pdata[k])->name)
             binding = binding->outer;
-        if (binding ? binding->value->has_input : names_variable(w->definitions, ((Node *)names->pdata[k])->name))
+        if (binding ? binding->value->has_input
+                    : names_variable(w->definitions, ((Node *)names->pdata[k])->name))
             return true;
     }
     return false;
@@ -92,22 +95,28 @@ static const Graph *name_parts(Writer *w, int count, const char *definition) {
     return symbol(w, true, name);
 }
 
-static const Graph *loop_from(Writer *w, const Node *node, int level, const Binding *scope, GString *loops) {
+static const Graph *loop_from(Writer *w, const Node *node, int level, const Binding *scope,
+                              GString *loops) {
     if (level < node->args[0]->count) {
         const Node *range = node->args[0]->args[level];
         if (range->kind != NODE_RANGE) {
-            g_string_append_printf(loops, range->kind == NODE_ROWS ? "the rows%s" : " if %s",
-                                   range->kind == NODE_ROWS ? "" : text_of(w, graph_of(w, range, scope)));
+            g_string_append_printf(
+                loops, range->kind == NODE_ROWS ? "the rows%s" : " if %s",
+                range->kind == NODE_ROWS ? "" : text_of(w, graph_of(w, range, scope)));
             return loop_from(w, node, level + 1, scope, loops);
         }
-        g_string_append_printf(loops, "%s%s = %s", level ? ", " : "", range->name, joined(w, range, 2, scope, ".."));
+        g_string_append_printf(loops, "%s%s = %s", level ? ", " : "", range->name,
+                               joined(w, range, 2, scope, ".."));
         if (range->count == 3)
             g_string_append_printf(loops, " by %s", text_of(w, graph_of(w, range->args[2], scope)));
-        return loop_from(w, node, level + 1, &(Binding){range->name, symbol(w, false, range->name), scope}, loops);
+        return loop_from(w, node, level + 1,
+                         &(Binding){range->name, symbol(w, false, range->name), scope}, loops);
     }
     const Graph *term = graph_of(w, node->args[1], scope);
     const char *body = term->has_input ? add_part(w, term) : text_of(w, term);
-    const char *text = kept(w, g_strdup_printf("%s(%s, %s)", node->kind == NODE_SUM ? "sum" : "prod", loops->str, body));
+    const char *text =
+        kept(w, g_strdup_printf("%s(%s, %s)", node->kind == NODE_SUM ? "sum" : "prod", loops->str,
+                                body));
     return term->has_input ? name_parts(w, 1, text) : symbol(w, false, text);
 }
 
@@ -121,10 +130,13 @@ static const Graph *choice_of(Writer *w, const Node *node, const Binding *scope)
     return varies ? name_parts(w, 2, text) : symbol(w, false, text);
 }
 
-static const Graph *written_out(Writer *w, const Definition *let, const Node *call, int k, const Binding *outer, const Binding *inner) {
+static const Graph *written_out(Writer *w, const Definition *let, const Node *call, int k,
+                                const Binding *outer, const Binding *inner) {
     if (k == call->count)
         return graph_of(w, let->body, inner);
-    return written_out(w, let, call, k + 1, outer, &(Binding){let->head->args[k]->name, graph_of(w, call->args[k], outer), inner});
+    return written_out(
+        w, let, call, k + 1, outer,
+        &(Binding){let->head->args[k]->name, graph_of(w, call->args[k], outer), inner});
 }
 
 static const Graph *operation_of(Writer *w, Op op, const Node *node, const Binding *scope) {
@@ -133,27 +145,35 @@ static const Graph *operation_of(Writer *w, Op op, const Node *node, const Bindi
         return graph_make(w->pool, op, graph, NULL);
     for (int k = 1; k < node->count; k++) {
         const Graph *next = graph_of(w, node->args[k], scope);
-        bool is_e = op == OP_POW && graph == symbol(w, false, "e") && !definitions_find(w->definitions, g_intern_string("e"));
-        graph = is_e ? graph_exact(w->pool, OP_EXP, next, NULL) : graph_make(w->pool, op, graph, next);
+        bool is_e = op == OP_POW && graph == symbol(w, false, "e") &&
+                    !definitions_find(w->definitions, g_intern_string("e"));
+        graph =
+            is_e ? graph_exact(w->pool, OP_EXP, next, NULL) : graph_make(w->pool, op, graph, next);
     }
     return graph;
 }
 
 /* A let is written out if it holds variables; otherwise its name says more. */
 static const Graph *name_of(Writer *w, const Node *node, const Binding *scope) {
-    for (const Binding *binding = scope; binding && node->kind == NODE_NAME; binding = binding->outer)
+    for (const Binding *binding = scope; binding && node->kind == NODE_NAME;
+         binding = binding->outer)
         if (binding->name == node->name)
             return binding->value;
     const Definition *let = definitions_find(w->definitions, node->name);
-    bool is_let = let && let->body && node->kind != NODE_ELEMENT && let->head->count == node->count && let->body->kind != NODE_LIST;
+    bool is_let = let && let->body && node->kind != NODE_ELEMENT &&
+                  let->head->count == node->count && let->body->kind != NODE_LIST;
     Op op = node->kind == NODE_CALL && !is_let ? op_find(node->name, OP_POW) : OP_COUNT;
     if (op != OP_COUNT)
         return operation_of(w, op, node, scope);
     bool varies = (is_let || node->kind != NODE_CALL) && has_variables(w, node, scope);
     if (is_let && varies)
         return written_out(w, let, node, 0, scope, NULL);
-    const char *format = node->kind == NODE_NAME ? "%s%s" : node->kind == NODE_CALL ? "%s(%s)" : "%s[%s]";
-    return symbol(w, varies, kept(w, g_strdup_printf(format, node->name, joined(w, node, node->count, scope, ", "))));
+    const char *format = node->kind == NODE_NAME   ? "%s%s"
+                         : node->kind == NODE_CALL ? "%s(%s)"
+                                                   : "%s[%s]";
+    return symbol(
+        w, varies,
+        kept(w, g_strdup_printf(format, node->name, joined(w, node, node->count, scope, ", "))));
 }
 
 static const Graph *graph_of(Writer *w, const Node *node, const Binding *scope) {
@@ -173,11 +193,13 @@ static const Graph *graph_of(Writer *w, const Node *node, const Binding *scope) 
     case NODE_IF:
         return choice_of(w, node, scope);
     case NODE_COMPARE:
-        return symbol(w, false, joined(w, node, 2, scope, comparisons[node->comparison - TOKEN_EQUAL]));
+        return symbol(w, false,
+                      joined(w, node, 2, scope, comparisons[node->comparison - TOKEN_EQUAL]));
     case NODE_AND:
         return symbol(w, false, joined(w, node, 2, scope, " and "));
     case NODE_OR:
-        return symbol(w, false, kept(w, g_strdup_printf("(%s)", joined(w, node, 2, scope, " or "))));
+        return symbol(w, false,
+                      kept(w, g_strdup_printf("(%s)", joined(w, node, 2, scope, " or "))));
     case NODE_LIST:
         return symbol(w, false, kept(w, span_excerpt(node->span)));
     default:
@@ -199,7 +221,8 @@ static void line_free(void *data) {
     g_free(line);
 }
 
-static void add_derivatives(Writer *w, GPtrArray *lines, const Part *part, bool second, const char *indent) {
+static void add_derivatives(Writer *w, GPtrArray *lines, const Part *part, bool second,
+                            const char *indent) {
     int n = (int)w->inputs->len;
     char **names = (char **)w->inputs->pdata;
     g_autofree const Graph **derivatives = derive(w->pool, part->graph, n);
@@ -209,12 +232,16 @@ static void add_derivatives(Writer *w, GPtrArray *lines, const Part *part, bool 
             const Graph *graph = derivatives[second ? n + packed(i, j) : j];
             const char *text = graph_is(graph, 0) ? "0" : text_of(w, graph);
             if (strcmp(text, "0") != 0)
-                add_line(lines, !second ? g_strdup_printf("%s∂%s/∂%s = ", indent, part->name, names[j])
-                                : i == j ? g_strdup_printf("%s∂²%s/∂%s² = ", indent, part->name, names[j])
-                                         : g_strdup_printf("%s∂²%s/∂%s∂%s = ", indent, part->name, names[j], names[i]), text);
+                add_line(lines,
+                         !second ? g_strdup_printf("%s∂%s/∂%s = ", indent, part->name, names[j])
+                         : i == j ? g_strdup_printf("%s∂²%s/∂%s² = ", indent, part->name, names[j])
+                                  : g_strdup_printf("%s∂²%s/∂%s∂%s = ", indent, part->name,
+                                                    names[j], names[i]),
+                         text);
         }
     if (lines->len == before && (*indent || w->parts->len == 0))
-        add_line(lines, g_strdup(indent), second ? "All its second derivatives are 0." : "All its derivatives are 0.");
+        add_line(lines, g_strdup(indent),
+                 second ? "All its second derivatives are 0." : "All its derivatives are 0.");
 }
 
 /* So that x comes before y, as in the table. */
@@ -228,9 +255,15 @@ static void name_scalars_in_order(Writer *w, const Node *formula) {
     }
 }
 
-GPtrArray *symbolic_derivatives(const Definitions *definitions, const Node *formula, bool second, Fault *fault) {
-    Writer w = {definitions, pool_new(), g_ptr_array_new(), g_ptr_array_new(), g_ptr_array_new_with_free_func(g_free),
-                g_array_new(FALSE, FALSE, sizeof(Part)), 0};
+GPtrArray *symbolic_derivatives(const Definitions *definitions, const Node *formula, bool second,
+                                Fault *fault) {
+    Writer w = {definitions,
+                pool_new(),
+                g_ptr_array_new(),
+                g_ptr_array_new(),
+                g_ptr_array_new_with_free_func(g_free),
+                g_array_new(FALSE, FALSE, sizeof(Part)),
+                0};
     g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(line_free);
     name_scalars_in_order(&w, formula);
     Part whole = {.name = kept(&w, g_strdup("f")), .graph = graph_of(&w, formula, NULL)};
@@ -245,7 +278,9 @@ GPtrArray *symbolic_derivatives(const Definitions *definitions, const Node *form
         add_line(lines, g_strdup_printf("%s = ", part->name), text_of(&w, part->graph));
         add_derivatives(&w, lines, part, second, "  ");
     }
-    bool ok = w.steps < MOST_STEPS || refuse(fault, (Span){0}, "these derivatives are too long to show; eval gives their values");
+    bool ok =
+        w.steps < MOST_STEPS ||
+        refuse(fault, (Span){0}, "these derivatives are too long to show; eval gives their values");
     pool_free(w.pool);
     g_ptr_array_unref(w.inputs);
     g_ptr_array_unref(w.constants);

@@ -11,6 +11,7 @@ typedef struct {
 
 /* The lines for the gradient, or for the Hessian, of a formula that is known to compile. NULL if
    it is too large to show. */
-GPtrArray *symbolic_derivatives(const Definitions *definitions, const Node *formula, bool second, Fault *fault);
+GPtrArray *symbolic_derivatives(const Definitions *definitions, const Node *formula, bool second,
+                                Fault *fault);
 
 #endif

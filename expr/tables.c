@@ -9,13 +9,17 @@ const Variable *variable_of(Expansion *x, const Node *node) {
     const char *name = node->name;
     if (node->kind == NODE_ELEMENT && (!definition || definition->head->count == 0))
         refuse(x->fault, node->span,
-             "'%s' is not an array or a table; declare it with var %s[1..n] or let %s = [...]", name, name, name);
+               "'%s' is not an array or a table; declare it with var %s[1..n] or let %s = [...]",
+               name, name, name);
     else if (x->needs_number && (definition || !x->point))
-        refuse(x->fault, node->span, definition ? "%s cannot depend on the variable '%s'"
-                                              : "%s cannot depend on a variable, and no let gives '%s' a value",
-             x->needs_number, name);
+        refuse(x->fault, node->span,
+               definition ? "%s cannot depend on the variable '%s'"
+                          : "%s cannot depend on a variable, and no let gives '%s' a value",
+               x->needs_number, name);
     else if (!variable)
-        refuse(x->fault, node->span, "'%s' has no value: it is no variable of the objective, and no let defines it", name);
+        refuse(x->fault, node->span,
+               "'%s' has no value: it is no variable of the objective, and no let defines it",
+               name);
     x->fault->provisional = x->fault->message != NULL;
     return x->fault->message ? NULL : variable;
 }
@@ -40,14 +44,16 @@ Term *variable_term(Expansion *x, Slots slots, int count) {
 }
 
 /* Expands the entries of a nested list in order, checking that it is rectangular. */
-static bool gather_entries(Expansion *x, const Node *node, const Variable *extent, int level, GPtrArray *entries) {
+static bool gather_entries(Expansion *x, const Node *node, const Variable *extent, int level,
+                           GPtrArray *entries) {
     if (level == extent->dimensions) {
         Term *entry = lower(x, &x->root, node);
         g_ptr_array_add(entries, entry);
         return entry != NULL;
     }
     if (node->kind != NODE_LIST || node->count != extent->length[level])
-        return refuse(x->fault, node->span, "the rows of a table must all have %d entries", extent->length[level]);
+        return refuse(x->fault, node->span, "the rows of a table must all have %d entries",
+                      extent->length[level]);
     for (int k = 0; k < node->count; k++)
         if (!gather_entries(x, node->args[k], extent, level + 1, entries))
             return false;
@@ -56,7 +62,8 @@ static bool gather_entries(Expansion *x, const Node *node, const Variable *exten
 
 static Table *table_from_list(Expansion *x, const Node *list, const char *name) {
     Variable extent = {.name = name};
-    for (const Node *row = list; row->kind == NODE_LIST && extent.dimensions < MAX_DIMENSIONS; row = row->args[0]) {
+    for (const Node *row = list; row->kind == NODE_LIST && extent.dimensions < MAX_DIMENSIONS;
+         row = row->args[0]) {
         extent.first[extent.dimensions] = 1;
         extent.length[extent.dimensions++] = row->count;
     }
@@ -97,7 +104,9 @@ const Table *table_of(Expansion *x, const Node *node) {
     const Definition *definition = NULL;
     const Node *list = node;
     /* Follow `let b = a`. */
-    for (int k = 0; list && k < MAX_NESTING && (list->kind == NODE_NAME || (k == 0 && list->kind == NODE_ELEMENT)); k++) {
+    for (int k = 0; list && k < MAX_NESTING &&
+                    (list->kind == NODE_NAME || (k == 0 && list->kind == NODE_ELEMENT));
+         k++) {
         definition = definitions_find(x->setup.definitions, list->name);
         list = definition ? definition->body : NULL;
     }
@@ -107,7 +116,8 @@ const Table *table_of(Expansion *x, const Node *node) {
     const void *key = is_data ? (const void *)definition : list;
     Table *table = g_hash_table_lookup(x->cache, key);
     if (!table) {
-        table = is_data ? table_from_data(x, node, definition) : table_from_list(x, list, node->name);
+        table =
+            is_data ? table_from_data(x, node, definition) : table_from_list(x, list, node->name);
         g_hash_table_insert(x->cache, (void *)key, table);
     }
     return table;
@@ -117,13 +127,15 @@ static bool outside_array(Expansion *x, const Frame *frame, const Node *index, i
                           const Variable *array) {
     g_autofree char *where = frame_describe(frame, k);
     g_autofree char *ranges = variable_ranges(array);
-    return refuse(x->fault, index->span, "index %.16g is outside the range of %s%s", value, ranges, where);
+    return refuse(x->fault, index->span, "index %.16g is outside the range of %s%s", value, ranges,
+                  where);
 }
 
-bool element_slots(Expansion *x, const Frame *frame, const Node *node, const Variable *array, Slots *slots) {
+bool element_slots(Expansion *x, const Frame *frame, const Node *node, const Variable *array,
+                   Slots *slots) {
     if (node->count != array->dimensions)
-        return refuse(x->fault, node->span, "'%s' takes %d %s, not %d", node->name, array->dimensions,
-                    array->dimensions == 1 ? "index" : "indices", node->count);
+        return refuse(x->fault, node->span, "'%s' takes %d %s, not %d", node->name,
+                      array->dimensions, array->dimensions == 1 ? "index" : "indices", node->count);
     int *list = scratch_alloc(x, (size_t)frame->count * sizeof *list);
     for (int k = 0; k < frame->count; k++)
         list[k] = array->offset;
@@ -146,7 +158,9 @@ bool element_slots(Expansion *x, const Frame *frame, const Node *node, const Var
 
 Term *lower_element(Expansion *x, const Frame *frame, const Node *node) {
     const Table *table = table_of(x, node);
-    const Variable *array = table ? &table->extent : x->fault->message ? NULL : variable_of(x, node);
+    const Variable *array = table               ? &table->extent
+                            : x->fault->message ? NULL
+                                                : variable_of(x, node);
     Slots slots = {0};
     if (!array || !element_slots(x, frame, node, array, &slots))
         return NULL;
@@ -154,7 +168,8 @@ Term *lower_element(Expansion *x, const Frame *frame, const Node *node) {
         return variable_term(x, slots, frame->count);
     for (int k = 0; k < frame->count && table->values != table->own; k++)
         if (isnan(table->values[slot_at(slots, k)])) {
-            refuse(x->fault, node->span, "%s[%d] is missing from the data", node->name, slot_at(slots, k) + 1);
+            refuse(x->fault, node->span, "%s[%d] is missing from the data", node->name,
+                   slot_at(slots, k) + 1);
             return NULL;
         }
     return read_values(x, table->values, slots, frame->count);
@@ -163,7 +178,8 @@ Term *lower_element(Expansion *x, const Frame *frame, const Node *node) {
 Term *lower_data_column(Expansion *x, const Frame *frame, const Node *node) {
     const Frame *binding = frame_binding(frame, row_name);
     if (!binding)
-        refuse(x->fault, node->span, "'%s' is a column of the data; outside a fit, write %s[i]", node->name, node->name);
+        refuse(x->fault, node->span, "'%s' is a column of the data; outside a fit, write %s[i]",
+               node->name, node->name);
     const Table *table = binding ? table_of(x, node) : NULL;
     if (!table)
         return NULL;

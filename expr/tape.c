@@ -12,7 +12,8 @@ typedef struct {
 static const Graph *multiplied_out(Pool *pool, const Graph *a, int n) {
     if (n <= 0)
         return n == 0 ? graph_number(pool, 1)
-                      : graph_exact(pool, OP_DIVIDE, graph_number(pool, 1), multiplied_out(pool, a, -n));
+                      : graph_exact(pool, OP_DIVIDE, graph_number(pool, 1),
+                                    multiplied_out(pool, a, -n));
     if (n % 2 == 1)
         return n == 1 ? a : graph_exact(pool, OP_MULTIPLY, a, multiplied_out(pool, a, n - 1));
     const Graph *half = multiplied_out(pool, a, n / 2);
@@ -91,7 +92,8 @@ static void make_room(Machine *machine, const Tape *tape) {
     if (machine->registers < tape->registers) {
         machine->registers = tape->registers;
         g_aligned_free(machine->memory);
-        machine->memory = g_aligned_alloc(2 * (gsize)tape->registers, BLOCK_SIZE * sizeof(double), 64);
+        machine->memory =
+            g_aligned_alloc(2 * (gsize)tape->registers, BLOCK_SIZE * sizeof(double), 64);
     }
 }
 
@@ -105,14 +107,17 @@ void tape_run(const Tape *tape, Machine *machine, int count, const Bounded *inpu
         if (at->op == OP_INPUT) {
             results[k] = inputs[(int)at->number];
         } else if (is_leaf(at)) {
-            Column exact = at->op == OP_NUMBER ? (Column){&at->number, true} : constants[(int)at->number];
+            Column exact =
+                at->op == OP_NUMBER ? (Column){&at->number, true} : constants[(int)at->number];
             results[k] = (Bounded){exact, {zeros, exact.uniform}};
         } else {
             double *out = machine->memory + (size_t)at->target * BLOCK_SIZE;
-            results[k].value = op_apply(at->op, count, results[at->a].value, results[at->b].value, out);
+            results[k].value =
+                op_apply(at->op, count, results[at->a].value, results[at->b].value, out);
             if (with_errors)
-                results[k].error = op_error(at->op, count, results[at->a], results[at->b], results[k].value,
-                                            out + (size_t)tape->registers * BLOCK_SIZE);
+                results[k].error =
+                    op_error(at->op, count, results[at->a], results[at->b], results[k].value,
+                             out + (size_t)tape->registers * BLOCK_SIZE);
         }
     }
 }

@@ -130,7 +130,8 @@ static int input_index(Placeholders *p, Slots slots) {
         Slots known = p->input[k];
         if (known.list && slots.list
                 ? memcmp(known.list, slots.list, (size_t)p->count * sizeof(int)) == 0
-                : known.list == slots.list && known.first == slots.first && known.stride == slots.stride)
+                : known.list == slots.list && known.first == slots.first &&
+                      known.stride == slots.stride)
             return k;
     }
     p->input[p->inputs] = slots;
@@ -173,8 +174,9 @@ void term_emit(Expansion *x, int count, Term *term, const Slots *out) {
     for (int k = 0; k < p.inputs; k++)
         p.input[k] = program_keep_slots(program, p.input[k], count);
     for (int k = 0; k < p.constants; k++)
-        p.constant[k].values = program_keep(program, p.constant[k].values,
-                                            (size_t)(p.constant[k].uniform ? 1 : count) * sizeof(double));
+        p.constant[k].values =
+            program_keep(program, p.constant[k].values,
+                         (size_t)(p.constant[k].uniform ? 1 : count) * sizeof(double));
     Block block = {
         .shape = program_shape(program, graph, p.inputs, p.constants),
         .count = count,

@@ -91,7 +91,8 @@ static char **complete(const char *typed, int start, int end) {
     offers = words;
     choose_offers(before);
     char **matches = rl_completion_matches(typed, next_offer);
-    if (matches && !matches[1] && is_builtin_function(matches[0]) && (before[0] || !command_find(matches[0])))
+    if (matches && !matches[1] && is_builtin_function(matches[0]) &&
+        (before[0] || !command_find(matches[0])))
         rl_completion_append_character = '(';
     return matches;
 }

@@ -32,7 +32,8 @@ static const char *wide_encoding(const GString *bytes) {
 
 static bool convert(GString *bytes, const char *encoding) {
     gsize length;
-    g_autofree char *text = g_convert(bytes->str, (gssize)bytes->len, "UTF-8", encoding, NULL, &length, NULL);
+    g_autofree char *text =
+        g_convert(bytes->str, (gssize)bytes->len, "UTF-8", encoding, NULL, &length, NULL);
     if (text)
         g_string_append_len(g_string_truncate(bytes, 0), text, (gssize)length);
     return text != NULL;
@@ -70,22 +71,26 @@ const char *text_decode(GString *bytes) {
 GString *stream_read(FILE *stream, const char *name, const char **encoding, Fault *fault) {
     enum { PIECE = 1 << 16 };
     struct stat status;
-    size_t known = fstat(fileno(stream), &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
+    size_t known =
+        fstat(fileno(stream), &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
     g_autoptr(GString) bytes = g_string_sized_new(known > MAX_FILE_BYTES ? 0 : known + PIECE);
-    while (MAX(known, bytes->len) <= MAX_FILE_BYTES && !feof(stream) && !ferror(stream) && !interrupt_pending()) {
+    while (MAX(known, bytes->len) <= MAX_FILE_BYTES && !feof(stream) && !ferror(stream) &&
+           !interrupt_pending()) {
         gsize before = bytes->len;
         g_string_set_size(bytes, before + PIECE);
         g_string_truncate(bytes, before + fread(bytes->str + before, 1, PIECE, stream));
     }
     const char *found = NULL;
     if (MAX(known, bytes->len) > MAX_FILE_BYTES)
-        refuse(fault, (Span){0}, "%s passes the limit of %d MiB for a file", name, MAX_FILE_BYTES >> 20);
+        refuse(fault, (Span){0}, "%s passes the limit of %d MiB for a file", name,
+               MAX_FILE_BYTES >> 20);
     else if (interrupt_pending())
         refuse(fault, (Span){0}, "interrupted");
     else if (ferror(stream))
         refuse(fault, (Span){0}, "cannot read %s: %s", name, strerror(errno));
     else if (!(found = text_decode(bytes)))
-        refuse(fault, (Span){0}, "%s is not a text file; save it as plain text, or a spreadsheet as CSV", name);
+        refuse(fault, (Span){0},
+               "%s is not a text file; save it as plain text, or a spreadsheet as CSV", name);
     if (encoding)
         *encoding = found;
     return found ? g_steal_pointer(&bytes) : NULL;
@@ -118,13 +123,15 @@ bool file_write(const char *path, const GString *content, Fault *fault) {
     if (!g_file_test(folder, G_FILE_TEST_IS_DIR))
         return refuse(fault, (Span){0}, "cannot write %s: there is no folder %s", path, folder);
     if (exists && !S_ISREG(status.st_mode))
-        return write_in_place(path, content) || refuse(fault, (Span){0}, "cannot write %s: %s", path, strerror(errno));
+        return write_in_place(path, content) ||
+               refuse(fault, (Span){0}, "cannot write %s: %s", path, strerror(errno));
     if (exists && access(path, W_OK) != 0)
         return refuse(fault, (Span){0}, "cannot write %s: %s", path, strerror(errno));
     g_autofree char *target = exists ? realpath(path, NULL) : NULL; /* a link stays a link */
     g_autoptr(GError) error = NULL;
     if (g_file_set_contents_full(target ? target : path, content->str, (gssize)content->len,
-                                 G_FILE_SET_CONTENTS_CONSISTENT, exists ? (int)(status.st_mode & 0777) : 0666, &error))
+                                 G_FILE_SET_CONTENTS_CONSISTENT,
+                                 exists ? (int)(status.st_mode & 0777) : 0666, &error))
         return true;
     const char *reason = strrchr(error->message, ':'); /* the rest is about the temporary file */
     return refuse(fault, (Span){0}, "cannot write %s%s", path, reason ? reason : "");

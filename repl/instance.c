@@ -10,7 +10,8 @@ enum { CHECK_BUDGET = 20000 };
 
 static Expansion *expansion_for(const Instance *in, double budget, Fault *fault) {
     ExpansionSetup setup = {&in->problem->definitions, in->usable_rows,
-                            in->usable_rows ? in->problem->data->rows : 0, budget, interrupt_pending};
+                            in->usable_rows ? in->problem->data->rows : 0, budget,
+                            interrupt_pending};
     return expansion_new(setup, in->layout, fault);
 }
 
@@ -32,24 +33,28 @@ static bool check_parameter(const Problem *problem, const Node *node, bool on_le
         g_autofree char *other = g_utf8_casefold(name, -1);
         if (!declared && g_str_equal(folded, other))
             return refuse(fault, node->span,
-                        "'%s' differs from the column '%s' only by letter case; write %s, or declare a parameter with var %s",
-                        node->name, name, name, node->name);
+                          "'%s' differs from the column '%s' only by letter case; write %s, or "
+                          "declare a parameter with var %s",
+                          node->name, name, name, node->name);
         if (k < 12)
             g_string_append_printf(columns, "%s%s", k ? ", " : "", name);
     }
-    return !on_left || refuse(fault, node->span, "the left of a fit takes columns, and '%s' is none; the data have %s",
-                            node->name, columns->str);
+    return !on_left || refuse(fault, node->span,
+                              "the left of a fit takes columns, and '%s' is none; the data have %s",
+                              node->name, columns->str);
 }
 
 static bool find_usable_rows(Instance *in, const GPtrArray *names, Fault *fault) {
     const Problem *problem = in->problem;
     if (!problem->data) {
         fault->provisional = true;
-        return refuse(fault, problem->goal.span, "a fit needs data: read a file first, with data \"FILE.csv\"");
+        return refuse(fault, problem->goal.span,
+                      "a fit needs data: read a file first, with data \"FILE.csv\"");
     }
     g_autoptr(GPtrArray) left = names_used(&problem->definitions, problem->goal.left, fault);
     for (guint k = 0; k < left->len + names->len; k++)
-        if (!check_parameter(problem, k < left->len ? left->pdata[k] : names->pdata[k - left->len], k < left->len, fault))
+        if (!check_parameter(problem, k < left->len ? left->pdata[k] : names->pdata[k - left->len],
+                             k < left->len, fault))
             return false;
     int rows = problem->data->rows;
     in->usable_rows = g_new(bool, rows);
@@ -65,14 +70,17 @@ static bool find_usable_rows(Instance *in, const GPtrArray *names, Fault *fault)
     }
     for (int row = 0; row < rows; row++)
         in->rows += in->usable_rows[row];
-    return in->rows > 0 || refuse(fault, problem->goal.span, "no row of the data has every value that this fit needs");
+    return in->rows > 0 || refuse(fault, problem->goal.span,
+                                  "no row of the data has every value that this fit needs");
 }
 
 /* Those of the objective; while there is none, those that have a bound or a start. */
 static GPtrArray *names_to_lay_out(const Problem *problem, const Node *extra, Fault *fault) {
     const Node *formula = problem->goal.formula;
-    g_autoptr(GPtrArray) names = formula ? names_used(&problem->definitions, formula, fault) : g_ptr_array_new();
-    g_autoptr(GPtrArray) more = extra ? names_used(&problem->definitions, extra, fault) : g_ptr_array_new();
+    g_autoptr(GPtrArray) names =
+        formula ? names_used(&problem->definitions, formula, fault) : g_ptr_array_new();
+    g_autoptr(GPtrArray) more =
+        extra ? names_used(&problem->definitions, extra, fault) : g_ptr_array_new();
     if (!names || !more)
         return NULL;
     for (guint k = 0; !formula && k < problem->items->len; k++)
@@ -97,7 +105,8 @@ static Span item_to_blame(const Instance *in, Expansion *x, int position, bool s
     for (guint k = in->problem->items->len; k-- > 0;) {
         const Item *item = in->problem->items->pdata[k];
         marks[position] = NAN;
-        if ((item->start != NULL) == start && apply_item(in, x, item, (double *[]){marks, marks, marks}) && !isnan(marks[position]))
+        if ((item->start != NULL) == start &&
+            apply_item(in, x, item, (double *[]){marks, marks, marks}) && !isnan(marks[position]))
             return item->span;
     }
     return (Span){0};
@@ -114,9 +123,11 @@ static bool check_values(const Instance *in, Expansion *x, Fault *fault) {
         if (bad_start)
             return refuse(fault, span, "the start of %s must be finite", name);
         fault->provisional = true;
-        return refuse(fault, span, lower > upper ? "the bounds of %s cross: its lower bound %s is above its upper bound %s"
-                                               : "the bounds of %s, %s and %s, leave it no finite value",
-                    name, number_exact(lower).text, number_exact(upper).text);
+        return refuse(fault, span,
+                      lower > upper
+                          ? "the bounds of %s cross: its lower bound %s is above its upper bound %s"
+                          : "the bounds of %s, %s and %s, leave it no finite value",
+                      name, number_exact(lower).text, number_exact(upper).text);
     }
     return true;
 }
@@ -131,7 +142,8 @@ static bool set_bounds_and_starts(Instance *in, Expansion *x, Fault *fault) {
         in->upper[i] = INFINITY;
     }
     for (guint k = 0; k < in->problem->items->len; k++)
-        if (!apply_item(in, x, in->problem->items->pdata[k], (double *[]){in->lower, in->upper, in->start}))
+        if (!apply_item(in, x, in->problem->items->pdata[k],
+                        (double *[]){in->lower, in->upper, in->start}))
             return false;
     return check_values(in, x, fault);
 }
@@ -181,20 +193,25 @@ static bool build(Instance *in, Expansion *x, Purpose purpose, Fault *fault) {
 Instance *instance_build(const Problem *problem, Purpose purpose, const Node *extra, Fault *fault) {
     gint64 began = g_get_monotonic_time();
     if (!problem->goal.formula && purpose > BUILD_VARIABLES) {
-        refuse(fault, (Span){0}, "there is no objective yet; give one first, as in: minimize (x - 1)^2");
+        refuse(fault, (Span){0},
+               "there is no objective yet; give one first, as in: minimize (x - 1)^2");
         return NULL;
     }
-    if (purpose == BUILD_CHECK && problem->goal.left && problem->data && problem->data->rows > CHECK_BUDGET)
+    if (purpose == BUILD_CHECK && problem->goal.left && problem->data &&
+        problem->data->rows > CHECK_BUDGET)
         return NULL;
     g_autoptr(Instance) in = g_new0(Instance, 1);
-    *in = (Instance){.problem = problem, .layout = layout_new(), .sign = problem->goal.maximize ? -1 : 1};
+    *in = (Instance){
+        .problem = problem, .layout = layout_new(), .sign = problem->goal.maximize ? -1 : 1};
     g_autoptr(GPtrArray) names = names_to_lay_out(problem, extra, fault);
-    if (!names || (problem->goal.left && purpose != BUILD_VARIABLES && !find_usable_rows(in, names, fault)))
+    if (!names ||
+        (problem->goal.left && purpose != BUILD_VARIABLES && !find_usable_rows(in, names, fault)))
         return NULL;
     if (purpose == BUILD_TO_SOLVE) /* eval keeps the order of appearance */
         names_sort(names);
     Expansion *x = expansion_for(in, purpose == BUILD_CHECK ? CHECK_BUDGET : 0, fault);
-    bool ok = compile_variables(x, names) && !expansion_over_budget(x) && build(in, x, purpose, fault);
+    bool ok =
+        compile_variables(x, names) && !expansion_over_budget(x) && build(in, x, purpose, fault);
     if (!ok && expansion_over_budget(x) && !fault->span.source)
         fault_clear(fault);
     expansion_free(x);

@@ -31,7 +31,8 @@ void machine_prepare(void) {
     /* A threaded BLAS rounds differently with each number of threads, and competes with ours. */
     if (openblas_set_num_threads)
         openblas_set_num_threads(1);
-    if (openblas_set_num_threads && blas_thread_shutdown_) /* or they spin for a tenth of a second */
+    if (openblas_set_num_threads &&
+        blas_thread_shutdown_) /* or they spin for a tenth of a second */
         blas_thread_shutdown_();
     prepare_heap();
 }

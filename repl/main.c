@@ -37,8 +37,8 @@ static const char usage[] =
     "Exit status: 0 if every solve converged, 1 if one did not, 2 for bad input.\n"
     "At the prompt, type help or tutorial.\n";
 
-static const char version[] =
-    PACKAGE_STRING "\n"
+static const char version[] = PACKAGE_STRING
+    "\n"
     "Copyright (C) 2026 The trustbox authors\n"
     "License GPLv3+: GNU GPL version 3 or later <https://gnu.org/licenses/gpl.html>.\n"
     "This is free software: you are free to change and redistribute it.\n"
@@ -56,12 +56,14 @@ typedef struct {
 } Plan;
 
 /* Gives an argument to the function that parses the same thing in a script. */
-static bool parse_argument(Session *session, const char *flag, const char *argument, bool (*handler)(Session *, Parser *)) {
+static bool parse_argument(Session *session, const char *flag, const char *argument,
+                           bool (*handler)(Session *, Parser *)) {
     g_autofree char *text = g_utf8_make_valid(argument, -1);
     Parser parser = parser_start(session_keep_source(session, flag, text, 1), &session->fault);
     if (!strchr(text, '='))
         return refuse(&session->fault, (Span){0}, "%s takes NAME=VALUE, not '%s'", flag, text);
-    return handler(session, &parser) && (parser.token.kind == TOKEN_EOF || parser_unexpected(&parser, "one value"));
+    return handler(session, &parser) &&
+           (parser.token.kind == TOKEN_EOF || parser_unexpected(&parser, "one value"));
 }
 
 static bool take_option(Session *session, Plan *plan, int option) {
@@ -94,10 +96,15 @@ static bool take_option(Session *session, Plan *plan, int option) {
 }
 
 static bool read_command_line(Session *session, Plan *plan, int argc, char **argv) {
-    static const struct option options[] = {
-        {"set", required_argument, NULL, 's'}, {"echo", no_argument, NULL, 'c'}, {"quiet", no_argument, NULL, 'q'},
-        {"json", no_argument, NULL, 'j'},      {"help", no_argument, NULL, 'h'}, {"version", no_argument, NULL, 'v'}, {0}};
-    for (int option; !plan->information && (option = getopt_long(argc, argv, "-e:iD:qh", options, NULL)) != -1;)
+    static const struct option options[] = {{"set", required_argument, NULL, 's'},
+                                            {"echo", no_argument, NULL, 'c'},
+                                            {"quiet", no_argument, NULL, 'q'},
+                                            {"json", no_argument, NULL, 'j'},
+                                            {"help", no_argument, NULL, 'h'},
+                                            {"version", no_argument, NULL, 'v'},
+                                            {0}};
+    for (int option;
+         !plan->information && (option = getopt_long(argc, argv, "-e:iD:qh", options, NULL)) != -1;)
         if (!take_option(session, plan, option))
             return false;
     for (; optind < argc; optind++) /* after -- */
@@ -108,16 +115,19 @@ static bool read_command_line(Session *session, Plan *plan, int argc, char **arg
 
 static bool run_job(Session *session, Job job) {
     if (!job.is_text)
-        return g_str_equal(job.argument, "-") ? script_run_stdin(session) : script_run_file(session, job.argument);
+        return g_str_equal(job.argument, "-") ? script_run_stdin(session)
+                                              : script_run_file(session, job.argument);
     g_autoptr(GString) text = g_string_new(job.argument);
-    return text_decode(text) ? script_run_text(session, "-e", text->str) : refuse(&session->fault, (Span){0}, "-e takes text");
+    return text_decode(text) ? script_run_text(session, "-e", text->str)
+                             : refuse(&session->fault, (Span){0}, "-e takes text");
 }
 
 static void warn_of_unused_overrides(Session *session) {
     for (guint k = 0; k < session->overrides->len; k++) {
         const Override *override = &g_array_index(session->overrides, Override, k);
         if (!override->used)
-            remark(session, "warning", (Span){0}, "-D %s had no effect: nothing has a 'let %s'", override->name, override->name);
+            remark(session, "warning", (Span){0}, "-D %s had no effect: nothing has a 'let %s'",
+                   override->name, override->name);
     }
 }
 
@@ -134,7 +144,8 @@ static int carry_out(Session *session, const Plan *plan) {
         session_report_fault(session);
     if (prompt && !session->quit) {
         if (plan->jobs->len == 0)
-            say(session, "%s. Type help for the commands, or tutorial for lessons.\n", PACKAGE_STRING);
+            say(session, "%s. Type help for the commands, or tutorial for lessons.\n",
+                PACKAGE_STRING);
         prompt_run(session);
     }
     if (ok)

@@ -21,7 +21,8 @@ static const char *const switch_names[] = {"off", "on", NULL};
 const Option option_table[] = {
     {"method", CHOICE(solver.method, method_names), "the default method, or one of the paper's"},
     {"hessian", CHOICE(solver.hessian, hessian_names), "the model's matrix B"},
-    {"scaling", CHOICE(solver.scaling, scaling_names), "the extra diagonal for badly scaled problems"},
+    {"scaling", CHOICE(solver.scaling, scaling_names),
+     "the extra diagonal for badly scaled problems"},
     {"subproblem", CHOICE(solver.subproblem, subproblem_names), "how the step is computed"},
     {"maxiter", WHOLE(solver.max_iterations, -1, 1e9 + 1), "the most iterations"},
     {"radius", REAL(radius, 0, INFINITY), "the first Δ; in mid-run, the current one too"},
@@ -63,7 +64,8 @@ const Option *option_find(const char *name, Span span, Fault *fault) {
     return NULL;
 }
 
-static bool read_choice(const Option *option, const char *value, int *choice, Span span, Fault *fault) {
+static bool read_choice(const Option *option, const char *value, int *choice, Span span,
+                        Fault *fault) {
     Guess guess = {.typed = value};
     for (*choice = 0; option->choices[*choice]; ++*choice) {
         if (g_ascii_strcasecmp(value, option->choices[*choice]) == 0)
@@ -75,17 +77,20 @@ static bool read_choice(const Option *option, const char *value, int *choice, Sp
     return refuse(fault, span, "%s is one of %s, not '%s'%s", option->name, all, value, hint);
 }
 
-static bool read_number(const Option *option, const char *value, double *number, Span span, Fault *fault) {
+static bool read_number(const Option *option, const char *value, double *number, Span span,
+                        Fault *fault) {
     char *end;
     *number = g_ascii_strtod(value, &end);
     bool valid = end > value && !*end && *number > option->above && *number < option->below;
     if (option->kind == OPTION_WHOLE)
         return (valid && *number == floor(*number)) ||
-               refuse(fault, span, "%s is a whole number from 0 to 1e9, not '%s'", option->name, value);
+               refuse(fault, span, "%s is a whole number from 0 to 1e9, not '%s'", option->name,
+                      value);
     if (isinf(option->below))
-        return valid || refuse(fault, span, "%s is a finite number above %g, not '%s'", option->name, option->above, value);
-    return valid || refuse(fault, span, "%s is a number strictly between %g and %g, not '%s'", option->name,
-                         option->above, option->below, value);
+        return valid || refuse(fault, span, "%s is a finite number above %g, not '%s'",
+                               option->name, option->above, value);
+    return valid || refuse(fault, span, "%s is a number strictly between %g and %g, not '%s'",
+                           option->name, option->above, option->below, value);
 }
 
 /* The order that the convergence theory needs, under every method's defaults. */
@@ -93,18 +98,22 @@ static bool check_order(Settings settings, Span span, Fault *fault) {
     settings.method = METHOD_PRACTICAL;
     settings = settings_resolved(settings);
     if (settings.mu >= settings.eta)
-        return refuse(fault, span, "the method needs mu < eta, and these would be %g and %g", settings.mu, settings.eta);
+        return refuse(fault, span, "the method needs mu < eta, and these would be %g and %g",
+                      settings.mu, settings.eta);
     return settings.gamma0 < settings.gamma1 ||
-           refuse(fault, span, "the method needs gamma0 < gamma1, and these would be %g and %g", settings.gamma0, settings.gamma1);
+           refuse(fault, span, "the method needs gamma0 < gamma1, and these would be %g and %g",
+                  settings.gamma0, settings.gamma1);
 }
 
-bool option_set(Options *options, const Option *option, const char *value, Span span, Fault *fault) {
+bool option_set(Options *options, const Option *option, const char *value, Span span,
+                Fault *fault) {
     Options changed = *options, defaults = options_default();
     char *field = (char *)&changed + option->offset;
     double number = 0;
     int whole = 0;
     if (g_ascii_strcasecmp(value, "default") == 0)
-        memcpy(field, (char *)&defaults + option->offset, option->kind == OPTION_REAL ? sizeof number : sizeof whole);
+        memcpy(field, (char *)&defaults + option->offset,
+               option->kind == OPTION_REAL ? sizeof number : sizeof whole);
     else if (option->kind == OPTION_CHOICE ? !read_choice(option, value, &whole, span, fault)
                                            : !read_number(option, value, &number, span, fault))
         return false;

@@ -48,17 +48,20 @@ void problem_set_data(Problem *problem, Data *data, const char *path, Source *so
     g_free(problem->data_path);
     problem->data_path = g_canonicalize_filename(path, NULL);
     const Node *head = node_new(source, NODE_NAME, span, 0, NULL);
-    problem->data_rows = define(problem, source,
-                                (Definition){DEFINED_BY_LET, g_intern_static_string("rows"), span, head,
-                                             number_node(source, span, data->rows), NULL, 0, NULL});
+    problem->data_rows =
+        define(problem, source,
+               (Definition){DEFINED_BY_LET, g_intern_static_string("rows"), span, head,
+                            number_node(source, span, data->rows), NULL, 0, NULL});
     for (int k = 0; k < data->count; k++) {
         const DataColumn *column = &data->columns[k];
         define(problem, source,
-               (Definition){DEFINED_BY_DATA, column->name, span, head, NULL, column->values, data->rows, column->problem});
+               (Definition){DEFINED_BY_DATA, column->name, span, head, NULL, column->values,
+                            data->rows, column->problem});
     }
 }
 
-static const Node *pair_node(Source *source, NodeKind kind, Span span, const Node *a, const Node *b) {
+static const Node *pair_node(Source *source, NodeKind kind, Span span, const Node *a,
+                             const Node *b) {
     return node_new(source, kind, span, b ? 2 : 1, (const Node *[]){a, b});
 }
 
@@ -68,7 +71,9 @@ const Node *fit_formula(Source *source, const Goal *goal) {
     const Node *residual = pair_node(source, NODE_ADD, span, goal->right, negated);
     if (goal->sigma)
         residual = pair_node(source, NODE_DIVIDE, span, residual, goal->sigma);
-    const Node *square = pair_node(source, NODE_POWER, span, residual, number_node(source, span, 2));
-    const Node *rows = pair_node(source, NODE_LOOPS, span, node_new(source, NODE_ROWS, span, 0, NULL), NULL);
+    const Node *square =
+        pair_node(source, NODE_POWER, span, residual, number_node(source, span, 2));
+    const Node *rows =
+        pair_node(source, NODE_LOOPS, span, node_new(source, NODE_ROWS, span, 0, NULL), NULL);
     return pair_node(source, NODE_SUM, span, rows, square);
 }

@@ -30,9 +30,12 @@ static void remember(Session *session, const char *entry) {
     g_autofree char *path = history_path();
     g_autofree char *folder = g_path_get_dirname(path);
     g_autofree char *line = g_strconcat(entry, "\n", NULL);
-    int file = g_mkdir_with_parents(folder, 0700) == 0 ? open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0600) : -1;
+    int file = g_mkdir_with_parents(folder, 0700) == 0
+                   ? open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0600)
+                   : -1;
     if ((file < 0 || write(file, line, strlen(line)) < 0) && !warned) {
-        remark(session, "warning", (Span){0}, "cannot keep the history in %s: %s", path, strerror(errno));
+        remark(session, "warning", (Span){0}, "cannot keep the history in %s: %s", path,
+               strerror(errno));
         warned = true;
     }
     if (file >= 0)

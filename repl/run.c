@@ -14,15 +14,21 @@ bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
         if (isfinite(in->box.lower[i]) || isfinite(in->box.upper[i])) {
             g_autofree char *name = instance_name(in, i);
             return refuse(fault, (Span){0},
-                        "method classic (Algorithm 0) has no scaling to keep its steps inside bounds, and %s has one; "
-                        "remove the bounds, or set method practical", name);
+                          "method classic (Algorithm 0) has no scaling to keep its steps inside "
+                          "bounds, and %s has one; "
+                          "remove the bounds, or set method practical",
+                          name);
         }
     if (settings->hessian == HESSIAN_GAUSS_NEWTON && !in->objective.least_squares)
-        return refuse(fault, (Span){0}, "hessian gauss-newton needs the residuals of a fit; set hessian exact");
+        return refuse(fault, (Span){0},
+                      "hessian gauss-newton needs the residuals of a fit; set hessian exact");
     bool approximate = settings->hessian == HESSIAN_BFGS || settings->hessian == HESSIAN_SR1;
     if (in->n > MAX_DENSE && (approximate || settings->subproblem == SUBPROBLEM_DENSE))
-        return refuse(fault, (Span){0}, "%s %s keeps a dense matrix, and %d variables pass its limit of %d; set it to auto",
-                    approximate ? "hessian" : "subproblem", approximate ? hessian_names[settings->hessian] : "dense", in->n, MAX_DENSE);
+        return refuse(
+            fault, (Span){0},
+            "%s %s keeps a dense matrix, and %d variables pass its limit of %d; set it to auto",
+            approximate ? "hessian" : "subproblem",
+            approximate ? hessian_names[settings->hessian] : "dense", in->n, MAX_DENSE);
     return true;
 }
 
@@ -43,7 +49,8 @@ static void player_clear(Player *player) {
 
 static void player_restart(const Run *run, Player *player) {
     player_clear(player);
-    player->solver = solver_new(&run->instance->objective, run->instance->box, run->start, run->first);
+    player->solver =
+        solver_new(&run->instance->objective, run->instance->box, run->start, run->first);
 }
 
 static const Trial *player_step(const Run *run, Player *player) {
@@ -106,8 +113,16 @@ const Row *run_step(Run *run) {
     run->seconds += seconds_since(began);
     if (!trial)
         return NULL;
-    Row row = {trial->k, trial->method, run->instance->sign * trial->f, trial->gradient_norm, trial->radius,
-               trial->rho, trial->rho_c, trial->candidates[trial->taken].kind, trial->accepted, {0}};
+    Row row = {trial->k,
+               trial->method,
+               run->instance->sign * trial->f,
+               trial->gradient_norm,
+               trial->radius,
+               trial->rho,
+               trial->rho_c,
+               trial->candidates[trial->taken].kind,
+               trial->accepted,
+               {0}};
     for (int i = 0; i < MIN(run->instance->n, SHOWN_VARIABLES); i++)
         row.x[i] = trial->model->x[i];
     g_array_append_val(run->rows, row);

@@ -30,7 +30,8 @@ static bool run_statement(Session *session, Parser *parser) {
     bool ok = command_run(session, parser, statement);
     if (ok && (ferror(stdout) || ferror(session->out)) && !interrupt_pending()) {
         session->quit = true;
-        return refuse(&session->fault, (Span){0}, "cannot write the output: %s", strerror(errno ? errno : EPIPE));
+        return refuse(&session->fault, (Span){0}, "cannot write the output: %s",
+                      strerror(errno ? errno : EPIPE));
     }
     if (ok && interrupt_pending() && parser->source->name)
         ok = refuse(&session->fault, statement, "interrupted");
@@ -40,7 +41,8 @@ static bool run_statement(Session *session, Parser *parser) {
 }
 
 static bool run_pending(Session *session, Reader *reader) {
-    Source *source = session_keep_source(session, reader->name, reader->pending->str, reader->first_line);
+    Source *source =
+        session_keep_source(session, reader->name, reader->pending->str, reader->first_line);
     g_string_truncate(reader->pending, 0);
     reader->lexer = (Lexer){0};
     Parser parser = parser_start(source, &session->fault);
@@ -76,11 +78,15 @@ bool reader_feed(Session *session, Reader *reader, const char *line) {
         g_string_append_c(reader->pending, '\n');
     g_string_append(reader->pending, line);
     if (reader->pending->len > MAX_STATEMENT_BYTES) {
-        g_autofree char *problem = g_strdup_printf("this passes the limit of %d MiB for the length of a statement", MAX_STATEMENT_BYTES >> 20);
+        g_autofree char *problem =
+            g_strdup_printf("this passes the limit of %d MiB for the length of a statement",
+                            MAX_STATEMENT_BYTES >> 20);
         return refuse_line(session, reader, reader->pending->str, problem);
     }
-    if (g_str_has_prefix(line, SAVE_HEADER) && g_ascii_strtod(line + strlen(SAVE_HEADER), NULL) > SAVE_FORMAT)
-        return refuse_line(session, reader, line, "this session was saved in a newer format; it needs a newer trustbox");
+    if (g_str_has_prefix(line, SAVE_HEADER) &&
+        g_ascii_strtod(line + strlen(SAVE_HEADER), NULL) > SAVE_FORMAT)
+        return refuse_line(session, reader, line,
+                           "this session was saved in a newer format; it needs a newer trustbox");
     return lexer_line_continues(&reader->lexer, line) || run_pending(session, reader);
 }
 
@@ -108,7 +114,10 @@ bool script_run_text(Session *session, const char *name, const char *text) {
 
 bool script_run_file(Session *session, const char *path) {
     if (session->depth == MAX_LOAD_DEPTH)
-        return refuse(&session->fault, (Span){0}, "this passes the limit of %d for the depth of load; does a script load itself?", MAX_LOAD_DEPTH);
+        return refuse(
+            &session->fault, (Span){0},
+            "this passes the limit of %d for the depth of load; does a script load itself?",
+            MAX_LOAD_DEPTH);
     g_autoptr(GString) text = file_read(path, NULL, &session->fault);
     if (!text)
         return false;

@@ -35,7 +35,8 @@ Source *session_keep_source(Session *session, const char *name, const char *text
 
 void session_problem_changes(Session *session) {
     if (session->run && !session->run->finished && run_position(session->run) > 0)
-        remark(session, "note", (Span){0}, "the problem has changed, so the run ends; step or solve starts a new one");
+        remark(session, "note", (Span){0},
+               "the problem has changed, so the run ends; step or solve starts a new one");
     session_set_run(session, NULL);
     g_clear_pointer(&session->instance, instance_free);
 }
@@ -51,7 +52,8 @@ void session_reset(Session *session) {
 
 const Instance *session_instance(Session *session) {
     if (!session->instance)
-        session->instance = instance_build(&session->problem, BUILD_TO_SOLVE, NULL, &session->fault);
+        session->instance =
+            instance_build(&session->problem, BUILD_TO_SOLVE, NULL, &session->fault);
     return session->instance;
 }
 
@@ -70,8 +72,10 @@ static void note_moved_start(Session *session) {
     if (i == in->n)
         return;
     g_autofree char *name = instance_name(in, i);
-    g_autofree char *others = result.moved > 1 ? g_strdup_printf(", as were %d more", result.moved - 1) : g_strdup("");
-    remark(session, "note", (Span){0}, "the start %s = %.10g is not inside its bounds; moved to %.10g%s", name,
+    g_autofree char *others =
+        result.moved > 1 ? g_strdup_printf(", as were %d more", result.moved - 1) : g_strdup("");
+    remark(session, "note", (Span){0},
+           "the start %s = %.10g is not inside its bounds; moved to %.10g%s", name,
            in->free_start[i], result.x[i], others);
 }
 
@@ -104,7 +108,8 @@ const Trial *session_trial(Session *session, int k) {
     if (!trial && interrupt_pending())
         refuse(&session->fault, (Span){0}, "interrupted");
     else if (!trial && k > last)
-        refuse(&session->fault, (Span){0}, "there is no iteration %d: the run has made %d", k, run_position(run));
+        refuse(&session->fault, (Span){0}, "there is no iteration %d: the run has made %d", k,
+               run_position(run));
     else if (!trial)
         refuse(&session->fault, (Span){0}, "this run ends at its start, without an iteration");
     return trial;
@@ -144,13 +149,15 @@ void say_json(GString *text) {
     g_string_free(text, TRUE);
 }
 
-static void complain(const Session *session, const char *kind, Colour colour, Span span, const char *message) {
+static void complain(const Session *session, const char *kind, Colour colour, Span span,
+                     const char *message) {
     Style style = {.colour = session->style.colour && isatty(fileno(session->remarks))};
     g_autoptr(GString) text = g_string_new(NULL);
     if (kind)
         append_coloured(&style, text, colour, "%s: ", kind);
     g_string_append(text, message);
-    g_autofree char *placed = span.source || !kind ? span_message(span, text->str) : g_strdup(text->str);
+    g_autofree char *placed =
+        span.source || !kind ? span_message(span, text->str) : g_strdup(text->str);
     g_string_printf(text, "%s\n", placed);
     put(session->remarks, text->str);
 }
@@ -165,6 +172,7 @@ void remark(Session *session, const char *kind, Span span, const char *format, .
 
 void session_report_fault(Session *session) {
     const Source *source = session->fault.span.source;
-    complain(session, source && !source->name ? "error" : NULL, RED, session->fault.span, session->fault.message);
+    complain(session, source && !source->name ? "error" : NULL, RED, session->fault.span,
+             session->fault.message);
     fault_clear(&session->fault);
 }

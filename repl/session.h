@@ -30,7 +30,7 @@ typedef struct Session {
     const char *folder; /* of the script in progress, or NULL */
     int depth;          /* scripts in progress */
 
-    FILE *out; /* for people: standard error, if standard output is for JSON */
+    FILE *out;     /* for people: standard error, if standard output is for JSON */
     FILE *remarks; /* for notes, warnings and errors */
     Style style;
     bool json, echo;
@@ -66,7 +66,8 @@ void say_text(Session *session, GString *text);
 /* Likewise to standard output, as a line of JSON. */
 void say_json(GString *text);
 /* A "note" or a "warning", on standard error. */
-void remark(Session *session, const char *kind, Span span, const char *format, ...) G_GNUC_PRINTF(4, 5);
+void remark(Session *session, const char *kind, Span span, const char *format, ...)
+    G_GNUC_PRINTF(4, 5);
 /* Prints the session's fault and clears it. */
 void session_report_fault(Session *session);
 

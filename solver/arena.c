@@ -30,7 +30,9 @@ static void add_slab(Arena *arena, size_t size) {
     size_t mapped = 4 * size + (size_t)4 * HUGE_PAGE;
     if (size > (size_t)32 * HUGE_PAGE)
         mapped = size + (size_t)2 * HUGE_PAGE;
-    char *memory = add_chunk(arena, mmap(NULL, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), mapped);
+    char *memory = add_chunk(
+        arena, mmap(NULL, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0),
+        mapped);
     arena->next = aligned(memory, HUGE_PAGE);
     arena->room = mapped - HUGE_PAGE;
 #ifdef MADV_HUGEPAGE
@@ -41,7 +43,8 @@ static void add_slab(Arena *arena, size_t size) {
 void *arena_alloc(Arena *arena, size_t count, size_t size) {
     size = (count * size / ALIGNMENT + 1) * ALIGNMENT;
     if (size < LARGE)
-        return aligned(add_chunk(arena, calloc(1, sizeof(struct Chunk) + ALIGNMENT + size), 0), ALIGNMENT);
+        return aligned(add_chunk(arena, calloc(1, sizeof(struct Chunk) + ALIGNMENT + size), 0),
+                       ALIGNMENT);
     if (size > arena->room)
         add_slab(arena, size);
     arena->next += size;

@@ -45,8 +45,10 @@ static VECTORISED void multiply_strip(const Bands *bands, int first, const doubl
     for (int b = 0; b < bands->count; b++) {
         int offset = bands->offset[b];
         const double *value = bands->value[b];
-        /* Rows from `left` on have an entry left of the diagonal, and those before `right` one right of it. */
-        int left = offset > first ? offset : first, right = bands->n - offset < last ? bands->n - offset : last;
+        /* Rows from `left` on have an entry left of the diagonal, and those before `right` one
+         * right of it. */
+        int left = offset > first ? offset : first,
+            right = bands->n - offset < last ? bands->n - offset : last;
         for (int i = first; i < (left < right ? left : right); i++)
             y[i] += value[i] * x[i + offset];
         for (int i = left; i < right; i++)
@@ -56,7 +58,8 @@ static VECTORISED void multiply_strip(const Bands *bands, int first, const doubl
     }
 }
 
-void bands_multiply(const Bands *bands, const double *diagonal, const double *extra, const double *x, double *y) {
+void bands_multiply(const Bands *bands, const double *diagonal, const double *extra,
+                    const double *x, double *y) {
     if (bands->n < PARALLEL_SIZE) {
         for (int first = 0; first < bands->n; first += STRIP)
             multiply_strip(bands, first, diagonal, extra, x, y);

@@ -18,6 +18,7 @@ typedef struct Bands {
 Bands *bands_new(Arena *arena, int n, const Sparse *off);
 void bands_fill(Bands *bands, const Sparse *off);
 /* y = (bands + diag(diagonal + extra)) x; `extra` may be NULL. */
-void bands_multiply(const Bands *bands, const double *diagonal, const double *extra, const double *x, double *y);
+void bands_multiply(const Bands *bands, const double *diagonal, const double *extra,
+                    const double *x, double *y);
 
 #endif

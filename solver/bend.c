@@ -37,7 +37,8 @@ static Cubic cubic_through_last_step(const Solver *s, Arena *arena) {
     return c;
 }
 
-/* Fills c->g for the step to `point`. False if that goes further along d than the cubic is good for. */
+/* Fills c->g for the step to `point`. False if that goes further along d than the cubic is good
+ * for. */
 static bool bent_gradient(const Solver *s, const Cubic *c, const double *point) {
     vector_step(s->n, point, -1, s->current->x, c->u);
     double t = vector_dot(s->n, c->u, c->weighted) / vector_dot(s->n, c->d, c->weighted);
@@ -45,25 +46,30 @@ static bool bent_gradient(const Solver *s, const Cubic *c, const double *point) 
     hessian_multiply(&s->current->h, NULL, c->u, c->now);
     hessian_multiply(&s->previous->h, NULL, c->u, c->before);
     for (int i = 0; i < s->n; i++)
-        c->g[i] = s->current->g[i] + t * (c->now[i] - c->before[i] + t * (c->second[i] / 2 + t * c->third[i] / 6));
+        c->g[i] = s->current->g[i] +
+                  t * (c->now[i] - c->before[i] + t * (c->second[i] / 2 + t * c->third[i] / 6));
     return fabs(t) < 1 && vector_finite(s->n, c->g);
 }
 
 void tuned_bend(Solver *s, Trial *trial) {
     Proposal *proposal = &s->proposal;
     /* A tiny step has nothing to gain, and rounding would swamp the cubic. */
-    if (!proposal->newton || s->memory.progress < 1e-6 || s->memory.rejections > 0 || s->subproblem.subspace ||
-        s->quasi_newton || s->previous->kind != HESSIAN_EXACT || s->current->kind != HESSIAN_EXACT)
+    if (!proposal->newton || s->memory.progress < 1e-6 || s->memory.rejections > 0 ||
+        s->subproblem.subspace || s->quasi_newton || s->previous->kind != HESSIAN_EXACT ||
+        s->current->kind != HESSIAN_EXACT)
         return;
     Arena arena = {0};
     Cubic cubic = cubic_through_last_step(s, &arena);
     Candidate *bent = &trial->candidates[trial->count], *round = &proposal->scratch;
-    for (int k = 0; k < ROUNDS && bent_gradient(s, &cubic, trial->candidates[trial->chosen].point); k++) {
-        if (isnan(solve_for_rest(s, proposal, cubic.g, proposal->held, trial->radius, tuned_theta(s))) ||
+    for (int k = 0; k < ROUNDS && bent_gradient(s, &cubic, trial->candidates[trial->chosen].point);
+         k++) {
+        if (isnan(solve_for_rest(s, proposal, cubic.g, proposal->held, trial->radius,
+                                 tuned_theta(s))) ||
             !tuned_passes(s, proposal, round))
             break;
         vector_copy(s->n, round->point, bent->point);
-        *bent = (Candidate){STEP_BENT, bent->point, round->psi, round->change, round->length, true, NAN};
+        *bent = (Candidate){STEP_BENT,     bent->point, round->psi, round->change,
+                            round->length, true,        NAN};
         trial->chosen = trial->taken = trial->count;
     }
     trial->count += trial->chosen == trial->count;

@@ -24,23 +24,28 @@ static double accuracy(const Solver *s) {
 }
 
 bool tuned_passes(const Solver *s, const Proposal *proposal, const Candidate *step) {
-    return step->psi <= s->settings.beta * fmin(proposal->candidates[ALONG_P].psi, proposal->candidates[ALONG_GRADIENT].psi);
+    return step->psi <= s->settings.beta * fmin(proposal->candidates[ALONG_P].psi,
+                                                proposal->candidates[ALONG_GRADIENT].psi);
 }
 
 /* from + step, with each component that would leave the box stopped short. True if any was. */
-static bool clip(const Model *m, const double *from, const double *step, double theta, double *point) {
+static bool clip(const Model *m, const double *from, const double *step, double theta,
+                 double *point) {
     bool clipped = false;
-    FOR_EACH_WITH(reduction(| : clipped), i, m->box.n, {
-        double wanted = from[i] + step[i];
-        point[i] = box_inside(m->box, i, m->x[i], wanted, theta);
-        clipped |= point[i] != wanted;
-    });
+    FOR_EACH_WITH(reduction(|
+                            : clipped),
+                  i, m->box.n, {
+                      double wanted = from[i] + step[i];
+                      point[i] = box_inside(m->box, i, m->x[i], wanted, theta);
+                      clipped |= point[i] != wanted;
+                  });
     return clipped;
 }
 
 /* A variable is held if, moving alone from `point`, the model would take it to a bound that the
    region reaches. Needs B times the step to `point` in work[1]. Returns how many changed. */
-static int choose_held(const Model *m, const double *point, const double *diagonal, double radius, Side *held) {
+static int choose_held(const Model *m, const double *point, const double *diagonal, double radius,
+                       Side *held) {
     int changes = 0;
     FOR_EACH_WITH(reduction(+ : changes), i, m->box.n, {
         double slope = m->g[i] + m->work[1][i];
@@ -54,7 +59,8 @@ static int choose_held(const Model *m, const double *point, const double *diagon
     return changes;
 }
 
-double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held, double radius, double theta) {
+double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held,
+                      double radius, double theta) {
     const Model *m = &proposal->model;
     Candidate *step = &proposal->scratch;
     double *base = step->point, *move = s->work[0], *d = s->work[1], *slope = s->work[2];
@@ -70,7 +76,8 @@ double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side
         return NAN;
     hessian_multiply(m->b, NULL, move, slope);
     vector_step(s->n, slope, 1, g, slope);
-    Solution rest = subproblem_solve(&s->subproblem, (Quadratic){m->b, slope, d, NULL, proposal->p}, radius * sqrt(1 - used * used), accuracy(s), move);
+    Solution rest = subproblem_solve(&s->subproblem, (Quadratic){m->b, slope, d, NULL, proposal->p},
+                                     radius * sqrt(1 - used * used), accuracy(s), move);
     clip(m, base, move, theta, step->point);
     model_assess(m, step);
     return rest.lambda;
@@ -117,14 +124,17 @@ void tuned_propose(Solver *s, Proposal *proposal, double radius) {
         proposal->count += cut;
         add_resolved(s, proposal, clipped->point, radius);
     }
-    proposal->chosen = steps[ALONG_GRADIENT].psi < 2 * steps[ALONG_P].psi ? ALONG_GRADIENT : ALONG_P;
+    proposal->chosen =
+        steps[ALONG_GRADIENT].psi < 2 * steps[ALONG_P].psi ? ALONG_GRADIENT : ALONG_P;
     for (int k = 0; k < proposal->count; k++) {
         steps[k].passes = tuned_passes(s, proposal, &steps[k]);
         /* Where two are equal to rounding, p goes before the gradient, and later ones before p. */
         double edge = k == ALONG_GRADIENT ? 1 + 1e-9 : 1 - 1e-9;
-        if (steps[k].passes && (steps[k].change < edge * steps[proposal->chosen].change || !steps[proposal->chosen].passes))
+        if (steps[k].passes && (steps[k].change < edge * steps[proposal->chosen].change ||
+                                !steps[proposal->chosen].passes))
             proposal->chosen = k;
     }
     if (steps[proposal->chosen].kind != STEP_RESOLVED)
-        proposal->newton = proposal->solution.lambda == 0 && (proposal->chosen != ALONG_GRADIENT || proposal->rho_c > 0.9);
+        proposal->newton = proposal->solution.lambda == 0 &&
+                           (proposal->chosen != ALONG_GRADIENT || proposal->rho_c > 0.9);
 }

@@ -25,14 +25,17 @@ struct Cg {
     Multigrid *multigrid;
     Cholesky *cholesky;
     bool has_factor, fresh_factor;
-    double *diagonal, *factored, *scale; /* that of the matrix, that of the factor's, and between them */
+    double *diagonal, *factored,
+        *scale; /* that of the matrix, that of the factor's, and between them */
     double *r, *z, *p, *q;
 };
 
 Cg *cg_new(const Hessian *pattern, const Settings *settings) {
     Arena arena = {0};
     Cg *cg = arena_alloc(&arena, 1, sizeof *cg);
-    *cg = (Cg){.arena = arena, .n = pattern->n, .interrupted = settings->interrupted,
+    *cg = (Cg){.arena = arena,
+               .n = pattern->n,
+               .interrupted = settings->interrupted,
                .kind = settings->subproblem == SUBPROBLEM_SPARSE ? FACTOR : DIAGONAL,
                .may_coarsen = settings->subproblem != SUBPROBLEM_SPARSE,
                .may_factorise = settings->subproblem != SUBPROBLEM_CG};
@@ -65,7 +68,8 @@ static void find_diagonal(Cg *cg, const Hessian *b, const double *extra) {
     const double *whole = hessian_diagonal(b, cg->scale);
     FOR_EACH(i, cg->n, {
         double sparse = b->diagonal[i] + extra[i];
-        cg->diagonal[i] = sparse > 1e-12 * fabs(whole[i]) + 1e-200 ? sparse : row_size(b, i, whole[i]) + extra[i];
+        cg->diagonal[i] =
+            sparse > 1e-12 * fabs(whole[i]) + 1e-200 ? sparse : row_size(b, i, whole[i]) + extra[i];
     });
 }
 
@@ -77,7 +81,8 @@ static bool factorise(Cg *cg, const Hessian *b) {
     static const double shifts[] = {0, 1e-8, 1e-3, 0.03, 0.3, 1.1};
     for (size_t k = 0; cg->cholesky && !cg->has_factor && k < sizeof shifts / sizeof *shifts; k++) {
         for (int i = 0; i < cg->n; i++)
-            cg->factored[i] = cg->diagonal[i] + (k ? shifts[k] * row_size(b, i, b->diagonal[i]) : 0);
+            cg->factored[i] =
+                cg->diagonal[i] + (k ? shifts[k] * row_size(b, i, b->diagonal[i]) : 0);
         cg->has_factor = cholesky_factorise(cg->cholesky, &b->off, cg->factored);
     }
     vector_copy(cg->n, cg->diagonal, cg->factored);
@@ -93,7 +98,9 @@ static void prepare(Cg *cg, const Hessian *b) {
         multigrid_update(cg->multigrid, b, cg->diagonal);
         return;
     }
-    FOR_EACH(i, cg->n, cg->scale[i] = cg->kind == FACTOR ? sqrt(cg->factored[i] / cg->diagonal[i]) : 1 / cg->diagonal[i]);
+    FOR_EACH(i, cg->n,
+             cg->scale[i] = cg->kind == FACTOR ? sqrt(cg->factored[i] / cg->diagonal[i])
+                                               : 1 / cg->diagonal[i]);
 }
 
 /* z = M⁻¹r; returns rᵀz. */
@@ -110,7 +117,8 @@ static double precondition(Cg *cg) {
 }
 
 static bool can_improve(const Cg *cg) {
-    return cg->kind == FACTOR ? !cg->fresh_factor : cg->may_factorise || (cg->kind == DIAGONAL && cg->may_coarsen);
+    return cg->kind == FACTOR ? !cg->fresh_factor
+                              : cg->may_factorise || (cg->kind == DIAGONAL && cg->may_coarsen);
 }
 
 static void improve(Cg *cg, const Hessian *b) {
@@ -128,7 +136,9 @@ static int iteration_limit(const Cg *cg, const Hessian *b, double accuracy) {
     double digits = fmax(2, -log10(accuracy));
     if (!can_improve(cg))
         return (int)(LAST_PATIENCE * digits);
-    return (int)(cg->kind == FACTOR ? cholesky_cost(cg->cholesky) + digits : (cg->kind == DIAGONAL ? 1 : 2) * PATIENCE * digits) + 2 * b->sums.rows;
+    return (int)(cg->kind == FACTOR ? cholesky_cost(cg->cholesky) + digits
+                                    : (cg->kind == DIAGONAL ? 1 : 2) * PATIENCE * digits) +
+           2 * b->sums.rows;
 }
 
 /* Sets x and r, from the best multiple of the guess. Returns xᵀAx. */
@@ -136,7 +146,8 @@ static double begin(Cg *cg, System a, double *x) {
     if (a.guess) {
         FOR_EACH(i, cg->n, x[i] = a.guess[i] * (a.extra[i] < HELD));
         hessian_multiply(a.b, a.extra, x, cg->q);
-        double curvature = vector_dot(cg->n, x, cg->q), share = vector_dot(cg->n, x, a.right) / curvature;
+        double curvature = vector_dot(cg->n, x, cg->q),
+               share = vector_dot(cg->n, x, a.right) / curvature;
         if (curvature > 0 && isfinite(share)) {
             vector_scale(cg->n, share, x);
             vector_step(cg->n, a.right, -share, cg->q, cg->r);
@@ -154,7 +165,8 @@ static CgOutcome iterate(Cg *cg, System a, double *x) {
     double rz = precondition(cg);
     double first = rz + gained;
     vector_copy(n, cg->z, cg->p);
-    for (int k = iteration_limit(cg, a.b, a.accuracy); k > 0 && !(cg->interrupted && cg->interrupted()); k--) {
+    for (int k = iteration_limit(cg, a.b, a.accuracy);
+         k > 0 && !(cg->interrupted && cg->interrupted()); k--) {
         if (rz >= 0 && rz <= a.accuracy * a.accuracy * fmin(first, gained))
             return CG_CONVERGED;
         hessian_multiply(a.b, a.extra, cg->p, cg->q);

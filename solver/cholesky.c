@@ -39,9 +39,17 @@ Cholesky *cholesky_new(int n, const Sparse *off) {
     Arena arena = {0};
     Cholesky *c = arena_alloc(&arena, 1, sizeof *c);
     size_t entries = (size_t)off->start[n] / 2 + n;
-    c->upper = (cholmod_sparse){.nrow = n, .ncol = n, .nzmax = entries, .p = arena_ints(&arena, (size_t)n + 1),
-                                .i = arena_ints(&arena, entries), .x = arena_doubles(&arena, entries), .stype = 1,
-                                .itype = CHOLMOD_INT, .xtype = CHOLMOD_REAL, .dtype = CHOLMOD_DOUBLE, .packed = true};
+    c->upper = (cholmod_sparse){.nrow = n,
+                                .ncol = n,
+                                .nzmax = entries,
+                                .p = arena_ints(&arena, (size_t)n + 1),
+                                .i = arena_ints(&arena, entries),
+                                .x = arena_doubles(&arena, entries),
+                                .stype = 1,
+                                .itype = CHOLMOD_INT,
+                                .xtype = CHOLMOD_REAL,
+                                .dtype = CHOLMOD_DOUBLE,
+                                .packed = true};
     c->arena = arena;
     fill_upper(&c->upper, off, NULL);
     cholmod_start(&c->common);
@@ -88,7 +96,8 @@ bool cholesky_factorise(Cholesky *c, const Sparse *off, const double *diagonal) 
 void cholesky_solve(Cholesky *c, const double *b, double *x) {
     size_t n = c->upper.nrow;
     cholmod_dense right = {n, 1, n, n, (void *)b, NULL, CHOLMOD_REAL, CHOLMOD_DOUBLE};
-    bool solved = cholmod_solve2(CHOLMOD_A, c->factor, &right, NULL, &c->x, NULL, &c->work[0], &c->work[1], &c->common);
+    bool solved = cholmod_solve2(CHOLMOD_A, c->factor, &right, NULL, &c->x, NULL, &c->work[0],
+                                 &c->work[1], &c->common);
     vector_copy((int)n, solved ? c->x->x : b, x);
 }
 

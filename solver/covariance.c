@@ -37,14 +37,16 @@ Covariance covariance_of(const Objective *objective, const Result *result, int r
         c.freedom -= counts;
         for (int i = 0; i < n; i++)
             if (counts)
-                vector_step(n, inverse + (size_t)i * n, u[i] / values[k], u, inverse + (size_t)i * n);
+                vector_step(n, inverse + (size_t)i * n, u[i] / values[k], u,
+                            inverse + (size_t)i * n);
             else
                 c.undetermined[i] |= !result->active[i] && !(fabs(u[i]) < 1e-5);
     }
     double *deviation = values;
     for (int i = 0; i < n; i++) {
         deviation[i] = result->active[i] || c.undetermined[i] ? NAN : sqrt(inverse[i * n + i]);
-        c.error[i] = c.freedom > 0 ? scale[i] * deviation[i] * sqrt(2 * result->f / c.freedom) : NAN;
+        c.error[i] =
+            c.freedom > 0 ? scale[i] * deviation[i] * sqrt(2 * result->f / c.freedom) : NAN;
     }
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++)

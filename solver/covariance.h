@@ -7,9 +7,9 @@
 
 typedef struct {
     Arena arena;
-    int freedom;         /* rows, less the rank of J over the parameters that are off their bounds */
-    double *error;       /* NaN at a bound, where undetermined, or with no freedom */
-    bool *undetermined;  /* other values would fit the data just as well */
+    int freedom;        /* rows, less the rank of J over the parameters that are off their bounds */
+    double *error;      /* NaN at a bound, where undetermined, or with no freedom */
+    bool *undetermined; /* other values would fit the data just as well */
     double *correlation; /* n × n; NaN where there is none */
 } Covariance;
 

@@ -25,7 +25,8 @@ static double quadratic_form(int m, const double *matrix, const double *u) {
 }
 
 /* By the eigenvalues of the equilibrated matrix, so that the units of x do not matter. */
-static Curvature examine_dense(Arena *arena, Subproblem *sub, const Hessian *h, const Hessian *nearby, const double *free) {
+static Curvature examine_dense(Arena *arena, Subproblem *sub, const Hessian *h,
+                               const Hessian *nearby, const double *free) {
     int m = 0;
     for (int i = 0; i < sub->n; i++)
         if (free[i] > 0)
@@ -38,13 +39,15 @@ static Curvature examine_dense(Arena *arena, Subproblem *sub, const Hessian *h, 
     dense_equilibrate(m, vectors, scale);
     dense_eigen(m, vectors, values);
     double noise = m > 0 ? 64 * DBL_EPSILON * fmax(1, fmax(values[m - 1], -values[0])) : 0;
-    Curvature c = {.known = vector_finite(m, values), .negative = m > 0 && values[0] < -1e4 * noise,
+    Curvature c = {.known = vector_finite(m, values),
+                   .negative = m > 0 && values[0] < -1e4 * noise,
                    .directions = arena_doubles(arena, (size_t)m * sub->n)};
     for (int k = 0; k < m && c.known; k++) {
         double *u = vectors + (size_t)k * m;
         for (int a = 0; a < m; a++)
             u[a] = fabs(u[a]) > noise ? u[a] * scale[a] : 0;
-        if (values[k] > noise && (!nearby || fabs(quadratic_form(m, other, u) - values[k]) < unsteady * values[k]))
+        if (values[k] > noise &&
+            (!nearby || fabs(quadratic_form(m, other, u) - values[k]) < unsteady * values[k]))
             continue;
         for (int a = 0; a < m; a++)
             c.directions[(size_t)c.count * sub->n + sub->moving[a]] = u[a];
@@ -53,7 +56,8 @@ static Curvature examine_dense(Arena *arena, Subproblem *sub, const Hessian *h, 
     return c;
 }
 
-static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h, const Hessian *nearby, const double *free) {
+static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h,
+                               const Hessian *nearby, const double *free) {
     int n = sub->n;
     Curvature c = {.directions = arena_doubles(arena, 2 * (size_t)n)};
     Definiteness found = subspace_definiteness(sub->subspace, h, free, c.directions);
@@ -65,7 +69,9 @@ static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h, 
     uint64_t seed = 2;
     bool any = false;
     for (int i = 0; i < n; i++) {
-        bool differs = free[i] > 0 && ((c.count > 0 && h->diagonal[i] == 0) || (nearby && fabs(nearby->diagonal[i] - h->diagonal[i]) > unsteady * fabs(h->diagonal[i])));
+        bool differs = free[i] > 0 && ((c.count > 0 && h->diagonal[i] == 0) ||
+                                       (nearby && fabs(nearby->diagonal[i] - h->diagonal[i]) >
+                                                      unsteady * fabs(h->diagonal[i])));
         direction[i] = differs ? random_uniform(&seed) - 0.5 : 0;
         any |= differs;
     }
@@ -73,6 +79,7 @@ static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h, 
     return c;
 }
 
-Curvature curvature_examine(Arena *arena, Subproblem *sub, const Hessian *h, const Hessian *nearby, const double *free) {
+Curvature curvature_examine(Arena *arena, Subproblem *sub, const Hessian *h, const Hessian *nearby,
+                            const double *free) {
     return (sub->subspace ? examine_large : examine_dense)(arena, sub, h, nearby, free);
 }

@@ -14,6 +14,7 @@ typedef struct {
 /* `free` is 1 for the variables to look at and 0 for the others. `nearby`, which may be NULL, is
    the Hessian at a point that might just as well be the minimiser: curvature that differs there
    cannot be trusted, as with x³ just right of 0. */
-Curvature curvature_examine(Arena *arena, Subproblem *sub, const Hessian *h, const Hessian *nearby, const double *free);
+Curvature curvature_examine(Arena *arena, Subproblem *sub, const Hessian *h, const Hessian *nearby,
+                            const double *free);
 
 #endif

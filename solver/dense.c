@@ -14,8 +14,9 @@ static const double radius_accuracy = 1e-12;
 
 Dense dense_new(Arena *arena, int capacity) {
     size_t n = (size_t)capacity;
-    return (Dense){arena_doubles(arena, n * n), arena_doubles(arena, n), arena_doubles(arena, n * n),
-                   arena_doubles(arena, n), arena_doubles(arena, 2 * n)};
+    return (Dense){arena_doubles(arena, n * n), arena_doubles(arena, n),
+                   arena_doubles(arena, n * n), arena_doubles(arena, n),
+                   arena_doubles(arena, 2 * n)};
 }
 
 void dense_eigen(int n, double *matrix, double *values) {

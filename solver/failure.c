@@ -20,13 +20,15 @@ void fail_if_diverging(Solver *s) {
         double bound = p->x[i] > 0 ? s->box.upper[i] : s->box.lower[i];
         bool levels_off = fabs(p->g[i] * p->x[i]) < 1e-6 * (s->first_f - p->f);
         if (fabs(p->x[i]) > far_away && isinf(bound) && p->g[i] * p->x[i] < 0)
-            fail_with(s, levels_off ? STATUS_STALLED : STATUS_UNBOUNDED, levels_off ? CAUSE_RUNAWAY : CAUSE_NONE);
+            fail_with(s, levels_off ? STATUS_STALLED : STATUS_UNBOUNDED,
+                      levels_off ? CAUSE_RUNAWAY : CAUSE_NONE);
     }
 }
 
 void fail_with(Solver *s, Status status, Cause cause) {
     const Point *p = s->current;
-    bool unbounded = status == STATUS_STALLED && has_plunged(s, p); /* down a pole, or into overflow */
+    bool unbounded =
+        status == STATUS_STALLED && has_plunged(s, p); /* down a pole, or into overflow */
     s->answer = NULL;
     s->result.status = unbounded ? STATUS_UNBOUNDED : status;
     s->result.cause = unbounded ? CAUSE_NONE : cause;
@@ -52,7 +54,9 @@ bool gradient_within(Solver *s, const Side *held, double multiple) {
 void fail_as_stalled(Solver *s, const Side *held) {
     bool rejected = s->result.iterations > 0 && !s->trial.accepted;
     bool steep = !gradient_within(s, held, 1e9);
-    fail_with(s, STATUS_STALLED, rejected && s->trial.rule == RADIUS_UNDEFINED ? CAUSE_DOMAIN
-                                 : steep && !s->proposal.newton ? CAUSE_NOT_SMOOTH
-                                 : on_plateau(s, s->current) ? CAUSE_PLATEAU : CAUSE_NOISE);
+    fail_with(s, STATUS_STALLED,
+              rejected && s->trial.rule == RADIUS_UNDEFINED ? CAUSE_DOMAIN
+              : steep && !s->proposal.newton                ? CAUSE_NOT_SMOOTH
+              : on_plateau(s, s->current)                   ? CAUSE_PLATEAU
+                                                            : CAUSE_NOISE);
 }

@@ -24,12 +24,15 @@ static bool try_candidate(Solver *s, Trial *trial, StepKind kind) {
     step->f = point_evaluate(s, s->spare);
     trial->count++;
     double decrease = trial->f - step->f;
-    bool lower = isfinite(step->f) && step->f < first->f && decrease > s->settings.mu * trial->predicted;
+    bool lower =
+        isfinite(step->f) && step->f < first->f && decrease > s->settings.mu * trial->predicted;
     bool flat = trial->by_gradients && fabs(decrease) <= 4 * point_rounding(s, s->current)->f;
     if (!(lower || flat) || !point_differentiate(s, s->spare))
         return false;
     if (flat) { /* f cannot tell, so the slopes have to */
-        double gain = -(point_slope(s, s->next, s->next, s->spare) + point_slope(s, s->spare, s->next, s->spare)) / 2;
+        double gain = -(point_slope(s, s->next, s->next, s->spare) +
+                        point_slope(s, s->spare, s->next, s->spare)) /
+                      2;
         if (!(gain > 0))
             return false;
         decrease = trial->actual + gain;
@@ -50,7 +53,8 @@ static const Candidate *look_ahead(Solver *s, double radius) {
 
 /* In a curved valley a step runs up the side, and a shorter one from there regains the floor. */
 static void correct(Solver *s, Trial *trial) {
-    for (int k = 0; k < MOST_CORRECTIONS && !trial->by_gradients && point_differentiate(s, s->next); k++) {
+    for (int k = 0; k < MOST_CORRECTIONS && !trial->by_gradients && point_differentiate(s, s->next);
+         k++) {
         const Candidate *back = look_ahead(s, 0.5 * trial->candidates[trial->chosen].length);
         if (!(s->next->f + 1.2 * back->change < trial->f)) /* not even with some luck */
             return;
@@ -111,11 +115,13 @@ static double extrapolate(Solver *s, int depth, double *way) {
 static bool find_way(Solver *s, double *way) {
     const Memory *m = &s->memory;
     int n = s->n;
-    double *newer = in_sizes(s, m->step[0], s->work[0]), *older = in_sizes(s, m->step[1], s->work[1]);
+    double *newer = in_sizes(s, m->step[0], s->work[0]),
+           *older = in_sizes(s, m->step[1], s->work[1]);
     double length = vector_norm(n, newer), ratio = length / vector_norm(n, older);
     if (!(vector_dot(n, newer, older) * ratio > 0.7 * length * length && ratio < 1.5))
         return false;
-    for (int depth = 1; ratio < 1 && depth < m->count && depth <= n && extrapolate(s, depth, way) > 0.01;)
+    for (int depth = 1;
+         ratio < 1 && depth < m->count && depth <= n && extrapolate(s, depth, way) > 0.01;)
         depth++;
     if (ratio < 1 && vector_dot(n, newer, in_sizes(s, way, older)) > 0) {
         vector_scale(n, fmin(1, m->stretch * length / vector_norm(n, older)), way);
@@ -129,8 +135,8 @@ static bool find_way(Solver *s, double *way) {
 /* A Newton step that ends on a slope has fallen short. True if a longer one is better. */
 static bool go_further(Solver *s, Trial *trial) {
     Memory *m = &s->memory;
-    if (!s->proposal.newton ||
-        !(point_slope(s, s->next, s->current, s->next) < 0.1 * point_slope(s, s->current, s->current, s->next)))
+    if (!s->proposal.newton || !(point_slope(s, s->next, s->current, s->next) <
+                                 0.1 * point_slope(s, s->current, s->current, s->next)))
         return false;
     remember(s, &s->proposal);
     look_ahead(s, trial->radius);
@@ -142,7 +148,8 @@ static bool go_further(Solver *s, Trial *trial) {
     if (!find_way(s, point))
         return false;
     for (int i = 0; i < s->n; i++)
-        point[i] = box_inside(s->box, i, s->next->x[i], s->next->x[i] + point[i], s->settings.theta);
+        point[i] =
+            box_inside(s->box, i, s->next->x[i], s->next->x[i] + point[i], s->settings.theta);
     return try_candidate(s, trial, STEP_LONGER);
 }
 
@@ -160,14 +167,16 @@ void tuned_follow_up(Solver *s, Trial *trial) {
 
 void tuned_search_line(Solver *s, Trial *trial) {
     enum { MOST_POINTS = 12 };
-    if (!s->subproblem.subspace || trial->by_gradients || (trial->rho > s->settings.eta && trial->rho < 1.1))
+    if (!s->subproblem.subspace || trial->by_gradients ||
+        (trial->rho > s->settings.eta && trial->rho < 1.1))
         return;
     const double *x = s->current->x, *end = trial->candidates[trial->chosen].point;
     double factor = trial->rho > 1 ? 1.5 : 0.6, theta = tuned_theta(s);
     int found = 0;
     for (; found < MOST_POINTS; found++) {
         double t = pow(factor, found + 1);
-        FOR_EACH(i, s->n, s->spare->x[i] = box_inside(s->box, i, x[i], x[i] + t * (end[i] - x[i]), theta));
+        FOR_EACH(i, s->n,
+                 s->spare->x[i] = box_inside(s->box, i, x[i], x[i] + t * (end[i] - x[i]), theta));
         if (!(point_evaluate(s, s->spare) < s->next->f) || isinf(s->spare->f))
             break;
         point_swap(&s->next, &s->spare);

@@ -48,7 +48,8 @@ Hessian hessian_full_pattern(Arena *arena, int n) {
 }
 
 bool hessian_finite(const Hessian *h) {
-    return vector_finite(h->off.rows, h->diagonal) && vector_finite(entries(&h->off), h->off.value) &&
+    return vector_finite(h->off.rows, h->diagonal) &&
+           vector_finite(entries(&h->off), h->off.value) &&
            vector_finite(entries(&h->sums), h->sums.value);
 }
 
@@ -71,11 +72,14 @@ void hessian_multiply(const Hessian *h, const double *extra, const double *x, do
     if (sums->rows > 0 && !h->bands)
         vector_copy(n, x, h->work);
     for (int j = 0; j < sums->rows; j++)
-        h->work[n + j] = h->full_sums ? vector_dot(n, sums->value + sums->start[j], x) : row_times(sums, j, x);
+        h->work[n + j] =
+            h->full_sums ? vector_dot(n, sums->value + sums->start[j], x) : row_times(sums, j, x);
     if (h->bands) {
         bands_multiply(h->bands, h->diagonal, extra, x, y);
     } else {
-        FOR_EACH(i, n, y[i] = (h->diagonal[i] + (extra ? extra[i] : 0)) * x[i] + row_times(&h->off, i, lifted));
+        FOR_EACH(i, n,
+                 y[i] = (h->diagonal[i] + (extra ? extra[i] : 0)) * x[i] +
+                        row_times(&h->off, i, lifted));
     }
     for (int j = 0; j < sums->rows; j++) {
         double weight = h->diagonal[n + j] * lifted[n + j] + row_times(&h->off, n + j, lifted);

@@ -11,10 +11,12 @@ Model model_new(Arena *arena, Box box) {
                    .distance = arena_doubles(arena, box.n),
                    .d = arena_doubles(arena, box.n),
                    .c = arena_doubles(arena, box.n),
-                   .work = {arena_doubles(arena, box.n), arena_doubles(arena, box.n), arena_doubles(arena, box.n)}};
+                   .work = {arena_doubles(arena, box.n), arena_doubles(arena, box.n),
+                            arena_doubles(arena, box.n)}};
 }
 
-VECTORISED void model_update(Model *m, const double *x, const double *g, const Hessian *b, const double *cap, const double *unit) {
+VECTORISED void model_update(Model *m, const double *x, const double *g, const Hessian *b,
+                             const double *cap, const double *unit) {
     m->x = x;
     m->g = g;
     m->b = b;
@@ -72,14 +74,18 @@ void model_assess(const Model *m, Candidate *step) {
 static VECTORISED double room_along(const Model *m, const double *direction) {
     const double *x = m->x, *lower = m->box.lower, *upper = m->box.upper;
     double least = INFINITY;
-    FOR_EACH_WITH(reduction(min : least), i, m->box.n, {
-        double below = x[i] - lower[i], above = upper[i] - x[i];
-        least = lesser((direction[i] < 0 ? below : above) / fabs(direction[i]), least);
-    });
+    FOR_EACH_WITH(reduction(min
+                            : least),
+                  i, m->box.n, {
+                      double below = x[i] - lower[i], above = upper[i] - x[i];
+                      least =
+                          lesser((direction[i] < 0 ? below : above) / fabs(direction[i]), least);
+                  });
     return least;
 }
 
-bool model_search(const Model *m, const double *direction, double radius, double theta, Candidate *step) {
+bool model_search(const Model *m, const double *direction, double radius, double theta,
+                  Candidate *step) {
     int n = m->box.n;
     Line line = line_along(m, direction);
     double to_bound = room_along(m, direction);
@@ -89,7 +95,8 @@ bool model_search(const Model *m, const double *direction, double radius, double
     bool truncated = tau >= to_bound;
     if (truncated)
         tau = theta * to_bound;
-    FOR_EACH(i, n, step->point[i] = box_inside(m->box, i, m->x[i], m->x[i] + tau * direction[i], 1));
+    FOR_EACH(i, n,
+             step->point[i] = box_inside(m->box, i, m->x[i], m->x[i] + tau * direction[i], 1));
     set_values(step, line, tau);
     return truncated;
 }

@@ -52,9 +52,11 @@ typedef struct {
 Model model_new(Arena *arena, Box box);
 /* Sets up the model at x. A bound further off than cap[i] counts as none, and unit[i] is 1/D̄ᵢ²;
    either may be NULL. The model keeps x, g and b. */
-void model_update(Model *model, const double *x, const double *g, const Hessian *b, const double *cap, const double *unit);
+void model_update(Model *model, const double *x, const double *g, const Hessian *b,
+                  const double *cap, const double *unit);
 /* α*[direction] [2.11]. True if a bound cut it short, and then it went `theta` of the way. */
-bool model_search(const Model *model, const double *direction, double radius, double theta, Candidate *step);
+bool model_search(const Model *model, const double *direction, double radius, double theta,
+                  Candidate *step);
 /* Fills in the model's values for step->point. Leaves Bs in model->work[1]. */
 void model_assess(const Model *model, Candidate *step);
 /* Of M̂ = D⁻¹BD⁻¹ + diag(|g| J) [2.7], in rising order; for n ≤ MAX_DENSE. */

@@ -86,7 +86,8 @@ static void list_members(Arena *arena, Level *fine, int count) {
 
 static Sparse coarse_pattern(Arena *arena, Level *fine, int count) {
     const Sparse *off = &fine->a.off;
-    int *start = arena_ints(arena, (size_t)count + 1), *column = arena_ints(arena, off->start[fine->n]);
+    int *start = arena_ints(arena, (size_t)count + 1),
+        *column = arena_ints(arena, off->start[fine->n]);
     int *place = arena_ints(arena, count); /* of each column in the current row, from 1 */
     fine->coarse_entry = arena_ints(arena, off->start[fine->n]);
     int used = 0;
@@ -117,7 +118,8 @@ static void restrict_matrix(const Level *fine, Level *coarse) {
             diagonal += fine->weight[i] * fine->a.diagonal[i] * fine->weight[i];
             for (int k = off->start[i]; k < off->start[i + 1]; k++) {
                 double value = fine->weight[i] * off->value[k] * fine->weight[off->column[k]];
-                *(fine->coarse_entry[k] < 0 ? &diagonal : &coarse->a.off.value[fine->coarse_entry[k]]) += value;
+                *(fine->coarse_entry[k] < 0 ? &diagonal
+                                            : &coarse->a.off.value[fine->coarse_entry[k]]) += value;
             }
         }
         coarse->a.diagonal[a] = diagonal;
@@ -126,7 +128,8 @@ static void restrict_matrix(const Level *fine, Level *coarse) {
 }
 
 static void allocate_level(Arena *arena, Level *level) {
-    double **vectors[] = {&level->inverse, &level->weight, &level->b, &level->x, &level->y, &level->more};
+    double **vectors[] = {&level->inverse, &level->weight, &level->b,
+                          &level->x,       &level->y,      &level->more};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = arena_doubles(arena, level->a.off.rows); /* 0 for the long sums past row n */
     for (int i = 0; i < level->n; i++)
@@ -142,7 +145,9 @@ static bool add_level(Multigrid *mg) {
     if (count > 0.4 * fine->n) /* each level is visited twice as often as the one above */
         return false;
     list_members(&mg->arena, fine, count);
-    *coarse = (Level){.n = count, .a = {count, arena_doubles(&mg->arena, count), coarse_pattern(&mg->arena, fine, count)}};
+    *coarse = (Level){
+        .n = count,
+        .a = {count, arena_doubles(&mg->arena, count), coarse_pattern(&mg->arena, fine, count)}};
     hessian_seek_bands(&mg->arena, &coarse->a);
     allocate_level(&mg->arena, coarse);
     restrict_matrix(fine, coarse);
@@ -209,7 +214,8 @@ static void correct_coarsely(Level *level, int below, const double *b, double *y
     FOR_EACH(a, coarse->n, {
         double sum = 0;
         for (int m = level->first_member[a]; m < level->first_member[a + 1]; m++)
-            sum += level->weight[level->member[m]] * (b[level->member[m]] - product[level->member[m]]);
+            sum +=
+                level->weight[level->member[m]] * (b[level->member[m]] - product[level->member[m]]);
         coarse->b[a] = sum;
     });
     cycle(coarse, below - 1, coarse->b, coarse->x);
@@ -222,7 +228,8 @@ static void correct_coarsely(Level *level, int below, const double *b, double *y
         cycle(coarse, below - 1, coarse->b, coarse->more);
         vector_step(coarse->n, coarse->x, 1, coarse->more, coarse->x);
     }
-    FOR_EACH(i, level->n, y[i] += (twice ? stretch : 1) * level->weight[i] * coarse->x[level->aggregate[i]]);
+    FOR_EACH(i, level->n,
+             y[i] += (twice ? stretch : 1) * level->weight[i] * coarse->x[level->aggregate[i]]);
 }
 
 /* Smooths, corrects, and smooths again. */

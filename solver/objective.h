@@ -16,12 +16,12 @@ typedef struct {
    with the sums taken as variables. With no such sum, H is A. */
 typedef struct {
     int n;
-    double *diagonal; /* of A */
-    Sparse off;       /* the rest of A, both triangles */
-    Sparse sums;      /* G */
+    double *diagonal;    /* of A */
+    Sparse off;          /* the rest of A, both triangles */
+    Sparse sums;         /* G */
     struct Bands *bands; /* `off` again, in a faster form; may be NULL */
-    bool full_sums;   /* each row of G has every column, in order */
-    double *work;     /* room for a product with A */
+    bool full_sums;      /* each row of G has every column, in order */
+    double *work;        /* room for a product with A */
 } Hessian;
 
 typedef struct {

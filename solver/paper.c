@@ -14,15 +14,19 @@ static double step_back(const Solver *s, const double *direction, double theta) 
     return theta > 0 ? theta : fmax(s->settings.theta, 1 - vector_norm(s->n, direction));
 }
 
-void propose_paper_steps(Solver *s, Proposal *proposal, double radius, double accuracy, double theta) {
+void propose_paper_steps(Solver *s, Proposal *proposal, double radius, double accuracy,
+                         double theta) {
     const Model *m = &proposal->model;
     Candidate *along_p = &proposal->candidates[ALONG_P];
     Candidate *along_gradient = &proposal->candidates[ALONG_GRADIENT];
     double *p = proposal->p;
-    Solution solution = subproblem_solve(&s->subproblem, (Quadratic){m->b, m->g, m->d, m->c, NULL}, radius, accuracy, p);
+    Solution solution = subproblem_solve(&s->subproblem, (Quadratic){m->b, m->g, m->d, m->c, NULL},
+                                         radius, accuracy, p);
     bool truncated = model_search(m, p, radius, step_back(s, p, theta), along_p);
-    along_p->kind = truncated ? STEP_TRUNCATED : solution.lambda == 0 ? STEP_NEWTON
-                    : solution.lowest < 0 ? STEP_CURVATURE : STEP_EDGE;
+    along_p->kind = truncated              ? STEP_TRUNCATED
+                    : solution.lambda == 0 ? STEP_NEWTON
+                    : solution.lowest < 0  ? STEP_CURVATURE
+                                           : STEP_EDGE;
 
     double *descent = s->work[0];
     FOR_EACH(i, s->n, descent[i] = -m->d[i] * (m->d[i] * m->g[i]));
@@ -54,7 +58,9 @@ static bool stop(Solver *s) {
     const Candidate *step = &proposal->candidates[proposal->chosen];
     /* Algorithm 1 rejects a step that a bound has cut short, so that one proves nothing. */
     bool small = step->passes && fabs(step->psi) < s->settings.tolerance;
-    bool stuck = !(step->psi < 0) || memcmp(step->point, s->current->x, (size_t)s->n * sizeof(double)) == 0 || s->radius < 1e-100;
+    bool stuck = !(step->psi < 0) ||
+                 memcmp(step->point, s->current->x, (size_t)s->n * sizeof(double)) == 0 ||
+                 s->radius < 1e-100;
     if ((small && proposal->solution.lowest > semidefinite) || stuck)
         verdict_on_paper_test(s);
     if (s->result.status == STATUS_RUNNING)

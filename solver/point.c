@@ -36,7 +36,10 @@ static bool differentiate(Solver *s, Point *p, HessianKind kind) {
 }
 
 bool point_differentiate(Solver *s, Point *p) {
-    return differentiate(s, p, s->quasi_newton ? HESSIAN_AUTO : s->gauss_newton ? HESSIAN_GAUSS_NEWTON : HESSIAN_EXACT);
+    return differentiate(s, p,
+                         s->quasi_newton   ? HESSIAN_AUTO
+                         : s->gauss_newton ? HESSIAN_GAUSS_NEWTON
+                                           : HESSIAN_EXACT);
 }
 
 bool point_exact_hessian(Solver *s, Point *p) {

@@ -40,13 +40,15 @@ static void mix_directions(Probe *p) {
     vector_zero(p->s->n, p->direction);
     for (int k = 0; k < p->curvature.count; k++) {
         double weight = 2 * random_uniform(&p->seed) - 1;
-        vector_step(p->s->n, p->direction, weight + copysign(0.2, weight), flat_direction(p, k), p->direction);
+        vector_step(p->s->n, p->direction, weight + copysign(0.2, weight), flat_direction(p, k),
+                    p->direction);
     }
     normalise(p, p->direction);
 }
 
 /* to = from + t·direction, kept in the box. False if that is `from` itself. */
-static bool move(const Solver *s, const double *from, double t, const double *direction, double *to) {
+static bool move(const Solver *s, const double *from, double t, const double *direction,
+                 double *to) {
     bool moved = false;
     for (int i = 0; i < s->n; i++) {
         double x = fmin(fmax(from[i] + t * direction[i], s->box.lower[i]), s->box.upper[i]);
@@ -59,7 +61,9 @@ static bool move(const Solver *s, const double *from, double t, const double *di
 /* As short as will show a quartic above the noise, and well beyond the doubt about x. */
 static double first_length(const Probe *p) {
     double range = fmax(p->s->first_f - p->at.centre->f, fabs(p->at.centre->f));
-    double t = range > 0 ? fmin(1e-2, fmax(1e-5, 30 * pow((p->at.noise + p->at.promise) / range, 0.25))) : 1e-5;
+    double t = range > 0
+                   ? fmin(1e-2, fmax(1e-5, 30 * pow((p->at.noise + p->at.promise) / range, 0.25)))
+                   : 1e-5;
     for (int i = 0; i < p->s->n; i++)
         t = fmax(t, fmin(0.1, 30 * fabs(p->at.doubt[i]) / size_of(p, i)));
     return t;
@@ -69,7 +73,8 @@ static double first_length(const Probe *p) {
    `unfinished` may be no more than the rest of the way that Newton's step promises. */
 static double rise_at_spare(const Probe *p, double unfinished) {
     double rise = point_evaluate(p->s, p->s->spare) - p->at.centre->f;
-    bool unclear = isfinite(rise) && fabs(rise) <= unfinished + p->at.noise + 4 * point_rounding(p->s, p->s->spare)->f;
+    bool unclear = isfinite(rise) && fabs(rise) <= unfinished + p->at.noise +
+                                                       4 * point_rounding(p->s, p->s->spare)->f;
     return unclear ? 0 : rise;
 }
 
@@ -96,10 +101,15 @@ static void find_stiff_variables(Probe *p) {
    floor, for as long as the Hessian at the centre says that this undoes the rise. */
 static bool lower_on_floor(Probe *p, double rise) {
     Solver *s = p->s;
-    for (int k = 0; k < FLOOR_STEPS && rise > 0 && isfinite(rise) && point_scout(s, s->spare, HESSIAN_AUTO); k++) {
-        subproblem_solve(&s->subproblem, (Quadratic){&p->at.centre->h, s->spare->g, p->stiff, p->damping, NULL}, INFINITY, 1e-6, p->correction);
+    for (int k = 0;
+         k < FLOOR_STEPS && rise > 0 && isfinite(rise) && point_scout(s, s->spare, HESSIAN_AUTO);
+         k++) {
+        subproblem_solve(&s->subproblem,
+                         (Quadratic){&p->at.centre->h, s->spare->g, p->stiff, p->damping, NULL},
+                         INFINITY, 1e-6, p->correction);
         double expected = rise + vector_dot(s->n, s->spare->g, p->correction) / 2;
-        if (!(expected < 0.01 * rise && expected > -100 * rise) || !move(s, s->spare->x, 1, p->correction, s->spare->x))
+        if (!(expected < 0.01 * rise && expected > -100 * rise) ||
+            !move(s, s->spare->x, 1, p->correction, s->spare->x))
             return false;
         rise = rise_at_spare(p, 100 * p->at.promise);
     }
@@ -109,8 +119,10 @@ static bool lower_on_floor(Probe *p, double rise) {
 /* Rises of at³ + bt⁴ and −at³ + bt⁴ hide a dip of 27a⁴/256b³ at −3a/4b. */
 static bool lower_in_dip(Probe *p, const double *direction, double t, const double rises[2]) {
     double odd = (rises[0] - rises[1]) / 2, even = (rises[0] + rises[1]) / 2;
-    return rises[0] > 0 && rises[1] > 0 && fabs(odd) > 1e-3 * even && 0.1 * pow(odd / even, 4) * even > p->at.noise + 100 * p->at.promise &&
-           move(p->s, p->at.centre->x, -0.75 * t * odd / even, direction, p->s->spare->x) && rise_at_spare(p, 100 * p->at.promise) < 0;
+    return rises[0] > 0 && rises[1] > 0 && fabs(odd) > 1e-3 * even &&
+           0.1 * pow(odd / even, 4) * even > p->at.noise + 100 * p->at.promise &&
+           move(p->s, p->at.centre->x, -0.75 * t * odd / even, direction, p->s->spare->x) &&
+           rise_at_spare(p, 100 * p->at.promise) < 0;
 }
 
 /* Tries both ways along a direction, further and further until f is seen to change. */
@@ -121,7 +133,9 @@ static bool lower_along(Probe *p, const double *direction) {
         for (int side = 0; side < 2; side++) {
             if (rises[side] != 0)
                 continue;
-            rises[side] = move(p->s, p->at.centre->x, side ? -t : t, direction, p->s->spare->x) ? rise_at_spare(p, p->at.promise) : NAN;
+            rises[side] = move(p->s, p->at.centre->x, side ? -t : t, direction, p->s->spare->x)
+                              ? rise_at_spare(p, p->at.promise)
+                              : NAN;
             if (lower_on_floor(p, rises[side]))
                 return true;
         }
@@ -153,7 +167,8 @@ static bool convex_along(Probe *p) {
 static bool falls_along(Probe *p) {
     Solver *s = p->s;
     for (int side = -1; side <= 1; side += 2)
-        if (move(s, p->at.centre->x, side * p->length, p->direction, s->nearby->x) && point_scout(s, s->nearby, HESSIAN_AUTO) &&
+        if (move(s, p->at.centre->x, side * p->length, p->direction, s->nearby->x) &&
+            point_scout(s, s->nearby, HESSIAN_AUTO) &&
             point_slope(s, s->nearby, p->at.centre, s->nearby) < 0)
             return true;
     return false;

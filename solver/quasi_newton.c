@@ -9,8 +9,10 @@
 QuasiNewton *quasi_newton_new(Arena *arena, int n) {
     QuasiNewton *q = arena_alloc(arena, 1, sizeof *q);
     Hessian pattern = hessian_full_pattern(arena, n);
-    *q = (QuasiNewton){.b = hessian_like(arena, &pattern), .s = arena_doubles(arena, n),
-                       .y = arena_doubles(arena, n), .bs = arena_doubles(arena, n)};
+    *q = (QuasiNewton){.b = hessian_like(arena, &pattern),
+                       .s = arena_doubles(arena, n),
+                       .y = arena_doubles(arena, n),
+                       .bs = arena_doubles(arena, n)};
     q->restart_f = INFINITY;
     quasi_newton_restart(q, DBL_MAX);
     return q;
@@ -27,7 +29,8 @@ bool quasi_newton_restart(QuasiNewton *q, double f) {
     return true;
 }
 
-void quasi_newton_note(QuasiNewton *q, const double *x, const double *g, const double *next_x, const double *next_g) {
+void quasi_newton_note(QuasiNewton *q, const double *x, const double *g, const double *next_x,
+                       const double *next_g) {
     vector_step(q->b.n, next_x, -1, x, q->s);
     vector_step(q->b.n, next_g, -1, g, q->y);
     q->pending = true;
@@ -57,7 +60,8 @@ void quasi_newton_update(QuasiNewton *q, bool sr1) {
     if (sr1) {
         vector_step(n, q->y, -1, q->bs, q->y);
         double divisor = vector_dot(n, q->y, q->s);
-        if (fabs(divisor) > 1e-8 * vector_norm(n, q->y) * vector_norm(n, q->s)) /* keeps B bounded */
+        if (fabs(divisor) >
+            1e-8 * vector_norm(n, q->y) * vector_norm(n, q->s)) /* keeps B bounded */
             add_outer(&q->b, q->y, divisor);
         return;
     }

@@ -7,8 +7,8 @@
 
 typedef struct QuasiNewton {
     Hessian b;
-    bool scaled;  /* the first update has given B its size */
-    bool pending; /* s and y wait to be learnt from */
+    bool scaled;      /* the first update has given B its size */
+    bool pending;     /* s and y wait to be learnt from */
     double restart_f; /* f when B was last made I */
     double *s, *y, *bs;
 } QuasiNewton;
@@ -18,7 +18,8 @@ QuasiNewton *quasi_newton_new(Arena *arena, int n);
 /* B = I again; false, with nothing done, unless f is lower than it was the last time. */
 bool quasi_newton_restart(QuasiNewton *q, double f);
 /* Notes a step from x to x₊. B stays as it is, for those who still read this iteration's model. */
-void quasi_newton_note(QuasiNewton *q, const double *x, const double *g, const double *next_x, const double *next_g);
+void quasi_newton_note(QuasiNewton *q, const double *x, const double *g, const double *next_x,
+                       const double *next_g);
 /* Makes Bs = y for the step noted, by the SR1 formula or else by BFGS. */
 void quasi_newton_update(QuasiNewton *q, bool sr1);
 

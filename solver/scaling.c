@@ -23,7 +23,8 @@ void scaling_start(Solver *s) {
 }
 
 /* A variable is small if it and its own Newton step have always been; so one that merely starts
-   near 0 is not; at 0 itself its box tells more. Far from any bound the region then reaches Δ times each variable's size. */
+   near 0 is not; at 0 itself its box tells more. Far from any bound the region then reaches Δ times
+   each variable's size. */
 VECTORISED void scaling_update(Solver *s) {
     const Point *p = s->current;
     const double *curvature = hessian_diagonal(&p->h, s->work[0]);
@@ -32,7 +33,9 @@ VECTORISED void scaling_update(Solver *s) {
     FOR_EACH(i, s->n, {
         double size = fabs(p->x[i]);
         double width = s->box.upper[i] - s->box.lower[i];
-        double moves = size == 0 && width < INFINITY ? width : lesser(greater(size, fabs(p->g[i] / curvature[i])), width);
+        double moves = size == 0 && width < INFINITY
+                           ? width
+                           : lesser(greater(size, fabs(p->g[i] / curvature[i])), width);
         s->reach[i] = greater(size, s->reach[i]);
         s->typical[i] = greater(lesser(moves / small, 1), s->typical[i]);
         s->cap[i] = greater(size, s->typical[i] > 0 ? s->typical[i] : 1);
@@ -45,7 +48,8 @@ const Hessian *model_matrix(const Solver *s, const Point *p) {
 }
 
 void scaling_model(Solver *s, Model *model, const Point *p) {
-    model_update(model, p->x, p->g, model_matrix(s, p), s->settings.method == METHOD_TUNED ? s->cap : NULL,
+    model_update(model, p->x, p->g, model_matrix(s, p),
+                 s->settings.method == METHOD_TUNED ? s->cap : NULL,
                  s->settings.scaling == SCALING_AUTO ? s->unit : NULL);
 }
 

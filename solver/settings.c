@@ -3,8 +3,16 @@
 #include <math.h>
 
 Settings settings_default(void) {
-    return (Settings){.max_iterations = 3000, .radius = NAN, .mu = NAN, .eta = 0.75, .beta = NAN,
-                      .gamma0 = 0.0625, .gamma1 = 0.5, .gamma2 = 2, .big_radius = 1, .theta = NAN,
+    return (Settings){.max_iterations = 3000,
+                      .radius = NAN,
+                      .mu = NAN,
+                      .eta = 0.75,
+                      .beta = NAN,
+                      .gamma0 = 0.0625,
+                      .gamma1 = 0.5,
+                      .gamma2 = 2,
+                      .big_radius = 1,
+                      .theta = NAN,
                       .tolerance = NAN};
 }
 

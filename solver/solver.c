@@ -8,7 +8,8 @@
 #include <math.h>
 
 static Proposal proposal_new(Solver *s) {
-    Proposal proposal = {.model = model_new(&s->arena, s->box), .p = arena_doubles(&s->arena, s->n),
+    Proposal proposal = {.model = model_new(&s->arena, s->box),
+                         .p = arena_doubles(&s->arena, s->n),
                          .held = arena_alloc(&s->arena, s->n, sizeof(Side))};
     for (int k = 0; k < MOST_CANDIDATES; k++)
         proposal.candidates[k].point = arena_doubles(&s->arena, s->n);
@@ -57,7 +58,10 @@ static void apply_settings(Solver *s, Settings settings) {
 Solver *solver_new(const Objective *objective, Box box, const double *start, Settings settings) {
     Arena arena = {0};
     Solver *s = arena_alloc(&arena, 1, sizeof *s);
-    *s = (Solver){.arena = arena, .objective = objective, .box = box, .n = box.n,
+    *s = (Solver){.arena = arena,
+                  .objective = objective,
+                  .box = box,
+                  .n = box.n,
                   .memory.progress = INFINITY};
     Point **roles[] = {&s->previous, &s->current, &s->next, &s->spare, &s->nearby};
     Hessian pattern = objective->pattern;
@@ -153,7 +157,8 @@ static Trial *begin_trial(Solver *s) {
 }
 
 const Trial *solver_step(Solver *s) {
-    const MethodFunctions *method = s->settings.method == METHOD_TUNED ? &tuned_method : &paper_method;
+    const MethodFunctions *method =
+        s->settings.method == METHOD_TUNED ? &tuned_method : &paper_method;
     if (s->result.status != STATUS_RUNNING || interrupted(s))
         return NULL;
     do {
@@ -192,11 +197,17 @@ Result solver_result(Solver *s) {
     result.subproblem = s->subproblem.kind;
     for (int i = 0; i < s->n; i++) { /* ĝ */
         double ahead = p->g[i] < 0 ? s->box.upper[i] - p->x[i] : p->x[i] - s->box.lower[i];
-        double v = s->settings.method == METHOD_TUNED ? fmin(ahead, s->cap[i]) : isinf(ahead) ? 1 : ahead;
+        double v = s->settings.method == METHOD_TUNED ? fmin(ahead, s->cap[i])
+                   : isinf(ahead)                     ? 1
+                                                      : ahead;
         s->work[0][i] = v == 0 ? 0 : sqrt(v) * p->g[i];
         if (result.status != STATUS_CONVERGED) /* no verdict has said which bounds are active */
-            s->active[i] = p->g[i] == 0 || !(ahead <= 1e-8 * fmin(s->cap[i], s->box.upper[i] - s->box.lower[i])) ? SIDE_FREE
-                           : p->g[i] < 0 ? SIDE_UPPER : SIDE_LOWER;
+            s->active[i] =
+                p->g[i] == 0 ||
+                        !(ahead <= 1e-8 * fmin(s->cap[i], s->box.upper[i] - s->box.lower[i]))
+                    ? SIDE_FREE
+                : p->g[i] < 0 ? SIDE_UPPER
+                              : SIDE_LOWER;
     }
     result.gradient_norm = result.status == STATUS_UNDEFINED ? NAN : vector_norm(s->n, s->work[0]);
     return result;

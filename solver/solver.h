@@ -16,9 +16,9 @@ typedef enum {
     RADIUS_WEAK,      /* accepted, but ρ is small */
     RADIUS_BLOCKED,   /* ρ is good, but a bound cut p short: ρᶜ is small */
     RADIUS_KEPT,
-    RADIUS_GOOD,     /* ρ ≥ η */
-    RADIUS_EXACT,    /* ρ is 1 to several digits, time after time */
-    RADIUS_RESTART,  /* after a probe */
+    RADIUS_GOOD,    /* ρ ≥ η */
+    RADIUS_EXACT,   /* ρ is 1 to several digits, time after time */
+    RADIUS_RESTART, /* after a probe */
 } RadiusRule;
 
 enum { MOST_CORRECTIONS = 2, MOST_CANDIDATES = 5 + MOST_CORRECTIONS };

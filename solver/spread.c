@@ -26,7 +26,8 @@ bool spread_start(Box box, const double *centre, uint64_t seed, int count, int k
     for (int i = 0; i < box.n; i++) {
         double middle = fmin(fmax(centre[i], box.lower[i]), box.upper[i]);
         double reach = 10 * fmax(1, fabs(middle));
-        bool far_below = middle - box.lower[i] > 1e8 * reach, far_above = box.upper[i] - middle > 1e8 * reach;
+        bool far_below = middle - box.lower[i] > 1e8 * reach,
+             far_above = box.upper[i] - middle > 1e8 * reach;
         double low = far_below ? middle - reach : box.lower[i];
         double high = far_above ? middle + reach : box.upper[i];
         open |= far_below || far_above;

@@ -103,7 +103,8 @@ double scaling_first_radius(const Solver *s);
 extern const MethodFunctions paper_method;
 enum { ALONG_P, ALONG_GRADIENT };
 /* Solves for p, and makes the first two candidates: α*[p] and α*[−D⁻²g]. */
-void propose_paper_steps(Solver *s, Proposal *proposal, double radius, double accuracy, double theta);
+void propose_paper_steps(Solver *s, Proposal *proposal, double radius, double accuracy,
+                         double theta);
 
 /* tuned.c, and its parts candidates.c, bend.c, follow_up.c and stopping.c */
 extern const MethodFunctions tuned_method;
@@ -112,7 +113,8 @@ double tuned_theta(const Solver *s);
 bool tuned_passes(const Solver *s, const Proposal *proposal, const Candidate *step);
 /* Puts the held variables `theta` of the way to their bounds, and minimises the model without C,
    and with the gradient g, over the rest, into `scratch`. Returns λ, or NaN if there is no room. */
-double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held, double radius, double theta);
+double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held,
+                      double radius, double theta);
 void tuned_bend(Solver *s, Trial *trial);
 void tuned_search_line(Solver *s, Trial *trial);
 void tuned_follow_up(Solver *s, Trial *trial);

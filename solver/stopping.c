@@ -21,12 +21,15 @@ static bool vanishes(const Solver *s, int i, double step) {
 static double relative_step(const Solver *s, const double *point) {
     const double *x = s->current->x;
     double largest = 0;
-    FOR_EACH_WITH(reduction(max : largest), i, s->n, {
-        double step = fabs(point[i] - x[i]);
-        bool has_goal = s->proposal.held[i] || vanishes(s, i, point[i] - x[i]);
-        double share = step / (has_goal ? greater(s->reach[i], step) : greater(fabs(point[i]), fabs(x[i])));
-        largest = greater(has_goal ? share * share : share, largest);
-    });
+    FOR_EACH_WITH(reduction(max
+                            : largest),
+                  i, s->n, {
+                      double step = fabs(point[i] - x[i]);
+                      bool has_goal = s->proposal.held[i] || vanishes(s, i, point[i] - x[i]);
+                      double share = step / (has_goal ? greater(s->reach[i], step)
+                                                      : greater(fabs(point[i]), fabs(x[i])));
+                      largest = greater(has_goal ? share * share : share, largest);
+                  });
     return largest;
 }
 
@@ -35,22 +38,29 @@ static double relative_step(const Solver *s, const double *point) {
 static bool landing(const Solver *s, const double *point, double *x) {
     const Side *held = s->proposal.held;
     bool differs = false;
-    FOR_EACH_WITH(reduction(| : differs), i, s->n, {
-        double lower = s->box.lower[i], upper = s->box.upper[i];
-        double step = point[i] - s->current->x[i];
-        double close = 8 * fabs(step) + 4 * DBL_EPSILON * fabs(point[i]);
-        Side side = held[i] ? held[i] : lesser(point[i] - lower, upper - point[i]) > close ? SIDE_FREE
-                    : point[i] - lower < upper - point[i] ? SIDE_LOWER : SIDE_UPPER;
-        x[i] = side ? (side == SIDE_LOWER ? lower : upper) : vanishes(s, i, step) && lower < 0 && upper > 0 ? 0 : point[i];
-        differs |= x[i] != point[i];
-    });
+    FOR_EACH_WITH(reduction(|
+                            : differs),
+                  i, s->n, {
+                      double lower = s->box.lower[i], upper = s->box.upper[i];
+                      double step = point[i] - s->current->x[i];
+                      double close = 8 * fabs(step) + 4 * DBL_EPSILON * fabs(point[i]);
+                      Side side = held[i]                                              ? held[i]
+                                  : lesser(point[i] - lower, upper - point[i]) > close ? SIDE_FREE
+                                  : point[i] - lower < upper - point[i]                ? SIDE_LOWER
+                                                                                       : SIDE_UPPER;
+                      x[i] = side ? (side == SIDE_LOWER ? lower : upper)
+                             : vanishes(s, i, step) && lower < 0 && upper > 0 ? 0
+                                                                              : point[i];
+                      differs |= x[i] != point[i];
+                  });
     return differs;
 }
 
 /* Puts the landing into s->next. False if there is none, or if f is worse there. */
 static bool land(Solver *s, bool after_step) {
     Proposal *proposal = &s->proposal;
-    if (!landing(s, after_step ? proposal->candidates[proposal->chosen].point : s->current->x, s->next->x))
+    if (!landing(s, after_step ? proposal->candidates[proposal->chosen].point : s->current->x,
+                 s->next->x))
         return false;
     /* The step stopped short of the bounds; the other variables answer to the rest of the way. */
     if (after_step && !s->subproblem.subspace &&
@@ -59,7 +69,8 @@ static bool land(Solver *s, bool after_step) {
     double f = point_evaluate(s, s->next);
     if (f == -INFINITY)
         fail_with(s, STATUS_UNBOUNDED, CAUSE_NONE);
-    return isfinite(f) && (f <= s->current->f || f <= s->current->f + 4 * point_rounding(s, s->current)->f);
+    return isfinite(f) &&
+           (f <= s->current->f || f <= s->current->f + 4 * point_rounding(s, s->current)->f);
 }
 
 /* Moves the lower point that the verdict found strictly inside, for the next trial to take. */
@@ -103,13 +114,17 @@ static void ask_for_verdict(Solver *s, bool settled, Pace pace) {
 static void watch_progress(Solver *s, double size, double rate, double promised) {
     Memory *m = &s->memory;
     bool slow = rate > 0.1;
-    bool hidden = slow && (size < 1e-3 || m->rejections > 0 || s->trial.by_gradients) && promised <= 100 * point_rounding(s, s->current)->f;
+    bool hidden = slow && (size < 1e-3 || m->rejections > 0 || s->trial.by_gradients) &&
+                  promised <= 100 * point_rounding(s, s->current)->f;
     m->quiet_steps = hidden && gradient_within(s, s->proposal.held, 4) ? m->quiet_steps + 1 : 0;
     m->flat = slow && promised <= verdict_flatness(s, s->current);
-    /* f has come a long way down, to its last digit, and the model no longer holds for a whole step. */
+    /* f has come a long way down, to its last digit, and the model no longer holds for a whole
+     * step. */
     bool level = hidden && s->first_f - s->current->f > 1e10 * s->current->rounding.f;
     m->level_steps = level ? m->level_steps + !s->proposal.newton : slow ? 0 : m->level_steps;
-    m->idle_steps = m->rejections > 0 || (hidden && rate > 0.9) ? m->idle_steps + 1 : hidden ? m->idle_steps : 0;
+    m->idle_steps = m->rejections > 0 || (hidden && rate > 0.9) ? m->idle_steps + 1
+                    : hidden                                    ? m->idle_steps
+                                                                : 0;
 }
 
 bool tuned_stop(Solver *s) {
@@ -123,14 +138,17 @@ bool tuned_stop(Solver *s) {
     watch_progress(s, size, rate, -step->change);
     /* Where a step is cheap, it aims for the last digits, well beyond what the verdict demands. */
     double goal = s->settings.tolerance * (s->subproblem.subspace ? 1 : 1e-4);
-    bool stuck = !(step->psi < 0) || m->idle_steps > PATIENCE || memcmp(step->point, s->current->x, (size_t)s->n * sizeof(double)) == 0;
-    Pace pace = m->level_steps > (stuck ? 0 : PATIENCE / 4) ? PACE_CRAWL
+    bool stuck = !(step->psi < 0) || m->idle_steps > PATIENCE ||
+                 memcmp(step->point, s->current->x, (size_t)s->n * sizeof(double)) == 0;
+    Pace pace = m->level_steps > (stuck ? 0 : PATIENCE / 4)                ? PACE_CRAWL
                 : stuck || m->quiet_steps > (size > s->settings.tolerance) ? PACE_STILL
-                : m->flat ? PACE_SLOW : PACE_BRISK;
+                : m->flat                                                  ? PACE_SLOW
+                                                                           : PACE_BRISK;
     bool settled = pace != PACE_BRISK || (s->proposal.newton && size <= goal);
     /* What this step will leave, if convergence is quadratic; an iterative solve leaves more. */
     double left = size * fmax(rate * rate, s->subproblem.subspace ? 1e-3 : 0);
-    if (stuck || ((settled || (s->proposal.newton && left <= goal)) && s->result.iterations >= m->next_verdict))
+    if (stuck || ((settled || (s->proposal.newton && left <= goal)) &&
+                  s->result.iterations >= m->next_verdict))
         ask_for_verdict(s, settled, pace);
     if (stuck && s->result.status == STATUS_RUNNING && !m->probed)
         fail_as_stalled(s, s->proposal.held);

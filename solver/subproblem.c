@@ -14,7 +14,8 @@ static bool dense_pays(const Hessian *h) {
 
 Subproblem subproblem_new(const Hessian *pattern, const Settings *settings) {
     Subproblem sub = {.n = pattern->n, .kind = settings->subproblem};
-    if (sub.kind == SUBPROBLEM_DENSE || sub.n == 0 || (sub.kind == SUBPROBLEM_AUTO && dense_pays(pattern))) {
+    if (sub.kind == SUBPROBLEM_DENSE || sub.n == 0 ||
+        (sub.kind == SUBPROBLEM_AUTO && dense_pays(pattern))) {
         sub.kind = SUBPROBLEM_DENSE;
         sub.dense = dense_new(&sub.arena, sub.n);
         sub.moving = arena_ints(&sub.arena, sub.n);
@@ -51,7 +52,8 @@ static Solution solve_dense(Subproblem *sub, Quadratic q, double radius, double 
     for (int a = 0; a < m; a++) {
         int i = sub->moving[a];
         for (int b = 0; b < m; b++)
-            sub->dense.matrix[a * m + b] = q.d[i] * sub->full[i * sub->n + sub->moving[b]] * q.d[sub->moving[b]];
+            sub->dense.matrix[a * m + b] =
+                q.d[i] * sub->full[i * sub->n + sub->moving[b]] * q.d[sub->moving[b]];
         sub->dense.matrix[a * m + a] += q.c ? q.c[i] : 0;
         sub->dense.gradient[a] = q.d[i] * q.g[i];
     }
@@ -63,5 +65,6 @@ static Solution solve_dense(Subproblem *sub, Quadratic q, double radius, double 
 }
 
 Solution subproblem_solve(Subproblem *sub, Quadratic q, double radius, double accuracy, double *s) {
-    return sub->subspace ? subspace_solve(sub->subspace, q, radius, accuracy, s) : solve_dense(sub, q, radius, s);
+    return sub->subspace ? subspace_solve(sub->subspace, q, radius, accuracy, s)
+                         : solve_dense(sub, q, radius, s);
 }

@@ -28,6 +28,7 @@ Subproblem subproblem_new(const Hessian *pattern, const Settings *settings);
 void subproblem_clear(Subproblem *subproblem);
 /* Minimises over ‖w‖ ≤ radius. The iterative solvers stop at this relative accuracy; given 0,
    they also search for negative curvature that the gradient does not lead to. */
-Solution subproblem_solve(Subproblem *subproblem, Quadratic q, double radius, double accuracy, double *s);
+Solution subproblem_solve(Subproblem *subproblem, Quadratic q, double radius, double accuracy,
+                          double *s);
 
 #endif

@@ -24,7 +24,8 @@ struct Subspace {
 Subspace *subspace_new(const Hessian *pattern, const Settings *settings) {
     Arena arena = {0};
     Subspace *sub = arena_alloc(&arena, 1, sizeof *sub);
-    *sub = (Subspace){.n = pattern->n, .cg = cg_new(pattern, settings), .dense = dense_new(&arena, DIMENSIONS)};
+    *sub = (Subspace){
+        .n = pattern->n, .cg = cg_new(pattern, settings), .dense = dense_new(&arena, DIMENSIONS)};
     double **vectors[] = {&sub->extra, &sub->right, &sub->s, &sub->product};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = arena_doubles(&arena, sub->n);
@@ -102,9 +103,11 @@ static CgOutcome search_curvature(Subspace *sub, const Hessian *b, double *x) {
     const double *diagonal = hessian_diagonal(b, sub->product);
     for (int i = 0; i < sub->n; i++) {
         double size = sqrt(fabs(diagonal[i] + sub->extra[i]));
-        sub->right[i] = sub->extra[i] < HELD ? (random_uniform(&seed) - 0.5) * (size > 0 ? size : 1) : 0;
+        sub->right[i] =
+            sub->extra[i] < HELD ? (random_uniform(&seed) - 0.5) * (size > 0 ? size : 1) : 0;
     }
-    CgOutcome outcome = cg_solve(sub->cg, (System){b, sub->extra, sub->right, NULL, 1e-4 / sqrt(sub->n)}, x);
+    CgOutcome outcome =
+        cg_solve(sub->cg, (System){b, sub->extra, sub->right, NULL, 1e-4 / sqrt(sub->n)}, x);
     if (outcome == CG_NOT_CONVEX)
         vector_copy(sub->n, cg_direction(sub->cg), x);
     return outcome;
@@ -128,7 +131,8 @@ Solution subspace_solve(Subspace *sub, Quadratic q, double radius, double accura
         accuracy = 1e-4;
     }
     set_system(sub, q, 0);
-    CgOutcome outcome = cg_solve(sub->cg, (System){q.b, sub->extra, sub->right, q.guess, accuracy}, s);
+    CgOutcome outcome =
+        cg_solve(sub->cg, (System){q.b, sub->extra, sub->right, q.guess, accuracy}, s);
     double length = to_w(sub, q, s, sub->product);
     if (isinf(radius))
         return (Solution){.lowest = outcome == CG_CONVERGED ? 0 : -1};
@@ -144,9 +148,11 @@ Solution subspace_solve(Subspace *sub, Quadratic q, double radius, double accura
     Solution solution = solve_projected(sub, radius, y);
     /* With negative curvature there is no Newton direction. The subspace's λ, which is too small,
        suggests a shift that gives one. */
-    for (int round = 1; round < ROUNDS && solution.lambda > 0 && outcome == CG_NOT_CONVEX; round++) {
+    for (int round = 1; round < ROUNDS && solution.lambda > 0 && outcome == CG_NOT_CONVEX;
+         round++) {
         set_system(sub, q, 1.5 * solution.lambda);
-        outcome = cg_solve(sub->cg, (System){q.b, sub->extra, sub->right, NULL, fmax(accuracy, 0.1)}, sub->s);
+        outcome = cg_solve(
+            sub->cg, (System){q.b, sub->extra, sub->right, NULL, fmax(accuracy, 0.1)}, sub->s);
         add_solution(sub, q, outcome);
         solution = solve_projected(sub, radius, y);
     }
@@ -170,7 +176,8 @@ static double relative_curvature(Subspace *sub, const Hessian *h, const double *
     return curvature == 0 ? 0 : curvature / vector_dot(sub->n, x, sub->right);
 }
 
-Definiteness subspace_definiteness(Subspace *sub, const Hessian *h, const double *free, double *direction) {
+Definiteness subspace_definiteness(Subspace *sub, const Hessian *h, const double *free,
+                                   double *direction) {
     const double noise = 1e-14, damping = 1e-10;
     if (vector_norm(sub->n, free) == 0)
         return DEFINITE;
@@ -187,7 +194,9 @@ Definiteness subspace_definiteness(Subspace *sub, const Hessian *h, const double
     for (int i = 0; i < sub->n; i++)
         largest = greater(free[i] * fabs(diagonal[i]), largest);
     for (int i = 0; i < sub->n; i++)
-        sub->extra[i] += damping * (diagonal[i] != 0 ? fabs(diagonal[i]) : largest > 0 ? damping * largest : 1);
+        sub->extra[i] += damping * (diagonal[i] != 0 ? fabs(diagonal[i])
+                                    : largest > 0    ? damping * largest
+                                                     : 1);
     outcome = search_curvature(sub, h, direction);
     if (relative_curvature(sub, h, free, direction) < -damping / 2)
         return INDEFINITE;

@@ -16,6 +16,7 @@ typedef enum { DEFINITE, SINGULAR, INDEFINITE, DEFINITENESS_UNKNOWN } Definitene
 
 /* Of H on the variables for which `free` is not 0. Unless it is definite, `direction` is the one
    of least curvature that was met. */
-Definiteness subspace_definiteness(Subspace *subspace, const Hessian *h, const double *free, double *direction);
+Definiteness subspace_definiteness(Subspace *subspace, const Hessian *h, const double *free,
+                                   double *direction);
 
 #endif

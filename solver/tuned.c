@@ -11,7 +11,8 @@ static void measure_decrease(Solver *s, Trial *trial) {
     if (fabs(trial->actual / trial->predicted - 1) < 0.25 && trial->predicted > 0)
         return;
     double noise = 4 * point_rounding(s, from)->f;
-    trial->by_gradients = trial->predicted <= noise && fabs(trial->actual) <= noise && point_differentiate(s, to);
+    trial->by_gradients =
+        trial->predicted <= noise && fabs(trial->actual) <= noise && point_differentiate(s, to);
     if (!trial->by_gradients)
         return;
     Candidate *step = &trial->candidates[trial->chosen];
@@ -38,7 +39,8 @@ static void take_probe(Solver *s, Trial *trial) {
 /* For a fit: Gauss–Newton while the region binds or f falls fast, as Fletcher and Xu (1987)
    choose; then the exact Hessian, which converges quadratically whatever the residuals. */
 static void choose_matrix(Solver *s) {
-    if (s->objective->least_squares && s->settings.hessian == HESSIAN_AUTO && s->next->f < s->current->f)
+    if (s->objective->least_squares && s->settings.hessian == HESSIAN_AUTO &&
+        s->next->f < s->current->f)
         s->gauss_newton = s->next->f < 0.8 * s->current->f || !s->proposal.newton;
 }
 
@@ -53,7 +55,9 @@ static void assess(Solver *s, Trial *trial) {
     vector_copy(s->n, step->point, s->next->x);
     step->f = point_evaluate(s, s->next);
     measure_decrease(s, trial);
-    trial->rho = !isfinite(step->f) ? NAN : trial->predicted > 0 ? trial->actual / trial->predicted : 0;
+    trial->rho = !isfinite(step->f)     ? NAN
+                 : trial->predicted > 0 ? trial->actual / trial->predicted
+                                        : 0;
     if (!isnan(trial->rho))
         tuned_search_line(s, trial);
     choose_matrix(s);
@@ -76,14 +80,18 @@ static void resize(Solver *s, Trial *trial) {
     Memory *memory = &s->memory;
     double length = trial->candidates[trial->chosen].length;
     double radius = trial->radius;
-    memory->exact_steps = fabs(trial->rho - 1) < 0.01 && !s->proposal.newton ? memory->exact_steps + 1 : 0;
+    memory->exact_steps =
+        fabs(trial->rho - 1) < 0.01 && !s->proposal.newton ? memory->exact_steps + 1 : 0;
     memory->rejections = trial->accepted ? 0 : memory->rejections + 1;
     if (trial->candidates[trial->taken].kind == STEP_PROBE) {
         trial->rule = RADIUS_RESTART;
         radius = scaling_first_radius(s);
     } else if (!trial->accepted) {
-        trial->rule = isnan(trial->rho) ? RADIUS_UNDEFINED : trial->rho < 0 ? RADIUS_WORSE : RADIUS_POOR;
-        radius = fmin(length, radius) * fmin(c->gamma1, fmax(2 * c->gamma0, parabola_share(s, trial)));
+        trial->rule = isnan(trial->rho) ? RADIUS_UNDEFINED
+                      : trial->rho < 0  ? RADIUS_WORSE
+                                        : RADIUS_POOR;
+        radius =
+            fmin(length, radius) * fmin(c->gamma1, fmax(2 * c->gamma0, parabola_share(s, trial)));
     } else if (trial->rho < c->eta * 2 / 3) {
         trial->rule = RADIUS_WEAK;
         radius = fmax(c->gamma0 * radius, c->gamma1 * length);

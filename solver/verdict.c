@@ -60,7 +60,8 @@ static void find_newton_step(Hearing *h) {
         return;
     Quadratic q = {&h->p->h, g, d, damping, NULL};
     Solution solution = subproblem_solve(&s->subproblem, q, INFINITY, 0.1, h->step);
-    if (solution.lowest < 0 && solution.lowest > -1e-6) { /* just off a valley of minima; the probes will tell */
+    if (solution.lowest < 0 &&
+        solution.lowest > -1e-6) { /* just off a valley of minima; the probes will tell */
         for (int i = 0; i < s->n; i++)
             damping[i] = -2 * solution.lowest;
         solution = subproblem_solve(&s->subproblem, q, INFINITY, 0.1, h->step);
@@ -78,7 +79,8 @@ static bool step_is_negligible(const Hearing *h, double tolerance) {
         double tied = 0;
         for (int k = off->start[i]; k < off->start[i + 1]; k++)
             tied += off->column[k] < h->s->n ? fabs(off->value[k] * h->p->x[off->column[k]]) : 0;
-        if (!(h->diagonal[i] > 0 && fabs(h->step[i]) * h->diagonal[i] <= 0.01 * tolerance * tied + margin * h->noise[i]))
+        if (!(h->diagonal[i] > 0 &&
+              fabs(h->step[i]) * h->diagonal[i] <= 0.01 * tolerance * tied + margin * h->noise[i]))
             return false;
     }
     return true;
@@ -98,7 +100,8 @@ static double size_of(const Solver *s, const Point *p, int i) {
    all proportion to f, as next to the edge of its domain, is no measure of that. */
 double verdict_flatness(const Solver *s, const Point *p) {
     double *terms = s->work[0];
-    const double *diagonal = hessian_diagonal(p->kind == HESSIAN_AUTO ? model_matrix(s, p) : &p->h, terms);
+    const double *diagonal =
+        hessian_diagonal(p->kind == HESSIAN_AUTO ? model_matrix(s, p) : &p->h, terms);
     FOR_EACH(i, s->n, terms[i] = fabs(diagonal[i]) * size_of(s, p, i) * size_of(s, p, i));
     double scale = vector_sum(s->n, terms);
     bool in_proportion = scale <= 1e8 * s->n * fmax(s->first_scale, s->first_f - p->f);
@@ -124,7 +127,8 @@ static bool is_level(Hearing *h) {
     }
     for (int i = 0; i < s->n; i++)
         damping[i] = 1e-8 * stiffest;
-    Solution solution = subproblem_solve(&s->subproblem, (Quadratic){&h->p->h, h->p->g, d, damping, NULL}, INFINITY, 0.1, h->step);
+    Solution solution = subproblem_solve(
+        &s->subproblem, (Quadratic){&h->p->h, h->p->g, d, damping, NULL}, INFINITY, 0.1, h->step);
     h->decrease = -vector_dot(s->n, h->p->g, h->step) / 2;
     return solution.lowest == 0 && h->decrease <= margin * h->p->rounding.f;
 }
@@ -135,16 +139,19 @@ static bool is_level(Hearing *h) {
 static const Hessian *hessian_nearby(Hearing *h, double *doubt) {
     Solver *s = h->s;
     bool moved = false;
-    FOR_EACH_WITH(reduction(| : moved), i, s->n, {
-        double blur = DBL_EPSILON * fabs(h->p->x[i]);
-        if (h->diagonal[i] > 0)
-            blur += lesser(h->noise[i] / h->diagonal[i], 1e-3 * s->cap[i]);
-        double uneven = (i % 2 ? -16 : 16) * (1 + random_uniform(&(uint64_t){(uint64_t)i}));
-        doubt[i] = h->free[i] * (4 * h->step[i] + uneven * blur);
-        double x = h->p->x[i] + doubt[i];
-        s->nearby->x[i] = x > s->box.lower[i] && x < s->box.upper[i] ? x : h->p->x[i];
-        moved |= s->nearby->x[i] != h->p->x[i];
-    });
+    FOR_EACH_WITH(reduction(|
+                            : moved),
+                  i, s->n, {
+                      double blur = DBL_EPSILON * fabs(h->p->x[i]);
+                      if (h->diagonal[i] > 0)
+                          blur += lesser(h->noise[i] / h->diagonal[i], 1e-3 * s->cap[i]);
+                      double uneven =
+                          (i % 2 ? -16 : 16) * (1 + random_uniform(&(uint64_t){(uint64_t)i}));
+                      doubt[i] = h->free[i] * (4 * h->step[i] + uneven * blur);
+                      double x = h->p->x[i] + doubt[i];
+                      s->nearby->x[i] = x > s->box.lower[i] && x < s->box.upper[i] ? x : h->p->x[i];
+                      moved |= s->nearby->x[i] != h->p->x[i];
+                  });
     return moved && point_scout(s, s->nearby, HESSIAN_EXACT) ? &s->nearby->h : NULL;
 }
 
@@ -156,7 +163,8 @@ static SecondOrder second_order(Hearing *h) {
         vector_zero(s->n, h->step);
         h->decrease = fmin(h->decrease, h->p->rounding.f);
     }
-    Curvature curvature = curvature_examine(&h->arena, &s->subproblem, &h->p->h, hessian_nearby(h, doubt), h->free);
+    Curvature curvature =
+        curvature_examine(&h->arena, &s->subproblem, &h->p->h, hessian_nearby(h, doubt), h->free);
     Probing probing = {h->p, h->free, doubt, margin * h->p->rounding.f, h->decrease};
     if (curvature.count > 0 && probe_finds_lower(s, probing, curvature))
         return ORDER_SADDLE;
@@ -189,8 +197,10 @@ void verdict_on(Solver *s, Point *p, const Side *held, Pace pace) {
         h.free[i] = !(s->active[i] == side_ahead(&h, i) && fabs(p->g[i]) > margin * h.noise[i]);
     });
     find_newton_step(&h);
-    bool small = step_is_negligible(&h, s->settings.tolerance) && gain_is_negligible(&h, s->settings.tolerance);
-    bool limit = !small && ((pace >= PACE_SLOW && is_flat(&h)) || (pace == PACE_CRAWL && is_level(&h)));
+    bool small = step_is_negligible(&h, s->settings.tolerance) &&
+                 gain_is_negligible(&h, s->settings.tolerance);
+    bool limit =
+        !small && ((pace >= PACE_SLOW && is_flat(&h)) || (pace == PACE_CRAWL && is_level(&h)));
     SecondOrder order = small || limit || h.quiet ? second_order(&h) : ORDER_STRICT;
     s->memory.probed = order == ORDER_SADDLE;
     /* Where the Hessian is regular, more digits can be had until the steps give out. */
@@ -221,7 +231,8 @@ static bool paper_test_is_right(const Hearing *h) {
     for (int i = 0; i < s->n; i++) {
         if (h->free[i] == 0)
             left += fabs(h->p->g[i]) * gap_to(h, i, s->active[i]);
-        if (!h->quiet && !(fabs(h->step[i]) <= 1e-2 * fmin(s->cap[i], fmax(s->reach[i], 1e-6 * s->cap[i]))))
+        if (!h->quiet &&
+            !(fabs(h->step[i]) <= 1e-2 * fmin(s->cap[i], fmax(s->reach[i], 1e-6 * s->cap[i]))))
             return false;
     }
     double scale = fmin(1, fmax(s->first_f - h->p->f, fabs(h->p->f)));

@@ -11,19 +11,22 @@ typedef struct {
 /* How surely the node is a variable: 0 if it cannot be, 1 if it could, 2 if it is known as one. */
 static int variable_rank(const Context *c, const Node *node) {
     const Definitions *definitions = &c->session->problem.definitions;
-    if ((node->kind != NODE_NAME && node->kind != NODE_ELEMENT) || !names_variable(definitions, node->name))
+    if ((node->kind != NODE_NAME && node->kind != NODE_ELEMENT) ||
+        !names_variable(definitions, node->name))
         return 0;
     return definitions_find(definitions, node->name) || names_include(c->used, node->name) ? 2 : 1;
 }
 
 static bool lacks_known_variable(const Node *node, const Node *parent, void *data) {
-    return variable_rank(data, node) < 2 || (parent && parent->kind == NODE_CALL && g_ascii_strcasecmp(parent->name, "length") == 0);
+    return variable_rank(data, node) < 2 ||
+           (parent && parent->kind == NODE_CALL && g_ascii_strcasecmp(parent->name, "length") == 0);
 }
 
 static bool general_constraint(const Context *c, Span span) {
     return refuse(c->parser->fault, span,
-                "only bounds on single variables are supported, as in 0 <= x <= 1; for any other constraint, "
-                "substitute it or add a penalty to the objective");
+                  "only bounds on single variables are supported, as in 0 <= x <= 1; for any other "
+                  "constraint, "
+                  "substitute it or add a penalty to the objective");
 }
 
 static bool check_target(const Context *c, const Item *item) {
@@ -31,10 +34,18 @@ static bool check_target(const Context *c, const Item *item) {
     if (variable_rank(c, target) > 0)
         return true;
     if (target->kind != NODE_NAME && target->kind != NODE_ELEMENT)
-        return item->start ? refuse(c->parser->fault, target->span, "expected the name of a variable") : general_constraint(c, item->span);
+        return item->start
+                   ? refuse(c->parser->fault, target->span, "expected the name of a variable")
+                   : general_constraint(c, item->span);
     const Definition *definition = definitions_find(&c->session->problem.definitions, target->name);
-    return refuse(c->parser->fault, target->span, "'%s' is %s, not a variable; only single variables take bounds and starts. To make it one, say var %s",
-                target->name, !definition ? "a constant" : definition->body ? "defined by let" : "a column of the data", target->name);
+    return refuse(c->parser->fault, target->span,
+                  "'%s' is %s, not a variable; only single variables take bounds and starts. To "
+                  "make it one, say var %s",
+                  target->name,
+                  !definition        ? "a constant"
+                  : definition->body ? "defined by let"
+                                     : "a column of the data",
+                  target->name);
 }
 
 static bool is_less(TokenKind kind) {
@@ -64,14 +75,17 @@ static bool parse_bound(const Context *c, Item *item) {
         return false;
     bool double_sided = is_relation(parser->token.kind);
     int left_rank = variable_rank(c, left), middle_rank = variable_rank(c, middle);
-    bool reversed = double_sided || middle_rank > left_rank || (left_rank == 0 && (left->kind == NODE_NUMBER || left->kind == NODE_NEGATE) && middle->name);
+    bool reversed = double_sided || middle_rank > left_rank ||
+                    (left_rank == 0 && (left->kind == NODE_NUMBER || left->kind == NODE_NEGATE) &&
+                     middle->name);
     item->target = reversed ? middle : left;
     relate(item, first, reversed ? left : middle, reversed);
     if (!double_sided)
         return true;
     Token second = parser_advance(parser);
     if (first < TOKEN_LESS || second.kind < TOKEN_LESS || is_less(first) != is_less(second.kind))
-        return refuse(parser->fault, second.span, "both signs must point the same way, as in 0 <= x <= 1");
+        return refuse(parser->fault, second.span,
+                      "both signs must point the same way, as in 0 <= x <= 1");
     relate(item, second.kind, parse_expression(parser), false);
     return !parser->fault->message;
 }
@@ -84,14 +98,16 @@ static bool parse_start(const Context *c, Item *item) {
 }
 
 static bool check_item(Context *c, const Item *item) {
-    const Node *values[] = {item->lower, item->upper == item->lower ? NULL : item->upper, item->start};
+    const Node *values[] = {item->lower, item->upper == item->lower ? NULL : item->upper,
+                            item->start};
     if (!check_typed(c->session, item->target, item->loops, true) || !check_target(c, item))
         return false;
     for (int k = 0; k < 3; k++) {
         if (!check_typed(c->session, values[k], item->loops, true))
             return false;
         if (values[k] && !visit_free_names(values[k], item->loops, lacks_known_variable, c))
-            return item->start ? refuse(c->parser->fault, values[k]->span, "a start cannot depend on the variables")
+            return item->start ? refuse(c->parser->fault, values[k]->span,
+                                        "a start cannot depend on the variables")
                                : general_constraint(c, item->span);
     }
     return true;
@@ -109,7 +125,8 @@ static GPtrArray *parse_items(Context *c, bool (*parse_item)(const Context *, It
         g_ptr_array_add(items, item);
     } while (parser_accept(parser, TOKEN_COMMA));
     const Node *loops = parser_accept_word(parser, "for") ? parse_loops(parser) : NULL;
-    if (parser->fault->message || !parser_expect_end(parser) || !check_typed(c->session, loops, NULL, true))
+    if (parser->fault->message || !parser_expect_end(parser) ||
+        !check_typed(c->session, loops, NULL, true))
         return NULL;
     for (guint k = 0; k < items->len; k++) {
         ((Item *)items->pdata[k])->loops = loops;
@@ -126,12 +143,15 @@ static void warn_if_unused(const Context *c, const Node *target) {
     for (guint k = 0; k < c->used->len; k++)
         guess_consider(&guess, ((Node *)c->used->pdata[k])->name);
     g_autofree char *hint = guess_hint(&guess, "");
-    remark(c->session, "warning", target->span, "the objective does not use '%s'%s", target->name, hint);
+    remark(c->session, "warning", target->span, "the objective does not use '%s'%s", target->name,
+           hint);
 }
 
-static GPtrArray *parse_statement(Session *session, Parser *parser, bool (*parse_item)(const Context *, Item *)) {
+static GPtrArray *parse_statement(Session *session, Parser *parser,
+                                  bool (*parse_item)(const Context *, Item *)) {
     Span start = parser->token.span;
-    g_autoptr(GPtrArray) used = names_found(&session->problem.definitions, session->problem.goal.formula);
+    g_autoptr(GPtrArray) used =
+        names_found(&session->problem.definitions, session->problem.goal.formula);
     Context c = {session, parser, used};
     g_autoptr(GPtrArray) items = parse_items(&c, parse_item);
     if (!items || !check_alone(session, (Goal){0}, items, span_join(start, parser->previous)))

@@ -13,11 +13,14 @@ bool check_typed(Session *session, const Node *node, const Node *binder, bool st
         return false;
     if (remarks.bare_e && strict)
         return refuse(&session->fault, remarks.bare_e->span,
-                    "e is the constant 2.718... until it is declared: say var e for a variable, or write exp(1)");
+                      "e is the constant 2.718... until it is declared: say var e for a variable, "
+                      "or write exp(1)");
     if (remarks.bare_e)
-        remark(session, "note", remarks.bare_e->span, "e is the constant 2.718...; for a variable of that name, say var e");
+        remark(session, "note", remarks.bare_e->span,
+               "e is the constant 2.718...; for a variable of that name, say var e");
     if (remarks.nonsmooth)
-        remark(session, "note", remarks.nonsmooth->span, "this has a kink, and the method assumes a smooth objective");
+        remark(session, "note", remarks.nonsmooth->span,
+               "this has a kink, and the method assumes a smooth objective");
     return true;
 }
 

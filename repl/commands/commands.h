@@ -21,17 +21,17 @@ const Command *command_find(const char *name);
 /* Runs the statement that the parser stands at. */
 bool command_run(Session *session, Parser *parser, Span statement);
 
-Handler command_minimize, command_maximize, command_fit;        /* objective.c */
-Handler command_let, command_var, command_override;             /* define.c */
-Handler command_bound, command_start;                           /* bounds.c */
-Handler command_data;                                           /* data.c */
-Handler command_set, command_reset, command_quit;               /* settings.c */
+Handler command_minimize, command_maximize, command_fit;             /* objective.c */
+Handler command_let, command_var, command_override;                  /* define.c */
+Handler command_bound, command_start;                                /* bounds.c */
+Handler command_data;                                                /* data.c */
+Handler command_set, command_reset, command_quit;                    /* settings.c */
 Handler command_solve, command_step, command_back, command_continue; /* solve.c */
-Handler command_eval, command_show, command_explain;            /* inspect.c */
-Handler command_compare, command_multistart;                    /* compare.c, multistart.c */
-Handler command_plot;                                           /* plot.c */
+Handler command_eval, command_show, command_explain;                 /* inspect.c */
+Handler command_compare, command_multistart;                         /* compare.c, multistart.c */
+Handler command_plot;                                                /* plot.c */
 Handler command_save, command_load, command_export, command_write, command_report; /* store.c */
-Handler command_help, command_tutorial, command_pause;          /* help.c, tutorial.c */
+Handler command_help, command_tutorial, command_pause; /* help.c, tutorial.c */
 
 extern const char *const show_words[], *const plot_words[];
 

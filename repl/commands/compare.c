@@ -17,8 +17,9 @@ static void compare_method(Session *session, const Instance *in, Settings settin
     for (int k = 1; k <= run_position(run); k++)
         rejected += !run_row(run, k)->accepted;
     Result r = run_result(run);
-    say(session, "%-9s  %-14s %16s %8s %6d %8d %5d %5d\n", method_names[settings.method], status_names[r.status],
-        number_within(in->sign * r.f, 15).text, number_rounded(r.gradient_norm, 2).text, r.iterations, rejected, r.counts.f, r.counts.g);
+    say(session, "%-9s  %-14s %16s %8s %6d %8d %5d %5d\n", method_names[settings.method],
+        status_names[r.status], number_within(in->sign * r.f, 15).text,
+        number_rounded(r.gradient_norm, 2).text, r.iterations, rejected, r.counts.f, r.counts.g);
 }
 
 bool command_compare(Session *session, Parser *parser) {
@@ -39,8 +40,9 @@ bool command_compare(Session *session, Parser *parser) {
     if (!in || !run_allows(in, &settings, &session->fault))
         return false;
     GString *heading = g_string_new(NULL);
-    append_coloured(&session->style, heading, BOLD, "%-9s  %-14s %16s %s %6s %8s %5s %5s", "method", "status", "f",
-                    session->style.unicode ? "     ‖ĝ‖" : "    |g^|", "steps", "rejected", "#f", "#g");
+    append_coloured(&session->style, heading, BOLD, "%-9s  %-14s %16s %s %6s %8s %5s %5s", "method",
+                    "status", "f", session->style.unicode ? "     ‖ĝ‖" : "    |g^|", "steps",
+                    "rejected", "#f", "#g");
     say_text(session, g_string_append_c(heading, '\n'));
     for (guint k = 0; k < methods->len && !interrupt_pending(); k++) {
         settings.method = (Method)g_array_index(methods, int, k);

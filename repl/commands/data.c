@@ -12,7 +12,8 @@ static bool parse_names(Parser *parser, GPtrArray *names) {
         if (!parser_expect(parser, TOKEN_NAME, "a name for a column"))
             return false;
         if (g_ptr_array_find(names, name.name, NULL))
-            return refuse(parser->fault, name.span, "two columns cannot both be called '%s'", name.name);
+            return refuse(parser->fault, name.span, "two columns cannot both be called '%s'",
+                          name.name);
         g_ptr_array_add(names, (void *)name.name);
     } while (parser_accept(parser, TOKEN_COMMA));
     return true;
@@ -21,7 +22,8 @@ static bool parse_names(Parser *parser, GPtrArray *names) {
 static void append_column(GString *list, const DataColumn *column) {
     g_string_append_printf(list, "%s%s", list->len ? ", " : "", column->name);
     if (column->header && *column->header && strcmp(column->header, column->name) != 0) {
-        g_autofree char *heading = span_excerpt((Span){&(Source){.text = column->header}, 0, (int)strlen(column->header)});
+        g_autofree char *heading =
+            span_excerpt((Span){&(Source){.text = column->header}, 0, (int)strlen(column->header)});
         g_string_append_printf(list, " (for \"%s\")", heading);
     }
     if (column->is_text)
@@ -36,10 +38,12 @@ static void describe(Session *session, const char *path, const char *encoding, c
     for (int k = 0; k < MIN(data->count, MOST_LISTED); k++)
         append_column(columns, &data->columns[k]);
     for (guint k = 0; k < data->notes->len; k++)
-        g_string_append_printf(notes, "%s%s", notes->len ? "; " : "", (char *)data->notes->pdata[k]);
+        g_string_append_printf(notes, "%s%s", notes->len ? "; " : "",
+                               (char *)data->notes->pdata[k]);
     GString *out = g_string_new(NULL);
-    append_paragraph(&session->style, out, "Read %d row%s and %d column%s from %s: %s%s.", data->rows, plural(data->rows), data->count,
-                     plural(data->count), path, columns->str, data->count > MOST_LISTED ? ", ..." : "");
+    append_paragraph(&session->style, out, "Read %d row%s and %d column%s from %s: %s%s.",
+                     data->rows, plural(data->rows), data->count, plural(data->count), path,
+                     columns->str, data->count > MOST_LISTED ? ", ..." : "");
     if (notes->len > 0)
         append_paragraph(&session->style, out, "Format: %s.", notes->str);
     say_text(session, out);
@@ -68,7 +72,8 @@ bool command_data(Session *session, Parser *parser) {
         return false;
     session_problem_changes(session);
     problem_set_data(&session->problem, data, path, parser->source, span);
-    session->problem.data_clauses = names->len || request.decimal ? span_join(clauses, parser->previous) : (Span){0};
+    session->problem.data_clauses =
+        names->len || request.decimal ? span_join(clauses, parser->previous) : (Span){0};
     describe(session, path, encoding, data);
     if (session->problem.goal.left)
         check_whole(session);

@@ -2,15 +2,17 @@
 #include "expr/check.h"
 #include "repl/commands/commands.h"
 
-static Definition *definition_new(Parser *parser, DefinitionKind kind, const Node *head, const Node *body) {
+static Definition *definition_new(Parser *parser, DefinitionKind kind, const Node *head,
+                                  const Node *body) {
     Definition *definition = source_alloc(parser->source, sizeof *definition);
-    *definition = (Definition){.kind = kind, .name = head->name, .span = head->span, .head = head, .body = body};
+    *definition = (Definition){
+        .kind = kind, .name = head->name, .span = head->span, .head = head, .body = body};
     return definition;
 }
 
 static const Node *head_new(Parser *parser, Token name, const GPtrArray *args) {
-    Node *head = node_new(parser->source, NODE_CALL, span_join(name.span, parser->previous), (int)args->len,
-                          (const Node *const *)args->pdata);
+    Node *head = node_new(parser->source, NODE_CALL, span_join(name.span, parser->previous),
+                          (int)args->len, (const Node *const *)args->pdata);
     head->name = name.name;
     return head;
 }
@@ -19,8 +21,9 @@ static const Node *head_new(Parser *parser, Token name, const GPtrArray *args) {
 static void define(Session *session, const Definition *definition) {
     const char *name = definition->name;
     const Instance *in = session->instance;
-    if (!in || definitions_find(&session->problem.definitions, name) || layout_find(in->layout, name) ||
-        !names_variable(&session->problem.definitions, name) || is_builtin_function(name))
+    if (!in || definitions_find(&session->problem.definitions, name) ||
+        layout_find(in->layout, name) || !names_variable(&session->problem.definitions, name) ||
+        is_builtin_function(name))
         session_problem_changes(session);
     definitions_add(&session->problem.definitions, definition);
 }
@@ -38,13 +41,15 @@ static const Node *parse_let_head(Parser *parser) {
                 return NULL;
             for (guint k = 0; k < parameters->len; k++)
                 if (((Node *)parameters->pdata[k])->name == parameter->name)
-                    refuse(parser->fault, parameter->span, "two parameters are called '%s'", parameter->name);
+                    refuse(parser->fault, parameter->span, "two parameters are called '%s'",
+                           parameter->name);
             g_ptr_array_add(parameters, parameter);
         } while (!parser->fault->message && parser_accept(parser, TOKEN_COMMA));
         parser_expect(parser, TOKEN_CLOSE, "')'");
     }
     if (parameters->len > 0 && kind_of_call(name.name) != NODE_CALL)
-        refuse(parser->fault, name.span, "'%s' is part of the language; choose another name", name.name);
+        refuse(parser->fault, name.span, "'%s' is part of the language; choose another name",
+               name.name);
     return parser->fault->message ? NULL : head_new(parser, name, parameters);
 }
 
@@ -75,10 +80,12 @@ static bool check_circle(Session *session, const Definition *let) {
 
 bool command_let(Session *session, Parser *parser) {
     const Node *head = parse_let_head(parser);
-    const Node *body = head && parser_expect(parser, TOKEN_ASSIGN, "'='") ? parse_expression(parser) : NULL;
+    const Node *body =
+        head && parser_expect(parser, TOKEN_ASSIGN, "'='") ? parse_expression(parser) : NULL;
     if (!body || !parser_expect_end(parser))
         return false;
-    const Definition *let = definition_new(parser, DEFINED_BY_LET, head, overridden(session, head, body));
+    const Definition *let =
+        definition_new(parser, DEFINED_BY_LET, head, overridden(session, head, body));
     if (!check_circle(session, let))
         return false;
     define(session, let);
@@ -109,14 +116,17 @@ static const Node *parse_var_head(Parser *parser) {
     if (parser_accept(parser, TOKEN_OPEN_SQUARE)) {
         do {
             const Node *ends[2] = {parse_expression(parser)};
-            if (!ends[0] || !parser_expect(parser, TOKEN_RANGE, "'..', as in: var x[1..n]") || !(ends[1] = parse_expression(parser)))
+            if (!ends[0] || !parser_expect(parser, TOKEN_RANGE, "'..', as in: var x[1..n]") ||
+                !(ends[1] = parse_expression(parser)))
                 return NULL;
-            g_ptr_array_add(ranges, node_new(parser->source, NODE_RANGE, span_join(ends[0]->span, ends[1]->span), 2, ends));
+            g_ptr_array_add(ranges, node_new(parser->source, NODE_RANGE,
+                                             span_join(ends[0]->span, ends[1]->span), 2, ends));
         } while (parser_accept(parser, TOKEN_COMMA));
         parser_expect(parser, TOKEN_CLOSE_SQUARE, "']'");
     }
     if (ranges->len > MAX_DIMENSIONS)
-        refuse(parser->fault, name.span, "this passes the limit of %d indices for an array", MAX_DIMENSIONS);
+        refuse(parser->fault, name.span, "this passes the limit of %d indices for an array",
+               MAX_DIMENSIONS);
     return parser->fault->message ? NULL : head_new(parser, name, ranges);
 }
 
@@ -127,7 +137,9 @@ static bool check_size(Session *session, const Definition *var) {
     Layout *layout = layout_new();
     g_ptr_array_add(names, (void *)var->head);
     definitions_add(&alone, var);
-    Expansion *x = expansion_new((ExpansionSetup){.definitions = &alone, .budget = 2.0 * MAX_VARIABLES}, layout, &session->fault);
+    Expansion *x =
+        expansion_new((ExpansionSetup){.definitions = &alone, .budget = 2.0 * MAX_VARIABLES},
+                      layout, &session->fault);
     if (!compile_variables(x, names) && session->fault.provisional)
         fault_clear(&session->fault);
     expansion_free(x);

@@ -23,9 +23,11 @@ static void describe_command(const Style *style, GString *out, const Command *co
 }
 
 static void describe_option(const Session *session, GString *out, const Option *option) {
-    g_autofree char *choices = option->choices ? g_strjoinv("|", (char **)option->choices) : g_strdup("NUMBER");
+    g_autofree char *choices =
+        option->choices ? g_strjoinv("|", (char **)option->choices) : g_strdup("NUMBER");
     g_autofree char *value = option_value(&session->options, option);
-    append_paragraph(&session->style, out, "set %s %s: %s. It is now %s.", option->name, choices, option->help, value);
+    append_paragraph(&session->style, out, "set %s %s: %s. It is now %s.", option->name, choices,
+                     option->help, value);
 }
 
 static void list_functions(const Style *style, GString *out) {
@@ -34,9 +36,12 @@ static void list_functions(const Style *style, GString *out) {
         g_string_append_printf(names, " %s", builtin_function(k));
     append_paragraph(style, out, "Operators: + - * / and ^ or **. Constants: pi, e and inf.");
     append_paragraph(style, out, "Functions:%s", names->str);
-    append_paragraph(style, out, "log is the natural logarithm, and exprel(t) is (exp(t) - 1)/t. mod, floor, ceil and "
-                                 "conditions take numbers and indices only.");
-    g_string_append(out, "Example:\n  > sum(i = 1..10 by 3, j = 1..i if j != 2, if(i == j, 1, sqrt(i*j)))\n");
+    append_paragraph(
+        style, out,
+        "log is the natural logarithm, and exprel(t) is (exp(t) - 1)/t. mod, floor, ceil and "
+        "conditions take numbers and indices only.");
+    g_string_append(
+        out, "Example:\n  > sum(i = 1..10 by 3, j = 1..i if j != 2, if(i == j, 1, sqrt(i*j)))\n");
 }
 
 static bool describe(Session *session, GString *out, Token topic) {
@@ -64,7 +69,8 @@ static bool describe(Session *session, GString *out, Token topic) {
 
 bool command_help(Session *session, Parser *parser) {
     Token topic = parser->token;
-    if (!parser_at_end(parser) && (!parser_expect(parser, TOKEN_NAME, "the name of a command") || !parser_expect_end(parser)))
+    if (!parser_at_end(parser) &&
+        (!parser_expect(parser, TOKEN_NAME, "the name of a command") || !parser_expect_end(parser)))
         return false;
     GString *out = g_string_new(NULL);
     if (topic.kind != TOKEN_NAME)

@@ -9,7 +9,8 @@
 #include <limits.h>
 #include <math.h>
 
-static void remark_on_undefined(Session *session, const Instance *in, const double *point, const Node *formula) {
+static void remark_on_undefined(Session *session, const Instance *in, const double *point,
+                                const Node *formula) {
     Fault ignored = {0}, finding = {0};
     Expansion *x = instance_expansion(in, point, &ignored);
     compile_diagnosis(x, formula, &finding);
@@ -46,22 +47,26 @@ static bool show_entries(Session *session, Expansion *x, const Node *formula) {
 }
 
 bool show_value(Session *session, const Node *formula) {
-    g_autoptr(GPtrArray) names = names_used(&session->problem.definitions, formula, &session->fault);
+    g_autoptr(GPtrArray) names =
+        names_used(&session->problem.definitions, formula, &session->fault);
     if (!names || !check_typed(session, formula, NULL, false))
         return false;
     /* Arithmetic works whatever state the problem is in. */
     g_autoptr(GPtrArray) no_items = g_ptr_array_new();
     Problem bare = {.definitions = session->problem.definitions, .items = no_items};
     const Problem *problem = mentions_variable(session, names) ? &session->problem : &bare;
-    g_autoptr(Instance) built = session->run ? NULL : instance_build(problem, BUILD_VARIABLES, formula, &session->fault);
+    g_autoptr(Instance) built =
+        session->run ? NULL : instance_build(problem, BUILD_VARIABLES, formula, &session->fault);
     const Instance *in = session->run ? session->instance : built;
     if (!in)
         return false;
-    g_autofree double *current = session->run ? instance_point(in, run_result(session->run).x) : NULL;
+    g_autofree double *current =
+        session->run ? instance_point(in, run_result(session->run).x) : NULL;
     const double *point = current ? current : in->start;
     Expansion *x = instance_expansion(in, point, &session->fault);
     double value = 0;
-    if (!show_entries(session, x, formula) && !session->fault.message && compile_value(x, formula, &value))
+    if (!show_entries(session, x, formula) && !session->fault.message &&
+        compile_value(x, formula, &value))
         say(session, "%s\n", number_exact(value).text);
     expansion_free(x);
     if (isnan(value))
@@ -80,16 +85,20 @@ static bool move_start(Instance *in, const GPtrArray *items, Fault *fault) {
 }
 
 bool command_eval(Session *session, Parser *parser) {
-    g_autoptr(GPtrArray) items = parser_accept_word(parser, "at") ? parse_values(session, parser) : NULL;
-    if (parser->fault->message || (!parser_at_end(parser) && !parser_unexpected(parser, "at, as in: eval at x = 1")))
+    g_autoptr(GPtrArray) items =
+        parser_accept_word(parser, "at") ? parse_values(session, parser) : NULL;
+    if (parser->fault->message ||
+        (!parser_at_end(parser) && !parser_unexpected(parser, "at, as in: eval at x = 1")))
         return false;
-    g_autoptr(Instance) in = instance_build(&session->problem, BUILD_ALL_FREE, NULL, &session->fault);
+    g_autoptr(Instance) in =
+        instance_build(&session->problem, BUILD_ALL_FREE, NULL, &session->fault);
     if (!in || !move_start(in, items, &session->fault))
         return false;
     int n = in->n;
     Arena arena = {0};
     Hessian h = hessian_like(&arena, &in->objective.pattern);
-    double *g = arena_doubles(&arena, n), *dense = n <= MAX_DENSE ? arena_doubles(&arena, (size_t)n * n) : NULL;
+    double *g = arena_doubles(&arena, n),
+           *dense = n <= MAX_DENSE ? arena_doubles(&arena, (size_t)n * n) : NULL;
     double f = in->objective.value(in->objective.context, in->start);
     in->objective.derivatives(in->objective.context, in->start, g, &h, false);
     vector_scale(n, in->sign, g);
@@ -108,12 +117,14 @@ bool command_eval(Session *session, Parser *parser) {
 }
 
 enum { SHOW_PROBLEM, SHOW_GRADIENT, SHOW_HESSIAN, SHOW_MODEL, SHOW_TABLE, SHOW_SOLUTION };
-const char *const show_words[] = {"problem", "gradient", "hessian", "model", "table", "solution", NULL};
+const char *const show_words[] = {"problem", "gradient", "hessian", "model",
+                                  "table",   "solution", NULL};
 
 static bool show_derivatives(Session *session, bool second) {
     if (!session_instance(session))
         return false;
-    g_autoptr(GPtrArray) lines = symbolic_derivatives(&session->problem.definitions, session->problem.goal.formula, second, &session->fault);
+    g_autoptr(GPtrArray) lines = symbolic_derivatives(
+        &session->problem.definitions, session->problem.goal.formula, second, &session->fault);
     GString *out = g_string_new(NULL);
     for (guint k = 0; lines && k < lines->len; k++) {
         const SymbolicLine *line = lines->pdata[k];
@@ -136,21 +147,26 @@ static void show_table(Session *session, const Run *run) {
 }
 
 bool command_show(Session *session, Parser *parser) {
-    int what = parser_at_end(parser) ? SHOW_PROBLEM : parser_accept_word(parser, "all") ? SHOW_SOLUTION : parse_word(parser, show_words);
+    int what = parser_at_end(parser)               ? SHOW_PROBLEM
+               : parser_accept_word(parser, "all") ? SHOW_SOLUTION
+                                                   : parse_word(parser, show_words);
     if (what < 0 || !parser_expect_end(parser))
         return false;
     if (what == SHOW_GRADIENT || what == SHOW_HESSIAN)
         return show_derivatives(session, what == SHOW_HESSIAN);
     if (what == SHOW_PROBLEM) {
         GString *text = view_problem(&session->problem, &session->options, ".");
-        say_text(session, g_string_append(text, session->problem.goal.formula ? "" : "# There is no objective yet.\n"));
+        say_text(session, g_string_append(text, session->problem.goal.formula
+                                                    ? ""
+                                                    : "# There is no objective yet.\n"));
         return true;
     }
     Run *run = what == SHOW_MODEL ? session_run(session) : session_existing_run(session);
     if (run && what == SHOW_TABLE)
         show_table(session, run);
     else if (run)
-        say_text(session, what == SHOW_MODEL ? view_model(&session->style, run) : view_answer(&session->style, run, true));
+        say_text(session, what == SHOW_MODEL ? view_model(&session->style, run)
+                                             : view_answer(&session->style, run, true));
     return run != NULL;
 }
 

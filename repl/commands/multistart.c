@@ -30,7 +30,8 @@ typedef struct {
 static Run *run_from(Search *search, int k) {
     const Instance *in = search->in;
     g_autofree double *start = g_new(double, in->n + 1);
-    search->open = spread_start(in->box, in->free_start, (uint64_t)search->seed, search->starts, k, start);
+    search->open =
+        spread_start(in->box, in->free_start, (uint64_t)search->seed, search->starts, k, start);
     for (int i = 0; i < in->n; i++)
         search->spread[i] = fmax(search->spread[i], fabs(start[i]));
     Run *run = run_new(in, start, search->settings);
@@ -44,7 +45,8 @@ static bool is_same(const Search *search, const Minimum *known, const Result *r)
     double tolerance = search->settings.method == METHOD_TUNED ? 1e-7 : 1e-4;
     bool close = true;
     for (int i = 0; i < in->n && close; i++)
-        close = fabs(known->x[i] - r->x[i]) <= tolerance * (fabs(r->x[i]) + 1e-2 * fmin(1, search->spread[i]));
+        close = fabs(known->x[i] - r->x[i]) <=
+                tolerance * (fabs(r->x[i]) + 1e-2 * fmin(1, search->spread[i]));
     if (close || !known->degenerate || r->second_order == ORDER_STRICT)
         return close;
     g_autofree double *between = g_new(double, in->n);
@@ -71,7 +73,8 @@ static void record(Search *search, const Result *r, int start) {
         }
         place += known->f <= r->f;
     }
-    Minimum found = {r->f, g_memdup2(r->x, (gsize)search->in->n * sizeof *r->x), r->second_order != ORDER_STRICT, 1, start};
+    Minimum found = {r->f, g_memdup2(r->x, (gsize)search->in->n * sizeof *r->x),
+                     r->second_order != ORDER_STRICT, 1, start};
     g_array_insert_val(search->minima, place, found);
 }
 
@@ -79,26 +82,33 @@ static GString *view_minima(const Style *style, const Search *search) {
     const char *kind = search->in->sign < 0 ? "maxim" : "minim";
     guint count = search->minima->len;
     GString *out = g_string_new(NULL);
-    g_string_printf(out, "%d start%s reached %u distinct local %s%s%s\n", search->tried, plural(search->tried), count, kind,
-                    count == 1 ? "um" : "a", count ? ":" : ".");
+    g_string_printf(out, "%d start%s reached %u distinct local %s%s%s\n", search->tried,
+                    plural(search->tried), count, kind, count == 1 ? "um" : "a", count ? ":" : ".");
     if (count > 0)
         append_coloured(style, out, BOLD, "%18s %6s  %s\n", "f", "times", "at");
     for (guint k = 0; k < MIN(count, MOST_LISTED); k++) {
         const Minimum *minimum = &g_array_index(search->minima, Minimum, k);
         g_autofree char *point = point_words(search->in, minimum->x, 6);
-        g_string_append_printf(out, "%18s %6d  ", number_rounded(search->in->sign * minimum->f, 10).text, minimum->count);
+        g_string_append_printf(out, "%18s %6d  ",
+                               number_rounded(search->in->sign * minimum->f, 10).text,
+                               minimum->count);
         append_paragraph(style, out, "%s%s", point, minimum->degenerate ? " (degenerate)" : "");
     }
     if (count > MOST_LISTED)
         g_string_append_printf(out, "%18s %u more; --json gives all\n", "...", count - MOST_LISTED);
     for (int status = STATUS_MAX_ITERATIONS; status <= STATUS_INTERRUPTED; status++)
         if (search->endings[status])
-            g_string_append_printf(out, "%d run%s ended as %s.\n", search->endings[status], plural(search->endings[status]), status_names[status]);
+            g_string_append_printf(out, "%d run%s ended as %s.\n", search->endings[status],
+                                   plural(search->endings[status]), status_names[status]);
     if (count > 0 && search->lowest_failure.f < g_array_index(search->minima, Minimum, 0).f)
-        append_paragraph(style, out, "One of those went as far as f = %s.", number_rounded(search->in->sign * search->lowest_failure.f, 10).text);
+        append_paragraph(style, out, "One of those went as far as f = %s.",
+                         number_rounded(search->in->sign * search->lowest_failure.f, 10).text);
     if (search->open)
-        append_paragraph(style, out, "Where a bound is missing, starts lie within 10 max(1, |start|) of your own.");
-    append_paragraph(style, out, "This proves no global %sum: a better one may lie where no start led.", kind);
+        append_paragraph(
+            style, out,
+            "Where a bound is missing, starts lie within 10 max(1, |start|) of your own.");
+    append_paragraph(style, out,
+                     "This proves no global %sum: a better one may lie where no start led.", kind);
     return g_string_append(out, "\nThe best run:\n");
 }
 
@@ -120,16 +130,20 @@ static void minimum_clear(void *minimum) {
 }
 
 bool command_multistart(Session *session, Parser *parser) {
-    Search search = {.settings = session->options.solver, .seed = session->options.seed, .lowest_failure.f = INFINITY};
+    Search search = {.settings = session->options.solver,
+                     .seed = session->options.seed,
+                     .lowest_failure.f = INFINITY};
     if (parser_at_end(parser))
         return parser_unexpected(parser, "the number of starts");
-    if (!parse_count(parser, "the number of starts", MOST_STARTS, &search.starts) || !parser_expect_end(parser))
+    if (!parse_count(parser, "the number of starts", MOST_STARTS, &search.starts) ||
+        !parser_expect_end(parser))
         return false;
     search.in = session_instance(session);
     if (!search.in || !run_allows(search.in, &search.settings, &session->fault))
         return false;
     if ((double)search.starts * search.in->n > MOST_KEPT_VALUES)
-        return refuse(&session->fault, (Span){0}, "starts times variables passes the limit of %d", MOST_KEPT_VALUES);
+        return refuse(&session->fault, (Span){0}, "starts times variables passes the limit of %d",
+                      MOST_KEPT_VALUES);
     g_autoptr(GArray) minima = search.minima = g_array_new(FALSE, FALSE, sizeof(Minimum));
     g_autofree double *spread = search.spread = g_new0(double, search.in->n + 1);
     g_array_set_clear_func(minima, minimum_clear);
@@ -143,7 +157,8 @@ bool command_multistart(Session *session, Parser *parser) {
     if (interrupted)
         interrupt_clear(); /* for long enough to repeat the best run */
     bool has_best = minima->len > 0 && search.endings[STATUS_UNBOUNDED] == 0;
-    session_set_run(session, run_from(&search, has_best ? g_array_index(minima, Minimum, 0).start : search.lowest_failure.start));
+    session_set_run(session, run_from(&search, has_best ? g_array_index(minima, Minimum, 0).start
+                                                        : search.lowest_failure.start));
     if (interrupted)
         interrupt_raise();
     g_autofree char *json = session->json ? json_of_minima(&search) : NULL;

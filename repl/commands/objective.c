@@ -13,7 +13,8 @@ static void review_items(Session *session, const GPtrArray *names, bool had_goal
         bool unused = !g_hash_table_contains(used, target->name);
         if (unused && g_hash_table_add(told, (void *)target->name))
             remark(session, had_goal ? "note" : "warning", had_goal ? (Span){0} : target->span,
-                   "the objective does not use '%s'%s", target->name, had_goal ? ", so its bounds and start are dropped" : "");
+                   "the objective does not use '%s'%s", target->name,
+                   had_goal ? ", so its bounds and start are dropped" : "");
         if (unused && had_goal)
             g_ptr_array_remove_index(items, k);
         else
@@ -22,8 +23,10 @@ static void review_items(Session *session, const GPtrArray *names, bool had_goal
 }
 
 static bool set_goal(Session *session, Goal goal) {
-    g_autoptr(GPtrArray) names = names_used(&session->problem.definitions, goal.formula, &session->fault);
-    if (!names || !check_typed(session, goal.formula, NULL, goal.left != NULL) || !check_alone(session, goal, NULL, goal.span))
+    g_autoptr(GPtrArray) names =
+        names_used(&session->problem.definitions, goal.formula, &session->fault);
+    if (!names || !check_typed(session, goal.formula, NULL, goal.left != NULL) ||
+        !check_alone(session, goal, NULL, goal.span))
         return false;
     session_problem_changes(session);
     review_items(session, names, session->problem.goal.formula != NULL);
@@ -36,10 +39,12 @@ static bool set_objective(Session *session, Parser *parser, bool maximize) {
     const Node *formula = parse_expression(parser);
     if (formula && (parser->token.kind >= TOKEN_ASSIGN || parser_at_word(parser, "subject")))
         return refuse(parser->fault, parser->token.span,
-                    parser->token.kind == TOKEN_ASSIGN ? "the objective is a formula alone, with no '='; to name one, use let"
-                                                       : "bounds go in a statement of their own, as in: bound 0 <= x <= 1");
+                      parser->token.kind == TOKEN_ASSIGN
+                          ? "the objective is a formula alone, with no '='; to name one, use let"
+                          : "bounds go in a statement of their own, as in: bound 0 <= x <= 1");
     return formula && parser_expect_end(parser) &&
-           set_goal(session, (Goal){.formula = formula, .maximize = maximize, .span = formula->span});
+           set_goal(session,
+                    (Goal){.formula = formula, .maximize = maximize, .span = formula->span});
 }
 
 bool command_minimize(Session *session, Parser *parser) {
@@ -53,7 +58,8 @@ bool command_maximize(Session *session, Parser *parser) {
 static bool uses_column(const Session *session, const Node *formula) {
     g_autoptr(GPtrArray) names = names_found(&session->problem.definitions, formula);
     for (guint k = 0; k < names->len; k++) {
-        const Definition *definition = definitions_find(&session->problem.definitions, ((Node *)names->pdata[k])->name);
+        const Definition *definition =
+            definitions_find(&session->problem.definitions, ((Node *)names->pdata[k])->name);
         if (definition && definition->kind == DEFINED_BY_DATA)
             return true;
     }
@@ -62,7 +68,8 @@ static bool uses_column(const Session *session, const Node *formula) {
 
 bool command_fit(Session *session, Parser *parser) {
     Goal goal = {.left = parse_expression(parser)};
-    if (!goal.left || !parser_expect(parser, TOKEN_ASSIGN, "'=' and a model, as in: fit y = a*t + b"))
+    if (!goal.left ||
+        !parser_expect(parser, TOKEN_ASSIGN, "'=' and a model, as in: fit y = a*t + b"))
         return false;
     goal.right = parse_expression(parser);
     if (goal.right && parser_accept_word(parser, "sigma"))
@@ -74,6 +81,7 @@ bool command_fit(Session *session, Parser *parser) {
     if (!set_goal(session, goal))
         return false;
     if (session->problem.data && !uses_column(session, goal.right) && goal.right->count > 0)
-        remark(session, "warning", goal.right->span, "the model uses no column of the data, so every name in it is a parameter");
+        remark(session, "warning", goal.right->span,
+               "the model uses no column of the data, so every name in it is a parameter");
     return true;
 }

@@ -5,7 +5,14 @@
 
 #include <limits.h>
 
-typedef enum { PLOT_PATH, PLOT_REGION, PLOT_CONVERGENCE, PLOT_SOLUTION, PLOT_FIT, PLOT_FITTING } Plot;
+typedef enum {
+    PLOT_PATH,
+    PLOT_REGION,
+    PLOT_CONVERGENCE,
+    PLOT_SOLUTION,
+    PLOT_FIT,
+    PLOT_FITTING
+} Plot;
 const char *const plot_words[] = {"path", "region", "convergence", "solution", "fit", NULL};
 
 typedef struct {
@@ -34,7 +41,8 @@ static Plot fitting_plot(const Run *run, int names) {
         return PLOT_PATH;
     if (in->objective.least_squares)
         return PLOT_FIT;
-    return run->finished && in->n > 50 && largest_array(in->layout) ? PLOT_SOLUTION : PLOT_CONVERGENCE;
+    return run->finished && in->n > 50 && largest_array(in->layout) ? PLOT_SOLUTION
+                                                                    : PLOT_CONVERGENCE;
 }
 
 /* Which free variable this names; -1 on an error. */
@@ -55,14 +63,16 @@ static bool choose_view(const Instance *in, const Request *request, View *view, 
         return refuse(fault, (Span){0}, "no variable is free, so there is nothing to draw");
     for (int k = 0; k < request->names && !fault->message; k++)
         *(k ? &view->up : &view->across) = free_variable(in, request->name[k], fault);
-    return !fault->message && (view->across != view->up || refuse(fault, request->name[1]->span, "name two different variables"));
+    return !fault->message && (view->across != view->up || refuse(fault, request->name[1]->span,
+                                                                  "name two different variables"));
 }
 
 static Scene *solution_scene(const Run *run, const Request *request, Fault *fault) {
     const Layout *layout = run->instance->layout;
     const Node *name = request->name[0];
     const Variable *array = name ? layout_find(layout, name->name) : largest_array(layout);
-    if (name && (request->names > 1 || name->kind != NODE_NAME || !array || array->dimensions == 0 || array->size == 0))
+    if (name && (request->names > 1 || name->kind != NODE_NAME || !array ||
+                 array->dimensions == 0 || array->size == 0))
         refuse(fault, name->span, "plot solution takes the name of one array of the objective");
     else if (layout->size == 0)
         refuse(fault, (Span){0}, "there are no variables to draw");
@@ -82,7 +92,9 @@ static Scene *make_scene(Session *session, Request request) {
         if (!choose_view(run->instance, &request, &view, fault))
             return NULL;
         const Trial *trial = plot == PLOT_REGION ? session_trial(session, request.iteration) : NULL;
-        return plot == PLOT_PATH ? plot_path(run, view) : trial ? plot_region(run, trial, view) : NULL;
+        return plot == PLOT_PATH ? plot_path(run, view)
+               : trial           ? plot_region(run, trial, view)
+                                 : NULL;
     }
     if (request.names > 0)
         refuse(fault, request.name[0]->span, "plot %s takes no variables", plot_words[plot]);
@@ -96,7 +108,8 @@ static Scene *make_scene(Session *session, Request request) {
 static bool parse_request(Session *session, Parser *parser, Request *request) {
     TokenKind after = parser_peek(parser).kind;
     bool names_pair = after == TOKEN_COMMA || after == TOKEN_OPEN_SQUARE;
-    int plot = parser->token.kind == TOKEN_NAME && !names_pair ? parse_word(parser, plot_words) : PLOT_FITTING;
+    int plot = parser->token.kind == TOKEN_NAME && !names_pair ? parse_word(parser, plot_words)
+                                                               : PLOT_FITTING;
     request->plot = (Plot)MAX(plot, 0);
     if (plot == PLOT_REGION && parser->token.kind == TOKEN_NUMBER)
         parse_count(parser, "an iteration", INT_MAX, &request->iteration);
@@ -127,7 +140,10 @@ bool command_plot(Session *session, Parser *parser) {
 
 bool draw_watch(Session *session) {
     bool has_plane = session->instance->n <= 2 && !session->instance->objective.least_squares;
-    Plot plot = session->instance->objective.least_squares ? PLOT_FIT : !has_plane ? PLOT_CONVERGENCE : session->run->finished ? PLOT_PATH : PLOT_REGION;
+    Plot plot = session->instance->objective.least_squares ? PLOT_FIT
+                : !has_plane                               ? PLOT_CONVERGENCE
+                : session->run->finished                   ? PLOT_PATH
+                                                           : PLOT_REGION;
     if (run_position(session->run) == 0 && (plot == PLOT_CONVERGENCE || plot == PLOT_REGION))
         plot = PLOT_PATH;
     g_autoptr(Scene) scene = make_scene(session, (Request){.plot = plot});

@@ -32,7 +32,9 @@ static char *parse_value(Session *session, Parser *parser, const Option *option,
     formula.fault = &ignored;
     const Node *node = option->kind == OPTION_CHOICE ? NULL : parse_expression(&formula);
     Layout *layout = layout_new();
-    Expansion *x = expansion_new((ExpansionSetup){.definitions = &session->problem.definitions, .budget = 1e6}, layout, &ignored);
+    Expansion *x =
+        expansion_new((ExpansionSetup){.definitions = &session->problem.definitions, .budget = 1e6},
+                      layout, &ignored);
     double number;
     bool is_number = node && parser_at_end(&formula) && compile_value(x, node, &number);
     expansion_free(x);
@@ -60,7 +62,9 @@ bool command_set(Session *session, Parser *parser) {
         return true;
     }
     Token name = parser->token;
-    const Option *option = parser_expect(parser, TOKEN_NAME, "the name of an option") ? option_find(name.name, name.span, parser->fault) : NULL;
+    const Option *option = parser_expect(parser, TOKEN_NAME, "the name of an option")
+                               ? option_find(name.name, name.span, parser->fault)
+                               : NULL;
     if (!option)
         return false;
     parser_accept(parser, TOKEN_ASSIGN);

@@ -27,7 +27,8 @@ void report_run(Session *session, const char *more_json) {
 static bool show_progress(const Run *run, const Row *row) {
     if (run->seconds < 0.5 || !isatty(STDERR_FILENO))
         return false;
-    (void)fprintf(stderr, "\riteration %-6d f = %-20s %5.1f s; Ctrl-C stops", row->k, number_rounded(row->f, 12).text, run->seconds);
+    (void)fprintf(stderr, "\riteration %-6d f = %-20s %5.1f s; Ctrl-C stops", row->k,
+                  number_rounded(row->f, 12).text, run->seconds);
     return true;
 }
 
@@ -53,7 +54,8 @@ static bool advance(Session *session, int count, bool stepping) {
         (void)fprintf(stderr, "\r%*s\r", TEXT_WIDTH - 1, "");
     if (!run->finished)
         return true;
-    if (session->options.watch && !stepping && made > 0 && !interrupt_pending() && !draw_watch(session))
+    if (session->options.watch && !stepping && made > 0 && !interrupt_pending() &&
+        !draw_watch(session))
         return false;
     if (table && made > 0)
         say(session, "\n");
@@ -62,7 +64,8 @@ static bool advance(Session *session, int count, bool stepping) {
 }
 
 bool command_solve(Session *session, Parser *parser) {
-    return parser_expect_end(parser) && session_start_run(session) && advance(session, INT_MAX, false);
+    return parser_expect_end(parser) && session_start_run(session) &&
+           advance(session, INT_MAX, false);
 }
 
 /* Options that no step has used yet go back with the run, and apply from there. */
@@ -72,7 +75,8 @@ static bool rewind_to(Session *session, int k) {
         return false;
     run_rewind(session->run, k);
     if (session->run->finished)
-        return refuse(&session->fault, (Span){0}, "interrupted after %d iterations of the way back", run_position(session->run));
+        return refuse(&session->fault, (Span){0}, "interrupted after %d iterations of the way back",
+                      run_position(session->run));
     settings.radius = session->radius_changed ? settings.radius : NAN;
     if (session->options_changed)
         run_configure(session->run, settings);
@@ -84,17 +88,20 @@ static bool go_on(Session *session, int count, bool stepping) {
     if (!run)
         return false;
     Status status = run->finished ? run_result(run).status : STATUS_RUNNING;
-    if (status == STATUS_INTERRUPTED || (run->finished && status != STATUS_CONVERGED && session->options_changed))
+    if (status == STATUS_INTERRUPTED ||
+        (run->finished && status != STATUS_CONVERGED && session->options_changed))
         return rewind_to(session, run_position(run)) && advance(session, count, stepping);
     if (!run->finished)
         return advance(session, count, stepping);
-    remark(session, "note", (Span){0}, "the run has finished; back walks it, and solve starts again");
+    remark(session, "note", (Span){0},
+           "the run has finished; back walks it, and solve starts again");
     return true;
 }
 
 bool command_step(Session *session, Parser *parser) {
     int count = 1;
-    return parse_count(parser, "the number of steps", INT_MAX, &count) && parser_expect_end(parser) && go_on(session, count, true);
+    return parse_count(parser, "the number of steps", INT_MAX, &count) &&
+           parser_expect_end(parser) && go_on(session, count, true);
 }
 
 bool command_continue(Session *session, Parser *parser) {
@@ -107,14 +114,18 @@ bool command_back(Session *session, Parser *parser) {
         return false;
     Run *run = session->run;
     if (!run)
-        return refuse(&session->fault, (Span){0}, "there is no run to go back in; step or solve starts one");
-    if (!rewind_to(session, MAX(0, run_position(run) - count)) || (session->options.watch && !draw_watch(session)))
+        return refuse(&session->fault, (Span){0},
+                      "there is no run to go back in; step or solve starts one");
+    if (!rewind_to(session, MAX(0, run_position(run) - count)) ||
+        (session->options.watch && !draw_watch(session)))
         return false;
     Result r = run_result(run);
     g_autofree char *point = point_words(run->instance, r.x, 6);
-    g_autofree char *where = r.iterations ? g_strdup_printf("After iteration %d", r.iterations) : g_strdup("At the start");
+    g_autofree char *where = r.iterations ? g_strdup_printf("After iteration %d", r.iterations)
+                                          : g_strdup("At the start");
     GString *out = g_string_new(NULL);
-    append_paragraph(&session->style, out, "%s: f = %s, Δ = %s, %s", where, number_rounded(run->instance->sign * r.f, 10).text,
+    append_paragraph(&session->style, out, "%s: f = %s, Δ = %s, %s", where,
+                     number_rounded(run->instance->sign * r.f, 10).text,
                      number_rounded(r.radius, 3).text, point);
     say_text(session, out);
     return true;

@@ -13,7 +13,8 @@ static char *parse_only_path(Session *session, Parser *parser) {
 bool store_file(Session *session, const char *path, GString *content) {
     g_autofree char *absolute = g_canonicalize_filename(path, NULL);
     bool written = g_strcmp0(absolute, session->problem.data_path) == 0
-                       ? refuse(&session->fault, (Span){0}, "%s holds this problem's data; choose another name", path)
+                       ? refuse(&session->fault, (Span){0},
+                                "%s holds this problem's data; choose another name", path)
                        : file_write(path, content, &session->fault);
     g_string_free(content, TRUE);
     if (written)
@@ -27,7 +28,9 @@ bool command_save(Session *session, Parser *parser) {
         return false;
     g_autofree char *folder = g_path_get_dirname(path);
     g_autofree char *header = g_strdup_printf("%s%d\nreset\n", SAVE_HEADER, SAVE_FORMAT);
-    return store_file(session, path, g_string_prepend(view_problem(&session->problem, &session->options, folder), header));
+    return store_file(
+        session, path,
+        g_string_prepend(view_problem(&session->problem, &session->options, folder), header));
 }
 
 bool command_load(Session *session, Parser *parser) {
@@ -37,7 +40,8 @@ bool command_load(Session *session, Parser *parser) {
 
 bool command_export(Session *session, Parser *parser) {
     g_autofree char *path = parse_only_path(session, parser);
-    return path && session_existing_run(session) && store_file(session, path, csv_of_table(session->run));
+    return path && session_existing_run(session) &&
+           store_file(session, path, csv_of_table(session->run));
 }
 
 bool command_write(Session *session, Parser *parser) {
@@ -45,11 +49,13 @@ bool command_write(Session *session, Parser *parser) {
     if (!path || !session_existing_run(session))
         return false;
     if (run_result(session->run).status != STATUS_CONVERGED)
-        remark(session, "warning", (Span){0}, "the run has not converged; this is only where it stands");
+        remark(session, "warning", (Span){0},
+               "the run has not converged; this is only where it stands");
     return store_file(session, path, csv_of_solution(session->run));
 }
 
 bool command_report(Session *session, Parser *parser) {
     g_autofree char *path = parse_only_path(session, parser);
-    return path && session_existing_run(session) && store_file(session, path, report_page(session->run, &session->options));
+    return path && session_existing_run(session) &&
+           store_file(session, path, report_page(session->run, &session->options));
 }

@@ -8,17 +8,20 @@ static const char *const help_words[] = {"functions", NULL};
 
 const Command command_table[] = {
     {"minimize", command_minimize, "The problem", "minimize FORMULA", "set the objective",
-     "Any name that is not defined is a variable. Bounds and starts of the variables that the new objective "
+     "Any name that is not defined is a variable. Bounds and starts of the variables that the new "
+     "objective "
      "still uses are kept. See also: help functions.",
      "minimize 100*(y - x^2)^2 + (1 - x)^2", NULL},
-    {"maximize", command_maximize, NULL, "maximize FORMULA", "the same, upwards", "Results are in your own sign.",
-     "maximize x*exp(-x)", NULL},
+    {"maximize", command_maximize, NULL, "maximize FORMULA", "the same, upwards",
+     "Results are in your own sign.", "maximize x*exp(-x)", NULL},
     {"bound", command_bound, NULL, "bound LO <= v <= HI", "bound or fix variables",
-     "Give one side or both; bound v = C fixes v, and inf removes a side. A later bound replaces the sides that it "
+     "Give one side or both; bound v = C fixes v, and inf removes a side. A later bound replaces "
+     "the sides that it "
      "names. An array's name stands for all its elements, and a for clause repeats the statement.",
      "var u[1..9]\nbound -2 <= x <= 0.5, y >= 0\nbound u[i] <= i for i = 1..9 by 2", NULL},
     {"start", command_start, NULL, "start v = C", "say where to begin",
-     "A variable with no start gets 0; one on or outside a bound is moved inside. An array takes one value for all, a "
+     "A variable with no start gets 0; one on or outside a bound is moved inside. An array takes "
+     "one value for all, a "
      "list, or a for clause.",
      "start x = -1.2, y = 1", NULL},
     {"let", command_let, NULL, "let NAME = FORMULA", "name a formula, a table or a function",
@@ -28,71 +31,97 @@ const Command command_table[] = {
      "Scalars need no declaration, unless one is to hide a constant such as e.",
      "var x[1..10], u[0..4, 0..4]\nminimize sum(i = 1..10, (x[i] - i)^2)", NULL},
     {"data", command_data, NULL, "data \"FILE\" [as t, y]", "read a table of measurements",
-     "Each column becomes a table, named by the header or by the names after as; rows is their length. The "
-     "separator, the decimal mark and the encoding are found from the file. If it could be read in two ways, say "
+     "Each column becomes a table, named by the header or by the names after as; rows is their "
+     "length. The "
+     "separator, the decimal mark and the encoding are found from the file. If it could be read in "
+     "two ways, say "
      "which by ending with: decimal comma, or decimal point.",
      "data \"decay.csv\"", NULL},
     {"fit", command_fit, NULL, "fit y = MODEL [sigma S]", "least squares over the data's rows",
-     "Names that are not columns are the parameters. sigma divides each residual by S. The answer has standard errors.",
+     "Names that are not columns are the parameters. sigma divides each residual by S. The answer "
+     "has standard errors.",
      "data \"decay.csv\"\nfit y = a*exp(-k*t) + c", NULL},
 
     {"solve", command_solve, "Solving", "solve", "run from the start to the end",
-     "Each row has the point before a trial step: f, the scaled gradient ‖ĝ‖ and the radius Δ; then ρ, the actual over "
+     "Each row has the point before a trial step: f, the scaled gradient ‖ĝ‖ and the radius Δ; "
+     "then ρ, the actual over "
      "the predicted decrease, the kind of step, and whether it was accepted.",
      "minimize (x - 3)^2 + x*y + y^2\nsolve", NULL},
     {"step", command_step, NULL, "step [N]", "make one iteration, or N",
-     "Starts a run if there is none. An option that is set in mid-run applies from that iterate on.", "step 3", NULL},
+     "Starts a run if there is none. An option that is set in mid-run applies from that iterate "
+     "on.",
+     "step 3", NULL},
     {"back", command_back, NULL, "back [N]", "undo one iteration, or N",
-     "Works on a finished run too. Going forward again repeats the run exactly.", "solve\nback 2\nset radius 0.1\nstep", NULL},
-    {"continue", command_continue, NULL, "continue", "go on to the end", "Reports as solve does.", "step\ncontinue", NULL},
-    {"multistart", command_multistart, NULL, "multistart N", "solve from N starts spread over the box",
-     "Lists the distinct minima, best first, and keeps the best run. It proves no global minimum. set seed changes the starts.",
+     "Works on a finished run too. Going forward again repeats the run exactly.",
+     "solve\nback 2\nset radius 0.1\nstep", NULL},
+    {"continue", command_continue, NULL, "continue", "go on to the end", "Reports as solve does.",
+     "step\ncontinue", NULL},
+    {"multistart", command_multistart, NULL, "multistart N",
+     "solve from N starts spread over the box",
+     "Lists the distinct minima, best first, and keeps the best run. It proves no global minimum. "
+     "set seed changes the starts.",
      "multistart 20", NULL},
     {"compare", command_compare, NULL, "compare [METHOD...]", "run the methods side by side",
-     "With no names, all that can take the problem. The session stays as it was.", "compare tuned practical", method_names},
+     "With no names, all that can take the problem. The session stays as it was.",
+     "compare tuned practical", method_names},
     {"set", command_set, NULL, "set [NAME VALUE]", "change an option, or list them",
      "set NAME default restores one. help NAME describes it.", "set method practical", NULL},
 
-    {"explain", command_explain, "Looking", "explain [K]", "tell the last iteration, or K, in words",
-     "The scaling, the candidate steps, the decrease against its prediction, and the rule for the next Δ.", "step\nexplain", NULL},
+    {"explain", command_explain, "Looking", "explain [K]",
+     "tell the last iteration, or K, in words",
+     "The scaling, the candidate steps, the decrease against its prediction, and the rule for the "
+     "next Δ.",
+     "step\nexplain", NULL},
     {"show", command_show, NULL, "show [WHAT]", "the problem, gradient, hessian, model, ...",
-     "Alone, the problem as it stands. gradient and hessian: the symbolic derivatives. model: D, C, ĝ and the "
-     "eigenvalues of M̂ at this iterate. table: the run so far. solution: every variable, with every digit.",
+     "Alone, the problem as it stands. gradient and hessian: the symbolic derivatives. model: D, "
+     "C, ĝ and the "
+     "eigenvalues of M̂ at this iterate. table: the run so far. solution: every variable, with "
+     "every digit.",
      "show gradient", show_words},
     {"eval", command_eval, NULL, "eval [at v = C]", "f, gradient and Hessian in numbers",
-     "At the start as typed, or at the point given; bounds are ignored. A bare formula prints its value at the current point.",
+     "At the start as typed, or at the point given; bounds are ignored. A bare formula prints its "
+     "value at the current point.",
      "eval at x = 1, y = 2", NULL},
-    {"plot", command_plot, NULL, "plot [WHAT] [x, y] [\"FILE\"]", "path, region, convergence, solution, fit",
-     "path: the steps on the contours of f. region: one iteration close up; a number after it picks which. convergence: "
-     "‖ĝ‖, Δ and ρ. solution: an array. fit: data, curve and residuals. With more than two variables, name the pair for a "
+    {"plot", command_plot, NULL, "plot [WHAT] [x, y] [\"FILE\"]",
+     "path, region, convergence, solution, fit",
+     "path: the steps on the contours of f. region: one iteration close up; a number after it "
+     "picks which. convergence: "
+     "‖ĝ‖, Δ and ρ. solution: an array. fit: data, curve and residuals. With more than two "
+     "variables, name the pair for a "
      "slice. A file ending in .svg, .png or .pdf is drawn by gnuplot.",
      "solve\nplot path\nplot region 2", plot_words},
 
     {"save", command_save, "Files", "save \"FILE\"", "write the problem and options as a script",
      "Data stay in their own file, which the script names.", "save \"mine.tb\"", NULL},
-    {"load", command_load, NULL, "load \"FILE\"", "run a script", "Paths in a script are relative to that script.",
-     "save \"mine.tb\"\nload \"mine.tb\"", NULL},
-    {"export", command_export, NULL, "export \"FILE.csv\"", "write the iteration table", "With every digit.",
-     "solve\nexport \"table.csv\"", NULL},
+    {"load", command_load, NULL, "load \"FILE\"", "run a script",
+     "Paths in a script are relative to that script.", "save \"mine.tb\"\nload \"mine.tb\"", NULL},
+    {"export", command_export, NULL, "export \"FILE.csv\"", "write the iteration table",
+     "With every digit.", "solve\nexport \"table.csv\"", NULL},
     {"write", command_write, NULL, "write \"FILE.csv\"", "write the solution",
-     "A row for each variable, with its bounds and multiplier.", "solve\nwrite \"solution.csv\"", NULL},
+     "A row for each variable, with its bounds and multiplier.", "solve\nwrite \"solution.csv\"",
+     NULL},
     {"report", command_report, NULL, "report \"FILE.html\"", "write the run as a web page",
-     "One file that needs no network, with a slider through the iterations.", "solve\nreport \"run.html\"", NULL},
+     "One file that needs no network, with a slider through the iterations.",
+     "solve\nreport \"run.html\"", NULL},
 
-    {"tutorial", command_tutorial, "The session", "tutorial [LESSON]", "list the lessons, or run one",
-     "A lesson replaces the current problem.", "tutorial 1", NULL},
+    {"tutorial", command_tutorial, "The session", "tutorial [LESSON]",
+     "list the lessons, or run one", "A lesson replaces the current problem.", "tutorial 1", NULL},
     {"pause", command_pause, NULL, "pause", "in a script, wait at the prompt",
-     "Commands can be typed; an empty line goes on, and Ctrl-C leaves the script. Without a terminal it does nothing.", "pause", NULL},
+     "Commands can be typed; an empty line goes on, and Ctrl-C leaves the script. Without a "
+     "terminal it does nothing.",
+     "pause", NULL},
     {"help", command_help, NULL, "help [COMMAND]", "this list, or more on one command",
      "Also help OPTION, and help functions.", "help bound", help_words},
     {"reset", command_reset, NULL, "reset", "forget the problem and the options",
      "Options go back to what the command line gave.", "reset", NULL},
-    {"quit", command_quit, NULL, "quit", "leave; so does Ctrl-D", "Ctrl-C only drops the line or stops a solve.", "quit", NULL},
+    {"quit", command_quit, NULL, "quit", "leave; so does Ctrl-D",
+     "Ctrl-C only drops the line or stops a solve.", "quit", NULL},
     {0},
 };
 
 const Command *command_find(const char *name) {
-    static const char *const aliases[][2] = {{"minimise", "minimize"}, {"maximise", "maximize"}, {"exit", "quit"}};
+    static const char *const aliases[][2] = {
+        {"minimise", "minimize"}, {"maximise", "maximize"}, {"exit", "quit"}};
     for (size_t k = 0; k < G_N_ELEMENTS(aliases); k++)
         if (g_ascii_strcasecmp(name, aliases[k][0]) == 0)
             name = aliases[k][1];
@@ -118,19 +147,22 @@ static bool is_known_name(const Session *session, const char *name) {
     for (guint k = 0; k < problem->items->len; k++)
         if (((Item *)problem->items->pdata[k])->target->name == name)
             return true;
-    return !names_variable(&problem->definitions, name) || definitions_find(&problem->definitions, name);
+    return !names_variable(&problem->definitions, name) ||
+           definitions_find(&problem->definitions, name);
 }
 
 /* Fails if the statement begins with an unknown word that can only have been meant as a command. */
 static bool rule_out_misspelling(const Session *session, const Parser *parser) {
     Token first = parser->token, next = parser_peek(parser);
     if (first.kind != TOKEN_NAME || next.kind >= TOKEN_TIMES || next.kind == TOKEN_OPEN_SQUARE ||
-        (next.kind == TOKEN_OPEN && next.span.start == first.span.end) || is_known_name(session, first.name))
+        (next.kind == TOKEN_OPEN && next.span.start == first.span.end) ||
+        is_known_name(session, first.name))
         return true;
     Guess guess = {.typed = first.name};
     for (const Command *command = command_table; command->name; command++)
         guess_consider(&guess, command->name);
-    if (!guess.best && (next.kind == TOKEN_PLUS || next.kind == TOKEN_MINUS || next.kind == TOKEN_OPEN || next.kind == TOKEN_SUPERSCRIPT))
+    if (!guess.best && (next.kind == TOKEN_PLUS || next.kind == TOKEN_MINUS ||
+                        next.kind == TOKEN_OPEN || next.kind == TOKEN_SUPERSCRIPT))
         return true;
     g_autofree char *hint = guess_hint(&guess, "; help lists the commands");
     return refuse(parser->fault, first.span, "unknown command or name '%s'%s", first.name, hint);
@@ -147,12 +179,15 @@ static bool run_bare(Session *session, Parser *parser, Span statement) {
         return command_bound(session, parser);
     }
     if (parser->token.kind == TOKEN_ASSIGN)
-        return refuse(parser->fault, statement, "say what this is for: put start, bound (to fix a variable) or let before it");
+        return refuse(
+            parser->fault, statement,
+            "say what this is for: put start, bound (to fix a variable) or let before it");
     return parser_expect_end(parser) && show_value(session, formula);
 }
 
 bool command_run(Session *session, Parser *parser, Span statement) {
-    const Command *command = parser->token.kind == TOKEN_NAME ? command_find(parser->token.name) : NULL;
+    const Command *command =
+        parser->token.kind == TOKEN_NAME ? command_find(parser->token.name) : NULL;
     if (!command || continues_as_formula(parser))
         return run_bare(session, parser, statement);
     parser_advance(parser);

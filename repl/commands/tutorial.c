@@ -10,7 +10,8 @@
 static char *lessons_folder(void) {
     g_autofree char *program = g_file_read_link("/proc/self/exe", NULL);
     g_autofree char *here = g_path_get_dirname(program ? program : ".");
-    static const char *const places[] = {"../share/trustbox/samples", "samples", "../samples", "../../samples"};
+    static const char *const places[] = {"../share/trustbox/samples", "samples", "../samples",
+                                         "../../samples"};
     for (size_t k = 0; k < G_N_ELEMENTS(places); k++) {
         g_autofree char *folder = g_build_filename(here, places[k], "lessons", NULL);
         if (g_file_test(folder, G_FILE_TEST_IS_DIR))
@@ -77,7 +78,8 @@ bool command_tutorial(Session *session, Parser *parser) {
         if (wanted.name ? g_ascii_strcasecmp(wanted.name, name) == 0 : wanted.number == k + 1)
             return run_lesson(session, folder, files->pdata[k]);
     }
-    return refuse(&session->fault, wanted.span, "there is no such lesson; tutorial alone lists them");
+    return refuse(&session->fault, wanted.span,
+                  "there is no such lesson; tutorial alone lists them");
 }
 
 bool command_pause(Session *session, Parser *parser) {

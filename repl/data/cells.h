@@ -36,10 +36,10 @@ typedef enum {
     CELL_MISSING,
     CELL_TEXT,
     CELL_WHOLE,
-    CELL_POINT,       /* 1.5 */
-    CELL_COMMA,       /* 1,5 */
-    CELL_MAYBE_POINT, /* 1.234, read as a decimal; it might be a thousand and more */
-    CELL_MAYBE_COMMA, /* 1,234, likewise */
+    CELL_POINT,        /* 1.5 */
+    CELL_COMMA,        /* 1,5 */
+    CELL_MAYBE_POINT,  /* 1.234, read as a decimal; it might be a thousand and more */
+    CELL_MAYBE_COMMA,  /* 1,234, likewise */
     CELL_COMMA_GROUPS, /* 1,234.5 or 1,234,567 */
     CELL_POINT_GROUPS, /* 1.234,5 or 1.234.567 */
     CELL_KINDS

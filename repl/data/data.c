@@ -38,12 +38,14 @@ static void add_row(Reading *r, const Record *record) {
         evidence->kinds[row] = (guint8)kind;
         r->data->columns[k].missing += kind == CELL_MISSING;
         if (!evidence->first[kind].line)
-            evidence->first[kind] = (Sighting){record->line, g_utf8_make_valid(cell.text, MIN(cell.length, 40))};
+            evidence->first[kind] =
+                (Sighting){record->line, g_utf8_make_valid(cell.text, MIN(cell.length, 40))};
     }
 }
 
 static bool cell_is(Cell cell, const char *text) {
-    return (int)strlen(text) == cell.length && g_ascii_strncasecmp(cell.text, text, (gsize)cell.length) == 0;
+    return (int)strlen(text) == cell.length &&
+           g_ascii_strncasecmp(cell.text, text, (gsize)cell.length) == 0;
 }
 
 static bool repeats_header(const Reading *r, const Record *record) {
@@ -56,7 +58,8 @@ static bool repeats_header(const Reading *r, const Record *record) {
 
 /* A total, or a remark, below the table. */
 static bool may_be_footer(const Reading *r, const Record *record) {
-    static const char *const words[] = {"total", "totals", "total:", "grand total", "sum", "mean", "average"};
+    static const char *const words[] = {"total", "totals", "total:", "grand total",
+                                        "sum",   "mean",   "average"};
     Cell first = record_cell(record, 0);
     if (first.length == 0 || g_ascii_isdigit(*first.text))
         return false;
@@ -76,15 +79,22 @@ static bool check_width(const Reading *r, const Record *record) {
     bool spaced = r->format.separator == ANY_SPACE || r->format.separator == WIDE_SPACE;
     int columns = r->data->count;
     if (record->broken)
-        return refuse(r->fault, (Span){0}, "%s, line %d: a quote is never closed", r->request.file, record->line);
+        return refuse(r->fault, (Span){0}, "%s, line %d: a quote is never closed", r->request.file,
+                      record->line);
     if (record->count > columns)
-        return refuse(r->fault, (Span){0}, "%s, line %d, column %d: this row has %d cells, and the table %d columns%s", r->request.file,
-                    record->line, columns + 1, record->count, columns,
-                    r->format.separator == ',' ? "; is a comma part of a number or a text? Then put that in quotes" : "");
+        return refuse(r->fault, (Span){0},
+                      "%s, line %d, column %d: this row has %d cells, and the table %d columns%s",
+                      r->request.file, record->line, columns + 1, record->count, columns,
+                      r->format.separator == ','
+                          ? "; is a comma part of a number or a text? Then put that in quotes"
+                          : "");
     /* Where a separator is missing too, there is no telling which value is. */
-    if (spaced ? record->count < columns : (int)record->cells->len < columns && record_numbers(record) == 0)
-        return refuse(r->fault, (Span){0}, "%s, line %d, column %d: this row has %d cells, and the table %d columns; write NA for a missing value",
-                    r->request.file, record->line, record->count + 1, record->count, columns);
+    if (spaced ? record->count < columns
+               : (int)record->cells->len < columns && record_numbers(record) == 0)
+        return refuse(r->fault, (Span){0},
+                      "%s, line %d, column %d: this row has %d cells, and the table %d columns; "
+                      "write NA for a missing value",
+                      r->request.file, record->line, record->count + 1, record->count, columns);
     return true;
 }
 
@@ -94,7 +104,8 @@ static bool is_last(const Reading *r, const Record *record) {
     Record ahead = record_new(record->next, 0);
     bool last = true;
     while (last && record_next(&ahead, r->format.separator))
-        last = ahead.count == 0 || ahead.comment || (ahead.line < LONGEST_FOOTER && may_be_footer(r, &ahead));
+        last = ahead.count == 0 || ahead.comment ||
+               (ahead.line < LONGEST_FOOTER && may_be_footer(r, &ahead));
     record_clear(&ahead);
     return last;
 }
@@ -111,38 +122,45 @@ static bool read_rows(Reading *r) {
             r->repeats++;
         else if (r->footer || (may_be_footer(r, &record) && is_last(r, &record)))
             r->footer_line = r->footer++ ? r->footer_line : record.line;
-        else if ((ok = check_width(r, &record) && (!interrupt_pending() || refuse(r->fault, (Span){0}, "interrupted"))))
+        else if ((ok = check_width(r, &record) &&
+                       (!interrupt_pending() || refuse(r->fault, (Span){0}, "interrupted"))))
             add_row(r, &record);
     }
     record_clear(&record);
-    return ok && (r->data->rows > 0 || refuse(r->fault, (Span){0}, "%s has no rows of numbers", r->request.file));
+    return ok && (r->data->rows > 0 ||
+                  refuse(r->fault, (Span){0}, "%s has no rows of numbers", r->request.file));
 }
 
 static bool shows(const Evidence *evidence, Decimal decimal) {
-    return decimal == DECIMAL_POINT ? evidence->first[CELL_POINT].line || evidence->first[CELL_COMMA_GROUPS].line
-                                    : evidence->first[CELL_COMMA].line || evidence->first[CELL_POINT_GROUPS].line;
+    return decimal == DECIMAL_POINT
+               ? evidence->first[CELL_POINT].line || evidence->first[CELL_COMMA_GROUPS].line
+               : evidence->first[CELL_COMMA].line || evidence->first[CELL_POINT_GROUPS].line;
 }
 
 static void object(const Reading *r, int k, CellKind kind, const char *complaint) {
     Sighting seen = r->evidence[k].first[kind];
     DataColumn *column = &r->data->columns[k];
     if (seen.line && !column->problem)
-        column->problem = g_strdup_printf("%s, line %d, column %d (%s): '%s' %s", r->request.file, seen.line, k + 1, column->name,
+        column->problem = g_strdup_printf("%s, line %d, column %d (%s): '%s' %s", r->request.file,
+                                          seen.line, k + 1, column->name,
                                           g_strdelimit(seen.text, "\n\t\033", ' '), complaint);
 }
 
 /* Is 1,234 a decimal or a thousand and more? The column's other cells decide, then the file's. */
 static Decimal settle_marks(const Reading *r, int k, bool file_has_point, bool file_has_comma) {
-    static const char ambiguous[] = "is ambiguous: is that mark decimal, or between thousands? End the data statement with "
-                                    "decimal comma or decimal point";
+    static const char ambiguous[] =
+        "is ambiguous: is that mark decimal, or between thousands? End the data statement with "
+        "decimal comma or decimal point";
     const Evidence *e = &r->evidence[k];
-    Decimal decimal = r->request.decimal ? r->request.decimal
-                      : shows(e, DECIMAL_POINT) ? DECIMAL_POINT
-                      : shows(e, DECIMAL_COMMA) ? DECIMAL_COMMA
-                      : file_has_comma && !file_has_point ? DECIMAL_COMMA : DECIMAL_POINT;
+    Decimal decimal = r->request.decimal                  ? r->request.decimal
+                      : shows(e, DECIMAL_POINT)           ? DECIMAL_POINT
+                      : shows(e, DECIMAL_COMMA)           ? DECIMAL_COMMA
+                      : file_has_comma && !file_has_point ? DECIMAL_COMMA
+                                                          : DECIMAL_POINT;
     bool point = decimal == DECIMAL_POINT;
     CellKind thousands = point ? CELL_MAYBE_COMMA : CELL_MAYBE_POINT;
-    const char *clash = point ? "has a decimal comma, where other numbers have a decimal point" : "has a decimal point, where other numbers have a decimal comma";
+    const char *clash = point ? "has a decimal comma, where other numbers have a decimal point"
+                              : "has a decimal point, where other numbers have a decimal comma";
     object(r, k, CELL_TEXT, "is not a number");
     object(r, k, point ? CELL_COMMA : CELL_POINT, clash);
     object(r, k, point ? CELL_POINT_GROUPS : CELL_COMMA_GROUPS, clash);
@@ -160,7 +178,8 @@ static Decimal settle_marks(const Reading *r, int k, bool file_has_point, bool f
 
 static void note_skipped(const Reading *r, int count, const char *what) {
     if (count > 0)
-        g_ptr_array_add(r->data->notes, g_strdup_printf("skipped %d %s%s", count, what, count == 1 ? "" : "s"));
+        g_ptr_array_add(r->data->notes,
+                        g_strdup_printf("skipped %d %s%s", count, what, count == 1 ? "" : "s"));
 }
 
 static void conclude(const Reading *r) {
@@ -174,20 +193,25 @@ static void conclude(const Reading *r) {
         commas |= settle_marks(r, k, has_point, has_comma) == DECIMAL_COMMA;
     GPtrArray *notes = r->data->notes;
     if (f->separator != ',' && r->data->count > 1)
-        g_ptr_array_add(notes, f->separator > ' ' ? g_strdup_printf("separated by '%c'", f->separator)
-                                                  : g_strdup(f->separator == '\t' ? "separated by tabs" : "separated by spaces"));
+        g_ptr_array_add(notes, f->separator > ' '
+                                   ? g_strdup_printf("separated by '%c'", f->separator)
+                                   : g_strdup(f->separator == '\t' ? "separated by tabs"
+                                                                   : "separated by spaces"));
     if (commas)
         g_ptr_array_add(notes, g_strdup("decimal commas"));
     if (!f->header || f->header_line > 1)
-        g_ptr_array_add(notes, f->header ? g_strdup_printf("header on line %d", f->header_line) : g_strdup("no header"));
+        g_ptr_array_add(notes, f->header ? g_strdup_printf("header on line %d", f->header_line)
+                                         : g_strdup("no header"));
     int above = f->first_line - 1 - (f->header != NULL);
     if (above > 0)
-        g_ptr_array_add(notes, g_strdup_printf("skipped %d line%s above the data", above, above == 1 ? "" : "s"));
+        g_ptr_array_add(notes, g_strdup_printf("skipped %d line%s above the data", above,
+                                               above == 1 ? "" : "s"));
     note_skipped(r, r->blank, "empty line");
     note_skipped(r, r->comments, "comment");
     note_skipped(r, r->repeats, "repeated header");
     if (r->footer)
-        g_ptr_array_add(notes, g_strdup_printf("skipped the totals or remarks from line %d on", r->footer_line));
+        g_ptr_array_add(notes, g_strdup_printf("skipped the totals or remarks from line %d on",
+                                               r->footer_line));
 }
 
 static bool check_format(const Reading *r, double lines) {
@@ -197,12 +221,17 @@ static bool check_format(const Reading *r, double lines) {
     if (f->columns == 0)
         return refuse(r->fault, (Span){0}, "%s has no rows of numbers", file);
     if (lines * f->columns > MAX_DATA_CELLS)
-        return refuse(r->fault, (Span){0}, "%s passes the limit of %d cells of data", file, MAX_DATA_CELLS);
+        return refuse(r->fault, (Span){0}, "%s passes the limit of %d cells of data", file,
+                      MAX_DATA_CELLS);
     if (!f->header && f->misfit_line && names != f->columns)
-        return refuse(r->fault, (Span){0}, "%s: line %d has %d headings, but line %d has %d columns; is a comma part of a number? "
-                    "If not, name the columns with as", file, f->misfit_line, f->misfit_cells, f->first_line, f->columns);
+        return refuse(
+            r->fault, (Span){0},
+            "%s: line %d has %d headings, but line %d has %d columns; is a comma part of a number? "
+            "If not, name the columns with as",
+            file, f->misfit_line, f->misfit_cells, f->first_line, f->columns);
     return names == 0 || names == f->columns ||
-           refuse(r->fault, (Span){0}, "%s has %d columns from line %d on, but as gives %d names", file, f->columns, f->first_line, names);
+           refuse(r->fault, (Span){0}, "%s has %d columns from line %d on, but as gives %d names",
+                  file, f->columns, f->first_line, names);
 }
 
 static void make_columns(Reading *r, size_t lines) {
@@ -215,14 +244,17 @@ static void make_columns(Reading *r, size_t lines) {
     r->data->columns = g_new(DataColumn, count);
     r->evidence = g_new0(Evidence, count);
     for (int k = 0; k < count; k++) {
-        r->data->columns[k] = (DataColumn){.name = r->request.names->len ? r->request.names->pdata[k] : names[k],
-                                           .header = headers[k], .values = g_new(double, lines)};
+        r->data->columns[k] =
+            (DataColumn){.name = r->request.names->len ? r->request.names->pdata[k] : names[k],
+                         .header = headers[k],
+                         .values = g_new(double, lines)};
         r->evidence[k].kinds = g_new(guint8, lines);
     }
 }
 
 Data *data_parse(const char *text, DataRequest request, Fault *fault) {
-    Reading r = {.request = request, .format = format_detect(text), .data = g_new0(Data, 1), .fault = fault};
+    Reading r = {
+        .request = request, .format = format_detect(text), .data = g_new0(Data, 1), .fault = fault};
     r.data->notes = g_ptr_array_new_with_free_func(g_free);
     size_t lines = 1;
     for (const char *c = text; (c = strchr(c, '\n')); c++)

@@ -16,8 +16,9 @@ int record_numbers(const Record *record) {
 typedef struct {
     char separator;
     int lines;
-    int width, regular;  /* the commonest number of cells, empty ones too, and the lines that have it */
-    double numeric;      /* the share of their cells that are numbers */
+    int width,
+        regular;    /* the commonest number of cells, empty ones too, and the lines that have it */
+    double numeric; /* the share of their cells that are numbers */
 } Survey;
 
 static Survey survey(const char *text, char separator) {
@@ -44,7 +45,8 @@ static Survey survey(const char *text, char separator) {
 }
 
 static char choose_separator(const char *text) {
-    if (g_ascii_strncasecmp(text, "sep=", 4) == 0 && text[4] > ' ' && text[5] == '\n') /* Excel's hint */
+    if (g_ascii_strncasecmp(text, "sep=", 4) == 0 && text[4] > ' ' &&
+        text[5] == '\n') /* Excel's hint */
         return text[4];
     /* In order of preference: a comma may be a decimal mark, and a space part of a text. */
     static const char separators[] = {'\t', ';', '|', ',', WIDE_SPACE, ANY_SPACE};
@@ -60,7 +62,9 @@ static char choose_separator(const char *text) {
         bool decisive = best.lines > 0 && best.separator != ',' && best.separator != WIDE_SPACE;
         if (s.width < 2 || s.regular < 0.8 * most || (decisive && s.regular <= best.regular))
             continue;
-        if (s.numeric > best.numeric + 0.2 || (s.numeric >= best.numeric && s.regular > best.regular && s.separator == ANY_SPACE) || best.lines == 0)
+        if (s.numeric > best.numeric + 0.2 ||
+            (s.numeric >= best.numeric && s.regular > best.regular && s.separator == ANY_SPACE) ||
+            best.lines == 0)
             best = s;
     }
     return best.separator;
@@ -73,7 +77,8 @@ static GArray *numeric_columns(const char *text, char separator) {
     g_array_set_size(votes, (guint)width);
     int used = 0;
     Record record = record_new(text, 1);
-    for (int lines = 0; lines < SAMPLE && record.line < MOST_PREAMBLE && record_next(&record, separator);) {
+    for (int lines = 0;
+         lines < SAMPLE && record.line < MOST_PREAMBLE && record_next(&record, separator);) {
         if (record.comment || (int)record.cells->len != width || record_numbers(&record) == 0)
             continue;
         lines++;
@@ -104,7 +109,9 @@ static LineKind classify(const Record *record, const GArray *votes) {
     }
     if (numbers == 0 || record->comment)
         return words > 0 && numbers == 0 ? LINE_WORDS : LINE_OTHER;
-    return words == 0 && record->count * 2 >= (int)votes->len && record->cells->len >= votes->len ? LINE_DATA : LINE_MIXED;
+    return words == 0 && record->count * 2 >= (int)votes->len && record->cells->len >= votes->len
+               ? LINE_DATA
+               : LINE_MIXED;
 }
 
 static bool is_bracketed(const char *text) {
@@ -118,7 +125,8 @@ static GPtrArray *header_cells(const Record *record, char separator) {
         Cell cell = record_cell(record, k);
         g_autofree char *text = g_strndup(cell.text, (gsize)cell.length);
         g_strdelimit(text, "\n\t", ' ');
-        bool joins = separator == ANY_SPACE && cells->len > 0 && is_bracketed(text) && !is_bracketed(cells->pdata[cells->len - 1]);
+        bool joins = separator == ANY_SPACE && cells->len > 0 && is_bracketed(text) &&
+                     !is_bracketed(cells->pdata[cells->len - 1]);
         g_autofree char *before = joins ? g_ptr_array_steal_index(cells, cells->len - 1) : NULL;
         g_ptr_array_add(cells, before ? g_strconcat(before, " ", text, NULL) : g_strdup(text));
     }
@@ -136,7 +144,8 @@ static GPtrArray *header_of(const Record *line, char separator, int columns) {
         int blank = MAX(0, MIN((int)record.cells->len, columns) - record.count);
         record_clear(&record);
         /* Columns at the end may have a heading and no values, or values and no heading. */
-        bool fits = flexible ? (int)cells->len == columns : (int)cells->len + blank >= columns && 2 * blank < columns;
+        bool fits = flexible ? (int)cells->len == columns
+                             : (int)cells->len + blank >= columns && 2 * blank < columns;
         if (fits)
             return g_steal_pointer(&cells);
     }
@@ -144,11 +153,14 @@ static GPtrArray *header_of(const Record *line, char separator, int columns) {
 }
 
 static bool is_units(const GPtrArray *cells) {
-    static const char *const units[] = {"", "-", "s", "ms", "sec", "min", "h", "m", "mm", "cm", "nm", "g", "kg", "mg", "V", "mV", "A",
-                                        "mA", "K", "°C", "Hz", "Pa", "N", "J", "W", "%", "a.u.", "mol", "mM", "counts", "unit", "units", NULL};
+    static const char *const units[] = {
+        "",  "-",  "s",  "ms", "sec",  "min", "h",  "m",      "mm",   "cm",    "nm",
+        "g", "kg", "mg", "V",  "mV",   "A",   "mA", "K",      "°C",   "Hz",    "Pa",
+        "N", "J",  "W",  "%",  "a.u.", "mol", "mM", "counts", "unit", "units", NULL};
     guint count = 0;
     for (guint k = 0; k < cells->len; k++)
-        count += is_bracketed(cells->pdata[k]) || strchr(cells->pdata[k], '/') || g_strv_contains(units, cells->pdata[k]);
+        count += is_bracketed(cells->pdata[k]) || strchr(cells->pdata[k], '/') ||
+                 g_strv_contains(units, cells->pdata[k]);
     return 2 * count > cells->len;
 }
 
@@ -159,8 +171,10 @@ static void consider_header(Format *f, const Record *record) {
         f->misfit_line = record->line;
         f->misfit_cells = record->count;
     }
-    bool below_header = f->header && record->line == f->header_line + 1 && record->comment == f->header_in_comment;
-    if (!cells || (f->header && record->comment && !f->header_in_comment) || (below_header && is_units(cells)))
+    bool below_header =
+        f->header && record->line == f->header_line + 1 && record->comment == f->header_in_comment;
+    if (!cells || (f->header && record->comment && !f->header_in_comment) ||
+        (below_header && is_units(cells)))
         return;
     if (f->header)
         g_ptr_array_unref(f->header);
@@ -180,10 +194,13 @@ Format format_detect(const char *text) {
         kind = classify(&record, votes);
         bool full = record.count == f.columns;
         /* As in "t,2019,2020"; but below a header, such a line is data with a mistake in it. */
-        bool may_head = kind == LINE_MIXED && full && !f.header && !f.first && g_ascii_isalpha(*record_cell(&record, 0).text);
+        bool may_head = kind == LINE_MIXED && full && !f.header && !f.first &&
+                        g_ascii_isalpha(*record_cell(&record, 0).text);
         if (kind == LINE_WORDS || may_head)
             consider_header(&f, &record);
-        else if (!f.first && (kind == LINE_DATA || (kind == LINE_MIXED && (full || (f.header && !f.header_in_comment))))) {
+        else if (!f.first &&
+                 (kind == LINE_DATA ||
+                  (kind == LINE_MIXED && (full || (f.header && !f.header_in_comment))))) {
             f.first = record.start;
             f.first_line = record.line;
         }

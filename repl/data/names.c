@@ -11,15 +11,19 @@ static char *identifier(const char *heading, size_t length, int column) {
     for (const char *c = text ? text : ""; *c; c = g_utf8_next_char(c)) {
         gunichar letter = g_utf8_get_char(c);
         g_autofree char *one = g_strndup(c, (gsize)(g_utf8_next_char(c) - c));
-        g_autofree char *plain = is_name_character(letter) ? g_strdup(one) : g_str_to_ascii(one, "C"); /* é to e */
-        bool usable = is_name_character(letter) || (g_unichar_isalpha(letter) && g_ascii_isalpha(*plain) && strspn(plain, G_CSET_a_2_z G_CSET_A_2_Z) == strlen(plain));
+        g_autofree char *plain =
+            is_name_character(letter) ? g_strdup(one) : g_str_to_ascii(one, "C"); /* é to e */
+        bool usable = is_name_character(letter) ||
+                      (g_unichar_isalpha(letter) && g_ascii_isalpha(*plain) &&
+                       strspn(plain, G_CSET_a_2_z G_CSET_A_2_Z) == strlen(plain));
         if (usable)
             g_string_append(g_string_append(name, gap && name->len ? "_" : ""), plain);
         gap = !usable;
     }
     if (name->len == 0)
         g_string_printf(name, "c%d", column + 1);
-    return g_string_free(g_ascii_isdigit(name->str[0]) ? g_string_prepend_c(name, 'c') : name, FALSE);
+    return g_string_free(g_ascii_isdigit(name->str[0]) ? g_string_prepend_c(name, 'c') : name,
+                         FALSE);
 }
 
 void name_columns(int count, char *const *headers, const char **names) {
@@ -27,13 +31,16 @@ void name_columns(int count, char *const *headers, const char **names) {
     g_autoptr(GHashTable) taken = g_hash_table_new(NULL, NULL);
     for (int k = 0; k < count; k++) { /* without the units */
         const char *heading = headers[k] ? headers[k] : "";
-        g_autofree char *name = identifier(heading, *heading ? 1 + strcspn(heading + 1, "([") : 0, k);
+        g_autofree char *name =
+            identifier(heading, *heading ? 1 + strcspn(heading + 1, "([") : 0, k);
         names[k] = g_intern_string(name);
-        g_hash_table_insert(uses, (void *)names[k], g_hash_table_contains(uses, names[k]) ? uses : NULL);
+        g_hash_table_insert(uses, (void *)names[k],
+                            g_hash_table_contains(uses, names[k]) ? uses : NULL);
     }
     for (int k = 0; k < count; k++) {
         bool shared = g_hash_table_lookup(uses, names[k]) && headers[k];
-        g_autofree char *base = shared ? identifier(headers[k], strlen(headers[k]), k) : g_strdup(names[k]);
+        g_autofree char *base =
+            shared ? identifier(headers[k], strlen(headers[k]), k) : g_strdup(names[k]);
         names[k] = g_intern_string(base);
         for (int copy = 2; !g_hash_table_add(taken, (void *)names[k]); copy++) {
             g_autofree char *name = g_strdup_printf("%s_%d", base, copy);

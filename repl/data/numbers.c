@@ -35,14 +35,16 @@ static bool skip(const char **c, const char *end, const char *text) {
 
 /* True for a minus. */
 static bool skip_sign(const char **c, const char *end) {
-    return *c < end && !g_ascii_isdigit(**c) && !skip(c, end, "+") && (skip(c, end, "-") || skip(c, end, "−"));
+    return *c < end && !g_ascii_isdigit(**c) && !skip(c, end, "+") &&
+           (skip(c, end, "-") || skip(c, end, "−"));
 }
 
 /* A point, a comma, or ' ' for any other mark between groups of digits; 0 if there is none. */
 static char skip_mark(const char **c, const char *end) {
     if (**c == '.' || **c == ',')
         return *(*c)++;
-    bool space = skip(c, end, " ") || skip(c, end, "'") || skip(c, end, "’") || skip(c, end, "\u00A0") || skip(c, end, "\u202F") || skip(c, end, "\u2009");
+    bool space = skip(c, end, " ") || skip(c, end, "'") || skip(c, end, "’") ||
+                 skip(c, end, "\u00A0") || skip(c, end, "\u202F") || skip(c, end, "\u2009");
     return space ? ' ' : 0;
 }
 
@@ -83,18 +85,27 @@ static bool scan(Cell cell, Numeral *n) {
 static CellKind kind_of(const Numeral *n, bool *has_fraction) {
     const Marks *m = &n->marks;
     int marks = m->points + m->commas + m->spaces;
-    bool grouped = m->before >= 1 && m->before <= 3 && n->digits[0] != '0' && !m->irregular && !n->has_exponent;
+    bool grouped = m->before >= 1 && m->before <= 3 && n->digits[0] != '0' && !m->irregular &&
+                   !n->has_exponent;
     bool point = m->last == '.';
     *has_fraction = m->last != ' ' && (point ? m->points : m->commas) == 1;
     if (marks == 0)
         return CELL_WHOLE;
     if (marks == 1 && *has_fraction)
         return grouped && m->after == 3 ? (point ? CELL_MAYBE_POINT : CELL_MAYBE_COMMA)
-               : point ? CELL_POINT : m->after > 0 ? CELL_COMMA : CELL_TEXT;
-    int group_points = m->points - (*has_fraction && point), group_commas = m->commas - (*has_fraction && !point);
-    if (!grouped || (!*has_fraction && m->after != 3) || (group_points > 0) + (group_commas > 0) + (m->spaces > 0) > 1)
+               : point                  ? CELL_POINT
+               : m->after > 0           ? CELL_COMMA
+                                        : CELL_TEXT;
+    int group_points = m->points - (*has_fraction && point),
+        group_commas = m->commas - (*has_fraction && !point);
+    if (!grouped || (!*has_fraction && m->after != 3) ||
+        (group_points > 0) + (group_commas > 0) + (m->spaces > 0) > 1)
         return CELL_TEXT;
-    return group_commas ? CELL_COMMA_GROUPS : group_points ? CELL_POINT_GROUPS : !*has_fraction ? CELL_WHOLE : point ? CELL_POINT : CELL_COMMA;
+    return group_commas     ? CELL_COMMA_GROUPS
+           : group_points   ? CELL_POINT_GROUPS
+           : !*has_fraction ? CELL_WHOLE
+           : point          ? CELL_POINT
+                            : CELL_COMMA;
 }
 
 /* digits × 10^exponent, correctly rounded. Up to 19 digits and a power up to 27 are exact in 64
@@ -106,7 +117,8 @@ static double value_of(Numeral *n, int exponent) {
             whole = 10 * whole + (guint64)(n->digits[k] - '0');
         if (n->count <= 15 && exponent <= 0 && exponent >= -22) /* both are exact as doubles */
             return (double)whole / (double)power_of_ten(-exponent);
-        long double product = exponent < 0 ? whole / power_of_ten(-exponent) : whole * power_of_ten(exponent);
+        long double product =
+            exponent < 0 ? whole / power_of_ten(-exponent) : whole * power_of_ten(exponent);
         long double blur = product * LDBL_EPSILON;
         if ((double)(product - blur) == (double)(product + blur))
             return (double)product;
@@ -116,9 +128,12 @@ static double value_of(Numeral *n, int exponent) {
 }
 
 static bool means_missing(Cell cell) {
-    static const char *const words[] = {"", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "missing", "-", "--", "—", "–", "?", ".", "\\n"};
+    static const char *const words[] = {"",     "na",   "n/a",     "#n/a", "nan", "-nan",
+                                        "null", "none", "missing", "-",    "--",  "—",
+                                        "–",    "?",    ".",       "\\n"};
     for (size_t k = 0; k < G_N_ELEMENTS(words); k++)
-        if ((int)strlen(words[k]) == cell.length && g_ascii_strncasecmp(words[k], cell.text, (gsize)cell.length) == 0)
+        if ((int)strlen(words[k]) == cell.length &&
+            g_ascii_strncasecmp(words[k], cell.text, (gsize)cell.length) == 0)
             return true;
     return false;
 }
@@ -129,7 +144,8 @@ CellKind cell_read(Cell cell, double *value) {
     n.marks = (Marks){0};
     n.has_exponent = false;
     bool has_fraction;
-    CellKind kind = cell.length <= LONGEST_NUMBER && scan(cell, &n) ? kind_of(&n, &has_fraction) : CELL_TEXT;
+    CellKind kind =
+        cell.length <= LONGEST_NUMBER && scan(cell, &n) ? kind_of(&n, &has_fraction) : CELL_TEXT;
     *value = NAN;
     if (kind == CELL_TEXT)
         return means_missing(cell) ? CELL_MISSING : CELL_TEXT;

@@ -4,7 +4,10 @@
 #include <string.h>
 
 Record record_new(const char *text, int line) {
-    return (Record){.next = text, .line = line, .cells = g_array_new(FALSE, FALSE, sizeof(Cell)), .unquoted = g_string_chunk_new(256)};
+    return (Record){.next = text,
+                    .line = line,
+                    .cells = g_array_new(FALSE, FALSE, sizeof(Cell)),
+                    .unquoted = g_string_chunk_new(256)};
 }
 
 void record_clear(Record *record) {
@@ -57,7 +60,8 @@ static void split_at_spaces(Record *record, const char *c, const char *end, char
 
 static void on_field(void *text, size_t length, void *data) {
     Record *record = data;
-    const char *copy = g_string_chunk_insert_len(record->unquoted, length ? text : "", (gssize)length);
+    const char *copy =
+        g_string_chunk_insert_len(record->unquoted, length ? text : "", (gssize)length);
     add_cell(record, copy, copy + length);
 }
 
@@ -92,7 +96,10 @@ static void split_quoted(Record *record, const char *from, char separator) {
 
 static const char *after_comment_mark(const char *c) {
     c += strspn(c, " \t");
-    bool is_error_value = c[0] == '#' && (g_str_has_prefix(c, "#N/A") || g_str_has_prefix(c, "#NUM") || g_str_has_prefix(c, "#DIV") || g_str_has_prefix(c, "#VALUE") || g_str_has_prefix(c, "#REF"));
+    bool is_error_value =
+        c[0] == '#' && (g_str_has_prefix(c, "#N/A") || g_str_has_prefix(c, "#NUM") ||
+                        g_str_has_prefix(c, "#DIV") || g_str_has_prefix(c, "#VALUE") ||
+                        g_str_has_prefix(c, "#REF"));
     bool is_comment = *c == '#' || *c == '%' || (c[0] == '/' && c[1] == '/');
     return is_comment && !is_error_value ? c + strspn(c, "#%/") : NULL;
 }

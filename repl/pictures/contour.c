@@ -11,10 +11,11 @@ static double coordinate(const Axis *axis, double place, int size) {
 }
 
 Grid grid_sample(const Panel *panel, int size, Surface surface, void *context) {
-    Grid grid = {panel, size, g_new0(double, (gsize)size * size)};
+    Grid grid = {panel, size, g_new0(double, (gsize)size *size)};
     for (int k = 0; k < size * size && !interrupt_pending(); k++) {
         int row = k / size;
-        grid.values[k] = surface(context, coordinate(&panel->x, k % size, size), coordinate(&panel->y, row, size));
+        grid.values[k] = surface(context, coordinate(&panel->x, k % size, size),
+                                 coordinate(&panel->y, row, size));
     }
     return grid;
 }
@@ -36,20 +37,25 @@ static double corner_value(const Grid *grid, int i, int j, int corner) {
 static bool is_cell(const Grid *grid, int i, int j) {
     if (i < 0 || j < 0 || i >= grid->size - 1 || j >= grid->size - 1)
         return false;
-    return isfinite(corner_value(grid, i, j, 0) + corner_value(grid, i, j, 1) + corner_value(grid, i, j, 2) + corner_value(grid, i, j, 3));
+    return isfinite(corner_value(grid, i, j, 0) + corner_value(grid, i, j, 1) +
+                    corner_value(grid, i, j, 2) + corner_value(grid, i, j, 3));
 }
 
 /* 1 if the line enters by this side, keeping the higher values on its left; -1 if it leaves. */
 static int crossing(const Tracing *t, int i, int j, int side) {
-    return (corner_value(t->grid, i, j, side) > t->level) - (corner_value(t->grid, i, j, side + 1) > t->level);
+    return (corner_value(t->grid, i, j, side) > t->level) -
+           (corner_value(t->grid, i, j, side + 1) > t->level);
 }
 
 static Spot crossing_point(const Tracing *t, int i, int j, int side) {
     double from = corner_value(t->grid, i, j, side), to = corner_value(t->grid, i, j, side + 1);
     double share = (t->level - from) / (to - from);
     int next = (side + 1) % 4;
-    return (Spot){coordinate(&t->grid->panel->x, i + corner_x[side] + share * (corner_x[next] - corner_x[side]), t->grid->size),
-                  coordinate(&t->grid->panel->y, j + corner_y[side] + share * (corner_y[next] - corner_y[side]), t->grid->size)};
+    return (Spot){
+        coordinate(&t->grid->panel->x,
+                   i + corner_x[side] + share * (corner_x[next] - corner_x[side]), t->grid->size),
+        coordinate(&t->grid->panel->y,
+                   j + corner_y[side] + share * (corner_y[next] - corner_y[side]), t->grid->size)};
 }
 
 static void trace(const Tracing *t, Layer *layer, int i, int j, int side) {
@@ -73,7 +79,8 @@ static void draw_level(const Grid *grid, Layer *layer, double level) {
         for (int k = 0; k < grid->size * grid->size; k++) {
             int i = k % grid->size, j = k / grid->size;
             for (int side = 0; side < 4 && is_cell(grid, i, j); side++)
-                if (crossing(&t, i, j, side) > 0 && (closed || !is_cell(grid, i + beyond_x[side], j + beyond_y[side])))
+                if (crossing(&t, i, j, side) > 0 &&
+                    (closed || !is_cell(grid, i + beyond_x[side], j + beyond_y[side])))
                     trace(&t, layer, i, j, side);
         }
 }
@@ -91,7 +98,8 @@ Range draw_contours(const Grid *grid, Layer *layer, int count) {
     qsort(sorted, finite, sizeof *sorted, by_value);
     Range levels = range_empty();
     for (int k = 1; k <= count && finite > 0; k++) {
-        double share = 0.004 + pow(k / (count + 0.6), 2); /* of the area that lies below the level */
+        double share =
+            0.004 + pow(k / (count + 0.6), 2); /* of the area that lies below the level */
         double level = sorted[(size_t)(share * (double)(finite - 1))];
         if (level > levels.high && level < sorted[finite - 1]) {
             draw_level(grid, layer, level);
@@ -110,7 +118,9 @@ void draw_undefined(const Grid *grid, Layer *layer) {
             while (i < size && !isfinite(grid->values[j * size + i]))
                 i++;
             if (i > first)
-                draw_area(panel, layer, coordinate(&panel->x, first - 0.5, size), coordinate(&panel->y, j - 0.6, size),
-                          coordinate(&panel->x, i - 0.5, size), coordinate(&panel->y, j + 0.6, size));
+                draw_area(panel, layer, coordinate(&panel->x, first - 0.5, size),
+                          coordinate(&panel->y, j - 0.6, size),
+                          coordinate(&panel->x, i - 0.5, size),
+                          coordinate(&panel->y, j + 0.6, size));
         }
 }

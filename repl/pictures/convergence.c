@@ -16,10 +16,13 @@ static void draw_sizes(Scene *scene, const Run *run, Range iterations) {
         range_add(&sizes, log10(run_row(run, k)->gradient_norm));
         range_add(&sizes, log10(run_row(run, k)->radius));
     }
-    Panel *panel = scene_panel(scene, axis_counting("", iterations), axis_logarithmic("‖ĝ‖ and Δ", range_padded(sizes, 0.02)), 0.6);
+    Panel *panel = scene_panel(scene, axis_counting("", iterations),
+                               axis_logarithmic("‖ĝ‖ and Δ", range_padded(sizes, 0.02)), 0.6);
     for (int which = 0; which < 2; which++) {
-        Layer *layer = which ? panel_layer(panel, "‖ĝ‖", BLUE_INK, SOLID_LINE, count <= MOST_MARKS ? DOT : NO_MARK)
-                             : panel_layer(panel, "Δ", GREEN_INK, DASHED_LINE, count <= MOST_MARKS ? SQUARE : NO_MARK);
+        Layer *layer = which ? panel_layer(panel, "‖ĝ‖", BLUE_INK, SOLID_LINE,
+                                           count <= MOST_MARKS ? DOT : NO_MARK)
+                             : panel_layer(panel, "Δ", GREEN_INK, DASHED_LINE,
+                                           count <= MOST_MARKS ? SQUARE : NO_MARK);
         double before = NAN;
         for (int k = 1; k <= count; k++) {
             double size = log10(which ? run_row(run, k)->gradient_norm : run_row(run, k)->radius);
@@ -35,10 +38,12 @@ static void draw_sizes(Scene *scene, const Run *run, Range iterations) {
 
 static void draw_ratios(Scene *scene, const Run *run, Range iterations) {
     int count = run_position(run);
-    Panel *panel = scene_panel(scene, axis_counting("iteration", iterations), axis_linear("ρ", range_padded(shown_ratios, 0.06)), 0.4);
+    Panel *panel = scene_panel(scene, axis_counting("iteration", iterations),
+                               axis_linear("ρ", range_padded(shown_ratios, 0.06)), 0.4);
     Layer *mu = panel_layer(panel, "μ: accept", ORANGE_INK, SOLID_LINE, NO_MARK);
     Layer *eta = panel_layer(panel, "η: grow Δ", GREEN_INK, DASHED_LINE, NO_MARK);
-    Layer *accepted = panel_layer(panel, "accepted", BLUE_INK, NO_LINE, count <= MOST_MARKS ? DOT : SPECK);
+    Layer *accepted =
+        panel_layer(panel, "accepted", BLUE_INK, NO_LINE, count <= MOST_MARKS ? DOT : SPECK);
     Layer *rejected = panel_layer(panel, "rejected", RED_INK, NO_LINE, CROSS);
     bool clamped = false;
     for (int k = 1; k <= count; k++) {
@@ -57,7 +62,8 @@ static void draw_ratios(Scene *scene, const Run *run, Range iterations) {
 }
 
 Scene *plot_convergence(const Run *run) {
-    Scene *scene = scene_new("Convergence of the %s method", method_names[run_settings(run, run_position(run)).method]);
+    Scene *scene = scene_new("Convergence of the %s method",
+                             method_names[run_settings(run, run_position(run)).method]);
     Range iterations = {0.5, MAX(1, run_position(run)) + 0.5};
     draw_sizes(scene, run, iterations);
     draw_ratios(scene, run, iterations);

@@ -21,7 +21,8 @@ static const Definition *only_column(const Problem *problem) {
     return found;
 }
 
-static double *row_values(const Instance *in, const double *point, const Node *formula, Fault *fault) {
+static double *row_values(const Instance *in, const double *point, const Node *formula,
+                          Fault *fault) {
     double *values = g_new0(double, in->rows);
     Expansion *x = instance_expansion(in, point, fault);
     compile_row_values(x, in->problem->goal.formula->args[0], formula, values);
@@ -30,7 +31,8 @@ static double *row_values(const Instance *in, const double *point, const Node *f
 }
 
 /* Takes the model at evenly spaced values, by putting those in place of the column. */
-static void draw_model(Panel *panel, const Instance *in, const double *point, const Definition *column, Range range) {
+static void draw_model(Panel *panel, const Instance *in, const double *point,
+                       const Definition *column, Range range) {
     double at[CURVE_POINTS], height[CURVE_POINTS];
     bool usable[CURVE_POINTS];
     for (int k = 0; k < CURVE_POINTS; k++) {
@@ -46,7 +48,8 @@ static void draw_model(Panel *panel, const Instance *in, const double *point, co
         definitions_add(&definitions, in->problem->definitions.list->pdata[k]);
     definitions_add(&definitions, &spaced);
     Fault ignored = {0};
-    Expansion *x = expansion_new((ExpansionSetup){&definitions, usable, CURVE_POINTS, 0, NULL}, in->layout, &ignored);
+    Expansion *x = expansion_new((ExpansionSetup){&definitions, usable, CURVE_POINTS, 0, NULL},
+                                 in->layout, &ignored);
     expansion_set_point(x, point);
     compile_row_values(x, in->problem->goal.formula->args[0], in->problem->goal.right, height);
     expansion_free(x);
@@ -64,10 +67,13 @@ static Range range_of(int count, const double *values) {
     return range;
 }
 
-static Panel *scatter(Scene *scene, int count, const double *x, const double *y, const char *const labels[3], double share) {
-    Panel *panel = scene_panel(scene, axis_linear(labels[0], range_padded(range_of(count, x), 0.03)),
-                               axis_linear(labels[1], range_padded(range_of(count, y), 0.08)), share);
-    Layer *dots = panel_layer(panel, labels[2], BLUE_INK, NO_LINE, count <= MOST_DOTS ? DOT : SPECK);
+static Panel *scatter(Scene *scene, int count, const double *x, const double *y,
+                      const char *const labels[3], double share) {
+    Panel *panel =
+        scene_panel(scene, axis_linear(labels[0], range_padded(range_of(count, x), 0.03)),
+                    axis_linear(labels[1], range_padded(range_of(count, y), 0.08)), share);
+    Layer *dots =
+        panel_layer(panel, labels[2], BLUE_INK, NO_LINE, count <= MOST_DOTS ? DOT : SPECK);
     for (int k = 0; k < count; k += (count + MOST_POINTS - 1) / MOST_POINTS)
         draw_mark(panel, dots, x[k], y[k]);
     return panel;
@@ -80,7 +86,8 @@ Scene *plot_fit(const Run *run, Fault *fault) {
     g_autofree double *point = instance_point(in, run_result(run).x);
     g_autofree double *observed = row_values(in, point, goal->left, fault);
     g_autofree double *residual = row_values(in, point, goal->formula->args[1]->args[0], fault);
-    g_autofree double *across = row_values(in, point, column ? &(Node){.kind = NODE_NAME, .name = column->name} : goal->right, fault);
+    g_autofree double *across = row_values(
+        in, point, column ? &(Node){.kind = NODE_NAME, .name = column->name} : goal->right, fault);
     if (fault->message)
         return NULL;
     for (int k = 0; k < in->rows; k++)
@@ -89,15 +96,21 @@ Scene *plot_fit(const Run *run, Fault *fault) {
     g_autofree char *right = span_excerpt(goal->right->span);
     Scene *scene = scene_new("%s = %s", left, right);
     if (in->rows > MOST_POINTS)
-        scene_note(scene, "One in %d of the %d rows is drawn.", (in->rows + MOST_POINTS - 1) / MOST_POINTS, in->rows);
+        scene_note(scene, "One in %d of the %d rows is drawn.",
+                   (in->rows + MOST_POINTS - 1) / MOST_POINTS, in->rows);
     Range range = range_of(in->rows, across);
-    Panel *top = scatter(scene, in->rows, across, observed, (const char *[]){"", left, "data"}, 0.65);
+    Panel *top =
+        scatter(scene, in->rows, across, observed, (const char *[]){"", left, "data"}, 0.65);
     if (column)
         draw_model(top, in, point, column, range);
     else
-        draw_line(top, panel_layer(top, "fit", RED_INK, SOLID_LINE, NO_MARK), range.low, range.low, range.high, range.high);
+        draw_line(top, panel_layer(top, "fit", RED_INK, SOLID_LINE, NO_MARK), range.low, range.low,
+                  range.high, range.high);
     Panel *bottom = scatter(scene, in->rows, across, residual,
-                            (const char *[]){column ? column->name : "fitted value", goal->sigma ? "residual / sigma" : "residual", NULL}, 0.35);
-    draw_line(bottom, panel_layer(bottom, NULL, RED_INK, THIN_LINE, NO_MARK), bottom->x.low, 0, bottom->x.high, 0);
+                            (const char *[]){column ? column->name : "fitted value",
+                                             goal->sigma ? "residual / sigma" : "residual", NULL},
+                            0.35);
+    draw_line(bottom, panel_layer(bottom, NULL, RED_INK, THIN_LINE, NO_MARK), bottom->x.low, 0,
+              bottom->x.high, 0);
     return scene;
 }

@@ -17,7 +17,8 @@
 static const char *terminal_for(const char *path) {
     static const char *const terminals[][2] = {
         {".svg", "svg size 960,640 dynamic font 'sans-serif,17' background 'white'"},
-        {".png", "pngcairo size 1440,960 font 'sans,19' linewidth 1.6 pointscale 1.6 dashlength 1.3"},
+        {".png",
+         "pngcairo size 1440,960 font 'sans,19' linewidth 1.6 pointscale 1.6 dashlength 1.3"},
         {".pdf", "pdfcairo size 24cm,16cm font 'sans,19' linewidth 1.4 pointscale 1"}};
     const char *ending = strrchr(path, '.');
     for (size_t k = 0; ending && k < G_N_ELEMENTS(terminals); k++)
@@ -55,7 +56,8 @@ static void append_spots(GString *data, const GArray *spots, bool in_pairs) {
         if (isnan(spot.x))
             g_string_append_c(data, '\n');
         else
-            g_string_append_printf(data, "%.5f %.5f%c", spot.x, spot.y, in_pairs && k % 2 == 0 ? ' ' : '\n');
+            g_string_append_printf(data, "%.5f %.5f%c", spot.x, spot.y,
+                                   in_pairs && k % 2 == 0 ? ' ' : '\n');
     }
     g_string_append(data, "e\n");
 }
@@ -64,9 +66,13 @@ static void append_layer(GString *out, GString *data, const Layer *layer) {
     static const int point_types[] = {0, 7, 7, 6, 2, 5, 9, 13};
     static const double point_sizes[] = {0, 0.4, 0.9, 1.6, 1.1, 1.1, 1.4, 1.7};
     unsigned colour = ink_colour(layer->ink);
-    g_autofree char *line = g_strdup_printf("lc rgb '#%06x' lw %g dt %d", colour, layer->stroke == THIN_LINE ? 0.9 : 2, layer->stroke == DASHED_LINE ? 2 : 1);
-    g_autofree char *point = g_strdup_printf("pt %d ps %g", point_types[layer->mark], point_sizes[layer->mark]);
-    g_autofree char *fill = g_strdup_printf("boxxyerror fc rgb '#%06x' fs solid %g noborder", colour, layer->label ? 0.3 : 1);
+    g_autofree char *line =
+        g_strdup_printf("lc rgb '#%06x' lw %g dt %d", colour, layer->stroke == THIN_LINE ? 0.9 : 2,
+                        layer->stroke == DASHED_LINE ? 2 : 1);
+    g_autofree char *point =
+        g_strdup_printf("pt %d ps %g", point_types[layer->mark], point_sizes[layer->mark]);
+    g_autofree char *fill = g_strdup_printf("boxxyerror fc rgb '#%06x' fs solid %g noborder",
+                                            colour, layer->label ? 0.3 : 1);
     if (layer->path->len > 0) {
         if (layer->stroke == AREA)
             g_string_append_printf(out, ", '-' using 1:2:1:3:2:4 with %s notitle", fill);
@@ -75,7 +81,8 @@ static void append_layer(GString *out, GString *data, const Layer *layer) {
         append_spots(data, layer->path, layer->stroke == AREA);
     }
     if (layer->marks->len > 0) {
-        g_string_append_printf(out, ", '-' with points lc rgb '#%06x' lw %d %s notitle", colour, layer->mark == SPECK ? 1 : 2, point);
+        g_string_append_printf(out, ", '-' with points lc rgb '#%06x' lw %d %s notitle", colour,
+                               layer->mark == SPECK ? 1 : 2, point);
         append_spots(data, layer->marks, false);
     }
     if (!layer->label || layer_is_empty(layer))
@@ -83,7 +90,11 @@ static void append_layer(GString *out, GString *data, const Layer *layer) {
     if (layer->stroke == AREA)
         g_string_append_printf(out, ", keyentry with %s", fill);
     else
-        g_string_append_printf(out, ", keyentry with %s %s %s", !layer->mark ? "lines" : layer->stroke ? "linespoints" : "points", line, layer->mark ? point : "");
+        g_string_append_printf(out, ", keyentry with %s %s %s",
+                               !layer->mark    ? "lines"
+                               : layer->stroke ? "linespoints"
+                                               : "points",
+                               line, layer->mark ? point : "");
     append_quoted(out, " title ", layer->label);
 }
 
@@ -91,23 +102,29 @@ static void append_heat(GString *out, GString *data, const HeatMap *heat) {
     g_string_append(out, ", '-' with image notitle");
     for (int j = 0; j < heat->rows; j++)
         for (int i = 0; i < heat->columns; i++)
-            g_string_append_printf(data, "%.6f %.6f %.4f\n", (i + 0.5) / heat->columns, (j + 0.5) / heat->rows, heat->shade[j * heat->columns + i]);
+            g_string_append_printf(data, "%.6f %.6f %.4f\n", (i + 0.5) / heat->columns,
+                                   (j + 0.5) / heat->rows, heat->shade[j * heat->columns + i]);
     g_string_append(data, "e\n");
 }
 
 static void append_panel(GString *out, const Panel *panel, double top, double bottom) {
     const double left = 0.125, key = 0.765;
-    double right = panel->square ? left + (top - bottom) * 2 / 3 : key - (panel->heat.columns ? 0.12 : 0);
-    g_string_append_printf(out, "\nset lmargin at screen %.3f; set rmargin at screen %.3f; set tmargin at screen %.3f; set bmargin at screen %.3f",
+    double right =
+        panel->square ? left + (top - bottom) * 2 / 3 : key - (panel->heat.columns ? 0.12 : 0);
+    g_string_append_printf(out,
+                           "\nset lmargin at screen %.3f; set rmargin at screen %.3f; set tmargin "
+                           "at screen %.3f; set bmargin at screen %.3f",
                            left, right, top, bottom);
-    g_string_append_printf(out, "\nset key at screen %.3f,%.3f left top Left reverse samplen 1.5 spacing 1.2",
-                           right + (panel->heat.columns ? 0.125 : 0.005), top);
+    g_string_append_printf(
+        out, "\nset key at screen %.3f,%.3f left top Left reverse samplen 1.5 spacing 1.2",
+        right + (panel->heat.columns ? 0.125 : 0.005), top);
     append_axis(out, "x", &panel->x);
     append_axis(out, "y", &panel->y);
     if (panel->heat.columns) {
         append_axis(out, "cb", &panel->heat.scale);
         for (int k = 0; k <= 8; k++)
-            g_string_append_printf(out, "%s%d '#%06x'%s", k ? ", " : "\nset palette defined (", k, heat_colour(k / 8.0), k == 8 ? ")" : "");
+            g_string_append_printf(out, "%s%d '#%06x'%s", k ? ", " : "\nset palette defined (", k,
+                                   heat_colour(k / 8.0), k == 8 ? ")" : "");
     }
     g_autoptr(GString) data = g_string_new(NULL);
     g_string_append(out, "\nplot -1 notitle");
@@ -120,9 +137,13 @@ static void append_panel(GString *out, const Panel *panel, double top, double bo
 
 static GString *script_for(const Scene *scene, const char *terminal) {
     GString *out = g_string_new(NULL);
-    g_string_printf(out, "set encoding utf8\nset terminal %s noenhanced\nset multiplot\nset border front lc rgb '#606060'", terminal);
+    g_string_printf(out,
+                    "set encoding utf8\nset terminal %s noenhanced\nset multiplot\nset border "
+                    "front lc rgb '#606060'",
+                    terminal);
     append_quoted(out, "\nset label 1 at screen 0.125,0.96 ", scene->title);
-    append_quoted(out, "\nset label 2 at screen 0.125,0.915 font ',14' tc rgb '#505050' ", scene->note);
+    append_quoted(out, "\nset label 2 at screen 0.125,0.915 font ',14' tc rgb '#505050' ",
+                  scene->note);
     double top = 0.88;
     const double gap = 0.07, height = top - 0.125 - gap * (scene->panels->len - 1);
     for (guint p = 0; p < scene->panels->len; p++) {
@@ -138,10 +159,13 @@ static GString *run_gnuplot(const char *script, int output, const char *output_p
     g_autoptr(GError) error = NULL;
     GPid child;
     int messages;
-    if (!g_spawn_async_with_pipes_and_fds(NULL, command, NULL, G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD, NULL, NULL, -1, output, -1,
-                                          NULL, NULL, 0, &child, NULL, NULL, &messages, &error)) {
-        refuse(fault, (Span){0}, "picture files need gnuplot, which cannot be run here; install it (on Debian: apt install gnuplot-nox), "
-                               "or leave out the file name to draw in the terminal");
+    if (!g_spawn_async_with_pipes_and_fds(
+            NULL, command, NULL, G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD, NULL, NULL, -1,
+            output, -1, NULL, NULL, 0, &child, NULL, NULL, &messages, &error)) {
+        refuse(fault, (Span){0},
+               "picture files need gnuplot, which cannot be run here; install it (on Debian: apt "
+               "install gnuplot-nox), "
+               "or leave out the file name to draw in the terminal");
         return NULL;
     }
     char said[300] = "", rest[4096];
@@ -155,11 +179,14 @@ static GString *run_gnuplot(const char *script, int output, const char *output_p
     } while (waitpid(child, &status, 0) < 0 && errno == EINTR);
     char *content = NULL;
     gsize length = 0;
-    bool made = status == 0 && g_file_get_contents(output_path, &content, &length, NULL) && length > 0;
+    bool made =
+        status == 0 && g_file_get_contents(output_path, &content, &length, NULL) && length > 0;
     GString *picture = made ? g_string_new_len(content, (gssize)length) : NULL;
     g_free(content);
     if (!made)
-        refuse(fault, (Span){0}, "gnuplot %s, so no picture is written%s%s", interrupt_pending() ? "was interrupted" : "failed", *said ? ": " : "", g_strstrip(said));
+        refuse(fault, (Span){0}, "gnuplot %s, so no picture is written%s%s",
+               interrupt_pending() ? "was interrupted" : "failed", *said ? ": " : "",
+               g_strstrip(said));
     return picture;
 }
 

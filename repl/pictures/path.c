@@ -22,7 +22,9 @@ static GArray *collect_moves(Run *run, View view) {
         if (!trial)
             break;
         const Candidate *step = &trial->candidates[trial->taken];
-        Move move = {spot_of(run, view, trial->model->x, trial->f), spot_of(run, view, step->point, isfinite(step->f) ? step->f : trial->f), trial->accepted};
+        Move move = {spot_of(run, view, trial->model->x, trial->f),
+                     spot_of(run, view, step->point, isfinite(step->f) ? step->f : trial->f),
+                     trial->accepted};
         g_array_append_val(moves, move);
     }
     return moves;
@@ -33,8 +35,10 @@ static Range framed(const GArray *moves, Spot end, bool up, double lower, double
     Range path = range_empty();
     range_add(&path, up ? end.y : end.x);
     for (guint k = 0; k < moves->len; k++)
-        range_add(&path, up ? g_array_index(moves, Move, k).from.y : g_array_index(moves, Move, k).from.x);
-    if (path.high - path.low <= 1e-3 * fmax(fabs(path.low), fabs(path.high))) /* it hardly moved this way */
+        range_add(&path,
+                  up ? g_array_index(moves, Move, k).from.y : g_array_index(moves, Move, k).from.x);
+    if (path.high - path.low <=
+        1e-3 * fmax(fabs(path.low), fabs(path.high))) /* it hardly moved this way */
         path = range_padded((Range){path.low, path.low}, 0);
     Range near = range_padded(path, 1), frame = path;
     for (guint k = 0; k < moves->len + 2; k++) {
@@ -51,7 +55,8 @@ static void draw_moves(Panel *panel, const GArray *moves, Spot end, const char *
     Layer *accepted = panel_layer(panel, "accepted", BLUE_INK, SOLID_LINE, DOT);
     for (guint k = 0; k < moves->len; k++) {
         Move move = g_array_index(moves, Move, k);
-        draw_line(panel, move.accepted ? accepted : rejected, move.from.x, move.from.y, move.to.x, move.to.y);
+        draw_line(panel, move.accepted ? accepted : rejected, move.from.x, move.from.y, move.to.x,
+                  move.to.y);
         draw_mark(panel, move.accepted ? accepted : rejected, move.to.x, move.to.y);
         Spot cursor = panel_spot(panel, move.from.x, move.from.y);
         g_array_append_val(panel->cursor, cursor);
@@ -67,9 +72,12 @@ Scene *plot_path(Run *run, View view) {
     g_autoptr(GArray) moves = collect_moves(run, view);
     Result result = run_result(run);
     Spot end = spot_of(run, view, result.x, result.f);
-    Scene *scene = scene_new("Path of the %s method, %u iteration%s", method_names[run_settings(run, result.iterations).method], moves->len, moves->len == 1 ? "" : "s");
+    Scene *scene = scene_new("Path of the %s method, %u iteration%s",
+                             method_names[run_settings(run, result.iterations).method], moves->len,
+                             moves->len == 1 ? "" : "s");
     Slice slice = slice_new(in, view, result.x);
-    Range across = framed(moves, end, false, in->box.lower[view.across], in->box.upper[view.across]);
+    Range across =
+        framed(moves, end, false, in->box.lower[view.across], in->box.upper[view.across]);
     Range up;
     if (view.up >= 0) {
         up = framed(moves, end, true, in->box.lower[view.up], in->box.upper[view.up]);
@@ -82,7 +90,8 @@ Scene *plot_path(Run *run, View view) {
     Panel *panel = slice_panel(&slice, scene, across, up);
     Range levels = slice_draw_f(&slice, panel);
     if (levels.low < levels.high)
-        scene_note(scene, "Contours from f = %s to %s.", number_rounded(levels.low, 4).text, number_rounded(levels.high, 4).text);
+        scene_note(scene, "Contours from f = %s to %s.", number_rounded(levels.low, 4).text,
+                   number_rounded(levels.high, 4).text);
     slice_draw_box(&slice, panel);
     draw_moves(panel, moves, end, result.status == STATUS_CONVERGED ? "solution" : "last point");
     slice_clear(&slice);

@@ -38,7 +38,8 @@ static Section section_of(const Trial *trial, View view) {
 }
 
 static double psi_at(const Section *q, double s, double t) {
-    return q->g[0] * s + q->g[1] * t + (q->matrix[0][0] * s * s + q->matrix[1][1] * t * t) / 2 + q->matrix[0][1] * s * t;
+    return q->g[0] * s + q->g[1] * t + (q->matrix[0][0] * s * s + q->matrix[1][1] * t * t) / 2 +
+           q->matrix[0][1] * s * t;
 }
 
 static double psi_inside(void *context, double x, double y) {
@@ -59,25 +60,30 @@ static void choose_ranges(const Trial *trial, View view, const Section *q, Range
             reach = fmax(reach, fabs(trial->candidates[k].point[index[a]] - q->x[a]) / size[a]);
     }
     for (int a = 0; a < axes; a++)
-        ranges[a] = range_padded((Range){q->x[a] - reach * size[a], q->x[a] + reach * size[a]}, 0.08);
+        ranges[a] =
+            range_padded((Range){q->x[a] - reach * size[a], q->x[a] + reach * size[a]}, 0.08);
 }
 
 static void draw_ellipse(Panel *panel, Section *q, Detail detail) {
     static const int sizes[] = {80, 56, 300}, levels[] = {4, 6, 8};
     Grid grid = grid_sample(panel, sizes[detail], psi_inside, q);
-    draw_contours(&grid, panel_layer(panel, "model ψ", SKY_INK, THIN_LINE, NO_MARK), levels[detail]);
+    draw_contours(&grid, panel_layer(panel, "model ψ", SKY_INK, THIN_LINE, NO_MARK),
+                  levels[detail]);
     g_free(grid.values);
     Layer *edge = panel_layer(panel, "trust region", GREEN_INK, SOLID_LINE, NO_MARK);
     for (int k = 0; k < OUTLINE_POINTS; k++) {
         double from = 2 * G_PI * k / OUTLINE_POINTS, to = 2 * G_PI * (k + 1) / OUTLINE_POINTS;
-        draw_line(panel, edge, q->x[0] + q->semi_axis[0] * cos(from), q->x[1] + q->semi_axis[1] * sin(from),
-                  q->x[0] + q->semi_axis[0] * cos(to), q->x[1] + q->semi_axis[1] * sin(to));
+        draw_line(panel, edge, q->x[0] + q->semi_axis[0] * cos(from),
+                  q->x[1] + q->semi_axis[1] * sin(from), q->x[0] + q->semi_axis[0] * cos(to),
+                  q->x[1] + q->semi_axis[1] * sin(to));
     }
 }
 
 /* The user's f as the model expects it, a step s away. */
-static double model_height(const Run *run, const Trial *trial, const Section *q, double s, bool with_c) {
-    return run->instance->sign * (trial->f + psi_at(q, s, 0) - (with_c ? 0 : q->barrier * s * s / 2));
+static double model_height(const Run *run, const Trial *trial, const Section *q, double s,
+                           bool with_c) {
+    return run->instance->sign *
+           (trial->f + psi_at(q, s, 0) - (with_c ? 0 : q->barrier * s * s / 2));
 }
 
 static void draw_parabolas(Panel *panel, const Run *run, const Trial *trial, const Section *q) {
@@ -86,15 +92,19 @@ static void draw_parabolas(Panel *panel, const Run *run, const Trial *trial, con
     draw_line(panel, ends, q->x[0] - r, panel->y.low, q->x[0] - r, panel->y.high);
     draw_line(panel, ends, q->x[0] + r, panel->y.low, q->x[0] + r, panel->y.high);
     for (int with_c = q->barrier == 0; with_c < 2; with_c++) {
-        Layer *curve = panel_layer(panel, with_c ? "model ψ" : "without C", SKY_INK, with_c ? SOLID_LINE : DASHED_LINE, NO_MARK);
+        Layer *curve = panel_layer(panel, with_c ? "model ψ" : "without C", SKY_INK,
+                                   with_c ? SOLID_LINE : DASHED_LINE, NO_MARK);
         for (int k = 0; k < OUTLINE_POINTS; k++) {
-            double from = r * (2.0 * k / OUTLINE_POINTS - 1), to = r * (2.0 * (k + 1) / OUTLINE_POINTS - 1);
-            draw_line(panel, curve, q->x[0] + from, model_height(run, trial, q, from, with_c), q->x[0] + to, model_height(run, trial, q, to, with_c));
+            double from = r * (2.0 * k / OUTLINE_POINTS - 1),
+                   to = r * (2.0 * (k + 1) / OUTLINE_POINTS - 1);
+            draw_line(panel, curve, q->x[0] + from, model_height(run, trial, q, from, with_c),
+                      q->x[0] + to, model_height(run, trial, q, to, with_c));
         }
     }
 }
 
-static void draw_candidates(Panel *panel, const Run *run, const Trial *trial, View view, const Section *q) {
+static void draw_candidates(Panel *panel, const Run *run, const Trial *trial, View view,
+                            const Section *q) {
     static const Mark marks[] = {RING, TRIANGLE, SQUARE, DIAMOND, RING};
     Spot from = {q->x[0], view.up >= 0 ? q->x[1] : run->instance->sign * trial->f};
     for (int turn = 1; turn <= trial->count; turn++) {
@@ -102,10 +112,18 @@ static void draw_candidates(Panel *panel, const Run *run, const Trial *trial, Vi
         const Candidate *step = &trial->candidates[k];
         bool taken = k == trial->taken;
         double x = step->point[view.across];
-        double y = view.up >= 0 ? step->point[view.up] : run->instance->sign * (isfinite(step->f) ? step->f : trial->f + step->psi);
-        g_autofree char *label = g_strconcat(step_names[step->kind], !taken ? "" : trial->accepted ? ": accepted" : ": rejected", NULL);
-        Layer *layer = taken ? panel_layer(panel, label, trial->accepted ? BLUE_INK : RED_INK, SOLID_LINE, trial->accepted ? DOT : CROSS)
-                             : panel_layer(panel, label, k == 1 ? ORANGE_INK : PURPLE_INK, DASHED_LINE, marks[k % 5]);
+        double y = view.up >= 0
+                       ? step->point[view.up]
+                       : run->instance->sign * (isfinite(step->f) ? step->f : trial->f + step->psi);
+        g_autofree char *label = g_strconcat(step_names[step->kind],
+                                             !taken            ? ""
+                                             : trial->accepted ? ": accepted"
+                                                               : ": rejected",
+                                             NULL);
+        Layer *layer = taken ? panel_layer(panel, label, trial->accepted ? BLUE_INK : RED_INK,
+                                           SOLID_LINE, trial->accepted ? DOT : CROSS)
+                             : panel_layer(panel, label, k == 1 ? ORANGE_INK : PURPLE_INK,
+                                           DASHED_LINE, marks[k % 5]);
         draw_line(panel, layer, from.x, from.y, x, y);
         draw_mark(panel, layer, x, y);
     }
@@ -113,7 +131,8 @@ static void draw_candidates(Panel *panel, const Run *run, const Trial *trial, Vi
 }
 
 Scene *plot_region(const Run *run, const Trial *trial, View view) {
-    Scene *scene = scene_new("Iteration %d (%s): Δ = %s, ρ = %s", trial->k, method_names[trial->method], number_rounded(trial->radius, 3).text,
+    Scene *scene = scene_new("Iteration %d (%s): Δ = %s, ρ = %s", trial->k,
+                             method_names[trial->method], number_rounded(trial->radius, 3).text,
                              isnan(trial->rho) ? "undefined" : number_rounded(trial->rho, 3).text);
     Section q = section_of(trial, view);
     Slice slice = slice_new(run->instance, view, trial->model->x);

@@ -13,7 +13,13 @@ static const char *const page_lines[] = {
     NULL};
 
 /* Shares of the 2 MB that the page may take. */
-enum { TEXT_BYTES = 40000, PICTURE_BYTES = 200000, TABLE_BYTES = 250000, STORY_BYTES = 500000, REGION_BYTES = 450000 };
+enum {
+    TEXT_BYTES = 40000,
+    PICTURE_BYTES = 200000,
+    TABLE_BYTES = 250000,
+    STORY_BYTES = 500000,
+    REGION_BYTES = 450000
+};
 /* In a long run, the last iterations are shown whatever the first ones have used up. */
 enum { LAST_KEPT = 10 };
 
@@ -24,7 +30,10 @@ static void append_escaped(GString *out, GString *text) {
     g_autofree char *valid = g_utf8_make_valid(text->str, (gssize)text->len);
     g_autofree char *escaped = g_markup_escape_text(g_strchomp(valid), -1);
     size_t length = strlen(escaped);
-    g_string_append_len(out, escaped, length <= TEXT_BYTES ? (gssize)length : g_utf8_find_prev_char(escaped, escaped + TEXT_BYTES) - escaped);
+    g_string_append_len(out, escaped,
+                        length <= TEXT_BYTES
+                            ? (gssize)length
+                            : g_utf8_find_prev_char(escaped, escaped + TEXT_BYTES) - escaped);
     g_string_append(out, length <= TEXT_BYTES ? "" : "\n[cut short]");
     g_string_free(text, TRUE);
 }
@@ -42,7 +51,8 @@ static void append_picture(GString *out, Scene *scene) {
         return;
     render_svg(scene, g_string_append(out, "<div>"));
     if (out->len - before > PICTURE_BYTES)
-        g_string_append(g_string_truncate(out, before), "<div>A picture was too large for this page; plot can draw it.");
+        g_string_append(g_string_truncate(out, before),
+                        "<div>A picture was too large for this page; plot can draw it.");
     g_string_append(out, "</div>\n");
     scene_free(scene);
 }
@@ -55,7 +65,8 @@ static void append_table(GString *out, const Run *run) {
     for (int k = 1; k <= run_position(run); k++) {
         if (out->len - before > TABLE_BYTES && k <= run_position(run) - LAST_KEPT)
             continue;
-        g_string_append_printf(out, "<span data-k='%d'%s>", k, run_row(run, k)->accepted ? "" : " class='rejected'");
+        g_string_append_printf(out, "<span data-k='%d'%s>", k,
+                               run_row(run, k)->accepted ? "" : " class='rejected'");
         append_escaped(out, view_row(&plain, run->instance, run_row(run, k)));
         g_string_append(out, "</span>");
     }
@@ -79,7 +90,8 @@ static void append_frames(GString *out, Run *run, View view) {
         regions += out->len - before;
         g_string_append(out, "</div>\n");
     }
-    g_string_append(out, "<p id='left-out' hidden>To keep this page small, this iteration is left out; explain shows it.</p>\n");
+    g_string_append(out, "<p id='left-out' hidden>To keep this page small, this iteration is left "
+                         "out; explain shows it.</p>\n");
 }
 
 static void append_content(GString *out, Run *run, const Options *options) {
@@ -92,9 +104,12 @@ static void append_content(GString *out, Run *run, const Options *options) {
     append_text(out, "Answer", view_answer(&plain, run, false));
     g_string_append(out, "</div>\n");
     if (run_position(run) > 0) {
-        g_string_append_printf(out, "<nav><output id='where'></output><button id='back' aria-label='Back'>←</button>"
-                                    "<input id='slider' type='range' min='1' max='%d' value='1' aria-label='Iteration'>"
-                                    "<button id='forward' aria-label='Forward'>→</button></nav>\n", run_position(run));
+        g_string_append_printf(
+            out,
+            "<nav><output id='where'></output><button id='back' aria-label='Back'>←</button>"
+            "<input id='slider' type='range' min='1' max='%d' value='1' aria-label='Iteration'>"
+            "<button id='forward' aria-label='Forward'>→</button></nav>\n",
+            run_position(run));
         append_frames(out, run, view);
     }
     g_string_append(out, "<div class='pair'>");

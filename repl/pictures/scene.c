@@ -27,7 +27,8 @@ Scene *scene_new(const char *format, ...) {
     Scene *scene = g_new(Scene, 1);
     va_list arguments;
     va_start(arguments, format);
-    *scene = (Scene){g_strdup_vprintf(format, arguments), g_strdup(""), g_ptr_array_new_with_free_func(panel_free)};
+    *scene = (Scene){g_strdup_vprintf(format, arguments), g_strdup(""),
+                     g_ptr_array_new_with_free_func(panel_free)};
     va_end(arguments);
     return scene;
 }
@@ -62,7 +63,8 @@ Range range_padded(Range range, double share) {
         return (Range){0, 1};
     double size = fmax(fabs(range.low), fabs(range.high));
     double width = range.high - range.low;
-    double margin = width == 0 ? (size > 0 ? size / 2 : 1) : fmax(share * width, 1e-14 * size - width);
+    double margin =
+        width == 0 ? (size > 0 ? size / 2 : 1) : fmax(share * width, 1e-14 * size - width);
     return (Range){range.low - margin, range.high + margin};
 }
 
@@ -76,15 +78,22 @@ static double tick_spacing(Range range) {
 static Axis axis_with(const char *label, Range range, double spacing, bool logarithmic) {
     /* Where ticks would differ only in their last digits, they count from a round number. */
     double size = fmax(fabs(range.low), fabs(range.high));
-    double origin = size > 1e6 * spacing ? spacing * round((range.low + range.high) / 2 / spacing) : 0;
+    double origin =
+        size > 1e6 * spacing ? spacing * round((range.low + range.high) / 2 / spacing) : 0;
     Axis axis = {.low = range.low, .high = range.high};
     axis.label = origin == 0 ? g_strdup(label)
-                             : g_strdup_printf("%s %s %s", label, origin < 0 ? "+" : "−", number_rounded(fabs(origin), 15).text);
+                             : g_strdup_printf("%s %s %s", label, origin < 0 ? "+" : "−",
+                                               number_rounded(fabs(origin), 15).text);
     double first = ceil((range.low - origin) / spacing - 1e-9);
-    for (int k = 0; k < MOST_TICKS && (first + k) * spacing <= range.high - origin + 1e-9 * spacing; k++) {
+    for (int k = 0; k < MOST_TICKS && (first + k) * spacing <= range.high - origin + 1e-9 * spacing;
+         k++) {
         double value = (first + k) * spacing;
-        axis.tick_at[axis.ticks] = CLAMP((value - (range.low - origin)) / (range.high - range.low), 0, 1);
-        g_strlcpy(axis.tick_text[axis.ticks++], logarithmic ? number_rounded(pow(10, value), 3).text : number_rounded(value, 7).text, sizeof *axis.tick_text);
+        axis.tick_at[axis.ticks] =
+            CLAMP((value - (range.low - origin)) / (range.high - range.low), 0, 1);
+        g_strlcpy(axis.tick_text[axis.ticks++],
+                  logarithmic ? number_rounded(pow(10, value), 3).text
+                              : number_rounded(value, 7).text,
+                  sizeof *axis.tick_text);
     }
     return axis;
 }
@@ -108,7 +117,11 @@ static GArray *spots_new(void) {
 
 Panel *scene_panel(Scene *scene, Axis x, Axis y, double share) {
     Panel *panel = g_new(Panel, 1);
-    *panel = (Panel){.x = x, .y = y, .share = share, .layers = g_ptr_array_new_with_free_func(layer_free), .cursor = spots_new()};
+    *panel = (Panel){.x = x,
+                     .y = y,
+                     .share = share,
+                     .layers = g_ptr_array_new_with_free_func(layer_free),
+                     .cursor = spots_new()};
     g_ptr_array_add(scene->panels, panel);
     return panel;
 }
@@ -121,7 +134,8 @@ Layer *panel_layer(Panel *panel, const char *label, Ink ink, Stroke stroke, Mark
 }
 
 Spot panel_spot(const Panel *panel, double x, double y) {
-    return (Spot){(x - panel->x.low) / (panel->x.high - panel->x.low), (y - panel->y.low) / (panel->y.high - panel->y.low)};
+    return (Spot){(x - panel->x.low) / (panel->x.high - panel->x.low),
+                  (y - panel->y.low) / (panel->y.high - panel->y.low)};
 }
 
 void draw_mark(const Panel *panel, Layer *layer, double x, double y) {
@@ -147,10 +161,12 @@ static Spot along(Spot a, Spot b, double t) {
 void draw_line(const Panel *panel, Layer *layer, double x0, double y0, double x1, double y1) {
     Spot a = panel_spot(panel, x0, y0), b = panel_spot(panel, x1, y1);
     double t0 = 0, t1 = 1;
-    if (!isfinite(b.x - a.x) || !isfinite(b.y - a.y) || !clip(a.x, b.x, &t0, &t1) || !clip(a.y, b.y, &t0, &t1))
+    if (!isfinite(b.x - a.x) || !isfinite(b.y - a.y) || !clip(a.x, b.x, &t0, &t1) ||
+        !clip(a.y, b.y, &t0, &t1))
         return;
     Spot ends[] = {{NAN, NAN}, along(a, b, t0), along(a, b, t1)};
-    const Spot *last = layer->path->len ? &g_array_index(layer->path, Spot, layer->path->len - 1) : NULL;
+    const Spot *last =
+        layer->path->len ? &g_array_index(layer->path, Spot, layer->path->len - 1) : NULL;
     guint skip = !last ? 1 : hypot(last->x - ends[1].x, last->y - ends[1].y) < 1e-9 ? 2 : 0;
     g_array_append_vals(layer->path, ends + skip, 3 - skip);
 }
@@ -164,7 +180,8 @@ void draw_area(const Panel *panel, Layer *layer, double x0, double y0, double x1
 
 /* Okabe and Ito's colours, which readers with any common colour blindness can tell apart. */
 unsigned ink_colour(Ink ink) {
-    static const unsigned colours[] = {0x000000, 0xA0A0A0, 0xE8E8E8, 0x0072B2, 0x56B4E9, 0x009E73, 0xE69F00, 0xD55E00, 0xCC79A7};
+    static const unsigned colours[] = {0x000000, 0xA0A0A0, 0xE8E8E8, 0x0072B2, 0x56B4E9,
+                                       0x009E73, 0xE69F00, 0xD55E00, 0xCC79A7};
     return colours[ink];
 }
 
@@ -175,6 +192,8 @@ unsigned heat_colour(double shade) {
     unsigned below = stops[(int)place], above = stops[(int)place + 1], colour = 0;
     double share = place - floor(place);
     for (int shift = 0; shift < 24; shift += 8)
-        colour |= (unsigned)lround((1 - share) * (below >> shift & 255) + share * (above >> shift & 255)) << shift;
+        colour |=
+            (unsigned)lround((1 - share) * (below >> shift & 255) + share * (above >> shift & 255))
+            << shift;
     return colour;
 }

@@ -5,7 +5,17 @@
 #include <glib.h>
 #include <stdbool.h>
 
-typedef enum { BLACK_INK, GREY_INK, PALE_INK, BLUE_INK, SKY_INK, GREEN_INK, ORANGE_INK, RED_INK, PURPLE_INK } Ink;
+typedef enum {
+    BLACK_INK,
+    GREY_INK,
+    PALE_INK,
+    BLUE_INK,
+    SKY_INK,
+    GREEN_INK,
+    ORANGE_INK,
+    RED_INK,
+    PURPLE_INK
+} Ink;
 typedef enum { NO_LINE, THIN_LINE, SOLID_LINE, DASHED_LINE, AREA } Stroke;
 typedef enum { NO_MARK, SPECK, DOT, RING, CROSS, SQUARE, TRIANGLE, DIAMOND } Mark;
 

@@ -24,10 +24,12 @@ static double slice_value(void *context, double across, double up) {
 
 Panel *slice_panel(const Slice *slice, Scene *scene, Range across, Range up) {
     g_autofree char *first = instance_name(slice->instance, slice->view.across);
-    g_autofree char *second = slice->view.up >= 0 ? instance_name(slice->instance, slice->view.up) : g_strdup("f");
+    g_autofree char *second =
+        slice->view.up >= 0 ? instance_name(slice->instance, slice->view.up) : g_strdup("f");
     int hidden = slice->instance->n - (slice->view.up >= 0 ? 2 : 1);
     if (hidden > 0)
-        scene_note(scene, "A slice: %d other variable%s held, and steps projected.", hidden, hidden == 1 ? " is" : "s are");
+        scene_note(scene, "A slice: %d other variable%s held, and steps projected.", hidden,
+                   hidden == 1 ? " is" : "s are");
     return scene_panel(scene, axis_linear(first, across), axis_linear(second, up), 1);
 }
 
@@ -49,11 +51,14 @@ void slice_draw_box(const Slice *slice, Panel *panel) {
     Box box = slice->instance->box;
     int i = slice->view.across, j = slice->view.up;
     /* A side that is out of sight is put just beyond the panel. */
-    Range x = range_padded((Range){panel->x.low, panel->x.high}, 0.1), y = range_padded((Range){panel->y.low, panel->y.high}, 0.1);
+    Range x = range_padded((Range){panel->x.low, panel->x.high}, 0.1),
+          y = range_padded((Range){panel->y.low, panel->y.high}, 0.1);
     double left = fmax(box.lower[i], x.low), right = fmin(box.upper[i], x.high);
-    double bottom = j < 0 ? y.low : fmax(box.lower[j], y.low), top = j < 0 ? y.high : fmin(box.upper[j], y.high);
+    double bottom = j < 0 ? y.low : fmax(box.lower[j], y.low),
+           top = j < 0 ? y.high : fmin(box.upper[j], y.high);
     Layer *outside = panel_layer(panel, NULL, PALE_INK, AREA, NO_MARK);
-    g_ptr_array_insert(panel->layers, 0, g_ptr_array_steal_index(panel->layers, panel->layers->len - 1));
+    g_ptr_array_insert(panel->layers, 0,
+                       g_ptr_array_steal_index(panel->layers, panel->layers->len - 1));
     draw_area(panel, outside, x.low, y.low, left, y.high);
     draw_area(panel, outside, right, y.low, x.high, y.high);
     draw_area(panel, outside, x.low, y.low, x.high, bottom);
@@ -73,7 +78,8 @@ static void draw_curve(Slice *slice, Panel *panel, Layer *undefined) {
         double f = slice->instance->sign * slice_value(slice, across_at(across, k), 0);
         draw_line(panel, curve, across_at(across, k - 1), before, across_at(across, k), f);
         if (!isfinite(f))
-            draw_area(panel, undefined, across_at(across, k - 1), panel->y.low, across_at(across, k + 1), panel->y.high);
+            draw_area(panel, undefined, across_at(across, k - 1), panel->y.low,
+                      across_at(across, k + 1), panel->y.high);
         before = f;
     }
 }
@@ -87,9 +93,12 @@ Range slice_draw_f(Slice *slice, Panel *panel) {
         return range_empty();
     }
     double affordable = sqrt(3e8 / (in->layout->size + 4.0 * in->rows)); /* for about a second */
-    Grid grid = grid_sample(panel, (int)CLAMP(affordable, 12, sizes[slice->view.detail]), slice_value, slice);
+    Grid grid = grid_sample(panel, (int)CLAMP(affordable, 12, sizes[slice->view.detail]),
+                            slice_value, slice);
     draw_undefined(&grid, undefined);
-    Range range = draw_contours(&grid, panel_layer(panel, "contours of f", GREY_INK, THIN_LINE, NO_MARK), levels[slice->view.detail]);
+    Range range =
+        draw_contours(&grid, panel_layer(panel, "contours of f", GREY_INK, THIN_LINE, NO_MARK),
+                      levels[slice->view.detail]);
     g_free(grid.values);
     return in->sign > 0 ? range : (Range){-range.high, -range.low};
 }

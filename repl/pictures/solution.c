@@ -19,7 +19,8 @@ static Range values_of(const Solved *s) {
     return range;
 }
 
-static void draw_series(Panel *panel, Layer *layer, const Solved *s, const double *values, int stride) {
+static void draw_series(Panel *panel, Layer *layer, const Solved *s, const double *values,
+                        int stride) {
     int first = s->array.first[0];
     values += s->array.offset;
     for (int k = 0; k < s->array.size; k += stride) {
@@ -40,17 +41,24 @@ static void draw_curve(Scene *scene, const Solved *s) {
     bool few = a->size <= MOST_DOTS;
     int stride = (a->size + MOST_POINTS - 1) / MOST_POINTS;
     Range indices = {a->first[0] - 0.5, a->first[0] + a->size - 0.5};
-    Panel *panel = scene_panel(scene, axis_counting(a->dimensions == 1 ? "index" : "position", indices), axis_linear(a->name, range_padded(values_of(s), 0.1)), 1);
+    Panel *panel =
+        scene_panel(scene, axis_counting(a->dimensions == 1 ? "index" : "position", indices),
+                    axis_linear(a->name, range_padded(values_of(s), 0.1)), 1);
     if (stride == 1) {
         Layer *bounds = panel_layer(panel, "bounds", GREY_INK, SOLID_LINE, NO_MARK);
         for (int k = 0; k < 2 * a->size; k++) {
-            double bound = (k < a->size ? s->in->lower : s->in->upper)[a->offset + k % a->size], at = a->first[0] + k % a->size;
+            double bound = (k < a->size ? s->in->lower : s->in->upper)[a->offset + k % a->size],
+                   at = a->first[0] + k % a->size;
             draw_line(panel, bounds, at - 0.5, bound, at + 0.5, bound);
         }
     }
-    draw_series(panel, panel_layer(panel, a->name, BLUE_INK, few ? SOLID_LINE : THIN_LINE, few ? DOT : NO_MARK), s, s->value, stride);
-    Layer *marks[] = {NULL, panel_layer(panel, "at lower bound", RED_INK, NO_LINE, few ? SQUARE : SPECK),
-                      panel_layer(panel, "at upper bound", ORANGE_INK, NO_LINE, few ? TRIANGLE : SPECK)};
+    draw_series(
+        panel,
+        panel_layer(panel, a->name, BLUE_INK, few ? SOLID_LINE : THIN_LINE, few ? DOT : NO_MARK), s,
+        s->value, stride);
+    Layer *marks[] = {
+        NULL, panel_layer(panel, "at lower bound", RED_INK, NO_LINE, few ? SQUARE : SPECK),
+        panel_layer(panel, "at upper bound", ORANGE_INK, NO_LINE, few ? TRIANGLE : SPECK)};
     int next[] = {0, 0, 0};
     for (int k = 0; k < a->size; k++) {
         Side side = s->side[a->offset + k];
@@ -63,26 +71,35 @@ static void draw_curve(Scene *scene, const Solved *s) {
 
 /* The position of the element nearest to the middle of cell (i, j) out of so many. */
 static int element_at(const Variable *a, int i, int columns, int j, int rows) {
-    return a->offset + (int)((i + 0.5) * a->length[0] / columns) * a->length[1] + (int)((j + 0.5) * a->length[1] / rows);
+    return a->offset + (int)((i + 0.5) * a->length[0] / columns) * a->length[1] +
+           (int)((j + 0.5) * a->length[1] / rows);
 }
 
 static void draw_grid(Scene *scene, const Solved *s, int most_marks) {
     const Variable *a = &s->array;
-    Range across = {a->first[0] - 0.5, a->first[0] + a->length[0] - 0.5}, up = {a->first[1] - 0.5, a->first[1] + a->length[1] - 0.5};
+    Range across = {a->first[0] - 0.5, a->first[0] + a->length[0] - 0.5},
+          up = {a->first[1] - 0.5, a->first[1] + a->length[1] - 0.5};
     Range values = range_padded(values_of(s), 0);
-    Panel *panel = scene_panel(scene, axis_counting("first index", across), axis_counting("second index", up), 1);
+    Panel *panel = scene_panel(scene, axis_counting("first index", across),
+                               axis_counting("second index", up), 1);
     panel->square = a->length[0] == a->length[1];
     HeatMap *heat = &panel->heat;
-    *heat = (HeatMap){MIN(a->length[0], MOST_CELLS), MIN(a->length[1], MOST_CELLS), NULL, axis_linear(a->name, values)};
+    *heat = (HeatMap){MIN(a->length[0], MOST_CELLS), MIN(a->length[1], MOST_CELLS), NULL,
+                      axis_linear(a->name, values)};
     heat->shade = g_new(double, (gsize)heat->columns * heat->rows);
     for (int k = 0; k < heat->columns * heat->rows; k++)
-        heat->shade[k] = (s->value[element_at(a, k % heat->columns, heat->columns, k / heat->columns, heat->rows)] - values.low) / (values.high - values.low);
-    Layer *marks[] = {NULL, panel_layer(panel, "at lower bound", RED_INK, NO_LINE, CROSS), panel_layer(panel, "at upper bound", BLACK_INK, NO_LINE, SPECK)};
+        heat->shade[k] = (s->value[element_at(a, k % heat->columns, heat->columns,
+                                              k / heat->columns, heat->rows)] -
+                          values.low) /
+                         (values.high - values.low);
+    Layer *marks[] = {NULL, panel_layer(panel, "at lower bound", RED_INK, NO_LINE, CROSS),
+                      panel_layer(panel, "at upper bound", BLACK_INK, NO_LINE, SPECK)};
     int columns = MIN(a->length[0], most_marks), rows = MIN(a->length[1], most_marks);
     for (int k = 0; k < columns * rows; k++) {
         int position = element_at(a, k % columns, columns, k / columns, rows);
         if (s->side[position])
-            draw_mark(panel, marks[s->side[position]], variable_index(a, position, 0), variable_index(a, position, 1));
+            draw_mark(panel, marks[s->side[position]], variable_index(a, position, 0),
+                      variable_index(a, position, 1));
     }
 }
 
@@ -91,14 +108,18 @@ Scene *plot_solution(const Run *run, const Variable *array, Detail detail) {
     Result result = run_result(run);
     g_autofree double *value = instance_point(in, result.x);
     g_autofree Side *side = g_new0(Side, in->layout->size);
-    Solved s = {in, value, side, array ? *array : (Variable){.name = "value", .first = {1}, .size = in->layout->size}};
+    Solved s = {in, value, side,
+                array ? *array
+                      : (Variable){.name = "value", .first = {1}, .size = in->layout->size}};
     int active = 0;
     for (int i = 0; i < in->n; i++) {
         side[in->position[i]] = result.active[i];
-        active += result.active[i] && in->position[i] >= s.array.offset && in->position[i] < s.array.offset + s.array.size;
+        active += result.active[i] && in->position[i] >= s.array.offset &&
+                  in->position[i] < s.array.offset + s.array.size;
     }
     g_autofree char *name = array ? variable_ranges(array) : g_strdup("all variables");
-    Scene *scene = scene_new("%s: %s", result.status == STATUS_CONVERGED ? "Solution" : "Where the run stands", name);
+    Scene *scene = scene_new(
+        "%s: %s", result.status == STATUS_CONVERGED ? "Solution" : "Where the run stands", name);
     scene_note(scene, "%d of %d at a bound.", active, s.array.size);
     if (s.array.dimensions == 2 && s.array.length[0] > 1 && s.array.length[1] > 1)
         draw_grid(scene, &s, detail == COARSE ? 16 : 36);

@@ -38,7 +38,9 @@ static void append_mark(GString *out, Mark mark, long x, long y) {
 static void open_path(GString *out, const Layer *layer, bool for_marks) {
     static const char *const strokes[] = {"", "thin", "line", "dashed", "area"};
     const char *kind = !for_marks ? strokes[layer->stroke] : layer->mark == RING ? "line" : "mark";
-    g_string_append_printf(out, "<path class='%s%s' color='#%06x' d='", kind, layer->stroke == AREA && layer->label ? " light" : "", ink_colour(layer->ink));
+    g_string_append_printf(out, "<path class='%s%s' color='#%06x' d='", kind,
+                           layer->stroke == AREA && layer->label ? " light" : "",
+                           ink_colour(layer->ink));
 }
 
 static void append_layer(GString *out, Frame frame, const Layer *layer) {
@@ -65,13 +67,17 @@ static void append_layer(GString *out, Frame frame, const Layer *layer) {
         return;
     open_path(out, layer, true);
     for (guint k = 0; k < layer->marks->len; k++)
-        append_mark(out, layer->mark, across(frame, g_array_index(layer->marks, Spot, k).x), down(frame, g_array_index(layer->marks, Spot, k).y));
+        append_mark(out, layer->mark, across(frame, g_array_index(layer->marks, Spot, k).x),
+                    down(frame, g_array_index(layer->marks, Spot, k).y));
     g_string_append(out, "'/>");
 }
 
 static void append_key(GString *out, const Layer *layer, long x, long y) {
     open_path(out, layer, false);
-    g_string_append_printf(out, "M%ld %ld%s'/>", x, y, layer->stroke == AREA ? "m0-9h40v18h-40z" : layer->stroke ? "h40" : "");
+    g_string_append_printf(out, "M%ld %ld%s'/>", x, y,
+                           layer->stroke == AREA ? "m0-9h40v18h-40z"
+                           : layer->stroke       ? "h40"
+                                                 : "");
     open_path(out, layer, true);
     append_mark(out, layer->mark, x + 20, y);
     g_string_append(out, "'/>");
@@ -80,19 +86,22 @@ static void append_key(GString *out, const Layer *layer, long x, long y) {
 
 static void append_axes(GString *out, Frame frame, const Panel *panel) {
     long left = across(frame, 0), bottom = down(frame, 0);
-    g_string_append_printf(out, "<path class='thin' color='#606060' d='M%ld %ldH%ldV%ldH%ldz", left, bottom, across(frame, 1), down(frame, 1), left);
+    g_string_append_printf(out, "<path class='thin' color='#606060' d='M%ld %ldH%ldV%ldH%ldz", left,
+                           bottom, across(frame, 1), down(frame, 1), left);
     for (int k = 0; k < panel->x.ticks; k++)
         g_string_append_printf(out, "M%ld %ldv8", across(frame, panel->x.tick_at[k]), bottom);
     for (int k = 0; k < panel->y.ticks; k++)
         g_string_append_printf(out, "M%ld %ldh-8", left, down(frame, panel->y.tick_at[k]));
     g_string_append(out, "'/><g text-anchor='middle'>");
     for (int k = 0; k < panel->x.ticks; k++)
-        append_text(out, across(frame, panel->x.tick_at[k]), bottom + 36, "", panel->x.tick_text[k]);
+        append_text(out, across(frame, panel->x.tick_at[k]), bottom + 36, "",
+                    panel->x.tick_text[k]);
     append_text(out, across(frame, 0.5), bottom + 76, "", panel->x.label);
     append_text(out, -down(frame, 0.5), 24, " transform='rotate(-90)'", panel->y.label);
     g_string_append(out, "</g><g text-anchor='end'>");
     for (int k = 0; k < panel->y.ticks; k++)
-        append_text(out, left - 14, down(frame, panel->y.tick_at[k]) + 8, "", panel->y.tick_text[k]);
+        append_text(out, left - 14, down(frame, panel->y.tick_at[k]) + 8, "",
+                    panel->y.tick_text[k]);
     g_string_append(out, "</g>");
 }
 
@@ -113,7 +122,8 @@ static void append_panel(GString *out, Frame frame, const Panel *panel) {
     g_string_append(out, "<circle class='cursor' r='18' data-spots='");
     for (guint k = 0; k < panel->cursor->len; k++) {
         Spot spot = g_array_index(panel->cursor, Spot, k);
-        g_string_append_printf(out, "%ld,%ld ", across(frame, fmin(fmax(spot.x, 0), 1)), down(frame, fmin(fmax(spot.y, 0), 1)));
+        g_string_append_printf(out, "%ld,%ld ", across(frame, fmin(fmax(spot.x, 0), 1)),
+                               down(frame, fmin(fmax(spot.y, 0), 1)));
     }
     g_string_append(out, "'/>");
 }
@@ -125,7 +135,8 @@ void render_svg(const Scene *scene, GString *out) {
     double top = TOP, height = HEIGHT - TOP - BOTTOM - GAP * (scene->panels->len - 1.0);
     for (guint p = 0; p < scene->panels->len; p++) {
         const Panel *panel = scene->panels->pdata[p];
-        Frame frame = {LEFT, top, panel->square ? height : WIDTH - LEFT - KEY, height * panel->share};
+        Frame frame = {LEFT, top, panel->square ? height : WIDTH - LEFT - KEY,
+                       height * panel->share};
         append_panel(out, frame, panel);
         top += frame.height + GAP;
     }

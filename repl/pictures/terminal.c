@@ -35,7 +35,7 @@ static int colour_of(Ink ink) {
 
 static gunichar mark_glyph(const Style *style, Mark mark) {
     static const gunichar fancy[] = {' ', 0x2022, 0x25CF, 0x25CB, 0xD7, 0x25A0, 0x25B2, 0x25C6};
-    return style->unicode ? fancy[mark] : (gunichar)" 'o0xS^@"[mark];
+    return style->unicode ? fancy[mark] : (gunichar) " 'o0xS^@"[mark];
 }
 
 static gunichar stroke_glyph(const Style *style, const Layer *layer) {
@@ -43,7 +43,9 @@ static gunichar stroke_glyph(const Style *style, const Layer *layer) {
         return style->unicode ? 0x2591 : '/';
     if (style->unicode)
         return layer->stroke == THIN_LINE ? 0x22EF : layer->stroke == DASHED_LINE ? 0x254C : 0x2500;
-    return layer->stroke == THIN_LINE ? (layer->ink == GREY_INK ? '.' : ':') : layer->stroke == DASHED_LINE ? '-' : (gunichar)"#.#*~+=**"[layer->ink];
+    return layer->stroke == THIN_LINE     ? (layer->ink == GREY_INK ? '.' : ':')
+           : layer->stroke == DASHED_LINE ? '-'
+                                          : (gunichar) "#.#*~+=**"[layer->ink];
 }
 
 static Cell *cell_at(const Canvas *canvas, Spot spot, int *dot) {
@@ -58,7 +60,8 @@ static Cell *cell_at(const Canvas *canvas, Spot spot, int *dot) {
 static void put(const Canvas *canvas, const Layer *layer, Spot spot, gunichar glyph) {
     int dot;
     Cell *cell = cell_at(canvas, spot, &dot);
-    *cell = (Cell){glyph, (guint8)((cell->owner == layer ? cell->dots : 0) | 1 << dot), colour_of(layer->ink), cell->background, layer};
+    *cell = (Cell){glyph, (guint8)((cell->owner == layer ? cell->dots : 0) | 1 << dot),
+                   colour_of(layer->ink), cell->background, layer};
     if (cell->background != NO_COLOUR && layer->ink == BLACK_INK)
         cell->colour = 16;
 }
@@ -74,8 +77,10 @@ static void draw_path(const Canvas *canvas, const Layer *layer) {
         int steps = isnan(dx) ? -1 : (int)ceil(length);
         for (int step = 0; step <= steps; step++) {
             double share = steps ? (double)step / steps : 0, place = travelled + share * length;
-            if ((layer->stroke != DASHED_LINE || fmod(place, 5) < 3) && (!sparse || fmod(place, 3) < 1))
-                put(canvas, layer, (Spot){path[k - 1].x + share * dx, path[k - 1].y + share * dy}, glyph);
+            if ((layer->stroke != DASHED_LINE || fmod(place, 5) < 3) &&
+                (!sparse || fmod(place, 3) < 1))
+                put(canvas, layer, (Spot){path[k - 1].x + share * dx, path[k - 1].y + share * dy},
+                    glyph);
         }
         travelled += isnan(dx) ? 0 : length;
     }
@@ -91,7 +96,8 @@ static void draw_areas(const Canvas *canvas, const Layer *layer) {
     for (guint k = 0; k < layer->path->len; k += 2)
         for (int cell = 0; cell < canvas->rows * canvas->columns; cell++) {
             Spot at = middle_of(canvas, cell);
-            if (at.x >= corner[k].x && at.x <= corner[k + 1].x && at.y >= corner[k].y && at.y <= corner[k + 1].y)
+            if (at.x >= corner[k].x && at.x <= corner[k + 1].x && at.y >= corner[k].y &&
+                at.y <= corner[k + 1].y)
                 put(canvas, layer, at, stroke_glyph(canvas->style, layer));
         }
 }
@@ -106,8 +112,11 @@ static void paint(const Canvas *canvas, const Panel *panel) {
     const HeatMap *heat = &panel->heat;
     for (int cell = 0; cell < canvas->rows * canvas->columns; cell++) {
         Spot at = middle_of(canvas, cell);
-        canvas->cells[cell] = heat->columns ? heat_cell(canvas->style, heat->shade[(int)(at.y * heat->rows) * heat->columns + (int)(at.x * heat->columns)])
-                                            : (Cell){' ', 0, NO_COLOUR, NO_COLOUR, NULL};
+        canvas->cells[cell] =
+            heat->columns
+                ? heat_cell(canvas->style, heat->shade[(int)(at.y * heat->rows) * heat->columns +
+                                                       (int)(at.x * heat->columns)])
+                : (Cell){' ', 0, NO_COLOUR, NO_COLOUR, NULL};
     }
     for (guint k = 0; k < panel->layers->len; k++) {
         const Layer *layer = panel->layers->pdata[k];
@@ -120,7 +129,8 @@ static void paint(const Canvas *canvas, const Panel *panel) {
         const Layer *layer = panel->layers->pdata[k];
         bool as_dot = layer->mark == SPECK && canvas->style->unicode && layer->ink == BLUE_INK;
         for (guint m = 0; m < layer->marks->len; m++)
-            put(canvas, layer, g_array_index(layer->marks, Spot, m), as_dot ? 0 : mark_glyph(canvas->style, layer->mark));
+            put(canvas, layer, g_array_index(layer->marks, Spot, m),
+                as_dot ? 0 : mark_glyph(canvas->style, layer->mark));
     }
 }
 
@@ -145,7 +155,8 @@ static void append_x_axis(GString *out, const Canvas *canvas, const Axis *axis, 
     g_autofree char *labels = g_strnfill((gsize)(margin + canvas->columns + 2), ' ');
     g_string_append_printf(out, "%*s%s", margin, "", unicode ? "└" : "+");
     for (int column = 0, tick = 0, free_from = 0; column < canvas->columns; column++) {
-        bool here = tick < axis->ticks && fmin(axis->tick_at[tick] * canvas->columns, canvas->columns - 1) < column + 1;
+        bool here = tick < axis->ticks &&
+                    fmin(axis->tick_at[tick] * canvas->columns, canvas->columns - 1) < column + 1;
         g_string_append(out, here ? (unicode ? "┬" : "+") : unicode ? "─" : "-");
         int length = here ? (int)strlen(axis->tick_text[tick]) : 0;
         int start = MIN(margin + 1 + column - length / 2, margin + canvas->columns + 2 - length);
@@ -173,14 +184,19 @@ static void append_panel(GString *out, const Canvas *canvas, const Panel *panel,
         for (int k = 0; k < panel->y.ticks; k++)
             if ((int)fmin((1 - panel->y.tick_at[k]) * canvas->rows, canvas->rows - 1) == row)
                 tick = panel->y.tick_text[k];
-        g_string_append_printf(out, "%*s %s", margin - 1, tick ? tick : "", tick ? (unicode ? "┤" : "+") : unicode ? "│" : "|");
-        append_cells(out, canvas->style, canvas->cells + (size_t)row * canvas->columns, canvas->columns);
+        g_string_append_printf(out, "%*s %s", margin - 1, tick ? tick : "",
+                               tick      ? (unicode ? "┤" : "+")
+                               : unicode ? "│"
+                                         : "|");
+        append_cells(out, canvas->style, canvas->cells + (size_t)row * canvas->columns,
+                     canvas->columns);
         g_string_append(out, unicode ? "│\n" : "|\n");
     }
     append_x_axis(out, canvas, &panel->x, margin);
 }
 
-static void append_key(GString *out, const Style *style, int *column, const Cell *cells, int count, const char *text) {
+static void append_key(GString *out, const Style *style, int *column, const Cell *cells, int count,
+                       const char *text) {
     g_autoptr(GString) label = g_string_new(text);
     style_spell(style, label);
     int width = count + 3 + (int)g_utf8_strlen(label->str, -1);
@@ -200,11 +216,13 @@ static GString *legend_of(const Scene *scene, const Style *style) {
         const Panel *panel = scene->panels->pdata[p];
         for (int k = 0; k < panel->heat.scale.ticks; k++) {
             Cell sample = heat_cell(style, panel->heat.scale.tick_at[k]);
-            append_key(out, style, &column, (Cell[]){sample, sample}, 2, panel->heat.scale.tick_text[k]);
+            append_key(out, style, &column, (Cell[]){sample, sample}, 2,
+                       panel->heat.scale.tick_text[k]);
         }
         for (guint k = 0; k < panel->layers->len; k++) {
             const Layer *layer = panel->layers->pdata[k];
-            Cell key = {layer->mark ? mark_glyph(style, layer->mark) : stroke_glyph(style, layer), 0, colour_of(layer->ink), NO_COLOUR, NULL};
+            Cell key = {layer->mark ? mark_glyph(style, layer->mark) : stroke_glyph(style, layer),
+                        0, colour_of(layer->ink), NO_COLOUR, NULL};
             if (layer->label && !layer_is_empty(layer))
                 append_key(out, style, &column, &key, 1, layer->label);
         }
@@ -232,10 +250,12 @@ GString *render_terminal(const Scene *scene, const Style *style, int spare_rows)
         for (int k = 0; k < panel->y.ticks; k++)
             margin = MAX(margin, 1 + (int)strlen(panel->y.tick_text[k]));
     }
-    int rows = style->rows - spare_rows - lines_in(out) - lines_in(legend) - 2 * (int)scene->panels->len - 1;
+    int rows = style->rows - spare_rows - lines_in(out) - lines_in(legend) -
+               2 * (int)scene->panels->len - 1;
     for (guint p = 0; p < scene->panels->len; p++) {
         const Panel *panel = scene->panels->pdata[p];
-        Canvas canvas = {style, CLAMP(style->columns - margin - label - 5, 16, WIDEST), CLAMP((int)(rows * panel->share), 4, WIDEST / 3), NULL};
+        Canvas canvas = {style, CLAMP(style->columns - margin - label - 5, 16, WIDEST),
+                         CLAMP((int)(rows * panel->share), 4, WIDEST / 3), NULL};
         if (panel->square) { /* a character is about twice as high as wide */
             canvas.rows = MIN(canvas.rows, canvas.columns / 2);
             canvas.columns = MIN(canvas.columns, 9 * canvas.rows / 4);

@@ -5,7 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-const char *const status_names[] = {"running", "converged", "max_iterations", "stalled", "unbounded", "undefined", "interrupted"};
+const char *const status_names[] = {"running",   "converged", "max_iterations", "stalled",
+                                    "unbounded", "undefined", "interrupted"};
 const char *const order_names[] = {"unknown", "strict", "degenerate", "saddle"};
 
 /* A longer answer shows its two ends. */
@@ -15,19 +16,28 @@ static const char *const causes[] = {
     [CAUSE_NONE] = "",
     [CAUSE_ROUNDING] = "the scaled gradient is zero to within rounding",
     [CAUSE_SMALL_STEP] = "a further Newton step would change x by less than the tolerance",
-    [CAUSE_FLAT] = "f has reached its limit to within the tolerance, though x may have fewer correct digits",
-    [CAUSE_PAPER_TEST] = "the model promises less than the tolerance, |ψ(s)| being the paper's test",
-    [CAUSE_NOT_SMOOTH] = "the model fails however short the step, and the gradient is not zero. f probably has a kink or "
-                         "a jump here (abs, min, max, step, a root at 0), and the method needs a smooth f",
-    [CAUSE_DOMAIN] = "f or its derivatives are undefined just beyond this point. A bound at the edge of f's domain would "
+    [CAUSE_FLAT] =
+        "f has reached its limit to within the tolerance, though x may have fewer correct digits",
+    [CAUSE_PAPER_TEST] =
+        "the model promises less than the tolerance, |ψ(s)| being the paper's test",
+    [CAUSE_NOT_SMOOTH] =
+        "the model fails however short the step, and the gradient is not zero. f probably has a "
+        "kink or "
+        "a jump here (abs, min, max, step, a root at 0), and the method needs a smooth f",
+    [CAUSE_DOMAIN] = "f or its derivatives are undefined just beyond this point. A bound at the "
+                     "edge of f's domain would "
                      "let the method use it",
-    [CAUSE_NOISE] = "rounding hides any further gain, and the conditions for a solution cannot be shown. The problem may "
+    [CAUSE_NOISE] = "rounding hides any further gain, and the conditions for a solution cannot be "
+                    "shown. The problem may "
                     "be too badly conditioned, or its best value may only be approached",
-    [CAUSE_PLATEAU] = "f is flat here only because some of its terms underflow. Its best value may only be approached, "
+    [CAUSE_PLATEAU] = "f is flat here only because some of its terms underflow. Its best value may "
+                      "only be approached, "
                       "or the start may be far out on a plateau; try another",
-    [CAUSE_RUNAWAY] = "a variable grows without limit while f levels off, so the best value is approached but never "
+    [CAUSE_RUNAWAY] = "a variable grows without limit while f levels off, so the best value is "
+                      "approached but never "
                       "reached. Bound that variable, or try another start",
-    [CAUSE_SADDLE] = "the point is a saddle or a shelf: the gradient all but vanishes, but f is better close by, where this model cannot "
+    [CAUSE_SADDLE] = "the point is a saddle or a shelf: the gradient all but vanishes, but f is "
+                     "better close by, where this model cannot "
                      "see it. Try another start, or the default method and Hessian",
 };
 
@@ -38,26 +48,36 @@ char *verdict_words(const Instance *in, const Result *r) {
         if (in->n == 0)
             return g_strdup("Converged: no variable is free, so there is nothing to choose.");
         if (r->second_order == ORDER_STRICT)
-            return g_strdup_printf("Converged to a strict local %s: %s.", optimum, causes[r->cause]);
+            return g_strdup_printf("Converged to a strict local %s: %s.", optimum,
+                                   causes[r->cause]);
         if (r->second_order == ORDER_DEGENERATE)
-            return g_strdup_printf("Converged to a degenerate point: %s. The necessary conditions for a %s hold, but the "
-                                   "Hessian is singular; f is no better in the flat directions tried, and may be as good.",
+            return g_strdup_printf("Converged to a degenerate point: %s. The necessary conditions "
+                                   "for a %s hold, but the "
+                                   "Hessian is singular; f is no better in the flat directions "
+                                   "tried, and may be as good.",
                                    causes[r->cause], optimum);
-        return g_strdup_printf("Converged to a stationary point: %s. Its curvature could not be checked.", causes[r->cause]);
+        return g_strdup_printf(
+            "Converged to a stationary point: %s. Its curvature could not be checked.",
+            causes[r->cause]);
     case STATUS_MAX_ITERATIONS:
-        return g_strdup_printf("Not converged: maxiter, %d, is reached. To go on, set it higher and continue.", r->iterations);
+        return g_strdup_printf(
+            "Not converged: maxiter, %d, is reached. To go on, set it higher and continue.",
+            r->iterations);
     case STATUS_STALLED:
         return g_strdup_printf("Stalled: %s.", causes[r->cause]);
     case STATUS_UNBOUNDED:
-        return g_strdup_printf("Unbounded: f %s without limit, so it has no %s. A bound or a sign may be missing.",
-                               in->sign < 0 ? "rises" : "falls", optimum);
+        return g_strdup_printf(
+            "Unbounded: f %s without limit, so it has no %s. A bound or a sign may be missing.",
+            in->sign < 0 ? "rises" : "falls", optimum);
     case STATUS_UNDEFINED:
-        return g_strdup_printf("Undefined: %s not finite at the start. Start elsewhere, or add bounds that keep f defined.",
+        return g_strdup_printf("Undefined: %s not finite at the start. Start elsewhere, or add "
+                               "bounds that keep f defined.",
                                isfinite(r->f) ? "the derivatives of f are" : "f is");
     case STATUS_INTERRUPTED:
         return g_strdup("Interrupted: this is the best point so far. To go on, continue.");
     default:
-        return g_strdup_printf("The run stands after %d iteration%s.", r->iterations, plural(r->iterations));
+        return g_strdup_printf("The run stands after %d iteration%s.", r->iterations,
+                               plural(r->iterations));
     }
 }
 
@@ -65,23 +85,26 @@ char *point_words(const Instance *in, const double *x, int digits) {
     GString *out = g_string_new(NULL);
     for (int i = 0; i < MIN(in->n, SHOWN_VARIABLES); i++) {
         g_autofree char *name = instance_name(in, i);
-        g_string_append_printf(out, "%s%s = %s", i ? ", " : "", name, number_rounded(x[i], digits).text);
+        g_string_append_printf(out, "%s%s = %s", i ? ", " : "", name,
+                               number_rounded(x[i], digits).text);
     }
     return g_string_free(g_string_append(out, in->n > SHOWN_VARIABLES ? ", ..." : ""), FALSE);
 }
 
-static void append_variable(const Style *style, GString *out, const Instance *in, const Result *r, int position,
-                            int i, int name_width, bool all) {
+static void append_variable(const Style *style, GString *out, const Instance *in, const Result *r,
+                            int position, int i, int name_width, bool all) {
     g_autofree char *name = layout_name(in->layout, position);
     double value = i >= 0 ? r->x[i] : in->lower[position];
     bool remarked = i < 0 || r->active[i];
     g_string_append(out, "  ");
     append_cell(style, out, -name_width, name);
-    g_string_append_printf(out, " = %-*s", remarked ? DIGITS + 3 : 0, (all ? number_exact(value) : number_rounded(value, DIGITS)).text);
+    g_string_append_printf(out, " = %-*s", remarked ? DIGITS + 3 : 0,
+                           (all ? number_exact(value) : number_rounded(value, DIGITS)).text);
     if (i < 0)
         append_coloured(style, out, DIM, " fixed");
     else if (r->active[i])
-        append_coloured(style, out, YELLOW, " at its %s bound, multiplier %s", r->active[i] == SIDE_LOWER ? "lower" : "upper",
+        append_coloured(style, out, YELLOW, " at its %s bound, multiplier %s",
+                        r->active[i] == SIDE_LOWER ? "lower" : "upper",
                         number_rounded(fabs(r->g[i]), 6).text);
     g_string_append_c(out, '\n');
 }
@@ -90,7 +113,8 @@ static bool is_shown(int position, int size, bool all) {
     return all || size <= LONG_ANSWER || position < END_SHOWN || position >= size - END_SHOWN;
 }
 
-static void append_variables(const Style *style, GString *out, const Instance *in, const Result *r, bool all) {
+static void append_variables(const Style *style, GString *out, const Instance *in, const Result *r,
+                             bool all) {
     int size = in->layout->size;
     int name_width = 1, active = 0;
     for (int position = 0; position < size; position++)
@@ -98,18 +122,22 @@ static void append_variables(const Style *style, GString *out, const Instance *i
             g_autofree char *name = layout_name(in->layout, position);
             name_width = MAX(name_width, (int)g_utf8_strlen(name, -1));
         }
-    g_string_append_printf(out, "  %-*s = %s\n", name_width, "f", (all ? number_exact(in->sign * r->f) : number_rounded(in->sign * r->f, DIGITS)).text);
+    g_string_append_printf(
+        out, "  %-*s = %s\n", name_width, "f",
+        (all ? number_exact(in->sign * r->f) : number_rounded(in->sign * r->f, DIGITS)).text);
     for (int position = 0, i = 0; position < size; position++) {
         bool is_free = i < in->n && in->position[i] == position;
         if (is_shown(position, size, all))
             append_variable(style, out, in, r, position, is_free ? i : -1, name_width, all);
         else if (position == END_SHOWN)
-            append_coloured(style, out, DIM, "  ... %d more; show solution prints all\n", size - 2 * END_SHOWN);
+            append_coloured(style, out, DIM, "  ... %d more; show solution prints all\n",
+                            size - 2 * END_SHOWN);
         active += is_free && r->active[i];
         i += is_free;
     }
     if (size > LONG_ANSWER)
-        g_string_append_printf(out, "Of %d free variables, %d %s at a bound.\n", in->n, active, active == 1 ? "is" : "are");
+        g_string_append_printf(out, "Of %d free variables, %d %s at a bound.\n", in->n, active,
+                               active == 1 ? "is" : "are");
 }
 
 static void append_diagnosis(GString *out, const Instance *in, const Result *r) {
@@ -133,7 +161,11 @@ GString *view_answer(const Style *style, const Run *run, bool all) {
     g_autofree char *words = verdict_words(in, &r);
     int headline = (int)strcspn(words, ":");
     g_autoptr(GString) coloured = g_string_new(NULL);
-    append_coloured(style, coloured, r.status == STATUS_CONVERGED ? GREEN : r.status ? RED : PLAIN, "%.*s", headline, words);
+    append_coloured(style, coloured,
+                    r.status == STATUS_CONVERGED ? GREEN
+                    : r.status                   ? RED
+                                                 : PLAIN,
+                    "%.*s", headline, words);
     append_paragraph(style, out, "%s%s", coloured->str, words + headline);
     if (r.status == STATUS_UNDEFINED)
         append_diagnosis(out, in, &r);
@@ -141,7 +173,9 @@ GString *view_answer(const Style *style, const Run *run, bool all) {
         append_fit_answer(style, out, run, &r, all);
     else
         append_variables(style, out, in, &r, all);
-    append_paragraph(style, out, "%d iteration%s (%s); evaluations: %d of f, %d of g, %d of H.", r.iterations,
-                     plural(r.iterations), method_names[run_settings(run, r.iterations + 1).method], r.counts.f, r.counts.g, r.counts.h);
+    append_paragraph(style, out, "%d iteration%s (%s); evaluations: %d of f, %d of g, %d of H.",
+                     r.iterations, plural(r.iterations),
+                     method_names[run_settings(run, r.iterations + 1).method], r.counts.f,
+                     r.counts.g, r.counts.h);
     return out;
 }

@@ -24,7 +24,8 @@ static void append_cells(GString *out, int count, const double *numbers, bool fa
     for (int k = 0; k < count; k++) {
         g_string_append_c(out, ',');
         if (!isnan(numbers[k]))
-            g_string_append(out, fast && isfinite(numbers[k]) ? number_exact_fast(numbers[k]).text : number_exact(numbers[k]).text);
+            g_string_append(out, fast && isfinite(numbers[k]) ? number_exact_fast(numbers[k]).text
+                                                              : number_exact(numbers[k]).text);
     }
 }
 
@@ -32,7 +33,8 @@ GString *csv_of_table(Run *run) {
     const Instance *in = run->instance;
     int variables = in->n <= MOST_COLUMNS ? in->n : 0;
     GString *out = g_string_new("k,f,scaled_gradient_norm,delta,rho,rho_c,step,accepted");
-    static const char *const taken[] = {"k", "f", "scaled_gradient_norm", "delta", "rho", "rho_c", "step", "accepted", NULL};
+    static const char *const taken[] = {
+        "k", "f", "scaled_gradient_norm", "delta", "rho", "rho_c", "step", "accepted", NULL};
     for (int i = 0; i < variables; i++) {
         bool clashes = g_strv_contains(taken, layout_owner(in->layout, in->position[i])->name);
         append_name(g_string_append(out, clashes ? ",var_" : ","), in->layout, in->position[i]);
@@ -41,8 +43,11 @@ GString *csv_of_table(Run *run) {
     for (int k = 1; k <= run_position(run); k++) {
         const Row *row = run_row(run, k);
         g_string_append_printf(out, "%d", k);
-        append_cells(out, 5, (double[]){row->f, row->gradient_norm, row->radius, row->rho, row->rho_c}, false);
-        g_string_append_printf(out, ",%s,%s", step_names[row->kind], row->accepted ? "true" : "false");
+        append_cells(out, 5,
+                     (double[]){row->f, row->gradient_norm, row->radius, row->rho, row->rho_c},
+                     false);
+        g_string_append_printf(out, ",%s,%s", step_names[row->kind],
+                               row->accepted ? "true" : "false");
         const Trial *trial = variables ? run_trial(run, k) : NULL;
         if (trial)
             append_cells(out, variables, trial->model->x, false);
@@ -60,7 +65,10 @@ GString *csv_of_solution(const Run *run) {
     for (int position = 0, i = 0; position < in->layout->size; position++) {
         bool is_free = i < in->n && in->position[i] == position;
         append_name(out, in->layout, position);
-        append_cells(out, 3, (double[]){is_free ? r.x[i] : in->lower[position], in->lower[position], in->upper[position]}, fast);
+        append_cells(out, 3,
+                     (double[]){is_free ? r.x[i] : in->lower[position], in->lower[position],
+                                in->upper[position]},
+                     fast);
         g_string_append(g_string_append_c(out, ','), is_free ? sides[r.active[i]] : "fixed");
         append_cells(out, 1, (double[]){is_free && r.active[i] ? fabs(r.g[i]) : NAN}, fast);
         g_string_append_c(out, '\n');

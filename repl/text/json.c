@@ -9,7 +9,9 @@
 enum { LONG_LIST = 1000 };
 
 static void append_number(GString *out, double number, bool fast) {
-    g_string_append(out, !isfinite(number) ? "null" : fast ? number_exact_fast(number).text : number_exact(number).text);
+    g_string_append(out, !isfinite(number) ? "null"
+                         : fast            ? number_exact_fast(number).text
+                                           : number_exact(number).text);
 }
 
 void json_append_number(GString *out, double number) {
@@ -56,8 +58,9 @@ static void append_active(GString *out, const Instance *in, const Result *r) {
             continue;
         g_string_append(out, count++ ? ", {\"name\": \"" : "{\"name\": \"");
         layout_append_name(out, in->layout, in->position[i]);
-        g_string_append(out, r->active[i] == SIDE_LOWER ? "\", \"bound\": \"lower\", \"multiplier\": "
-                                                        : "\", \"bound\": \"upper\", \"multiplier\": ");
+        g_string_append(out, r->active[i] == SIDE_LOWER
+                                 ? "\", \"bound\": \"lower\", \"multiplier\": "
+                                 : "\", \"bound\": \"upper\", \"multiplier\": ");
         append_number(out, fabs(r->g[i]), in->n > LONG_LIST);
         g_string_append_c(out, '}');
     }
@@ -78,7 +81,8 @@ static void append_trace(GString *out, Run *run) {
         append_field(out, "delta", row->radius);
         append_field(out, "rho", row->rho);
         append_field(out, "rho_c", row->rho_c);
-        g_string_append_printf(out, ", \"step\": \"%s\", \"accepted\": %s}", step_names[row->kind], row->accepted ? "true" : "false");
+        g_string_append_printf(out, ", \"step\": \"%s\", \"accepted\": %s}", step_names[row->kind],
+                               row->accepted ? "true" : "false");
     }
     g_string_append_c(out, ']');
 }
@@ -100,17 +104,21 @@ GString *json_of_run(Run *run, bool trace) {
     Result r = run_result(run);
     g_autofree char *words = verdict_words(in, &r);
     GString *out = g_string_new(NULL);
-    g_string_printf(out, "{\"status\": \"%s\", \"method\": \"%s\", \"n\": %d", status_names[r.status],
+    g_string_printf(out, "{\"status\": \"%s\", \"method\": \"%s\", \"n\": %d",
+                    status_names[r.status],
                     method_names[run_settings(run, r.iterations + 1).method], in->n);
     append_field(out, "f", in->sign * r.f);
     g_string_append(out, ", \"x\": ");
     json_append_point(out, in, r.x);
-    g_string_append_printf(out, ", \"iterations\": %d, \"f_evals\": %d, \"g_evals\": %d, \"h_evals\": %d", r.iterations,
-                           r.counts.f, r.counts.g, r.counts.h);
+    g_string_append_printf(
+        out, ", \"iterations\": %d, \"f_evals\": %d, \"g_evals\": %d, \"h_evals\": %d",
+        r.iterations, r.counts.f, r.counts.g, r.counts.h);
     append_field(out, "scaled_gradient_norm", r.gradient_norm);
     g_string_append_printf(out, ", \"second_order\": \"%s\"", order_names[r.second_order]);
     append_active(out, in, &r);
-    g_string_append_printf(out, ", \"message\": \"%s\", \"seconds\": {\"setup\": %.6f, \"solve\": %.6f}", words, in->seconds, run->seconds);
+    g_string_append_printf(out,
+                           ", \"message\": \"%s\", \"seconds\": {\"setup\": %.6f, \"solve\": %.6f}",
+                           words, in->seconds, run->seconds);
     if (in->objective.least_squares)
         append_statistics(out, in, &run->covariance);
     if (trace)

@@ -7,16 +7,20 @@ static void append_node(GString *out, const char *before, const Node *node) {
     if (!node)
         return;
     g_string_append(out, before);
-    g_string_append_len(out, node->span.source->text + node->span.start, node->span.end - node->span.start);
+    g_string_append_len(out, node->span.source->text + node->span.start,
+                        node->span.end - node->span.start);
 }
 
 static void append_data(GString *out, const Problem *problem, const char *folder) {
     g_autofree char *absolute = g_canonicalize_filename(folder, NULL);
     g_autofree char *prefix = g_strconcat(absolute, "/", NULL);
-    const char *path = problem->data_path + (g_str_has_prefix(problem->data_path, prefix) ? strlen(prefix) : 0);
+    const char *path =
+        problem->data_path + (g_str_has_prefix(problem->data_path, prefix) ? strlen(prefix) : 0);
     char quote = strchr(path, '"') ? '\'' : '"';
-    g_autofree char *clauses = problem->data_clauses.source ? span_text(problem->data_clauses) : NULL;
-    g_string_append_printf(out, "data %c%s%c%s%s\n", quote, path, quote, clauses ? " " : "", clauses ? clauses : "");
+    g_autofree char *clauses =
+        problem->data_clauses.source ? span_text(problem->data_clauses) : NULL;
+    g_string_append_printf(out, "data %c%s%c%s%s\n", quote, path, quote, clauses ? " " : "",
+                           clauses ? clauses : "");
 }
 
 static void append_definition(GString *out, const Definition *definition) {

@@ -18,7 +18,8 @@ static void append_numbers(GString *out, int count, const double *numbers, int w
     g_string_append_c(out, '\n');
 }
 
-static void append_headings(const Style *style, GString *out, const char *const *headings, int width) {
+static void append_headings(const Style *style, GString *out, const char *const *headings,
+                            int width) {
     append_cell(style, out, 2 + NAME_WIDTH, "");
     for (; *headings; headings++)
         append_cell(style, out, width, *headings);
@@ -39,7 +40,8 @@ GString *view_evaluation(const Style *style, const Evaluation *e) {
     if (!e->hessian)
         return g_string_append(out, "The Hessian is too large to print.\n");
     int shown = MIN(n, MOST_COLUMNS);
-    g_string_append_printf(out, n > shown ? "Hessian, its first %d rows and columns:\n" : "Hessian:\n", shown);
+    g_string_append_printf(
+        out, n > shown ? "Hessian, its first %d rows and columns:\n" : "Hessian:\n", shown);
     for (int i = 0; i < shown; i++) {
         append_name_cell(style, out, e->layout, i);
         append_numbers(out, shown, e->hessian + (size_t)i * n, CELL);
@@ -50,7 +52,8 @@ GString *view_evaluation(const Style *style, const Evaluation *e) {
 static void append_eigenvalues(const Style *style, GString *out, const Model *model) {
     int n = model->box.n;
     if (n == 0 || n > MOST_EIGENVALUES) {
-        append_paragraph(style, out, "The eigenvalues of M̂ are computed for 1 to %d variables.", MOST_EIGENVALUES);
+        append_paragraph(style, out, "The eigenvalues of M̂ are computed for 1 to %d variables.",
+                         MOST_EIGENVALUES);
         return;
     }
     g_autofree double *values = g_new(double, n);
@@ -63,7 +66,9 @@ static void append_eigenvalues(const Style *style, GString *out, const Model *mo
             g_string_append(list, ", ...");
     bool singular = fabs(values[0]) <= 1e-14 * fabs(values[n - 1]);
     append_paragraph(style, out, "Eigenvalues of M̂: %s. It is %s.", list->str,
-                     singular ? "singular to rounding" : values[0] > 0 ? "positive definite" : "not positive semidefinite");
+                     singular        ? "singular to rounding"
+                     : values[0] > 0 ? "positive definite"
+                                     : "not positive semidefinite");
 }
 
 GString *view_model(const Style *style, Run *run) {
@@ -71,14 +76,18 @@ GString *view_model(const Style *style, Run *run) {
     double radius = run_result(run).radius;
     const Model *m = run_model(run);
     GString *out = g_string_new(NULL);
-    append_paragraph(style, out, "The model%s after %d iteration%s, with Δ = %s and ‖ĝ‖ = %s:", in->sign < 0 ? " of −f" : "", run_position(run),
-                     plural(run_position(run)), number_rounded(radius, 6).text, number_rounded(m->gradient_norm, 6).text);
+    append_paragraph(style, out, "The model%s after %d iteration%s, with Δ = %s and ‖ĝ‖ = %s:",
+                     in->sign < 0 ? " of −f" : "", run_position(run), plural(run_position(run)),
+                     number_rounded(radius, 6).text, number_rounded(m->gradient_norm, 6).text);
     append_headings(style, out, (const char *[]){"x", "g", "|v|", "D", "C", "ĝ", NULL}, 11);
     bool rescaled = false;
     for (int i = 0; i < MIN(in->n, MOST_ROWS); i++) {
         double root = sqrt(m->distance[i]);
         append_name_cell(style, out, in->layout, in->position[i]);
-        append_numbers(out, 6, (double[]){m->x[i], m->g[i], m->distance[i], 1 / root, m->c[i] / m->d[i] / m->d[i], root * m->g[i]}, 11);
+        append_numbers(out, 6,
+                       (double[]){m->x[i], m->g[i], m->distance[i], 1 / root,
+                                  m->c[i] / m->d[i] / m->d[i], root * m->g[i]},
+                       11);
         rescaled |= m->d[i] != root;
     }
     if (in->n > MOST_ROWS)
@@ -86,8 +95,10 @@ GString *view_model(const Style *style, Run *run) {
     if (rescaled) {
         g_autoptr(GString) list = g_string_new(NULL);
         for (int i = 0; i < MIN(in->n, MOST_ROWS); i++)
-            g_string_append_printf(list, "%s%s", i ? ", " : "", number_rounded(sqrt(m->distance[i]) / m->d[i], 4).text);
-        append_paragraph(style, out, "The region is ‖D̄Ds‖ ≤ Δ, with the extra diagonal D̄ = %s.", list->str);
+            g_string_append_printf(list, "%s%s", i ? ", " : "",
+                                   number_rounded(sqrt(m->distance[i]) / m->d[i], 4).text);
+        append_paragraph(style, out, "The region is ‖D̄Ds‖ ≤ Δ, with the extra diagonal D̄ = %s.",
+                         list->str);
     }
     append_eigenvalues(style, out, m);
     return out;

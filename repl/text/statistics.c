@@ -7,19 +7,23 @@
 enum { MOST_PARAMETERS = 40, MOST_CORRELATIONS = 6 };
 static const double strong_correlation = 0.9;
 
-static void append_error(const Style *style, GString *out, const Result *r, const Covariance *c, int i, bool all) {
+static void append_error(const Style *style, GString *out, const Result *r, const Covariance *c,
+                         int i, bool all) {
     if (r->active[i])
         append_coloured(style, out, YELLOW, "at its %s bound, multiplier %s; no standard error",
-                        r->active[i] == SIDE_LOWER ? "lower" : "upper", number_rounded(fabs(r->g[i]), 3).text);
+                        r->active[i] == SIDE_LOWER ? "lower" : "upper",
+                        number_rounded(fabs(r->g[i]), 3).text);
     else if (c->undetermined[i])
         append_coloured(style, out, YELLOW, "not determined by the data; no standard error");
     else if (isnan(c->error[i]))
         append_coloured(style, out, YELLOW, "no degrees of freedom left for a standard error");
     else
-        g_string_append_printf(out, "± %s", (all ? number_exact(c->error[i]) : number_rounded(c->error[i], 7)).text);
+        g_string_append_printf(
+            out, "± %s", (all ? number_exact(c->error[i]) : number_rounded(c->error[i], 7)).text);
 }
 
-static void append_parameters(const Style *style, GString *out, const Instance *in, const Result *r, const Covariance *c, bool all) {
+static void append_parameters(const Style *style, GString *out, const Instance *in, const Result *r,
+                              const Covariance *c, bool all) {
     int shown = all ? in->layout->size : MIN(in->layout->size, MOST_PARAMETERS);
     int width = 1;
     for (int position = 0; position < shown; position++) {
@@ -32,7 +36,8 @@ static void append_parameters(const Style *style, GString *out, const Instance *
         double value = is_free ? r->x[i] : in->lower[position];
         g_string_append(out, "  ");
         append_cell(style, out, -width, name);
-        g_string_append_printf(out, " = %-16s ", (all ? number_exact(value) : number_rounded(value, 10)).text);
+        g_string_append_printf(out, " = %-16s ",
+                               (all ? number_exact(value) : number_rounded(value, 10)).text);
         if (is_free)
             append_error(style, out, r, c, i++, all);
         else
@@ -40,10 +45,12 @@ static void append_parameters(const Style *style, GString *out, const Instance *
         g_string_append_c(out, '\n');
     }
     if (shown < in->layout->size)
-        append_coloured(style, out, DIM, "  ... %d more; show solution prints all\n", in->layout->size - shown);
+        append_coloured(style, out, DIM, "  ... %d more; show solution prints all\n",
+                        in->layout->size - shown);
 }
 
-static void append_correlations(const Style *style, GString *out, const Instance *in, const Covariance *c, bool all) {
+static void append_correlations(const Style *style, GString *out, const Instance *in,
+                                const Covariance *c, bool all) {
     g_autoptr(GString) list = g_string_new(NULL);
     int count = 0;
     for (int i = 0; i < in->n; i++)
@@ -53,7 +60,8 @@ static void append_correlations(const Style *style, GString *out, const Instance
                 continue;
             g_autofree char *first = instance_name(in, i);
             g_autofree char *second = instance_name(in, j);
-            g_string_append_printf(list, "%s%s and %s %+.4f", count > 1 ? ", " : "", first, second, correlation);
+            g_string_append_printf(list, "%s%s and %s %+.4f", count > 1 ? ", " : "", first, second,
+                                   correlation);
         }
     if (count > MOST_CORRELATIONS && !all)
         g_string_append_printf(list, ", and %d more", count - MOST_CORRELATIONS);
@@ -61,14 +69,18 @@ static void append_correlations(const Style *style, GString *out, const Instance
         append_paragraph(style, out, "Strong correlation%s: %s.", plural(count), list->str);
 }
 
-void append_fit_answer(const Style *style, GString *out, const Run *run, const Result *r, bool all) {
+void append_fit_answer(const Style *style, GString *out, const Run *run, const Result *r,
+                       bool all) {
     const Instance *in = run->instance;
     Covariance c = run->covariance;
     append_parameters(style, out, in, r, &c, all);
     int left_out = in->problem->data->rows - in->rows;
-    append_paragraph(style, out, "Residual sum of squares %s from %d row%s; %d degree%s of freedom.",
-                     (all ? number_exact(r->f) : number_rounded(r->f, 10)).text, in->rows, plural(in->rows), c.freedom, plural(c.freedom));
+    append_paragraph(style, out,
+                     "Residual sum of squares %s from %d row%s; %d degree%s of freedom.",
+                     (all ? number_exact(r->f) : number_rounded(r->f, 10)).text, in->rows,
+                     plural(in->rows), c.freedom, plural(c.freedom));
     if (left_out > 0)
-        append_paragraph(style, out, "%d row%s with a missing value left out.", left_out, plural(left_out));
+        append_paragraph(style, out, "%d row%s with a missing value left out.", left_out,
+                         plural(left_out));
     append_correlations(style, out, in, &c, all);
 }

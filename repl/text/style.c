@@ -7,27 +7,32 @@
 
 Style style_of(FILE *stream) {
     const char *no_colour = g_getenv("NO_COLOR");
-    Style style = {.terminal = isatty(fileno(stream)), .unicode = strcmp(nl_langinfo(CODESET), "UTF-8") == 0};
-    style.colour = style.terminal && !(no_colour && *no_colour) && g_strcmp0(g_getenv("TERM"), "dumb") != 0;
+    Style style = {.terminal = isatty(fileno(stream)),
+                   .unicode = strcmp(nl_langinfo(CODESET), "UTF-8") == 0};
+    style.colour =
+        style.terminal && !(no_colour && *no_colour) && g_strcmp0(g_getenv("TERM"), "dumb") != 0;
     style_measure(&style, stream);
     return style;
 }
 
 void style_measure(Style *style, FILE *stream) {
     struct winsize size = {0};
-    bool known = ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 && size.ws_col > 0 && size.ws_row > 0;
+    bool known =
+        ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 && size.ws_col > 0 && size.ws_row > 0;
     style->columns = known ? size.ws_col : TEXT_WIDTH;
     style->rows = known ? size.ws_row : 30;
 }
 
 void style_spell(const Style *style, GString *text) {
     static const char *const spellings[][2] = {
-        {"‖ĝ‖", "|g^|"}, {"ĝ", "g^"},   {"M̂", "M^"},     {"D̄", "Dbar"},  {"‖", "|"},    {"Δ", "Delta"},
-        {"ρᶜ", "rho_c"}, {"ρ", "rho"},  {"ψ", "psi"},    {"μ", "mu"},    {"η", "eta"},  {"β", "beta"},
-        {"γ₀", "gamma0"}, {"γ₁", "gamma1"}, {"γ₂", "gamma2"}, {"Λ", "Lambda"}, {"λ", "lambda"}, {"≤", "<="},
-        {"≥", ">="},     {"±", "+/-"},  {"−", "-"},      {"½", "1/2"},   {"ᵀ", "'"},    {"∂", "d"},
-        {"²", "^2"},     {"–", "-"},    {"×", "x"},      {"∞", "inf"}};
-    for (size_t k = 0; !style->unicode && k < G_N_ELEMENTS(spellings) && !g_str_is_ascii(text->str); k++)
+        {"‖ĝ‖", "|g^|"}, {"ĝ", "g^"},     {"M̂", "M^"},      {"D̄", "Dbar"},    {"‖", "|"},
+        {"Δ", "Delta"},  {"ρᶜ", "rho_c"}, {"ρ", "rho"},     {"ψ", "psi"},     {"μ", "mu"},
+        {"η", "eta"},    {"β", "beta"},   {"γ₀", "gamma0"}, {"γ₁", "gamma1"}, {"γ₂", "gamma2"},
+        {"Λ", "Lambda"}, {"λ", "lambda"}, {"≤", "<="},      {"≥", ">="},      {"±", "+/-"},
+        {"−", "-"},      {"½", "1/2"},    {"ᵀ", "'"},       {"∂", "d"},       {"²", "^2"},
+        {"–", "-"},      {"×", "x"},      {"∞", "inf"}};
+    for (size_t k = 0; !style->unicode && k < G_N_ELEMENTS(spellings) && !g_str_is_ascii(text->str);
+         k++)
         g_string_replace(text, spellings[k][0], spellings[k][1], 0);
 }
 
@@ -58,7 +63,8 @@ void append_cell(const Style *style, GString *out, int width, const char *text) 
     g_autoptr(GString) cell = g_string_new(text);
     style_spell(style, cell);
     int padding = MAX(0, ABS(width) - width_of(cell->str));
-    g_string_append_printf(out, "%*s%s%*s", width > 0 ? padding : 0, "", cell->str, width < 0 ? padding : 0, "");
+    g_string_append_printf(out, "%*s%s%*s", width > 0 ? padding : 0, "", cell->str,
+                           width < 0 ? padding : 0, "");
 }
 
 void append_paragraph(const Style *style, GString *out, const char *format, ...) {

@@ -21,11 +21,14 @@ void style_measure(Style *style, FILE *stream);
 /* Spells out Δ, ρ and the like, if the locale is not UTF-8. */
 void style_spell(const Style *style, GString *text);
 
-void append_coloured(const Style *style, GString *out, Colour colour, const char *format, ...) G_GNUC_PRINTF(4, 5);
+void append_coloured(const Style *style, GString *out, Colour colour, const char *format, ...)
+    G_GNUC_PRINTF(4, 5);
 /* Pads to `width` characters: on the left, or on the right if the width is negative. */
 void append_cell(const Style *style, GString *out, int width, const char *text);
-/* Wraps to the text width, and ends the line. Later lines are indented as far as the first began. */
-void append_paragraph(const Style *style, GString *out, const char *format, ...) G_GNUC_PRINTF(3, 4);
+/* Wraps to the text width, and ends the line. Later lines are indented as far as the first began.
+ */
+void append_paragraph(const Style *style, GString *out, const char *format, ...)
+    G_GNUC_PRINTF(3, 4);
 
 /* "s", unless the count is 1. */
 static inline const char *plural(double count) {

@@ -4,8 +4,9 @@
 
 #include <math.h>
 
-const char *const step_names[] = {"newton", "edge", "curvature", "truncated", "gradient",
-                                  "clipped", "re-solved", "bent", "longer", "shorter", "corrected", "probe"};
+const char *const step_names[] = {"newton",   "edge",    "curvature", "truncated",
+                                  "gradient", "clipped", "re-solved", "bent",
+                                  "longer",   "shorter", "corrected", "probe"};
 
 enum { K_WIDTH = 4, SHORT_WIDTH = 8, RATIO_WIDTH = 7, STEP_WIDTH = 9, OK_WIDTH = 3 };
 
@@ -16,8 +17,10 @@ typedef struct {
 } Widths;
 
 static Widths widths_for(const Instance *in, Method method) {
-    Widths w = {.variables = in->n <= SHOWN_VARIABLES ? in->n : 0, .rho_c = method == METHOD_DOUBLE};
-    int room = TEXT_WIDTH - 1 - K_WIDTH - 2 * SHORT_WIDTH - RATIO_WIDTH * (1 + w.rho_c) - STEP_WIDTH - OK_WIDTH - 2;
+    Widths w = {.variables = in->n <= SHOWN_VARIABLES ? in->n : 0,
+                .rho_c = method == METHOD_DOUBLE};
+    int room = TEXT_WIDTH - 1 - K_WIDTH - 2 * SHORT_WIDTH - RATIO_WIDTH * (1 + w.rho_c) -
+               STEP_WIDTH - OK_WIDTH - 2;
     w.x = w.variables ? MIN(14, (room - (w.variables == 3 ? 10 : 13)) / w.variables) : 0;
     w.f = MIN(18, room - w.variables * w.x);
     return w;
@@ -36,7 +39,8 @@ GString *view_heading(const Style *style, const Instance *in, Method method) {
     g_string_append_printf(line, " %-*s %*s", STEP_WIDTH, "step", OK_WIDTH, "ok");
     for (int i = 0; i < w.variables; i++) {
         g_autofree char *name = instance_name(in, i);
-        g_autofree char *shortened = g_utf8_substring(name, 0, MIN(w.x - 1, g_utf8_strlen(name, -1)));
+        g_autofree char *shortened =
+            g_utf8_substring(name, 0, MIN(w.x - 1, g_utf8_strlen(name, -1)));
         append_cell(style, line, w.x, shortened);
     }
     GString *out = g_string_new(NULL);
@@ -66,9 +70,11 @@ GString *view_row(const Style *style, const Instance *in, const Row *row) {
     append_ratio(line, row->rho);
     if (w.rho_c)
         append_ratio(line, row->rho_c);
-    g_string_append_printf(line, " %-*s %*s", STEP_WIDTH, step_names[row->kind], OK_WIDTH, row->accepted ? "yes" : "no");
+    g_string_append_printf(line, " %-*s %*s", STEP_WIDTH, step_names[row->kind], OK_WIDTH,
+                           row->accepted ? "yes" : "no");
     for (int i = 0; i < w.variables; i++)
-        g_string_append_printf(line, "%*s", w.x, number_within(row->x[i], w.x - (w.x > 9 ? 2 : 1)).text);
+        g_string_append_printf(line, "%*s", w.x,
+                               number_within(row->x[i], w.x - (w.x > 9 ? 2 : 1)).text);
     GString *out = g_string_new(NULL);
     append_coloured(style, out, row->accepted ? PLAIN : RED, "%s", line->str);
     return g_string_append_c(out, '\n');

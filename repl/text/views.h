@@ -22,7 +22,8 @@ GString *view_answer(const Style *style, const Run *run, bool all);
 char *point_words(const Instance *instance, const double *x, int digits);
 
 /* statistics.c */
-void append_fit_answer(const Style *style, GString *out, const Run *run, const Result *result, bool all);
+void append_fit_answer(const Style *style, GString *out, const Run *run, const Result *result,
+                       bool all);
 
 /* explain.c */
 GString *view_explanation(const Style *style, const Run *run, const Trial *trial);

@@ -16,7 +16,8 @@ int main(int argc, char **argv) {
     Session *session = session_new();
     session->out = stderr;
     session->options.table = false;
-    if (argc != 4 || !handmade_start(&handmade, argv[1], (int)strtol(argv[2], NULL, 10)) || !script_run_file(session, argv[3])) {
+    if (argc != 4 || !handmade_start(&handmade, argv[1], (int)strtol(argv[2], NULL, 10)) ||
+        !script_run_file(session, argv[3])) {
         (void)fputs("usage: evaluation PROBLEM N SCRIPT\n", stderr);
         return 2;
     }
@@ -30,7 +31,8 @@ int main(int argc, char **argv) {
                 evaluator_gradient(session->instance->evaluator, solution, g);
             else
                 handmade_gradient(&handmade, handmade.x, g);
-        best[batch % 2] = fmin(best[batch % 2], (double)(g_get_monotonic_time() - began) / G_USEC_PER_SEC / BATCH);
+        best[batch % 2] = fmin(best[batch % 2],
+                               (double)(g_get_monotonic_time() - began) / G_USEC_PER_SEC / BATCH);
     }
     printf("%g %g\n", best[0], best[1]);
     free(g);

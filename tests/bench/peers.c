@@ -30,9 +30,10 @@ static bool goes_on(const Race *race) {
 }
 
 /* L-BFGS-B 3.0, in Fortran. */
-extern void setulb_(int *n, int *m, double *x, double *l, double *u, int *nbd, double *f, double *g, double *factr, double *pgtol,
-                    double *wa, int *iwa, char *task, int *iprint, char *csave, int *lsave, int *isave, double *dsave,
-                    size_t task_length, size_t csave_length);
+extern void setulb_(int *n, int *m, double *x, double *l, double *u, int *nbd, double *f, double *g,
+                    double *factr, double *pgtol, double *wa, int *iwa, char *task, int *iprint,
+                    char *csave, int *lsave, int *isave, double *dsave, size_t task_length,
+                    size_t csave_length);
 
 static void run_lbfgsb(Race *race) {
     enum { TEXT = 60, LOWER_ONLY = 1, BOTH = 2 };
@@ -49,8 +50,9 @@ static void run_lbfgsb(Race *race) {
             p->lower[k] = 1e-10;
     }
     while (goes_on(race)) {
-        setulb_(&p->size, &memory, p->x, p->lower, p->upper, bounds, &race->f, race->g, &no_tolerance, &no_tolerance, work,
-                bounds + p->size, task, &quiet, saved, flags, integers, reals, TEXT, TEXT);
+        setulb_(&p->size, &memory, p->x, p->lower, p->upper, bounds, &race->f, race->g,
+                &no_tolerance, &no_tolerance, work, bounds + p->size, task, &quiet, saved, flags,
+                integers, reals, TEXT, TEXT);
         if (strncmp(task, "FG", 2) == 0) {
             race->f = handmade_gradient(p, p->x, race->g);
             race->reached = race->f <= race->target;
@@ -94,7 +96,8 @@ static Bool constraint(Index n, Number *x, Bool fresh, Index m, Number *value, U
     return TRUE;
 }
 
-static Bool jacobian(Index n, Number *x, Bool fresh, Index m, Index count, Index *row, Index *column, Number *value, UserDataPtr data) {
+static Bool jacobian(Index n, Number *x, Bool fresh, Index m, Index count, Index *row,
+                     Index *column, Number *value, UserDataPtr data) {
     at(data, x, fresh);
     for (int k = 0; k < count * m; k++)
         if (value) {
@@ -106,8 +109,9 @@ static Bool jacobian(Index n, Number *x, Bool fresh, Index m, Index count, Index
     return TRUE;
 }
 
-static Bool hessian(Index n, Number *x, Bool fresh, Number scale, Index m, Number *multipliers, Bool fresh_multipliers,
-                    Index count, Index *row, Index *column, Number *value, UserDataPtr data) {
+static Bool hessian(Index n, Number *x, Bool fresh, Number scale, Index m, Number *multipliers,
+                    Bool fresh_multipliers, Index count, Index *row, Index *column, Number *value,
+                    UserDataPtr data) {
     (void)fresh, (void)multipliers, (void)fresh_multipliers;
     Race *race = data;
     Handmade *p = &race->problem;
@@ -129,9 +133,11 @@ static Bool hessian(Index n, Number *x, Bool fresh, Number scale, Index m, Numbe
 }
 /* NOLINTEND(readability-non-const-parameter) */
 
-static Bool after_iteration(Index mode, Index k, Number f, Number primal, Number dual, Number mu, Number step, Number shift,
-                            Number dual_length, Number length, Index trials, UserDataPtr data) {
-    (void)mode, (void)k, (void)f, (void)primal, (void)dual, (void)mu, (void)step, (void)shift, (void)dual_length, (void)length, (void)trials;
+static Bool after_iteration(Index mode, Index k, Number f, Number primal, Number dual, Number mu,
+                            Number step, Number shift, Number dual_length, Number length,
+                            Index trials, UserDataPtr data) {
+    (void)mode, (void)k, (void)f, (void)primal, (void)dual, (void)mu, (void)step, (void)shift,
+        (void)dual_length, (void)length, (void)trials;
     Race *race = data;
     race->reached = race->f + race->problem.excess * race->problem.excess <= race->target;
     return goes_on(race);
@@ -146,8 +152,9 @@ static void run_ipopt(Race *race) {
     p->x[p->size] = p->n / 2.0;
     p->upper[p->size] = INFINITY;
     double zero = 0;
-    IpoptProblem ipopt = CreateIpoptProblem(p->size + m, p->lower, p->upper, m, m ? &zero : NULL, m ? &zero : NULL, m * (p->size + 1),
-                                            entries, 0, objective, constraint, gradient, jacobian, hessian);
+    IpoptProblem ipopt = CreateIpoptProblem(p->size + m, p->lower, p->upper, m, m ? &zero : NULL,
+                                            m ? &zero : NULL, m * (p->size + 1), entries, 0,
+                                            objective, constraint, gradient, jacobian, hessian);
     AddIpoptIntOption(ipopt, "print_level", 0);
     AddIpoptStrOption(ipopt, "sb", "yes");
     AddIpoptNumOption(ipopt, "bound_relax_factor", 0); /* so that every iterate is feasible */
@@ -160,7 +167,8 @@ static void run_ipopt(Race *race) {
     AddIpoptStrOption(ipopt, "fast_step_computation", "yes");
     AddIpoptIntOption(ipopt, "min_refinement_steps", 0);
     AddIpoptNumOption(ipopt, "obj_scaling_factor", p->kind == CHAIN ? 1 : 1e4);
-    AddIpoptIntOption(ipopt, "mumps_pivot_order", p->kind < CHAIN && p->n < 200 ? 0 : 3); /* AMD or Scotch */
+    AddIpoptIntOption(ipopt, "mumps_pivot_order",
+                      p->kind < CHAIN && p->n < 200 ? 0 : 3); /* AMD or Scotch */
     SetIntermediateCallback(ipopt, after_iteration);
     IpoptSolve(ipopt, p->x, NULL, NULL, NULL, NULL, NULL, race);
     FreeIpoptProblem(ipopt);

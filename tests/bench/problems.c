@@ -67,7 +67,8 @@ static void start_line(Handmade *p) {
 }
 
 bool handmade_start(Handmade *p, const char *name, int n) {
-    static const char *const names[] = {"torsion", "bearing", "surface", "denoise", "chain", "entropy"};
+    static const char *const names[] = {"torsion", "bearing", "surface",
+                                        "denoise", "chain",   "entropy"};
     static const int diagonals[] = {3, 3, 4, 4, 2, 2};
     int kind = TORSION;
     while (kind <= ENTROPY && strcmp(name, names[kind]) != 0)
@@ -75,8 +76,19 @@ bool handmade_start(Handmade *p, const char *name, int n) {
     if (kind > ENTROPY || n < 2 || n > (kind < CHAIN ? 10000 : 100000000))
         return false;
     int width = n + 2, size = kind < CHAIN ? width * width : n;
-    *p = (Handmade){(Kind)kind, n, width, size, diagonals[kind], {0, 1, width, width - 1},
-                    zeros(size + 1), zeros(size + 1), zeros(size + 1), zeros(size), zeros(width), zeros(width), 0};
+    *p = (Handmade){(Kind)kind,
+                    n,
+                    width,
+                    size,
+                    diagonals[kind],
+                    {0, 1, width, width - 1},
+                    zeros(size + 1),
+                    zeros(size + 1),
+                    zeros(size + 1),
+                    zeros(size),
+                    zeros(width),
+                    zeros(width),
+                    0};
     (kind < CHAIN ? start_grid : start_line)(p);
     return true;
 }
@@ -88,7 +100,8 @@ void handmade_clear(Handmade *p) {
 }
 
 /* Torsion and bearing. */
-INLINE double quadratic(Handmade p, const double *restrict u, double *restrict g, double *restrict h) {
+INLINE double quadratic(Handmade p, const double *restrict u, double *restrict g,
+                        double *restrict h) {
     double sum = 0;
     for (int i = 0; i <= p.n; i++) {
         double a = p.down[i], b = p.along[i];
@@ -112,7 +125,8 @@ INLINE double quadratic(Handmade p, const double *restrict u, double *restrict g
 
 /* weight × √(c + s² + t²), with s and t the differences from point k to its two neighbours on
    the side `way`, which is 1 or −1. */
-INLINE double root(Handmade p, const double *restrict u, double *restrict g, double *restrict h, int k, int way, double c, double weight) {
+INLINE double root(Handmade p, const double *restrict u, double *restrict g, double *restrict h,
+                   int k, int way, double c, double weight) {
     int a = k + way, b = k + way * p.width;
     double s = u[a] - u[k], t = u[b] - u[k];
     double square = c + s * s + t * t, scale = weight / sqrt(square);
@@ -120,7 +134,8 @@ INLINE double root(Handmade p, const double *restrict u, double *restrict g, dou
     g[b] += scale * t;
     g[k] -= scale * (s + t);
     if (h) {
-        double ss = scale / square * (c + t * t), tt = scale / square * (c + s * s), st = -scale / square * s * t;
+        double ss = scale / square * (c + t * t), tt = scale / square * (c + s * s),
+               st = -scale / square * s * t;
         h[a] += ss;
         h[b] += tt;
         h[k] += ss + tt + 2 * st;
@@ -131,15 +146,18 @@ INLINE double root(Handmade p, const double *restrict u, double *restrict g, dou
     return scale * square;
 }
 
-INLINE double surface(Handmade p, const double *restrict u, double *restrict g, double *restrict h) {
+INLINE double surface(Handmade p, const double *restrict u, double *restrict g,
+                      double *restrict h) {
     double sum = 0, step = 1.0 / (p.n + 1);
     for (int i = 0; i <= p.n; i++)
         for (int k = i * p.width; k <= i * p.width + p.n; k++)
-            sum += root(p, u, g, h, k, 1, step * step, step / 2) + root(p, u, g, h, k + p.width + 1, -1, step * step, step / 2);
+            sum += root(p, u, g, h, k, 1, step * step, step / 2) +
+                   root(p, u, g, h, k + p.width + 1, -1, step * step, step / 2);
     return sum;
 }
 
-INLINE double denoise(Handmade p, const double *restrict u, double *restrict g, double *restrict h) {
+INLINE double denoise(Handmade p, const double *restrict u, double *restrict g,
+                      double *restrict h) {
     double sum = 0;
     for (int i = 1; i <= p.n; i++)
         for (int j = 1; j <= p.n; j++) {
@@ -169,7 +187,8 @@ INLINE double chain(Handmade p, const double *restrict x, double *restrict g, do
     return sum;
 }
 
-INLINE double entropy(Handmade p, const double *restrict x, double *restrict g, double *restrict h, double *excess) {
+INLINE double entropy(Handmade p, const double *restrict x, double *restrict g, double *restrict h,
+                      double *excess) {
     double sum = 0, total = 0;
     for (int k = 0; k < p.n; k++) {
         double slope = log(x[k]) - p.data[k], s = k < p.n - 1 ? x[k + 1] - x[k] : 0;

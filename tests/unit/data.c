@@ -33,7 +33,8 @@ static void every_form_gives_the_same_table(void **state) {
         "t (s) y (\xB5V)\n1 0,5\n2 -1250,25\n3 4\n",
         "t, y,\n1, 0.5,\n\n2, -1250.25,\n,,\n# a remark\n3, 4,\n",
         "Run 7, in the morning\nRate,100\n\nt,y\n1,0.5\n2,-1250.25\n3,4\n",
-        "Title,,\nt,y,note\ns,mV,\n1,0.5,\"one, or\ntwo\"\n2,-1250.25,run #2\n3,4,\nTotal,-1245.75,\n",
+        "Title,,\nt,y,note\ns,mV,\n1,0.5,\"one, or\ntwo\"\n2,-1250.25,run "
+        "#2\n3,4,\nTotal,-1245.75,\n",
         "# made by hand\n# t y\n1,0.5 # the first\n2,-1250.25\n3,4\nEnd of data\n",
         ",t,y\n0,1,0.5\n1,2,-1250.25\n2,3,4\n",
         "place  t  y\nNew York  1  0.5\nRome  2  -1250.25\nLe Havre  3  4\n",
@@ -47,8 +48,10 @@ static void every_form_gives_the_same_table(void **state) {
             fail_msg("%s: %s", forms[k], fault.message);
             return;
         }
-        assert_memory_equal(column_named(data, "t", forms[k])->values, ((double[]){1, 2, 3}), 3 * sizeof(double));
-        assert_memory_equal(column_named(data, "y", forms[k])->values, ((double[]){0.5, -1250.25, 4}), 3 * sizeof(double));
+        assert_memory_equal(column_named(data, "t", forms[k])->values, ((double[]){1, 2, 3}),
+                            3 * sizeof(double));
+        assert_memory_equal(column_named(data, "y", forms[k])->values,
+                            ((double[]){0.5, -1250.25, 4}), 3 * sizeof(double));
         data_free(data);
     }
 }
@@ -96,7 +99,8 @@ static void headings_become_names(void **state) {
     (void)state;
     static const char *const names[] = {"Time", "T_C", "T_K", "Duree", "c2θ", "c6", "y", "y_2"};
     Fault fault = {0};
-    Data *data = parsed("Time (s),T [°C],T [K],Durée,2θ,,y,y\n1,2,3,4,5,6,7,8\n", DECIMAL_UNKNOWN, &fault);
+    Data *data =
+        parsed("Time (s),T [°C],T [K],Durée,2θ,,y,y\n1,2,3,4,5,6,7,8\n", DECIMAL_UNKNOWN, &fault);
     for (size_t k = 0; k < G_N_ELEMENTS(names); k++)
         assert_string_equal(data->columns[k].name, names[k]);
     data_free(data);

@@ -13,17 +13,52 @@ static Real reference(const char *name, Real a, Real b) {
     const struct {
         const char *name;
         Real value;
-    } values[] = {
-        {"+", a + b}, {"-", a - b}, {"*", a * b}, {"/", a / b}, {"^", powl(a, b)}, {"pow", powl(a, b)},
-        {"exp", expl(a)}, {"log", logl(a)}, {"ln", logl(a)}, {"log10", log10l(a)}, {"log2", log2l(a)},
-        {"sqrt", sqrtl(a)}, {"abs", fabsl(a)}, {"erf", erfl(a)}, {"expm1", expm1l(a)}, {"log1p", log1pl(a)},
-        {"step", a >= 0}, {"exprel", expm1l(a) / a}, {"atan2", atan2l(a, b)}, {"hypot", hypotl(a, b)},
-        {"sin", sinl(a)}, {"cos", cosl(a)}, {"tan", tanl(a)}, {"cot", 1 / tanl(a)}, {"sec", 1 / cosl(a)},
-        {"csc", 1 / sinl(a)}, {"sinh", sinhl(a)}, {"cosh", coshl(a)}, {"tanh", tanhl(a)}, {"coth", 1 / tanhl(a)},
-        {"sech", 1 / coshl(a)}, {"csch", 1 / sinhl(a)}, {"asin", asinl(a)}, {"acos", acosl(a)}, {"atan", atanl(a)},
-        {"acot", atanl(1 / a)}, {"asec", acosl(1 / a)}, {"acsc", asinl(1 / a)}, {"asinh", asinhl(a)},
-        {"acosh", acoshl(a)}, {"atanh", atanhl(a)}, {"acoth", atanhl(1 / a)}, {"asech", acoshl(1 / a)},
-        {"acsch", asinhl(1 / a)}, {"min", fminl(a, b)}, {"max", fmaxl(a, b)}};
+    } values[] = {{"+", a + b},
+                  {"-", a - b},
+                  {"*", a * b},
+                  {"/", a / b},
+                  {"^", powl(a, b)},
+                  {"pow", powl(a, b)},
+                  {"exp", expl(a)},
+                  {"log", logl(a)},
+                  {"ln", logl(a)},
+                  {"log10", log10l(a)},
+                  {"log2", log2l(a)},
+                  {"sqrt", sqrtl(a)},
+                  {"abs", fabsl(a)},
+                  {"erf", erfl(a)},
+                  {"expm1", expm1l(a)},
+                  {"log1p", log1pl(a)},
+                  {"step", a >= 0},
+                  {"exprel", expm1l(a) / a},
+                  {"atan2", atan2l(a, b)},
+                  {"hypot", hypotl(a, b)},
+                  {"sin", sinl(a)},
+                  {"cos", cosl(a)},
+                  {"tan", tanl(a)},
+                  {"cot", 1 / tanl(a)},
+                  {"sec", 1 / cosl(a)},
+                  {"csc", 1 / sinl(a)},
+                  {"sinh", sinhl(a)},
+                  {"cosh", coshl(a)},
+                  {"tanh", tanhl(a)},
+                  {"coth", 1 / tanhl(a)},
+                  {"sech", 1 / coshl(a)},
+                  {"csch", 1 / sinhl(a)},
+                  {"asin", asinl(a)},
+                  {"acos", acosl(a)},
+                  {"atan", atanl(a)},
+                  {"acot", atanl(1 / a)},
+                  {"asec", acosl(1 / a)},
+                  {"acsc", asinl(1 / a)},
+                  {"asinh", asinhl(a)},
+                  {"acosh", acoshl(a)},
+                  {"atanh", atanhl(a)},
+                  {"acoth", atanhl(1 / a)},
+                  {"asech", acoshl(1 / a)},
+                  {"acsch", asinhl(1 / a)},
+                  {"min", fminl(a, b)},
+                  {"max", fmaxl(a, b)}};
     size_t k = 0;
     while (k + 1 < G_N_ELEMENTS(values) && strcmp(values[k].name, name) != 0)
         k++;
@@ -57,7 +92,9 @@ static const Tree *grow(Grower *g, int depth, Op forced) {
             g_string_append_c(g->text, "xyz"[tree->variable]);
         return tree;
     }
-    Op op = forced ? forced : pick(&g->seed, 3) ? OP_NUMBER : (Op)(OP_POW + pick(&g->seed, OP_MOD - OP_POW));
+    Op op = forced              ? forced
+            : pick(&g->seed, 3) ? OP_NUMBER
+                                : (Op)(OP_POW + pick(&g->seed, OP_MOD - OP_POW));
     tree->name = op ? op_name(op) : operators[pick(&g->seed, 5)];
     g_string_append_printf(g->text, "%s(", op ? tree->name : "");
     tree->a = grow(g, depth - 1, OP_NUMBER);
@@ -92,7 +129,8 @@ static Real difference(const Tree *tree, const double *at, int i, int j, Real h)
 static double derivative(const Tree *tree, const double *at, int i, int j) {
     Real h = 2 * powl(LDBL_EPSILON, 0.2L);
     Real coarse = difference(tree, at, i, j, 2 * h), fine = difference(tree, at, i, j, h);
-    return fabsl(coarse - fine) < 1e-4 * (1 + fabsl(fine)) ? (double)(fine + (fine - coarse) / 3) : NAN;
+    return fabsl(coarse - fine) < 1e-4 * (1 + fabsl(fine)) ? (double)(fine + (fine - coarse) / 3)
+                                                           : NAN;
 }
 
 /* False if the reference is of no use at this point. */
@@ -110,8 +148,10 @@ static bool compare_at(const Tree *tree, const char *text, const double *at) {
     for (int i = 0; usable && i < VARIABLES; i++)
         for (int j = -1; j <= i; j++) {
             double got = j < 0 ? d.g[i] : d.dense[i * VARIABLES + j];
-            if (!(fabs(got - wanted[i][j + 1]) <= 1e-6 * (1 + fabs(got))) || !(fabs(d.f - f) < 1e-9))
-                fail_msg("%s at %g, %g, %g: derivative %d, %d is %g, not %g", text, at[0], at[1], at[2], i, j, got, wanted[i][j + 1]);
+            if (!(fabs(got - wanted[i][j + 1]) <= 1e-6 * (1 + fabs(got))) ||
+                !(fabs(d.f - f) < 1e-9))
+                fail_msg("%s at %g, %g, %g: derivative %d, %d is %g, not %g", text, at[0], at[1],
+                         at[2], i, j, got, wanted[i][j + 1]);
         }
     arena_clear(&d.arena);
     session_free(session);
@@ -129,7 +169,9 @@ static void random_formulas_over_every_function(void **state) {
         const Tree *tree = grow(&g, 1 + pick(&g.seed, 4), op);
         bool done = false;
         for (int attempt = 0; attempt < 4 && !done; attempt++)
-            done = compare_at(tree, g.text->str, (double[]){uniform(&g.seed, -2, 2), uniform(&g.seed, -1, 2), uniform(&g.seed, 0, 1)});
+            done = compare_at(tree, g.text->str,
+                              (double[]){uniform(&g.seed, -2, 2), uniform(&g.seed, -1, 2),
+                                         uniform(&g.seed, 0, 1)});
         compared[op] += done;
     }
     g_string_free(g.text, TRUE);
@@ -150,7 +192,8 @@ static void traps_have_the_right_values(void **state) {
         {"acoth(x)", 2, atanh(0.5), -1.0 / 3, 4.0 / 9},
         {"x^three", -2, -8, 12, -12},
         {"x^(three - 1)", 0, 0, 0, 2},
-        {"x^1.23456789", 2, pow(2, 1.23456789), 1.23456789 * pow(2, 0.23456789), 1.23456789 * 0.23456789 * pow(2, -0.76543211)},
+        {"x^1.23456789", 2, pow(2, 1.23456789), 1.23456789 * pow(2, 0.23456789),
+         1.23456789 * 0.23456789 * pow(2, -0.76543211)},
         {"0^x", 2, 0, 0, 0},
         {"x^2 + sqrt(two - 2)", 3, 9, 6, 2},
         {"sqrt(0*x) + (0*x)^0.3", 3, 0, 0, 0},
@@ -170,7 +213,9 @@ static void traps_have_the_right_values(void **state) {
         {"exprel(x)", 1e-9, 1 + 0.5e-9, 0.5 + 1e-9 / 3, 1.0 / 3 + 0.25e-9},
     };
     for (size_t k = 0; k < G_N_ELEMENTS(rows); k++) {
-        Session *session = session_with("let three = 3; minimize %s + 0*(two + delta + ln2); bound two = 2, delta = 5, ln2 = 7", rows[k].formula);
+        Session *session = session_with(
+            "let three = 3; minimize %s + 0*(two + delta + ln2); bound two = 2, delta = 5, ln2 = 7",
+            rows[k].formula);
         Derivatives d = derivatives_at(session, &rows[k].x);
         assert_near(d.f, rows[k].f, 4e-15 * fabs(rows[k].f));
         assert_near(d.g[0], rows[k].g, 4e-15 * fabs(rows[k].g));

@@ -19,9 +19,12 @@ static double plant_subproblem(const Dense *dense, uint64_t *seed, int kind) {
     double lowest = kind == 0 ? 0.1 : kind == 1 ? 0 : -1;
     for (size_t k = 0; k < N; k++) {
         double value = lowest + (k == 0 || (k == 1 && kind == 5) ? 0 : uniform(seed, 0.01, 5));
-        double part = k < 2 && kind >= 3 ? (kind == 4) * 1e-12 : kind == 6 ? 0 : uniform(seed, -1, 1);
+        double part = k < 2 && kind >= 3 ? (kind == 4) * 1e-12
+                      : kind == 6        ? 0
+                                         : uniform(seed, -1, 1);
         for (size_t i = 0; i < N; i++)
-            vector_step(N, dense->matrix + i * N, value * q[k * N + i], q + k * N, dense->matrix + i * N);
+            vector_step(N, dense->matrix + i * N, value * q[k * N + i], q + k * N,
+                        dense->matrix + i * N);
         vector_step(N, dense->gradient, part, q + k * N, dense->gradient);
     }
     return lowest;
@@ -34,10 +37,12 @@ static void the_dense_subproblem_is_solved_exactly(void **state) {
     Dense dense = dense_new(&arena, N);
     uint64_t seed = 1;
     for (int k = 0; k < 1400; k++) {
-        double lowest = plant_subproblem(&dense, &seed, k % 7), radius = pow(10, uniform(&seed, -3, 3)), w[N];
+        double lowest = plant_subproblem(&dense, &seed, k % 7),
+               radius = pow(10, uniform(&seed, -3, 3)), w[N];
         Solution solution = dense_solve(&dense, N, radius, w);
         for (size_t i = 0; i < N; i++)
-            assert_near(vector_dot(N, dense.matrix + i * N, w) + solution.lambda * w[i], -dense.gradient[i], 1e-10 * (1 + radius));
+            assert_near(vector_dot(N, dense.matrix + i * N, w) + solution.lambda * w[i],
+                        -dense.gradient[i], 1e-10 * (1 + radius));
         assert_true(solution.lambda >= fmax(0, -lowest - 1e-12));
         assert_true(vector_norm(N, w) <= radius * (1 + 1e-10));
         assert_near(solution.lambda * (vector_norm(N, w) / radius - 1), 0, 1e-10 * solution.lambda);
@@ -46,8 +51,11 @@ static void the_dense_subproblem_is_solved_exactly(void **state) {
 }
 
 static Session *grid(double shift) {
-    return session_with("let n = 40; var u[0..n, 0..n]; bound u = 0; bound -inf <= u[i, j] <= inf for i = 1..n-1, j = 1..n-1\n"
-                        "minimize sum(i = 1..n, j = 1..n, ((u[i, j] - u[i-1, j])^2 + (u[i, j] - u[i, j-1])^2 + %.17g*u[i, j]^2)/2 - sin(i*j)*u[i, j])", shift);
+    return session_with("let n = 40; var u[0..n, 0..n]; bound u = 0; bound -inf <= u[i, j] <= inf "
+                        "for i = 1..n-1, j = 1..n-1\n"
+                        "minimize sum(i = 1..n, j = 1..n, ((u[i, j] - u[i-1, j])^2 + (u[i, j] - "
+                        "u[i, j-1])^2 + %.17g*u[i, j]^2)/2 - sin(i*j)*u[i, j])",
+                        shift);
 }
 
 static void conjugate_gradients_with_each_preconditioner(void **state) {
@@ -55,13 +63,15 @@ static void conjugate_gradients_with_each_preconditioner(void **state) {
     Session *session = grid(0);
     Derivatives d = derivatives_at(session, NULL);
     int n = d.h.n;
-    double *x = arena_doubles(&d.arena, n), *extra = arena_doubles(&d.arena, n), *product = arena_doubles(&d.arena, n);
+    double *x = arena_doubles(&d.arena, n), *extra = arena_doubles(&d.arena, n),
+           *product = arena_doubles(&d.arena, n);
     for (SubproblemKind kind = SUBPROBLEM_SPARSE; kind <= SUBPROBLEM_CG; kind++) {
         Cg *cg = cg_new(&d.h, &(Settings){.subproblem = kind});
         for (int held = 0; held < 300; held += 100) { /* later solves start from an old factor */
             for (int i = 0; i < n; i++)
                 extra[i] = i < held ? HELD : 0;
-            assert_int_equal(cg_solve(cg, (System){&d.h, extra, d.g, held ? d.g : NULL, 1e-11}, x), CG_CONVERGED);
+            assert_int_equal(cg_solve(cg, (System){&d.h, extra, d.g, held ? d.g : NULL, 1e-11}, x),
+                             CG_CONVERGED);
             vector_zero(held, x);
             hessian_multiply(&d.h, NULL, x, product);
             for (int i = held; i < n; i++)
@@ -78,7 +88,8 @@ static void multigrid_is_symmetric_and_contracts(void **state) {
     Session *session = grid(0);
     Derivatives d = derivatives_at(session, NULL);
     int n = d.h.n;
-    double *error = arena_doubles(&d.arena, n), *r = arena_doubles(&d.arena, n), *z = arena_doubles(&d.arena, n);
+    double *error = arena_doubles(&d.arena, n), *r = arena_doubles(&d.arena, n),
+           *z = arena_doubles(&d.arena, n);
     Multigrid *multigrid = multigrid_new(&d.h, d.h.diagonal);
     multigrid_update(multigrid, &d.h, d.h.diagonal);
     for (int i = 0; i < n; i++)
@@ -108,7 +119,8 @@ static void the_iterative_test_sees_the_lowest_eigenvalue(void **state) {
         double *free = arena_doubles(&d.arena, d.h.n), *direction = arena_doubles(&d.arena, d.h.n);
         for (int i = 0; i < d.h.n; i++)
             free[i] = 1;
-        Subspace *subspace = subspace_new(&d.h, &(Settings){.subproblem = k % 2 ? SUBPROBLEM_CG : SUBPROBLEM_SPARSE});
+        Subspace *subspace = subspace_new(
+            &d.h, &(Settings){.subproblem = k % 2 ? SUBPROBLEM_CG : SUBPROBLEM_SPARSE});
         assert_int_equal(subspace_definiteness(subspace, &d.h, free, direction), wanted[k / 2]);
         subspace_free(subspace);
         arena_clear(&d.arena);

@@ -3,5 +3,7 @@
 
 int main(void) {
     machine_prepare();
-    return test_numbers() + test_derivatives() + test_structure() + test_kernels() + test_theorems() + test_data() > 0;
+    return test_numbers() + test_derivatives() + test_structure() + test_kernels() +
+               test_theorems() + test_data() >
+           0;
 }

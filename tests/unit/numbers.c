@@ -17,7 +17,8 @@ static void written_numbers_read_back(void **state) {
     for (int k = 0; k < 200000; k++) {
         double x = any_double(&seed, k % 10 ? 17 : 300);
         if (k % 7 == 0) /* at and beside powers of ten and of two */
-            x = nextafter(pow(k % 2 ? 10 : 2, pick(&seed, 80) - 40), k % 3 - 1.0 + (k % 3 == 2) * 1e300);
+            x = nextafter(pow(k % 2 ? 10 : 2, pick(&seed, 80) - 40),
+                          k % 3 - 1.0 + (k % 3 == 2) * 1e300);
         assert_true(g_ascii_strtod(number_exact_fast(x).text, NULL) == x);
         assert_true(k % 20 || g_ascii_strtod(number_exact(x).text, NULL) == x);
     }
@@ -32,7 +33,8 @@ static void cells_are_rounded_correctly(void **state) {
     uint64_t seed = 2;
     for (int k = 0; k < 200000; k++) {
         char text[64];
-        g_snprintf(text, sizeof text, k % 2 ? "%.*g" : "%.*e", 1 + pick(&seed, 20), any_double(&seed, k % 10 ? 12 : 300));
+        g_snprintf(text, sizeof text, k % 2 ? "%.*g" : "%.*e", 1 + pick(&seed, 20),
+                   any_double(&seed, k % 10 ? 12 : 300));
         double value;
         assert_true(cell_read((Cell){text, (int)strlen(text)}, &value) >= CELL_WHOLE);
         assert_true(value == g_ascii_strtod(text, NULL));
@@ -65,7 +67,8 @@ static void rounding_bounds_hold_and_are_not_wild(void **state) {
         Rounding rounding = {.g = &g_error};
         objective->rounding(objective->context, &x, &rounding);
         objective->derivatives(objective->context, &x, &g, NULL, false);
-        assert_near(objective->value(objective->context, &x), (double)(u * u * u + r * r), rounding.f);
+        assert_near(objective->value(objective->context, &x), (double)(u * u * u + r * r),
+                    rounding.f);
         assert_near(g, (double)(3 * u * u + 2 * r * expm1l(u)), g_error);
         assert_true(rounding.f < 50 * DBL_EPSILON && g_error < 100 * DBL_EPSILON);
     }

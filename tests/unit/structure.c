@@ -18,16 +18,22 @@ static const char *const formulas[] = {
 };
 
 static Session *session_for(const char *formula, int n) {
-    return session_with("let n = %d; var x[1..n]; let mean = sum(i = 1..n, x[i])/n; let pair = [x[1]*y, x[2] - 1]\n"
-                        "let wave(t, m) = sum(k = 0..m, sin(k*t))^2; let nested(k) = if(k == 0, y, sin(x[k] + nested(k - 1)*nested(k - 1)))\n"
-                        "minimize %s + y^2; start x[i] = 0.7*cos(i^2) for i = 1..n; start y = 0.4; bound x[5] = 0.3", n, formula);
+    return session_with(
+        "let n = %d; var x[1..n]; let mean = sum(i = 1..n, x[i])/n; let pair = [x[1]*y, x[2] - 1]\n"
+        "let wave(t, m) = sum(k = 0..m, sin(k*t))^2; let nested(k) = if(k == 0, y, sin(x[k] + "
+        "nested(k - 1)*nested(k - 1)))\n"
+        "minimize %s + y^2; start x[i] = 0.7*cos(i^2) for i = 1..n; start y = 0.4; bound x[5] = "
+        "0.3",
+        n, formula);
 }
 
-/* Along a random direction: g against differences of f, and H, in both forms, against those of g. */
+/* Along a random direction: g against differences of f, and H, in both forms, against those of g.
+ */
 static void check_along(const Session *session, const Derivatives *d, uint64_t *seed) {
     int n = session->instance->n;
     Arena arena = {0};
-    double *direction = arena_doubles(&arena, n), *x = arena_doubles(&arena, n), *product = arena_doubles(&arena, n);
+    double *direction = arena_doubles(&arena, n), *x = arena_doubles(&arena, n),
+           *product = arena_doubles(&arena, n);
     const double h = 1e-6;
     for (int i = 0; i < n; i++)
         direction[i] = uniform(seed, -1, 1);
@@ -35,7 +41,8 @@ static void check_along(const Session *session, const Derivatives *d, uint64_t *
     Derivatives ahead = derivatives_at(session, x);
     vector_step(n, x, -2 * h, direction, x);
     Derivatives behind = derivatives_at(session, x);
-    assert_near(vector_dot(n, d->g, direction), (ahead.f - behind.f) / (2 * h), 1e-7 * (1 + fabs(d->f)));
+    assert_near(vector_dot(n, d->g, direction), (ahead.f - behind.f) / (2 * h),
+                1e-7 * (1 + fabs(d->f)));
     hessian_multiply(&d->h, NULL, direction, product);
     double size = 1 + vector_norm(n, product);
     for (int i = 0; i < n; i++) {
@@ -65,7 +72,9 @@ static void sparse_and_dense_hessians_agree_with_differences(void **state) {
 static void a_long_sum_is_low_rank_and_a_chain_banded(void **state) {
     (void)state;
     enum { N = 50000 };
-    Session *session = session_with("var x[1..%d]; minimize (sum(i = 1..%d, x[i]) - 1)^2 + sum(i = 2..%d, (x[i] - x[i-1])^4)", N, N, N);
+    Session *session = session_with(
+        "var x[1..%d]; minimize (sum(i = 1..%d, x[i]) - 1)^2 + sum(i = 2..%d, (x[i] - x[i-1])^4)",
+        N, N, N);
     Hessian pattern = session->instance->objective.pattern;
     assert_int_equal(pattern.sums.rows, 1);
     assert_int_equal(pattern.off.start[pattern.off.rows], 2 * (N - 1));
@@ -74,8 +83,11 @@ static void a_long_sum_is_low_rank_and_a_chain_banded(void **state) {
 
 static void results_do_not_depend_on_the_threads(void **state) {
     (void)state;
-    Session *session = session_with("let n = 160; var u[0..n, 0..n]\nminimize sum(i = 1..n, j = 1..n, sqrt(1 + (u[i, j] - u[i-1, j])^2 + "
-                                    "(u[i, j] - u[i, j-1])^2) + 0.001*(u[i, j] - sin(i/9)*cos(j/7))^2) + sum(i = 0..n, u[i, 0]^2); bound u <= 0.02");
+    Session *session =
+        session_with("let n = 160; var u[0..n, 0..n]\nminimize sum(i = 1..n, j = 1..n, sqrt(1 + "
+                     "(u[i, j] - u[i-1, j])^2 + "
+                     "(u[i, j] - u[i, j-1])^2) + 0.001*(u[i, j] - sin(i/9)*cos(j/7))^2) + sum(i = "
+                     "0..n, u[i, 0]^2); bound u <= 0.02");
     const Instance *in = session->instance;
     int threads = omp_get_max_threads();
     Run *runs[2];

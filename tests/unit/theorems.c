@@ -15,11 +15,14 @@ static Session *random_problem(uint64_t *seed, bool bounded) {
     g_autoptr(GString) text = g_string_new(NULL);
     g_string_printf(text, "var x[1..%d]; minimize sum(i = 1..%d, x[i]^4/10)", n, n);
     for (int k = 0; k < 2 * n; k++)
-        g_string_append_printf(text, k % 2 ? " + %.3f*sin(x[%d] - 2*x[%d] + 1)" : " + %.3f*x[%d]*x[%d]", uniform(seed, -2, 2), 1 + k / 2, 1 + pick(seed, n));
+        g_string_append_printf(text,
+                               k % 2 ? " + %.3f*sin(x[%d] - 2*x[%d] + 1)" : " + %.3f*x[%d]*x[%d]",
+                               uniform(seed, -2, 2), 1 + k / 2, 1 + pick(seed, n));
     for (int i = 1; i <= n; i++) {
         int sides = bounded ? pick(seed, 4) : 0;
-        g_string_append_printf(text, "\nstart x[%d] = %.3f; bound %g <= x[%d] <= %g", i, uniform(seed, -2, 2),
-                               sides & 1 ? uniform(seed, -2, 0) : -INFINITY, i, sides & 2 ? uniform(seed, 0.1, 2) : INFINITY);
+        g_string_append_printf(text, "\nstart x[%d] = %.3f; bound %g <= x[%d] <= %g", i,
+                               uniform(seed, -2, 2), sides & 1 ? uniform(seed, -2, 0) : -INFINITY,
+                               i, sides & 2 ? uniform(seed, 0.1, 2) : INFINITY);
     }
     return session_with("%s", text->str);
 }
@@ -31,7 +34,8 @@ static double psi_of(const Model *m, const double *point, double *length) {
     hessian_multiply(m->b, NULL, s, product);
     *length = 0;
     for (int i = 0; i < m->box.n; i++) {
-        psi += s[i] * (m->g[i] + product[i] / 2) + (m->c[i] > 0 ? fabs(m->g[i]) / m->distance[i] : 0) * s[i] * s[i] / 2;
+        psi += s[i] * (m->g[i] + product[i] / 2) +
+               (m->c[i] > 0 ? fabs(m->g[i]) / m->distance[i] : 0) * s[i] * s[i] / 2;
         *length = hypot(*length, s[i] == 0 ? 0 : s[i] / m->d[i]);
     }
     return psi;
@@ -39,10 +43,12 @@ static double psi_of(const Model *m, const double *point, double *length) {
 
 static void check_trial(const Trial *trial, double beta) {
     const Model *m = trial->model;
-    const Candidate *step = &trial->candidates[trial->chosen], *taken = &trial->candidates[trial->taken];
+    const Candidate *step = &trial->candidates[trial->chosen],
+                    *taken = &trial->candidates[trial->taken];
     for (int k = 0; k < trial->count; k++)
         for (int i = 0; i < m->box.n; i++)
-            assert_true(trial->candidates[k].point[i] > m->box.lower[i] && trial->candidates[k].point[i] < m->box.upper[i]);
+            assert_true(trial->candidates[k].point[i] > m->box.lower[i] &&
+                        trial->candidates[k].point[i] < m->box.upper[i]);
     if (!trial->accepted || step->kind == STEP_PROBE || trial->predicted < 1e-10)
         return;
     double length, ignored, psi = psi_of(m, step->point, &length);
@@ -84,7 +90,8 @@ static void without_bounds_the_three_algorithms_are_one(void **state) {
             g_autoptr(Run) run = solved(session, settings_for(method));
             assert_int_equal(run_position(run), run_position(classic));
             for (int step = 1; step <= run_position(run); step++)
-                assert_memory_equal(run_row(run, step)->x, run_row(classic, step)->x, sizeof run_row(run, step)->x);
+                assert_memory_equal(run_row(run, step)->x, run_row(classic, step)->x,
+                                    sizeof run_row(run, step)->x);
         }
         session_free(session);
     }
@@ -96,8 +103,10 @@ static void saddles_are_left_by_every_method_and_solver(void **state) {
     uint64_t seed = 3;
     for (int k = 0; k < 9 * 4; k++) {
         int n = k < 18 ? 6 : 300;
-        Session *session = session_with("let n = %d; var x[1..n]; let along = sum(i = 1..n, sin(%.3f*i)*x[i]); bound -1 <= x <= 2\n"
-                                        "minimize sum(i = 1..n, x[i]^2 + x[i]^4) - 9/n*along^2", n, uniform(&seed, 1, 2));
+        Session *session = session_with("let n = %d; var x[1..n]; let along = sum(i = 1..n, "
+                                        "sin(%.3f*i)*x[i]); bound -1 <= x <= 2\n"
+                                        "minimize sum(i = 1..n, x[i]^2 + x[i]^4) - 9/n*along^2",
+                                        n, uniform(&seed, 1, 2));
         Settings settings = settings_for((Method)(k % 3));
         settings.subproblem = (SubproblemKind)(SUBPROBLEM_DENSE + k / 3 % 3);
         Run *run = solved(session, settings);
@@ -115,9 +124,11 @@ static void convergence_is_quadratic(void **state) {
     (void)state;
     uint64_t seed = 4;
     for (int k = 0; k < PROBLEMS; k++) {
-        Session *session = session_with("var x[1..3]; bound 1 <= x[1] <= 9, x[2] <= 7; start x[i] = i + %.3f for i = 1..3; minimize x[1] + "
-                                        "sum(i = 1..3, expm1(x[i] - i + %.3f*(x[mod(i, 3) + 1] - mod(i, 3) - 1))^2)",
-                                        uniform(&seed, 0.2, 0.6), uniform(&seed, -0.4, 0.4));
+        Session *session = session_with(
+            "var x[1..3]; bound 1 <= x[1] <= 9, x[2] <= 7; start x[i] = i + %.3f for i = 1..3; "
+            "minimize x[1] + "
+            "sum(i = 1..3, expm1(x[i] - i + %.3f*(x[mod(i, 3) + 1] - mod(i, 3) - 1))^2)",
+            uniform(&seed, 0.2, 0.6), uniform(&seed, -0.4, 0.4));
         Settings settings = settings_for((Method)(k % 3));
         settings.tolerance = k % 3 ? 1e-15 : NAN;
         Run *run = solved(session, settings);
@@ -148,17 +159,23 @@ typedef struct {
 
 static void plant_variable(Planted *p, uint64_t *seed, int i, GString *objective, GString *rest) {
     double unit = p->unit[i] = pow(10, pick(seed, 19) - 9), side = pick(seed, 2) ? 1 : -1;
-    double answer = p->answer[i] = unit * uniform(seed, -1, 1) * pow(10, pick(seed, 5)) * (pick(seed, 6) > 0);
+    double answer = p->answer[i] =
+        unit * uniform(seed, -1, 1) * pow(10, pick(seed, 5)) * (pick(seed, 6) > 0);
     int kind = pick(seed, 4); /* pressed, degenerate, slack, free */
-    double near = answer - side * unit * (kind < 2 ? 0 : kind == 2 ? uniform(seed, 0.01, 2) : INFINITY);
+    double near = answer - side * unit *
+                               (kind < 2    ? 0
+                                : kind == 2 ? uniform(seed, 0.01, 2)
+                                            : INFINITY);
     double far = answer + side * unit * (pick(seed, 2) ? uniform(seed, 0.5, 9) : INFINITY);
     p->pressed[i] = kind == 0;
     g_string_append_printf(p->text, "let d%d = (x%d - %.17g)/%g\n", i, i, answer, unit);
-    g_string_append_printf(objective, " + 0.1*d%d^2 + %g*d%d + (0", i, p->pressed[i] ? side * uniform(seed, 0.1, 3) : 0, i);
+    g_string_append_printf(objective, " + 0.1*d%d^2 + %g*d%d + (0", i,
+                           p->pressed[i] ? side * uniform(seed, 0.1, 3) : 0, i);
     for (int j = 0; j < p->n; j++)
         g_string_append_printf(objective, " + %.3f*d%d", uniform(seed, -2, 2), j);
     g_string_append(objective, ")^2");
-    g_string_append_printf(rest, "bound %.17g <= x%d <= %.17g; start x%d = %.17g\n", fmin(near, far), i, fmax(near, far), i,
+    g_string_append_printf(rest, "bound %.17g <= x%d <= %.17g; start x%d = %.17g\n",
+                           fmin(near, far), i, fmax(near, far), i,
                            answer + unit * uniform(seed, -3, 3));
 }
 
@@ -171,14 +188,17 @@ static void planted_quadratics_come_out_right_at_any_scale(void **state) {
         g_autoptr(GString) rest = g_string_new(NULL);
         for (int i = 0; i < p.n; i++)
             plant_variable(&p, &seed, i, objective, rest);
-        g_string_append_printf(p.text, "minimize 1e%d*(%g%s)\n%s", pick(&seed, 41) - 20, pick(&seed, 2) * pow(10, pick(&seed, 10)), objective->str, rest->str);
+        g_string_append_printf(p.text, "minimize 1e%d*(%g%s)\n%s", pick(&seed, 41) - 20,
+                               pick(&seed, 2) * pow(10, pick(&seed, 10)), objective->str,
+                               rest->str);
         Session *session = session_with("%s", p.text->str);
         Run *run = solved(session, settings_default());
         Result result = run_result(run);
         for (int i = 0; i < p.n; i++)
             if (result.status != STATUS_CONVERGED || result.second_order != ORDER_STRICT ||
                 !(fabs(result.x[i] - p.answer[i]) <= (p.pressed[i] ? 0 : 1e-9 * p.unit[i])))
-                fail_msg("x%d = %.17g, with status %d and order %d, in\n%s", i, result.x[i], result.status, result.second_order, p.text->str);
+                fail_msg("x%d = %.17g, with status %d and order %d, in\n%s", i, result.x[i],
+                         result.status, result.second_order, p.text->str);
         run_free(run);
         session_free(session);
         g_string_free(p.text, TRUE);
