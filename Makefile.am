@@ -2,10 +2,11 @@
 # sqrt and comparisons vectorise; they change no value.
 NUMERICS = -ffp-contract=off -fno-math-errno -fno-trapping-math -ftree-vectorize
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla \
-	-Wundef -Wpointer-arith -Wformat-security $(COMPILER_WARNINGS)
+	-Wundef -Wpointer-arith -Wformat-security $(COMPILER_WARNINGS) $(WERROR)
 AM_CFLAGS = -std=c11 $(WARNINGS) $(NUMERICS) $(OPENMP_CFLAGS)
 AM_CPPFLAGS = -D_DEFAULT_SOURCE -DPKGDATADIR='"$(pkgdatadir)"' $(GLIB_CFLAGS)
 ARFLAGS = cr
+AM_MAKEFLAGS = --no-print-directory
 
 bin_PROGRAMS = trustbox
 noinst_LIBRARIES = libsolver.a libexpr.a librepl.a
@@ -14,15 +15,15 @@ LDADD = librepl.a libexpr.a libsolver.a $(GLIB_LIBS)
 trustbox_SOURCES = repl/main.c
 
 libsolver_a_SOURCES = \
-	solver/arena.c solver/arena.h solver/bands.c solver/bands.h solver/bend.c \
-	solver/candidates.c solver/cg.c solver/cg.h solver/cholesky.c solver/cholesky.h \
-	solver/covariance.c solver/covariance.h solver/curvature.c solver/curvature.h \
-	solver/dense.c solver/dense.h solver/failure.c solver/follow_up.c solver/hessian.c \
-	solver/hessian.h solver/model.c solver/model.h solver/multigrid.c solver/multigrid.h \
-	solver/objective.h solver/paper.c solver/point.c solver/probe.c solver/probe.h \
-	solver/quasi_newton.c solver/quasi_newton.h solver/scaling.c solver/settings.c \
-	solver/settings.h solver/solver.c solver/solver.h solver/spread.c solver/spread.h \
-	solver/state.h solver/stopping.c solver/subproblem.c solver/subproblem.h \
+	solver/active_set.c solver/arena.c solver/arena.h solver/bands.c solver/bands.h \
+	solver/bend.c solver/candidates.c solver/cg.c solver/cg.h solver/cholesky.c \
+	solver/cholesky.h solver/covariance.c solver/covariance.h solver/curvature.c \
+	solver/curvature.h solver/dense.c solver/dense.h solver/failure.c solver/follow_up.c \
+	solver/hessian.c solver/hessian.h solver/model.c solver/model.h solver/multigrid.c \
+	solver/multigrid.h solver/objective.h solver/paper.c solver/point.c solver/probe.c \
+	solver/probe.h solver/quasi_newton.c solver/quasi_newton.h solver/scaling.c \
+	solver/settings.c solver/settings.h solver/solver.c solver/solver.h solver/spread.c \
+	solver/spread.h solver/state.h solver/stopping.c solver/subproblem.c solver/subproblem.h \
 	solver/subspace.c solver/subspace.h solver/tuned.c solver/vector.c solver/vector.h \
 	solver/verdict.c
 
@@ -60,7 +61,7 @@ librepl_a_SOURCES = \
 	repl/text/views.h
 
 # The report's page, a C string for each line.
-BUILT_SOURCES = repl/pictures/page.inc
+repl/pictures/report.$(OBJEXT): repl/pictures/page.inc
 CLEANFILES = repl/pictures/page.inc
 repl/pictures/page.inc: $(srcdir)/repl/pictures/page.html
 	$(AM_V_GEN)$(MKDIR_P) repl/pictures && \
@@ -69,8 +70,11 @@ repl/pictures/page.inc: $(srcdir)/repl/pictures/page.html
 # Installed beside the program
 
 dist_man_MANS = docs/trustbox.1
-dist_doc_DATA = README.md docs/architecture.md docs/benchmarks.md docs/commands.md docs/fitting.md \
-	docs/language.md docs/limits.md docs/method.md docs/teaching.md docs/path.png docs/region.png
+dist_doc_DATA = README.md
+manualdir = $(docdir)/docs
+dist_manual_DATA = docs/architecture.md docs/benchmarks.md docs/commands.md docs/development.md \
+	docs/fitting.md docs/language.md docs/limits.md docs/method.md docs/teaching.md \
+	docs/path.png docs/region.png
 completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = repl/bash-completion/trustbox
 
@@ -83,14 +87,16 @@ install-data-local:
 uninstall-local:
 	rm -rf "$(DESTDIR)$(pkgdatadir)/samples"
 
-EXTRA_DIST = bootstrap debian repl/pictures/page.html samples tests/bench/bench.py \
-	tests/bench/scipy_peer.py tests/fuzz tests/reference.py tests/run.py tests/sessions tests/sets.py
+EXTRA_DIST = bootstrap debian/changelog debian/control debian/copyright debian/rules \
+	debian/source/format repl/pictures/page.html samples tests/bench/bench.py \
+	tests/bench/scipy_peer.py tests/reference.py tests/run.py tests/sessions tests/sets.py
+
+dist-hook:
+	chmod -R u+w $(distdir)/tests && rm -rf $(distdir)/tests/sessions/__pycache__
 
 # Tests
 
-if HAVE_CMOCKA
 check_PROGRAMS = tests/unit-tests
-endif
 tests_unit_tests_SOURCES = \
 	tests/unit/data.c tests/unit/derivatives.c tests/unit/kernels.c tests/unit/main.c \
 	tests/unit/numbers.c tests/unit/structure.c tests/unit/support.c tests/unit/support.h \
@@ -101,9 +107,17 @@ tests_unit_tests_LDADD = $(LDADD) $(CMOCKA_LIBS)
 check-local: trustbox $(check_PROGRAMS)
 	@$(PYTHON) -B $(srcdir)/tests/run.py .
 
+# Fuzz targets. They need clang; docs/development.md has the commands.
+
+EXTRA_PROGRAMS = tests/fuzz/data tests/fuzz/script
+tests_fuzz_data_SOURCES = tests/fuzz/data.c
+tests_fuzz_data_LDFLAGS = -fsanitize=fuzzer
+tests_fuzz_script_SOURCES = tests/fuzz/script.c
+tests_fuzz_script_LDFLAGS = -fsanitize=fuzzer
+
 # Benchmarks. Only these need L-BFGS-B, Ipopt and SciPy.
 
-EXTRA_PROGRAMS = tests/bench/peers tests/bench/evaluation
+EXTRA_PROGRAMS += tests/bench/peers tests/bench/evaluation
 CLEANFILES += $(EXTRA_PROGRAMS)
 HANDMADE = tests/bench/problems.c tests/bench/problems.h
 tests_bench_peers_SOURCES = tests/bench/peers.c $(HANDMADE)

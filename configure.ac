@@ -37,9 +37,9 @@ AC_CHECK_HEADER([omp.h], [], [TB_MISSING([OpenMP], [libomp-dev, for clang])])
 PKG_CHECK_MODULES([GLIB], [glib-2.0 >= 2.72], [], [TB_MISSING([GLib 2.72 or later], [libglib2.0-dev])])
 AS_IF([test -n "$missing"], [AC_MSG_ERROR([these libraries are missing:$missing])])
 
-PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes],
-  [have_cmocka=no; AC_MSG_WARN([make check needs cmocka (Debian: libcmocka-dev)])])
-AM_CONDITIONAL([HAVE_CMOCKA], [test $have_cmocka = yes])
+dnl Only the tests need cmocka, and it may be installed after this has run.
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
+  [CMOCKA_LIBS=-lcmocka; AC_MSG_WARN([make check needs cmocka (Debian: libcmocka-dev)])])
 
 dnl clang warns of each loop that it is allowed to vectorise but cannot.
 AC_CHECK_DECL([__clang__], [AC_SUBST([COMPILER_WARNINGS], [-Wno-pass-failed])])
