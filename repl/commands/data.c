@@ -47,6 +47,8 @@ static void describe(Session *session, const char *path, const char *encoding, c
     if (notes->len > 0)
         append_paragraph(&session->style, out, "Format: %s.", notes->str);
     say_text(session, out);
+    for (guint k = 0; k < data->warnings->len; k++)
+        remark(session, "warning", (Span){0}, "%s", (char *)data->warnings->pdata[k]);
     for (int k = 0; k < MIN(data->count, MOST_LISTED); k++)
         if (data->columns[k].problem && !data->columns[k].is_text)
             remark(session, "warning", (Span){0}, "%s", data->columns[k].problem);

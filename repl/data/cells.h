@@ -8,6 +8,18 @@
 /* Separators beside single characters. */
 enum { ANY_SPACE = ' ', WIDE_SPACE = 1 /* a tab, or two spaces or more */ };
 
+/* Which lines of numbers that begin with # are rows with a label, and no comments. */
+typedef enum { LABELS_NONE, LABELS_NUMBERED /* as #12 */, LABELS_ALL } Labels;
+
+typedef struct {
+    char separator;
+    Labels labels;
+} Dialect;
+
+static inline bool is_spaced(Dialect dialect) {
+    return dialect.separator == ANY_SPACE || dialect.separator == WIDE_SPACE;
+}
+
 typedef struct {
     const char *text; /* not terminated; trimmed, and without its quotes */
     int length;
@@ -28,9 +40,11 @@ typedef struct {
 Record record_new(const char *text, int line);
 void record_clear(Record *record);
 /* False at the end of the text. */
-bool record_next(Record *record, char separator);
+bool record_next(Record *record, Dialect dialect);
 /* An empty cell past the last. */
 Cell record_cell(const Record *record, int k);
+/* How many of its cells are numbers. */
+int record_numbers(const Record *record);
 
 typedef enum {
     CELL_MISSING,
@@ -46,5 +60,13 @@ typedef enum {
 } CellKind;
 
 CellKind cell_read(Cell cell, double *value);
+/* A digit comes before any letter, as in <0.1, 1;2.5 or 3 kg. */
+bool cell_begins_as_number(Cell cell);
+
+/* summaries.c: does this label name a statistic of a table, such as Total? Max only may. */
+typedef enum { SUMMARY_NO, SUMMARY_MAYBE, SUMMARY_YES } Summary;
+Summary label_summary(Cell label);
+/* Is the last value the sum, or else the mean, of the others? */
+bool ends_in_statistic(const double *values, int count, bool mean);
 
 #endif

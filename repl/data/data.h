@@ -18,7 +18,8 @@ typedef struct {
 typedef struct {
     int rows, count;
     DataColumn *columns;
-    GPtrArray *notes; /* phrases on the format, and on what was skipped */
+    GPtrArray *notes;    /* phrases on the format, and on what was skipped */
+    GPtrArray *warnings; /* on what could have been read in another way */
 } Data;
 
 typedef struct {

@@ -4,13 +4,8 @@
 
 enum { SAMPLE = 400, MOST_COLUMNS = 10000, MOST_PREAMBLE = 10000 };
 
-int record_numbers(const Record *record) {
-    int numbers = 0;
-    double value;
-    for (int k = 0; k < record->count; k++)
-        numbers += cell_read(record_cell(record, k), &value) >= CELL_WHOLE;
-    return numbers;
-}
+/* In order of preference: a comma may be a decimal mark, and a space part of a text. */
+static const char separators[] = {'\t', ';', '|', ',', WIDE_SPACE, ANY_SPACE};
 
 /* How the lines that hold a number look, when cut at one separator. */
 typedef struct {
@@ -21,12 +16,12 @@ typedef struct {
     double numeric; /* the share of their cells that are numbers */
 } Survey;
 
-static Survey survey(const char *text, char separator) {
-    Survey s = {.separator = separator};
+static Survey survey(const char *text, Dialect dialect) {
+    Survey s = {.separator = dialect.separator};
     g_autofree int *widths = g_new0(int, MOST_COLUMNS + 1);
     double numbers = 0, cells = 0;
     Record record = record_new(text, 1);
-    while (s.lines < SAMPLE && record.line < MOST_PREAMBLE && record_next(&record, separator)) {
+    while (s.lines < SAMPLE && record.line < MOST_PREAMBLE && record_next(&record, dialect)) {
         int found = record.comment ? 0 : record_numbers(&record);
         int width = (int)MIN(record.cells->len, MOST_COLUMNS);
         if (found == 0)
@@ -44,16 +39,14 @@ static Survey survey(const char *text, char separator) {
     return s;
 }
 
-static char choose_separator(const char *text) {
+static char choose_separator(const char *text, Labels labels) {
     if (g_ascii_strncasecmp(text, "sep=", 4) == 0 && text[4] > ' ' &&
         text[5] == '\n') /* Excel's hint */
         return text[4];
-    /* In order of preference: a comma may be a decimal mark, and a space part of a text. */
-    static const char separators[] = {'\t', ';', '|', ',', WIDE_SPACE, ANY_SPACE};
     Survey surveys[sizeof separators];
     int most = 0;
     for (size_t k = 0; k < sizeof separators; k++) {
-        surveys[k] = survey(text, separators[k]);
+        surveys[k] = survey(text, (Dialect){separators[k], labels});
         most = MAX(most, surveys[k].width > 1 ? surveys[k].regular : 0);
     }
     Survey best = {.separator = ';'}; /* for a single column, in which a comma is decimal */
@@ -71,14 +64,14 @@ static char choose_separator(const char *text) {
 }
 
 /* Which columns are mostly numbers; the array is as long as most lines of numbers are. */
-static GArray *numeric_columns(const char *text, char separator) {
-    int width = survey(text, separator).width;
+static GArray *numeric_columns(const char *text, Dialect dialect) {
+    int width = survey(text, dialect).width;
     GArray *votes = g_array_new(FALSE, TRUE, sizeof(int));
     g_array_set_size(votes, (guint)width);
     int used = 0;
     Record record = record_new(text, 1);
     for (int lines = 0;
-         lines < SAMPLE && record.line < MOST_PREAMBLE && record_next(&record, separator);) {
+         lines < SAMPLE && record.line < MOST_PREAMBLE && record_next(&record, dialect);) {
         if (record.comment || (int)record.cells->len != width || record_numbers(&record) == 0)
             continue;
         lines++;
@@ -95,23 +88,82 @@ static GArray *numeric_columns(const char *text, char separator) {
 
 typedef enum { LINE_OTHER, LINE_WORDS, LINE_MIXED, LINE_DATA } LineKind;
 
-/* By what stands in the numeric columns. */
-static LineKind classify(const Record *record, const GArray *votes) {
-    int numbers = 0, words = 0;
+/* What a line has in the numeric columns. */
+typedef struct {
+    LineKind kind;
+    int numbers, words;
+    int figures; /* words that begin as a number does */
+} Census;
+
+static bool is_ruler(const char *text, ptrdiff_t length) {
+    return length > 0 && (ptrdiff_t)strspn(text, "-=_:+*|,; \t") >= length;
+}
+
+static Census classify(const Record *record, const GArray *votes) {
+    Census c = {0};
     double value;
-    for (int k = 0; k < MAX(record->count, (int)votes->len); k++) {
+    for (int k = 0; k < record->count; k++) {
         Cell cell = record_cell(record, k);
         CellKind kind = cell_read(cell, &value);
-        bool ruler = cell.length > 0 && (int)strspn(cell.text, "-=_:+* ") >= cell.length;
         bool numeric = k < (int)votes->len && g_array_index(votes, int, k) >= 0;
-        numbers += numeric && kind >= CELL_WHOLE;
-        words += kind == CELL_TEXT && !ruler && (numeric || k >= (int)votes->len);
+        bool word = kind == CELL_TEXT && (numeric || k >= (int)votes->len) &&
+                    !is_ruler(cell.text, cell.length);
+        c.numbers += numeric && kind >= CELL_WHOLE;
+        c.words += word;
+        c.figures += word && cell_begins_as_number(cell);
     }
-    if (numbers == 0 || record->comment)
-        return words > 0 && numbers == 0 ? LINE_WORDS : LINE_OTHER;
-    return words == 0 && record->count * 2 >= (int)votes->len && record->cells->len >= votes->len
-               ? LINE_DATA
-               : LINE_MIXED;
+    bool whole = record->count * 2 >= (int)votes->len && record->cells->len >= votes->len;
+    if (c.numbers == 0 || record->comment)
+        c.kind = c.words > 0 && c.numbers == 0 ? LINE_WORDS : LINE_OTHER;
+    else
+        c.kind = c.words == 0 && whole ? LINE_DATA : LINE_MIXED;
+    return c;
+}
+
+/* Would the line be a row, or the start of one, with some separator? */
+static bool is_row_by_any_separator(const Record *line, const Format *f, const GArray *votes) {
+    bool found = false;
+    for (size_t k = 0; k < sizeof separators && !found; k++) {
+        Record record = record_new(line->start, 0);
+        record_next(&record, (Dialect){separators[k], f->dialect.labels});
+        Census c = classify(&record, votes);
+        found = c.kind == LINE_DATA || (c.numbers > 1 && c.numbers == record.count);
+        record_clear(&record);
+    }
+    return found;
+}
+
+static bool has_letters(const Record *record) {
+    for (const char *c = record->start; c < record->end; c = g_utf8_next_char(c))
+        if (g_unichar_isalpha(g_utf8_get_char(c)))
+            return true;
+    return false;
+}
+
+/* A row with a mistake or a gap in it is neither a title nor a header: it gets the message that
+   it would get further down. */
+static bool is_row(const Record *record, Census c, const Format *f, const GArray *votes) {
+    if (record->comment || record->count == 0)
+        return false;
+    bool headed = f->header && !f->header_in_comment, full = record->count == f->columns;
+    switch (c.kind) {
+    case LINE_DATA:
+        return true;
+    case LINE_MIXED:
+        if (full) /* but "t,2019,2020" is a header */
+            return f->header || f->first || !g_ascii_isalpha(*record_cell(record, 0).text);
+        if (headed)
+            return true;
+        break;
+    case LINE_WORDS:
+        if (c.figures == c.words && (headed || (full && !has_letters(record))))
+            return true;
+        break;
+    case LINE_OTHER:
+        if (headed && (int)record->cells->len >= f->columns)
+            return !is_ruler(record->start, record->end - record->start);
+    }
+    return is_row_by_any_separator(record, f, votes);
 }
 
 static bool is_bracketed(const char *text) {
@@ -133,15 +185,22 @@ static GPtrArray *header_cells(const Record *record, char separator) {
     return cells;
 }
 
+/* R quotes its headings and its row names, and writes no heading above the latter. */
+static bool heads_row_names(const Record *line) {
+    return line->start[0] == '"' && line->next[0] == '"' && line->count > 0;
+}
+
 /* The cells of a line of words, if they suit the data; in a comment, by any usual separator. */
-static GPtrArray *header_of(const Record *line, char separator, int columns) {
-    const char tries[] = {separator, WIDE_SPACE, ANY_SPACE, ','};
-    bool flexible = line->comment || separator == ANY_SPACE || separator == WIDE_SPACE;
+static GPtrArray *header_of(const Record *line, Dialect dialect, int columns) {
+    const char tries[] = {dialect.separator, WIDE_SPACE, ANY_SPACE, ','};
+    bool flexible = line->comment || is_spaced(dialect);
     for (int k = 0; k < (flexible ? 4 : 1); k++) {
         Record record = record_new(line->start, 0);
-        record_next(&record, tries[k]);
+        record_next(&record, (Dialect){tries[k], dialect.labels});
         g_autoptr(GPtrArray) cells = header_cells(&record, tries[k]);
         int blank = MAX(0, MIN((int)record.cells->len, columns) - record.count);
+        if ((int)record.cells->len == columns - 1 && heads_row_names(&record))
+            g_ptr_array_insert(cells, 0, g_strdup(""));
         record_clear(&record);
         /* Columns at the end may have a heading and no values, or values and no heading. */
         bool fits = flexible ? (int)cells->len == columns
@@ -164,18 +223,31 @@ static bool is_units(const GPtrArray *cells) {
     return 2 * count > cells->len;
 }
 
-/* A later line of words replaces an earlier, unless it is a comment or the units of the header. */
+/* How many cells look like a heading, such as t, T_in or Time(s), and not like a word of prose. */
+static int count_symbols(const GPtrArray *cells) {
+    int count = 0;
+    for (guint k = 0; k < cells->len; k++)
+        count += g_utf8_strlen(cells->pdata[k], -1) == 1 || strpbrk(cells->pdata[k], "_([/");
+    return count;
+}
+
+/* A later line of words replaces an earlier, unless it is a comment or the units of the header.
+   Of two comments, the one that looks more like headings wins. */
 static void consider_header(Format *f, const Record *record) {
-    g_autoptr(GPtrArray) cells = header_of(record, f->separator, f->columns);
-    if (!cells && !record->comment && record->count > 1 && f->separator > ' ') {
+    g_autoptr(GPtrArray) cells = header_of(record, f->dialect, f->columns);
+    if (!cells && !record->comment && record->count > 1 && f->dialect.separator > ' ') {
         f->misfit_line = record->line;
         f->misfit_cells = record->count;
     }
     bool below_header =
         f->header && record->line == f->header_line + 1 && record->comment == f->header_in_comment;
-    if (!cells || (f->header && record->comment && !f->header_in_comment) ||
+    if (!cells || (record->comment && (f->first || (f->header && !f->header_in_comment))) ||
         (below_header && is_units(cells)))
         return;
+    int lead = f->header && record->comment ? count_symbols(cells) - count_symbols(f->header) : 1;
+    if (lead < 0)
+        return;
+    f->rival_line = lead == 0 ? f->header_line : 0;
     if (f->header)
         g_ptr_array_unref(f->header);
     f->header = g_steal_pointer(&cells);
@@ -184,26 +256,33 @@ static void consider_header(Format *f, const Record *record) {
     f->first = NULL; /* numbers above the header are no data */
 }
 
+/* A leading # is a comment's, unless the first column holds labels, or every row has one. */
+static GArray *choose_dialect(const char *text, Dialect *dialect) {
+    for (Labels labels = LABELS_NONE;; labels++) {
+        *dialect = (Dialect){choose_separator(text, labels), labels};
+        GArray *votes = numeric_columns(text, *dialect);
+        if (labels == LABELS_ALL ||
+            (votes->len > 0 && (labels == LABELS_NUMBERED || g_array_index(votes, int, 0) > 0)))
+            return votes;
+        g_array_unref(votes);
+    }
+}
+
 Format format_detect(const char *text) {
-    Format f = {.separator = choose_separator(text)};
-    g_autoptr(GArray) votes = numeric_columns(text, f.separator);
+    Format f = {0};
+    g_autoptr(GArray) votes = choose_dialect(text, &f.dialect);
     f.columns = (int)votes->len;
     Record record = record_new(text, 1);
-    LineKind kind = LINE_OTHER;
-    while (f.columns > 0 && kind != LINE_DATA && record_next(&record, f.separator)) {
-        kind = classify(&record, votes);
-        bool full = record.count == f.columns;
-        /* As in "t,2019,2020"; but below a header, such a line is data with a mistake in it. */
-        bool may_head = kind == LINE_MIXED && full && !f.header && !f.first &&
-                        g_ascii_isalpha(*record_cell(&record, 0).text);
-        if (kind == LINE_WORDS || may_head)
-            consider_header(&f, &record);
-        else if (!f.first &&
-                 (kind == LINE_DATA ||
-                  (kind == LINE_MIXED && (full || (f.header && !f.header_in_comment))))) {
+    Census c = {0};
+    while (f.columns > 0 && c.kind != LINE_DATA && record_next(&record, f.dialect)) {
+        c = classify(&record, votes);
+        bool row = is_row(&record, c, &f, votes);
+        if (row && !f.first) {
             f.first = record.start;
             f.first_line = record.line;
         }
+        if (!row && (c.kind == LINE_WORDS || (c.kind == LINE_MIXED && record.count == f.columns)))
+            consider_header(&f, &record);
     }
     record_clear(&record);
     f.columns = !f.first ? 0 : MAX(f.columns, f.header ? (int)f.header->len : 0);

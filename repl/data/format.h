@@ -5,20 +5,19 @@
 #include "repl/data/cells.h"
 
 typedef struct {
-    char separator;
+    Dialect dialect;
     int columns;       /* 0 if the text has no numbers */
     const char *first; /* line of data */
     int first_line;
     GPtrArray *header; /* its cells as strings; NULL if there is none */
     int header_line;
     bool header_in_comment;
+    int rival_line;                /* another comment that would do as well for a header; or 0 */
     int misfit_line, misfit_cells; /* what looks like a header, but has another number of cells */
 } Format;
 
 Format format_detect(const char *text);
 void format_clear(Format *format);
-/* How many of the record's cells are numbers. */
-int record_numbers(const Record *record);
 
 /* names.c: names to type for these headers, of which any may be NULL. They are interned. */
 void name_columns(int count, char *const *headers, const char **names);

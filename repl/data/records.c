@@ -19,6 +19,14 @@ Cell record_cell(const Record *record, int k) {
     return k < record->count ? g_array_index(record->cells, Cell, k) : (Cell){"", 0};
 }
 
+int record_numbers(const Record *record) {
+    int numbers = 0;
+    double value;
+    for (int k = 0; k < record->count; k++)
+        numbers += cell_read(record_cell(record, k), &value) >= CELL_WHOLE;
+    return numbers;
+}
+
 static bool is_blank(char c) {
     return c == ' ' || c == '\t';
 }
@@ -104,33 +112,62 @@ static const char *after_comment_mark(const char *c) {
     return is_comment && !is_error_value ? c + strspn(c, "#%/") : NULL;
 }
 
-bool record_next(Record *record, char separator) {
-    if (!*record->next)
-        return false;
-    record->line += record->lines;
+/* "1,2 # checked" ends in a comment, but "1,Run # 2,3" has none. */
+static bool opens_comment(const Record *record, const char *mark, Dialect dialect) {
+    return *mark == '#' && mark - record->start >= 2 && is_blank(mark[-1]) && mark[1] == ' ' &&
+           (is_spaced(dialect) || !g_ascii_isalpha(mark[-2]) ||
+            !memchr(mark, dialect.separator, (size_t)(record->end - mark)));
+}
+
+/* Cuts the line into cells. There is no quote or # between `from` and `special`. */
+static void split(Record *record, const char *from, const char *special, Dialect dialect) {
+    const char *end =
+        !record->comment && opens_comment(record, special, dialect) ? special : record->end;
     record->lines = 1;
-    record->start = record->next;
-    const char *special = record->start + strcspn(record->start, "\n\"#");
-    record->end = *special == '\n' ? special : special + strcspn(special, "\n");
     record->next = record->end + (*record->end != '\0');
     record->count = 0;
     record->broken = false;
     g_array_set_size(record->cells, 0);
-    const char *marked = g_ascii_isdigit(*record->start) ? NULL : after_comment_mark(record->start);
-    const char *from = marked ? marked : record->start, *end = record->end;
-    record->comment = marked != NULL;
-    if (!marked && *special == '#' && special > from && is_blank(special[-1]) && special[1] == ' ')
-        end = special; /* a comment after the values */
-    if (separator == ANY_SPACE || separator == WIDE_SPACE) {
-        split_at_spaces(record, from, end, separator);
+    if (is_spaced(dialect)) {
+        split_at_spaces(record, from, end, dialect.separator);
     } else if (special < end && memchr(special, '"', (size_t)(end - special))) {
-        split_quoted(record, from, separator);
+        split_quoted(record, from, dialect.separator);
     } else {
         for (const char *to; from <= end; from = to + 1) {
-            to = memchr(from, separator, (size_t)(end - from));
+            to = memchr(from, dialect.separator, (size_t)(end - from));
             to = to ? to : end;
             add_cell(record, from, to);
         }
     }
+}
+
+/* Splits a line that begins with # as a row, and tells whether it is one. */
+static bool split_labelled(Record *record, const char *hash, Dialect dialect) {
+    if (dialect.labels == LABELS_NONE || *hash != '#' || !g_ascii_isalnum(hash[1]))
+        return false;
+    split(record, record->start, hash + 1 + strcspn(hash + 1, "\n\"#"), dialect);
+    Cell label = record_cell(record, 0);
+    bool numbered = label.length > 1 && (int)strspn(hash + 1, G_CSET_DIGITS) == label.length - 1;
+    /* A row whose values are all missing has separators, or NA; a comment has words. */
+    double value;
+    bool has_values =
+        record_numbers(record) > 0 ||
+        (record->cells->len > 1 && cell_read(record_cell(record, 1), &value) == CELL_MISSING);
+    return (numbered || dialect.labels == LABELS_ALL) && has_values;
+}
+
+bool record_next(Record *record, Dialect dialect) {
+    if (!*record->next)
+        return false;
+    record->line += record->lines;
+    record->start = record->next;
+    const char *special = record->start + strcspn(record->start, "\n\"#");
+    record->end = *special == '\n' ? special : special + strcspn(special, "\n");
+    const char *marked = g_ascii_isdigit(*record->start) ? NULL : after_comment_mark(record->start);
+    record->comment = false;
+    if (marked && special < marked && split_labelled(record, special, dialect))
+        return true;
+    record->comment = marked != NULL;
+    split(record, marked ? marked : record->start, special, dialect);
     return true;
 }

@@ -39,6 +39,21 @@ static void every_form_gives_the_same_table(void **state) {
         ",t,y\n0,1,0.5\n1,2,-1250.25\n2,3,4\n",
         "place  t  y\nNew York  1  0.5\nRome  2  -1250.25\nLe Havre  3  4\n",
         "t,y\n1,0.5\nt,y\n2,-1.25025D3\n3,4\n",
+        "id,t,y\n#1,1,0.5\nA,2,-1250.25\n#3,3,4\n",
+        "id t y\n#1 1 0.5\n#2 2 -1250.25\n#2 was repeated\n#3 3 4\n",
+        "colour,t,y\n#ff0000,1,0.5\n#f00,2,-1250.25\n#blue,3,4\n",
+        "t,y\n1,0.5\n#3,4.5\n2,-1250.25\n3,4\n",
+        "day,t,y\n2024-03-01,1,0.5\n#2024-03-02,9,9\n2024-03-03,2,-1250.25\n2024-03-04,3,4\n",
+        "t,run,y\n1,Run # 1,0.5\n2,Run # 2,-1250.25\n3,Run # 3,4\n",
+        "name,t,y\nA,1,0.5\nB,2,-1250.25\nC,3,4\nMin,1,1\nMean,2,4.5\nStd. dev.,1,2\nSD,1,1\n",
+        "name;t;y\nA;1;0,5\nB;2;-1250,25\nC;3;4\nSumme:;6;-1245,75\n",
+        "name,t,y\nMin,1,0.5\nN,2,-1250.25\nMax,3,4\n",
+        "# t y\n# measured today\n1 0.5\n2 -1250.25\n3 4\n",
+        "# measured today\n# t y\n# s mV\n1 0.5\n2 -1250.25\n3 4\n",
+        "\"t\" \"y\"\n\"1\" 1 0.5\n\"2\" 2 -1250.25\n\"3\" 3 4\n",
+        "\"t\",\"y\"\n\"a\",1,0.5\n\"b\",2,-1250.25\n\"c\",3,4\n",
+        "2024-03-01\n100 200\nt,y\n1,0.5\n2,-1250.25\n3,4\n",
+        "t,y,340nm\n1,0.5,1\n2,-1250.25,1\n3,4,1\n",
         "| t | y |\n|---|---|\n| 1 | 0.5 |\n| 2 | -1250.25 |\n| 3 | 4 |\n",
     };
     for (size_t k = 0; k < G_N_ELEMENTS(forms); k++) {
@@ -70,6 +85,15 @@ static void what_is_doubtful_is_named_by_line_and_column(void **state) {
         {"t,y\n1,5,2,5\n2,5,3,5\n", "line 1 has 2 headings"},
         {"t y\n1 2\n3\n4 5\n", "line 3, column 2"},
         {"t,y\n1,2\n3,\"4\n5,6\n", "line 3: a quote is never closed"},
+        {"t,y\n1;2.5\n2,4.2\n3,6.7\n4,8.5\n", "line 2, column 2: the row '1;2.5' has 1 cell,"},
+        {"t,y\n2,4.2\n3,6.7\n-4;8.5\n", "line 4, column 2"},
+        {"1 2.5\n2 4.25\n3,6.75\n4,8.5\n5,10\n", "line 1, column 2"},
+        {"1,2\n2 4\n3 6\n4 8\n", "line 1, column 2"},
+        {"1 2\n2 4 1\n3 6 1\n4 8 1\n", "line 1, column 3"},
+        {"id,t,y\nA;1;2.5\nB,2,4\nC,3,6\nD,4,7\n", "line 2, column 2"},
+        {"t,y\n<1,<2.5\n2,4\n3,6\n", "line 2, column 2 (y): '<2.5' is not a number"},
+        {"t,y\n1 s,2.5 V\n2,4\n3,6\n", "line 2, column 2 (y): '2.5 V' is not a number"},
+        {"<1,<2.5\n2,4\n3,6\n", "line 1, column 2 (c2): '<2.5' is not a number"},
         {"t,y\n", "no rows of numbers"},
     };
     for (size_t k = 0; k < G_N_ELEMENTS(rows); k++) {
@@ -81,6 +105,57 @@ static void what_is_doubtful_is_named_by_line_and_column(void **state) {
         data_free(data);
         fault_clear(&fault);
     }
+}
+
+static bool mentions(const GPtrArray *phrases, const char *words) {
+    for (guint k = 0; k < phrases->len; k++)
+        if (strstr(phrases->pdata[k], words))
+            return true;
+    return false;
+}
+
+static void skipped_lines_are_quoted(void **state) {
+    (void)state;
+    static const char *const rows[][2] = {
+        {"Rate,100\nt,y\n1,2\n3,4\n", "1 line above the data (line 1, 'Rate,100')"},
+        {"t,y\n#0,1\n1,2\n#2,3\n3,4\n", "2 commented-out rows (line 2, '#0,1' and line 4, '#2,3')"},
+        {"id,y\nA,2\nB,4\nSum,6\nMean,3\nEnd\n", "(line 4, 'Sum,6' to line 6, 'End')"},
+    };
+    for (size_t k = 0; k < G_N_ELEMENTS(rows); k++) {
+        Fault fault = {0};
+        Data *data = parsed(rows[k][0], DECIMAL_UNKNOWN, &fault);
+        if (data->rows != 2 || !mentions(data->notes, rows[k][1]) || data->warnings->len > 0)
+            fail_msg("%s", rows[k][0]);
+        data_free(data);
+    }
+}
+
+static void another_reading_gets_a_warning(void **state) {
+    (void)state;
+    static const char *const rows[][2] = {
+        {"id,y\nA,2\nB,4\nSubtotal,6\nC,1\n", "line 4, 'Subtotal,6': this looks like a summary"},
+        {"id,y\nA,2\nB,4\nC,1\nMax,4\n", "line 5, 'Max,4'"},
+        {"id,y\nA,2\nB,4\nC,1\nRazem,7\n", "line 5, 'Razem,7'"},
+        {"id,y\nA,2\nB,4\nC,1\nKeskiarvo,2.33333\n", "line 5, 'Keskiarvo,2.33333'"},
+        {"t,y\n1,2\n2,4\n3,1\n,7\n", "line 5, ',7'"},
+        {"# time signal\n# measured today\n1 2\n2 3\n3 5\n4 6\n", "line 1 could be the header"},
+    };
+    for (size_t k = 0; k < G_N_ELEMENTS(rows); k++) {
+        Fault fault = {0};
+        Data *data = parsed(rows[k][0], DECIMAL_UNKNOWN, &fault);
+        if (data->rows != 4 || !mentions(data->warnings, rows[k][1]))
+            fail_msg("%s", rows[k][0]);
+        data_free(data);
+    }
+}
+
+static void a_first_row_without_values_is_still_a_row(void **state) {
+    (void)state;
+    Fault fault = {0};
+    Data *data = parsed("t,y\nNA,NA\n1,2\n3,4\n", DECIMAL_UNKNOWN, &fault);
+    assert_int_equal(data->rows, 3);
+    assert_int_equal(data->columns[1].missing, 1);
+    data_free(data);
 }
 
 static void the_user_can_settle_the_decimal_mark(void **state) {
@@ -110,6 +185,9 @@ int test_data(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_form_gives_the_same_table),
         cmocka_unit_test(what_is_doubtful_is_named_by_line_and_column),
+        cmocka_unit_test(skipped_lines_are_quoted),
+        cmocka_unit_test(another_reading_gets_a_warning),
+        cmocka_unit_test(a_first_row_without_values_is_still_a_row),
         cmocka_unit_test(the_user_can_settle_the_decimal_mark),
         cmocka_unit_test(headings_become_names),
     };

@@ -1,0 +1,62 @@
+/* A libFuzzer target for the data reader: bytes are decoded and parsed as a file's would be.
+   From the top of the sources:
+
+     clang -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -I. \
+         tests/fuzz/data.c repl/data/[a-z]*.c repl/files.c repl/interrupt.c expr/lexer.c \
+         expr/number.c expr/source.c $(pkg-config --cflags --libs glib-2.0) -lcsv -lm -o fuzz-data
+     mkdir -p corpus && ./fuzz-data -max_total_time=900 -max_len=2000 corpus samples/fits */
+#include "repl/data/data.h"
+#include "repl/files.h"
+
+#include <math.h>
+#include <stdint.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
+
+static void check_text(const char *text) {
+    g_assert_true(!text || g_utf8_validate(text, -1, NULL));
+}
+
+/* What the rest of the program relies on. */
+static void check_table(const Data *data) {
+    g_assert_true(data->rows > 0 && data->count > 0);
+    for (int k = 0; k < data->count; k++) {
+        const DataColumn *column = &data->columns[k];
+        int missing = 0;
+        for (int row = 0; row < data->rows; row++)
+            missing += !isfinite(column->values[row]);
+        g_assert_true(column->problem || missing == column->missing);
+        g_assert_true(*column->name && !g_ascii_isdigit(*column->name));
+        for (int other = 0; other < k; other++)
+            g_assert_true(column->name != data->columns[other].name);
+        check_text(column->name);
+        check_text(column->header);
+        check_text(column->problem);
+    }
+    for (guint k = 0; k < data->notes->len; k++)
+        check_text(data->notes->pdata[k]);
+    for (guint k = 0; k < data->warnings->len; k++)
+        check_text(data->warnings->pdata[k]);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    g_autoptr(GString) text = g_string_new_len((const char *)bytes, (gssize)size);
+    if (!text_decode(text))
+        return 0;
+    /* The length picks the clauses of the statement: `decimal`, and `as t, y`. */
+    g_autoptr(GPtrArray) names = g_ptr_array_new();
+    if (size % 4 == 0) {
+        g_ptr_array_add(names, (void *)g_intern_string("t"));
+        g_ptr_array_add(names, (void *)g_intern_string("y"));
+    }
+    g_autofree char *exact = g_strdup(text->str); /* no spare bytes to hide an overrun */
+    Fault fault = {0};
+    Data *data = data_parse(exact, (DataRequest){"file", names, (Decimal)(size % 3)}, &fault);
+    g_assert_true(!data != !fault.message);
+    check_text(fault.message);
+    if (data)
+        check_table(data);
+    data_free(data);
+    fault_clear(&fault);
+    return 0;
+}
