@@ -63,8 +63,7 @@ void tuned_bend(Solver *s, Trial *trial) {
     Candidate *bent = &trial->candidates[trial->count], *round = &proposal->scratch;
     for (int k = 0; k < ROUNDS && bent_gradient(s, &cubic, trial->candidates[trial->chosen].point);
          k++) {
-        if (isnan(solve_for_rest(s, proposal, cubic.g, proposal->held, trial->radius,
-                                 tuned_theta(s))) ||
+        if (isnan(solve_for_rest(s, proposal, cubic.g, proposal->held, trial->radius)) ||
             !tuned_passes(s, proposal, round))
             break;
         vector_copy(s->n, round->point, bent->point);

@@ -59,8 +59,8 @@ static int choose_held(const Model *m, const double *point, const double *diagon
     return changes;
 }
 
-double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held,
-                      double radius, double theta) {
+double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held, double radius) {
+ double theta = tuned_theta(s);
     const Model *m = &proposal->model;
     Candidate *step = &proposal->scratch;
     double *base = step->point, *move = s->work[0], *d = s->work[1], *slope = s->work[2];
@@ -95,7 +95,7 @@ static void add_resolved(Solver *s, Proposal *proposal, const double *from, doub
             break;
         if (k == 0) /* also if no round passes, for the stopping test */
             memcpy(proposal->held, held, (size_t)s->n * sizeof *held);
-        double lambda = solve_for_rest(s, proposal, m->g, held, radius, tuned_theta(s));
+        double lambda = solve_for_rest(s, proposal, m->g, held, radius);
         if (isnan(lambda))
             break;
         from = round->point;
@@ -119,7 +119,8 @@ void tuned_propose(Solver *s, Proposal *proposal, double radius) {
     memset(proposal->held, 0, (size_t)s->n * sizeof(Side));
     clipped->kind = STEP_CLIPPED;
     bool cut = clip(m, m->x, proposal->p, tuned_theta(s), clipped->point);
-    if (cut || vector_norm(s->n, m->c) > 0) {
+    proposal->bounded = cut || vector_norm(s->n, m->c) > 0;
+ if (proposal->bounded) {
         model_assess(m, clipped);
         proposal->count += cut;
         add_resolved(s, proposal, clipped->point, radius);

@@ -6,6 +6,7 @@
 
 #include <lapacke.h>
 #include <math.h>
+#include <string.h>
 
 /* The bound on that multiple. */
 static const double longest = 1e3;
@@ -16,7 +17,7 @@ static bool try_candidate(Solver *s, Trial *trial, StepKind kind) {
     const Candidate *first = &trial->candidates[trial->chosen];
     model_assess(trial->model, step);
     s->spare->f = NAN;
-    if (!(step->length <= longest * first->length))
+    if (kind != STEP_BOX && !(step->length <= longest * first->length))
         return false;
     step->kind = kind;
     step->passes = false;
@@ -153,13 +154,27 @@ static bool go_further(Solver *s, Trial *trial) {
     return try_candidate(s, trial, STEP_LONGER);
 }
 
+/* Where the model has proved right, C only holds it back. True if its own minimum is better. */
+static bool trust_the_box(Solver *s, Trial *trial) {
+    const Candidate *first = &trial->candidates[trial->chosen];
+    Candidate *step = &trial->candidates[trial->count];
+    if (!(fabs(trial->rho - 1) < 1e-3) || !s->proposal.bounded)
+        return false;
+    memcpy(s->second.held, s->proposal.held, (size_t)s->n * sizeof(Side));
+    minimise_in_box(s, tuned_theta(s), first->point, s->second.held, step->point);
+    for (int i = 0; i < s->n; i++)
+        step->point[i] = box_inside(s->box, i, s->current->x[i], step->point[i], 1);
+    model_assess(trial->model, step);
+    return step->change < 1.1 * first->change && try_candidate(s, trial, STEP_BOX);
+}
+
 void tuned_follow_up(Solver *s, Trial *trial) {
     if (s->quasi_newton || s->subproblem.subspace) /* no model at the trial point, or a dear one */
         return;
     bool accepted = trial->rho > s->settings.mu;
     if (!accepted)
         correct(s, trial);
-    if (!accepted || !go_further(s, trial)) {
+    if (!accepted || trust_the_box(s, trial) || !go_further(s, trial)) {
         s->memory.count = 0;
         s->memory.stretch = 0;
     }

@@ -102,13 +102,14 @@ static void find_stiff_variables(Probe *p) {
 static bool lower_on_floor(Probe *p, double rise) {
     Solver *s = p->s;
     for (int k = 0;
-         k < FLOOR_STEPS && rise > 0 && isfinite(rise) && point_scout(s, s->spare, HESSIAN_AUTO);
+         k < FLOOR_STEPS && rise >= 0 && isfinite(rise) && point_scout(s, s->spare, HESSIAN_AUTO);
          k++) {
         subproblem_solve(&s->subproblem,
                          (Quadratic){&p->at.centre->h, s->spare->g, p->stiff, p->damping, NULL},
                          INFINITY, 1e-6, p->correction);
         double expected = rise + vector_dot(s->n, s->spare->g, p->correction) / 2;
-        if (!(expected < 0.01 * rise && expected > -100 * rise) ||
+        bool worth_a_try = rise > 0 ? expected < 0.01 * rise && expected > -100 * rise : expected < -(p->at.noise + 100 * p->at.promise);
+if (!worth_a_try ||
             !move(s, s->spare->x, 1, p->correction, s->spare->x))
             return false;
         rise = rise_at_spare(p, 100 * p->at.promise);

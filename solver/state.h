@@ -24,6 +24,7 @@ typedef struct {
     double rho_c;
     Side *held;  /* by the chosen step */
     bool newton; /* the region did not limit it */
+ bool bounded; /* some bound has a say in it */
 } Proposal;
 
 enum { REMEMBERED = 3 };
@@ -106,15 +107,17 @@ enum { ALONG_P, ALONG_GRADIENT };
 void propose_paper_steps(Solver *s, Proposal *proposal, double radius, double accuracy,
                          double theta);
 
-/* tuned.c, and its parts candidates.c, bend.c, follow_up.c and stopping.c */
+/* tuned.c, and its parts candidates.c, active_set.c, bend.c, follow_up.c and stopping.c */
 extern const MethodFunctions tuned_method;
 void tuned_propose(Solver *s, Proposal *proposal, double radius);
 double tuned_theta(const Solver *s);
 bool tuned_passes(const Solver *s, const Proposal *proposal, const Candidate *step);
-/* Puts the held variables `theta` of the way to their bounds, and minimises the model without C,
+/* Puts the held variables θ of the way to their bounds, and minimises the model without C,
    and with the gradient g, over the rest, into `scratch`. Returns λ, or NaN if there is no room. */
-double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held,
-                      double radius, double theta);
+double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held, double radius);
+/* Minimises the proposal's model over the box, shrunk to `theta` of the way to each bound. Starts
+   at `from` with `held`, which it updates. True if the region did not limit the step. */
+bool minimise_in_box(Solver *s, double theta, const double *from, Side *held, double *point);
 void tuned_bend(Solver *s, Trial *trial);
 void tuned_search_line(Solver *s, Trial *trial);
 void tuned_follow_up(Solver *s, Trial *trial);

@@ -35,8 +35,7 @@ static double relative_step(const Solver *s, const double *point) {
 
 /* The end of a step, with the variables that are as good as at a bound, or at 0, exactly there.
    True if that moves any. */
-static bool landing(const Solver *s, const double *point, double *x) {
-    const Side *held = s->proposal.held;
+static bool landing(const Solver *s, const double *point, const Side *held, double *x) {
     bool differs = false;
     FOR_EACH_WITH(reduction(|
                             : differs),
@@ -59,13 +58,11 @@ static bool landing(const Solver *s, const double *point, double *x) {
 /* Puts the landing into s->next. False if there is none, or if f is worse there. */
 static bool land(Solver *s, bool after_step) {
     Proposal *proposal = &s->proposal;
-    if (!landing(s, after_step ? proposal->candidates[proposal->chosen].point : s->current->x,
-                 s->next->x))
-        return false;
+    if (!landing(s, after_step ? proposal->candidates[proposal->chosen].point : s->current->x, proposal->held, s->next->x)) return false;
     /* The step stopped short of the bounds; the other variables answer to the rest of the way. */
-    if (after_step && !s->subproblem.subspace &&
-        solve_for_rest(s, proposal, s->current->g, proposal->held, s->radius, 1) == 0)
-        landing(s, proposal->scratch.point, s->next->x);
+    Side *held = memcpy(s->second.held, proposal->held, (size_t)s->n * sizeof *held);
+ if (s->memory.rejections == 0 && !s->subproblem.subspace && minimise_in_box(s, 1, s->next->x, held, proposal->scratch.point))
+ landing(s, proposal->scratch.point, held, s->next->x);
     double f = point_evaluate(s, s->next);
     if (f == -INFINITY)
         fail_with(s, STATUS_UNBOUNDED, CAUSE_NONE);

@@ -130,7 +130,7 @@ static bool is_level(Hearing *h) {
     Solution solution = subproblem_solve(
         &s->subproblem, (Quadratic){&h->p->h, h->p->g, d, damping, NULL}, INFINITY, 0.1, h->step);
     h->decrease = -vector_dot(s->n, h->p->g, h->step) / 2;
-    return solution.lowest == 0 && h->decrease <= margin * h->p->rounding.f;
+    return solution.lowest == 0 && h->decrease <= margin * h->p->rounding.f && h->p->rounding.f <= 0.01 * s->settings.tolerance * fabs(h->p->f);
 }
 
 /* Second order */
@@ -194,9 +194,9 @@ void verdict_on(Solver *s, Point *p, const Side *held, Pace pace) {
         /* Where f has no value or slope at the bound itself, as near as makes no difference. */
         double near = held[i] ? DBL_EPSILON * (2 * fabs(p->x[i]) + DBL_EPSILON * s->reach[i]) : 0;
         s->active[i] = gap_to(&h, i, side) <= near ? side : SIDE_FREE;
-        h.free[i] = !(s->active[i] == side_ahead(&h, i) && fabs(p->g[i]) > margin * h.noise[i]);
-    });
-    find_newton_step(&h);
+        h.free[i] = s->active[i] != side_ahead(&h, i) || p->g[i] == 0; }); find_newton_step(&h);
+ /* A multiplier that may be only rounding leaves the curvature to decide. */
+ FOR_EACH(i, s->n, h.free[i] = h.free[i] > 0 || fabs(p->g[i]) <= margin * h.noise[i]);
     bool small = step_is_negligible(&h, s->settings.tolerance) &&
                  gain_is_negligible(&h, s->settings.tolerance);
     bool limit =
@@ -204,7 +204,7 @@ void verdict_on(Solver *s, Point *p, const Side *held, Pace pace) {
     SecondOrder order = small || limit || h.quiet ? second_order(&h) : ORDER_STRICT;
     s->memory.probed = order == ORDER_SADDLE;
     /* Where the Hessian is regular, more digits can be had until the steps give out. */
-    if (order == ORDER_STRICT ? pace != PACE_SLOW && (small || limit) : order != ORDER_SADDLE)
+    if (order == ORDER_STRICT ? pace != PACE_SLOW && (small || (limit && pace != PACE_CRAWL)) : order != ORDER_SADDLE)
         conclude(&h, h.quiet ? CAUSE_ROUNDING : small ? CAUSE_SMALL_STEP : CAUSE_FLAT, order);
     arena_clear(&h.arena);
 }
