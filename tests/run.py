@@ -63,6 +63,7 @@ def run_session_tests(module: str) -> Outcome:
 def run_group(build: Path, group: str) -> Outcome:
     began = time.monotonic()
     os.environ["TRUSTBOX"] = str(build / "trustbox")
+    os.environ["OMP_WAIT_POLICY"] = "passive"  # idle threads leave the processor to other groups
     if group == "unit":
         outcome = run_unit_tests(build / "tests/unit-tests")
     else:

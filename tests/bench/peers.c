@@ -74,7 +74,6 @@ static Race *at(UserDataPtr data, const Number *x, Bool fresh) {
     return race;
 }
 
-/* NOLINTBEGIN(readability-non-const-parameter): the signatures are Ipopt's */
 static Bool objective(Index n, Number *x, Bool fresh, Number *f, UserDataPtr data) {
     Race *race = at(data, x, fresh);
     *f = race->f + (n > race->problem.size ? x[n - 1] * x[n - 1] : 0);
@@ -131,7 +130,6 @@ static Bool hessian(Index n, Number *x, Bool fresh, Number scale, Index m, Numbe
         row[count - 1] = column[count - 1] = n - 1;
     return TRUE;
 }
-/* NOLINTEND(readability-non-const-parameter) */
 
 static Bool after_iteration(Index mode, Index k, Number f, Number primal, Number dual, Number mu,
                             Number step, Number shift, Number dual_length, Number length,
