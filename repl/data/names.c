@@ -4,8 +4,10 @@
 
 #include <string.h>
 
-static char *identifier(const char *heading, size_t length, int column) {
-    g_autofree char *text = g_utf8_normalize(heading, (gssize)length, G_NORMALIZE_NFKC);
+static char *identifier(const char *heading, bool with_units, int column) {
+    g_autofree char *text = g_utf8_normalize(heading ? heading : "", -1, G_NORMALIZE_NFKC);
+    if (text && *text && !with_units)
+        text[1 + strcspn(text + 1, "([")] = '\0';
     GString *name = g_string_new(NULL);
     bool gap = false;
     for (const char *c = text ? text : ""; *c; c = g_utf8_next_char(c)) {
@@ -29,18 +31,15 @@ static char *identifier(const char *heading, size_t length, int column) {
 void name_columns(int count, char *const *headers, const char **names) {
     g_autoptr(GHashTable) uses = g_hash_table_new(NULL, NULL);
     g_autoptr(GHashTable) taken = g_hash_table_new(NULL, NULL);
-    for (int k = 0; k < count; k++) { /* without the units */
-        const char *heading = headers[k] ? headers[k] : "";
-        g_autofree char *name =
-            identifier(heading, *heading ? 1 + strcspn(heading + 1, "([") : 0, k);
+    for (int k = 0; k < count; k++) {
+        g_autofree char *name = identifier(headers[k], false, k);
         names[k] = g_intern_string(name);
         g_hash_table_insert(uses, (void *)names[k],
                             g_hash_table_contains(uses, names[k]) ? uses : NULL);
     }
     for (int k = 0; k < count; k++) {
         bool shared = g_hash_table_lookup(uses, names[k]) && headers[k];
-        g_autofree char *base =
-            shared ? identifier(headers[k], strlen(headers[k]), k) : g_strdup(names[k]);
+        g_autofree char *base = shared ? identifier(headers[k], true, k) : g_strdup(names[k]);
         names[k] = g_intern_string(base);
         for (int copy = 2; !g_hash_table_add(taken, (void *)names[k]); copy++) {
             g_autofree char *name = g_strdup_printf("%s_%d", base, copy);

@@ -1,10 +1,5 @@
 /* A libFuzzer target for the data reader: bytes are decoded and parsed as a file's would be.
-   From the top of the sources:
-
-     clang -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -I. \
-         tests/fuzz/data.c repl/data/[a-z]*.c repl/files.c repl/interrupt.c expr/lexer.c \
-         expr/number.c expr/source.c $(pkg-config --cflags --libs glib-2.0) -lcsv -lm -o fuzz-data
-     mkdir -p corpus && ./fuzz-data -max_total_time=900 -max_len=2000 corpus samples/fits */
+   docs/development.md has the commands that build and run it. */
 #include "repl/data/data.h"
 #include "repl/files.h"
 
@@ -12,6 +7,13 @@
 #include <stdint.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
+
+/* In place of GLib's, which leaks its table on purpose whenever it grows. */
+const gchar *g_intern_string(const gchar *string) {
+    static GStringChunk *strings;
+    strings = strings ? strings : g_string_chunk_new(4096);
+    return g_string_chunk_insert_const(strings, string);
+}
 
 static void check_text(const char *text) {
     g_assert_true(!text || g_utf8_validate(text, -1, NULL));

@@ -175,7 +175,7 @@ static void headings_become_names(void **state) {
     static const char *const names[] = {"Time", "T_C", "T_K", "Duree", "c2θ", "c6", "y", "y_2"};
     Fault fault = {0};
     Data *data =
-        parsed("Time (s),T [°C],T [K],Durée,2θ,,y,y\n1,2,3,4,5,6,7,8\n", DECIMAL_UNKNOWN, &fault);
+        parsed("Time （s）,T [°C],T [K],Durée,2θ,,y,y\n1,2,3,4,5,6,7,8\n", DECIMAL_UNKNOWN, &fault);
     for (size_t k = 0; k < G_N_ELEMENTS(names); k++)
         assert_string_equal(data->columns[k].name, names[k]);
     data_free(data);

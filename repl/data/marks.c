@@ -1,0 +1,59 @@
+/* Decimal marks. Nothing is guessed silently: a column with a doubtful cell carries a message,
+   which becomes an error if the column is used. */
+#include "repl/data/reading.h"
+
+#include <math.h>
+
+static bool shows(const Evidence *evidence, Decimal decimal) {
+    return decimal == DECIMAL_POINT
+               ? evidence->first[CELL_POINT].line || evidence->first[CELL_COMMA_GROUPS].line
+               : evidence->first[CELL_COMMA].line || evidence->first[CELL_POINT_GROUPS].line;
+}
+
+static void object(const Reading *r, int k, CellKind kind, const char *complaint) {
+    Sighting seen = r->evidence[k].first[kind];
+    DataColumn *column = &r->data->columns[k];
+    if (seen.line && !column->problem)
+        column->problem = g_strdup_printf("%s, line %d, column %d (%s): '%s' %s", r->request.file,
+                                          seen.line, k + 1, column->name, seen.text, complaint);
+}
+
+/* Is 1,234 a decimal or a thousand and more? The column's other cells decide, then the file's. */
+static Decimal settle_marks(const Reading *r, int k, bool file_has_point, bool file_has_comma) {
+    static const char ambiguous[] =
+        "is ambiguous: is that mark decimal, or between thousands? End the data statement with "
+        "decimal comma or decimal point";
+    const Evidence *e = &r->evidence[k];
+    Decimal decimal = r->request.decimal                  ? r->request.decimal
+                      : shows(e, DECIMAL_POINT)           ? DECIMAL_POINT
+                      : shows(e, DECIMAL_COMMA)           ? DECIMAL_COMMA
+                      : file_has_comma && !file_has_point ? DECIMAL_COMMA
+                                                          : DECIMAL_POINT;
+    bool point = decimal == DECIMAL_POINT;
+    CellKind thousands = point ? CELL_MAYBE_COMMA : CELL_MAYBE_POINT;
+    const char *clash = point ? "has a decimal comma, where other numbers have a decimal point"
+                              : "has a decimal point, where other numbers have a decimal comma";
+    object(r, k, CELL_TEXT, "is not a number");
+    object(r, k, point ? CELL_COMMA : CELL_POINT, clash);
+    object(r, k, point ? CELL_POINT_GROUPS : CELL_COMMA_GROUPS, clash);
+    if (!r->request.decimal && !e->first[point ? CELL_COMMA_GROUPS : CELL_POINT_GROUPS].line)
+        object(r, k, thousands, ambiguous);
+    double *values = r->data->columns[k].values;
+    for (int row = 0; e->first[thousands].line && row < r->data->rows; row++)
+        if (e->kinds[row] == thousands)
+            values[row] = round(1000 * values[row]);
+    r->data->columns[k].is_text = e->first[CELL_TEXT].line;
+    for (int kind = CELL_WHOLE; kind < CELL_KINDS; kind++)
+        r->data->columns[k].is_text &= !e->first[kind].line;
+    return decimal;
+}
+
+void settle_columns(Reading *r) {
+    bool has_point = false, has_comma = false;
+    for (int k = 0; k < r->data->count; k++) {
+        has_point |= shows(&r->evidence[k], DECIMAL_POINT) && !r->evidence[k].first[CELL_TEXT].line;
+        has_comma |= shows(&r->evidence[k], DECIMAL_COMMA) && !r->evidence[k].first[CELL_TEXT].line;
+    }
+    for (int k = 0; k < r->data->count; k++)
+        r->decimal_commas |= settle_marks(r, k, has_point, has_comma) == DECIMAL_COMMA;
+}

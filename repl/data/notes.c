@@ -1,0 +1,73 @@
+/* What the user is told about a file. */
+#include "repl/data/reading.h"
+#include "repl/text/style.h"
+
+#include <string.h>
+
+char *excerpt(const char *text, size_t length) {
+    return span_excerpt((Span){&(Source){.text = (char *)text}, 0, (int)length});
+}
+
+static char *lines_quoted(const Lines *lines) {
+    GString *out = g_string_new(NULL);
+    for (int k = 0; k < MIN(lines->count, 2); k++) {
+        g_autofree char *text = excerpt(lines->start[k], strcspn(lines->start[k], "\n"));
+        g_string_append_printf(out, "%sline %d, '%s'",
+                               k == 0              ? ""
+                               : lines->count == 2 ? " and "
+                                                   : " to ",
+                               lines->line[k], g_strstrip(text));
+    }
+    return g_string_free(out, FALSE);
+}
+
+static void note_skipped(const Reading *r, int count, const char *what) {
+    if (count > 0)
+        g_ptr_array_add(r->data->notes,
+                        g_strdup_printf("skipped %d %s%s", count, what, plural(count)));
+}
+
+static void note_lines(const Reading *r, const Lines *lines, const char *what, const char *where) {
+    g_autofree char *quoted = lines_quoted(lines);
+    if (lines->count > 0)
+        g_ptr_array_add(r->data->notes, g_strdup_printf("skipped %d %s%s%s (%s)", lines->count,
+                                                        what, plural(lines->count), where, quoted));
+}
+
+static void warn_of_doubts(const Reading *r) {
+    g_autofree char *quoted = lines_quoted(&r->summaries);
+    if (r->summaries.count > 0)
+        g_ptr_array_add(r->data->warnings,
+                        g_strdup_printf("%s, %s: this looks like a summary of other rows, but is "
+                                        "read as data; to leave a line out, put '# ' before it",
+                                        r->request.file, quoted));
+    if (r->format.rival_line && r->request.names->len == 0)
+        g_ptr_array_add(
+            r->data->warnings,
+            g_strdup_printf("%s: the names are from the comment on line %d, but line %d "
+                            "could be the header too; if it is, name the columns with as",
+                            r->request.file, r->format.header_line, r->format.rival_line));
+}
+
+void write_notes(const Reading *r) {
+    const Format *f = &r->format;
+    GPtrArray *notes = r->data->notes;
+    if (f->dialect.separator != ',' && r->data->count > 1)
+        g_ptr_array_add(notes,
+                        f->dialect.separator > ' '
+                            ? g_strdup_printf("separated by '%c'", f->dialect.separator)
+                            : g_strdup(f->dialect.separator == '\t' ? "separated by tabs"
+                                                                    : "separated by spaces"));
+    if (r->decimal_commas)
+        g_ptr_array_add(notes, g_strdup("decimal commas"));
+    if (!f->header || f->header_line > 1)
+        g_ptr_array_add(notes, f->header ? g_strdup_printf("header on line %d", f->header_line)
+                                         : g_strdup("no header"));
+    note_lines(r, &r->above, "line", " above the data");
+    note_skipped(r, r->blank, "empty line");
+    note_skipped(r, r->comments, "comment");
+    note_lines(r, &r->commented_rows, "commented-out row", "");
+    note_skipped(r, r->repeats, "repeated header");
+    note_lines(r, &r->below, "line", " of totals or remarks");
+    warn_of_doubts(r);
+}

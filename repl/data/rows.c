@@ -1,0 +1,190 @@
+/* Which lines are rows, and which are comments, totals or remarks. */
+#include "repl/data/reading.h"
+#include "repl/interrupt.h"
+#include "repl/text/style.h"
+
+#include <math.h>
+#include <string.h>
+
+static void lines_add(Lines *lines, const Record *record) {
+    for (int k = lines->count++ > 0; k < 2; k++) {
+        lines->line[k] = record->line;
+        lines->start[k] = record->start;
+    }
+}
+
+static void add_row(Reading *r, const Record *record) {
+    int row = r->data->rows++;
+    r->last_row = record->start;
+    r->last_line = record->line;
+    for (int k = 0; k < r->data->count; k++) {
+        Cell cell = record_cell(record, k);
+        CellKind kind = cell_read(cell, &r->data->columns[k].values[row]);
+        Evidence *evidence = &r->evidence[k];
+        evidence->kinds[row] = (guint8)kind;
+        r->data->columns[k].missing += kind == CELL_MISSING;
+        if (!evidence->first[kind].line)
+            evidence->first[kind] =
+                (Sighting){record->line, excerpt(cell.text, (size_t)cell.length)};
+    }
+}
+
+static bool cell_is(Cell cell, const char *text) {
+    return (int)strlen(text) == cell.length &&
+           g_ascii_strncasecmp(cell.text, text, (gsize)cell.length) == 0;
+}
+
+static bool repeats_header(const Reading *r, const Record *record) {
+    const GPtrArray *header = r->format.header;
+    bool same = header && (int)header->len == record->count;
+    for (int k = 0; same && k < record->count; k++)
+        same = cell_is(record_cell(record, k), header->pdata[k]);
+    return same;
+}
+
+static Cell first_filled(const Record *record) {
+    int k = 0;
+    while (k < record->count && record_cell(record, k).length == 0)
+        k++;
+    return record_cell(record, k);
+}
+
+static Summary summary_of(const Record *record) {
+    Cell label = first_filled(record);
+    return g_ascii_isdigit(*label.text) || *label.text == '-' ? SUMMARY_NO : label_summary(label);
+}
+
+/* Words that have not the shape of a row. */
+static bool is_remark(const Reading *r, const Record *record) {
+    Cell first = record_cell(record, 0);
+    double value;
+    if (record->count == r->data->count || cell_begins_as_number(first) ||
+        cell_read(first, &value) != CELL_TEXT)
+        return false;
+    bool has_labels = r->evidence[0].first[CELL_TEXT].line;
+    if (has_labels && (int)record->cells->len >= r->data->count)
+        return false; /* a row with its values missing */
+    return record_numbers(record) == 0 || (is_spaced(r->format.dialect) && !has_labels);
+}
+
+/* Is there nothing but totals and remarks from this line on? A label such as Max counts only
+   beside one such as Mean. */
+static bool begins_footer(const Reading *r, const Record *record) {
+    enum { LONGEST_FOOTER = 50 };
+    Record ahead = record_new(record->start, 0);
+    bool footer = true, sure = summary_of(record) != SUMMARY_MAYBE;
+    while (footer && record_next(&ahead, r->format.dialect)) {
+        if (ahead.count == 0 || ahead.comment)
+            continue;
+        footer = ahead.line < LONGEST_FOOTER && (summary_of(&ahead) || is_remark(r, &ahead));
+        sure |= summary_of(&ahead) == SUMMARY_YES;
+    }
+    record_clear(&ahead);
+    return footer && sure;
+}
+
+static bool check_width(const Reading *r, const Record *record) {
+    Dialect dialect = r->format.dialect;
+    int columns = r->data->count;
+    if (record->broken)
+        return refuse(r->fault, (Span){0}, "%s, line %d: a quote is never closed", r->request.file,
+                      record->line);
+    /* Where a separator is missing too, there is no telling which value is. */
+    bool too_few = is_spaced(dialect)
+                       ? record->count < columns
+                       : (int)record->cells->len < columns && record_numbers(record) == 0;
+    if (record->count <= columns && !too_few)
+        return true;
+    const char *hint = too_few ? "; check its separators, and write NA for a missing value"
+                       : dialect.separator == ','
+                           ? "; is a comma part of a number or a text? Then put that in quotes"
+                           : "";
+    g_autofree char *text = excerpt(record->start, (size_t)(record->end - record->start));
+    return refuse(r->fault, (Span){0},
+                  "%s, line %d, column %d: the row '%s' has %d cell%s, and the table %d column%s%s",
+                  r->request.file, record->line, MIN(record->count, columns) + 1, text,
+                  record->count, plural(record->count), columns, plural(columns), hint);
+}
+
+/* Counts the line if it is empty or a comment. */
+static bool skip_filler(Reading *r, const Record *record) {
+    if (!record->comment) {
+        bool blank = record->count == 0 && !record->broken;
+        r->blank += blank;
+        return blank;
+    }
+    int numbers = record->count == r->data->count ? record_numbers(record) : 0;
+    if (numbers > 0 && (numbers + 1 >= record->count || !is_spaced(r->format.dialect)))
+        lines_add(&r->commented_rows, record);
+    else
+        r->comments++;
+    return true;
+}
+
+static void read_preamble(Reading *r, const char *text) {
+    Record record = record_new(text, 1);
+    while (record_next(&record, r->format.dialect) && record.start < r->format.first)
+        if (record.line != r->format.header_line && !skip_filler(r, &record))
+            lines_add(&r->above, &record);
+    record_clear(&record);
+}
+
+static bool take_line(Reading *r, const Record *record) {
+    if (skip_filler(r, record))
+        return true;
+    if (repeats_header(r, record)) {
+        r->repeats++;
+        return true;
+    }
+    Summary summary = summary_of(record);
+    if (r->below.count || ((summary || is_remark(r, record)) && begins_footer(r, record))) {
+        lines_add(&r->below, record);
+        return true;
+    }
+    if (!check_width(r, record))
+        return false;
+    if (summary == SUMMARY_YES)
+        lines_add(&r->summaries, record);
+    add_row(r, record);
+    return true;
+}
+
+/* Whatever its label, a last row is suspect if each of its numbers sums up its column. */
+static bool last_row_sums_up(const Data *data, bool mean) {
+    int matches = 0;
+    for (int k = 0; k < data->count; k++) {
+        const double *values = data->columns[k].values;
+        if (isnan(values[data->rows - 1]))
+            continue;
+        if (!ends_in_statistic(values, data->rows, mean))
+            return false;
+        matches++;
+    }
+    return matches > 0 && (!mean || matches < data->count); /* a design may end at its centre */
+}
+
+static void review_last_row(Reading *r) {
+    Record last = record_new(r->last_row, r->last_line);
+    record_next(&last, r->format.dialect);
+    if (summary_of(&last) == SUMMARY_MAYBE ||
+        (!summary_of(&last) &&
+         (last_row_sums_up(r->data, false) || last_row_sums_up(r->data, true))))
+        lines_add(&r->summaries, &last);
+    record_clear(&last);
+}
+
+bool read_lines(Reading *r, const char *text) {
+    read_preamble(r, text);
+    Record record = record_new(r->format.first, r->format.first_line);
+    bool ok = true;
+    while (ok && record_next(&record, r->format.dialect))
+        ok = interrupt_pending() ? refuse(r->fault, (Span){0}, "interrupted")
+                                 : take_line(r, &record);
+    record_clear(&record);
+    if (!ok)
+        return false;
+    if (r->data->rows == 0)
+        return refuse(r->fault, (Span){0}, "%s has no rows of numbers", r->request.file);
+    review_last_row(r);
+    return true;
+}
