@@ -51,7 +51,10 @@ bool check_call(const Definitions *definitions, const Node *call, Fault *fault) 
     if (definition && definition->body && definition->head->count > 0)
         wanted = definition->head->count;
     else if (op == OP_MIN || op == OP_MAX)
-        wanted = MAX(call->count, 2);
+        return call->count > 1 ||
+               refuse(fault, call->span,
+                      "'%s' takes two or more numbers, as in %s(a, b), and no array or column",
+                      call->name, call->name);
     else if (is_builtin_function(call->name))
         wanted = op == OP_COUNT ? 1 : op_arity(op);
     else
@@ -68,7 +71,20 @@ typedef struct {
 } Check;
 
 static bool contains(const Node *outer, const Node *inner) {
-    return outer && outer->span.start <= inner->span.start && inner->span.end <= outer->span.end;
+    return outer && span_contains(outer->span, inner->span);
+}
+
+/* A constant that may have been meant as a parameter: e but for e^t, Pi, and Inf in arithmetic. */
+static bool is_doubtful(const Definitions *definitions, const Node *node, const Node *parent) {
+    double value;
+    if (node->kind != NODE_NAME || !builtin_constant(node->name, &value) ||
+        definitions_find(definitions, node->name))
+        return false;
+    if (value == G_E)
+        return !parent || parent->kind != NODE_POWER || parent->args[0] != node;
+    bool has_capital = strpbrk(node->name, "PINF") != NULL;
+    return has_capital &&
+           (value == G_PI || (parent && parent->kind != NODE_NEGATE && parent->kind != NODE_LIST));
 }
 
 static bool check_name(const Node *node, const Node *parent, void *data) {
@@ -80,10 +96,8 @@ static bool check_name(const Node *node, const Node *parent, void *data) {
         check_call(check->definitions, node, check->fault);
         return true;
     }
-    bool is_base = parent && parent->kind == NODE_POWER && parent->args[0] == node;
-    if (node->kind == NODE_NAME && strcmp(node->name, "e") == 0 && !is_base &&
-        !definitions_find(check->definitions, node->name))
-        check->remarks->bare_e = node;
+    if (is_doubtful(check->definitions, node, parent))
+        check->remarks->doubtful = node;
     if (contains(check->extremum, node) && names_variable(check->definitions, node->name))
         check->remarks->nonsmooth = check->extremum;
     return true;
@@ -94,4 +108,32 @@ bool check_formula(const Definitions *definitions, const Node *node, const Node 
     Check check = {definitions, remarks, fault, NULL};
     visit_free_names(node, binder, check_name, &check);
     return !fault->message;
+}
+
+bool refuse_doubtful(const Node *constant, Fault *fault) {
+    double value = 0;
+    builtin_constant(constant->name, &value);
+    return refuse(
+        fault, constant->span,
+        "%s is the constant %s until it is declared: say var %s for a variable, or write %s",
+        constant->name,
+        value == G_E    ? "2.718..."
+        : value == G_PI ? "3.141..."
+                        : "infinity",
+        constant->name,
+        value == G_E    ? "exp(1)"
+        : value == G_PI ? "pi"
+                        : "inf");
+}
+
+bool check_lets_for_doubt(const Definitions *definitions, const GPtrArray *names, Fault *fault) {
+    Remarks remarks = {0};
+    Fault ignored = {0};
+    for (guint k = 0; k < names->len && !remarks.doubtful; k++) {
+        const Definition *let = definitions_find(definitions, ((Node *)names->pdata[k])->name);
+        if (let && let->body)
+            check_formula(definitions, let->body, let->head, &remarks, &ignored);
+    }
+    fault_clear(&ignored);
+    return !remarks.doubtful || refuse_doubtful(remarks.doubtful, fault);
 }

@@ -98,7 +98,7 @@ static bool assign_table(Expansion *x, const Assignment *a, const Table *table) 
     for (int d = 0; table->extent.dimensions > 1 && d < MAX_DIMENSIONS; d++)
         fits &= table->extent.length[d] == variable->length[d];
     if (!table->values)
-        return refuse(x->fault, a->value->span, "a bound or start cannot depend on the variables");
+        return refuse(x->fault, a->value->span, "these values cannot depend on the variables");
     if (!fits) {
         g_autofree char *ranges = variable_ranges(variable);
         return refuse(x->fault, a->value->span, "these %d values do not fit %s, which has %d",
@@ -125,7 +125,7 @@ static bool assign(Expansion *x, const Frame *frame, void *data) {
     Slots slots = {.first = a->variable->offset, .stride = 1};
     if (x->fault->message || (!whole && !element_slots(x, frame, a->target, a->variable, &slots)))
         return false;
-    Term *value = lower_number(x, frame, a->value, "a bound or start");
+    Term *value = lower_number(x, frame, a->value, "this value");
     for (int k = 0; value && k < (whole ? a->variable->size : frame->count); k++) {
         int instance = whole ? frame->count - 1 : k;
         double number = column_at(value->column, instance);

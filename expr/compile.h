@@ -37,7 +37,8 @@ bool compile_value(Expansion *x, const Node *node, double *value);
 const double *compile_entries(Expansion *x, const Node *node, int *count);
 /* The body of a fit's formula for each usable row, in order. */
 bool compile_row_values(Expansion *x, const Node *loops, const Node *body, double *values);
-/* Finds the part of the formula that is not finite, or has no finite derivatives, at the point. */
+/* Finds the part of the formula that is not finite, or has no finite derivatives, at the point.
+   The finding is provisional if another point could mend it. */
 void compile_diagnosis(Expansion *x, const Node *objective, Fault *finding);
 
 #endif

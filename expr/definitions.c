@@ -6,7 +6,7 @@
 #include <string.h>
 
 Definitions definitions_new(void) {
-    return (Definitions){g_ptr_array_new(), g_hash_table_new(NULL, NULL)};
+    return (Definitions){g_ptr_array_new(), g_hash_table_new(NULL, NULL), 0};
 }
 
 void definitions_clear(Definitions *definitions) {
@@ -26,12 +26,14 @@ const Definition *definitions_add(Definitions *definitions, const Definition *de
     else
         g_ptr_array_add(definitions->list, (void *)definition);
     g_hash_table_insert(definitions->by_name, (void *)definition->name, (void *)definition);
+    definitions->changes++;
     return old;
 }
 
 void definitions_remove(Definitions *definitions, const char *name) {
     g_ptr_array_remove(definitions->list, (void *)definitions_find(definitions, name));
     g_hash_table_remove(definitions->by_name, name);
+    definitions->changes++;
 }
 
 bool builtin_constant(const char *name, double *value) {

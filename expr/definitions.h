@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     GPtrArray *list;
     GHashTable *by_name;
+    guint changes;
 } Definitions;
 
 Definitions definitions_new(void);

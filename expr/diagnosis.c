@@ -68,7 +68,10 @@ static void watch(Expansion *x, const Node *node, const Frame *frame, Op op,
                         operands[1] ? column_at(operands[1]->column, k) : 0};
         Defect defect = defect_of(d, op, operands, at, column_at(result->column, k));
         bool inherited = !isfinite(at[0] + at[1]) && d->worst != FINE;
-        if (defect <= d->worst || inherited)
+        bool anywhere = op == OP_DIVIDE && at[1] == 0 ? !operands[1]->live : !result->live;
+        bool likelier =
+            defect == INFINITE && d->worst == INFINITE && !anywhere && !d->finding->provisional;
+        if ((defect <= d->worst && !likelier) || inherited)
             continue;
         g_autofree char *text = span_excerpt(node->span);
         g_autofree char *numbers = with_numbers(op, at);
@@ -77,6 +80,7 @@ static void watch(Expansion *x, const Node *node, const Frame *frame, Op op,
         fault_clear(d->finding);
         refuse(d->finding, node->span, "%s %s%s: it is %s there", text, words[defect], where,
                numbers);
+        d->finding->provisional = !anywhere || defect == OVERFLOWS;
     }
 }
 

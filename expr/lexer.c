@@ -119,9 +119,11 @@ static const char *scan_name(Token *token, const char *start) {
     while (is_name_character(g_utf8_get_char(c)))
         c = g_utf8_next_char(c);
     /* Normalised, so that the micro sign and the letter mu are one name. */
-    g_autofree char *name = g_utf8_normalize(start, c - start, G_NORMALIZE_NFKC);
+    g_autofree char *typed = g_strndup(start, (gsize)(c - start));
+    g_autofree char *normal =
+        g_str_is_ascii(typed) ? NULL : g_utf8_normalize(typed, -1, G_NORMALIZE_NFKC);
     token->kind = TOKEN_NAME;
-    token->name = g_intern_string(name);
+    token->name = g_intern_string(normal ? normal : typed);
     return c;
 }
 
@@ -145,13 +147,13 @@ static const char *scan(Token *token, const char *c) {
     if (is_name_character(first))
         return scan_name(token, c);
     for (size_t k = 0; k < G_N_ELEMENTS(symbols); k++)
-        if (strncmp(c, symbols[k].text, strlen(symbols[k].text)) == 0) {
+        if (*c == *symbols[k].text && strncmp(c, symbols[k].text, strlen(symbols[k].text)) == 0) {
             token->kind = symbols[k].kind;
             return c + strlen(symbols[k].text);
         }
     if (first == PI || first == INFINITY_SIGN) {
         token->kind = TOKEN_NAME;
-        token->name = g_intern_static_string(first == PI ? "π" : "∞");
+        token->name = g_intern_string(first == PI ? "π" : "∞");
         return g_utf8_next_char(c);
     }
     if (first == SUPERSCRIPT_MINUS || superscript_digit(first) >= 0)

@@ -24,7 +24,7 @@ static double multiply(double a, double b) { return a * b; }
 static double divide(double a, double b) { return a / b; }
 static double negate(double a) { return -a; }
 /* A product in which zero wins over infinity. */
-static double times(double a, double b) { double r = a * b; return (a == 0) | (b == 0) ? 0 : r; }
+static double times(double a, double b) { double r = a * b; return ((a == 0) | (b == 0)) ? 0 : r; }
 static double sign(double a) { return a < 0 ? -1 : 1; }
 static double step(double a) { return isnan(a) ? a : a >= 0; }
 static double exprel(double t) { return t == 0 ? 1 : expm1(t) / t; }

@@ -28,6 +28,10 @@ Span span_join(Span first, Span last) {
     return (Span){first.source, first.start, last.end};
 }
 
+bool span_contains(Span outer, Span inner) {
+    return outer.source == inner.source && outer.start <= inner.start && inner.end <= outer.end;
+}
+
 char *span_text(Span span) {
     return g_strndup(span.source->text + span.start, (gsize)(span.end - span.start));
 }
@@ -96,6 +100,15 @@ bool refuse(Fault *fault, Span span, const char *format, ...) {
     va_end(arguments);
     fault->span = span;
     return false;
+}
+
+void fault_advise(Fault *fault, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *advice = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    g_autofree char *message = fault->message;
+    fault->message = g_strconcat(message, "; ", advice, NULL);
 }
 
 void fault_clear(Fault *fault) {

@@ -30,6 +30,7 @@ void source_free(Source *source);
 void *source_alloc(Source *source, size_t size);
 
 Span span_join(Span first, Span last);
+bool span_contains(Span outer, Span inner);
 /* The text of a span, to be freed. */
 char *span_text(Span span);
 /* The same on one line, cut short with "..." if long: for quoting in a message. */
@@ -39,6 +40,8 @@ char *span_message(Span span, const char *message);
 
 /* Records the error, unless there is one already. Always returns false. */
 bool refuse(Fault *fault, Span span, const char *format, ...) G_GNUC_PRINTF(3, 4);
+/* Adds "; " and advice to the error that is there. */
+void fault_advise(Fault *fault, const char *format, ...) G_GNUC_PRINTF(2, 3);
 void fault_clear(Fault *fault);
 
 #endif

@@ -1,5 +1,6 @@
 #include "repl/instance.h"
 
+#include "expr/check.h"
 #include "expr/number.h"
 #include "repl/interrupt.h"
 
@@ -44,6 +45,23 @@ static bool check_parameter(const Problem *problem, const Node *node, bool on_le
                               node->name, columns->str);
 }
 
+/* A parameter that stands only in sigma would grow without limit. */
+static bool check_sigma(const Problem *problem, Fault *fault) {
+    g_autoptr(GPtrArray) model = names_found(&problem->definitions, problem->goal.right);
+    g_autoptr(GPtrArray) sigma = names_found(&problem->definitions, problem->goal.sigma);
+    for (guint k = 0; k < sigma->len; k++) {
+        const Node *node = sigma->pdata[k];
+        if (names_variable(&problem->definitions, node->name) &&
+            !definitions_find(&problem->definitions, node->name) &&
+            !names_include(model, node->name))
+            return refuse(fault, node->span,
+                          "sigma uses '%s', which is no column of the data and no parameter of the "
+                          "model; name a column, or give it a value with let",
+                          node->name);
+    }
+    return true;
+}
+
 static bool find_usable_rows(Instance *in, const GPtrArray *names, Fault *fault) {
     const Problem *problem = in->problem;
     if (!problem->data) {
@@ -56,6 +74,8 @@ static bool find_usable_rows(Instance *in, const GPtrArray *names, Fault *fault)
         if (!check_parameter(problem, k < left->len ? left->pdata[k] : names->pdata[k - left->len],
                              k < left->len, fault))
             return false;
+    if (!check_sigma(problem, fault) || !check_lets_for_doubt(&problem->definitions, names, fault))
+        return false;
     int rows = problem->data->rows;
     in->usable_rows = g_new(bool, rows);
     for (int row = 0; row < rows; row++)
@@ -121,7 +141,7 @@ static bool check_values(const Instance *in, Expansion *x, Fault *fault) {
         g_autofree char *name = layout_name(in->layout, i);
         Span span = item_to_blame(in, x, i, bad_start);
         if (bad_start)
-            return refuse(fault, span, "the start of %s must be finite", name);
+            return refuse(fault, span, "%s needs a finite value", name);
         fault->provisional = true;
         return refuse(fault, span,
                       lower > upper
@@ -130,6 +150,25 @@ static bool check_values(const Instance *in, Expansion *x, Fault *fault) {
                       name, number_exact(lower).text, number_exact(upper).text);
     }
     return true;
+}
+
+/* A later item does not replace one on elements, so the way out needs telling. */
+static void advise_on_item(const Problem *problem, const Item *item, Fault *fault) {
+    const Node *target = item->target;
+    if (target->kind != NODE_ELEMENT || !fault->span.source ||
+        !definitions_find(&problem->definitions, target->name))
+        return;
+    for (int k = 0; k < target->count && !item->loops; k++)
+        if (target->args[k]->kind == NODE_NAME &&
+            names_variable(&problem->definitions, target->args[k]->name)) {
+            fault_advise(fault, "for an index, end the statement with: for %s = FIRST..LAST",
+                         target->args[k]->name);
+            return;
+        }
+    fault_advise(fault,
+                 item->start ? "start %s = 0 drops this and the array's other starts"
+                             : "bound -inf <= %s <= inf drops this and the array's other bounds",
+                 target->name);
 }
 
 static bool set_bounds_and_starts(Instance *in, Expansion *x, Fault *fault) {
@@ -141,10 +180,13 @@ static bool set_bounds_and_starts(Instance *in, Expansion *x, Fault *fault) {
         in->lower[i] = -INFINITY;
         in->upper[i] = INFINITY;
     }
-    for (guint k = 0; k < in->problem->items->len; k++)
-        if (!apply_item(in, x, in->problem->items->pdata[k],
-                        (double *[]){in->lower, in->upper, in->start}))
+    for (guint k = 0; k < in->problem->items->len; k++) {
+        const Item *item = in->problem->items->pdata[k];
+        if (!apply_item(in, x, item, (double *[]){in->lower, in->upper, in->start})) {
+            advise_on_item(in->problem, item, fault);
             return false;
+        }
+    }
     return check_values(in, x, fault);
 }
 

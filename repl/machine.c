@@ -1,9 +1,12 @@
 #include "repl/machine.h"
 
 #include <malloc.h>
+#include <math.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 
 /* NULL unless the BLAS is OpenBLAS. */
 extern void openblas_set_num_threads(int count) __attribute__((weak));
@@ -35,4 +38,10 @@ void machine_prepare(void) {
         blas_thread_shutdown_) /* or they spin for a tenth of a second */
         blas_thread_shutdown_();
     prepare_heap();
+}
+
+double machine_memory(void) {
+    struct rlimit limit;
+    bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    return limited ? (double)limit.rlim_cur : INFINITY;
 }

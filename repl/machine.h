@@ -3,5 +3,7 @@
 #define REPL_MACHINE_H
 
 void machine_prepare(void);
+/* The bytes of address space that this process may have; infinite if no limit is set. */
+double machine_memory(void);
 
 #endif

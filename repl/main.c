@@ -166,6 +166,8 @@ int main(int argc, char **argv) {
         status = carry_out(session, &plan);
     else if (fputs(plan.information, stdout) >= 0 && fflush(stdout) == 0)
         status = EXIT_CONVERGED;
+    else
+        perror("trustbox: cannot write the output");
     g_array_unref(plan.jobs);
     session_free(session);
     return status;

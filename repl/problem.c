@@ -4,14 +4,43 @@ Problem problem_new(void) {
     return (Problem){.definitions = definitions_new(), .items = g_ptr_array_new()};
 }
 
+Problem problem_copy(const Problem *problem) {
+    Problem copy = *problem;
+    copy.definitions = definitions_new();
+    for (guint k = 0; k < problem->definitions.list->len; k++)
+        definitions_add(&copy.definitions, problem->definitions.list->pdata[k]);
+    copy.items = g_ptr_array_copy(problem->items, NULL, NULL);
+    if (copy.data)
+        g_bytes_ref(copy.data_owner);
+    copy.data_path = g_strdup(problem->data_path);
+    copy.used.names = NULL;
+    return copy;
+}
+
 void problem_clear(Problem *problem) {
     definitions_clear(&problem->definitions);
     g_ptr_array_unref(problem->items);
-    data_free(problem->data);
+    g_bytes_unref(problem->data_owner);
     g_free(problem->data_path);
+    g_clear_pointer(&problem->used.names, g_hash_table_unref);
 }
 
-static bool overrides(const Item *item, const Item *old) {
+/* Remembered, or a script with a bound statement for each variable would take quadratic time. */
+bool problem_uses(Problem *problem, const char *name) {
+    if (!problem->used.names || problem->used.formula != problem->goal.formula ||
+        problem->used.changes != problem->definitions.changes) {
+        g_autoptr(GPtrArray) names = names_found(&problem->definitions, problem->goal.formula);
+        g_clear_pointer(&problem->used.names, g_hash_table_unref);
+        problem->used.names = g_hash_table_new(NULL, NULL);
+        problem->used.formula = problem->goal.formula;
+        problem->used.changes = problem->definitions.changes;
+        for (guint k = 0; k < names->len; k++)
+            g_hash_table_add(problem->used.names, (void *)((Node *)names->pdata[k])->name);
+    }
+    return g_hash_table_contains(problem->used.names, name);
+}
+
+bool item_covers(const Item *item, const Item *old) {
     return old->target->name == item->target->name && (item->lower || !old->lower) &&
            (item->upper || !old->upper) && (item->start || !old->start);
 }
@@ -19,9 +48,17 @@ static bool overrides(const Item *item, const Item *old) {
 void problem_add_item(Problem *problem, const Item *item) {
     bool whole = item->target->kind == NODE_NAME && !item->loops;
     for (guint k = problem->items->len; whole && k-- > 0;)
-        if (overrides(item, problem->items->pdata[k]))
+        if (item_covers(item, problem->items->pdata[k]))
             g_ptr_array_remove_index(problem->items, k);
     g_ptr_array_add(problem->items, (void *)item);
+}
+
+bool problem_drop_items(Problem *problem, const char *name) {
+    guint before = problem->items->len;
+    for (guint k = before; k-- > 0;)
+        if (((Item *)problem->items->pdata[k])->target->name == name)
+            g_ptr_array_remove_index(problem->items, k);
+    return problem->items->len < before;
 }
 
 static Node *number_node(Source *source, Span span, double number) {
@@ -30,10 +67,12 @@ static Node *number_node(Source *source, Span span, double number) {
     return node;
 }
 
+/* Defines a name that comes with the data. */
 static const Definition *define(Problem *problem, Source *source, Definition definition) {
     Definition *kept = source_alloc(source, sizeof *kept);
     *kept = definition;
     definitions_add(&problem->definitions, kept);
+    problem_drop_items(problem, kept->name);
     return kept;
 }
 
@@ -43,14 +82,16 @@ void problem_set_data(Problem *problem, Data *data, const char *path, Source *so
         if (old->kind == DEFINED_BY_DATA)
             definitions_remove(&problem->definitions, old->name);
     }
-    data_free(problem->data);
+    g_bytes_unref(problem->data_owner);
     problem->data = data;
+    problem->data_owner =
+        g_bytes_new_with_free_func(data, sizeof *data, (GDestroyNotify)data_free, data);
     g_free(problem->data_path);
     problem->data_path = g_canonicalize_filename(path, NULL);
     const Node *head = node_new(source, NODE_NAME, span, 0, NULL);
     problem->data_rows =
         define(problem, source,
-               (Definition){DEFINED_BY_LET, g_intern_static_string("rows"), span, head,
+               (Definition){DEFINED_BY_LET, g_intern_string("rows"), span, head,
                             number_node(source, span, data->rows), NULL, 0, NULL});
     for (int k = 0; k < data->count; k++) {
         const DataColumn *column = &data->columns[k];

@@ -24,15 +24,28 @@ typedef struct {
     Goal goal;
     GPtrArray *items; /* in the order given */
     Data *data;
+    GBytes *data_owner; /* counts the copies of the problem that share the data */
     char *data_path;
     Span data_clauses; /* what followed the file name, if anything */
     const Definition *data_rows;
+    struct {
+        GHashTable *names;
+        const Node *formula;
+        guint changes;
+    } used; /* by the objective, as last looked up */
 } Problem;
 
 Problem problem_new(void);
+Problem problem_copy(const Problem *problem);
 void problem_clear(Problem *problem);
+/* Does the objective use the name, itself or through lets? */
+bool problem_uses(Problem *problem, const char *name);
+/* Does the item set every side that the old one does, under the same name? */
+bool item_covers(const Item *item, const Item *old);
 /* Drops the earlier items that this one overrides entirely. */
 void problem_add_item(Problem *problem, const Item *item);
+/* Drops the bounds and starts of a name; false if it had none. */
+bool problem_drop_items(Problem *problem, const char *name);
 /* Takes over the data, and defines its columns and `rows` in place of those of earlier data. */
 void problem_set_data(Problem *problem, Data *data, const char *path, Source *source, Span span);
 /* Σ ((left − right)/sigma)² over the rows. */

@@ -1,5 +1,6 @@
 #include "repl/run.h"
 
+#include "repl/machine.h"
 #include "repl/options.h"
 
 #include <math.h>
@@ -15,13 +16,18 @@ bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
             g_autofree char *name = instance_name(in, i);
             return refuse(fault, (Span){0},
                           "method classic (Algorithm 0) has no scaling to keep its steps inside "
-                          "bounds, and %s has one; "
-                          "remove the bounds, or set method practical",
+                          "bounds, and %s has one; remove the bounds, or set method practical",
                           name);
         }
     if (settings->hessian == HESSIAN_GAUSS_NEWTON && !in->objective.least_squares)
         return refuse(fault, (Span){0},
                       "hessian gauss-newton needs the residuals of a fit; set hessian exact");
+    double mebibytes = in->n / 1024.0; /* a run reserves about 1 KiB for each variable */
+    if (mebibytes > machine_memory() / (1 << 20))
+        return refuse(fault, (Span){0},
+                      "%d variables need about %.0f MiB, which passes the limit of %.0f MiB that "
+                      "ulimit -v sets",
+                      in->n, mebibytes, machine_memory() / (1 << 20));
     bool approximate = settings->hessian == HESSIAN_BFGS || settings->hessian == HESSIAN_SR1;
     if (in->n > MAX_DENSE && (approximate || settings->subproblem == SUBPROBLEM_DENSE))
         return refuse(

@@ -2,7 +2,7 @@
 
 #include "repl/interrupt.h"
 
-#include <unistd.h>
+#include <math.h>
 
 Session *session_new(void) {
     Session *session = g_new(Session, 1);
@@ -41,13 +41,17 @@ void session_problem_changes(Session *session) {
     g_clear_pointer(&session->instance, instance_free);
 }
 
-void session_reset(Session *session) {
+void session_replace(Session *session, Problem problem, Options options) {
     session_set_run(session, NULL);
     session_problem_changes(session);
     problem_clear(&session->problem);
-    session->problem = problem_new();
-    session->options = session->initial;
+    session->problem = problem;
+    session->options = options;
     g_clear_pointer(&session->last_warning, g_free);
+}
+
+void session_reset(Session *session) {
+    session_replace(session, problem_new(), session->initial);
 }
 
 const Instance *session_instance(Session *session) {
@@ -79,13 +83,37 @@ static void note_moved_start(Session *session) {
            in->free_start[i], result.x[i], others);
 }
 
+/* If a row of the data makes a fit undefined, no other start will help. */
+static bool check_rows(Session *session) {
+    const Instance *in = session->instance;
+    if (!in->objective.least_squares)
+        return true;
+    Result result = run_result(session->run);
+    if (isfinite(result.f))
+        return true;
+    g_autofree double *point = instance_point(in, result.x);
+    Fault ignored = {0};
+    Expansion *x = instance_expansion(in, point, &ignored);
+    compile_diagnosis(x, in->problem->goal.formula, &session->fault);
+    expansion_free(x);
+    fault_clear(&ignored);
+    if (!session->fault.message || session->fault.provisional) {
+        fault_clear(&session->fault);
+        return true;
+    }
+    fault_advise(&session->fault, "no start changes that, so mend the data or the formula");
+    session_set_run(session, NULL);
+    return false;
+}
+
 Run *session_start_run(Session *session) {
     const Instance *in = session_instance(session);
     if (!in || !run_allows(in, &session->options.solver, &session->fault))
         return NULL;
     session_set_run(session, NULL); /* first, so that two large runs never share the memory */
     session_set_run(session, run_new(in, in->free_start, session->options.solver));
-    note_moved_start(session);
+    if (check_rows(session))
+        note_moved_start(session);
     return session->run;
 }
 
@@ -149,15 +177,30 @@ void say_json(GString *text) {
     g_string_free(text, TRUE);
 }
 
+/* Breaks the first line at spaces, so that a terminal does not break it inside words. */
+static void fold(char *text, int columns) {
+    char *space = NULL, *line = text;
+    for (char *c = text; *c && *c != '\n'; c++) {
+        space = *c == ' ' ? c : space;
+        if (space && g_utf8_strlen(line, c + 1 - line) >= columns) {
+            *space = '\n';
+            line = space + 1;
+            space = NULL;
+        }
+    }
+}
+
 static void complain(const Session *session, const char *kind, Colour colour, Span span,
                      const char *message) {
-    Style style = {.colour = session->style.colour && isatty(fileno(session->remarks))};
+    Style style = style_of(session->remarks);
     g_autoptr(GString) text = g_string_new(NULL);
     if (kind)
         append_coloured(&style, text, colour, "%s: ", kind);
     g_string_append(text, message);
     g_autofree char *placed =
         span.source || !kind ? span_message(span, text->str) : g_strdup(text->str);
+    if (style.terminal)
+        fold(placed, style.columns);
     g_string_printf(text, "%s\n", placed);
     put(session->remarks, text->str);
 }

@@ -25,10 +25,11 @@ typedef struct Session {
     Run *run;
     bool options_changed, radius_changed; /* since the run last made a step */
 
-    Fault fault;        /* of the statement in progress */
-    char *last_warning; /* so that it is not given after every statement */
-    const char *folder; /* of the script in progress, or NULL */
-    int depth;          /* scripts in progress */
+    Fault fault;          /* of the statement in progress */
+    char *last_warning;   /* so that it is not given after every statement */
+    const char *previous; /* the name of the command before this one, or NULL */
+    const char *folder;   /* of the script in progress, or NULL */
+    int depth;            /* scripts in progress */
 
     FILE *out;     /* for people: standard error, if standard output is for JSON */
     FILE *remarks; /* for notes, warnings and errors */
@@ -44,6 +45,8 @@ Source *session_keep_source(Session *session, const char *name, const char *text
 
 /* To be called before any change to the problem; ends the run. */
 void session_problem_changes(Session *session);
+/* Takes over the problem, in place of the session's. */
+void session_replace(Session *session, Problem problem, Options options);
 void session_reset(Session *session);
 /* NULL on an error. */
 const Instance *session_instance(Session *session);

@@ -5,7 +5,6 @@
 typedef struct {
     Session *session;
     Parser *parser;
-    GPtrArray *used; /* the objective's names */
 } Context;
 
 /* How surely the node is a variable: 0 if it cannot be, 1 if it could, 2 if it is known as one. */
@@ -14,7 +13,10 @@ static int variable_rank(const Context *c, const Node *node) {
     if ((node->kind != NODE_NAME && node->kind != NODE_ELEMENT) ||
         !names_variable(definitions, node->name))
         return 0;
-    return definitions_find(definitions, node->name) || names_include(c->used, node->name) ? 2 : 1;
+    return definitions_find(definitions, node->name) ||
+                   problem_uses(&c->session->problem, node->name)
+               ? 2
+               : 1;
 }
 
 static bool lacks_known_variable(const Node *node, const Node *parent, void *data) {
@@ -25,8 +27,7 @@ static bool lacks_known_variable(const Node *node, const Node *parent, void *dat
 static bool general_constraint(const Context *c, Span span) {
     return refuse(c->parser->fault, span,
                   "only bounds on single variables are supported, as in 0 <= x <= 1; for any other "
-                  "constraint, "
-                  "substitute it or add a penalty to the objective");
+                  "constraint, substitute it or add a penalty to the objective");
 }
 
 static bool check_target(const Context *c, const Item *item) {
@@ -107,7 +108,7 @@ static bool check_item(Context *c, const Item *item) {
             return false;
         if (values[k] && !visit_free_names(values[k], item->loops, lacks_known_variable, c))
             return item->start ? refuse(c->parser->fault, values[k]->span,
-                                        "a start cannot depend on the variables")
+                                        "this value cannot depend on the variables")
                                : general_constraint(c, item->span);
     }
     return true;
@@ -137,11 +138,13 @@ static GPtrArray *parse_items(Context *c, bool (*parse_item)(const Context *, It
 }
 
 static void warn_if_unused(const Context *c, const Node *target) {
-    if (!c->session->problem.goal.formula || names_include(c->used, target->name))
+    Problem *problem = &c->session->problem;
+    if (!problem->goal.formula || problem_uses(problem, target->name))
         return;
+    g_autoptr(GPtrArray) used = names_found(&problem->definitions, problem->goal.formula);
     Guess guess = {.typed = target->name};
-    for (guint k = 0; k < c->used->len; k++)
-        guess_consider(&guess, ((Node *)c->used->pdata[k])->name);
+    for (guint k = 0; k < used->len; k++)
+        guess_consider(&guess, ((Node *)used->pdata[k])->name);
     g_autofree char *hint = guess_hint(&guess, "");
     remark(c->session, "warning", target->span, "the objective does not use '%s'%s", target->name,
            hint);
@@ -150,9 +153,7 @@ static void warn_if_unused(const Context *c, const Node *target) {
 static GPtrArray *parse_statement(Session *session, Parser *parser,
                                   bool (*parse_item)(const Context *, Item *)) {
     Span start = parser->token.span;
-    g_autoptr(GPtrArray) used =
-        names_found(&session->problem.definitions, session->problem.goal.formula);
-    Context c = {session, parser, used};
+    Context c = {session, parser};
     g_autoptr(GPtrArray) items = parse_items(&c, parse_item);
     if (!items || !check_alone(session, (Goal){0}, items, span_join(start, parser->previous)))
         return NULL;
@@ -165,10 +166,31 @@ GPtrArray *parse_values(Session *session, Parser *parser) {
     return parse_statement(session, parser, parse_start);
 }
 
+/* A script can be edited. At the prompt, a statement with a wrong index is mended by typing it
+   again. */
+static void drop_mended(Session *session, const Item *item) {
+    Problem *problem = &session->problem;
+    if (item->span.source->name || item->target->kind != NODE_ELEMENT)
+        return;
+    Fault fault = {0};
+    instance_free(instance_build(problem, BUILD_CHECK, NULL, &fault));
+    for (guint k = problem->items->len; k-- > 0;) {
+        const Item *old = problem->items->pdata[k];
+        if (item_covers(item, old) && span_contains(old->target->span, fault.span) &&
+            fault.span.start > old->target->span.start) {
+            remark(session, "note", old->span, "this had a wrong index, and is replaced");
+            g_ptr_array_remove_index(problem->items, k);
+        }
+    }
+    fault_clear(&fault);
+}
+
 static bool add_items(Session *session, GPtrArray *items) {
     if (!items)
         return false;
     session_problem_changes(session);
+    for (guint k = 0; k < items->len; k++)
+        drop_mended(session, items->pdata[k]);
     for (guint k = 0; k < items->len; k++)
         problem_add_item(&session->problem, items->pdata[k]);
     g_ptr_array_unref(items);

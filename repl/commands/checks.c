@@ -11,13 +11,13 @@ bool check_typed(Session *session, const Node *node, const Node *binder, bool st
         return true;
     if (!check_formula(&session->problem.definitions, node, binder, &remarks, &session->fault))
         return false;
-    if (remarks.bare_e && strict)
-        return refuse(&session->fault, remarks.bare_e->span,
-                      "e is the constant 2.718... until it is declared: say var e for a variable, "
-                      "or write exp(1)");
-    if (remarks.bare_e)
-        remark(session, "note", remarks.bare_e->span,
-               "e is the constant 2.718...; for a variable of that name, say var e");
+    if (remarks.doubtful) {
+        refuse_doubtful(remarks.doubtful, &session->fault);
+        if (strict)
+            return false;
+        remark(session, "note", session->fault.span, "%s", session->fault.message);
+        fault_clear(&session->fault);
+    }
     if (remarks.nonsmooth)
         remark(session, "note", remarks.nonsmooth->span,
                "this has a kink, and the method assumes a smooth objective");

@@ -44,7 +44,7 @@ char *parse_path(Session *session, Parser *parser);
 int parse_word(Parser *parser, const char *const *words);
 
 /* checks.c */
-/* Checks calls, and notes what may surprise. With `strict`, an undeclared e is an error. */
+/* Checks calls, and notes what may surprise. With `strict`, an undeclared e or Pi is an error. */
 bool check_typed(Session *session, const Node *node, const Node *binder, bool strict);
 /* Tries a new statement by itself, as a problem with this goal and these items (or NULL). False
    if it is wrong whatever else is typed. */

@@ -17,6 +17,18 @@ static const Node *head_new(Parser *parser, Token name, const GPtrArray *args) {
     return head;
 }
 
+static void note_what_is_hidden(Session *session, const Definition *definition) {
+    const Definition *old = definitions_find(&session->problem.definitions, definition->name);
+    if (old && old->kind == DEFINED_BY_DATA)
+        remark(session, "note", definition->span,
+               "this hides the data's column '%s', until data reads the file again", old->name);
+    if (definition->kind == DEFINED_BY_LET &&
+        problem_drop_items(&session->problem, definition->name))
+        remark(session, "note", definition->span,
+               "'%s' is no longer a variable, so its bounds and start are dropped",
+               definition->name);
+}
+
 /* A new name that no formula has used cannot change a problem that has been built. */
 static void define(Session *session, const Definition *definition) {
     const char *name = definition->name;
@@ -25,6 +37,7 @@ static void define(Session *session, const Definition *definition) {
         layout_find(in->layout, name) || !names_variable(&session->problem.definitions, name) ||
         is_builtin_function(name))
         session_problem_changes(session);
+    note_what_is_hidden(session, definition);
     definitions_add(&session->problem.definitions, definition);
 }
 

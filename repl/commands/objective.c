@@ -1,16 +1,14 @@
 /* minimize, maximize and fit. */
+#include "expr/check.h"
 #include "repl/commands/commands.h"
 
 /* Bounds and starts go with the variables that the old objective had and the new one has not. */
-static void review_items(Session *session, const GPtrArray *names, bool had_goal) {
-    g_autoptr(GHashTable) used = g_hash_table_new(NULL, NULL);
+static void review_items(Session *session, bool had_goal) {
     g_autoptr(GHashTable) told = g_hash_table_new(NULL, NULL);
-    for (guint k = 0; k < names->len; k++)
-        g_hash_table_add(used, (void *)((Node *)names->pdata[k])->name);
     GPtrArray *items = session->problem.items;
     for (guint k = 0; k < items->len;) {
         const Node *target = ((Item *)items->pdata[k])->target;
-        bool unused = !g_hash_table_contains(used, target->name);
+        bool unused = !problem_uses(&session->problem, target->name);
         if (unused && g_hash_table_add(told, (void *)target->name))
             remark(session, had_goal ? "note" : "warning", had_goal ? (Span){0} : target->span,
                    "the objective does not use '%s'%s", target->name,
@@ -26,11 +24,14 @@ static bool set_goal(Session *session, Goal goal) {
     g_autoptr(GPtrArray) names =
         names_used(&session->problem.definitions, goal.formula, &session->fault);
     if (!names || !check_typed(session, goal.formula, NULL, goal.left != NULL) ||
+        (goal.left &&
+         !check_lets_for_doubt(&session->problem.definitions, names, &session->fault)) ||
         !check_alone(session, goal, NULL, goal.span))
         return false;
     session_problem_changes(session);
-    review_items(session, names, session->problem.goal.formula != NULL);
+    bool had_goal = session->problem.goal.formula != NULL;
     session->problem.goal = goal;
+    review_items(session, had_goal);
     check_whole(session);
     return true;
 }

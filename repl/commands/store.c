@@ -1,6 +1,7 @@
 /* save, load, export, write and report. */
 #include "repl/commands/commands.h"
 #include "repl/files.h"
+#include "repl/interrupt.h"
 #include "repl/pictures/report.h"
 #include "repl/script.h"
 #include "repl/text/views.h"
@@ -33,9 +34,20 @@ bool command_save(Session *session, Parser *parser) {
         g_string_prepend(view_problem(&session->problem, &session->options, folder), header));
 }
 
+/* A script that fails is undone. One that Ctrl-C stops is not, so that its run can go on. */
 bool command_load(Session *session, Parser *parser) {
     g_autofree char *path = parse_only_path(session, parser);
-    return path && script_run_file(session, path);
+    if (!path)
+        return false;
+    Problem before = problem_copy(&session->problem);
+    Options options = session->options;
+    guint statements = session->sources->len;
+    bool ok = script_run_file(session, path);
+    if (ok || interrupt_pending() || session->sources->len == statements)
+        problem_clear(&before);
+    else
+        session_replace(session, before, options);
+    return ok;
 }
 
 bool command_export(Session *session, Parser *parser) {

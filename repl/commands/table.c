@@ -9,20 +9,18 @@ static const char *const help_words[] = {"functions", NULL};
 const Command command_table[] = {
     {"minimize", command_minimize, "The problem", "minimize FORMULA", "set the objective",
      "Any name that is not defined is a variable. Bounds and starts of the variables that the new "
-     "objective "
-     "still uses are kept. See also: help functions.",
+     "objective still uses are kept. See also: help functions.",
      "minimize 100*(y - x^2)^2 + (1 - x)^2", NULL},
     {"maximize", command_maximize, NULL, "maximize FORMULA", "the same, upwards",
      "Results are in your own sign.", "maximize x*exp(-x)", NULL},
     {"bound", command_bound, NULL, "bound LO <= v <= HI", "bound or fix variables",
      "Give one side or both; bound v = C fixes v, and inf removes a side. A later bound replaces "
-     "the sides that it "
-     "names. An array's name stands for all its elements, and a for clause repeats the statement.",
+     "the sides that it names. An array's name stands for all its elements, and a for clause "
+     "repeats the statement.",
      "var u[1..9]\nbound -2 <= x <= 0.5, y >= 0\nbound u[i] <= i for i = 1..9 by 2", NULL},
     {"start", command_start, NULL, "start v = C", "say where to begin",
      "A variable with no start gets 0; one on or outside a bound is moved inside. An array takes "
-     "one value for all, a "
-     "list, or a for clause.",
+     "one value for all, a list, or a for clause.",
      "start x = -1.2, y = 1", NULL},
     {"let", command_let, NULL, "let NAME = FORMULA", "name a formula, a table or a function",
      "The name is looked up when it is used, so a new value changes the whole problem.",
@@ -32,10 +30,8 @@ const Command command_table[] = {
      "var x[1..10], u[0..4, 0..4]\nminimize sum(i = 1..10, (x[i] - i)^2)", NULL},
     {"data", command_data, NULL, "data \"FILE\" [as t, y]", "read a table of measurements",
      "Each column becomes a table, named by the header or by the names after as; rows is their "
-     "length. The "
-     "separator, the decimal mark and the encoding are found from the file. If it could be read in "
-     "two ways, say "
-     "which by ending with: decimal comma, or decimal point.",
+     "length. The separator, the decimal mark and the encoding are found from the file. If it "
+     "could be read in two ways, say which by ending with: decimal comma, or decimal point.",
      "data \"decay.csv\"", NULL},
     {"fit", command_fit, NULL, "fit y = MODEL [sigma S]", "least squares over the data's rows",
      "Names that are not columns are the parameters. sigma divides each residual by S. The answer "
@@ -44,8 +40,8 @@ const Command command_table[] = {
 
     {"solve", command_solve, "Solving", "solve", "run from the start to the end",
      "Each row has the point before a trial step: f, the scaled gradient ‖ĝ‖ and the radius Δ; "
-     "then ρ, the actual over "
-     "the predicted decrease, the kind of step, and whether it was accepted.",
+     "then ρ, the actual over the predicted decrease, the kind of step, and whether it was "
+     "accepted.",
      "minimize (x - 3)^2 + x*y + y^2\nsolve", NULL},
     {"step", command_step, NULL, "step [N]", "make one iteration, or N",
      "Starts a run if there is none. An option that is set in mid-run applies from that iterate "
@@ -74,9 +70,8 @@ const Command command_table[] = {
      "step\nexplain", NULL},
     {"show", command_show, NULL, "show [WHAT]", "the problem, gradient, hessian, model, ...",
      "Alone, the problem as it stands. gradient and hessian: the symbolic derivatives. model: D, "
-     "C, ĝ and the "
-     "eigenvalues of M̂ at this iterate. table: the run so far. solution: every variable, with "
-     "every digit.",
+     "C, ĝ and the eigenvalues of M̂ at this iterate. table: the run so far. solution: every "
+     "variable, with every digit.",
      "show gradient", show_words},
     {"eval", command_eval, NULL, "eval [at v = C]", "f, gradient and Hessian in numbers",
      "At the start as typed, or at the point given; bounds are ignored. A bare formula prints its "
@@ -85,16 +80,17 @@ const Command command_table[] = {
     {"plot", command_plot, NULL, "plot [WHAT] [x, y] [\"FILE\"]",
      "path, region, convergence, solution, fit",
      "path: the steps on the contours of f. region: one iteration close up; a number after it "
-     "picks which. convergence: "
-     "‖ĝ‖, Δ and ρ. solution: an array. fit: data, curve and residuals. With more than two "
-     "variables, name the pair for a "
-     "slice. A file ending in .svg, .png or .pdf is drawn by gnuplot.",
+     "picks which. convergence: ‖ĝ‖, Δ and ρ. solution: an array. fit: data, curve and residuals. "
+     "With more than two variables, name the pair for a slice. A file ending in .svg, .png or .pdf "
+     "is drawn by gnuplot.",
      "solve\nplot path\nplot region 2", plot_words},
 
     {"save", command_save, "Files", "save \"FILE\"", "write the problem and options as a script",
      "Data stay in their own file, which the script names.", "save \"mine.tb\"", NULL},
     {"load", command_load, NULL, "load \"FILE\"", "run a script",
-     "Paths in a script are relative to that script.", "save \"mine.tb\"\nload \"mine.tb\"", NULL},
+     "Paths in a script are relative to that script. If it fails, the problem and the options stay "
+     "as they were.",
+     "save \"mine.tb\"\nload \"mine.tb\"", NULL},
     {"export", command_export, NULL, "export \"FILE.csv\"", "write the iteration table",
      "With every digit.", "solve\nexport \"table.csv\"", NULL},
     {"write", command_write, NULL, "write \"FILE.csv\"", "write the solution",
@@ -139,10 +135,8 @@ static bool continues_as_formula(const Parser *parser) {
     return next.kind >= TOKEN_TIMES && next.kind != TOKEN_ROOT;
 }
 
-static bool is_known_name(const Session *session, const char *name) {
-    const Problem *problem = &session->problem;
-    g_autoptr(GPtrArray) used = names_found(&problem->definitions, problem->goal.formula);
-    if (names_include(used, name))
+static bool is_known_name(Problem *problem, const char *name) {
+    if (problem_uses(problem, name))
         return true;
     for (guint k = 0; k < problem->items->len; k++)
         if (((Item *)problem->items->pdata[k])->target->name == name)
@@ -152,11 +146,11 @@ static bool is_known_name(const Session *session, const char *name) {
 }
 
 /* Fails if the statement begins with an unknown word that can only have been meant as a command. */
-static bool rule_out_misspelling(const Session *session, const Parser *parser) {
+static bool rule_out_misspelling(Session *session, const Parser *parser) {
     Token first = parser->token, next = parser_peek(parser);
     if (first.kind != TOKEN_NAME || next.kind >= TOKEN_TIMES || next.kind == TOKEN_OPEN_SQUARE ||
         (next.kind == TOKEN_OPEN && next.span.start == first.span.end) ||
-        is_known_name(session, first.name))
+        is_known_name(&session->problem, first.name))
         return true;
     Guess guess = {.typed = first.name};
     for (const Command *command = command_table; command->name; command++)
@@ -185,11 +179,34 @@ static bool run_bare(Session *session, Parser *parser, Span statement) {
     return parser_expect_end(parser) && show_value(session, formula);
 }
 
+/* A line that begins with an operator, just after a formula, was meant to continue it. Only after
+   a let is the value of -x likely to be wanted. */
+static bool rule_out_continuation(Session *session, const Parser *parser) {
+    static const char *const formulas[] = {"minimize", "maximize", "fit", "let", NULL};
+    static const char advice[] =
+        "to go on to another line, end the one before with the operator, or with \\";
+    Token first = parser->token;
+    bool begins_line = parser->previous.start == first.span.start;
+    if (!begins_line || first.kind < TOKEN_PLUS || first.kind > TOKEN_POWER || !session->previous ||
+        !g_strv_contains(formulas, session->previous))
+        return true;
+    if (first.kind > TOKEN_MINUS || !g_str_equal(session->previous, "let"))
+        return refuse(parser->fault, first.span, "this line does not continue the %s before it; %s",
+                      session->previous, advice);
+    remark(session, "warning", first.span, "this line does not continue the let before it; %s",
+           advice);
+    return true;
+}
+
 bool command_run(Session *session, Parser *parser, Span statement) {
+    if (!rule_out_continuation(session, parser))
+        return false;
     const Command *command =
         parser->token.kind == TOKEN_NAME ? command_find(parser->token.name) : NULL;
-    if (!command || continues_as_formula(parser))
-        return run_bare(session, parser, statement);
-    parser_advance(parser);
-    return command->run(session, parser);
+    bool bare = !command || continues_as_formula(parser);
+    if (!bare)
+        parser_advance(parser);
+    bool ok = bare ? run_bare(session, parser, statement) : command->run(session, parser);
+    session->previous = bare ? NULL : command->name;
+    return ok;
 }

@@ -56,6 +56,23 @@ static void append_item(GString *out, const Item *item) {
     g_string_append_c(out, '\n');
 }
 
+/* Those that differ from the defaults. Each `set` must keep mu < eta and gamma0 < gamma1, so one
+   that cannot come yet waits for a second pass. */
+static void append_options(GString *out, const Options *options) {
+    Options so_far = options_default();
+    so_far.table = options->table; /* -q belongs to one invocation, not to the problem */
+    for (int pass = 0; pass < 2; pass++)
+        for (const Option *option = option_table; option->name; option++) {
+            g_autofree char *value = option_value(options, option);
+            g_autofree char *current = option_value(&so_far, option);
+            Fault too_early = {0};
+            if (strcmp(value, current) != 0 &&
+                option_set(&so_far, option, value, (Span){0}, &too_early))
+                g_string_append_printf(out, "set %s %s\n", option->name, value);
+            fault_clear(&too_early);
+        }
+}
+
 GString *view_problem(const Problem *problem, const Options *options, const char *folder) {
     GString *out = g_string_new(NULL);
     if (problem->data)
@@ -68,13 +85,6 @@ GString *view_problem(const Problem *problem, const Options *options, const char
     append_goal(out, &problem->goal);
     for (guint k = 0; k < problem->items->len; k++)
         append_item(out, problem->items->pdata[k]);
-    Options defaults = options_default();
-    defaults.table = options->table; /* -q belongs to one invocation, not to the problem */
-    for (const Option *option = option_table; option->name; option++) {
-        g_autofree char *value = option_value(options, option);
-        g_autofree char *usual = option_value(&defaults, option);
-        if (strcmp(value, usual) != 0)
-            g_string_append_printf(out, "set %s %s\n", option->name, value);
-    }
+    append_options(out, options);
     return out;
 }

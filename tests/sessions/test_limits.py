@@ -1,0 +1,73 @@
+"""Huge input gets an answer or a refusal that names the limit, within 4 GiB."""
+
+import resource
+import unittest
+
+from harness import SANITIZED, SessionTest
+
+
+def limit_memory():
+    if not SANITIZED:  # the sanitizers reserve terabytes
+        resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
+
+
+def doubling(first, line):
+    return "\n".join([first] + [line.format(k + 1, k) for k in range(200)]) + "\n"
+
+
+REFUSED = {
+    "minimize " + "(" * 10**6 + "x" + ")" * 10**6: "1000 levels of nesting",
+    "minimize " + "-" * 10**5 + "x": "1000 levels of nesting",
+    "minimize x" + "*x" * 10**4: "1000 levels of nesting",
+    "#" * (17 << 20): "16 MiB for the length of a statement",
+    "var x[1..1e12]": "10000000 variables",
+    "var x[" + ", ".join(["1..1"] * 9) + "]": "8 indices",
+    "minimize sum(i = 1..1e15, (x - i)^2)": "100000000 expanded terms",
+    "let f(t) = f(t) + 1; minimize f(x); solve": "does a function call itself",
+    "var x[1..1e5]; minimize sum(i = 1..1e5, j = 1..1e5, x[i]*x[j]); solve": "expanded terms",
+    doubling("let f0(t) = t", "let f{0}(t) = f{1}(t) + f{1}(t)") + "minimize f200(x); solve":
+        "expanded terms",
+    'load "huge.tb"': "does a script load itself",
+}
+
+
+class Limits(SessionTest):
+    def test_a_refusal_names_the_limit_and_the_prompt_lives_on(self):
+        for script, limit in REFUSED.items():
+            with self.subTest(script[:40]):
+                done = self.trustbox(self.write("huge.tb", script), "-i", stdin="6*7\n", status=2,
+                                     preexec_fn=limit_memory)
+                self.assertIn(limit, done.stderr)
+                self.assertLess(len(done.stderr), 2000)
+                self.assertIn("42\n", done.stdout)
+
+    def answer(self, script):
+        self.write("huge.tb", script + "\nsolve\nx")
+        # GLib leaks its table of names on purpose as that grows.
+        done = self.trustbox("-q", "huge.tb", preexec_fn=limit_memory,
+                             env={"ASAN_OPTIONS": "detect_leaks=0"})
+        return float(done.stdout.split()[-1])
+
+    def test_a_typed_sum_of_200000_terms(self):
+        terms = " + ".join(f"(x - {k})^2" for k in range(200000))
+        self.assertClose(self.answer("minimize " + terms), 99999.5)
+
+    def test_200_lets_that_each_use_the_one_before_twice(self):
+        lets = doubling("let a0 = x", "let a{0} = (a{1} + a{1})/2")
+        self.assertClose(self.answer(lets + "minimize (a200 - 3)^2"), 3)
+
+    def test_a_statement_for_each_of_5000_variables(self):
+        names = ["x"] + [f"x{k}" for k in range(5000)]
+        bounds = "".join(f"\nbound {name} >= 2" for name in names)
+        self.assertEqual(self.answer("minimize " + " + ".join(names) + bounds), 2)
+
+    def test_a_file_that_is_too_large_is_not_read(self):
+        with self.write("huge.csv", "").open("wb") as file:
+            file.truncate(513 << 20)
+        self.assertIn("limit of 512 MiB", self.error('data "huge.csv"'))
+
+    @unittest.skipIf(SANITIZED, "needs a limit on the address space")
+    def test_more_variables_than_the_memory_allows(self):
+        done = self.trustbox("-e", "var x[1..5e6]; minimize x[1]^2; solve", status=2,
+                             preexec_fn=limit_memory)
+        self.assertIn("limit of 4096 MiB", done.stderr)
