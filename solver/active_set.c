@@ -69,7 +69,8 @@ static bool release(ActiveSet *a) {
     return any;
 }
 
-bool minimise_in_box(Solver *s, double theta, const double *from, Side *held, double *point) {
+bool minimise_in_box(Solver *s, double radius, double theta, const double *from, Side *held,
+                     double *point) {
     const Model *m = &s->proposal.model;
     Arena arena = {0};
     ActiveSet a = {.s = s, .m = m, .held = held};
@@ -88,7 +89,7 @@ bool minimise_in_box(Solver *s, double theta, const double *from, Side *held, do
     bool settled = false;
     double lambda = 0;
     for (int k = 0; k < rounds && !settled; k++) {
-        lambda = solve_for_free(&a, s->radius);
+        lambda = solve_for_free(&a, radius);
         settled = !advance(&a) && !release(&a);
     }
     for (int i = 0; i < s->n; i++)

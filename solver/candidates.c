@@ -59,8 +59,9 @@ static int choose_held(const Model *m, const double *point, const double *diagon
     return changes;
 }
 
-double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held, double radius) {
- double theta = tuned_theta(s);
+double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held,
+                      double radius) {
+    double theta = tuned_theta(s);
     const Model *m = &proposal->model;
     Candidate *step = &proposal->scratch;
     double *base = step->point, *move = s->work[0], *d = s->work[1], *slope = s->work[2];
@@ -120,7 +121,7 @@ void tuned_propose(Solver *s, Proposal *proposal, double radius) {
     clipped->kind = STEP_CLIPPED;
     bool cut = clip(m, m->x, proposal->p, tuned_theta(s), clipped->point);
     proposal->bounded = cut || vector_norm(s->n, m->c) > 0;
- if (proposal->bounded) {
+    if (proposal->bounded) {
         model_assess(m, clipped);
         proposal->count += cut;
         add_resolved(s, proposal, clipped->point, radius);

@@ -56,6 +56,23 @@ static Curvature examine_dense(Arena *arena, Subproblem *sub, const Hessian *h,
     return c;
 }
 
+/* Conjugate gradients stop at the first direction that bends down, however slightly. Drops the
+   variables that bend it up, for as long as that makes it bend down more. */
+static void sharpen(Arena *arena, const Hessian *h, double *u) {
+    enum { ROUNDS = 5 };
+    double *product = arena_doubles(arena, h->n), *fewer = arena_doubles(arena, h->n);
+    hessian_multiply(h, NULL, u, product);
+    for (int k = 0; k < ROUNDS; k++) {
+        double before = vector_dot(h->n, u, product);
+        for (int i = 0; i < h->n; i++)
+            fewer[i] = u[i] * product[i] < 0 ? u[i] : 0;
+        hessian_multiply(h, NULL, fewer, product);
+        if (!(vector_dot(h->n, fewer, product) < before))
+            return;
+        vector_copy(h->n, fewer, u);
+    }
+}
+
 static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h,
                                const Hessian *nearby, const double *free) {
     int n = sub->n;
@@ -64,6 +81,8 @@ static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h,
     c.known = found != DEFINITENESS_UNKNOWN;
     c.negative = found == INDEFINITE;
     c.count = found != DEFINITE;
+    if (c.negative)
+        sharpen(arena, h, c.directions);
     /* A second direction mixes the variables whose own curvature is zero or unsteady. */
     double *direction = c.directions + (size_t)c.count * n;
     uint64_t seed = 2;

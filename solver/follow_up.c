@@ -161,7 +161,7 @@ static bool trust_the_box(Solver *s, Trial *trial) {
     if (!(fabs(trial->rho - 1) < 1e-3) || !s->proposal.bounded)
         return false;
     memcpy(s->second.held, s->proposal.held, (size_t)s->n * sizeof(Side));
-    minimise_in_box(s, tuned_theta(s), first->point, s->second.held, step->point);
+    minimise_in_box(s, trial->radius, tuned_theta(s), first->point, s->second.held, step->point);
     for (int i = 0; i < s->n; i++)
         step->point[i] = box_inside(s->box, i, s->current->x[i], step->point[i], 1);
     model_assess(trial->model, step);

@@ -36,8 +36,8 @@ typedef enum {
     STEP_LONGER,    /* beyond a step that passed */
     STEP_SHORTER,   /* part of one */
     STEP_CORRECTED, /* on from a step that passed, by the model there */
-    STEP_BOX, /* the model's minimum over the box, tried after a step that passed */
- STEP_PROBE,     /* found by trying f itself where the model is flat */
+    STEP_BOX,       /* the model's minimum over the box, tried after a step that passed */
+    STEP_PROBE,     /* found by trying f itself where the model is flat */
 } StepKind;
 
 typedef struct {

@@ -46,6 +46,15 @@ static void mix_directions(Probe *p) {
     normalise(p, p->direction);
 }
 
+/* A random direction among the variables that take part in the given one. */
+static void shuffle(Probe *p, const double *direction) {
+    for (int i = 0; i < p->s->n; i++) {
+        bool takes_part = fabs(direction[i]) > 0.01 * size_of(p, i);
+        p->direction[i] = takes_part ? (2 * random_uniform(&p->seed) - 1) * size_of(p, i) : 0;
+    }
+    normalise(p, p->direction);
+}
+
 /* to = from + t·direction, kept in the box. False if that is `from` itself. */
 static bool move(const Solver *s, const double *from, double t, const double *direction,
                  double *to) {
@@ -108,9 +117,9 @@ static bool lower_on_floor(Probe *p, double rise) {
                          (Quadratic){&p->at.centre->h, s->spare->g, p->stiff, p->damping, NULL},
                          INFINITY, 1e-6, p->correction);
         double expected = rise + vector_dot(s->n, s->spare->g, p->correction) / 2;
-        bool worth_a_try = rise > 0 ? expected < 0.01 * rise && expected > -100 * rise : expected < -(p->at.noise + 100 * p->at.promise);
-if (!worth_a_try ||
-            !move(s, s->spare->x, 1, p->correction, s->spare->x))
+        bool worth_a_try = rise > 0 ? expected < 0.01 * rise && expected > -100 * rise
+                                    : expected < -(p->at.noise + 100 * p->at.promise);
+        if (!worth_a_try || !move(s, s->spare->x, 1, p->correction, s->spare->x))
             return false;
         rise = rise_at_spare(p, 100 * p->at.promise);
     }
@@ -179,9 +188,14 @@ static bool falls_along(Probe *p) {
 static bool lower_in_some_mixture(Probe *p) {
     bool convex = !p->curvature.negative;
     for (int k = 0; k < SCOUTS && convex; k++) {
-        mix_directions(p);
+        if (k % 2) /* a cubic bends down on one side only */
+            vector_scale(p->s->n, -1, p->direction);
+        else
+            mix_directions(p);
         convex = convex_along(p);
     }
+    double *suspect = arena_doubles(&p->arena, p->s->n);
+    vector_copy(p->s->n, p->direction, suspect);
     for (int k = 0, tries = 0; k < SEARCHES && tries < SCOUTS && !convex; k++) {
         bool promising = falls_along(p);
         tries += promising;
@@ -189,8 +203,10 @@ static bool lower_in_some_mixture(Probe *p) {
             return true;
         if (k < p->curvature.count && k < SEARCHES / 2)
             vector_copy(p->s->n, flat_direction(p, k), p->direction);
-        else
+        else if (k % 2)
             mix_directions(p);
+        else
+            shuffle(p, suspect);
     }
     return false;
 }

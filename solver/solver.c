@@ -84,6 +84,8 @@ Solver *solver_new(const Objective *objective, Box box, const double *start, Set
     if (!isfinite(s->first_f) || !point_differentiate(s, s->current))
         s->result.status = STATUS_UNDEFINED;
     scaling_start(s);
+    s->growth.first_size = arena_doubles(&s->arena, s->n);
+    vector_copy(s->n, s->cap, s->growth.first_size);
     s->radius = isnan(s->settings.radius) ? scaling_first_radius(s) : s->settings.radius;
     return s;
 }
@@ -182,6 +184,7 @@ const Trial *solver_step(Solver *s) {
         if (!s->subproblem.subspace) /* only small problems bend their steps */
             point_swap(&s->previous, &s->next);
         scaling_update(s);
+        note_growth(s);
     }
     return trial;
 }

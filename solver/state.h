@@ -22,9 +22,9 @@ typedef struct {
     int count, chosen;
     Candidate candidates[MOST_CANDIDATES], scratch;
     double rho_c;
-    Side *held;  /* by the chosen step */
-    bool newton; /* the region did not limit it */
- bool bounded; /* some bound has a say in it */
+    Side *held;   /* by the chosen step */
+    bool newton;  /* the region did not limit it */
+    bool bounded; /* some bound has a say in it */
 } Proposal;
 
 enum { REMEMBERED = 3 };
@@ -41,6 +41,14 @@ typedef struct {
     double *step[REMEMBERED], *target[REMEMBERED];
     double stretch; /* the most by which a longer step may multiply one */
 } Memory;
+
+/* How x has grown: f at the last three times that it became ten times as large, newest first. */
+typedef struct {
+    double *first_size;
+    double size; /* in those units, at the newest */
+    int count, iteration;
+    double f[3];
+} Growth;
 
 /* A method is four functions; the loop in solver.c calls them in this order. */
 typedef struct {
@@ -77,6 +85,7 @@ struct Solver {
     Trial trial;
     Result result;
     Memory memory;
+    Growth growth;
 };
 
 /* point.c: every evaluation goes through these, and is counted. */
@@ -114,10 +123,12 @@ double tuned_theta(const Solver *s);
 bool tuned_passes(const Solver *s, const Proposal *proposal, const Candidate *step);
 /* Puts the held variables θ of the way to their bounds, and minimises the model without C,
    and with the gradient g, over the rest, into `scratch`. Returns λ, or NaN if there is no room. */
-double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held, double radius);
+double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held,
+                      double radius);
 /* Minimises the proposal's model over the box, shrunk to `theta` of the way to each bound. Starts
    at `from` with `held`, which it updates. True if the region did not limit the step. */
-bool minimise_in_box(Solver *s, double theta, const double *from, Side *held, double *point);
+bool minimise_in_box(Solver *s, double radius, double theta, const double *from, Side *held,
+                     double *point);
 void tuned_bend(Solver *s, Trial *trial);
 void tuned_search_line(Solver *s, Trial *trial);
 void tuned_follow_up(Solver *s, Trial *trial);
@@ -139,6 +150,10 @@ void verdict_on_paper_test(Solver *s);
 
 /* failure.c */
 void fail_with(Solver *s, Status status, Cause cause);
+/* Keeps s->growth up to date. */
+void note_growth(Solver *s);
+/* Has f all but ceased to fall, and by less each time, while x went on growing? */
+bool is_running_away(const Solver *s, const Point *p);
 /* Sets the status if x is running off to infinity. */
 void fail_if_diverging(Solver *s);
 /* With the likeliest cause. */

@@ -42,7 +42,8 @@ static bool landing(const Solver *s, const double *point, const Side *held, doub
                   i, s->n, {
                       double lower = s->box.lower[i], upper = s->box.upper[i];
                       double step = point[i] - s->current->x[i];
-                      double close = 8 * fabs(step) + 4 * DBL_EPSILON * fabs(point[i]);
+                      double close = 8 * fabs(step) +
+                                     4 * DBL_EPSILON * (fabs(point[i]) + DBL_EPSILON * s->reach[i]);
                       Side side = held[i]                                              ? held[i]
                                   : lesser(point[i] - lower, upper - point[i]) > close ? SIDE_FREE
                                   : point[i] - lower < upper - point[i]                ? SIDE_LOWER
@@ -55,19 +56,44 @@ static bool landing(const Solver *s, const double *point, const Side *held, doub
     return differs;
 }
 
-/* Puts the landing into s->next. False if there is none, or if f is worse there. */
-static bool land(Solver *s, bool after_step) {
-    Proposal *proposal = &s->proposal;
-    if (!landing(s, after_step ? proposal->candidates[proposal->chosen].point : s->current->x, proposal->held, s->next->x)) return false;
-    /* The step stopped short of the bounds; the other variables answer to the rest of the way. */
-    Side *held = memcpy(s->second.held, proposal->held, (size_t)s->n * sizeof *held);
- if (s->memory.rejections == 0 && !s->subproblem.subspace && minimise_in_box(s, 1, s->next->x, held, proposal->scratch.point))
- landing(s, proposal->scratch.point, held, s->next->x);
+static bool next_is_no_worse(Solver *s) {
     double f = point_evaluate(s, s->next);
     if (f == -INFINITY)
         fail_with(s, STATUS_UNBOUNDED, CAUSE_NONE);
     return isfinite(f) &&
            (f <= s->current->f || f <= s->current->f + 4 * point_rounding(s, s->current)->f);
+}
+
+/* Puts the landing into s->next. False if there is none, or if f is worse there. */
+static bool land(Solver *s, bool after_step) {
+    Proposal *proposal = &s->proposal;
+    bool differs =
+        landing(s, after_step ? proposal->candidates[proposal->chosen].point : s->current->x,
+                proposal->held, s->next->x);
+    /* The step stopped short of the bounds; the other variables answer to the rest of the way. */
+    Side *held = memcpy(s->second.held, proposal->held, (size_t)s->n * sizeof *held);
+    double radius = fmax(s->radius, 1e-6 * scaling_first_radius(s)); /* noise may have shrunk Δ */
+    if (!s->subproblem.subspace && (differs || proposal->bounded) &&
+        minimise_in_box(s, radius, 1, s->next->x, held, proposal->scratch.point)) {
+        landing(s, proposal->scratch.point, held, s->next->x);
+        for (int i = 0; i < s->n; i++)
+            differs |= held[i] != SIDE_FREE;
+    }
+    return differs && next_is_no_worse(s);
+}
+
+/* The answer is the iterate itself, so its active variables are still a hair from their bounds. */
+static void land_answer(Solver *s) {
+    bool differs = false;
+    for (int i = 0; i < s->n; i++) {
+        const double *source = !s->active[i]                ? s->current->x
+                               : s->active[i] == SIDE_LOWER ? s->box.lower
+                                                            : s->box.upper;
+        s->next->x[i] = source[i];
+        differs |= source[i] != s->current->x[i];
+    }
+    if (differs && next_is_no_worse(s) && point_differentiate(s, s->next))
+        s->answer = s->next;
 }
 
 /* Moves the lower point that the verdict found strictly inside, for the next trial to take. */
@@ -98,6 +124,8 @@ static void ask_for_verdict(Solver *s, bool settled, Pace pace) {
         verdict_on(s, s->current, s->proposal.held, pace);
         if (s->result.status == STATUS_CONVERGED && landed && !smooth)
             s->answer = s->next; /* as for sqrt(x) at 0 */
+        else if (s->result.status == STATUS_CONVERGED && isfinite(s->next->f))
+            land_answer(s);
     }
     if (memory->probed)
         prepare_escape(s);

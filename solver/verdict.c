@@ -130,7 +130,8 @@ static bool is_level(Hearing *h) {
     Solution solution = subproblem_solve(
         &s->subproblem, (Quadratic){&h->p->h, h->p->g, d, damping, NULL}, INFINITY, 0.1, h->step);
     h->decrease = -vector_dot(s->n, h->p->g, h->step) / 2;
-    return solution.lowest == 0 && h->decrease <= margin * h->p->rounding.f && h->p->rounding.f <= 0.01 * s->settings.tolerance * fabs(h->p->f);
+    return solution.lowest == 0 && h->decrease <= margin * h->p->rounding.f &&
+           h->p->rounding.f <= 0.01 * s->settings.tolerance * fabs(h->p->f);
 }
 
 /* Second order */
@@ -171,10 +172,33 @@ static SecondOrder second_order(Hearing *h) {
     return !curvature.known ? ORDER_UNKNOWN : curvature.count > 0 ? ORDER_DEGENERATE : ORDER_STRICT;
 }
 
+/* Is there a variable that f has ceased to feel, yet whose slope leads on outwards, and still does
+   at twice its size? Then f has saturated in it, as tanh does, and has no minimum there. */
+static bool is_saturated(const Hearing *h) {
+    Solver *s = h->s;
+    const Point *p = h->p;
+    bool any = false;
+    for (int i = 0; i < s->n; i++) {
+        double effect = fabs(p->g[i] * p->x[i]) + fabs(p->x[i] * h->diagonal[i] * p->x[i]);
+        bool drifts = !is_quiet(h, i) && effect < 1e3 * p->rounding.f && p->g[i] * p->x[i] < 0 &&
+                      fabs(p->x[i]) >= s->cap[i] && gap_to(h, i, side_ahead(h, i)) > s->cap[i];
+        s->nearby->x[i] = drifts ? 2 * p->x[i] : p->x[i];
+        any |= drifts;
+    }
+    if (!any || !point_scout(s, s->nearby, HESSIAN_AUTO))
+        return false;
+    for (int i = 0; i < s->n; i++)
+        if (s->nearby->x[i] != p->x[i] && s->nearby->g[i] * p->x[i] <= 0)
+            return true;
+    return false;
+}
+
 static void conclude(Hearing *h, Cause cause, SecondOrder order) {
     Solver *s = h->s;
     if (order != ORDER_STRICT && has_plunged(s, h->p) && h->p->rounding.f > 1e-6 * fabs(h->p->f)) {
         fail_with(s, STATUS_UNBOUNDED, CAUSE_NONE); /* only the doubles have run out */
+    } else if (order != ORDER_STRICT && (is_running_away(s, h->p) || is_saturated(h))) {
+        fail_with(s, STATUS_STALLED, CAUSE_RUNAWAY);
     } else if (order != ORDER_STRICT && on_plateau(s, h->p)) {
         fail_with(s, STATUS_STALLED, CAUSE_PLATEAU);
     } else {
@@ -194,9 +218,11 @@ void verdict_on(Solver *s, Point *p, const Side *held, Pace pace) {
         /* Where f has no value or slope at the bound itself, as near as makes no difference. */
         double near = held[i] ? DBL_EPSILON * (2 * fabs(p->x[i]) + DBL_EPSILON * s->reach[i]) : 0;
         s->active[i] = gap_to(&h, i, side) <= near ? side : SIDE_FREE;
-        h.free[i] = s->active[i] != side_ahead(&h, i) || p->g[i] == 0; }); find_newton_step(&h);
- /* A multiplier that may be only rounding leaves the curvature to decide. */
- FOR_EACH(i, s->n, h.free[i] = h.free[i] > 0 || fabs(p->g[i]) <= margin * h.noise[i]);
+        h.free[i] = s->active[i] != side_ahead(&h, i) || p->g[i] == 0;
+    });
+    find_newton_step(&h);
+    /* A multiplier that may be only rounding leaves the curvature to decide. */
+    FOR_EACH(i, s->n, h.free[i] = h.free[i] > 0 || fabs(p->g[i]) <= margin * h.noise[i]);
     bool small = step_is_negligible(&h, s->settings.tolerance) &&
                  gain_is_negligible(&h, s->settings.tolerance);
     bool limit =
@@ -204,7 +230,8 @@ void verdict_on(Solver *s, Point *p, const Side *held, Pace pace) {
     SecondOrder order = small || limit || h.quiet ? second_order(&h) : ORDER_STRICT;
     s->memory.probed = order == ORDER_SADDLE;
     /* Where the Hessian is regular, more digits can be had until the steps give out. */
-    if (order == ORDER_STRICT ? pace != PACE_SLOW && (small || (limit && pace != PACE_CRAWL)) : order != ORDER_SADDLE)
+    if (order == ORDER_STRICT ? pace != PACE_SLOW && (small || (limit && pace != PACE_CRAWL))
+                              : order != ORDER_SADDLE)
         conclude(&h, h.quiet ? CAUSE_ROUNDING : small ? CAUSE_SMALL_STEP : CAUSE_FLAT, order);
     arena_clear(&h.arena);
 }
