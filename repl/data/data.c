@@ -12,8 +12,14 @@ static bool check_format(const Reading *r, double lines) {
     const Format *f = &r->format;
     const char *file = r->request.file;
     int names = (int)r->request.names->len;
+    if (f->columns == 0 && lines > MOST_PREAMBLE)
+        return refuse(r->fault, (Span){0},
+                      "%s has no rows of numbers within the limit of %d lines from its top", file,
+                      MOST_PREAMBLE);
     if (f->columns == 0)
         return refuse(r->fault, (Span){0}, "%s has no rows of numbers", file);
+    if (f->columns > MOST_COLUMNS)
+        return refuse(r->fault, (Span){0}, "%s passes the limit of %d columns", file, MOST_COLUMNS);
     if (lines * f->columns > MAX_DATA_CELLS)
         return refuse(r->fault, (Span){0}, "%s passes the limit of %d cells of data", file,
                       MAX_DATA_CELLS);
@@ -33,9 +39,9 @@ static bool check_format(const Reading *r, double lines) {
 
 static void make_columns(Reading *r, size_t lines) {
     int count = r->data->count = r->format.columns;
-    g_autofree char **headers = g_new0(char *, count);
-    g_autofree const char **names = g_new(const char *, count);
-    for (int k = 0; r->format.header && k < (int)r->format.header->len; k++)
+    char **headers = g_new0(char *, count);
+    const char **names = g_new(const char *, count);
+    for (int k = 0; r->format.header && k < count && k < (int)r->format.header->len; k++)
         headers[k] = g_strdup(r->format.header->pdata[k]);
     name_columns(count, headers, names);
     r->data->columns = g_new(DataColumn, count);
@@ -47,6 +53,8 @@ static void make_columns(Reading *r, size_t lines) {
                          .values = g_new(double, lines)};
         r->evidence[k].kinds = g_new(guint8, lines);
     }
+    g_free(headers);
+    g_free(names);
 }
 
 Data *data_parse(const char *text, DataRequest request, Fault *fault) {

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { SAMPLE = 400, MOST_COLUMNS = 10000, MOST_PREAMBLE = 10000 };
+enum { SAMPLE = 400 };
 
 /* In order of preference: a comma may be a decimal mark, and a space part of a text. */
 static const char separators[] = {'\t', ';', '|', ',', WIDE_SPACE, ANY_SPACE};
@@ -18,19 +18,22 @@ typedef struct {
 
 static Survey survey(const char *text, Dialect dialect) {
     Survey s = {.separator = dialect.separator};
-    g_autofree int *widths = g_new0(int, MOST_COLUMNS + 1);
+    int widths[SAMPLE]; /* of the lines so far */
     double numbers = 0, cells = 0;
     Record record = record_new(text, 1);
     while (s.lines < SAMPLE && record.line < MOST_PREAMBLE && record_next(&record, dialect)) {
         int found = record.comment ? 0 : record_numbers(&record);
-        int width = (int)MIN(record.cells->len, MOST_COLUMNS);
+        int width = (int)record.cells->len;
         if (found == 0)
             continue;
-        s.lines++;
+        widths[s.lines++] = width;
         numbers += found;
         cells += record.count;
-        if (++widths[width] >= s.regular) {
-            s.regular = widths[width];
+        int alike = 0;
+        for (int k = 0; k < s.lines; k++)
+            alike += widths[k] == width;
+        if (alike >= s.regular) {
+            s.regular = alike;
             s.width = width;
         }
     }
@@ -92,11 +95,21 @@ typedef enum { LINE_OTHER, LINE_WORDS, LINE_MIXED, LINE_DATA } LineKind;
 typedef struct {
     LineKind kind;
     int numbers, words;
-    int figures; /* words that begin as a number does */
+    int figures; /* words that stand for a number, as <0.1 and #DIV/0! do */
 } Census;
 
 static bool is_ruler(const char *text, ptrdiff_t length) {
     return length > 0 && (ptrdiff_t)strspn(text, "-=_:+*|,; \t") >= length;
+}
+
+static bool stands_for_number(Cell cell) {
+    static const char *const words[] = {"inf",   "-inf", "infinity", "-infinity", "err",
+                                        "error", "n.d.", "nd",       "bdl",       NULL};
+    g_autofree char *text = g_strndup(cell.text, (gsize)cell.length);
+    g_autofree char *lower = g_ascii_strdown(text, -1);
+    if (text[0] == '#')
+        return g_ascii_isupper(text[1]);
+    return cell_begins_as_number(cell) ? !is_unit(text) : g_strv_contains(words, lower);
 }
 
 static Census classify(const Record *record, const GArray *votes) {
@@ -110,7 +123,7 @@ static Census classify(const Record *record, const GArray *votes) {
                     !is_ruler(cell.text, cell.length);
         c.numbers += numeric && kind >= CELL_WHOLE;
         c.words += word;
-        c.figures += word && cell_begins_as_number(cell);
+        c.figures += word && stands_for_number(cell);
     }
     bool whole = record->count * 2 >= (int)votes->len && record->cells->len >= votes->len;
     if (c.numbers == 0 || record->comment)
@@ -166,10 +179,6 @@ static bool is_row(const Record *record, Census c, const Format *f, const GArray
     return is_row_by_any_separator(record, f, votes);
 }
 
-static bool is_bracketed(const char *text) {
-    return text[0] == '(' || text[0] == '[';
-}
-
 /* With spaces between the columns, "Time (s)" is still one heading. */
 static GPtrArray *header_cells(const Record *record, char separator) {
     GPtrArray *cells = g_ptr_array_new_with_free_func(g_free);
@@ -187,7 +196,10 @@ static GPtrArray *header_cells(const Record *record, char separator) {
 
 /* R quotes its headings and its row names, and writes no heading above the latter. */
 static bool heads_row_names(const Record *line) {
-    return line->start[0] == '"' && line->next[0] == '"' && line->count > 0;
+    if (line->start[0] != '"' || line->next[0] != '"')
+        return false;
+    /* One quoted cell above rows with every cell quoted is a title. */
+    return line->count > 1 || line->next[strcspn(line->next, "\n") - 1] != '"';
 }
 
 /* The cells of a line of words, if they suit the data; in a comment, by any usual separator. */
@@ -212,14 +224,9 @@ static GPtrArray *header_of(const Record *line, Dialect dialect, int columns) {
 }
 
 static bool is_units(const GPtrArray *cells) {
-    static const char *const units[] = {
-        "",  "-",  "s",  "ms", "sec",  "min", "h",  "m",      "mm",   "cm",    "nm",
-        "g", "kg", "mg", "V",  "mV",   "A",   "mA", "K",      "°C",   "Hz",    "Pa",
-        "N", "J",  "W",  "%",  "a.u.", "mol", "mM", "counts", "unit", "units", NULL};
     guint count = 0;
     for (guint k = 0; k < cells->len; k++)
-        count += is_bracketed(cells->pdata[k]) || strchr(cells->pdata[k], '/') ||
-                 g_strv_contains(units, cells->pdata[k]);
+        count += is_unit(cells->pdata[k]);
     return 2 * count > cells->len;
 }
 

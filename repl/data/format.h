@@ -4,6 +4,8 @@
 
 #include "repl/data/cells.h"
 
+enum { MOST_COLUMNS = 10000, MOST_PREAMBLE = 10000 /* lines searched for numbers */ };
+
 typedef struct {
     Dialect dialect;
     int columns;       /* 0 if the text has no numbers */
@@ -21,5 +23,8 @@ void format_clear(Format *format);
 
 /* names.c: names to type for these headers, of which any may be NULL. They are interned. */
 void name_columns(int count, char *const *headers, const char **names);
+/* Does this heading give only a unit? */
+bool is_unit(const char *heading);
+bool is_bracketed(const char *heading);
 
 #endif

@@ -1,8 +1,30 @@
-/* From a heading such as "Time (s)" to a name that can be typed. */
+/* Headings such as "Time (s)": their units, and a name that can be typed. */
 #include "expr/lexer.h"
 #include "repl/data/format.h"
 
 #include <string.h>
+
+bool is_bracketed(const char *heading) {
+    return heading[0] == '(' || heading[0] == '[';
+}
+
+bool is_unit(const char *heading) {
+    static const char *const plain[] = {"",    "-",    "%",     "°",      "°C",   "°F",    "K",
+                                        "sec", "min",  "h",     "deg",    "rad",  "dB",    "ppm",
+                                        "rpm", "a.u.", "count", "counts", "unit", "units", NULL};
+    static const char *const metric[] = {"s", "m", "g", "l",  "L", "V",   "A",   "Hz", "Pa", "bar",
+                                         "N", "J", "W", "eV", "Ω", "Ohm", "mol", "M",  NULL};
+    static const char *const prefixes[] = {"",  "p", "n", "u", "µ", "μ",
+                                           "m", "c", "h", "k", "M", "G"};
+    const char *slash = strchr(heading, '/');
+    if (is_bracketed(heading) || (slash && !g_ascii_isdigit(slash[1])))
+        return true;
+    for (size_t k = 0; k < G_N_ELEMENTS(prefixes); k++)
+        if (g_str_has_prefix(heading, prefixes[k]) &&
+            g_strv_contains(metric, heading + strlen(prefixes[k])))
+            return true;
+    return g_strv_contains(plain, heading);
+}
 
 static char *identifier(const char *heading, bool with_units, int column) {
     g_autofree char *text = g_utf8_normalize(heading ? heading : "", -1, G_NORMALIZE_NFKC);
@@ -30,7 +52,8 @@ static char *identifier(const char *heading, bool with_units, int column) {
 
 void name_columns(int count, char *const *headers, const char **names) {
     g_autoptr(GHashTable) uses = g_hash_table_new(NULL, NULL);
-    g_autoptr(GHashTable) taken = g_hash_table_new(NULL, NULL);
+    /* Each name given, with the number of its last copy. */
+    g_autoptr(GHashTable) taken = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     for (int k = 0; k < count; k++) {
         g_autofree char *name = identifier(headers[k], false, k);
         names[k] = g_intern_string(name);
@@ -41,9 +64,11 @@ void name_columns(int count, char *const *headers, const char **names) {
         bool shared = g_hash_table_lookup(uses, names[k]) && headers[k];
         g_autofree char *base = shared ? identifier(headers[k], true, k) : g_strdup(names[k]);
         names[k] = g_intern_string(base);
-        for (int copy = 2; !g_hash_table_add(taken, (void *)names[k]); copy++) {
-            g_autofree char *name = g_strdup_printf("%s_%d", base, copy);
+        for (int *count = g_hash_table_lookup(taken, names[k]);
+             g_hash_table_contains(taken, names[k]);) {
+            g_autofree char *name = g_strdup_printf("%s_%d", base, ++*count);
             names[k] = g_intern_string(name);
         }
+        g_hash_table_insert(taken, (void *)names[k], g_memdup2(&(int){1}, sizeof(int)));
     }
 }

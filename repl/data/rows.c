@@ -58,10 +58,13 @@ static Summary summary_of(const Record *record) {
 static bool is_remark(const Reading *r, const Record *record) {
     Cell first = record_cell(record, 0);
     double value;
-    if (record->count == r->data->count || cell_begins_as_number(first) ||
-        cell_read(first, &value) != CELL_TEXT)
-        return false;
     bool has_labels = r->evidence[0].first[CELL_TEXT].line;
+    /* Prose may happen to have as many commas as a row. */
+    if (record->count == r->data->count &&
+        (has_labels || r->data->rows == 0 || !memchr(first.text, ' ', (size_t)first.length)))
+        return false;
+    if (cell_begins_as_number(first) || cell_read(first, &value) != CELL_TEXT)
+        return false;
     if (has_labels && (int)record->cells->len >= r->data->count)
         return false; /* a row with its values missing */
     return record_numbers(record) == 0 || (is_spaced(r->format.dialect) && !has_labels);
@@ -136,8 +139,10 @@ static bool take_line(Reading *r, const Record *record) {
         r->repeats++;
         return true;
     }
-    Summary summary = summary_of(record);
-    if (r->below.count || ((summary || is_remark(r, record)) && begins_footer(r, record))) {
+    bool worded = !g_ascii_isdigit(*record->start);
+    Summary summary = worded ? summary_of(record) : SUMMARY_NO;
+    if (r->below.count ||
+        (worded && (summary || is_remark(r, record)) && begins_footer(r, record))) {
         lines_add(&r->below, record);
         return true;
     }

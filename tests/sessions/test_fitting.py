@@ -179,6 +179,12 @@ class Files(FitTest):
         self.assertIn("line 9, column 3 (s): '<0.1' is not a number",
                       self.error(LINE + " sigma s; solve"))
 
+    def test_widest_table(self):
+        self.write("wide.csv", "a," * 9999 + "a\n" + "1," * 9999 + "7\n")
+        self.assertEqual(self.output('data "wide.csv"; a_10000[1]').split()[-1], "7")
+        self.write("wide.csv", "1," * 10000 + "1\n")
+        self.assertIn("limit of 10000 columns", self.error('data "wide.csv"'))
+
     def test_ambiguous_comma_is_settled_by_the_user(self):
         self.write("k.csv", "t;y\n1;1,250\n2;2,500\n")
         fit = 'data "k.csv" {}; fit y = b*t'

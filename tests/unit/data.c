@@ -33,8 +33,9 @@ static void every_form_gives_the_same_table(void **state) {
         "t (s) y (\xB5V)\n1 0,5\n2 -1250,25\n3 4\n",
         "t, y,\n1, 0.5,\n\n2, -1250.25,\n,,\n# a remark\n3, 4,\n",
         "Run 7, in the morning\nRate,100\n\nt,y\n1,0.5\n2,-1250.25\n3,4\n",
-        "Title,,\nt,y,note\ns,mV,\n1,0.5,\"one, or\ntwo\"\n2,-1250.25,run "
-        "#2\n3,4,\nTotal,-1245.75,\n",
+        "Title,,\nt,y,note\ns,mV,\n1,0.5,\"one,\ntwo\"\n2,-1250.25,run #2\n3,4,\nTotal,9,\n",
+        "t,y\n1/s,(1/m)\n1,0.5\n2,-1250.25\n3,4\nSource: lab book, page 3\n",
+        "t,y\nµs,kPa\n1,0.5\n2,-1250.25\n3,4\n",
         "# made by hand\n# t y\n1,0.5 # the first\n2,-1250.25\n3,4\nEnd of data\n",
         ",t,y\n0,1,0.5\n1,2,-1250.25\n2,3,4\n",
         "place  t  y\nNew York  1  0.5\nRome  2  -1250.25\nLe Havre  3  4\n",
@@ -93,6 +94,8 @@ static void what_is_doubtful_is_named_by_line_and_column(void **state) {
         {"id,t,y\nA;1;2.5\nB,2,4\nC,3,6\nD,4,7\n", "line 2, column 2"},
         {"t,y\n<1,<2.5\n2,4\n3,6\n", "line 2, column 2 (y): '<2.5' is not a number"},
         {"t,y\n1 s,2.5 V\n2,4\n3,6\n", "line 2, column 2 (y): '2.5 V' is not a number"},
+        {"t,y\ninf,ERR\n2,4\n3,6\n", "line 2, column 2 (y): 'ERR' is not a number"},
+        {"t,y\n#DIV/0!,#DIV/0!\n2,4\n3,6\n", "line 2, column 2 (y): '#DIV/0!' is not a number"},
         {"<1,<2.5\n2,4\n3,6\n", "line 1, column 2 (c2): '<2.5' is not a number"},
         {"t,y\n", "no rows of numbers"},
     };
@@ -117,6 +120,7 @@ static bool mentions(const GPtrArray *phrases, const char *words) {
 static void skipped_lines_are_quoted(void **state) {
     (void)state;
     static const char *const rows[][2] = {
+        {"\"Run A\"\n\"1\",\"2\"\n\"3\",\"4\"\n", "(line 1, '\"Run A\"')"},
         {"Rate,100\nt,y\n1,2\n3,4\n", "1 line above the data (line 1, 'Rate,100')"},
         {"t,y\n#0,1\n1,2\n#2,3\n3,4\n", "2 commented-out rows (line 2, '#0,1' and line 4, '#2,3')"},
         {"id,y\nA,2\nB,4\nSum,6\nMean,3\nEnd\n", "(line 4, 'Sum,6' to line 6, 'End')"},
