@@ -145,7 +145,8 @@ bool command_multistart(Session *session, Parser *parser) {
         return refuse(&session->fault, (Span){0}, "starts times variables passes the limit of %d",
                       MOST_KEPT_VALUES);
     g_autoptr(GArray) minima = search.minima = g_array_new(FALSE, FALSE, sizeof(Minimum));
-    g_autofree double *spread = search.spread = g_new0(double, search.in->n + 1);
+    g_autofree double *spread = g_new0(double, search.in->n + 1);
+    search.spread = spread;
     g_array_set_clear_func(minima, minimum_clear);
     for (; search.tried < search.starts && !interrupt_pending(); search.tried++) {
         g_autoptr(Run) run = run_from(&search, search.tried);

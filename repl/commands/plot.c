@@ -133,7 +133,8 @@ bool command_plot(Session *session, Parser *parser) {
     request.detail = path ? FINE : COARSE;
     g_autoptr(Scene) scene = make_scene(session, request);
     if (scene && !path)
-        say_text(session, render_terminal(scene, &session->style, 2));
+        say_text(session, render_terminal(scene, &session->style,
+                                          session->echo ? 4 : 2)); /* a lesson comments */
     GString *picture = scene && path ? render_file(scene, path, &session->fault) : NULL;
     return picture ? store_file(session, path, picture) : !session->fault.message;
 }

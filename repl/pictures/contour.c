@@ -101,7 +101,8 @@ Range draw_contours(const Grid *grid, Layer *layer, int count) {
         double share =
             0.004 + pow(k / (count + 0.6), 2); /* of the area that lies below the level */
         double level = sorted[(size_t)(share * (double)(finite - 1))];
-        if (level > levels.high && level < sorted[finite - 1]) {
+        bool beyond_rounding = level - sorted[0] > 1e-14 * fabs(level);
+        if (beyond_rounding && level > levels.high && level < sorted[finite - 1]) {
             draw_level(grid, layer, level);
             range_add(&levels, level);
         }

@@ -64,11 +64,11 @@ static void append_spots(GString *data, const GArray *spots, bool in_pairs) {
 
 static void append_layer(GString *out, GString *data, const Layer *layer) {
     static const int point_types[] = {0, 7, 7, 6, 2, 5, 9, 13};
-    static const double point_sizes[] = {0, 0.4, 0.9, 1.6, 1.1, 1.1, 1.4, 1.7};
+    static const double point_sizes[] = {0, 0.5, 0.9, 1.6, 1.1, 1.1, 1.4, 1.7};
     unsigned colour = ink_colour(layer->ink);
     g_autofree char *line =
-        g_strdup_printf("lc rgb '#%06x' lw %g dt %d", colour, layer->stroke == THIN_LINE ? 0.9 : 2,
-                        layer->stroke == DASHED_LINE ? 2 : 1);
+        g_strdup_printf("lc rgb '#%06x' lw %g dt %s", colour, layer->stroke == THIN_LINE ? 1.1 : 2,
+                        layer->stroke == DASHED_LINE ? "(4,3)" : "solid");
     g_autofree char *point =
         g_strdup_printf("pt %d ps %g", point_types[layer->mark], point_sizes[layer->mark]);
     g_autofree char *fill = g_strdup_printf("boxxyerror fc rgb '#%06x' fs solid %g noborder",

@@ -47,7 +47,7 @@ static Range framed(const GArray *moves, Spot end, bool up, double lower, double
         if (value >= near.low && value <= near.high)
             range_add(&frame, value);
     }
-    return range_padded((Range){fmax(frame.low, lower), fmin(frame.high, upper)}, 0.15);
+    return range_padded((Range){fmax(frame.low, lower), fmin(frame.high, upper)}, 0.2);
 }
 
 static void draw_moves(Panel *panel, const GArray *moves, Spot end, const char *end_label) {

@@ -15,6 +15,7 @@ typedef struct {
 
 Scene *plot_path(Run *run, View view);
 Scene *plot_region(const Run *run, const Trial *trial, View view);
+/* Needs at least one iteration. */
 Scene *plot_convergence(const Run *run);
 /* With no array, every variable in turn. */
 Scene *plot_solution(const Run *run, const Variable *array, Detail detail);

@@ -48,20 +48,24 @@ static double psi_inside(void *context, double x, double y) {
     return hypot(s / q->semi_axis[0], t / q->semi_axis[1]) <= 1.01 ? psi_at(q, s, t) : NAN;
 }
 
-/* Both axes show as much of their variable's own size, so that a flat ellipse looks flat. */
-static void choose_ranges(const Trial *trial, View view, const Section *q, Range ranges[2]) {
+/* Both axes show as much of their variable's own size, so that a flat ellipse looks flat. Steps
+   that would be specks in the region are shown instead of it; then the result is true. */
+static bool choose_ranges(const Trial *trial, View view, const Section *q, Range ranges[2]) {
     const Model *m = trial->model;
-    int index[] = {view.across, view.up}, axes = 1 + (view.up >= 0);
-    double size[2], reach = 0;
+    int index[] = {view.across, view.up}, axes = view.up >= 0 ? 2 : 1;
+    double size[2], region = 0, steps = 0;
     for (int a = 0; a < axes; a++) {
         size[a] = m->unit ? m->unit[index[a]] : 1;
-        reach = fmax(reach, q->semi_axis[a] / size[a]);
+        region = fmax(region, q->semi_axis[a] / size[a]);
         for (int k = 0; k < trial->count; k++)
-            reach = fmax(reach, fabs(trial->candidates[k].point[index[a]] - q->x[a]) / size[a]);
+            steps = fmax(steps, fabs(trial->candidates[k].point[index[a]] - q->x[a]) / size[a]);
     }
+    bool zoomed = steps > 0 && steps < region / 10;
+    double reach = zoomed ? 1.6 * steps : fmax(region, steps);
     for (int a = 0; a < axes; a++)
         ranges[a] =
             range_padded((Range){q->x[a] - reach * size[a], q->x[a] + reach * size[a]}, 0.08);
+    return zoomed;
 }
 
 static void draw_ellipse(Panel *panel, Section *q, Detail detail) {
@@ -91,6 +95,7 @@ static void draw_parabolas(Panel *panel, const Run *run, const Trial *trial, con
     Layer *ends = panel_layer(panel, "trust region", GREEN_INK, DASHED_LINE, NO_MARK);
     draw_line(panel, ends, q->x[0] - r, panel->y.low, q->x[0] - r, panel->y.high);
     draw_line(panel, ends, q->x[0] + r, panel->y.low, q->x[0] + r, panel->y.high);
+    r = fmin(r, panel->x.high - q->x[0]);
     for (int with_c = q->barrier == 0; with_c < 2; with_c++) {
         Layer *curve = panel_layer(panel, with_c ? "model ψ" : "without C", SKY_INK,
                                    with_c ? SOLID_LINE : DASHED_LINE, NO_MARK);
@@ -122,7 +127,10 @@ static void draw_candidates(Panel *panel, const Run *run, const Trial *trial, Vi
                                              NULL);
         Layer *layer = taken ? panel_layer(panel, label, trial->accepted ? BLUE_INK : RED_INK,
                                            SOLID_LINE, trial->accepted ? DOT : CROSS)
-                             : panel_layer(panel, label, k == 1 ? ORANGE_INK : PURPLE_INK,
+                             : panel_layer(panel, label,
+                                           k == 1  ? ORANGE_INK
+                                           : k % 2 ? GREY_INK
+                                                   : PURPLE_INK,
                                            DASHED_LINE, marks[k % 5]);
         draw_line(panel, layer, from.x, from.y, x, y);
         draw_mark(panel, layer, x, y);
@@ -137,16 +145,18 @@ Scene *plot_region(const Run *run, const Trial *trial, View view) {
     Section q = section_of(trial, view);
     Slice slice = slice_new(run->instance, view, trial->model->x);
     Range ranges[2];
-    choose_ranges(trial, view, &q, ranges);
+    if (choose_ranges(trial, view, &q, ranges))
+        scene_note(scene, "Close up: the region reaches far beyond.");
     if (view.up < 0) { /* f may soar within the region; the model sets the height */
+        double reach = fmin(q.semi_axis[0], ranges[0].high - q.x[0]);
         ranges[1] = range_empty();
         for (int k = -8; k <= 8; k++)
-            range_add(&ranges[1], model_height(run, trial, &q, k * q.semi_axis[0] / 8, false));
+            range_add(&ranges[1], model_height(run, trial, &q, k * reach / 8, false));
         ranges[1] = range_padded(ranges[1], 0.25);
     }
     Panel *panel = slice_panel(&slice, scene, ranges[0], ranges[1]);
     panel->square = view.up >= 0;
-    if (view.up < 0 || view.detail == FINE)
+    if (view.up < 0 || view.detail == FINE) /* in less room, two sets of contours confuse */
         slice_draw_f(&slice, panel);
     if (view.up >= 0)
         draw_ellipse(panel, &q, view.detail);

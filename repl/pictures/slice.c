@@ -85,7 +85,7 @@ static void draw_curve(Slice *slice, Panel *panel, Layer *undefined) {
 }
 
 Range slice_draw_f(Slice *slice, Panel *panel) {
-    static const int sizes[] = {120, 140, 280}, levels[] = {5, 9, 12};
+    static const int sizes[] = {120, 140, 280}, levels[] = {5, 9, 13};
     const Instance *in = slice->instance;
     Layer *undefined = panel_layer(panel, "f undefined", PURPLE_INK, AREA, NO_MARK);
     if (slice->view.up < 0) {

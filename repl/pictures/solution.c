@@ -10,6 +10,7 @@ typedef struct {
     double *value;
     Side *side; /* of every variable */
     Variable array;
+    int active; /* how many of its elements are at a bound */
 } Solved;
 
 static Range values_of(const Solved *s) {
@@ -58,7 +59,7 @@ static void draw_curve(Scene *scene, const Solved *s) {
         s->value, stride);
     Layer *marks[] = {
         NULL, panel_layer(panel, "at lower bound", RED_INK, NO_LINE, few ? SQUARE : SPECK),
-        panel_layer(panel, "at upper bound", ORANGE_INK, NO_LINE, few ? TRIANGLE : SPECK)};
+        panel_layer(panel, "at upper bound", PURPLE_INK, NO_LINE, few ? TRIANGLE : SPECK)};
     int next[] = {0, 0, 0};
     for (int k = 0; k < a->size; k++) {
         Side side = s->side[a->offset + k];
@@ -93,14 +94,17 @@ static void draw_grid(Scene *scene, const Solved *s, int most_marks) {
                           values.low) /
                          (values.high - values.low);
     Layer *marks[] = {NULL, panel_layer(panel, "at lower bound", RED_INK, NO_LINE, CROSS),
-                      panel_layer(panel, "at upper bound", BLACK_INK, NO_LINE, SPECK)};
-    int columns = MIN(a->length[0], most_marks), rows = MIN(a->length[1], most_marks);
-    for (int k = 0; k < columns * rows; k++) {
-        int position = element_at(a, k % columns, columns, k / columns, rows);
-        if (s->side[position])
-            draw_mark(panel, marks[s->side[position]], variable_index(a, position, 0),
-                      variable_index(a, position, 1));
-    }
+                      panel_layer(panel, "at upper bound", PURPLE_INK, NO_LINE, DOT)};
+    int across_by = (a->length[0] + most_marks - 1) / most_marks;
+    int up_by = (a->length[1] + most_marks - 1) / most_marks;
+    if (across_by * up_by > 1 && s->active > 0)
+        scene_note(scene, "One in %d is marked.", across_by * up_by);
+    for (int i = across_by / 2; i < a->length[0]; i += across_by)
+        for (int j = up_by / 2; j < a->length[1]; j += up_by) {
+            Side side = s->side[a->offset + i * a->length[1] + j];
+            if (side)
+                draw_mark(panel, marks[side], a->first[0] + i, a->first[1] + j);
+        }
 }
 
 Scene *plot_solution(const Run *run, const Variable *array, Detail detail) {
@@ -108,21 +112,20 @@ Scene *plot_solution(const Run *run, const Variable *array, Detail detail) {
     Result result = run_result(run);
     g_autofree double *value = instance_point(in, result.x);
     g_autofree Side *side = g_new0(Side, in->layout->size);
-    Solved s = {in, value, side,
-                array ? *array
-                      : (Variable){.name = "value", .first = {1}, .size = in->layout->size}};
-    int active = 0;
+    Solved s = {
+        in, value, side,
+        array ? *array : (Variable){.name = "value", .first = {1}, .size = in->layout->size}, 0};
     for (int i = 0; i < in->n; i++) {
         side[in->position[i]] = result.active[i];
-        active += result.active[i] && in->position[i] >= s.array.offset &&
-                  in->position[i] < s.array.offset + s.array.size;
+        s.active += result.active[i] && in->position[i] >= s.array.offset &&
+                    in->position[i] < s.array.offset + s.array.size;
     }
     g_autofree char *name = array ? variable_ranges(array) : g_strdup("all variables");
     Scene *scene = scene_new(
         "%s: %s", result.status == STATUS_CONVERGED ? "Solution" : "Where the run stands", name);
-    scene_note(scene, "%d of %d at a bound.", active, s.array.size);
+    scene_note(scene, "%d of %d at a bound.", s.active, s.array.size);
     if (s.array.dimensions == 2 && s.array.length[0] > 1 && s.array.length[1] > 1)
-        draw_grid(scene, &s, detail == COARSE ? 16 : 36);
+        draw_grid(scene, &s, detail == COARSE ? 16 : 44);
     else
         draw_curve(scene, &s);
     return scene;

@@ -62,23 +62,22 @@ static void put(const Canvas *canvas, const Layer *layer, Spot spot, gunichar gl
     Cell *cell = cell_at(canvas, spot, &dot);
     *cell = (Cell){glyph, (guint8)((cell->owner == layer ? cell->dots : 0) | 1 << dot),
                    colour_of(layer->ink), cell->background, layer};
-    if (cell->background != NO_COLOUR && layer->ink == BLACK_INK)
-        cell->colour = 16;
 }
 
 static void draw_path(const Canvas *canvas, const Layer *layer) {
     const Spot *path = (const Spot *)(void *)layer->path->data;
     gunichar glyph = canvas->style->unicode ? 0 : stroke_glyph(canvas->style, layer);
-    bool sparse = layer->stroke == THIN_LINE && !canvas->style->colour && layer->ink != BLUE_INK;
+    /* Contours are dotted, so that the steps stand out from them. */
+    bool sparse = layer->stroke == THIN_LINE && layer->ink != BLUE_INK;
     double travelled = 0; /* in dots */
     for (guint k = 1; k < layer->path->len; k++) {
         double dx = path[k].x - path[k - 1].x, dy = path[k].y - path[k - 1].y;
         double length = fmax(fabs(dx) * 2 * canvas->columns, fabs(dy) * 4 * canvas->rows);
-        int steps = isnan(dx) ? -1 : (int)ceil(length);
+        int steps = isnan(dx) ? -1 : (int)ceil(2 * length); /* twice a dot, to miss none */
         for (int step = 0; step <= steps; step++) {
             double share = steps ? (double)step / steps : 0, place = travelled + share * length;
             if ((layer->stroke != DASHED_LINE || fmod(place, 5) < 3) &&
-                (!sparse || fmod(place, 3) < 1))
+                (!sparse || fmod(place, 2.5) < 0.5))
                 put(canvas, layer, (Spot){path[k - 1].x + share * dx, path[k - 1].y + share * dy},
                     glyph);
         }
@@ -142,8 +141,11 @@ static void append_cells(GString *out, const Style *style, const Cell *cells, in
             colour = cell.colour;
             background = cell.background;
             g_string_append(out, "\033[0");
-            g_string_append_printf(out, colour == NO_COLOUR ? "" : ";38;5;%d", colour);
-            g_string_append_printf(out, background == NO_COLOUR ? "m" : ";48;5;%dm", background);
+            if (colour != NO_COLOUR)
+                g_string_append_printf(out, ";38;5;%d", colour);
+            if (background != NO_COLOUR)
+                g_string_append_printf(out, ";48;5;%d", background);
+            g_string_append_c(out, 'm');
         }
         if (k < count)
             g_string_append_unichar(out, cell.glyph ? cell.glyph : BRAILLE + (gunichar)cell.dots);
@@ -260,9 +262,10 @@ GString *render_terminal(const Scene *scene, const Style *style, int spare_rows)
             canvas.rows = MIN(canvas.rows, canvas.columns / 2);
             canvas.columns = MIN(canvas.columns, 9 * canvas.rows / 4);
         }
-        g_autofree Cell *cells = canvas.cells = g_new0(Cell, (gsize)canvas.columns * canvas.rows);
+        canvas.cells = g_new0(Cell, (gsize)canvas.columns * canvas.rows);
         paint(&canvas, panel);
         append_panel(out, &canvas, panel, margin);
+        g_free(canvas.cells);
     }
     return g_string_append(out, legend->str);
 }

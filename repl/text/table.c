@@ -4,9 +4,9 @@
 
 #include <math.h>
 
-const char *const step_names[] = {"newton",   "edge",    "curvature", "truncated",
-                                  "gradient", "clipped", "re-solved", "bent",
-                                  "longer",   "shorter", "corrected", "probe"};
+const char *const step_names[] = {"newton",    "edge",      "curvature", "truncated", "gradient",
+                                  "clipped",   "re-solved", "bent",      "longer",    "shorter",
+                                  "corrected", "box",       "probe"};
 
 enum { K_WIDTH = 4, SHORT_WIDTH = 8, RATIO_WIDTH = 7, STEP_WIDTH = 9, OK_WIDTH = 3 };
 

@@ -1,0 +1,102 @@
+"""Each lesson shows its point, and what it gives to try works."""
+
+import math
+import re
+
+from harness import SAMPLES, SessionTest
+
+
+def column(run, key):
+    return [row[key] for row in run["trace"]]
+
+
+def orders(run):
+    """The order of convergence that each three successive values of ‖ĝ‖ suggest."""
+    logs = [math.log(row["scaled_gradient_norm"]) for row in run["trace"] if row["accepted"]]
+    return [(c - b) / (b - a) for a, b, c in zip(logs, logs[1:], logs[2:])]
+
+
+class Lessons(SessionTest):
+    def lesson(self, name, more, status=0):
+        """The runs that a lesson and further statements report, with their traces."""
+        path, = (SAMPLES / "lessons").glob(f"*-{name}.tb")
+        return self.results("-e", f'set trace on; load "{path}"; {more}', status=status)
+
+    def test_tutorial_lists_and_runs_every_lesson(self):
+        paths = sorted((SAMPLES / "lessons").glob("*.tb"))
+        listing = self.output("tutorial").splitlines()
+        self.assertEqual(len(listing), len(paths) + 1)
+        for path, line in zip(paths, listing):
+            number, name = path.stem.split("-")
+            title = path.read_text(encoding="utf-8").splitlines()[0][2:]
+            self.assertEqual(line.split(None, 2), [number, name, title])
+            text = self.output(f"minimize z^2; bound z >= 1; tutorial {number}")
+            self.assertIn(title, text)
+            self.assertRegex(text, r"# To try: .*\n(#.*\n)*$")
+        self.assertEqual(self.output("tutorial saddle"), self.output("tutorial 3"))
+        self.assertIn("no such lesson", self.error("tutorial 99"))
+
+    def test_radius(self):
+        run, tried = self.lesson("radius", "continue; back 999; step; set radius 0.3; continue")
+        self.assertLess(run["trace"][1]["rho"], 0)
+        self.assertEqual(run["trace"][1]["step"], "edge")
+        for radius, expected in zip(column(run, "delta")[1:], [1, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1]):
+            self.assertClose(radius, expected, 1e-6)
+        self.assertFalse(run["trace"][9]["accepted"])
+        self.assertTrue(tried["trace"][1]["accepted"])
+
+    def test_ellipse(self):
+        run, = self.lesson("ellipse", "continue; plot path; start x = 0.001; step; plot region")
+        gaps = [point["x"] for point in column(run, "x")]
+        self.assertEqual(gaps, sorted(gaps, reverse=True))
+        self.assertGreater(gaps[-1], 0)
+        self.assertLess(gaps[2], 0.2)
+        self.assertLess(max(column(run, "delta")), 1.2)
+        self.assertEqual(column(run, "step")[:5], ["edge"] * 5)
+
+    def test_saddle(self):
+        exact, bfgs = self.lesson("saddle", "set hessian bfgs; solve", status=1)
+        self.assertEqual(exact["trace"][0]["step"], "curvature")
+        self.assertClose(abs(exact["x"]["y"]), math.sqrt(2), 1e-6)
+        self.assertIn("(the hard case)", self.output("tutorial saddle"))
+        self.assertEqual((bfgs["status"], bfgs["x"]["y"]), ("stalled", 0))
+        self.assertIn("saddle", bfgs["message"])
+
+    def test_truncation(self):
+        double, = self.lesson("truncation", "continue")
+        first = double["trace"][0]
+        self.assertEqual((first["step"], first["accepted"]), ("truncated", False))
+        self.assertClose(first["rho"], 1, 1e-6)
+        self.assertLess(first["rho_c"], 0.01)
+        practical, = self.lesson("truncation",
+                                 "set method practical; back 7; step; plot region; continue")
+        self.assertEqual(practical["trace"][0]["step"], "gradient")
+        self.assertTrue(all(column(practical, "accepted")))
+        self.assertLess(3 * practical["iterations"], double["iterations"])
+
+    def test_quadratic(self):
+        free, bounded = self.lesson("quadratic", "bound x >= 0.5; solve")
+        self.assertEqual(len(bounded["active"]), 1)
+        for run in free, bounded:
+            self.assertTrue(all(column(run, "accepted")))
+            self.assertClose(orders(run)[-1], 2, 0.05)
+
+    def test_degenerate(self):
+        run, tried = self.lesson("degenerate", "continue; minimize (x + 0.1)^2 + (y - 1)^2; solve")
+        for k, point in enumerate(column(run, "x")):
+            self.assertClose(point["x"], 0.5 ** k)
+        steps = dict(re.findall(r"(?m)^(\w+) +converged +\S+ +\S+ +(\d+)",
+                                self.output("tutorial degenerate")))
+        self.assertLess(4 * int(steps["tuned"]), int(steps["practical"]))
+        self.assertClose(tried["active"][0]["multiplier"], 0.2, 1e-6)
+        self.assertLess(2 * tried["iterations"], run["iterations"])
+
+    def test_hessians(self):
+        exact, bfgs, sr1 = self.lesson("hessians", "set hessian sr1; solve")
+        self.assertGreater(orders(exact)[-1], 1.9)
+        self.assertLess(orders(bfgs)[-1], 1.6)
+        self.assertIn("curvature", column(sr1, "step"))
+        for run in bfgs, sr1:
+            self.assertClose(run["f"], exact["f"])
+            self.assertGreater(run["iterations"], exact["iterations"])
+            self.assertLessEqual(run["h_evals"], 2)
