@@ -64,9 +64,9 @@ void name_columns(int count, char *const *headers, const char **names) {
         bool shared = g_hash_table_lookup(uses, names[k]) && headers[k];
         g_autofree char *base = shared ? identifier(headers[k], true, k) : g_strdup(names[k]);
         names[k] = g_intern_string(base);
-        for (int *count = g_hash_table_lookup(taken, names[k]);
+        for (int *copy = g_hash_table_lookup(taken, names[k]);
              g_hash_table_contains(taken, names[k]);) {
-            g_autofree char *name = g_strdup_printf("%s_%d", base, ++*count);
+            g_autofree char *name = g_strdup_printf("%s_%d", base, ++*copy);
             names[k] = g_intern_string(name);
         }
         g_hash_table_insert(taken, (void *)names[k], g_memdup2(&(int){1}, sizeof(int)));
