@@ -1,6 +1,7 @@
 #include "solver/arena.h"
 
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 
@@ -17,8 +18,10 @@ static char *aligned(char *memory, size_t alignment) {
 }
 
 static char *add_chunk(Arena *arena, struct Chunk *chunk, size_t mapped) {
-    if (!chunk || chunk == MAP_FAILED)
+    if (!chunk || chunk == MAP_FAILED) {
+        perror("trustbox");
         abort();
+    }
     *chunk = (struct Chunk){arena->last, mapped};
     arena->last = chunk;
     return (char *)(chunk + 1);

@@ -85,11 +85,15 @@ void cholesky_free(Cholesky *c) {
 
 bool cholesky_factorise(Cholesky *c, const Sparse *off, const double *diagonal) {
     fill_upper(&c->upper, off, diagonal);
+#ifdef _OPENMP
     /* CHOLMOD opens a parallel region for each supernode, which costs more than it gains. */
     int levels = omp_get_max_active_levels();
     omp_set_max_active_levels(0);
+#endif
     cholmod_factorize(&c->upper, c->factor, &c->common);
+#ifdef _OPENMP
     omp_set_max_active_levels(levels);
+#endif
     return c->common.status == CHOLMOD_OK;
 }
 

@@ -1,6 +1,6 @@
-/* A step that passes may be replaced by any point, a bounded multiple as far, where f is lower
-   still. The model at the trial point suggests such points; with many variables, where a model
-   costs as much as fifty values of f, they are looked for along the step instead. */
+/* A step that passes may be replaced by any point, not too far off, where f is lower still. The
+   model at the trial point suggests such points; with many variables, where a model costs as much
+   as fifty values of f, they are looked for along the step instead. */
 #include "solver/state.h"
 #include "solver/vector.h"
 
@@ -8,7 +8,7 @@
 #include <math.h>
 #include <string.h>
 
-/* The bound on that multiple. */
+/* Times as far as the step, in the norm of the region. A box step has a region of its own. */
 static const double longest = 1e3;
 
 /* Evaluates the trial's next candidate into s->spare, and takes it if it is the lowest so far. */
