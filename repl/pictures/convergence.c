@@ -4,9 +4,6 @@
 
 #include <math.h>
 
-/* Beyond this many iterations, marks would hide the line. */
-enum { MOST_MARKS = 80 };
-
 static const Range shown_ratios = {-0.5, 2};
 
 /* The logarithm of ‖ĝ‖ where iteration k starts; after the last one, where the run stands. */
@@ -32,15 +29,12 @@ static void draw_sizes(Scene *scene, const Run *run, Range iterations) {
         if (k > 1)
             draw_line(panel, radius, k - 1, log10(run_row(run, k - 1)->radius), k, size);
         draw_line(panel, gradient, k, norm, k + 1, log_gradient(run, k + 1));
-        if (few) {
-            draw_mark(panel, radius, k, size);
-            draw_mark(panel, gradient, k, norm);
-        }
+        draw_mark(panel, radius, k, size);
+        draw_mark(panel, gradient, k, norm);
         Spot cursor = panel_spot(panel, k, fmax(norm, panel->y.low));
         g_array_append_val(panel->cursor, cursor);
     }
-    if (few)
-        draw_mark(panel, gradient, count + 1, log_gradient(run, count + 1));
+    draw_mark(panel, gradient, count + 1, log_gradient(run, count + 1));
 }
 
 static void draw_ratios(Scene *scene, const Run *run, Range iterations) {

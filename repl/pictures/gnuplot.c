@@ -14,21 +14,25 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static const char *terminal_for(const char *path) {
-    static const char *const terminals[][2] = {
-        {".svg", "svg size 960,640 dynamic font 'sans-serif,17' background 'white'"},
-        {".png",
-         "pngcairo size 1440,960 font 'sans,19' linewidth 1.6 pointscale 1.6 dashlength 1.3"},
-        {".pdf", "pdfcairo size 24cm,16cm font 'sans,19' linewidth 1.4 pointscale 1"}};
+typedef struct {
+    const char *ending, *terminal;
+    double mark_size; /* each terminal has its own unit for that */
+} Format;
+
+static const Format *format_of(const char *path) {
+    static const Format formats[] = {
+        {".svg", "svg size 960,640 dynamic font 'sans-serif,17' background 'white'", 0.7},
+        {".png", "pngcairo size 1440,960 font 'sans,19' linewidth 1.6 dashlength 1.3", 1.9},
+        {".pdf", "pdfcairo size 24cm,16cm font 'sans,19' linewidth 1.4", 0.85}};
     const char *ending = strrchr(path, '.');
-    for (size_t k = 0; ending && k < G_N_ELEMENTS(terminals); k++)
-        if (g_ascii_strcasecmp(ending, terminals[k][0]) == 0)
-            return terminals[k][1];
+    for (size_t k = 0; ending && k < G_N_ELEMENTS(formats); k++)
+        if (g_ascii_strcasecmp(ending, formats[k].ending) == 0)
+            return &formats[k];
     return NULL;
 }
 
 bool is_picture_name(const char *path) {
-    return terminal_for(path) != NULL;
+    return format_of(path) != NULL;
 }
 
 /* In single quotes gnuplot substitutes nothing; what it could substitute is left out even so. */
@@ -68,9 +72,9 @@ static void append_layer(GString *out, GString *data, const Layer *layer) {
     unsigned colour = ink_colour(layer->ink);
     g_autofree char *line =
         g_strdup_printf("lc rgb '#%06x' lw %g dt %s", colour, layer->stroke == THIN_LINE ? 1.1 : 2,
-                        layer->stroke == DASHED_LINE ? "(4,3)" : "solid");
-    g_autofree char *point =
-        g_strdup_printf("pt %d ps %g", point_types[layer->mark], point_sizes[layer->mark]);
+                        layer->stroke == DASHED_LINE ? "(10,8)" : "solid");
+    g_autofree char *point = g_strdup_printf("pt %d ps %g*mark_size", point_types[layer->mark],
+                                             point_sizes[layer->mark]);
     g_autofree char *fill = g_strdup_printf("boxxyerror fc rgb '#%06x' fs solid %g noborder",
                                             colour, layer->label ? 0.3 : 1);
     if (layer->path->len > 0) {
@@ -135,12 +139,12 @@ static void append_panel(GString *out, const Panel *panel, double top, double bo
     g_string_append_printf(out, "\n%sunset label", data->str);
 }
 
-static GString *script_for(const Scene *scene, const char *terminal) {
+static GString *script_for(const Scene *scene, const Format *format) {
     GString *out = g_string_new(NULL);
     g_string_printf(out,
-                    "set encoding utf8\nset terminal %s noenhanced\nset multiplot\nset border "
-                    "front lc rgb '#606060'",
-                    terminal);
+                    "set encoding utf8\nset terminal %s noenhanced\nmark_size = %g\n"
+                    "set multiplot\nset border front lc rgb '#606060'",
+                    format->terminal, format->mark_size);
     append_quoted(out, "\nset label 1 at screen 0.125,0.96 ", scene->title);
     append_quoted(out, "\nset label 2 at screen 0.125,0.915 font ',14' tc rgb '#505050' ",
                   scene->note);
@@ -199,7 +203,7 @@ GString *render_file(const Scene *scene, const char *path, Fault *fault) {
     }
     g_autofree char *script_path = g_build_filename(folder, "script", NULL);
     g_autofree char *output_path = g_build_filename(folder, "picture", NULL);
-    g_autoptr(GString) script = script_for(scene, terminal_for(path));
+    g_autoptr(GString) script = script_for(scene, format_of(path));
     int output = file_write(script_path, script, fault) ? g_creat(output_path, 0600) : -1;
     GString *picture = output >= 0 ? run_gnuplot(script_path, output, output_path, fault) : NULL;
     if (output >= 0)

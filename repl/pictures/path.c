@@ -52,7 +52,8 @@ static Range framed(const GArray *moves, Spot end, bool up, double lower, double
 
 static void draw_moves(Panel *panel, const GArray *moves, Spot end, const char *end_label) {
     Layer *rejected = panel_layer(panel, "rejected", RED_INK, DASHED_LINE, CROSS);
-    Layer *accepted = panel_layer(panel, "accepted", BLUE_INK, SOLID_LINE, DOT);
+    Layer *accepted = panel_layer(panel, "accepted", BLUE_INK, SOLID_LINE,
+                                  moves->len <= MOST_MARKS ? DOT : NO_MARK);
     for (guint k = 0; k < moves->len; k++) {
         Move move = g_array_index(moves, Move, k);
         draw_line(panel, move.accepted ? accepted : rejected, move.from.x, move.from.y, move.to.x,

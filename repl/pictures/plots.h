@@ -5,6 +5,9 @@
 #include "repl/pictures/scene.h"
 #include "repl/run.h"
 
+/* Beyond this many iterations, marks would hide the line. */
+enum { MOST_MARKS = 80 };
+
 typedef enum { COARSE, MEDIUM, FINE } Detail; /* for a terminal, a page of many pictures, a file */
 
 /* The plane of one or two free variables. */

@@ -48,23 +48,31 @@ static double psi_inside(void *context, double x, double y) {
     return hypot(s / q->semi_axis[0], t / q->semi_axis[1]) <= 1.01 ? psi_at(q, s, t) : NAN;
 }
 
+/* The longest way that a candidate goes along variable i. */
+static double longest_move(const Trial *trial, int i) {
+    double longest = 0;
+    for (int k = 0; k < trial->count; k++)
+        longest = fmax(longest, fabs(trial->candidates[k].point[i] - trial->model->x[i]));
+    return longest;
+}
+
 /* Both axes show as much of their variable's own size, so that a flat ellipse looks flat. Steps
-   that would be specks in the region are shown instead of it; then the result is true. */
+   that would be specks get a shrunken copy of the region instead; then the result is true. */
 static bool choose_ranges(const Trial *trial, View view, const Section *q, Range ranges[2]) {
-    const Model *m = trial->model;
     int index[] = {view.across, view.up}, axes = view.up >= 0 ? 2 : 1;
-    double size[2], region = 0, steps = 0;
+    double size[2], reach = 0, filled = 0;
     for (int a = 0; a < axes; a++) {
-        size[a] = m->unit ? m->unit[index[a]] : 1;
-        region = fmax(region, q->semi_axis[a] / size[a]);
-        for (int k = 0; k < trial->count; k++)
-            steps = fmax(steps, fabs(trial->candidates[k].point[index[a]] - q->x[a]) / size[a]);
+        double move = longest_move(trial, index[a]);
+        size[a] = trial->model->unit ? trial->model->unit[index[a]] : 1;
+        reach = fmax(reach, fmax(q->semi_axis[a], move) / size[a]);
+        filled = fmax(filled, move / q->semi_axis[a]);
     }
-    bool zoomed = steps > 0 && steps < region / 10;
-    double reach = zoomed ? 1.6 * steps : fmax(region, steps);
-    for (int a = 0; a < axes; a++)
-        ranges[a] =
-            range_padded((Range){q->x[a] - reach * size[a], q->x[a] + reach * size[a]}, 0.08);
+    bool zoomed = filled > 0 && filled < 0.1;
+    for (int a = 0; a < axes; a++) {
+        double half = zoomed ? 1.6 * filled * q->semi_axis[a] : reach * size[a];
+        half = fmax(half, 1e-12 * fabs(q->x[a])); /* enough doubles to draw with */
+        ranges[a] = range_padded((Range){q->x[a] - half, q->x[a] + half}, 0.08);
+    }
     return zoomed;
 }
 
@@ -149,6 +157,7 @@ Scene *plot_region(const Run *run, const Trial *trial, View view) {
         scene_note(scene, "Close up: the region reaches far beyond.");
     if (view.up < 0) { /* f may soar within the region; the model sets the height */
         double reach = fmin(q.semi_axis[0], ranges[0].high - q.x[0]);
+        scene_note(scene, "Steps without a value of f end on the model.");
         ranges[1] = range_empty();
         for (int k = -8; k <= 8; k++)
             range_add(&ranges[1], model_height(run, trial, &q, k * reach / 8, false));

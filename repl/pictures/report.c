@@ -17,7 +17,7 @@ enum {
     TEXT_BYTES = 40000,
     PICTURE_BYTES = 200000,
     TABLE_BYTES = 250000,
-    STORY_BYTES = 500000,
+    STORY_BYTES = 400000,
     REGION_BYTES = 450000
 };
 /* In a long run, the last iterations are shown whatever the first ones have used up. */

@@ -140,7 +140,7 @@ Spot panel_spot(const Panel *panel, double x, double y) {
 
 void draw_mark(const Panel *panel, Layer *layer, double x, double y) {
     Spot spot = panel_spot(panel, x, y);
-    if (spot.x >= 0 && spot.x <= 1 && spot.y >= 0 && spot.y <= 1)
+    if (layer->mark && spot.x >= 0 && spot.x <= 1 && spot.y >= 0 && spot.y <= 1)
         g_array_append_val(layer->marks, spot);
 }
 

@@ -32,8 +32,7 @@ static void draw_series(Panel *panel, Layer *layer, const Solved *s, const doubl
             draw_line(panel, layer, first + k - stride, values[k - stride], first + k, values[k]);
         if (spread.low < spread.high)
             draw_line(panel, layer, first + k, spread.low, first + k, spread.high);
-        if (layer->mark)
-            draw_mark(panel, layer, first + k, values[k]);
+        draw_mark(panel, layer, first + k, values[k]);
     }
 }
 

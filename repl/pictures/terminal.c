@@ -170,7 +170,7 @@ static void append_x_axis(GString *out, const Canvas *canvas, const Axis *axis, 
     }
     g_string_append_printf(out, "%s\n", unicode ? "┘" : "+");
     if (*axis->label)
-        g_string_append_printf(out, "%s  %s\n", g_strchomp(labels), axis->label);
+        g_string_append_printf(out, "%s %s\n", labels, axis->label);
 }
 
 static void append_panel(GString *out, const Canvas *canvas, const Panel *panel, int margin) {

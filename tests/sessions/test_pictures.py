@@ -112,7 +112,8 @@ class Files(PictureTest):
             self.skipTest("gnuplot is not installed")
 
     def words_in(self, name):
-        return " ".join(" ".join(ElementTree.parse(self.folder / name).getroot().itertext()).split())
+        pieces = ElementTree.parse(self.folder / name).getroot().itertext()
+        return " ".join(" ".join(pieces).split())
 
     def test_each_picture_in_each_format(self):
         for run, plot, words in PICTURES:

@@ -124,8 +124,9 @@ class Explain(RunTest):
 
     def test_plain_ascii_where_the_locale_is_not_utf8(self):
         for problem in PRACTICAL, "minimize (x - 1)^4; start x = 500":
-            done = self.trustbox("-e", f"{problem}; step 2; explain 1; explain; show model; compare",
-                                 env={"LC_ALL": "C"})
+            done = self.trustbox(
+                "-e", f"{problem}; step 2; explain 1; explain; show model; compare",
+                env={"LC_ALL": "C"})
             self.assertTrue(done.stdout.isascii(), done.stdout)
 
 
