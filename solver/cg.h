@@ -22,7 +22,7 @@ typedef struct Cg Cg;
 Cg *cg_new(const Hessian *pattern, const Settings *settings);
 void cg_free(Cg *cg);
 /* If it meets a direction without positive curvature it stops, with that in cg_direction. */
-CgOutcome cg_solve(Cg *cg, System system, double *x);
+CgOutcome cg_solve(Cg *cg, System a, double *x);
 const double *cg_direction(const Cg *cg);
 
 #endif
