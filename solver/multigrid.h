@@ -10,7 +10,7 @@ typedef struct Multigrid Multigrid;
 
 /* Chooses the levels for A: the sparse part of B, with this diagonal in place of its own. NULL if
    the variables are not coupled in the way that this needs. */
-Multigrid *mg_new(const Hessian *b, double *diagonal);
+Multigrid *multigrid_new(const Hessian *b, double *diagonal);
 void multigrid_free(Multigrid *mg);
 /* Takes new values, which must last while it is applied. The diagonal is positive. */
 void multigrid_update(Multigrid *mg, const Hessian *b, double *diagonal);
