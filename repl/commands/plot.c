@@ -63,8 +63,9 @@ static bool choose_view(const Instance *in, const Request *request, View *view, 
         return refuse(fault, (Span){0}, "no variable is free, so there is nothing to draw");
     for (int k = 0; k < request->names && !fault->message; k++)
         *(k ? &view->up : &view->across) = free_variable(in, request->name[k], fault);
-    return !fault->message && (view->across != view->up || refuse(fault, request->name[1]->span,
-                                                                  "name two different variables"));
+    if (!fault->message && request->names == 2 && view->across == view->up)
+        return refuse(fault, request->name[1]->span, "name two different variables");
+    return !fault->message;
 }
 
 static Scene *solution_scene(const Run *run, const Request *request, Fault *fault) {

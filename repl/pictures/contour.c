@@ -73,7 +73,7 @@ static void trace(const Tracing *t, Layer *layer, int i, int j, int side) {
 }
 
 static void draw_level(const Grid *grid, Layer *layer, double level) {
-    g_autofree guint8 *entered = g_new0(guint8, (gsize)grid->size * grid->size);
+    guint8 *entered = g_new0(guint8, (gsize)grid->size * grid->size);
     Tracing t = {grid, level, entered};
     for (int closed = 0; closed < 2; closed++) /* first the lines that come in from an edge */
         for (int k = 0; k < grid->size * grid->size; k++) {
@@ -83,6 +83,7 @@ static void draw_level(const Grid *grid, Layer *layer, double level) {
                     (closed || !is_cell(grid, i + beyond_x[side], j + beyond_y[side])))
                     trace(&t, layer, i, j, side);
         }
+    g_free(entered);
 }
 
 static int by_value(const void *a, const void *b) {

@@ -20,8 +20,8 @@ static Section section_of(const Trial *trial, View view) {
     const Model *m = trial->model;
     Section section = {0};
     int index[] = {view.across, view.up};
-    g_autofree double *unit = g_new0(double, m->box.n);
-    g_autofree double *column = g_new(double, m->box.n);
+    double *unit = g_new0(double, m->box.n);
+    double *column = g_new(double, m->box.n);
     for (int a = view.up >= 0; a >= 0; a--) {
         int i = index[a];
         unit[i] = 1;
@@ -34,6 +34,8 @@ static Section section_of(const Trial *trial, View view) {
         section.matrix[a][a] = column[i] + section.barrier;
         section.matrix[a][!a] = view.up >= 0 ? column[index[!a]] : 0;
     }
+    g_free(unit);
+    g_free(column);
     return section;
 }
 

@@ -110,7 +110,7 @@ Scene *plot_solution(const Run *run, const Variable *array, Detail detail) {
     const Instance *in = run->instance;
     Result result = run_result(run);
     g_autofree double *value = instance_point(in, result.x);
-    g_autofree Side *side = g_new0(Side, in->layout->size);
+    Side *side = g_new0(Side, in->layout->size);
     Solved s = {
         in, value, side,
         array ? *array : (Variable){.name = "value", .first = {1}, .size = in->layout->size}, 0};
@@ -127,5 +127,6 @@ Scene *plot_solution(const Run *run, const Variable *array, Detail detail) {
         draw_grid(scene, &s, detail == COARSE ? 16 : 44);
     else
         draw_curve(scene, &s);
+    g_free(side);
     return scene;
 }

@@ -154,7 +154,7 @@ static void append_cells(GString *out, const Style *style, const Cell *cells, in
 
 static void append_x_axis(GString *out, const Canvas *canvas, const Axis *axis, int margin) {
     bool unicode = canvas->style->unicode;
-    g_autofree char *labels = g_strnfill((gsize)(margin + canvas->columns + 2), ' ');
+    g_autofree char *labels = g_strnfill((gsize)margin + canvas->columns + 2, ' ');
     g_string_append_printf(out, "%*s%s", margin, "", unicode ? "└" : "+");
     for (int column = 0, tick = 0, free_from = 0; column < canvas->columns; column++) {
         bool here = tick < axis->ticks &&

@@ -1,11 +1,16 @@
 """plot, in the terminal and through gnuplot."""
 
+import contextlib
+import fcntl
 import os
 import re
 import shutil
+import struct
+import subprocess
+import termios
 from xml.etree import ElementTree
 
-from harness import ROSENBROCK, SAMPLES, SessionTest
+from harness import ROSENBROCK, SAMPLES, TRUSTBOX, SessionTest
 
 VALLEY = f"set method practical; {ROSENBROCK}; solve"
 CURVE = "set method practical; minimize x^4 - 3*x^2 + x; bound x >= -1; start x = -0.1; solve"
@@ -49,6 +54,27 @@ class Terminal(PictureTest):
                     self.assertLessEqual(max(map(len, picture.splitlines())), 80)
                     self.assertEqual(picture.isascii(), locale == "C")
                     self.assertNotIn("\033", picture)
+
+    def on_terminal(self, rows, columns, **environment):
+        """The lines of the path's picture on a pseudo-terminal of this size."""
+        ours, its = os.openpty()
+        fcntl.ioctl(its, termios.TIOCSWINSZ, struct.pack("4H", rows, columns, 0, 0))
+        text = b""
+        with subprocess.Popen([TRUSTBOX, "-q", "-e", f"{VALLEY}; plot path"], stdout=its,
+                              env={**self.environment, "TERM": "xterm", **environment}):
+            os.close(its)
+            with contextlib.suppress(OSError):  # how a pseudo-terminal ends
+                while more := os.read(ours, 65536):
+                    text += more
+        os.close(ours)
+        return text[text.index(b"Path of"):].decode().splitlines()
+
+    def test_it_fills_the_terminal_in_colour(self):
+        self.assertIn("\033[0;38;5;", "".join(self.on_terminal(24, 80, NO_COLOR="")))
+        for rows, columns in (24, 80), (50, 140):
+            lines = self.on_terminal(rows, columns, NO_COLOR="1")
+            self.assertIn(len(lines), range(rows - 3, rows))
+            self.assertIn(max(map(len, lines)), range(columns - 6, columns))
 
     def places(self, picture, glyph):
         """The (row, column) of each such character within the frame."""
