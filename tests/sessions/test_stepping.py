@@ -89,6 +89,8 @@ class Explain(RunTest):
                 "maximize log(x) - x; set radius 9; start x = 5",
                 "minimize x^3 + y^2; bound x >= -1; start x = 0, y = 0",
                 "minimize x^4 + y^6; start x = 1, y = 2",
+                "var x[1..8]; minimize sum(i = 1..7, 1000*(x[i+1] - x[i])^2) + "
+                "sum(i = 1..8, (x[i] - sin(i) - 0.9)^2); bound 0 <= x <= 1; start x = 0.001",
                 "minimize (x - 1000)^2 + (y - 3)^2; bound y <= 2; start x = 0, y = 0"]:
             trace, stories = self.stories(problem)
             for row, after, story in zip(trace, trace[1:] + [None], stories):
