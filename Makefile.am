@@ -46,19 +46,20 @@ librepl_a_SOURCES = \
 	repl/commands/settings.c repl/commands/solve.c repl/commands/store.c \
 	repl/commands/table.c repl/commands/tutorial.c repl/completion.c repl/completion.h \
 	repl/data/cells.h repl/data/data.c repl/data/data.h repl/data/format.c \
-	repl/data/format.h repl/data/names.c repl/data/numbers.c repl/data/records.c \
-	repl/files.c repl/files.h repl/instance.c repl/instance.h repl/interrupt.c \
-	repl/interrupt.h repl/machine.c repl/machine.h repl/options.c repl/options.h \
-	repl/pictures/contour.c repl/pictures/contour.h repl/pictures/convergence.c \
-	repl/pictures/fit.c repl/pictures/gnuplot.c repl/pictures/path.c repl/pictures/plots.h \
-	repl/pictures/region.c repl/pictures/render.h repl/pictures/report.c \
-	repl/pictures/report.h repl/pictures/scene.c repl/pictures/scene.h repl/pictures/slice.c \
-	repl/pictures/solution.c repl/pictures/svg.c repl/pictures/terminal.c repl/problem.c \
-	repl/problem.h repl/prompt.c repl/prompt.h repl/run.c repl/run.h repl/script.c \
-	repl/script.h repl/session.c repl/session.h repl/text/answer.c repl/text/csv.c \
-	repl/text/explain.c repl/text/json.c repl/text/listing.c repl/text/matrices.c \
-	repl/text/statistics.c repl/text/style.c repl/text/style.h repl/text/table.c \
-	repl/text/views.h
+	repl/data/format.h repl/data/marks.c repl/data/names.c repl/data/notes.c \
+	repl/data/numbers.c repl/data/reading.h repl/data/records.c repl/data/rows.c \
+	repl/data/summaries.c repl/files.c repl/files.h repl/instance.c repl/instance.h \
+	repl/interrupt.c repl/interrupt.h repl/machine.c repl/machine.h repl/options.c \
+	repl/options.h repl/pictures/contour.c repl/pictures/contour.h \
+	repl/pictures/convergence.c repl/pictures/fit.c repl/pictures/gnuplot.c \
+	repl/pictures/path.c repl/pictures/plots.h repl/pictures/region.c repl/pictures/render.h \
+	repl/pictures/report.c repl/pictures/report.h repl/pictures/scene.c \
+	repl/pictures/scene.h repl/pictures/slice.c repl/pictures/solution.c repl/pictures/svg.c \
+	repl/pictures/terminal.c repl/problem.c repl/problem.h repl/prompt.c repl/prompt.h \
+	repl/run.c repl/run.h repl/script.c repl/script.h repl/session.c repl/session.h \
+	repl/text/answer.c repl/text/csv.c repl/text/explain.c repl/text/json.c \
+	repl/text/listing.c repl/text/matrices.c repl/text/statistics.c repl/text/style.c \
+	repl/text/style.h repl/text/table.c repl/text/views.h
 
 # The report's page, a C string for each line.
 repl/pictures/report.$(OBJEXT): repl/pictures/page.inc
