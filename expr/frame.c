@@ -141,8 +141,8 @@ static bool run_range(Expansion *x, const Frame *frame, Nest *nest, const Node *
     int *lengths = scratch_alloc(x, (size_t)frame->count * sizeof *lengths);
     for (int k = 0; k < frame->count; k++) {
         double by = column_at(stride->column, k);
-        if (by == 0)
-            return refuse(x->fault, range->args[2]->span, "a stride cannot be 0");
+        if (by == 0 || isinf(by))
+            return refuse(x->fault, range->args[2]->span, "a stride cannot be %g", by);
         double length =
             fmax(0, floor((column_at(last->column, k) - column_at(first->column, k)) / by) + 1);
         x->terms += length;

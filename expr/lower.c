@@ -137,6 +137,11 @@ static Term *lower_let(Expansion *x, const Frame *frame, const Node *node, const
     frames[0].opaque = true;
     for (int k = 0; k < count; k++) {
         Term *argument = lower(x, frame, node->args[k]);
+        const Variable *array = argument ? NULL : layout_find(x->layout, node->args[k]->name);
+        if (array && array->dimensions > 0 && node->args[k]->kind == NODE_NAME)
+            fault_advise(x->fault,
+                         "a function takes single numbers, but its formula can use %s itself",
+                         array->name);
         if (!argument)
             return NULL;
         frames[k + 1] = frame_bind(&frames[k], let->head->args[k]->name, argument);

@@ -72,11 +72,17 @@ bool parser_unexpected(Parser *parser, const char *what) {
 /* As above, just after a complete formula, where a second one means a missing operator. */
 static bool unexpected_after_formula(Parser *parser, const char *what) {
     TokenKind kind = parser->token.kind;
-    if (kind != TOKEN_NAME && kind != TOKEN_NUMBER && kind != TOKEN_OPEN && kind != TOKEN_ROOT)
+    if (parser->previous.end != parser->formula_end ||
+        (kind != TOKEN_NAME && kind != TOKEN_NUMBER && kind != TOKEN_OPEN && kind != TOKEN_ROOT))
         return parser_unexpected(parser, what);
+    g_autofree char *before = span_text(parser->previous);
+    if (op_find(before, OP_POW) != OP_COUNT)
+        return refuse(parser->fault, parser->token.span, "a function needs brackets: %s(...)",
+                      before);
     g_autofree char *text = span_excerpt(parser->token.span);
-    return refuse(parser->fault, parser->token.span,
-                  "expected %s, or an operator such as * before '%s'", what, text);
+    return refuse(parser->fault, parser->token.span, "expected %s, or %s before '%s'", what,
+                  parser_peek(parser).kind >= TOKEN_ASSIGN ? "a comma" : "an operator such as *",
+                  text);
 }
 
 bool parser_expect(Parser *parser, TokenKind kind, const char *what) {
@@ -349,6 +355,7 @@ static const Node *parse_signed(Parser *parser, char after) {
                                                  : parse_power(parser, after);
     }
     parser->depth--;
+    parser->formula_end = parser->previous.end;
     return node;
 }
 

@@ -44,8 +44,9 @@ typedef struct {
     Source *source; /* owns the nodes */
     Fault *fault;
     Lexer lexer;
-    Token token;   /* the next one */
-    Span previous; /* of the one before it */
+    Token token;     /* the next one */
+    Span previous;   /* of the one before it */
+    int formula_end; /* where the last whole formula ended */
     int depth;
     bool in_condition;
 } Parser;

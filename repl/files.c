@@ -90,7 +90,9 @@ GString *stream_read(FILE *stream, const char *name, const char **encoding, Faul
         refuse(fault, (Span){0}, "cannot read %s: %s", name, strerror(errno));
     else if (!(found = text_decode(bytes)))
         refuse(fault, (Span){0},
-               "%s is not a text file; save it as plain text, or a spreadsheet as CSV", name);
+               "%s is not a text file in a known encoding; save it as UTF-8 text, or a spreadsheet "
+               "as CSV",
+               name);
     if (encoding)
         *encoding = found;
     return found ? g_steal_pointer(&bytes) : NULL;

@@ -3,6 +3,7 @@
 #include "repl/interrupt.h"
 
 #include <math.h>
+#include <string.h>
 
 Session *session_new(void) {
     Session *session = g_new(Session, 1);
@@ -179,13 +180,22 @@ void say_json(GString *text) {
 
 /* Breaks the first line at spaces, so that a terminal does not break it inside words. */
 static void fold(char *text, int columns) {
-    char *space = NULL, *line = text;
+    char *space = NULL;
+    int column = 0, at_space = 0;
     for (char *c = text; *c && *c != '\n'; c++) {
-        space = *c == ' ' ? c : space;
-        if (space && g_utf8_strlen(line, c + 1 - line) >= columns) {
+        if (*c == '\033' && strchr(c, 'm')) { /* a colour takes no room */
+            c = strchr(c, 'm');
+            continue;
+        }
+        column += (*c & 0xC0) != 0x80;
+        if (*c == ' ') {
+            space = c;
+            at_space = column;
+        }
+        if (space && column >= columns) {
             *space = '\n';
-            line = space + 1;
             space = NULL;
+            column -= at_space;
         }
     }
 }

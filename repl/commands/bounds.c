@@ -150,6 +150,15 @@ static void warn_if_unused(const Context *c, const Node *target) {
            hint);
 }
 
+/* In print, 0 <= x, y <= 1 puts both variables between 0 and 1. */
+static void warn_if_shared(Session *session, const Item *first, const Item *second) {
+    if (first->lower && !first->upper && first->lower->span.start < first->target->span.start &&
+        second->upper && !second->lower && second->upper->span.start > second->target->span.start &&
+        first->target->name != second->target->name)
+        remark(session, "note", span_join(first->span, second->span),
+               "these are two bounds, each on one side of one variable");
+}
+
 static GPtrArray *parse_statement(Session *session, Parser *parser,
                                   bool (*parse_item)(const Context *, Item *)) {
     Span start = parser->token.span;
@@ -159,6 +168,8 @@ static GPtrArray *parse_statement(Session *session, Parser *parser,
         return NULL;
     for (guint k = 0; k < items->len; k++)
         warn_if_unused(&c, ((Item *)items->pdata[k])->target);
+    if (items->len == 2)
+        warn_if_shared(session, items->pdata[0], items->pdata[1]);
     return g_steal_pointer(&items);
 }
 

@@ -38,6 +38,9 @@ ERRORS = {
     "minimize 1/2x": "ambiguous", "minimize a^2x": "ambiguous", "minimize x!": "character '!'",
     "minimize |x|": "write abs", "minimize x – 1": "type - for a minus",
     "minimize x\u200b": "U+200B", "minimize 1e999*x": "too large",
+    "minimize sin x": "needs brackets", "start x = 1 y = 2": "a comma before 'y'",
+    "solve now": "expected the end of the statement, not 'now'",
+    ARRAY + "let f(v) = v[1]; f(x)": "a function takes single numbers",
     "minimize f = x^2": "no '='", "minimize x subject to x > 1": "statement of their own",
     "minimize sin(x, y)": "takes 1 argument, not 2", "minimize max(y)": "two or more numbers",
     "minimize floor(x)": "numbers and indices only", "minimize [1, 2]": "a list cannot",
@@ -89,6 +92,7 @@ REMARKS = {
     "minimize a*x^2; start a = 1; let a = 2": "'a' is no longer a variable",
     "minimize x^2; bound x >= 2; bound x <= 1": "warning: the bounds of x cross",
     "minimize x^2; bound x >= 1; solve": "the start x = 0 is not inside its bounds",
+    "bound 0 <= x, y <= 1": "two bounds, each on one side",
     "let a = 2\n - 3": "does not continue the let",
     'data "d.csv"; let t = 3': "hides the data's column 't'",
 }
