@@ -10,6 +10,16 @@ typedef struct {
     Settings settings;
 } Change;
 
+/* A run reserves about 1 KiB for each variable, and 56 bytes for each entry of the Hessian. */
+static bool fits_in_memory(const Instance *in, Fault *fault) {
+    const Sparse *off = &in->objective.pattern.off;
+    double needed = 1024.0 * in->n + 56.0 * off->start[off->rows], allowed = machine_memory();
+    return needed <= allowed || refuse(fault, (Span){0},
+                                       "this needs about %.0f MiB of memory, which passes the "
+                                       "limit of %.0f MiB that ulimit -v sets",
+                                       needed / (1 << 20), allowed / (1 << 20));
+}
+
 bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
     for (int i = 0; settings->method == METHOD_CLASSIC && i < in->n; i++)
         if (isfinite(in->box.lower[i]) || isfinite(in->box.upper[i])) {
@@ -22,12 +32,6 @@ bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
     if (settings->hessian == HESSIAN_GAUSS_NEWTON && !in->objective.least_squares)
         return refuse(fault, (Span){0},
                       "hessian gauss-newton needs the residuals of a fit; set hessian exact");
-    double mebibytes = in->n / 1024.0; /* a run reserves about 1 KiB for each variable */
-    if (mebibytes > machine_memory() / (1 << 20))
-        return refuse(fault, (Span){0},
-                      "%d variables need about %.0f MiB, which passes the limit of %.0f MiB that "
-                      "ulimit -v sets",
-                      in->n, mebibytes, machine_memory() / (1 << 20));
     bool approximate = settings->hessian == HESSIAN_BFGS || settings->hessian == HESSIAN_SR1;
     if (in->n > MAX_DENSE && (approximate || settings->subproblem == SUBPROBLEM_DENSE))
         return refuse(
@@ -35,7 +39,7 @@ bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
             "%s %s keeps a dense matrix, and %d variables pass its limit of %d; set it to auto",
             approximate ? "hessian" : "subproblem",
             approximate ? hessian_names[settings->hessian] : "dense", in->n, MAX_DENSE);
-    return true;
+    return fits_in_memory(in, fault);
 }
 
 static void apply_changes(const Run *run, Player *player) {
