@@ -62,8 +62,8 @@ static bool list_meetings(const Program *program, Meetings *m) {
 /* Gives equal meetings the same entry, numbered in order of first appearance, so that a block's
    entries tend to be neighbours. Leaves the distinct meetings in low and high; returns how many. */
 static int number_meetings(Meetings *m, int slots) {
-    g_autofree int *head = g_new0(int, slots + 1); /* lists by low slot, linked through `entry` */
-    g_autofree int *met = g_new0(int, slots + 1);  /* the first meeting with each high slot */
+    int *head = g_new0(int, slots + 1); /* lists by low slot, linked through `entry` */
+    int *met = g_new0(int, slots + 1);  /* the first meeting with each high slot */
     for (int k = m->count; k-- > 0;) {
         m->entry[k] = head[m->low[k]];
         head[m->low[k]] = k + 1;
@@ -76,6 +76,8 @@ static int number_meetings(Meetings *m, int slots) {
             next = m->entry[k] - 1;
             m->entry[k] = *first - 1;
         }
+    g_free(head);
+    g_free(met);
     int distinct = 0;
     for (int k = 0; k < m->count; k++)
         if (m->entry[k] == k) {
@@ -154,8 +156,8 @@ Assembly *assembly_new(Program *program, int n, const int *position) {
     a->order = n + inner;
     a->slot = g_new(int, a->order + 1);
     a->doubled = g_array_new(FALSE, FALSE, sizeof(struct Pair));
-    g_autofree int *row = g_new(int, program->slots + 1);
-    g_autofree bool *curved = g_new0(bool, program->slots + 1); /* W has a diagonal entry */
+    int *row = g_new(int, program->slots + 1);
+    bool *curved = g_new0(bool, program->slots + 1); /* W has a diagonal entry */
     for (int slot = 0; slot < program->slots; slot++)
         row[slot] = -1;
     for (int i = 0; i < a->order; i++) {
@@ -170,6 +172,8 @@ Assembly *assembly_new(Program *program, int n, const int *position) {
     if (inner && !(a->elimination = elimination_new(program, n, row, curved + program->variables,
                                                     pattern_of_w(a).off)))
         g_clear_pointer(&a, assembly_free);
+    g_free(row);
+    g_free(curved);
     return a;
 }
 

@@ -164,7 +164,7 @@ static void link_slots(Elimination *e, const int *row) {
     const GArray *blocks = e->program->inner;
     int variables = e->program->variables;
     int *next = g_new0(int, e->inner + 2);
-    g_autofree int *pending = g_new0(int, e->inner);
+    int *pending = g_new0(int, e->inner);
     e->first_slope = g_new0(int, blocks->len + 1);
     for (guint b = 0; b < blocks->len; b++) {
         const Block *block = &g_array_index(blocks, Block, b);
@@ -199,6 +199,7 @@ static void link_slots(Elimination *e, const int *row) {
                 e->sequence[done++] = s;
         }
     }
+    g_free(pending);
 }
 
 static bool too_many_slopes(const Program *program) {

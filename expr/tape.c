@@ -42,8 +42,8 @@ static bool is_leaf(const Instruction *instruction) {
 
 /* A register is free again after the last instruction that reads it. */
 static void assign_registers(Tape *tape, int outputs) {
-    g_autofree int *last_use = g_new0(int, tape->length);
-    g_autofree int *spare = g_new0(int, tape->length);
+    int *last_use = g_new0(int, tape->length);
+    int *spare = g_new0(int, tape->length);
     int spares = 0;
     for (int k = 0; k < tape->length; k++)
         if (!is_leaf(&tape->code[k]))
@@ -60,6 +60,8 @@ static void assign_registers(Tape *tape, int outputs) {
         if (last_use[at->b] == k && !is_leaf(&tape->code[at->b]) && at->b != at->a)
             spare[spares++] = tape->code[at->b].target;
     }
+    g_free(last_use);
+    g_free(spare);
 }
 
 Tape *tape_compile(Pool *pool, const Graph *const *graphs, int count) {

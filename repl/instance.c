@@ -121,15 +121,17 @@ static bool apply_item(const Instance *in, Expansion *x, const Item *item, doubl
 
 /* The last item that gave this variable a start, or else a bound. */
 static Span item_to_blame(const Instance *in, Expansion *x, int position, bool start) {
-    g_autofree double *marks = g_new(double, in->layout->size);
-    for (guint k = in->problem->items->len; k-- > 0;) {
+    double *marks = g_new(double, in->layout->size);
+    Span span = {0};
+    for (guint k = in->problem->items->len; !span.source && k-- > 0;) {
         const Item *item = in->problem->items->pdata[k];
         marks[position] = NAN;
         if ((item->start != NULL) == start &&
             apply_item(in, x, item, (double *[]){marks, marks, marks}) && !isnan(marks[position]))
-            return item->span;
+            span = item->span;
     }
-    return (Span){0};
+    g_free(marks);
+    return span;
 }
 
 static bool check_values(const Instance *in, Expansion *x, Fault *fault) {

@@ -88,13 +88,14 @@ static void append_trace(GString *out, Run *run) {
 }
 
 static void append_statistics(GString *out, const Instance *in, const Covariance *c) {
-    g_autofree double *errors = g_new(double, in->layout->size + 1);
+    double *errors = g_new(double, in->layout->size + 1);
     for (int position = 0; position < in->layout->size; position++)
         errors[position] = NAN;
     for (int i = 0; c->error && i < in->n; i++)
         errors[in->position[i]] = c->error[i];
     g_string_append(out, ", \"std_errors\": ");
     append_by_name(out, in->layout, errors);
+    g_free(errors);
     append_field(out, "rows", in->rows);
     append_field(out, "degrees_of_freedom", c->error ? (double)c->freedom : NAN);
 }
