@@ -42,7 +42,7 @@ static void write_piece(Pool *pool, Piece *piece, const Graph *graph) {
     g_string_append_printf(piece->text, "(%s(", graph->b ? "" : op_name(graph->op));
     write_piece(pool, piece, graph->a);
     g_string_append_c(piece->text, ')');
-    if (graph->op == OP_POW) {
+    if (graph->b && graph->op == OP_POW) {
         g_string_append_printf(piece->text, "^%d", (int)graph->b->number);
     } else if (graph->op == OP_DIVIDE) { /* by a constant */
         g_string_append_c(piece->text, '*');
@@ -110,7 +110,7 @@ static void derive_operation(const Derivation *d, const Graph *graph, const Grap
     for (int a = 0; a < piece.cuts; a++)
         u[a] = derivatives_of(d, piece.cut[a]);
 
-    g_autofree const Graph **relative = NULL;
+    const Graph **relative = NULL;
     if (rule && rule->chain == CHAIN_RELATIVE) {
         const Graph *last = graph->b ? graph->b : graph->a;
         const Graph **absolute = derivatives_of(d, last);
@@ -121,6 +121,7 @@ static void derive_operation(const Derivation *d, const Graph *graph, const Grap
     }
     for (int a = 0; a < piece.cuts; a++)
         chain(d, &piece, rule && rule->chain == CHAIN_GUARDED ? OP_TIMES : OP_MULTIPLY, a, u, out);
+    g_free(relative);
 }
 
 static const Graph **derivatives_of(const Derivation *d, const Graph *graph) {

@@ -68,7 +68,8 @@ static void watch(Expansion *x, const Node *node, const Frame *frame, Op op,
                         operands[1] ? column_at(operands[1]->column, k) : 0};
         Defect defect = defect_of(d, op, operands, at, column_at(result->column, k));
         bool inherited = !isfinite(at[0] + at[1]) && d->worst != FINE;
-        bool anywhere = op == OP_DIVIDE && at[1] == 0 ? !operands[1]->live : !result->live;
+        const Term *cause = op == OP_DIVIDE && operands[1] && at[1] == 0 ? operands[1] : result;
+        bool anywhere = !cause->live;
         bool likelier =
             defect == INFINITE && d->worst == INFINITE && !anywhere && !d->finding->provisional;
         if ((defect <= d->worst && !likelier) || inherited)

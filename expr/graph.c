@@ -60,7 +60,7 @@ const Graph *graph_number(Pool *pool, double number) {
 }
 
 const Graph *graph_exact(Pool *pool, Op op, const Graph *a, const Graph *b) {
-    if ((op == OP_ADD || op == OP_MULTIPLY || op == OP_TIMES) && a->id > b->id)
+    if ((op == OP_ADD || op == OP_MULTIPLY || op == OP_TIMES) && b && a->id > b->id)
         return graph_exact(pool, op, b, a);
     bool has_input = a->has_input || (b && b->has_input);
     return intern(pool, (Graph){.op = op, .a = a, .b = b, .has_input = has_input});

@@ -79,7 +79,7 @@ static void shape_compile(Pool *pool, Shape *shape, bool least_squares) {
     g_autofree const Graph **derivatives = derive(pool, shape->graph, n);
     const Graph *outputs[1 + MOST_INPUTS + MOST_INPUTS * (MOST_INPUTS + 1) / 2] = {shape->graph};
     const Graph **second = outputs + 1 + n;
-    shape->pairs = g_new(struct Pair, packed(n, 0));
+    shape->pairs = g_new0(struct Pair, packed(n, 0));
     for (int i = 0; i < n; i++) {
         outputs[1 + i] = derivatives[i];
         for (int j = 0; j <= i; j++)

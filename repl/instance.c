@@ -208,7 +208,7 @@ static double *free_part(const Instance *in, double *all) {
 }
 
 static void remove_fixed(Instance *in, bool keep_all) {
-    in->position = g_new(int, in->layout->size + 1);
+    in->position = g_new0(int, in->layout->size + 1);
     for (int i = 0; i < in->layout->size; i++)
         if (keep_all || has_room(in->lower[i], in->upper[i]))
             in->position[in->n++] = i;
@@ -234,6 +234,22 @@ static bool build(Instance *in, Expansion *x, Purpose purpose, Fault *fault) {
     return in->evaluator != NULL;
 }
 
+static bool fill(Instance *in, Purpose purpose, const Node *extra, Fault *fault) {
+    g_autoptr(GPtrArray) names = names_to_lay_out(in->problem, extra, fault);
+    if (!names || (in->problem->goal.left && purpose != BUILD_VARIABLES &&
+                   !find_usable_rows(in, names, fault)))
+        return false;
+    if (purpose == BUILD_TO_SOLVE) /* eval keeps the order of appearance */
+        names_sort(names);
+    Expansion *x = expansion_for(in, purpose == BUILD_CHECK ? CHECK_BUDGET : 0, fault);
+    bool ok =
+        compile_variables(x, names) && !expansion_over_budget(x) && build(in, x, purpose, fault);
+    if (!ok && expansion_over_budget(x) && !fault->span.source)
+        fault_clear(fault);
+    expansion_free(x);
+    return ok;
+}
+
 Instance *instance_build(const Problem *problem, Purpose purpose, const Node *extra, Fault *fault) {
     gint64 began = g_get_monotonic_time();
     if (!problem->goal.formula && purpose > BUILD_VARIABLES) {
@@ -244,23 +260,15 @@ Instance *instance_build(const Problem *problem, Purpose purpose, const Node *ex
     if (purpose == BUILD_CHECK && problem->goal.left && problem->data &&
         problem->data->rows > CHECK_BUDGET)
         return NULL;
-    g_autoptr(Instance) in = g_new0(Instance, 1);
+    Instance *in = g_new(Instance, 1);
     *in = (Instance){
         .problem = problem, .layout = layout_new(), .sign = problem->goal.maximize ? -1 : 1};
-    g_autoptr(GPtrArray) names = names_to_lay_out(problem, extra, fault);
-    if (!names ||
-        (problem->goal.left && purpose != BUILD_VARIABLES && !find_usable_rows(in, names, fault)))
+    if (!fill(in, purpose, extra, fault)) {
+        instance_free(in);
         return NULL;
-    if (purpose == BUILD_TO_SOLVE) /* eval keeps the order of appearance */
-        names_sort(names);
-    Expansion *x = expansion_for(in, purpose == BUILD_CHECK ? CHECK_BUDGET : 0, fault);
-    bool ok =
-        compile_variables(x, names) && !expansion_over_budget(x) && build(in, x, purpose, fault);
-    if (!ok && expansion_over_budget(x) && !fault->span.source)
-        fault_clear(fault);
-    expansion_free(x);
+    }
     in->seconds = (double)(g_get_monotonic_time() - began) / G_USEC_PER_SEC;
-    return ok ? g_steal_pointer(&in) : NULL;
+    return in;
 }
 
 void instance_free(Instance *in) {

@@ -73,7 +73,9 @@ bool command_fit(Session *session, Parser *parser) {
         !parser_expect(parser, TOKEN_ASSIGN, "'=' and a model, as in: fit y = a*t + b"))
         return false;
     goal.right = parse_expression(parser);
-    if (goal.right && parser_accept_word(parser, "sigma"))
+    if (!goal.right)
+        return false;
+    if (parser_accept_word(parser, "sigma"))
         goal.sigma = parse_expression(parser);
     if (parser->fault->message || !parser_expect_end(parser))
         return false;
