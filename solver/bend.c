@@ -61,10 +61,11 @@ void tuned_bend(Solver *s, Trial *trial) {
     Arena arena = {0};
     Cubic cubic = cubic_through_last_step(s, &arena);
     Candidate *bent = &trial->candidates[trial->count], *round = &proposal->scratch;
+    double least = 0.3 * trial->candidates[trial->chosen].length; /* or the cubic has overreached */
     for (int k = 0; k < ROUNDS && bent_gradient(s, &cubic, trial->candidates[trial->chosen].point);
          k++) {
         if (isnan(solve_for_rest(s, proposal, cubic.g, proposal->held, trial->radius)) ||
-            !tuned_passes(s, proposal, round))
+            !tuned_passes(s, proposal, round) || round->length < least)
             break;
         vector_copy(s->n, round->point, bent->point);
         *bent = (Candidate){STEP_BENT,     bent->point, round->psi, round->change,

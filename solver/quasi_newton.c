@@ -10,6 +10,7 @@ QuasiNewton *quasi_newton_new(Arena *arena, int n) {
     QuasiNewton *q = arena_alloc(arena, 1, sizeof *q);
     Hessian pattern = hessian_full_pattern(arena, n);
     *q = (QuasiNewton){.b = hessian_like(arena, &pattern),
+                       .size = arena_doubles(arena, n),
                        .s = arena_doubles(arena, n),
                        .y = arena_doubles(arena, n),
                        .bs = arena_doubles(arena, n)};
@@ -22,11 +23,30 @@ bool quasi_newton_restart(QuasiNewton *q, double f) {
     if (!(f < q->restart_f))
         return false;
     q->restart_f = f;
-    q->scaled = q->pending = false;
+    q->pending = false;
+    q->first_curvature = q->first_change = 0;
     vector_zero(q->b.off.start[q->b.n], q->b.off.value);
     for (int i = 0; i < q->b.n; i++)
-        q->b.diagonal[i] = 1;
+        q->b.diagonal[i] = q->size[i] = 1;
+    q->blank = true;
     return true;
+}
+
+/* With each component times its variable's size to this power: 1 for a gradient, −1 for a step. */
+static double norm_of(const QuasiNewton *q, const double *v, int power) {
+    double norm = 0;
+    for (int i = 0; i < q->b.n; i++)
+        norm = hypot(norm, v[i] * pow(q->size[i], power));
+    return norm;
+}
+
+void quasi_newton_scale(QuasiNewton *q, const double *size, const double *g) {
+    if (!q->blank)
+        return;
+    vector_copy(q->b.n, size, q->size);
+    double slope = norm_of(q, g, 1);
+    for (int i = 0; i < q->b.n && slope > 0; i++)
+        q->b.diagonal[i] = slope / size[i] / size[i];
 }
 
 void quasi_newton_note(QuasiNewton *q, const double *x, const double *g, const double *next_x,
@@ -47,21 +67,34 @@ static void add_outer(Hessian *b, const double *u, double divisor) {
     }
 }
 
+/* The first step gives B its size. So does one that finds f far flatter than that one did: B's
+   old entries are then so large that their rounding would drown what there is to learn. */
+static void size_if_needed(QuasiNewton *q) {
+    const double outgrown = 1e-12;
+    double change = norm_of(q, q->y, 1), curvature = change / norm_of(q, q->s, -1);
+    if (!(curvature > 0 && isfinite(curvature)) ||
+        (q->first_curvature > 0 &&
+         (curvature > outgrown * q->first_curvature || change > outgrown * q->first_change)))
+        return;
+    q->first_curvature = curvature;
+    q->first_change = change;
+    vector_zero(q->b.off.start[q->b.n], q->b.off.value);
+    for (int i = 0; i < q->b.n; i++)
+        q->b.diagonal[i] = curvature / q->size[i] / q->size[i];
+}
+
 void quasi_newton_update(QuasiNewton *q, bool sr1) {
     int n = q->b.n;
+    q->blank = false;
     if (!q->pending)
         return;
     q->pending = false;
-    double size = vector_norm(n, q->y) / vector_norm(n, q->s);
-    if (!q->scaled && size > 0 && isfinite(size))
-        vector_scale(n, size, q->b.diagonal);
-    q->scaled = true;
+    size_if_needed(q);
     hessian_multiply(&q->b, NULL, q->s, q->bs);
     if (sr1) {
         vector_step(n, q->y, -1, q->bs, q->y);
         double divisor = vector_dot(n, q->y, q->s);
-        if (fabs(divisor) >
-            1e-8 * vector_norm(n, q->y) * vector_norm(n, q->s)) /* keeps B bounded */
+        if (fabs(divisor) > 1e-8 * norm_of(q, q->y, 1) * norm_of(q, q->s, -1)) /* keeps B bounded */
             add_outer(&q->b, q->y, divisor);
         return;
     }

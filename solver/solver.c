@@ -17,8 +17,8 @@ static Proposal proposal_new(Solver *s) {
     return proposal;
 }
 
-/* The paper moves a start that is at a bound, or beyond it, in by a tenth of the box. */
-static double moved_inside(const Solver *s, int i, double x) {
+/* A start that is at a bound, or beyond it, moves in by a share of the box. */
+static double moved_inside(const Solver *s, int i, double x, double share) {
     double lower = s->box.lower[i], upper = s->box.upper[i];
     bool tuned = s->settings.method == METHOD_TUNED;
     double margin = tuned ? 0 : 100 * DBL_EPSILON;
@@ -29,8 +29,24 @@ static double moved_inside(const Solver *s, int i, double x) {
     double width = upper - lower;
     if (isinf(width) || tuned) /* a huge bound on the far side must not fling the start there */
         width = fmin(width, fmax(1, fabs(bound)));
-    x = bound + (below ? 0.1 : -0.1) * width;
+    x = bound + (below ? share : -share) * width;
     return x > lower && x < upper ? x : nextafter(bound, below ? upper : lower);
+}
+
+/* The paper's share is a tenth. Where f is undefined that far in, smaller ones are tried. */
+static bool find_start(Solver *s, const double *start) {
+    enum { TRIES = 5 };
+    for (int k = 0; k < TRIES && (k == 0 || s->result.moved > 0); k++) {
+        s->result.moved = 0;
+        for (int i = 0; i < s->n; i++) {
+            s->current->x[i] = moved_inside(s, i, start[i], 0.1 * pow(1e-4, k));
+            s->result.moved += s->current->x[i] != start[i];
+        }
+        s->first_f = point_evaluate(s, s->current);
+        if (isfinite(s->first_f) && point_differentiate(s, s->current))
+            return true;
+    }
+    return false;
 }
 
 static void apply_settings(Solver *s, Settings settings) {
@@ -76,12 +92,7 @@ Solver *solver_new(const Objective *objective, Box box, const double *start, Set
     s->second = proposal_new(s);
     s->active = arena_alloc(&s->arena, s->n, sizeof(Side));
     apply_settings(s, settings);
-    for (int i = 0; i < s->n; i++) {
-        s->current->x[i] = moved_inside(s, i, start[i]);
-        s->result.moved += s->current->x[i] != start[i];
-    }
-    s->first_f = point_evaluate(s, s->current);
-    if (!isfinite(s->first_f) || !point_differentiate(s, s->current))
+    if (!find_start(s, start))
         s->result.status = STATUS_UNDEFINED;
     scaling_start(s);
     s->growth.first_size = arena_doubles(&s->arena, s->n);
@@ -111,6 +122,8 @@ void solver_configure(Solver *s, Settings settings) {
 }
 
 const Model *solver_model(Solver *s) {
+    if (s->quasi_newton && s->settings.scaling == SCALING_AUTO)
+        quasi_newton_scale(s->quasi_newton, s->unit, s->current->g);
     if (s->quasi_newton)
         quasi_newton_update(s->quasi_newton, s->settings.hessian == HESSIAN_SR1);
     scaling_model(s, &s->proposal.model, s->current);

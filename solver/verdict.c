@@ -262,8 +262,11 @@ static bool paper_test_is_right(const Hearing *h) {
             !(fabs(h->step[i]) <= 1e-2 * fmin(s->cap[i], fmax(s->reach[i], 1e-6 * s->cap[i]))))
             return false;
     }
-    double scale = fmin(1, fmax(s->first_f - h->p->f, fabs(h->p->f)));
-    return left <= 100 * h->p->rounding.f || left <= 1e3 * s->settings.tolerance * scale;
+    double size = fabs(h->p->f), scale = fmin(1, fmax(s->first_f - h->p->f, size));
+    /* A minimum that is small, yet clearly not 0, must still have its digits. */
+    bool lacks_digits = left < 0.1 * size && left > 1e4 * s->settings.tolerance * size;
+    return left <= 100 * h->p->rounding.f ||
+           (left <= 1e3 * s->settings.tolerance * scale && !lacks_digits);
 }
 
 void verdict_on_paper_test(Solver *s) {
