@@ -145,9 +145,10 @@ static bool add_level(Multigrid *mg) {
     if (count > 0.4 * fine->n) /* each level is visited twice as often as the one above */
         return false;
     list_members(&mg->arena, fine, count);
-    *coarse = (Level){
-        .n = count,
-        .a = {count, arena_doubles(&mg->arena, count), coarse_pattern(&mg->arena, fine, count)}};
+    *coarse = (Level){.n = count,
+                      .a = {.n = count,
+                            .diagonal = arena_doubles(&mg->arena, count),
+                            .off = coarse_pattern(&mg->arena, fine, count)}};
     hessian_seek_bands(&mg->arena, &coarse->a);
     allocate_level(&mg->arena, coarse);
     restrict_matrix(fine, coarse);

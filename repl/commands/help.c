@@ -36,10 +36,9 @@ static void list_functions(const Style *style, GString *out) {
         g_string_append_printf(names, " %s", builtin_function(k));
     append_paragraph(style, out, "Operators: + - * / and ^ or **. Constants: pi, e and inf.");
     append_paragraph(style, out, "Functions:%s", names->str);
-    append_paragraph(
-        style, out,
-        "log is the natural logarithm, and exprel(t) is (exp(t) - 1)/t. mod, floor, ceil and "
-        "conditions take numbers and indices only.");
+    append_paragraph(style, out,
+                     "log is the natural logarithm, and exprel(t) is (exp(t) - 1)/t. mod, floor, "
+                     "ceil and conditions take numbers and indices only.");
     g_string_append(
         out, "Example:\n  > sum(i = 1..10 by 3, j = 1..i if j != 2, if(i == j, 1, sqrt(i*j)))\n");
 }

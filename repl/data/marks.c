@@ -20,9 +20,8 @@ static void object(const Reading *r, int k, CellKind kind, const char *complaint
 
 /* Is 1,234 a decimal or a thousand and more? The column's other cells decide, then the file's. */
 static Decimal settle_marks(const Reading *r, int k, bool file_has_point, bool file_has_comma) {
-    static const char ambiguous[] =
-        "is ambiguous: is that mark decimal, or between thousands? End the data statement with "
-        "decimal comma or decimal point";
+    static const char ambiguous[] = "is ambiguous: is that mark decimal, or between thousands? End "
+                                    "the data statement with decimal comma or decimal point";
     const Evidence *e = &r->evidence[k];
     Decimal decimal = r->request.decimal                  ? r->request.decimal
                       : shows(e, DECIMAL_POINT)           ? DECIMAL_POINT

@@ -44,8 +44,8 @@ static void warn_of_doubts(const Reading *r) {
     if (r->format.rival_line && r->request.names->len == 0)
         g_ptr_array_add(
             r->data->warnings,
-            g_strdup_printf("%s: the names are from the comment on line %d, but line %d "
-                            "could be the header too; if it is, name the columns with as",
+            g_strdup_printf("%s: the names are from the comment on line %d, but line %d could be "
+                            "the header too; if it is, name the columns with as",
                             r->request.file, r->format.header_line, r->format.rival_line));
 }
 

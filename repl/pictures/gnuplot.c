@@ -168,8 +168,7 @@ static GString *run_gnuplot(const char *script, int output, const char *output_p
             output, -1, NULL, NULL, 0, &child, NULL, NULL, &messages, &error)) {
         refuse(fault, (Span){0},
                "picture files need gnuplot, which cannot be run here; install it (on Debian: apt "
-               "install gnuplot-nox), "
-               "or leave out the file name to draw in the terminal");
+               "install gnuplot-nox), or leave out the file name to draw in the terminal");
         return NULL;
     }
     char said[300] = "", rest[4096];

@@ -22,23 +22,19 @@ static const char *const causes[] = {
         "the model promises less than the tolerance, |ψ(s)| being the paper's test",
     [CAUSE_NOT_SMOOTH] =
         "the model fails however short the step, and the gradient is not zero. f probably has a "
-        "kink or "
-        "a jump here (abs, min, max, step, a root at 0), and the method needs a smooth f",
+        "kink or a jump here (abs, min, max, step, a root at 0), and the method needs a smooth f",
     [CAUSE_DOMAIN] = "f or its derivatives are undefined just beyond this point. A bound at the "
-                     "edge of f's domain would "
-                     "let the method use it",
-    [CAUSE_NOISE] = "rounding hides any further gain, and the conditions for a solution cannot be "
-                    "shown. The problem may "
-                    "be too badly conditioned, or its best value may only be approached",
+                     "edge of f's domain would let the method use it",
+    [CAUSE_NOISE] =
+        "rounding hides any further gain, and the conditions for a solution cannot be shown. The "
+        "problem may be too badly conditioned, or its best value may only be approached",
     [CAUSE_PLATEAU] = "f is flat here only because some of its terms underflow. Its best value may "
-                      "only be approached, "
-                      "or the start may be far out on a plateau; try another",
+                      "only be approached, or the start may be far out on a plateau; try another",
     [CAUSE_RUNAWAY] = "a variable grows without limit while f levels off, so the best value is "
-                      "approached but never "
-                      "reached. Bound that variable, or try another start",
-    [CAUSE_SADDLE] = "the point is a saddle or a shelf: the gradient all but vanishes, but f is "
-                     "better close by, where this model cannot "
-                     "see it. Try another start, or the default method and Hessian",
+                      "approached but never reached. Bound that variable, or try another start",
+    [CAUSE_SADDLE] =
+        "the point is a saddle or a shelf: the gradient all but vanishes, but f is better close "
+        "by, where this model cannot see it. Try another start, or the default method and Hessian",
 };
 
 char *verdict_words(const Instance *in, const Result *r) {
@@ -52,9 +48,8 @@ char *verdict_words(const Instance *in, const Result *r) {
                                    causes[r->cause]);
         if (r->second_order == ORDER_DEGENERATE)
             return g_strdup_printf("Converged to a degenerate point: %s. The necessary conditions "
-                                   "for a %s hold, but the "
-                                   "Hessian is singular; f is no better in the flat directions "
-                                   "tried, and may be as good.",
+                                   "for a %s hold, but the Hessian is singular; f is no better in "
+                                   "the flat directions tried, and may be as good.",
                                    causes[r->cause], optimum);
         return g_strdup_printf(
             "Converged to a stationary point: %s. Its curvature could not be checked.",

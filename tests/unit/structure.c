@@ -85,9 +85,8 @@ static void results_do_not_depend_on_the_threads(void **state) {
     (void)state;
     Session *session =
         session_with("let n = 160; var u[0..n, 0..n]\nminimize sum(i = 1..n, j = 1..n, sqrt(1 + "
-                     "(u[i, j] - u[i-1, j])^2 + "
-                     "(u[i, j] - u[i, j-1])^2) + 0.001*(u[i, j] - sin(i/9)*cos(j/7))^2) + sum(i = "
-                     "0..n, u[i, 0]^2); bound u <= 0.02");
+                     "(u[i, j] - u[i-1, j])^2 + (u[i, j] - u[i, j-1])^2) + 0.001*(u[i, j] - "
+                     "sin(i/9)*cos(j/7))^2) + sum(i = 0..n, u[i, 0]^2); bound u <= 0.02");
     const Instance *in = session->instance;
     int threads = omp_get_max_threads();
     Run *runs[2];

@@ -124,11 +124,11 @@ static void convergence_is_quadratic(void **state) {
     (void)state;
     uint64_t seed = 4;
     for (int k = 0; k < PROBLEMS; k++) {
-        Session *session = session_with(
-            "var x[1..3]; bound 1 <= x[1] <= 9, x[2] <= 7; start x[i] = i + %.3f for i = 1..3; "
-            "minimize x[1] + "
-            "sum(i = 1..3, expm1(x[i] - i + %.3f*(x[mod(i, 3) + 1] - mod(i, 3) - 1))^2)",
-            uniform(&seed, 0.2, 0.6), uniform(&seed, -0.4, 0.4));
+        Session *session =
+            session_with("var x[1..3]; bound 1 <= x[1] <= 9, x[2] <= 7; start x[i] = i + %.3f for "
+                         "i = 1..3; minimize x[1] + sum(i = 1..3, expm1(x[i] - i + %.3f*(x[mod(i, "
+                         "3) + 1] - mod(i, 3) - 1))^2)",
+                         uniform(&seed, 0.2, 0.6), uniform(&seed, -0.4, 0.4));
         Settings settings = settings_for((Method)(k % 3));
         settings.tolerance = k % 3 ? 1e-15 : NAN;
         Run *run = solved(session, settings);
