@@ -40,8 +40,8 @@ libexpr_a_SOURCES = \
 
 librepl_a_SOURCES = \
 	repl/commands/arguments.c repl/commands/bounds.c repl/commands/checks.c \
-	repl/commands/commands.h repl/commands/compare.c repl/commands/data.c \
-	repl/commands/define.c repl/commands/help.c repl/commands/inspect.c \
+	repl/commands/columns.c repl/commands/commands.h repl/commands/compare.c \
+	repl/commands/data.c repl/commands/define.c repl/commands/help.c repl/commands/inspect.c \
 	repl/commands/multistart.c repl/commands/objective.c repl/commands/plot.c \
 	repl/commands/settings.c repl/commands/solve.c repl/commands/store.c \
 	repl/commands/table.c repl/commands/tutorial.c repl/completion.c repl/completion.h \

@@ -26,20 +26,16 @@ Expansion *instance_expansion(const Instance *in, const double *point, Fault *fa
 static bool check_parameter(const Problem *problem, const Node *node, bool on_left, Fault *fault) {
     if (!names_variable(&problem->definitions, node->name))
         return true;
-    bool declared = definitions_find(&problem->definitions, node->name) != NULL;
-    g_autofree char *folded = g_utf8_casefold(node->name, -1);
+    const char *column = NULL;
+    if (!definitions_find(&problem->definitions, node->name) &&
+        data_match_any_case(problem->data, node->name, &column) > 0)
+        return refuse(fault, node->span,
+                      "'%s' differs from the column '%s' only by letter case; write %s, or "
+                      "declare a parameter with var %s",
+                      node->name, column, column, node->name);
     g_autoptr(GString) columns = g_string_new(NULL);
-    for (int k = 0; k < problem->data->count; k++) {
-        const char *name = problem->data->columns[k].name;
-        g_autofree char *other = g_utf8_casefold(name, -1);
-        if (!declared && g_str_equal(folded, other))
-            return refuse(fault, node->span,
-                          "'%s' differs from the column '%s' only by letter case; write %s, or "
-                          "declare a parameter with var %s",
-                          node->name, name, name, node->name);
-        if (k < 12)
-            g_string_append_printf(columns, "%s%s", k ? ", " : "", name);
-    }
+    for (int k = 0; k < MIN(problem->data->count, 12); k++)
+        g_string_append_printf(columns, "%s%s", k ? ", " : "", problem->data->columns[k].name);
     return !on_left || refuse(fault, node->span,
                               "the left of a fit takes columns, and '%s' is none; the data have %s",
                               node->name, columns->str);

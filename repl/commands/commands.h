@@ -52,6 +52,11 @@ bool check_alone(Session *session, Goal goal, GPtrArray *items, Span statement);
 /* After a change: warns of what would stop a solve. */
 void check_whole(Session *session);
 
+/* columns.c */
+bool uses_column(const Problem *problem, const Node *formula);
+/* After a new objective or new data: defines the fit's other spellings of columns, in `source`. */
+void match_columns(Session *session, Source *source);
+
 /* bounds.c: "x = 1, y[i] = 2 for ...", as a list of items; NULL on an error. */
 GPtrArray *parse_values(Session *session, Parser *parser);
 /* inspect.c: prints a formula's value at the current point. */

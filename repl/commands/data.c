@@ -77,6 +77,7 @@ bool command_data(Session *session, Parser *parser) {
     session->problem.data_clauses =
         names->len || request.decimal ? span_join(clauses, parser->previous) : (Span){0};
     describe(session, path, encoding, data);
+    match_columns(session, parser->source);
     if (session->problem.goal.left)
         check_whole(session);
     return true;

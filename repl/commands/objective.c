@@ -20,7 +20,7 @@ static void review_items(Session *session, bool had_goal) {
     }
 }
 
-static bool set_goal(Session *session, Goal goal) {
+static bool set_goal(Session *session, Source *source, Goal goal) {
     g_autoptr(GPtrArray) names =
         names_used(&session->problem.definitions, goal.formula, &session->fault);
     if (!names || !check_typed(session, goal.formula, NULL, goal.left != NULL) ||
@@ -32,6 +32,7 @@ static bool set_goal(Session *session, Goal goal) {
     bool had_goal = session->problem.goal.formula != NULL;
     session->problem.goal = goal;
     review_items(session, had_goal);
+    match_columns(session, source);
     check_whole(session);
     return true;
 }
@@ -44,7 +45,7 @@ static bool set_objective(Session *session, Parser *parser, bool maximize) {
                           ? "the objective is a formula alone, with no '='; to name one, use let"
                           : "bounds go in a statement of their own, as in: bound 0 <= x <= 1");
     return formula && parser_expect_end(parser) &&
-           set_goal(session,
+           set_goal(session, parser->source,
                     (Goal){.formula = formula, .maximize = maximize, .span = formula->span});
 }
 
@@ -54,17 +55,6 @@ bool command_minimize(Session *session, Parser *parser) {
 
 bool command_maximize(Session *session, Parser *parser) {
     return set_objective(session, parser, true);
-}
-
-static bool uses_column(const Session *session, const Node *formula) {
-    g_autoptr(GPtrArray) names = names_found(&session->problem.definitions, formula);
-    for (guint k = 0; k < names->len; k++) {
-        const Definition *definition =
-            definitions_find(&session->problem.definitions, ((Node *)names->pdata[k])->name);
-        if (definition && definition->kind == DEFINED_BY_DATA)
-            return true;
-    }
-    return false;
 }
 
 bool command_fit(Session *session, Parser *parser) {
@@ -81,9 +71,10 @@ bool command_fit(Session *session, Parser *parser) {
         return false;
     goal.formula = fit_formula(parser->source, &goal);
     goal.span = goal.formula->span;
-    if (!set_goal(session, goal))
+    if (!set_goal(session, parser->source, goal))
         return false;
-    if (session->problem.data && !uses_column(session, goal.right) && goal.right->count > 0)
+    if (session->problem.data && !uses_column(&session->problem, goal.right) &&
+        goal.right->count > 0)
         remark(session, "warning", goal.right->span,
                "the model uses no column of the data, so every name in it is a parameter");
     return true;

@@ -86,6 +86,17 @@ Data *data_parse(const char *text, DataRequest request, Fault *fault) {
     return r.data;
 }
 
+int data_match_any_case(const Data *data, const char *name, const char **column) {
+    g_autofree char *folded = g_utf8_casefold(name, -1);
+    int matches = 0;
+    for (int k = 0; k < data->count; k++) {
+        g_autofree char *other = g_utf8_casefold(data->columns[k].name, -1);
+        if (g_str_equal(folded, other) && matches++ == 0)
+            *column = data->columns[k].name;
+    }
+    return matches;
+}
+
 void data_free(Data *data) {
     if (!data)
         return;

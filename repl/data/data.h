@@ -30,6 +30,8 @@ typedef struct {
 
 /* `text` is UTF-8 with \n line ends. NULL on an error. */
 Data *data_parse(const char *text, DataRequest request, Fault *fault);
+/* How many columns have this name in some letter case; `column` gets the name of one of them. */
+int data_match_any_case(const Data *data, const char *name, const char **column);
 void data_free(Data *data);
 
 #endif

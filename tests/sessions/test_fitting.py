@@ -129,10 +129,19 @@ class Files(FitTest):
         self.assertIn("2 rows with a missing value left out", self.words(LINE + "; solve"))
 
     def test_near_miss_in_letter_case_is_no_parameter(self):
-        self.assertIn("'T' differs from the column 't' only by letter case",
-                      self.error('data "line.csv"; fit y = a + b*T; solve'))
+        for fit in ("fit y = T + b*t", "fit y = S + b*T", "start T = 1; fit y = a + b*T"):
+            self.assertRegex(self.error(f'data "line.csv"; {fit}; solve'),
+                             "'[ST]' differs from the column '[st]' only by letter case")
         result = self.solve('data "line.csv"; var T; fit y = T + b*t')
         self.assertClose(result["x"]["T"], regression(T, Y).a)
+
+    def test_a_header_in_capitals_serves_where_no_name_is_in_doubt(self):
+        self.write("capitals.csv", table("T,Y,S", T, Y, S))
+        data, fit = 'data "capitals.csv"', "fit y = a + b*t sigma s"
+        for script in (f"{data}; {fit}", f"{fit}; {data}", f'{data}; {fit}; save "a"; load "a"'):
+            self.assertClose(self.solve(script)["x"]["b"], regression(T, Y, S).b)
+        self.assertIn("'t' is read as the column 'T'", self.trustbox("-e", f"{data}; {fit}").stderr)
+        self.assertEqual(self.solve(f"{data}; {fit}; minimize (t - 2)^2")["x"], {"t": 2})
 
     def test_every_form_gives_the_same_fit(self):
         clean = table("t,y", T, Y)
