@@ -91,7 +91,6 @@ Term *lower_number(Expansion *x, const Frame *frame, const Node *node, const cha
 Term *lower_whole(Expansion *x, const Frame *frame, const Node *node, const char *what);
 /* Counts a step of work; false once a limit is passed. */
 bool within_limits(Expansion *x, const Node *node);
-bool let_reads_rows(Expansion *x, const Definition *let);
 
 /* tables.c */
 typedef struct {

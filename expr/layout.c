@@ -37,7 +37,8 @@ const Variable *layout_owner(const Layout *layout, int position) {
     return layout->variables->pdata[low];
 }
 
-int variable_index(const Variable *variable, int position, int dimension) {
+/* One of the indices of the element at this position. */
+static int variable_index(const Variable *variable, int position, int dimension) {
     int place = position - variable->offset;
     for (int d = variable->dimensions - 1; d > dimension; d--)
         place /= variable->length[d];

@@ -29,8 +29,6 @@ const Variable *layout_owner(const Layout *layout, int position);
 /* "y" or "u[2, 3]"; to be freed. */
 char *layout_name(const Layout *layout, int position);
 void layout_append_name(GString *out, const Layout *layout, int position);
-/* One of the indices of the element at this position. */
-int variable_index(const Variable *variable, int position, int dimension);
 /* "u[0..9, 0..9]"; to be freed. */
 char *variable_ranges(const Variable *variable);
 

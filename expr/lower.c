@@ -85,7 +85,7 @@ static Term *lower_comparison(Expansion *x, const Frame *frame, const Node *node
     return term_column(x, truth);
 }
 
-bool let_reads_rows(Expansion *x, const Definition *let) {
+static bool let_reads_rows(Expansion *x, const Definition *let) {
     void *known;
     if (x->setup.rows == 0)
         return false;

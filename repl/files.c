@@ -68,7 +68,7 @@ const char *text_decode(GString *bytes) {
     return encoding ? encoding : "UTF-8";
 }
 
-GString *stream_read(FILE *stream, const char *name, const char **encoding, Fault *fault) {
+static GString *stream_read(FILE *stream, const char *name, const char **encoding, Fault *fault) {
     enum { PIECE = 1 << 16 };
     struct stat status;
     size_t known =

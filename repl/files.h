@@ -11,8 +11,7 @@
    NULL if the bytes are not text. */
 const char *text_decode(GString *bytes);
 
-/* All of a stream or a file, decoded; NULL on an error. `encoding` may be NULL. */
-GString *stream_read(FILE *stream, const char *name, const char **encoding, Fault *fault);
+/* All of a file, decoded; NULL on an error. `encoding` may be NULL. */
 GString *file_read(const char *path, const char **encoding, Fault *fault);
 bool file_write(const char *path, const GString *content, Fault *fault);
 

@@ -10,7 +10,7 @@
 
 const char *const method_names[] = {"tuned", "practical", "double", "classic", NULL};
 const char *const hessian_names[] = {"auto", "exact", "bfgs", "sr1", "gauss-newton", NULL};
-const char *const subproblem_names[] = {"auto", "dense", "sparse", "cg", NULL};
+static const char *const subproblem_names[] = {"auto", "dense", "sparse", "cg", NULL};
 static const char *const scaling_names[] = {"default", "auto", "none", NULL};
 static const char *const switch_names[] = {"off", "on", NULL};
 

@@ -23,7 +23,7 @@ typedef struct {
 } Option;
 
 extern const Option option_table[]; /* ends with a NULL name */
-extern const char *const method_names[], *const hessian_names[], *const subproblem_names[];
+extern const char *const method_names[], *const hessian_names[];
 
 Options options_default(void);
 const Option *option_find(const char *name, Span span, Fault *fault);
