@@ -127,7 +127,7 @@ tests_bench_peers_LDADD = -lipopt -llbfgsb
 tests_bench_evaluation_SOURCES = tests/bench/evaluation.c $(HANDMADE)
 
 # Debian's SciPy belongs to the system's Python, which need not be the first on the PATH.
-bench: trustbox $(EXTRA_PROGRAMS)
+bench: trustbox tests/bench/peers tests/bench/evaluation
 	@python=$(PYTHON); $$python -c 'import scipy, sympy' 2>/dev/null || python=/usr/bin/python3; \
 	$$python -B $(srcdir)/tests/bench/bench.py . $(PARTS)
 .PHONY: bench
