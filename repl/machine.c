@@ -2,8 +2,10 @@
 
 #include <malloc.h>
 #include <math.h>
+#include <omp.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -39,6 +41,42 @@ void machine_prepare(void) {
         blas_thread_shutdown_();
     prepare_heap();
 }
+
+#ifdef _OPENMP
+/* The seconds for which our threads have been ready to run, but without a core; 0 if unknown. */
+static double time_in_queue(void) {
+    double total = 0;
+#pragma omp parallel reduction(+ : total)
+    {
+        char line[80], *second_field;
+        FILE *file = fopen("/proc/thread-self/schedstat", "r");
+        if (file && fgets(line, sizeof line, file) && strtod(line, &second_field) > 0)
+            total += 1e-9 * strtod(second_field, NULL);
+        if (file)
+            (void)fclose(file);
+    }
+    return total;
+}
+
+/* Every loop waits for its slowest thread, so one without a core is far worse than none. */
+void machine_share_cores(void) {
+    const double interval = 0.025, respite = 2; /* seconds between looks, and until a new try */
+    static double looked, queued;
+    static int most;
+    int threads = omp_get_max_threads();
+    most = most ? most : threads;
+    double now = omp_get_wtime(), passed = now - looked;
+    if (passed < (threads > 1 ? interval : respite))
+        return;
+    bool crowded = threads > 1 && time_in_queue() - queued > 0.3 * passed;
+    omp_set_num_threads(crowded ? threads / 2 : 2 * threads < most ? 2 * threads : most);
+    queued = time_in_queue();
+    looked = omp_get_wtime();
+}
+#else
+void machine_share_cores(void) {
+}
+#endif
 
 double machine_memory(void) {
     struct rlimit limit;

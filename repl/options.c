@@ -2,7 +2,6 @@
 
 #include "expr/number.h"
 #include "expr/spelling.h"
-#include "repl/interrupt.h"
 
 #include <math.h>
 #include <stddef.h>
@@ -44,7 +43,6 @@ const Option option_table[] = {
 
 Options options_default(void) {
     Options options = {.solver = settings_default(), .table = true, .seed = 1};
-    options.solver.interrupted = interrupt_pending;
     return options;
 }
 

@@ -1,7 +1,9 @@
 #include "repl/run.h"
 
+#include "repl/interrupt.h"
 #include "repl/machine.h"
 #include "repl/options.h"
+#include "solver/vector.h"
 
 #include <math.h>
 
@@ -42,12 +44,23 @@ bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
     return fits_in_memory(in, fault);
 }
 
+static bool poll_large_run(void) {
+    machine_share_cores();
+    return interrupt_pending();
+}
+
+static Settings with_polling(const Run *run, Settings settings) {
+    bool large = MAX(run->instance->n, run->instance->rows) >= PARALLEL_SIZE;
+    settings.interrupted = large ? poll_large_run : interrupt_pending;
+    return settings;
+}
+
 static void apply_changes(const Run *run, Player *player) {
     for (; player->changes < run->changes->len; player->changes++) {
         const Change *change = &g_array_index(run->changes, Change, player->changes);
         if (change->k > player->k)
             break;
-        solver_configure(player->solver, change->settings);
+        solver_configure(player->solver, with_polling(run, change->settings));
         player->trial = NULL;
     }
 }
@@ -59,8 +72,8 @@ static void player_clear(Player *player) {
 
 static void player_restart(const Run *run, Player *player) {
     player_clear(player);
-    player->solver =
-        solver_new(&run->instance->objective, run->instance->box, run->start, run->first);
+    player->solver = solver_new(&run->instance->objective, run->instance->box, run->start,
+                                with_polling(run, run->first));
 }
 
 static const Trial *player_step(const Run *run, Player *player) {

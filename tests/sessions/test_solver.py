@@ -1,5 +1,6 @@
 """The solver's answers and costs, on the problems that ship and on small hard ones."""
 
+import os
 import random
 import sys
 
@@ -147,11 +148,15 @@ class LargeProblems(SessionTest):
 
     def test_the_number_of_threads_changes_no_digit(self):
         runs = []
-        for threads in ("1", "2"):
+        cores = os.sched_getaffinity(0)
+        self.addCleanup(os.sched_setaffinity, 0, cores)
+        # On one core, the run sheds its threads on the way.
+        for threads, allowed in (("1", cores), ("2", cores), ("4", {min(cores)})):
+            os.sched_setaffinity(0, allowed)
             self.environment["OMP_NUM_THREADS"] = threads
             result, = self.results("-Dn=50000", SAMPLES / "large/chain.tb")
             runs.append((result["f"], result["x"], result["f_evals"]))
-        self.assertEqual(*runs)
+        self.assertTrue(runs[0] == runs[1] == runs[2])
 
 
 class Methods(SessionTest):
