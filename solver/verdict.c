@@ -172,6 +172,19 @@ static SecondOrder second_order(Hearing *h) {
     return !curvature.known ? ORDER_UNKNOWN : curvature.count > 0 ? ORDER_DEGENERATE : ORDER_STRICT;
 }
 
+/* The part of variable i's slope that may only come from what the others still lack. */
+static double borrowed_slope(const Hearing *h, int i) {
+    const Sparse *off = &h->p->h.off;
+    double sum = 0;
+    for (int k = off->start[i]; k < off->start[i + 1]; k++) {
+        int j = off->column[k];
+        if (j < h->s->n && h->free[j] > 0 && h->diagonal[j] > 0 &&
+            fabs(h->p->g[j]) <= h->s->settings.tolerance * h->diagonal[j] * h->s->cap[j])
+            sum += fabs(off->value[k] * h->p->g[j]) / h->diagonal[j];
+    }
+    return sum;
+}
+
 /* Is there a variable that f has ceased to feel, yet whose slope leads on outwards, and still does
    at twice its size? Then f has saturated in it, as tanh does, and has no minimum there. */
 static bool is_saturated(const Hearing *h) {
@@ -181,7 +194,8 @@ static bool is_saturated(const Hearing *h) {
     for (int i = 0; i < s->n; i++) {
         double effect = fabs(p->g[i] * p->x[i]) + fabs(p->x[i] * h->diagonal[i] * p->x[i]);
         bool drifts = !is_quiet(h, i) && effect < 1e3 * p->rounding.f && p->g[i] * p->x[i] < 0 &&
-                      fabs(p->x[i]) >= s->cap[i] && gap_to(h, i, side_ahead(h, i)) > s->cap[i];
+                      fabs(p->x[i]) >= s->cap[i] && gap_to(h, i, side_ahead(h, i)) > s->cap[i] &&
+                      fabs(p->g[i]) > borrowed_slope(h, i);
         s->nearby->x[i] = drifts ? 2 * p->x[i] : p->x[i];
         any |= drifts;
     }
