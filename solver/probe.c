@@ -6,7 +6,7 @@
 #include <math.h>
 
 /* Directions in which the Hessian is scouted; and the gradient, if that is not convex. */
-enum { SCOUTS = 3, SEARCHES = 40, FLOOR_STEPS = 4 };
+enum { SCOUTS = 3, SEARCHES = 40, TURNS = 6, FLOOR_STEPS = 4 };
 
 typedef struct {
     Solver *s;
@@ -67,15 +67,21 @@ static bool move(const Solver *s, const double *from, double t, const double *di
     return moved;
 }
 
-/* As short as will show a quartic above the noise, and well beyond the doubt about x. */
+/* Well beyond the doubt about x. */
+static double shortest_length(const Probe *p) {
+    double t = 0;
+    for (int i = 0; i < p->s->n; i++)
+        t = fmax(t, fmin(0.1, 30 * fabs(p->at.doubt[i]) / size_of(p, i)));
+    return t;
+}
+
+/* As short as will show a quartic above the noise. */
 static double first_length(const Probe *p) {
     double range = fmax(p->s->first_f - p->at.centre->f, fabs(p->at.centre->f));
     double t = range > 0
                    ? fmin(1e-2, fmax(1e-5, 30 * pow((p->at.noise + p->at.promise) / range, 0.25)))
                    : 1e-5;
-    for (int i = 0; i < p->s->n; i++)
-        t = fmax(t, fmin(0.1, 30 * fabs(p->at.doubt[i]) / size_of(p, i)));
-    return t;
+    return fmax(t, shortest_length(p));
 }
 
 /* The change in f at s->spare: 0 if it means nothing, NaN where f is undefined. A fall up to
@@ -184,6 +190,46 @@ static bool falls_along(Probe *p) {
     return false;
 }
 
+/* A probe may step right over a narrow dip, the more so if it moves many variables at once. The
+   slope nearer the centre shows that. */
+static bool lower_close_by(Probe *p) {
+    double first = p->length, shortest = shortest_length(p);
+    bool found = false;
+    for (int k = 1; k <= SCOUTS && !found && p->length > shortest; k++) {
+        p->length = fmax(first * pow(0.01, k), shortest);
+        found = falls_along(p) && lower_along(p, p->direction);
+    }
+    p->length = first;
+    return found;
+}
+
+/* Among many flat variables, f may fall only in a narrow cone, which no random direction hits.
+   So the direction turns downhill on a small sphere, by ever smaller angles. */
+static bool lower_after_turning(Probe *p) {
+    Solver *s = p->s;
+    int n = s->n;
+    double *u = arena_doubles(&p->arena, n), *across = arena_doubles(&p->arena, n);
+    mix_directions(p);
+    for (int i = 0; i < n; i++)
+        u[i] = p->direction[i] / size_of(p, i);
+    for (int k = 0; k < TURNS; k++) {
+        vector_scale(n, 1 / vector_norm(n, u), u);
+        for (int i = 0; i < n; i++)
+            p->direction[i] = u[i] * size_of(p, i);
+        if (!vector_finite(n, u) ||
+            !move(s, p->at.centre->x, p->length, p->direction, s->nearby->x) ||
+            !point_scout(s, s->nearby, HESSIAN_AUTO))
+            return false;
+        if (point_slope(s, s->nearby, p->at.centre, s->nearby) < 0)
+            return lower_along(p, p->direction);
+        for (int i = 0; i < n; i++)
+            across[i] = u[i] != 0 ? s->nearby->g[i] * size_of(p, i) : 0;
+        vector_step(n, across, -vector_dot(n, across, u), u, across);
+        vector_step(n, u, -tan(pow(0.6, k)) / vector_norm(n, across), across, u);
+    }
+    return false;
+}
+
 /* With several flat directions, one mixture of them settles it only if f is convex there. */
 static bool lower_in_some_mixture(Probe *p) {
     bool convex = !p->curvature.negative;
@@ -221,8 +267,10 @@ bool probe_finds_lower(Solver *s, Probing probing, Curvature curvature) {
     p.length = first_length(&p);
     find_stiff_variables(&p);
     mix_directions(&p);
-    bool found = lower_along(&p, curvature.negative ? flat_direction(&p, 0) : p.direction) ||
-                 (curvature.count > 1 && lower_in_some_mixture(&p));
+    if (curvature.negative)
+        vector_copy(s->n, flat_direction(&p, 0), p.direction);
+    bool found = lower_along(&p, p.direction) || lower_close_by(&p) ||
+                 (curvature.count > 1 && (lower_in_some_mixture(&p) || lower_after_turning(&p)));
     arena_clear(&p.arena);
     return found;
 }
