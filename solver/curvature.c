@@ -56,6 +56,11 @@ static Curvature examine_dense(Arena *arena, Subproblem *sub, const Hessian *h,
     return c;
 }
 
+static double curvature_along(const Hessian *h, const double *u, double *product) {
+    hessian_multiply(h, NULL, u, product);
+    return vector_dot(h->n, u, product);
+}
+
 /* Conjugate gradients stop at the first direction that bends down, however slightly. Drops the
    variables that bend it up, for as long as that makes it bend down more. */
 static void sharpen(Arena *arena, const Hessian *h, double *u) {
@@ -66,8 +71,7 @@ static void sharpen(Arena *arena, const Hessian *h, double *u) {
         double before = vector_dot(h->n, u, product);
         for (int i = 0; i < h->n; i++)
             fewer[i] = u[i] * product[i] < 0 ? u[i] : 0;
-        hessian_multiply(h, NULL, fewer, product);
-        if (!(vector_dot(h->n, fewer, product) < before))
+        if (!(curvature_along(h, fewer, product) < before))
             return;
         vector_copy(h->n, fewer, u);
     }
@@ -81,6 +85,11 @@ static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h,
     c.known = found != DEFINITENESS_UNKNOWN;
     c.negative = found == INDEFINITE;
     c.count = found != DEFINITE;
+    if (found == DEFINITE && nearby) { /* the search has left a direction of little curvature */
+        double here = curvature_along(h, c.directions, c.directions + n);
+        c.count =
+            fabs(curvature_along(nearby, c.directions, c.directions + n) - here) > unsteady * here;
+    }
     if (c.negative)
         sharpen(arena, h, c.directions);
     /* A second direction mixes the variables whose own curvature is zero or unsteady. */

@@ -9,6 +9,9 @@
 
 /* A number within this multiple of its rounding error is zero. */
 static const double margin = 4;
+/* Accuracies of an iterative solve. A rough one sees only the stiff directions, so it can show
+   that the point is no minimum, but not that it is one. */
+static const double rough = 0.1, fine = 1e-5;
 
 typedef struct {
     Solver *s;
@@ -44,7 +47,7 @@ static bool is_quiet(const Hearing *h, int i) {
     return h->free[i] == 0 || fabs(h->p->g[i]) <= margin * h->noise[i];
 }
 
-static void find_newton_step(Hearing *h) {
+static void find_newton_step(Hearing *h, double accuracy) {
     Solver *s = h->s;
     double *d = s->work[0], *g = s->work[1], *damping = s->work[2];
     bool quiet = true;
@@ -59,12 +62,12 @@ static void find_newton_step(Hearing *h) {
     if (vector_norm(s->n, g) == 0)
         return;
     Quadratic q = {&h->p->h, g, d, damping, NULL};
-    Solution solution = subproblem_solve(&s->subproblem, q, INFINITY, 0.1, h->step);
+    Solution solution = subproblem_solve(&s->subproblem, q, INFINITY, accuracy, h->step);
     if (solution.lowest < 0 &&
         solution.lowest > -1e-6) { /* just off a valley of minima; the probes will tell */
         for (int i = 0; i < s->n; i++)
             damping[i] = -2 * solution.lowest;
-        solution = subproblem_solve(&s->subproblem, q, INFINITY, 0.1, h->step);
+        solution = subproblem_solve(&s->subproblem, q, INFINITY, accuracy, h->step);
     }
     h->decrease = solution.lowest < 0 ? NAN : -vector_dot(s->n, g, h->step) / 2;
 }
@@ -87,8 +90,10 @@ static bool step_is_negligible(const Hearing *h, double tolerance) {
 }
 
 /* Nor may the step promise to change the digits of f that the tolerance asks for. */
-static bool gain_is_negligible(const Hearing *h, double tolerance) {
-    return h->decrease <= tolerance * (fabs(h->p->f) + 1e13 * h->p->rounding.f);
+static bool is_small(const Hearing *h) {
+    double tolerance = h->s->settings.tolerance;
+    return step_is_negligible(h, tolerance) &&
+           h->decrease <= tolerance * (fabs(h->p->f) + 1e13 * h->p->rounding.f);
 }
 
 static double size_of(const Solver *s, const Point *p, int i) {
@@ -128,7 +133,7 @@ static bool is_level(Hearing *h) {
     for (int i = 0; i < s->n; i++)
         damping[i] = 1e-8 * stiffest;
     Solution solution = subproblem_solve(
-        &s->subproblem, (Quadratic){&h->p->h, h->p->g, d, damping, NULL}, INFINITY, 0.1, h->step);
+        &s->subproblem, (Quadratic){&h->p->h, h->p->g, d, damping, NULL}, INFINITY, fine, h->step);
     h->decrease = -vector_dot(s->n, h->p->g, h->step) / 2;
     return solution.lowest == 0 && h->decrease <= margin * h->p->rounding.f &&
            h->p->rounding.f <= 0.01 * s->settings.tolerance * fabs(h->p->f);
@@ -234,11 +239,12 @@ void verdict_on(Solver *s, Point *p, const Side *held, Pace pace) {
         s->active[i] = gap_to(&h, i, side) <= near ? side : SIDE_FREE;
         h.free[i] = s->active[i] != side_ahead(&h, i) || p->g[i] == 0;
     });
-    find_newton_step(&h);
+    find_newton_step(&h, rough);
+    if (s->subproblem.subspace && !h.quiet && (is_small(&h) || (pace >= PACE_SLOW && is_flat(&h))))
+        find_newton_step(&h, fine);
     /* A multiplier that may be only rounding leaves the curvature to decide. */
     FOR_EACH(i, s->n, h.free[i] = h.free[i] > 0 || fabs(p->g[i]) <= margin * h.noise[i]);
-    bool small = step_is_negligible(&h, s->settings.tolerance) &&
-                 gain_is_negligible(&h, s->settings.tolerance);
+    bool small = is_small(&h);
     bool limit =
         !small && ((pace >= PACE_SLOW && is_flat(&h)) || (pace == PACE_CRAWL && is_level(&h)));
     SecondOrder order = small || limit || h.quiet ? second_order(&h) : ORDER_STRICT;
@@ -283,12 +289,33 @@ static bool paper_test_is_right(const Hearing *h) {
            (left <= 1e3 * s->settings.tolerance * scale && !lacks_digits);
 }
 
+/* f need not be convex in the variables at a bound, which can move only one way. So Newton's step
+   is for the others, and these are left to the probes. */
+static void find_step_in_corner(Hearing *h) {
+    Solver *s = h->s;
+    double *free = h->free;
+    h->free = arena_doubles(&h->arena, s->n);
+    for (int i = 0; i < s->n; i++)
+        h->free[i] = !s->active[i];
+    h->decrease = 0;
+    find_newton_step(h, fine);
+    h->free = free;
+    for (int i = 0; i < s->n; i++)
+        if (s->active[i] && free[i] > 0) {
+            h->step[i] = copysign(gap_to(h, i, s->active[i]), -h->p->g[i]);
+            h->decrease -= h->p->g[i] * h->step[i];
+            h->quiet = false;
+        }
+}
+
 void verdict_on_paper_test(Solver *s) {
     if (!point_exact_hessian(s, s->current))
         return;
     Hearing h = hearing_open(s, s->current);
     find_active(&h);
-    find_newton_step(&h);
+    find_newton_step(&h, fine);
+    if (isnan(h.decrease) && !h.quiet)
+        find_step_in_corner(&h);
     if (paper_test_is_right(&h)) {
         SecondOrder order = second_order(&h);
         if (order == ORDER_SADDLE)
