@@ -147,10 +147,12 @@ Solution subspace_solve(Subspace *sub, Quadratic q, double radius, double accura
     double y[DIMENSIONS];
     Solution solution = solve_projected(sub, radius, y);
     /* With negative curvature there is no Newton direction. The subspace's λ, which is too small,
-       suggests a shift that gives one. */
-    for (int round = 1; round < ROUNDS && solution.lambda > 0 && outcome == CG_NOT_CONVEX;
-         round++) {
-        set_system(sub, q, 1.5 * solution.lambda);
+       suggests a shift that gives one. It may be far too small, so the last try is at least
+       ‖ĝ‖/Δ, the most that a convex model could need. */
+    for (int round = 1; round < ROUNDS && outcome == CG_NOT_CONVEX; round++) {
+        bool last = round == ROUNDS - 1 || solution.lambda == 0;
+        double least = last ? vector_norm(sub->count, sub->gradient) / radius : 0;
+        set_system(sub, q, fmax(1.5 * solution.lambda, least));
         outcome = cg_solve(
             sub->cg, (System){q.b, sub->extra, sub->right, NULL, fmax(accuracy, 0.1)}, sub->s);
         add_solution(sub, q, outcome);
