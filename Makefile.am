@@ -19,13 +19,13 @@ libsolver_a_SOURCES = \
 	solver/bend.c solver/candidates.c solver/cg.c solver/cg.h solver/cholesky.c \
 	solver/cholesky.h solver/covariance.c solver/covariance.h solver/curvature.c \
 	solver/curvature.h solver/dense.c solver/dense.h solver/failure.c solver/follow_up.c \
-	solver/hessian.c solver/hessian.h solver/model.c solver/model.h solver/multigrid.c \
-	solver/multigrid.h solver/objective.h solver/paper.c solver/point.c solver/probe.c \
-	solver/probe.h solver/quasi_newton.c solver/quasi_newton.h solver/scaling.c \
-	solver/settings.c solver/settings.h solver/solver.c solver/solver.h solver/spread.c \
-	solver/spread.h solver/state.h solver/stopping.c solver/subproblem.c solver/subproblem.h \
-	solver/subspace.c solver/subspace.h solver/tuned.c solver/vector.c solver/vector.h \
-	solver/verdict.c
+	solver/hearing.c solver/hearing.h solver/hessian.c solver/hessian.h solver/model.c \
+	solver/model.h solver/multigrid.c solver/multigrid.h solver/objective.h solver/paper.c \
+	solver/paper_test.c solver/point.c solver/probe.c solver/probe.h solver/quasi_newton.c \
+	solver/quasi_newton.h solver/scaling.c solver/settings.c solver/settings.h \
+	solver/solver.c solver/solver.h solver/spread.c solver/spread.h solver/state.h \
+	solver/stopping.c solver/subproblem.c solver/subproblem.h solver/subspace.c \
+	solver/subspace.h solver/tuned.c solver/vector.c solver/vector.h solver/verdict.c
 
 libexpr_a_SOURCES = \
 	expr/algebra.c expr/algebra.h expr/assembly.c expr/assembly.h expr/check.c expr/check.h \

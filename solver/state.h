@@ -145,6 +145,8 @@ typedef enum {
 void verdict_on(Solver *s, Point *p, const Side *held, Pace pace);
 /* The decrease in f below which a singular minimum counts as reached. */
 double verdict_flatness(const Solver *s, const Point *p);
+
+/* paper_test.c */
 /* For when |ψ| is below the tolerance: sets the status, unless that is an accident of units. */
 void verdict_on_paper_test(Solver *s);
 
