@@ -69,7 +69,7 @@ static const char *skip_blanks(Lexer *lexer, const char *c) {
 
 static const char *intern(const char *from, const char *to) {
     g_autofree char *text = g_strndup(from, (gsize)(to - from));
-    return g_intern_string(text);
+    return name_intern(text);
 }
 
 static const char *bad(Token *token, const char *problem, const char *end) {
@@ -123,7 +123,7 @@ static const char *scan_name(Token *token, const char *start) {
     g_autofree char *normal =
         g_str_is_ascii(typed) ? NULL : g_utf8_normalize(typed, -1, G_NORMALIZE_NFKC);
     token->kind = TOKEN_NAME;
-    token->name = g_intern_string(normal ? normal : typed);
+    token->name = name_intern(normal ? normal : typed);
     return c;
 }
 
@@ -153,7 +153,7 @@ static const char *scan(Token *token, const char *c) {
         }
     if (first == PI || first == INFINITY_SIGN) {
         token->kind = TOKEN_NAME;
-        token->name = g_intern_string(first == PI ? "π" : "∞");
+        token->name = name_intern(first == PI ? "π" : "∞");
         return g_utf8_next_char(c);
     }
     if (first == SUPERSCRIPT_MINUS || superscript_digit(first) >= 0)

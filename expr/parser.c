@@ -303,7 +303,7 @@ static const Node *parse_atom(Parser *parser) {
         const Node *radicand =
             ++parser->depth > MAX_NESTING ? too_deep(parser) : parse_atom(parser);
         parser->depth--;
-        return named(make(parser, NODE_CALL, token.span, 1, &radicand), g_intern_string("sqrt"));
+        return named(make(parser, NODE_CALL, token.span, 1, &radicand), name_intern("sqrt"));
     }
     if (!parser_expect(parser, TOKEN_NAME, "a number, a name or '('"))
         return NULL;

@@ -24,6 +24,12 @@ void *source_alloc(Source *source, size_t size) {
     return memory;
 }
 
+const char *name_intern(const char *name) {
+    static GStringChunk *names; /* g_intern_string would do, but it leaks as its table grows */
+    names = names ? names : g_string_chunk_new(4096);
+    return g_string_chunk_insert_const(names, name);
+}
+
 Span span_join(Span first, Span last) {
     return (Span){first.source, first.start, last.end};
 }

@@ -29,6 +29,9 @@ void source_free(Source *source);
 /* Zeroed memory that lives as long as the source. */
 void *source_alloc(Source *source, size_t size);
 
+/* The one lasting copy of a name, so that names compare by address. */
+const char *name_intern(const char *name);
+
 Span span_join(Span first, Span last);
 bool span_contains(Span outer, Span inner);
 /* The text of a span, to be freed. */

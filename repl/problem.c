@@ -90,7 +90,7 @@ void problem_set_data(Problem *problem, Data *data, const char *path, Source *so
     problem->data_path = g_canonicalize_filename(path, NULL);
     const Node *head = node_new(source, NODE_NAME, span, 0, NULL);
     problem->data_rows = define(problem, source,
-                                (Definition){DEFINED_BY_LET, g_intern_string("rows"), span, head,
+                                (Definition){DEFINED_BY_LET, name_intern("rows"), span, head,
                                              number_node(source, span, data->rows), NULL, 0, NULL});
     for (int k = 0; k < data->count; k++) {
         const DataColumn *column = &data->columns[k];

@@ -78,6 +78,7 @@ def main() -> int:
         sys.exit(__doc__)
     build = Path(sys.argv[1]).resolve()
     groups = sys.argv[2:] or ["unit", *sorted(path.stem for path in SESSIONS.glob("test_*.py"))]
+    groups.sort(key=lambda group: group != "test_solver")  # the longest goes first
     with ProcessPoolExecutor(2) as pool:
         outcomes = list(pool.map(run_group, [build] * len(groups), groups))
     failures = [failure for outcome in outcomes for failure in outcome.failures]

@@ -56,18 +56,18 @@ void name_columns(int count, char *const *headers, const char **names) {
     g_autoptr(GHashTable) taken = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     for (int k = 0; k < count; k++) {
         g_autofree char *name = identifier(headers[k], false, k);
-        names[k] = g_intern_string(name);
+        names[k] = name_intern(name);
         g_hash_table_insert(uses, (void *)names[k],
                             g_hash_table_contains(uses, names[k]) ? uses : NULL);
     }
     for (int k = 0; k < count; k++) {
         bool shared = g_hash_table_lookup(uses, names[k]) && headers[k];
         g_autofree char *base = shared ? identifier(headers[k], true, k) : g_strdup(names[k]);
-        names[k] = g_intern_string(base);
+        names[k] = name_intern(base);
         for (int *copy = g_hash_table_lookup(taken, names[k]);
              g_hash_table_contains(taken, names[k]);) {
             g_autofree char *name = g_strdup_printf("%s_%d", base, ++*copy);
-            names[k] = g_intern_string(name);
+            names[k] = name_intern(name);
         }
         g_hash_table_insert(taken, (void *)names[k], g_memdup2(&(int){1}, sizeof(int)));
     }

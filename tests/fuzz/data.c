@@ -8,13 +8,6 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
-/* In place of GLib's, which leaks its table on purpose whenever it grows. */
-const gchar *g_intern_string(const gchar *string) {
-    static GStringChunk *strings;
-    strings = strings ? strings : g_string_chunk_new(4096);
-    return g_string_chunk_insert_const(strings, string);
-}
-
 static void check_text(const char *text) {
     g_assert_true(!text || g_utf8_validate(text, -1, NULL));
 }
@@ -48,8 +41,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     /* The length picks the clauses of the statement: `decimal`, and `as t, y`. */
     g_autoptr(GPtrArray) names = g_ptr_array_new();
     if (size % 4 == 0) {
-        g_ptr_array_add(names, (void *)g_intern_string("t"));
-        g_ptr_array_add(names, (void *)g_intern_string("y"));
+        g_ptr_array_add(names, (void *)name_intern("t"));
+        g_ptr_array_add(names, (void *)name_intern("y"));
     }
     g_autofree char *exact = g_strdup(text->str); /* no spare bytes to hide an overrun */
     Fault fault = {0};

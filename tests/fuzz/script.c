@@ -14,13 +14,6 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
-/* GLib's own leaks its old table on purpose as it grows, which would end the run. */
-const gchar *g_intern_string(const gchar *string) {
-    static GStringChunk *names;
-    names = names ? names : g_string_chunk_new(4096);
-    return g_string_chunk_insert_const(names, string);
-}
-
 static void on_timer(int number) {
     (void)number;
     interrupt_raise();

@@ -43,9 +43,7 @@ class Limits(SessionTest):
 
     def answer(self, script):
         self.write("huge.tb", script + "\nsolve\nx")
-        # GLib leaks its table of names on purpose as that grows.
-        done = self.trustbox("-q", "huge.tb", preexec_fn=limit_memory,
-                             env={"ASAN_OPTIONS": "detect_leaks=0"})
+        done = self.trustbox("-q", "huge.tb", preexec_fn=limit_memory)
         return float(done.stdout.split()[-1])
 
     def test_a_typed_sum_of_200000_terms(self):
