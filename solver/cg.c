@@ -145,9 +145,8 @@ static int iteration_limit(const Cg *cg, const Hessian *b, double accuracy) {
 static double begin(Cg *cg, System a, double *x) {
     if (a.guess) {
         FOR_EACH(i, cg->n, x[i] = a.guess[i] * (a.extra[i] < HELD));
-        hessian_multiply(a.b, a.extra, x, cg->q);
-        double curvature = vector_dot(cg->n, x, cg->q),
-               share = vector_dot(cg->n, x, a.right) / curvature;
+        double curvature = hessian_curvature(a.b, a.extra, x, cg->q);
+        double share = vector_dot(cg->n, x, a.right) / curvature;
         if (curvature > 0 && isfinite(share)) {
             vector_scale(cg->n, share, x);
             vector_step(cg->n, a.right, -share, cg->q, cg->r);
@@ -169,8 +168,7 @@ static CgOutcome iterate(Cg *cg, System a, double *x) {
          k > 0 && !(cg->interrupted && cg->interrupted()); k--) {
         if (rz >= 0 && rz <= a.accuracy * a.accuracy * fmin(first, gained))
             return CG_CONVERGED;
-        hessian_multiply(a.b, a.extra, cg->p, cg->q);
-        double curvature = vector_dot(n, cg->p, cg->q);
+        double curvature = hessian_curvature(a.b, a.extra, cg->p, cg->q);
         if (!(curvature > 0 && rz > 0)) /* an indefinite matrix can make multigrid so, too */
             return curvature <= 0 ? CG_NOT_CONVEX : CG_UNFINISHED;
         double alpha = rz / curvature;

@@ -56,11 +56,6 @@ static Curvature examine_dense(Arena *arena, Subproblem *sub, const Hessian *h,
     return c;
 }
 
-static double curvature_along(const Hessian *h, const double *u, double *product) {
-    hessian_multiply(h, NULL, u, product);
-    return vector_dot(h->n, u, product);
-}
-
 /* Conjugate gradients stop at the first direction that bends down, however slightly. Drops the
    variables that bend it up, for as long as that makes it bend down more. */
 static void sharpen(Arena *arena, const Hessian *h, double *u) {
@@ -71,7 +66,7 @@ static void sharpen(Arena *arena, const Hessian *h, double *u) {
         double before = vector_dot(h->n, u, product);
         for (int i = 0; i < h->n; i++)
             fewer[i] = u[i] * product[i] < 0 ? u[i] : 0;
-        if (!(curvature_along(h, fewer, product) < before))
+        if (!(hessian_curvature(h, NULL, fewer, product) < before))
             return;
         vector_copy(h->n, fewer, u);
     }
@@ -86,9 +81,9 @@ static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h,
     c.negative = found == INDEFINITE;
     c.count = found != DEFINITE;
     if (found == DEFINITE && nearby) { /* the search has left a direction of little curvature */
-        double here = curvature_along(h, c.directions, c.directions + n);
-        c.count =
-            fabs(curvature_along(nearby, c.directions, c.directions + n) - here) > unsteady * here;
+        double here = hessian_curvature(h, NULL, c.directions, c.directions + n);
+        c.count = fabs(hessian_curvature(nearby, NULL, c.directions, c.directions + n) - here) >
+                  unsteady * here;
     }
     if (c.negative)
         sharpen(arena, h, c.directions);

@@ -26,8 +26,11 @@ void hearing_find_step(Hearing *h, double accuracy) {
         damping[i] = curved ? 0 : DBL_MIN;
     });
     h->quiet = quiet;
-    if (vector_norm(s->n, g) == 0)
+    if (vector_norm(s->n, g) == 0) {
+        vector_zero(s->n, h->step);
+        h->decrease = 0;
         return;
+    }
     Quadratic q = {&h->p->h, g, d, damping, NULL};
     Solution solution = subproblem_solve(&s->subproblem, q, INFINITY, accuracy, h->step);
     if (solution.lowest < 0 &&

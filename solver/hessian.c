@@ -90,6 +90,11 @@ void hessian_multiply(const Hessian *h, const double *extra, const double *x, do
     }
 }
 
+double hessian_curvature(const Hessian *h, const double *extra, const double *x, double *y) {
+    hessian_multiply(h, extra, x, y);
+    return vector_dot(h->n, x, y);
+}
+
 const double *hessian_diagonal(const Hessian *h, double *room) {
     const Sparse *sums = &h->sums;
     if (sums->rows == 0)

@@ -15,6 +15,8 @@ Hessian hessian_full_pattern(Arena *arena, int n);
 bool hessian_finite(const Hessian *h);
 /* y = (H + diag(extra)) x; `extra` may be NULL. */
 void hessian_multiply(const Hessian *h, const double *extra, const double *x, double *y);
+/* The same, and returns xᵀy: the curvature along x. */
+double hessian_curvature(const Hessian *h, const double *extra, const double *x, double *y);
 /* The diagonal of H itself, but for products of two different long sums. It is put in `room` only
    if it has to be computed. */
 const double *hessian_diagonal(const Hessian *h, double *room);

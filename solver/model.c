@@ -47,8 +47,8 @@ static VECTORISED Line line_along(const Model *m, const double *s) {
     int n = m->box.n;
     const double *d = m->d, *c = m->c;
     double *w = m->work[0], *product = m->work[1], *weighted = m->work[2];
-    hessian_multiply(m->b, NULL, s, product);
-    Line line = {.slope = vector_dot(n, m->g, s), .curvature = vector_dot(n, s, product)};
+    Line line = {.slope = vector_dot(n, m->g, s),
+                 .curvature = hessian_curvature(m->b, NULL, s, product)};
     FOR_EACH(i, n, {
         w[i] = s[i] / greater(d[i], DBL_MIN);
         weighted[i] = c[i] * w[i];

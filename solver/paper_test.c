@@ -41,7 +41,6 @@ static void find_step_in_corner(Hearing *h) {
     h->free = arena_doubles(&h->arena, s->n);
     for (int i = 0; i < s->n; i++)
         h->free[i] = !s->active[i];
-    h->decrease = 0;
     hearing_find_step(h, FINE);
     h->free = free;
     for (int i = 0; i < s->n; i++)

@@ -179,15 +179,18 @@ static bool convex_along(Probe *p) {
     return !there.negative;
 }
 
-/* Does f slope down, away from the centre, a little way along the direction or against it? */
-static bool falls_along(Probe *p) {
+/* The slope of f, away from the centre, at t times the direction; s->nearby has the gradient. NaN
+   if there is no such point, or no gradient there. */
+static double slope_at(Probe *p, double t) {
     Solver *s = p->s;
-    for (int side = -1; side <= 1; side += 2)
-        if (move(s, p->at.centre->x, side * p->length, p->direction, s->nearby->x) &&
-            point_scout(s, s->nearby, HESSIAN_AUTO) &&
-            point_slope(s, s->nearby, p->at.centre, s->nearby) < 0)
-            return true;
-    return false;
+    bool known = move(s, p->at.centre->x, t, p->direction, s->nearby->x) &&
+                 point_scout(s, s->nearby, HESSIAN_AUTO);
+    return known ? point_slope(s, s->nearby, p->at.centre, s->nearby) : NAN;
+}
+
+/* Does f slope down a little way along the direction, or against it? */
+static bool falls_along(Probe *p) {
+    return slope_at(p, -p->length) < 0 || slope_at(p, p->length) < 0;
 }
 
 /* A probe may step right over a narrow dip, the more so if it moves many variables at once. The
@@ -216,11 +219,10 @@ static bool lower_after_turning(Probe *p) {
         vector_scale(n, 1 / vector_norm(n, u), u);
         for (int i = 0; i < n; i++)
             p->direction[i] = u[i] * size_of(p, i);
-        if (!vector_finite(n, u) ||
-            !move(s, p->at.centre->x, p->length, p->direction, s->nearby->x) ||
-            !point_scout(s, s->nearby, HESSIAN_AUTO))
+        double slope = vector_finite(n, u) ? slope_at(p, p->length) : NAN;
+        if (isnan(slope))
             return false;
-        if (point_slope(s, s->nearby, p->at.centre, s->nearby) < 0)
+        if (slope < 0)
             return lower_along(p, p->direction);
         for (int i = 0; i < n; i++)
             across[i] = u[i] != 0 ? s->nearby->g[i] * size_of(p, i) : 0;

@@ -19,15 +19,22 @@ QuasiNewton *quasi_newton_new(Arena *arena, int n) {
     return q;
 }
 
+/* B = cI, where each variable is measured in its own size. */
+static void make_diagonal(QuasiNewton *q, double c) {
+    vector_zero(q->b.off.start[q->b.n], q->b.off.value);
+    for (int i = 0; i < q->b.n; i++)
+        q->b.diagonal[i] = c / q->size[i] / q->size[i];
+}
+
 bool quasi_newton_restart(QuasiNewton *q, double f) {
     if (!(f < q->restart_f))
         return false;
     q->restart_f = f;
     q->pending = false;
     q->first_curvature = q->first_change = 0;
-    vector_zero(q->b.off.start[q->b.n], q->b.off.value);
     for (int i = 0; i < q->b.n; i++)
-        q->b.diagonal[i] = q->size[i] = 1;
+        q->size[i] = 1;
+    make_diagonal(q, 1);
     q->blank = true;
     return true;
 }
@@ -45,8 +52,8 @@ void quasi_newton_scale(QuasiNewton *q, const double *size, const double *g) {
         return;
     vector_copy(q->b.n, size, q->size);
     double slope = norm_of(q, g, 1);
-    for (int i = 0; i < q->b.n && slope > 0; i++)
-        q->b.diagonal[i] = slope / size[i] / size[i];
+    if (slope > 0)
+        make_diagonal(q, slope);
 }
 
 void quasi_newton_note(QuasiNewton *q, const double *x, const double *g, const double *next_x,
@@ -78,9 +85,7 @@ static void size_if_needed(QuasiNewton *q) {
         return;
     q->first_curvature = curvature;
     q->first_change = change;
-    vector_zero(q->b.off.start[q->b.n], q->b.off.value);
-    for (int i = 0; i < q->b.n; i++)
-        q->b.diagonal[i] = curvature / q->size[i] / q->size[i];
+    make_diagonal(q, curvature);
 }
 
 void quasi_newton_update(QuasiNewton *q, bool sr1) {

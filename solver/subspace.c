@@ -173,8 +173,7 @@ static double relative_curvature(Subspace *sub, const Hessian *h, const double *
         x[i] = free[i] > 0 ? x[i] : 0;
         sub->right[i] = fabs(diagonal[i]) * x[i];
     }
-    hessian_multiply(h, NULL, x, sub->product);
-    double curvature = vector_dot(sub->n, x, sub->product);
+    double curvature = hessian_curvature(h, NULL, x, sub->product);
     return curvature == 0 ? 0 : curvature / vector_dot(sub->n, x, sub->right);
 }
 
