@@ -68,9 +68,10 @@ void machine_share_cores(void) {
     double now = omp_get_wtime(), passed = now - looked;
     if (passed < (threads > 1 ? interval : respite))
         return;
-    bool crowded = threads > 1 && time_in_queue() - queued > 0.3 * passed;
+    double total = time_in_queue();
+    bool crowded = threads > 1 && total - queued > 0.3 * passed;
     omp_set_num_threads(crowded ? threads / 2 : 2 * threads < most ? 2 * threads : most);
-    queued = time_in_queue();
+    queued = omp_get_max_threads() == threads ? total : time_in_queue();
     looked = omp_get_wtime();
 }
 #else

@@ -42,8 +42,7 @@ const Option option_table[] = {
 };
 
 Options options_default(void) {
-    Options options = {.solver = settings_default(), .table = true, .seed = 1};
-    return options;
+    return (Options){.solver = settings_default(), .table = true, .seed = 1};
 }
 
 bool option_steers_solver(const Option *option) {

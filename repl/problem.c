@@ -53,6 +53,13 @@ void problem_add_item(Problem *problem, const Item *item) {
     g_ptr_array_add(problem->items, (void *)item);
 }
 
+bool problem_has_items(const Problem *problem, const char *name) {
+    for (guint k = 0; k < problem->items->len; k++)
+        if (((Item *)problem->items->pdata[k])->target->name == name)
+            return true;
+    return false;
+}
+
 bool problem_drop_items(Problem *problem, const char *name) {
     guint before = problem->items->len;
     for (guint k = before; k-- > 0;)

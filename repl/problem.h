@@ -44,6 +44,8 @@ bool problem_uses(Problem *problem, const char *name);
 bool item_covers(const Item *item, const Item *old);
 /* Drops the earlier items that this one overrides entirely. */
 void problem_add_item(Problem *problem, const Item *item);
+/* Has the name a bound or a start? */
+bool problem_has_items(const Problem *problem, const char *name);
 /* Drops the bounds and starts of a name; false if it had none. */
 bool problem_drop_items(Problem *problem, const char *name);
 /* Takes over the data, and defines its columns and `rows` in place of those of earlier data. */

@@ -3,7 +3,6 @@
 #include "repl/interrupt.h"
 
 #include <math.h>
-#include <string.h>
 
 Session *session_new(void) {
     Session *session = g_new(Session, 1);
@@ -178,28 +177,6 @@ void say_json(GString *text) {
     g_string_free(text, TRUE);
 }
 
-/* Breaks the first line at spaces, so that a terminal does not break it inside words. */
-static void fold(char *text, int columns) {
-    char *space = NULL;
-    int column = 0, at_space = 0;
-    for (char *c = text; *c && *c != '\n'; c++) {
-        if (*c == '\033' && strchr(c, 'm')) { /* a colour takes no room */
-            c = strchr(c, 'm');
-            continue;
-        }
-        column += (*c & 0xC0) != 0x80;
-        if (*c == ' ') {
-            space = c;
-            at_space = column;
-        }
-        if (space && column >= columns) {
-            *space = '\n';
-            space = NULL;
-            column -= at_space;
-        }
-    }
-}
-
 static void complain(const Session *session, const char *kind, Colour colour, Span span,
                      const char *message) {
     Style style = style_of(session->remarks);
@@ -210,7 +187,7 @@ static void complain(const Session *session, const char *kind, Colour colour, Sp
     g_autofree char *placed =
         span.source || !kind ? span_message(span, text->str) : g_strdup(text->str);
     if (style.terminal)
-        fold(placed, style.columns);
+        style_fold(&style, placed);
     g_string_printf(text, "%s\n", placed);
     put(session->remarks, text->str);
 }

@@ -19,11 +19,8 @@ static void forget_spellings(Problem *problem) {
 /* The column that an undeclared name, with no bound or start, would be in another case. */
 static const Definition *column_meant(Problem *problem, const char *name) {
     if (definitions_find(&problem->definitions, name) ||
-        !names_variable(&problem->definitions, name))
+        !names_variable(&problem->definitions, name) || problem_has_items(problem, name))
         return NULL;
-    for (guint k = 0; k < problem->items->len; k++)
-        if (((Item *)problem->items->pdata[k])->target->name == name)
-            return NULL;
     const char *heading = NULL;
     if (data_match_any_case(problem->data, name, &heading) != 1 || problem_uses(problem, heading))
         return NULL;

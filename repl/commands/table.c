@@ -136,12 +136,8 @@ static bool continues_as_formula(const Parser *parser) {
 }
 
 static bool is_known_name(Problem *problem, const char *name) {
-    if (problem_uses(problem, name))
-        return true;
-    for (guint k = 0; k < problem->items->len; k++)
-        if (((Item *)problem->items->pdata[k])->target->name == name)
-            return true;
-    return !names_variable(&problem->definitions, name) ||
+    return problem_uses(problem, name) || problem_has_items(problem, name) ||
+           !names_variable(&problem->definitions, name) ||
            definitions_find(&problem->definitions, name);
 }
 

@@ -48,15 +48,37 @@ void append_coloured(const Style *style, GString *out, Colour colour, const char
         g_string_append(out, "\033[0m");
 }
 
-/* In columns: accents and colour codes take none. */
+/* Moves past a character or a colour code, and returns its columns: accents and codes take none. */
+static int step_over(const char **c) {
+    const char *code_end = **c == '\033' ? strchr(*c, 'm') : NULL;
+    int width = !code_end && !g_unichar_iszerowidth(g_utf8_get_char(*c));
+    /* Unlike g_utf8_next_char, this is safe on a file name that is not UTF-8. */
+    *c = code_end ? code_end + 1 : g_utf8_find_next_char(*c, NULL);
+    return width;
+}
+
 static int width_of(const char *text) {
     int width = 0;
-    for (const char *c = text; *c; c = g_utf8_next_char(c))
-        if (*c == '\033' && strchr(c, 'm'))
-            c = strchr(c, 'm');
-        else
-            width += !g_unichar_iszerowidth(g_utf8_get_char(c));
+    while (*text)
+        width += step_over(&text);
     return width;
+}
+
+void style_fold(const Style *style, char *text) {
+    char *space = NULL;
+    int column = 0, at_space = 0;
+    for (const char *c = text; *c && *c != '\n';) {
+        if (*c == ' ') {
+            space = text + (c - text);
+            at_space = column + 1;
+        }
+        column += step_over(&c);
+        if (space && column >= style->columns) {
+            *space = '\n';
+            space = NULL;
+            column -= at_space;
+        }
+    }
 }
 
 void append_cell(const Style *style, GString *out, int width, const char *text) {

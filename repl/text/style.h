@@ -20,6 +20,8 @@ Style style_of(FILE *stream);
 void style_measure(Style *style, FILE *stream);
 /* Spells out Δ, ρ and the like, if the locale is not UTF-8. */
 void style_spell(const Style *style, GString *text);
+/* Breaks the first line at spaces, so that a terminal does not break it inside words. */
+void style_fold(const Style *style, char *text);
 
 void append_coloured(const Style *style, GString *out, Colour colour, const char *format, ...)
     G_GNUC_PRINTF(4, 5);
