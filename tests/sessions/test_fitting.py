@@ -129,9 +129,10 @@ class Files(FitTest):
         self.assertIn("2 rows with a missing value left out", self.words(LINE + "; solve"))
 
     def test_near_miss_in_letter_case_is_no_parameter(self):
-        for fit in ("fit y = T + b*t", "fit y = S + b*T", "start T = 1; fit y = a + b*T"):
-            self.assertRegex(self.error(f'data "line.csv"; {fit}; solve'),
-                             "'[ST]' differs from the column '[st]' only by letter case")
+        for fit, name in {"fit y = T + b*t": "T", "fit y = S + b*T": "S",
+                          "start T = 1; fit y = a + b*T": "T"}.items():
+            self.assertIn(f"'{name}' differs from the column '{name.lower()}' only by letter case",
+                          self.error(f'data "line.csv"; {fit}; solve'))
         result = self.solve('data "line.csv"; var T; fit y = T + b*t')
         self.assertClose(result["x"]["T"], regression(T, Y).a)
 
