@@ -1,6 +1,6 @@
 #include "repl/completion.h"
 
-#include "expr/check.h"
+#include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
 
 #include <readline/readline.h>

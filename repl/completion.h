@@ -2,7 +2,7 @@
 #ifndef REPL_COMPLETION_H
 #define REPL_COMPLETION_H
 
-#include "repl/session.h"
+#include "repl/session/session.h"
 
 void completion_install(const Session *session);
 

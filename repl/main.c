@@ -2,11 +2,9 @@
 #include "config.h"
 
 #include "repl/commands/commands.h"
-#include "repl/files.h"
-#include "repl/interrupt.h"
-#include "repl/machine.h"
 #include "repl/prompt.h"
 #include "repl/script.h"
+#include "repl/system/system.h"
 
 #include <getopt.h>
 #include <locale.h>

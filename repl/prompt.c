@@ -1,9 +1,8 @@
 #include "repl/prompt.h"
 
 #include "repl/completion.h"
-#include "repl/files.h"
-#include "repl/interrupt.h"
 #include "repl/script.h"
+#include "repl/system/system.h"
 
 #include <errno.h>
 #include <fcntl.h>

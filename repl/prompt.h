@@ -2,7 +2,7 @@
 #ifndef REPL_PROMPT_H
 #define REPL_PROMPT_H
 
-#include "repl/session.h"
+#include "repl/session/session.h"
 
 /* Reads and runs statements until `quit` or the end of input. */
 void prompt_run(Session *session);

@@ -1,9 +1,8 @@
 #include "repl/script.h"
 
-#include "expr/limits.h"
+#include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
-#include "repl/files.h"
-#include "repl/interrupt.h"
+#include "repl/system/system.h"
 
 #include <errno.h>
 #include <string.h>
@@ -41,6 +40,7 @@ static bool run_statement(Session *session, Parser *parser) {
 }
 
 static bool run_pending(Session *session, Reader *reader) {
+    session->run_file = script_run_file;
     Source *source =
         session_keep_source(session, reader->name, reader->pending->str, reader->first_line);
     g_string_truncate(reader->pending, 0);

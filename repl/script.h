@@ -2,11 +2,7 @@
 #ifndef REPL_SCRIPT_H
 #define REPL_SCRIPT_H
 
-#include "repl/session.h"
-
-/* The first line of a saved session, which ends in the number of its format. */
-#define SAVE_HEADER "# trustbox session, format "
-enum { SAVE_FORMAT = 1 };
+#include "repl/session/session.h"
 
 /* Gathers lines until they make whole statements. */
 typedef struct {

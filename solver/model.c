@@ -1,7 +1,6 @@
 #include "solver/model.h"
 
-#include "solver/hessian.h"
-#include "solver/vector.h"
+#include "solver/algebra/algebra.h"
 
 #include <float.h>
 #include <math.h>

@@ -2,7 +2,7 @@
 #ifndef SOLVER_MODEL_H
 #define SOLVER_MODEL_H
 
-#include "solver/subproblem.h"
+#include "solver/subproblem/subproblem.h"
 
 #include <math.h>
 

@@ -1,6 +1,5 @@
-#include "solver/hessian.h"
+#include "solver/algebra/algebra.h"
 #include "solver/state.h"
-#include "solver/vector.h"
 
 Point point_new(Solver *s, const Hessian *pattern) {
     return (Point){.x = arena_doubles(&s->arena, s->n),

@@ -1,9 +1,8 @@
 /* The size of each variable, and from it the cap on |v|, the paper's extra diagonal D̄ [section 2],
    and the first Δ. */
-#include "solver/hessian.h"
-#include "solver/quasi_newton.h"
+#include "solver/algebra/algebra.h"
+#include "solver/methods/quasi_newton.h"
 #include "solver/state.h"
-#include "solver/vector.h"
 
 #include <math.h>
 

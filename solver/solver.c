@@ -1,8 +1,7 @@
 /* The loop that all methods share. */
-#include "solver/hessian.h"
-#include "solver/quasi_newton.h"
+#include "solver/algebra/algebra.h"
+#include "solver/methods/quasi_newton.h"
 #include "solver/state.h"
-#include "solver/vector.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* Arguments that several commands take. */
 #include "repl/commands/commands.h"
 
-#include "expr/spelling.h"
+#include "expr/syntax/syntax.h"
 
 #include <math.h>
 

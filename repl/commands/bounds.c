@@ -1,5 +1,5 @@
 /* bound and start. */
-#include "expr/spelling.h"
+#include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
 
 typedef struct {

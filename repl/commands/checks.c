@@ -1,5 +1,5 @@
 /* A statement is checked at once as far as it can be. What depends on others is only a warning. */
-#include "expr/check.h"
+#include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
 
 /* Beyond this many statements, checking them all again after each would be quadratic. */

@@ -2,7 +2,7 @@
 #ifndef REPL_COMMANDS_COMMANDS_H
 #define REPL_COMMANDS_COMMANDS_H
 
-#include "repl/session.h"
+#include "repl/session/session.h"
 
 /* Gets the parser just after the command's name. It reads the whole statement before it changes
    anything; on an error it fills the session's fault and returns false. */

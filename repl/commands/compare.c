@@ -1,8 +1,8 @@
 /* compare. */
-#include "expr/number.h"
+#include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
-#include "repl/interrupt.h"
-#include "repl/text/views.h"
+#include "repl/system/system.h"
+#include "repl/text/text.h"
 
 static void compare_method(Session *session, const Instance *in, Settings settings) {
     Fault fault = {0};

@@ -1,6 +1,6 @@
 /* data. */
 #include "repl/commands/commands.h"
-#include "repl/files.h"
+#include "repl/system/system.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* let, var, and -D. */
-#include "expr/check.h"
+#include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
 
 static Definition *definition_new(Parser *parser, DefinitionKind kind, const Node *head,

@@ -1,6 +1,5 @@
 /* help. */
-#include "expr/check.h"
-#include "expr/spelling.h"
+#include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
 
 static void list_commands(const Style *style, GString *out) {

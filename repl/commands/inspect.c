@@ -1,10 +1,9 @@
 /* eval, show, explain, and a bare formula. */
-#include "expr/number.h"
-#include "expr/symbolic.h"
+#include "expr/derive/derive.h"
+#include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
-#include "repl/text/views.h"
-#include "solver/hessian.h"
-#include "solver/vector.h"
+#include "repl/text/text.h"
+#include "solver/algebra/algebra.h"
 
 #include <limits.h>
 #include <math.h>

@@ -1,9 +1,9 @@
 /* multistart. */
-#include "expr/number.h"
+#include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
-#include "repl/interrupt.h"
-#include "repl/text/views.h"
-#include "solver/spread.h"
+#include "repl/system/system.h"
+#include "repl/text/text.h"
+#include "solver/global/global.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
 /* minimize, maximize and fit. */
-#include "expr/check.h"
+#include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
 
 /* Bounds and starts go with the variables that the old objective had and the new one has not. */

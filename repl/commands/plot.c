@@ -1,7 +1,6 @@
 /* plot. */
 #include "repl/commands/commands.h"
-#include "repl/pictures/plots.h"
-#include "repl/pictures/render.h"
+#include "repl/pictures/pictures.h"
 
 #include <limits.h>
 

@@ -1,5 +1,5 @@
 /* set, reset and quit. */
-#include "expr/number.h"
+#include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
 
 #include <math.h>

@@ -1,8 +1,8 @@
 /* solve, step, back and continue. */
-#include "expr/number.h"
+#include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
-#include "repl/interrupt.h"
-#include "repl/text/views.h"
+#include "repl/system/system.h"
+#include "repl/text/text.h"
 
 #include <limits.h>
 #include <math.h>

@@ -1,10 +1,8 @@
 /* save, load, export, write and report. */
 #include "repl/commands/commands.h"
-#include "repl/files.h"
-#include "repl/interrupt.h"
-#include "repl/pictures/report.h"
-#include "repl/script.h"
-#include "repl/text/views.h"
+#include "repl/pictures/pictures.h"
+#include "repl/system/system.h"
+#include "repl/text/text.h"
 
 static char *parse_only_path(Session *session, Parser *parser) {
     g_autofree char *path = parse_path(session, parser);
@@ -42,7 +40,7 @@ bool command_load(Session *session, Parser *parser) {
     Problem before = problem_copy(&session->problem);
     Options options = session->options;
     guint statements = session->sources->len;
-    bool ok = script_run_file(session, path);
+    bool ok = session->run_file(session, path);
     if (ok || interrupt_pending() || session->sources->len == statements)
         problem_clear(&before);
     else

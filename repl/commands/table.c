@@ -1,6 +1,6 @@
 #include "repl/commands/commands.h"
 
-#include "expr/spelling.h"
+#include "expr/syntax/syntax.h"
 
 #include <string.h>
 

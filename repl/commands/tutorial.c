@@ -1,8 +1,6 @@
 /* tutorial and pause. A lesson is a script named NUMBER-NAME.tb, whose first line is its title. */
 #include "repl/commands/commands.h"
-#include "repl/files.h"
-#include "repl/interrupt.h"
-#include "repl/script.h"
+#include "repl/system/system.h"
 
 #include <string.h>
 
@@ -58,7 +56,7 @@ static bool run_lesson(Session *session, const char *folder, const char *file) {
     bool echo = session->echo;
     session_reset(session);
     session->echo = true;
-    bool ok = script_run_file(session, path);
+    bool ok = session->run_file(session, path);
     session->echo = echo;
     return ok;
 }

@@ -2,9 +2,9 @@
  */
 #include "repl/data/data.h"
 
-#include "expr/limits.h"
+#include "expr/syntax/syntax.h"
 #include "repl/data/reading.h"
-#include "repl/text/style.h"
+#include "repl/system/system.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #ifndef REPL_DATA_DATA_H
 #define REPL_DATA_DATA_H
 
-#include "expr/source.h"
+#include "expr/syntax/syntax.h"
 
 typedef enum { DECIMAL_UNKNOWN, DECIMAL_POINT, DECIMAL_COMMA } Decimal;
 

@@ -1,5 +1,5 @@
 /* Headings such as "Time (s)": their units, and a name that can be typed. */
-#include "expr/lexer.h"
+#include "expr/syntax/syntax.h"
 #include "repl/data/format.h"
 
 #include <string.h>

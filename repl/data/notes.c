@@ -1,6 +1,6 @@
 /* What the user is told about a file. */
 #include "repl/data/reading.h"
-#include "repl/text/style.h"
+#include "repl/system/system.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "repl/data/cells.h"
 
-#include "expr/number.h"
+#include "expr/syntax/syntax.h"
 
 #include <float.h>
 #include <math.h>

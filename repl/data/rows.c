@@ -1,7 +1,6 @@
 /* Which lines are rows, and which are comments, totals or remarks. */
 #include "repl/data/reading.h"
-#include "repl/interrupt.h"
-#include "repl/text/style.h"
+#include "repl/system/system.h"
 
 #include <math.h>
 #include <string.h>

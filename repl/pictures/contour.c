@@ -1,7 +1,7 @@
 /* Marching squares, following each line from cell to cell so that it is one stroke. */
 #include "repl/pictures/contour.h"
 
-#include "repl/interrupt.h"
+#include "repl/system/system.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* plot convergence: ‖ĝ‖ and Δ above, ρ below. */
-#include "repl/options.h"
 #include "repl/pictures/plots.h"
+#include "repl/session/session.h"
 
 #include <math.h>
 

@@ -2,8 +2,7 @@
    output: the file's name never reaches it, and no shell is involved. */
 #include "repl/pictures/render.h"
 
-#include "repl/files.h"
-#include "repl/interrupt.h"
+#include "repl/system/system.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 /* plot path: the steps on the contours of f. */
-#include "expr/number.h"
-#include "repl/options.h"
+#include "expr/syntax/syntax.h"
 #include "repl/pictures/plots.h"
+#include "repl/session/session.h"
 
 #include <math.h>
 

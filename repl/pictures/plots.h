@@ -3,7 +3,7 @@
 #define REPL_PICTURES_PLOTS_H
 
 #include "repl/pictures/scene.h"
-#include "repl/run.h"
+#include "repl/session/session.h"
 
 /* Beyond this many iterations, marks would hide the line. */
 enum { MOST_MARKS = 80 };

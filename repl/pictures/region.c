@@ -1,9 +1,9 @@
 /* plot region: one iteration close up. */
-#include "expr/number.h"
+#include "expr/syntax/syntax.h"
 #include "repl/pictures/contour.h"
 #include "repl/pictures/plots.h"
-#include "repl/text/views.h"
-#include "solver/hessian.h"
+#include "repl/text/text.h"
+#include "solver/algebra/algebra.h"
 
 #include <math.h>
 

@@ -2,9 +2,9 @@
 #ifndef REPL_PICTURES_RENDER_H
 #define REPL_PICTURES_RENDER_H
 
-#include "expr/source.h"
+#include "expr/syntax/syntax.h"
 #include "repl/pictures/scene.h"
-#include "repl/text/style.h"
+#include "repl/system/system.h"
 
 /* Fits the terminal, with `spare_rows` left over. */
 GString *render_terminal(const Scene *scene, const Style *style, int spare_rows);

@@ -1,9 +1,9 @@
 #include "repl/pictures/report.h"
 
-#include "repl/interrupt.h"
 #include "repl/pictures/plots.h"
 #include "repl/pictures/render.h"
-#include "repl/text/views.h"
+#include "repl/system/system.h"
+#include "repl/text/text.h"
 
 #include <string.h>
 

@@ -2,8 +2,7 @@
 #ifndef REPL_PICTURES_REPORT_H
 #define REPL_PICTURES_REPORT_H
 
-#include "repl/options.h"
-#include "repl/run.h"
+#include "repl/session/session.h"
 
 GString *report_page(Run *run, const Options *options);
 

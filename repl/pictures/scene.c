@@ -1,6 +1,6 @@
 #include "repl/pictures/scene.h"
 
-#include "expr/number.h"
+#include "expr/syntax/syntax.h"
 
 #include <math.h>
 

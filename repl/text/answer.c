@@ -1,6 +1,6 @@
 /* The verdict in words, and the variables. */
-#include "expr/number.h"
-#include "repl/text/views.h"
+#include "expr/syntax/syntax.h"
+#include "repl/text/text.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* CSV files. Names begin with a letter, so no spreadsheet takes a cell for a formula. */
-#include "expr/number.h"
-#include "repl/text/views.h"
+#include "expr/syntax/syntax.h"
+#include "repl/text/text.h"
 
 #include <csv.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 /* One iteration in plain sentences, from its record. */
-#include "expr/number.h"
-#include "repl/text/views.h"
+#include "expr/syntax/syntax.h"
+#include "repl/text/text.h"
 
 #include <math.h>
 #include <string.h>

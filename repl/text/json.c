@@ -1,8 +1,8 @@
 /* JSON is written straight into the text: a tree of a million numbers would take longer to build
    than the problem takes to solve. Its only strings are our own words and the names of variables,
    and neither can hold a character that needs escaping. */
-#include "expr/number.h"
-#include "repl/text/views.h"
+#include "expr/syntax/syntax.h"
+#include "repl/text/text.h"
 
 #include <math.h>
 

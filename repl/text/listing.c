@@ -1,5 +1,5 @@
 /* The problem as statements. Formulas are the text that was typed, so numbers stay exact. */
-#include "repl/text/views.h"
+#include "repl/text/text.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* Vectors and matrices: of `eval`, and of the model at an iterate. */
-#include "expr/number.h"
-#include "repl/text/views.h"
+#include "expr/syntax/syntax.h"
+#include "repl/text/text.h"
 
 #include <math.h>
 

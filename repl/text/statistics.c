@@ -1,6 +1,6 @@
 /* The answer of a fit: parameters with their standard errors. */
-#include "expr/number.h"
-#include "repl/text/views.h"
+#include "expr/syntax/syntax.h"
+#include "repl/text/text.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* The iteration table, in 80 columns. */
-#include "expr/number.h"
-#include "repl/text/views.h"
+#include "expr/syntax/syntax.h"
+#include "repl/text/text.h"
 
 #include <math.h>
 

@@ -1,8 +1,8 @@
 /* evaluation PROBLEM N SCRIPT
 
    Prints the seconds that f with its gradient takes: by hand, then from the script's formula. */
-#include "repl/machine.h"
 #include "repl/script.h"
+#include "repl/system/system.h"
 #include "tests/bench/problems.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* A libFuzzer target for the data reader: bytes are decoded and parsed as a file's would be.
    docs/development.md has the commands that build and run it. */
 #include "repl/data/data.h"
-#include "repl/files.h"
+#include "repl/system/system.h"
 
 #include <math.h>
 #include <stdint.h>

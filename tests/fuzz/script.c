@@ -2,9 +2,8 @@
    then insists that the listing of a sound problem, which is what `save` writes, runs too.
    docs/development.md has the commands that build and run it. */
 #include "repl/script.h"
-#include "repl/files.h"
-#include "repl/interrupt.h"
-#include "repl/text/views.h"
+#include "repl/system/system.h"
+#include "repl/text/text.h"
 
 #include <signal.h>
 #include <stdint.h>

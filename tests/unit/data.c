@@ -1,5 +1,5 @@
 /* Data files as people save them. */
-#include "repl/files.h"
+#include "repl/system/system.h"
 #include "tests/unit/support.h"
 
 #include <string.h>

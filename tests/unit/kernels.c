@@ -1,9 +1,9 @@
 /* The linear algebra, checked by residuals. */
-#include "solver/cg.h"
-#include "solver/multigrid.h"
-#include "solver/quasi_newton.h"
-#include "solver/spread.h"
-#include "solver/subspace.h"
+#include "solver/global/global.h"
+#include "solver/methods/quasi_newton.h"
+#include "solver/subproblem/cg.h"
+#include "solver/subproblem/multigrid.h"
+#include "solver/subproblem/subspace.h"
 #include "tests/unit/support.h"
 
 enum { N = 8 };

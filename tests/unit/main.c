@@ -1,4 +1,4 @@
-#include "repl/machine.h"
+#include "repl/system/system.h"
 #include "tests/unit/support.h"
 
 int main(void) {

@@ -1,6 +1,6 @@
 /* Numbers in and out, and the operations' values and errors. */
-#include "expr/number.h"
-#include "expr/tape.h"
+#include "expr/evaluate/evaluate.h"
+#include "expr/syntax/syntax.h"
 #include "repl/data/cells.h"
 #include "tests/unit/support.h"
 

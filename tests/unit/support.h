@@ -2,9 +2,8 @@
 #ifndef TESTS_UNIT_SUPPORT_H
 #define TESTS_UNIT_SUPPORT_H
 
-#include "repl/session.h"
-#include "solver/hessian.h"
-#include "solver/vector.h"
+#include "repl/session/session.h"
+#include "solver/algebra/algebra.h"
 
 #include <math.h>
 #include <setjmp.h>

@@ -1,0 +1,218 @@
+#include "expr/evaluate/assembly.h"
+
+#include "expr/evaluate/elimination.h"
+#include "expr/syntax/syntax.h"
+#include "solver/algebra/algebra.h"
+
+struct Assembly {
+    const Program *program;
+    int size;                     /* of the array that the blocks add into */
+    int order;                    /* of W: the free variables, then the inner slots */
+    int *slot;                    /* of each row of W */
+    int *start, *column, *source; /* W off its diagonal, and the entry that each value comes from */
+    GArray *doubled; /* (row, entry) where two inputs of an instance are the same slot */
+    Elimination *elimination;
+};
+
+/* Every meeting of two inputs, in the order of the blocks. */
+typedef struct {
+    int count;
+    int *low, *high; /* the two slots */
+    int *entry;
+} Meetings;
+
+static Block *block_at(const Program *program, guint b) {
+    return b < program->inner->len ? &g_array_index(program->inner, Block, b)
+                                   : &g_array_index(program->terms, Block, b - program->inner->len);
+}
+
+/* A pair of scalar variables meets once for a whole block. */
+static int meetings_of(const Block *block, struct Pair pair) {
+    if (pair.i == pair.j)
+        return 0;
+    return slots_uniform(block->inputs[pair.i]) && slots_uniform(block->inputs[pair.j])
+               ? 1
+               : block->count;
+}
+
+static bool list_meetings(const Program *program, Meetings *m) {
+    guint blocks = program->inner->len + program->terms->len;
+    double count = 0;
+    for (guint b = 0; b < blocks; b++)
+        for (int p = 0; p < block_at(program, b)->shape->pair_count; p++)
+            count += meetings_of(block_at(program, b), block_at(program, b)->shape->pairs[p]);
+    if (count > MAX_HESSIAN_ENTRIES)
+        return false;
+    *m = (Meetings){0, g_new(int, count + 1), g_new(int, count + 1), g_new(int, count + 1)};
+    for (guint b = 0; b < blocks; b++) {
+        const Block *block = block_at(program, b);
+        for (int p = 0; p < block->shape->pair_count; p++) {
+            struct Pair pair = block->shape->pairs[p];
+            for (int k = 0, last = meetings_of(block, pair); k < last; k++) {
+                int i = slot_at(block->inputs[pair.i], k);
+                int j = slot_at(block->inputs[pair.j], k);
+                m->low[m->count] = MIN(i, j);
+                m->high[m->count++] = MAX(i, j);
+            }
+        }
+    }
+    return true;
+}
+
+/* Gives equal meetings the same entry, numbered in order of first appearance, so that a block's
+   entries tend to be neighbours. Leaves the distinct meetings in low and high; returns how many. */
+static int number_meetings(Meetings *m, int slots) {
+    int *head = g_new0(int, slots + 1); /* lists by low slot, linked through `entry` */
+    int *met = g_new0(int, slots + 1);  /* the first meeting with each high slot */
+    for (int k = m->count; k-- > 0;) {
+        m->entry[k] = head[m->low[k]];
+        head[m->low[k]] = k + 1;
+    }
+    for (int low = 0; low < slots; low++)
+        for (int k = head[low] - 1, next; k >= 0; k = next) {
+            int *first = &met[m->high[k]];
+            if (!*first || m->low[*first - 1] != low)
+                *first = k + 1;
+            next = m->entry[k] - 1;
+            m->entry[k] = *first - 1;
+        }
+    g_free(head);
+    g_free(met);
+    int distinct = 0;
+    for (int k = 0; k < m->count; k++)
+        if (m->entry[k] == k) {
+            m->low[distinct] = m->low[k];
+            m->high[distinct] = m->high[k];
+            m->entry[k] = slots + distinct++;
+        } else {
+            m->entry[k] = m->entry[m->entry[k]];
+        }
+    return distinct;
+}
+
+static void give_entries(Program *program, const int *entry, bool *curved) {
+    for (guint b = 0; b < program->inner->len + program->terms->len; b++) {
+        Block *block = block_at(program, b);
+        Slots entries[MOST_INPUTS * (MOST_INPUTS + 1) / 2];
+        for (int p = 0; p < block->shape->pair_count; p++) {
+            int count = meetings_of(block, block->shape->pairs[p]);
+            entries[p] = count ? program_keep_slots(program, slots_of(entry, count), count)
+                               : block->inputs[block->shape->pairs[p].i];
+            entry += count;
+            for (int k = 0; !count && curved && k < block->count; k++)
+                curved[slot_at(entries[p], k)] = true;
+        }
+        block->entries =
+            program_keep(program, entries, (size_t)block->shape->pair_count * sizeof(Slots));
+    }
+}
+
+/* Both triangles of W by rows, leaving out fixed variables, whose `row` is -1. */
+static void make_rows(Assembly *a, const Meetings *m, int distinct, const int *row, bool *curved) {
+    int *next = g_new0(int, a->order + 2);
+    for (int k = 0; k < distinct; k++) {
+        int i = row[m->low[k]];
+        int j = row[m->high[k]];
+        if (i >= 0 && j >= 0 && i != j) {
+            next[i + 2]++;
+            next[j + 2]++;
+        }
+    }
+    for (int i = 0; i < a->order; i++)
+        next[i + 2] += next[i + 1];
+    a->start = next++; /* filling a row moves its `next` to the start of the following row */
+    a->column = g_new(int, next[a->order] + 1);
+    a->source = g_new(int, next[a->order] + 1);
+    for (int k = 0; k < distinct; k++) {
+        int i = row[m->low[k]];
+        int j = row[m->high[k]];
+        int entry = a->program->slots + k;
+        if (i >= 0 && i == j) {
+            g_array_append_vals(a->doubled, &(struct Pair){i, entry}, 1);
+            curved[m->low[k]] = true;
+        } else if (i >= 0 && j >= 0) {
+            a->column[next[i]] = j;
+            a->column[next[j]] = i;
+            a->source[next[i]++] = a->source[next[j]++] = entry;
+        }
+    }
+}
+
+static Hessian pattern_of_w(const Assembly *a) {
+    static const int no_rows[] = {0};
+    return (Hessian){
+        .n = a->order, .off = {a->order, a->start, a->column, NULL}, .sums = {.start = no_rows}};
+}
+
+Assembly *assembly_new(Program *program, int n, const int *position) {
+    Meetings meetings;
+    if (!list_meetings(program, &meetings))
+        return NULL;
+    int inner = program->slots - program->variables;
+    int distinct = number_meetings(&meetings, program->slots);
+    Assembly *a = g_new0(Assembly, 1);
+    a->program = program;
+    a->size = program->slots + distinct;
+    a->order = n + inner;
+    a->slot = g_new(int, a->order + 1);
+    a->doubled = g_array_new(FALSE, FALSE, sizeof(struct Pair));
+    int *row = g_new(int, program->slots + 1);
+    bool *curved = g_new0(bool, program->slots + 1); /* W has a diagonal entry */
+    for (int slot = 0; slot < program->slots; slot++)
+        row[slot] = -1;
+    for (int i = 0; i < a->order; i++) {
+        a->slot[i] = i < n ? position[i] : program->variables + i - n;
+        row[a->slot[i]] = i;
+    }
+    give_entries(program, meetings.entry, inner ? curved : NULL);
+    g_free(meetings.entry);
+    make_rows(a, &meetings, distinct, row, curved);
+    g_free(meetings.low);
+    g_free(meetings.high);
+    if (inner && !(a->elimination = elimination_new(program, n, row, curved + program->variables,
+                                                    pattern_of_w(a).off)))
+        g_clear_pointer(&a, assembly_free);
+    g_free(row);
+    g_free(curved);
+    return a;
+}
+
+void assembly_free(Assembly *a) {
+    if (!a)
+        return;
+    elimination_free(a->elimination);
+    g_array_unref(a->doubled);
+    g_free(a->slot);
+    g_free(a->start);
+    g_free(a->column);
+    g_free(a->source);
+    g_free(a);
+}
+
+int assembly_size(const Assembly *a) {
+    return a->size;
+}
+
+Hessian assembly_pattern(const Assembly *a) {
+    return a->elimination ? elimination_pattern(a->elimination) : pattern_of_w(a);
+}
+
+void assembly_keep_slope(Assembly *a, int block, int input, Column slope) {
+    elimination_keep_slope(a->elimination, block, input, slope);
+}
+
+static double entry_of(const double *first, const double *second, int entry) {
+    return first[entry] + (second ? second[entry] : 0);
+}
+
+void assembly_finish(Assembly *a, const double *first, const double *second, Hessian *h) {
+    Hessian w = a->elimination ? elimination_input(a->elimination, h) : *h;
+    FOR_EACH(i, a->order, w.diagonal[i] = entry_of(first, second, a->slot[i]));
+    FOR_EACH(k, a->start[a->order], w.off.value[k] = entry_of(first, second, a->source[k]));
+    for (guint k = 0; k < a->doubled->len; k++) {
+        struct Pair doubled = g_array_index(a->doubled, struct Pair, k);
+        w.diagonal[doubled.i] += 2 * entry_of(first, second, doubled.j);
+    }
+    if (a->elimination)
+        elimination_run(a->elimination, h);
+}

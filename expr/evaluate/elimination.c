@@ -1,0 +1,311 @@
+#include "expr/evaluate/elimination.h"
+
+#include "expr/syntax/syntax.h"
+#include "solver/algebra/algebra.h"
+
+/* A gradient is long from this many entries on, unless the whole problem is small. */
+enum { LONG_GRADIENT = 48, SMALL_PROBLEM = 200 };
+/* Multiplications allowed for one Hessian. */
+static const double most_work = 20.0 * MAX_HESSIAN_ENTRIES;
+
+/* A sparse matrix under construction, a row at a time, in any order of rows. */
+typedef struct {
+    int *begin, *end, *column;
+    double *value;
+    int used, room;
+} Rows;
+
+struct Elimination {
+    const Program *program;
+    int n, inner, kept;
+    int *sequence; /* the inner slots, each after those that it reads */
+    int *renumber; /* an inner slot's row of A, or -1 if it is eliminated */
+    bool *curved;
+    int *first_slope; /* of each inner block */
+    double *slopes;
+    int *link_start, *link_input, *link_slope; /* what each inner slot reads, and how steeply */
+    Hessian w;
+    Rows p, t, g, a; /* P, WP, G and A */
+    double *diagonal;
+    int *where; /* of each column in the row under construction */
+    double work;
+};
+
+static Rows rows_new(int count) {
+    return (Rows){.begin = g_new0(int, count + 1), .end = g_new0(int, count + 1)};
+}
+
+static void rows_clear(Rows *rows) {
+    g_free(rows->begin);
+    g_free(rows->end);
+    g_free(rows->column);
+    g_free(rows->value);
+}
+
+static inline void add_entry(Elimination *e, Rows *to, int row, int column, double value) {
+    int at = e->where[column];
+    if (at >= to->begin[row] && at < to->used && to->column[at] == column) {
+        to->value[at] += value;
+        return;
+    }
+    if (to->used == to->room) {
+        to->room = 2 * to->room + 64;
+        to->column = g_renew(int, to->column, to->room);
+        to->value = g_renew(double, to->value, to->room);
+    }
+    e->where[column] = to->used;
+    to->column[to->used] = column;
+    to->value[to->used++] = value;
+    to->end[row] = to->used;
+}
+
+static void start_row(Rows *rows, int row) {
+    rows->begin[row] = rows->end[row] = rows->used;
+}
+
+static bool too_large(const Elimination *e) {
+    return e->work > most_work ||
+           MAX(MAX(e->p.used, e->t.used), MAX(e->g.used, e->a.used)) > MAX_HESSIAN_ENTRIES;
+}
+
+static void add_row(Elimination *e, Rows *to, int row, double weight, const Rows *from,
+                    int source) {
+    if (too_large(e))
+        return;
+    e->work += from->end[source] - from->begin[source];
+    for (int k = from->begin[source]; k < from->end[source]; k++)
+        add_entry(e, to, row, from->column[k], weight * from->value[k]);
+}
+
+/* Adds weight times row `source` of P, which is a unit row for a variable or a kept slot. */
+static void add_gradient(Elimination *e, Rows *to, int row, double weight, int source) {
+    if (source < e->n || e->renumber[source - e->n] >= 0)
+        add_entry(e, to, row, source, weight);
+    else
+        add_row(e, to, row, weight, &e->p, source - e->n);
+}
+
+static void find_gradients(Elimination *e, bool choose) {
+    e->p.used = e->g.used = 0;
+    for (int k = 0; k < e->inner; k++) {
+        int s = e->sequence[k];
+        start_row(&e->p, s);
+        for (int link = e->link_start[s]; link < e->link_start[s + 1]; link++)
+            add_gradient(e, &e->p, s, e->slopes[e->link_slope[link]], e->link_input[link]);
+        if (choose)
+            e->renumber[s] =
+                e->n > SMALL_PROBLEM && e->p.end[s] - e->p.begin[s] >= LONG_GRADIENT ? 0 : -1;
+        start_row(&e->g, s);
+        for (int at = e->p.begin[s]; e->renumber[s] >= 0 && at < e->p.end[s]; at++)
+            if (e->p.column[at] < e->n)
+                add_entry(e, &e->g, s, e->p.column[at], e->p.value[at]);
+            else
+                add_row(e, &e->g, s, e->p.value[at], &e->g, e->p.column[at] - e->n);
+    }
+}
+
+static int row_of_a(const Elimination *e, int i) {
+    return i < e->n ? i : e->renumber[i - e->n];
+}
+
+/* The rows of P that belong to eliminated slots, transposed. */
+static Rows transposed_gradients(const Elimination *e) {
+    int order = e->n + e->inner;
+    Rows t = rows_new(order);
+    t.column = g_new(int, e->p.used + 1);
+    t.value = g_new(double, e->p.used + 1);
+    for (int k = 0; k < e->p.used; k++)
+        t.begin[e->p.column[k] + 1]++;
+    for (int i = 0; i < order; i++)
+        t.end[i + 1] = t.begin[i + 1] += t.begin[i];
+    for (int s = 0; s < e->inner; s++)
+        for (int k = e->p.begin[s]; e->renumber[s] < 0 && k < e->p.end[s]; k++) {
+            int at = t.end[e->p.column[k]]++;
+            t.column[at] = e->n + s;
+            t.value[at] = e->p.value[k];
+        }
+    return t;
+}
+
+/* A = Pᵀ(WP), with its diagonal set apart and its columns renumbered. */
+static void multiply_out(Elimination *e) {
+    const Sparse *off = &e->w.off;
+    e->t.used = e->a.used = 0;
+    for (int i = 0; i < off->rows; i++) {
+        start_row(&e->t, i);
+        if (i < e->n || e->curved[i - e->n])
+            add_gradient(e, &e->t, i, e->w.diagonal[i], i);
+        for (int k = off->start[i]; k < off->start[i + 1]; k++)
+            add_gradient(e, &e->t, i, off->value[k], off->column[k]);
+    }
+    Rows pt = transposed_gradients(e);
+    for (int i = 0; i < off->rows; i++) {
+        int row = row_of_a(e, i);
+        if (row < 0)
+            continue;
+        Rows *a = &e->a;
+        start_row(a, row);
+        add_entry(e, a, row, i, 0);
+        add_row(e, a, row, 1, &e->t, i);
+        for (int k = pt.begin[i]; k < pt.end[i]; k++)
+            add_row(e, a, row, pt.value[k], &e->t, pt.column[k]);
+        e->diagonal[row] = a->value[a->begin[row]];
+        a->begin[row + 1] = --a->used;
+        for (int k = a->begin[row]; k < a->used; k++) {
+            a->column[k] = row_of_a(e, a->column[k + 1]);
+            a->value[k] = a->value[k + 1];
+        }
+    }
+    rows_clear(&pt);
+}
+
+/* Sorts the slopes by the slot that they belong to, and orders the slots. */
+static void link_slots(Elimination *e, const int *row) {
+    const GArray *blocks = e->program->inner;
+    int variables = e->program->variables;
+    int *next = g_new0(int, e->inner + 2);
+    int *pending = g_new0(int, e->inner);
+    e->first_slope = g_new0(int, blocks->len + 1);
+    for (guint b = 0; b < blocks->len; b++) {
+        const Block *block = &g_array_index(blocks, Block, b);
+        e->first_slope[b + 1] = e->first_slope[b] + block->count * block->shape->inputs;
+        for (int k = 0; k < block->count; k++) {
+            int s = slot_at(block->out, k) - variables;
+            pending[s]++;
+            for (int j = 0; j < block->shape->inputs; j++)
+                next[s + 2] += row[slot_at(block->inputs[j], k)] >= 0;
+        }
+    }
+    int done = 0;
+    for (int s = 0; s < e->inner; s++) {
+        next[s + 2] += next[s + 1];
+        if (pending[s] == 0)
+            e->sequence[done++] = s;
+    }
+    e->link_start = next++;
+    e->link_input = g_new(int, next[e->inner] + 1);
+    e->link_slope = g_new(int, next[e->inner] + 1);
+    e->slopes = g_new0(double, e->first_slope[blocks->len] + 1);
+    for (guint b = 0; b < blocks->len; b++) {
+        const Block *block = &g_array_index(blocks, Block, b);
+        for (int k = 0; k < block->count; k++) {
+            int s = slot_at(block->out, k) - variables;
+            for (int j = 0; j < block->shape->inputs; j++)
+                if (row[slot_at(block->inputs[j], k)] >= 0) {
+                    e->link_input[next[s]] = row[slot_at(block->inputs[j], k)];
+                    e->link_slope[next[s]++] = e->first_slope[b] + j * block->count + k;
+                }
+            if (--pending[s] == 0)
+                e->sequence[done++] = s;
+        }
+    }
+    g_free(pending);
+}
+
+static bool too_many_slopes(const Program *program) {
+    double count = 0;
+    for (guint b = 0; b < program->inner->len; b++) {
+        const Block *block = &g_array_index(program->inner, Block, b);
+        count += block->count * block->shape->inputs;
+    }
+    return count > MAX_HESSIAN_ENTRIES;
+}
+
+/* G with the rows of the kept slots only, in their order. */
+static void pack_sums(Elimination *e, double *values) {
+    int used = 0;
+    for (int s = 0; s < e->inner; s++)
+        for (int k = e->g.begin[s]; k < e->g.end[s]; k++)
+            values[used++] = e->g.value[k];
+}
+
+static void find_sums_pattern(Elimination *e) {
+    int *start = g_new0(int, e->inner + 1);
+    int *column = g_new(int, e->g.used + 1);
+    for (int s = 0; s < e->inner; s++) {
+        if (e->renumber[s] < 0)
+            continue;
+        int used = start[e->kept];
+        for (int k = e->g.begin[s]; k < e->g.end[s]; k++)
+            column[used++] = e->g.column[k];
+        e->renumber[s] = e->n + e->kept++;
+        start[e->kept] = used;
+    }
+    e->w.sums = (Sparse){e->kept, start, column, NULL};
+}
+
+Elimination *elimination_new(const Program *program, int n, const int *row, const bool *curved,
+                             Sparse off) {
+    if (too_many_slopes(program))
+        return NULL;
+    Elimination *e = g_new0(Elimination, 1);
+    e->program = program;
+    e->n = n;
+    e->inner = off.rows - n;
+    e->sequence = g_new0(int, e->inner);
+    e->renumber = g_new0(int, e->inner);
+    e->curved = g_memdup2(curved, (gsize)e->inner * sizeof *curved);
+    e->where = g_new0(int, off.rows);
+    e->w = (Hessian){.n = n, .off = off};
+    e->p = rows_new(e->inner);
+    e->g = rows_new(e->inner);
+    link_slots(e, row);
+    /* A first run, on zeros, finds the pattern. */
+    find_gradients(e, true);
+    find_sums_pattern(e);
+    if (e->kept < e->inner) {
+        e->w.diagonal = g_new0(double, off.rows);
+        e->w.off.value = g_new0(double, off.start[off.rows] + 1);
+        e->diagonal = g_new0(double, off.rows);
+        e->t = rows_new(off.rows);
+        e->a = rows_new(off.rows);
+        multiply_out(e);
+    }
+    if (too_large(e))
+        g_clear_pointer(&e, elimination_free);
+    return e;
+}
+
+void elimination_free(Elimination *e) {
+    if (!e)
+        return;
+    const void *arrays[] = {e->sequence,     e->renumber,     e->curved,     e->first_slope,
+                            e->slopes,       e->link_start,   e->link_input, e->link_slope,
+                            e->w.diagonal,   e->w.off.value,  e->diagonal,   e->where,
+                            e->w.sums.start, e->w.sums.column};
+    for (size_t k = 0; k < G_N_ELEMENTS(arrays); k++)
+        g_free((void *)arrays[k]);
+    rows_clear(&e->p);
+    rows_clear(&e->t);
+    rows_clear(&e->g);
+    rows_clear(&e->a);
+    g_free(e);
+}
+
+Hessian elimination_pattern(const Elimination *e) {
+    Hessian pattern = {.n = e->n, .off = e->w.off, .sums = e->w.sums};
+    if (e->kept < e->inner)
+        pattern.off = (Sparse){e->n + e->kept, e->a.begin, e->a.column, NULL};
+    return pattern;
+}
+
+void elimination_keep_slope(Elimination *e, int block, int input, Column slope) {
+    int count = g_array_index(e->program->inner, Block, block).count;
+    for (int k = 0; k < count; k++)
+        e->slopes[e->first_slope[block] + input * count + k] = column_at(slope, k);
+}
+
+Hessian elimination_input(const Elimination *e, const Hessian *h) {
+    return e->kept < e->inner ? e->w : *h; /* with nothing to eliminate, W is A */
+}
+
+void elimination_run(Elimination *e, Hessian *h) {
+    e->work = 0;
+    find_gradients(e, false);
+    pack_sums(e, h->sums.value);
+    if (e->kept == e->inner)
+        return;
+    multiply_out(e);
+    vector_copy(e->n + e->kept, e->diagonal, h->diagonal);
+    vector_copy(e->a.used, e->a.value, h->off.value);
+}

@@ -1,0 +1,8 @@
+/* A program as the callbacks that the solver needs. */
+#ifndef EXPR_EVALUATE_EVALUATE_H
+#define EXPR_EVALUATE_EVALUATE_H
+
+#include "expr/evaluate/evaluator.h"
+#include "expr/evaluate/tape.h"
+
+#endif

@@ -1,0 +1,20 @@
+/* A program as the solver's objective: a function of the variables that are not fixed. */
+#ifndef EXPR_EVALUATE_EVALUATOR_H
+#define EXPR_EVALUATE_EVALUATOR_H
+
+#include "expr/expand/program.h"
+#include "expr/syntax/syntax.h"
+#include "solver/objective.h"
+
+typedef struct Evaluator Evaluator;
+
+/* Takes over the program. Variable i of the objective is position[i] of all the variables, in
+   rising order; the others keep their `values`. NULL if the Hessian passes its limit. */
+Evaluator *evaluator_new(Program *program, int n, const int *position, const double *values,
+                         Fault *fault);
+void evaluator_free(Evaluator *evaluator);
+Objective evaluator_objective(Evaluator *evaluator);
+/* f and its gradient in one pass. */
+double evaluator_gradient(Evaluator *evaluator, const double *x, double *g);
+
+#endif

@@ -1,0 +1,131 @@
+#include "expr/evaluate/tape.h"
+
+#include <math.h>
+
+typedef struct {
+    Pool *pool;
+    GArray *code;
+    GHashTable *placed; /* graph → its instruction, plus one */
+} Compiler;
+
+/* aⁿ by repeated squaring. */
+static const Graph *multiplied_out(Pool *pool, const Graph *a, int n) {
+    if (n <= 0)
+        return n == 0 ? graph_number(pool, 1)
+                      : graph_exact(pool, OP_DIVIDE, graph_number(pool, 1),
+                                    multiplied_out(pool, a, -n));
+    if (n % 2 == 1)
+        return n == 1 ? a : graph_exact(pool, OP_MULTIPLY, a, multiplied_out(pool, a, n - 1));
+    const Graph *half = multiplied_out(pool, a, n / 2);
+    return graph_exact(pool, OP_MULTIPLY, half, half);
+}
+
+static int place(Compiler *compiler, const Graph *graph) {
+    int known = GPOINTER_TO_INT(g_hash_table_lookup(compiler->placed, graph));
+    if (known)
+        return known - 1;
+    if (graph->op == OP_POW && graph->b->op == OP_NUMBER && is_short_exponent(graph->b->number))
+        return place(compiler, multiplied_out(compiler->pool, graph->a, (int)graph->b->number));
+    Instruction instruction = {.op = graph->op, .number = graph->number};
+    if (graph->a) {
+        instruction.a = place(compiler, graph->a);
+        instruction.b = graph->b ? place(compiler, graph->b) : instruction.a;
+    }
+    g_array_append_val(compiler->code, instruction);
+    g_hash_table_insert(compiler->placed, (void *)graph, GINT_TO_POINTER(compiler->code->len));
+    return (int)compiler->code->len - 1;
+}
+
+static bool is_leaf(const Instruction *instruction) {
+    return instruction->op <= OP_INPUT;
+}
+
+/* A register is free again after the last instruction that reads it. */
+static void assign_registers(Tape *tape, int outputs) {
+    int *last_use = g_new0(int, tape->length);
+    int *spare = g_new0(int, tape->length);
+    int spares = 0;
+    for (int k = 0; k < tape->length; k++)
+        if (!is_leaf(&tape->code[k]))
+            last_use[tape->code[k].a] = last_use[tape->code[k].b] = k;
+    for (int k = 0; k < outputs; k++)
+        last_use[tape->outputs[k]] = tape->length;
+    for (int k = 0; k < tape->length; k++) {
+        Instruction *at = &tape->code[k];
+        if (is_leaf(at))
+            continue;
+        at->target = spares > 0 ? spare[--spares] : tape->registers++;
+        if (last_use[at->a] == k && !is_leaf(&tape->code[at->a]))
+            spare[spares++] = tape->code[at->a].target;
+        if (last_use[at->b] == k && !is_leaf(&tape->code[at->b]) && at->b != at->a)
+            spare[spares++] = tape->code[at->b].target;
+    }
+    g_free(last_use);
+    g_free(spare);
+}
+
+Tape *tape_compile(Pool *pool, const Graph *const *graphs, int count) {
+    Compiler compiler = {pool, g_array_new(FALSE, FALSE, sizeof(Instruction)),
+                         g_hash_table_new(NULL, NULL)};
+    Tape *tape = g_new0(Tape, 1);
+    tape->outputs = g_new(int, count);
+    for (int k = 0; k < count; k++)
+        tape->outputs[k] = place(&compiler, graphs[k]);
+    tape->length = (int)compiler.code->len;
+    tape->code = (void *)g_array_free(compiler.code, FALSE);
+    g_hash_table_unref(compiler.placed);
+    assign_registers(tape, count);
+    return tape;
+}
+
+void tape_free(Tape *tape) {
+    if (!tape)
+        return;
+    g_free(tape->code);
+    g_free(tape->outputs);
+    g_free(tape);
+}
+
+static void make_room(Machine *machine, const Tape *tape) {
+    if (machine->length < tape->length) {
+        machine->length = tape->length;
+        machine->results = g_renew(Bounded, machine->results, tape->length);
+    }
+    if (machine->registers < tape->registers) {
+        machine->registers = tape->registers;
+        g_aligned_free(machine->memory);
+        machine->memory =
+            g_aligned_alloc(2 * (gsize)tape->registers, BLOCK_SIZE * sizeof(double), 64);
+    }
+}
+
+void tape_run(const Tape *tape, Machine *machine, int count, const Bounded *inputs,
+              const Column *constants, bool with_errors) {
+    static const double zeros[BLOCK_SIZE];
+    make_room(machine, tape);
+    Bounded *results = machine->results;
+    for (int k = 0; k < tape->length; k++) {
+        const Instruction *at = &tape->code[k];
+        if (at->op == OP_INPUT) {
+            results[k] = inputs[(int)at->number];
+        } else if (is_leaf(at)) {
+            Column exact =
+                at->op == OP_NUMBER ? (Column){&at->number, true} : constants[(int)at->number];
+            results[k] = (Bounded){exact, {zeros, exact.uniform}};
+        } else {
+            double *out = machine->memory + (size_t)at->target * BLOCK_SIZE;
+            results[k].value =
+                op_apply(at->op, count, results[at->a].value, results[at->b].value, out);
+            if (with_errors)
+                results[k].error =
+                    op_error(at->op, count, results[at->a], results[at->b], results[k].value,
+                             out + (size_t)tape->registers * BLOCK_SIZE);
+        }
+    }
+}
+
+void machine_clear(Machine *machine) {
+    g_free(machine->results);
+    g_aligned_free(machine->memory);
+    *machine = (Machine){0};
+}

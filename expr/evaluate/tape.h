@@ -1,0 +1,43 @@
+/* Graphs compiled to a list of instructions, each of which runs over a block of instances. */
+#ifndef EXPR_EVALUATE_TAPE_H
+#define EXPR_EVALUATE_TAPE_H
+
+#include "expr/expand/graph.h"
+
+/* Instances in a block: enough to hide the cost of an instruction, and few enough that the
+   registers stay in the first-level cache. */
+enum { BLOCK_SIZE = 320 };
+
+typedef struct {
+    Op op;
+    int a, b;      /* earlier instructions */
+    int target;    /* the register that takes the result */
+    double number; /* a literal's value, or a placeholder's index */
+} Instruction;
+
+typedef struct {
+    int length, registers;
+    Instruction *code;
+    int *outputs; /* the instruction that gives each graph asked for */
+} Tape;
+
+/* Room to run tapes in; starts zeroed, and grows as needed. One for each thread. */
+typedef struct {
+    int length, registers;
+    Bounded *results; /* of each instruction */
+    double *memory;
+} Machine;
+
+Tape *tape_compile(Pool *pool, const Graph *const *graphs, int count);
+void tape_free(Tape *tape);
+
+/* Errors are carried along only if `with_errors`, and only then read from the inputs. */
+void tape_run(const Tape *tape, Machine *machine, int count, const Bounded *inputs,
+              const Column *constants, bool with_errors);
+void machine_clear(Machine *machine);
+
+static inline Bounded tape_output(const Tape *tape, const Machine *machine, int k) {
+    return machine->results[tape->outputs[k]];
+}
+
+#endif

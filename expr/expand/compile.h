@@ -1,0 +1,44 @@
+/* Formulas to numbers and programs, with the definitions as they stand now. */
+#ifndef EXPR_EXPAND_COMPILE_H
+#define EXPR_EXPAND_COMPILE_H
+
+#include "expr/expand/layout.h"
+#include "expr/expand/program.h"
+#include "expr/syntax/syntax.h"
+
+typedef struct {
+    const Definitions *definitions;
+    const bool *usable_rows; /* of the data, for a fit */
+    int rows;
+    double budget;             /* if not 0, give up after about this many terms */
+    bool (*interrupted)(void); /* may be NULL */
+} ExpansionSetup;
+
+typedef struct Expansion Expansion;
+
+/* Variables go into `layout`, errors into `fault`. Functions return false or NULL on an error. */
+Expansion *expansion_new(ExpansionSetup setup, Layout *layout, Fault *fault);
+void expansion_free(Expansion *x);
+bool expansion_over_budget(const Expansion *x);
+
+/* Lays out the variables among these name nodes: the declared ones first. */
+bool compile_variables(Expansion *x, const GPtrArray *names);
+/* The program for sign*objective; the caller frees it. */
+Program *compile_objective(Expansion *x, const Node *objective, double sign);
+/* Carries out "target = value for loops" on a vector of all variables. `loops` may be NULL. */
+bool compile_assignment(Expansion *x, const Node *target, const Node *value, const Node *loops,
+                        double *values);
+/* Where a scalar or an element stands among the variables; -1 on an error. */
+int compile_position(Expansion *x, const Node *node);
+/* From now on, formulas are taken at this point. */
+void expansion_set_point(Expansion *x, const double *point);
+bool compile_value(Expansion *x, const Node *node, double *value);
+/* All the values of an array or a table, if the node names one; else NULL, with no error. */
+const double *compile_entries(Expansion *x, const Node *node, int *count);
+/* The body of a fit's formula for each usable row, in order. */
+bool compile_row_values(Expansion *x, const Node *loops, const Node *body, double *values);
+/* Finds the part of the formula that is not finite, or has no finite derivatives, at the point.
+   The finding is provisional if another point could mend it. */
+void compile_diagnosis(Expansion *x, const Node *objective, Fault *finding);
+
+#endif

@@ -1,0 +1,35 @@
+/* Where each variable stands in the vector of all of them. */
+#ifndef EXPR_EXPAND_LAYOUT_H
+#define EXPR_EXPAND_LAYOUT_H
+
+#include "expr/syntax/syntax.h"
+
+#include <glib.h>
+
+/* A scalar or an array, stored with its last index fastest. */
+typedef struct {
+    const char *name;
+    int dimensions; /* 0 for a scalar */
+    int first[MAX_DIMENSIONS], length[MAX_DIMENSIONS];
+    int offset, size;
+} Variable;
+
+typedef struct {
+    GPtrArray *variables;
+    GHashTable *by_name;
+    int size;
+} Layout;
+
+Layout *layout_new(void);
+void layout_free(Layout *layout);
+/* Copies the variable in, and sets the copy's offset. */
+void layout_add(Layout *layout, const Variable *variable);
+const Variable *layout_find(const Layout *layout, const char *name);
+const Variable *layout_owner(const Layout *layout, int position);
+/* "y" or "u[2, 3]"; to be freed. */
+char *layout_name(const Layout *layout, int position);
+void layout_append_name(GString *out, const Layout *layout, int position);
+/* "u[0..9, 0..9]"; to be freed. */
+char *variable_ranges(const Variable *variable);
+
+#endif

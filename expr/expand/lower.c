@@ -1,0 +1,296 @@
+/* Syntax trees to terms. */
+#include "expr/expand/expansion.h"
+#include "expr/syntax/syntax.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A typed sum with more terms than this is added up like sum(...), not as one shape. */
+enum { LONGEST_CHAIN = 16 };
+
+bool within_limits(Expansion *x, const Node *node) {
+    x->steps++;
+    if (x->terms > MAX_TERMS)
+        return refuse(x->fault, node->span, "this passes the limit of %d expanded terms",
+                      MAX_TERMS);
+    if (x->depth > MAX_EXPANSION_DEPTH)
+        return refuse(x->fault, node->span,
+                      "this passes the limit of %d levels of nesting; does a function call itself "
+                      "without end?",
+                      MAX_EXPANSION_DEPTH);
+    if (x->steps > MAX_EXPANSION_STEPS)
+        return refuse(x->fault, node->span, "this passes the limit of %d steps for expanding terms",
+                      MAX_EXPANSION_STEPS);
+    size_t scratch_bytes = x->scratch->len * (BLOCK_SIZE * sizeof(double) / 4); /* a typical mix */
+    if (x->program->bytes + scratch_bytes > MAX_EXPANSION_BYTES)
+        return refuse(x->fault, node->span, "the expanded terms pass the limit of %d MiB",
+                      MAX_EXPANSION_BYTES >> 20);
+    if (expansion_over_budget(x) || (x->setup.interrupted && x->setup.interrupted()))
+        return refuse(x->fault, (Span){0}, "interrupted");
+    return true;
+}
+
+static Term *operate(Expansion *x, const Frame *frame, const Node *node, Op op, Term *a, Term *b) {
+    if (op >= OP_MOD && (a->op != OP_CONSTANT || (b && b->op != OP_CONSTANT))) {
+        refuse(x->fault, node->span,
+               "%s takes numbers and indices only: of a variable it has no derivative to follow",
+               op_name(op));
+        return NULL;
+    }
+    Term *result = term_apply(x, frame->count, op, a, b);
+    if (x->watcher)
+        x->watcher(x, node, frame, op, (const Term *[]){a, b}, result);
+    return result;
+}
+
+/* op(a), op(a, b), or op(op(a, b), c) and so on. */
+static Term *lower_operation(Expansion *x, const Frame *frame, const Node *node, Op op) {
+    Term *result = lower(x, frame, node->args[0]);
+    if (result && node->count == 1)
+        return operate(x, frame, node, op, result, NULL);
+    for (int k = 1; result && k < node->count; k++) {
+        Term *next = lower(x, frame, node->args[k]);
+        result = next ? operate(x, frame, node, op, result, next) : NULL;
+    }
+    return result;
+}
+
+static bool compare(TokenKind comparison, double a, double b) {
+    switch (comparison) {
+    case TOKEN_EQUAL:
+        return a == b;
+    case TOKEN_UNEQUAL:
+        return a != b;
+    case TOKEN_LESS:
+        return a < b;
+    case TOKEN_LESS_EQUAL:
+        return a <= b;
+    case TOKEN_GREATER:
+        return a > b;
+    default:
+        return a >= b;
+    }
+}
+
+static Term *lower_comparison(Expansion *x, const Frame *frame, const Node *node) {
+    Term *a = lower_number(x, frame, node->args[0], "a condition");
+    Term *b = a ? lower_number(x, frame, node->args[1], "a condition") : NULL;
+    if (!b)
+        return NULL;
+    if (a->uniform && b->uniform)
+        return term_number(x, compare(node->comparison, a->number, b->number));
+    double *truth = scratch_alloc(x, (size_t)frame->count * sizeof *truth);
+    for (int k = 0; k < frame->count; k++)
+        truth[k] = compare(node->comparison, column_at(a->column, k), column_at(b->column, k));
+    return term_column(x, truth);
+}
+
+static bool let_reads_rows(Expansion *x, const Definition *let) {
+    void *known;
+    if (x->setup.rows == 0)
+        return false;
+    if (g_hash_table_lookup_extended(x->reads_rows, let, NULL, &known))
+        return known != NULL;
+    g_autoptr(GPtrArray) names = names_found(x->setup.definitions, let->body);
+    bool reads = false;
+    for (guint k = 0; k < names->len; k++) {
+        const Definition *used =
+            definitions_find(x->setup.definitions, ((Node *)names->pdata[k])->name);
+        reads |= used && used->kind == DEFINED_BY_DATA;
+    }
+    g_hash_table_insert(x->reads_rows, (void *)let, reads ? x : NULL);
+    return reads;
+}
+
+/* For a node that has one value wherever it is used: expands it once, to a number or a slot. */
+static Term *lower_once(Expansion *x, const Node *node,
+                        Term *(*expand)(Expansion *, const Frame *, const Node *)) {
+    Term *kept = g_hash_table_lookup(x->cache, node);
+    if (kept)
+        return kept;
+    Term *term = expand(x, &x->root, node);
+    if (!term)
+        return NULL;
+    term = term_cut(x, 1, term);
+    kept = g_memdup2(term, sizeof *term);
+    if (term->op == OP_CONSTANT) {
+        kept->number = term->column.values[0];
+        kept->column = (Column){&kept->number, true};
+        kept->uniform = true;
+    }
+    g_hash_table_insert(x->cache, (void *)node, kept);
+    return kept;
+}
+
+static Term *lower_let(Expansion *x, const Frame *frame, const Node *node, const Definition *let) {
+    int count = let->head->count;
+    if (let->body->kind == NODE_LIST || node->count != count) {
+        refuse(x->fault, node->span,
+               count ? "'%s' is a function; write %s(...)" : "'%s' is a table; write %s[...]",
+               node->name, node->name);
+        return NULL;
+    }
+    if (count == 0 && !(frame_binding(frame, row_name) && let_reads_rows(x, let)))
+        return lower_once(x, let->body, lower);
+    Frame *frames = scratch_alloc(x, (size_t)(count + 1) * sizeof *frames);
+    frames[0] = frame_bind(frame, NULL, NULL);
+    frames[0].opaque = true;
+    for (int k = 0; k < count; k++) {
+        Term *argument = lower(x, frame, node->args[k]);
+        const Variable *array = argument ? NULL : layout_find(x->layout, node->args[k]->name);
+        if (array && array->dimensions > 0 && node->args[k]->kind == NODE_NAME)
+            fault_advise(x->fault,
+                         "a function takes single numbers, but its formula can use %s itself",
+                         array->name);
+        if (!argument)
+            return NULL;
+        frames[k + 1] = frame_bind(&frames[k], let->head->args[k]->name, argument);
+    }
+    return lower(x, &frames[count], let->body);
+}
+
+static Term *lower_name(Expansion *x, const Frame *frame, const Node *node) {
+    const Frame *binding = frame_binding(frame, node->name);
+    if (binding)
+        return frame_carry(x, binding->value, binding, frame);
+    const Definition *definition = definitions_find(x->setup.definitions, node->name);
+    double constant;
+    if (!definition && builtin_constant(node->name, &constant))
+        return term_number(x, constant);
+    if (definition && definition->kind == DEFINED_BY_LET)
+        return lower_let(x, frame, node, definition);
+    if (definition && definition->kind == DEFINED_BY_DATA)
+        return lower_data_column(x, frame, node);
+    const Variable *variable = variable_of(x, node);
+    if (variable && variable->dimensions > 0)
+        refuse(x->fault, node->span, "'%s' is an array; name an element, as in %s[%d]", node->name,
+               node->name, variable->first[0]);
+    return x->fault->message || !variable ? NULL
+                                          : variable_term(x, (Slots){.first = variable->offset}, 1);
+}
+
+static Term *lower_length(Expansion *x, const Node *argument) {
+    const Table *table = table_of(x, argument);
+    const Variable *array = table ? &table->extent : layout_find(x->layout, argument->name);
+    if (array && array->dimensions > 0 && argument->kind != NODE_ELEMENT)
+        return term_number(x, array->length[0]);
+    refuse(x->fault, argument->span, "length takes the name of a table or an array");
+    x->fault->provisional = argument->kind == NODE_NAME;
+    return NULL;
+}
+
+static Term *lower_call(Expansion *x, const Frame *frame, const Node *node) {
+    if (!check_call(x->setup.definitions, node, x->fault))
+        return NULL;
+    const Definition *let = definitions_find(x->setup.definitions, node->name);
+    if (let && let->body && let->head->count > 0)
+        return lower_let(x, frame, node, let);
+    Op op = op_find(node->name, OP_POW);
+    return op == OP_COUNT ? lower_length(x, node->args[0]) : lower_operation(x, frame, node, op);
+}
+
+/* How much a sum inside other loops depends on them. */
+typedef struct {
+    Expansion *x;
+    const Frame *frame;
+    bool depends, varies;
+} Dependence;
+
+static bool note_dependence(const Node *node, const Node *parent, void *data) {
+    (void)parent;
+    Dependence *d = data;
+    const Frame *binding = node->kind == NODE_NAME ? frame_binding(d->frame, node->name) : NULL;
+    const Definition *definition = definitions_find(d->x->setup.definitions, node->name);
+    if (!binding && definition &&
+        (definition->body ? let_reads_rows(d->x, definition)
+                          : definition->kind == DEFINED_BY_DATA && node->kind == NODE_NAME))
+        binding = frame_binding(d->frame, row_name);
+    if (binding) {
+        d->depends = true;
+        d->varies |= !frame_carry(d->x, binding->value, binding, d->frame)->uniform;
+    }
+    return !d->varies;
+}
+
+static Term *expand_loop(Expansion *x, const Frame *frame, const Node *node) {
+    return (node->kind == NODE_SUM ? lower_sum : lower_product)(x, frame, node);
+}
+
+/* A sum that is the same for every instance is expanded for one. */
+static Term *lower_loop(Expansion *x, const Frame *frame, const Node *node) {
+    Dependence d = {x, frame, false, false};
+    visit_free_names(node, NULL, note_dependence, &d);
+    if (!d.depends)
+        return lower_once(x, node, expand_loop);
+    return expand_loop(x, d.varies ? frame : &(Frame){.count = 1, .outer = frame}, node);
+}
+
+static Term *lower_node(Expansion *x, const Frame *frame, const Node *node) {
+    switch (node->kind) {
+    case NODE_NUMBER:
+        return term_number(x, node->number);
+    case NODE_NAME:
+        return lower_name(x, frame, node);
+    case NODE_ELEMENT:
+        return lower_element(x, frame, node);
+    case NODE_CALL:
+        return lower_call(x, frame, node);
+    case NODE_SUM:
+    case NODE_PRODUCT:
+        return lower_loop(x, frame, node);
+    case NODE_IF:
+        return lower_choice(x, frame, node->args[0], node->args[1], node->args[2]);
+    case NODE_AND:
+        return lower_choice(x, frame, node->args[0], node->args[1], NULL);
+    case NODE_OR:
+        return lower_choice(x, frame, node->args[0], NULL, node->args[1]);
+    case NODE_COMPARE:
+        return lower_comparison(x, frame, node);
+    case NODE_LIST:
+        refuse(x->fault, node->span, "a list cannot stand in a formula; group with round brackets");
+        return NULL;
+    default:
+        return node->count > LONGEST_CHAIN
+                   ? lower_sum(x, frame, node)
+                   : lower_operation(x, frame, node, op_of_operator(node->kind));
+    }
+}
+
+Term *lower(Expansion *x, const Frame *frame, const Node *node) {
+    x->depth++;
+    x->steps += frame->count / 32.0;
+    Term *term = within_limits(x, node) ? lower_node(x, frame, node) : NULL;
+    x->depth--;
+    return term;
+}
+
+Term *lower_number(Expansion *x, const Frame *frame, const Node *node, const char *what) {
+    const char *outer = x->needs_number;
+    x->needs_number = what;
+    Term *term = lower(x, frame, node);
+    x->needs_number = outer;
+    if (!term || term->op == OP_CONSTANT)
+        return term;
+    refuse(x->fault, node->span, "%s cannot depend on the variables", what);
+    return NULL;
+}
+
+static bool is_whole(double value) {
+    /* Adding 1.5·2⁵² rounds to a whole number, and vectorises where floor does not. */
+    return (fabs(value) >= 0x1p51) | (value + 0x1.8p52 - 0x1.8p52 == value);
+}
+
+Term *lower_whole(Expansion *x, const Frame *frame, const Node *node, const char *what) {
+    Term *term = lower_number(x, frame, node, what);
+    for (int k = 0; term && k < (term->uniform ? 1 : frame->count); k++) {
+        double value = term->column.values[k];
+        if (!is_whole(value)) {
+            g_autofree char *where = frame_describe(frame, k);
+            refuse(x->fault, node->span,
+                   "%s must be a whole number, but this is %.16g%s; floor and ceil round", what,
+                   value, where);
+            return NULL;
+        }
+    }
+    return term;
+}

@@ -1,0 +1,74 @@
+/* An objective, expanded: blocks of instances of a few shapes.
+
+   Values live in slots: first the variables, then the inner sums and other cuts. An instance
+   reads its inputs from slots, and adds its value to a slot or to the objective. */
+#ifndef EXPR_EXPAND_PROGRAM_H
+#define EXPR_EXPAND_PROGRAM_H
+
+#include "expr/evaluate/tape.h"
+
+/* A shape with more inputs is cut in two, since its Hessian grows with their square. */
+enum { MOST_INPUTS = 24 };
+
+/* One index for each instance of a block: list[k], or else first + k*stride. */
+typedef struct {
+    int first, stride;
+    const int *list;
+} Slots;
+
+static inline int slot_at(Slots slots, int k) {
+    return slots.list ? slots.list[k] : slots.first + k * slots.stride;
+}
+
+static inline bool slots_uniform(Slots slots) {
+    return !slots.list && slots.stride == 0;
+}
+
+/* These indices, without the list if they are evenly spaced. */
+Slots slots_of(const int *list, int count);
+
+typedef enum { TAPE_VALUE, TAPE_GRADIENT, TAPE_HESSIAN, TAPE_GAUSS_NEWTON, TAPE_KINDS } TapeKind;
+
+/* A tape's outputs are the value, the first derivatives, and those of `pairs`, as far as its
+   kind goes. */
+typedef struct {
+    const Graph *graph;
+    int inputs, constants;
+    Tape *tapes[TAPE_KINDS];
+    int pair_count;
+    struct Pair {
+        int i, j;
+    } * pairs; /* the second derivatives that are not zero */
+} Shape;
+
+typedef struct {
+    Shape *shape;
+    int count;
+    Slots out; /* unused in a term of the objective */
+    Slots *inputs;
+    Column *constants;
+    Slots *entries; /* where each pair goes in the Hessian; see assembly.h */
+} Block;
+
+typedef struct {
+    Pool *pool;
+    GHashTable *shapes; /* by graph */
+    GArray *inner;      /* blocks that add to slots, each after all that it reads */
+    GArray *terms;      /* blocks that add to the objective */
+    double constant;    /* and the rest of the objective */
+    bool least_squares; /* every term is the square of a residual */
+    int variables, slots;
+    GPtrArray *owned;
+    size_t bytes;
+} Program;
+
+Program *program_new(int variables);
+void program_free(Program *program);
+/* A copy that lives as long as the program. */
+void *program_keep(Program *program, const void *data, size_t size);
+Slots program_keep_slots(Program *program, Slots slots, int count);
+Shape *program_shape(Program *program, const Graph *graph, int inputs, int constants);
+/* Differentiates and compiles every shape. */
+void program_compile(Program *program);
+
+#endif

@@ -1,0 +1,50 @@
+/* Text that was typed or read, places in it, and errors that point at those places. */
+#ifndef EXPR_SYNTAX_SOURCE_H
+#define EXPR_SYNTAX_SOURCE_H
+
+#include <glib.h>
+#include <stdbool.h>
+
+typedef struct {
+    char *name; /* of the script; NULL at the prompt */
+    char *text; /* UTF-8, lines ending in \n */
+    int first_line;
+    GPtrArray *owned; /* the syntax trees parsed from it, freed with it */
+} Source;
+
+typedef struct {
+    const Source *source; /* NULL: no place in particular */
+    int start, end;       /* in bytes */
+} Span;
+
+/* An error. Starts zeroed; the first failure is the one kept. */
+typedef struct {
+    char *message;
+    Span span;
+    bool provisional; /* a later statement could mend it */
+} Fault;
+
+Source *source_new(const char *name, const char *text, int first_line);
+void source_free(Source *source);
+/* Zeroed memory that lives as long as the source. */
+void *source_alloc(Source *source, size_t size);
+
+/* The one lasting copy of a name, so that names compare by address. */
+const char *name_intern(const char *name);
+
+Span span_join(Span first, Span last);
+bool span_contains(Span outer, Span inner);
+/* The text of a span, to be freed. */
+char *span_text(Span span);
+/* The same on one line, cut short with "..." if long: for quoting in a message. */
+char *span_excerpt(Span span);
+/* "FILE:LINE:COLUMN: message", the line, and a caret under the span; to be freed. */
+char *span_message(Span span, const char *message);
+
+/* Records the error, unless there is one already. Always returns false. */
+bool refuse(Fault *fault, Span span, const char *format, ...) G_GNUC_PRINTF(3, 4);
+/* Adds "; " and advice to the error that is there. */
+void fault_advise(Fault *fault, const char *format, ...) G_GNUC_PRINTF(2, 3);
+void fault_clear(Fault *fault);
+
+#endif

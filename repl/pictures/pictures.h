@@ -1,0 +1,9 @@
+/* Pictures of a run, and the three ways to draw them. */
+#ifndef REPL_PICTURES_PICTURES_H
+#define REPL_PICTURES_PICTURES_H
+
+#include "repl/pictures/plots.h"
+#include "repl/pictures/render.h"
+#include "repl/pictures/report.h"
+
+#endif

@@ -1,0 +1,46 @@
+/* The problem in numbers: its variables laid out, with bounds and starts, and f compiled. */
+#ifndef REPL_SESSION_INSTANCE_H
+#define REPL_SESSION_INSTANCE_H
+
+#include "expr/evaluate/evaluate.h"
+#include "expr/expand/expand.h"
+#include "repl/session/problem.h"
+#include "solver/model.h"
+
+typedef enum {
+    BUILD_CHECK,     /* only to find errors, and only if that is quick */
+    BUILD_VARIABLES, /* without the objective */
+    BUILD_ALL_FREE,  /* the objective as a function of fixed variables too */
+    BUILD_TO_SOLVE,
+} Purpose;
+
+typedef struct {
+    const Problem *problem;
+    Layout *layout;
+    double *lower, *upper, *start; /* of all variables */
+    int n;                         /* of them are free: the solver's */
+    int *position;                 /* of each of those among all */
+    Box box;
+    double *free_start;
+    double sign; /* the solver minimises sign*f */
+    Evaluator *evaluator;
+    Objective objective;
+    bool *usable_rows; /* of a fit: those that have every value that it needs */
+    int rows;          /* how many those are */
+    double seconds;
+} Instance;
+
+/* `extra`, which may be NULL, is a formula whose names are laid out too. NULL on an error; and
+   without one, if a check would have taken too long. */
+Instance *instance_build(const Problem *problem, Purpose purpose, const Node *extra, Fault *fault);
+void instance_free(Instance *instance);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Instance, instance_free)
+
+/* The values of all variables, given those of the free ones; to be freed. */
+double *instance_point(const Instance *instance, const double *x);
+/* Of free variable i; to be freed. */
+char *instance_name(const Instance *instance, int i);
+/* For further formulas over these variables; `point`, if not NULL, gives all their values. */
+Expansion *instance_expansion(const Instance *instance, const double *point, Fault *fault);
+
+#endif

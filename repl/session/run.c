@@ -1,0 +1,212 @@
+#include "repl/session/run.h"
+
+#include "repl/session/options.h"
+#include "repl/system/system.h"
+#include "solver/algebra/algebra.h"
+
+#include <math.h>
+
+typedef struct {
+    int k; /* trials made before it */
+    Settings settings;
+} Change;
+
+/* A run reserves about 1 KiB for each variable, and 56 bytes for each entry of the Hessian. */
+static bool fits_in_memory(const Instance *in, Fault *fault) {
+    const Sparse *off = &in->objective.pattern.off;
+    double needed = 1024.0 * in->n + 56.0 * off->start[off->rows], allowed = machine_memory();
+    return needed <= allowed || refuse(fault, (Span){0},
+                                       "this needs about %.0f MiB of memory, which passes the "
+                                       "limit of %.0f MiB that ulimit -v sets",
+                                       needed / (1 << 20), allowed / (1 << 20));
+}
+
+bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
+    for (int i = 0; settings->method == METHOD_CLASSIC && i < in->n; i++)
+        if (isfinite(in->box.lower[i]) || isfinite(in->box.upper[i])) {
+            g_autofree char *name = instance_name(in, i);
+            return refuse(fault, (Span){0},
+                          "method classic (Algorithm 0) has no scaling to keep its steps inside "
+                          "bounds, and %s has one; remove the bounds, or set method practical",
+                          name);
+        }
+    if (settings->hessian == HESSIAN_GAUSS_NEWTON && !in->objective.least_squares)
+        return refuse(fault, (Span){0},
+                      "hessian gauss-newton needs the residuals of a fit; set hessian exact");
+    bool approximate = settings->hessian == HESSIAN_BFGS || settings->hessian == HESSIAN_SR1;
+    if (in->n > MAX_DENSE && (approximate || settings->subproblem == SUBPROBLEM_DENSE))
+        return refuse(
+            fault, (Span){0},
+            "%s %s keeps a dense matrix, and %d variables pass its limit of %d; set it to auto",
+            approximate ? "hessian" : "subproblem",
+            approximate ? hessian_names[settings->hessian] : "dense", in->n, MAX_DENSE);
+    return fits_in_memory(in, fault);
+}
+
+static bool poll_large_run(void) {
+    machine_share_cores();
+    return interrupt_pending();
+}
+
+static Settings with_polling(const Run *run, Settings settings) {
+    bool large = MAX(run->instance->n, run->instance->rows) >= PARALLEL_SIZE;
+    settings.interrupted = large ? poll_large_run : interrupt_pending;
+    return settings;
+}
+
+static void apply_changes(const Run *run, Player *player) {
+    for (; player->changes < run->changes->len; player->changes++) {
+        const Change *change = &g_array_index(run->changes, Change, player->changes);
+        if (change->k > player->k)
+            break;
+        solver_configure(player->solver, with_polling(run, change->settings));
+        player->trial = NULL;
+    }
+}
+
+static void player_clear(Player *player) {
+    solver_free(player->solver);
+    *player = (Player){0};
+}
+
+static void player_restart(const Run *run, Player *player) {
+    player_clear(player);
+    player->solver = solver_new(&run->instance->objective, run->instance->box, run->start,
+                                with_polling(run, run->first));
+}
+
+static const Trial *player_step(const Run *run, Player *player) {
+    apply_changes(run, player);
+    player->trial = solver_step(player->solver);
+    player->k += player->trial != NULL;
+    return player->trial;
+}
+
+static double seconds_since(gint64 began) {
+    return (double)(g_get_monotonic_time() - began) / G_USEC_PER_SEC;
+}
+
+Run *run_new(const Instance *instance, const double *start, Settings settings) {
+    gint64 began = g_get_monotonic_time();
+    Run *run = g_new(Run, 1);
+    *run = (Run){.instance = instance,
+                 .start = g_memdup2(start, (gsize)instance->n * sizeof *start),
+                 .first = settings,
+                 .changes = g_array_new(FALSE, FALSE, sizeof(Change)),
+                 .rows = g_array_new(FALSE, FALSE, sizeof(Row))};
+    player_restart(run, &run->main);
+    run->seconds = seconds_since(began);
+    return run;
+}
+
+void run_free(Run *run) {
+    if (!run)
+        return;
+    player_clear(&run->main);
+    player_clear(&run->replay);
+    arena_clear(&run->covariance.arena);
+    g_array_unref(run->changes);
+    g_array_unref(run->rows);
+    g_free(run->start);
+    g_free(run);
+}
+
+static void forget_covariance(Run *run) {
+    arena_clear(&run->covariance.arena);
+    run->covariance = (Covariance){0};
+}
+
+static void find_covariance(Run *run) {
+    const Instance *in = run->instance;
+    forget_covariance(run);
+    if (!in->objective.least_squares || in->n > MAX_DENSE)
+        return;
+    Result result = run_result(run);
+    if (result.status == STATUS_CONVERGED)
+        run->covariance = covariance_of(&in->objective, &result, in->rows);
+}
+
+const Row *run_step(Run *run) {
+    gint64 began = g_get_monotonic_time();
+    const Trial *trial = player_step(run, &run->main);
+    run->finished = !trial;
+    if (run->finished)
+        find_covariance(run);
+    run->seconds += seconds_since(began);
+    if (!trial)
+        return NULL;
+    Row row = {trial->k,
+               trial->method,
+               run->instance->sign * trial->f,
+               trial->gradient_norm,
+               trial->radius,
+               trial->rho,
+               trial->rho_c,
+               trial->candidates[trial->taken].kind,
+               trial->accepted,
+               {0}};
+    for (int i = 0; i < MIN(run->instance->n, SHOWN_VARIABLES); i++)
+        row.x[i] = trial->model->x[i];
+    g_array_append_val(run->rows, row);
+    return run_row(run, row.k);
+}
+
+void run_to_end(Run *run) {
+    while (run_step(run))
+        continue;
+}
+
+void run_rewind(Run *run, int k) {
+    player_restart(run, &run->main);
+    forget_covariance(run);
+    g_array_set_size(run->rows, 0);
+    run->seconds = 0;
+    run->finished = false;
+    while (run_position(run) < k && run_step(run))
+        continue;
+    if (!run->finished)
+        apply_changes(run, &run->main);
+}
+
+void run_configure(Run *run, Settings settings) {
+    Change change = {run_position(run), settings};
+    player_clear(&run->replay);
+    if (change.k == 0) { /* how the start is moved inside depends on the method */
+        g_array_set_size(run->changes, 0);
+        settings.radius = isnan(settings.radius) ? run->first.radius : settings.radius;
+        run->first = settings;
+        run_rewind(run, 0);
+        return;
+    }
+    apply_changes(run, &run->main);
+    g_array_set_size(run->changes, run->main.changes);
+    g_array_append_val(run->changes, change);
+    apply_changes(run, &run->main);
+}
+
+Settings run_settings(const Run *run, int k) {
+    Settings settings = run->first;
+    for (guint c = 0; c < run->changes->len && g_array_index(run->changes, Change, c).k < k; c++)
+        settings = g_array_index(run->changes, Change, c).settings;
+    return settings_resolved(settings);
+}
+
+Result run_result(const Run *run) {
+    return solver_result(run->main.solver);
+}
+
+const Model *run_model(Run *run) {
+    run->main.trial = NULL; /* its record shares the model */
+    return solver_model(run->main.solver);
+}
+
+const Trial *run_trial(Run *run, int k) {
+    if (run->main.trial && run->main.k == k)
+        return run->main.trial;
+    Player *replay = &run->replay;
+    if (!replay->solver || replay->k > k || !replay->trial)
+        player_restart(run, replay);
+    while (replay->k < k && player_step(run, replay))
+        continue;
+    return replay->trial;
+}

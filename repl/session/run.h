@@ -1,0 +1,71 @@
+/* One run of the solver, which can be walked backwards.
+
+   The solver is deterministic, so its past is not stored: a few numbers an iteration are kept for
+   the table, and anything more is found by running it again up to there. */
+#ifndef REPL_SESSION_RUN_H
+#define REPL_SESSION_RUN_H
+
+#include "repl/session/instance.h"
+#include "solver/fit/fit.h"
+
+enum { SHOWN_VARIABLES = 3 };
+
+typedef struct {
+    int k;
+    Method method;
+    double f; /* in the user's sign */
+    double gradient_norm, radius, rho, rho_c;
+    StepKind kind;
+    bool accepted;
+    double x[SHOWN_VARIABLES];
+} Row;
+
+typedef struct {
+    Solver *solver;
+    int k;              /* trials made */
+    guint changes;      /* applied */
+    const Trial *trial; /* the last one, while it is valid */
+} Player;
+
+typedef struct {
+    const Instance *instance;
+    double *start;
+    Settings first;
+    GArray *changes; /* of settings in mid-run */
+    GArray *rows;    /* up to where the run stands */
+    Player main, replay;
+    bool finished;
+    Covariance covariance; /* of a fit that has converged; else without errors */
+    double seconds;
+} Run;
+
+/* Can these settings solve this instance? */
+bool run_allows(const Instance *instance, const Settings *settings, Fault *fault);
+/* `start` has the free variables. The instance must outlive the run. */
+Run *run_new(const Instance *instance, const double *start, Settings settings);
+void run_free(Run *run);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Run, run_free)
+
+/* Makes one trial; NULL if the run has finished instead. */
+const Row *run_step(Run *run);
+void run_to_end(Run *run);
+/* Goes back to where k trials had been made. */
+void run_rewind(Run *run, int k);
+/* From where the run stands; a radius of NaN keeps the current one. */
+void run_configure(Run *run, Settings settings);
+/* Those in force for trial k, with the method's defaults filled in. */
+Settings run_settings(const Run *run, int k);
+Result run_result(const Run *run);
+const Model *run_model(Run *run);
+/* The record of trial k, valid until the next call; k may lie ahead. NULL if there is none. */
+const Trial *run_trial(Run *run, int k);
+
+static inline int run_position(const Run *run) {
+    return (int)run->rows->len;
+}
+
+static inline const Row *run_row(const Run *run, int k) {
+    return &g_array_index(run->rows, Row, k - 1);
+}
+
+#endif

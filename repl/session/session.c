@@ -1,0 +1,208 @@
+#include "repl/session/session.h"
+
+#include "repl/system/system.h"
+
+#include <math.h>
+
+Session *session_new(void) {
+    Session *session = g_new(Session, 1);
+    *session = (Session){.problem = problem_new(),
+                         .options = options_default(),
+                         .initial = options_default(),
+                         .overrides = g_array_new(FALSE, FALSE, sizeof(Override)),
+                         .sources = g_ptr_array_new_with_free_func((GDestroyNotify)source_free),
+                         .out = stdout,
+                         .remarks = stderr};
+    return session;
+}
+
+void session_free(Session *session) {
+    run_free(session->run);
+    instance_free(session->instance);
+    problem_clear(&session->problem);
+    g_array_unref(session->overrides);
+    g_ptr_array_unref(session->sources);
+    fault_clear(&session->fault);
+    g_free(session->last_warning);
+    g_free(session);
+}
+
+Source *session_keep_source(Session *session, const char *name, const char *text, int first_line) {
+    Source *source = source_new(name, text, first_line);
+    g_ptr_array_add(session->sources, source);
+    return source;
+}
+
+void session_problem_changes(Session *session) {
+    if (session->run && !session->run->finished && run_position(session->run) > 0)
+        remark(session, "note", (Span){0},
+               "the problem has changed, so the run ends; step or solve starts a new one");
+    session_set_run(session, NULL);
+    g_clear_pointer(&session->instance, instance_free);
+}
+
+void session_replace(Session *session, Problem problem, Options options) {
+    session_set_run(session, NULL);
+    session_problem_changes(session);
+    problem_clear(&session->problem);
+    session->problem = problem;
+    session->options = options;
+    g_clear_pointer(&session->last_warning, g_free);
+}
+
+void session_reset(Session *session) {
+    session_replace(session, problem_new(), session->initial);
+}
+
+const Instance *session_instance(Session *session) {
+    if (!session->instance)
+        session->instance =
+            instance_build(&session->problem, BUILD_TO_SOLVE, NULL, &session->fault);
+    return session->instance;
+}
+
+void session_set_run(Session *session, Run *run) {
+    run_free(session->run);
+    session->run = run;
+    session->options_changed = session->radius_changed = false;
+}
+
+static void note_moved_start(Session *session) {
+    const Instance *in = session->instance;
+    Result result = run_result(session->run);
+    int i = 0;
+    while (i < in->n && result.x[i] == in->free_start[i])
+        i++;
+    if (i == in->n)
+        return;
+    g_autofree char *name = instance_name(in, i);
+    g_autofree char *others =
+        result.moved > 1 ? g_strdup_printf(", as were %d more", result.moved - 1) : g_strdup("");
+    remark(session, "note", (Span){0},
+           "the start %s = %.10g is not inside its bounds; moved to %.10g%s", name,
+           in->free_start[i], result.x[i], others);
+}
+
+/* If a row of the data makes a fit undefined, no other start will help. */
+static bool check_rows(Session *session) {
+    const Instance *in = session->instance;
+    if (!in->objective.least_squares)
+        return true;
+    Result result = run_result(session->run);
+    if (isfinite(result.f))
+        return true;
+    g_autofree double *point = instance_point(in, result.x);
+    Fault ignored = {0};
+    Expansion *x = instance_expansion(in, point, &ignored);
+    compile_diagnosis(x, in->problem->goal.formula, &session->fault);
+    expansion_free(x);
+    fault_clear(&ignored);
+    if (!session->fault.message || session->fault.provisional) {
+        fault_clear(&session->fault);
+        return true;
+    }
+    fault_advise(&session->fault, "no start changes that, so mend the data or the formula");
+    session_set_run(session, NULL);
+    return false;
+}
+
+Run *session_start_run(Session *session) {
+    const Instance *in = session_instance(session);
+    if (!in || !run_allows(in, &session->options.solver, &session->fault))
+        return NULL;
+    session_set_run(session, NULL); /* first, so that two large runs never share the memory */
+    session_set_run(session, run_new(in, in->free_start, session->options.solver));
+    if (check_rows(session))
+        note_moved_start(session);
+    return session->run;
+}
+
+Run *session_run(Session *session) {
+    return session->run ? session->run : session_start_run(session);
+}
+
+Run *session_existing_run(Session *session) {
+    if (!session->run)
+        refuse(&session->fault, (Span){0}, "there is no run yet; step or solve first");
+    return session->run;
+}
+
+const Trial *session_trial(Session *session, int k) {
+    Run *run = session_run(session);
+    if (!run)
+        return NULL;
+    int last = MAX(run_position(run), 1);
+    const Trial *trial = k <= last ? run_trial(run, k ? k : last) : NULL;
+    if (!trial && interrupt_pending())
+        refuse(&session->fault, (Span){0}, "interrupted");
+    else if (!trial && k > last)
+        refuse(&session->fault, (Span){0}, "there is no iteration %d: the run has made %d", k,
+               run_position(run));
+    else if (!trial)
+        refuse(&session->fault, (Span){0}, "this run ends at its start, without an iteration");
+    return trial;
+}
+
+char *session_path(const Session *session, const char *typed) {
+    if (g_str_has_prefix(typed, "~/"))
+        return g_build_filename(g_get_home_dir(), typed + 2, NULL);
+    if (!session->folder || g_path_is_absolute(typed) || g_str_equal(session->folder, "."))
+        return g_strdup(typed);
+    return g_build_filename(session->folder, typed, NULL);
+}
+
+/* A failed write is noticed after the statement, by the stream's error flag. */
+static void put(FILE *stream, const char *text) {
+    (void)fputs(text, stream);
+    (void)fflush(stream);
+}
+
+void say_text(Session *session, GString *text) {
+    style_spell(&session->style, text);
+    put(session->out, text->str);
+    g_string_free(text, TRUE);
+}
+
+void say(Session *session, const char *format, ...) {
+    GString *text = g_string_new(NULL);
+    va_list arguments;
+    va_start(arguments, format);
+    g_string_append_vprintf(text, format, arguments);
+    va_end(arguments);
+    say_text(session, text);
+}
+
+void say_json(GString *text) {
+    put(stdout, g_string_append_c(text, '\n')->str);
+    g_string_free(text, TRUE);
+}
+
+static void complain(const Session *session, const char *kind, Colour colour, Span span,
+                     const char *message) {
+    Style style = style_of(session->remarks);
+    g_autoptr(GString) text = g_string_new(NULL);
+    if (kind)
+        append_coloured(&style, text, colour, "%s: ", kind);
+    g_string_append(text, message);
+    g_autofree char *placed =
+        span.source || !kind ? span_message(span, text->str) : g_strdup(text->str);
+    if (style.terminal)
+        style_fold(&style, placed);
+    g_string_printf(text, "%s\n", placed);
+    put(session->remarks, text->str);
+}
+
+void remark(Session *session, const char *kind, Span span, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *message = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    complain(session, kind, YELLOW, span, message);
+}
+
+void session_report_fault(Session *session) {
+    const Source *source = session->fault.span.source;
+    complain(session, source && !source->name ? "error" : NULL, RED, session->fault.span,
+             session->fault.message);
+    fault_clear(&session->fault);
+}

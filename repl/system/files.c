@@ -1,0 +1,140 @@
+#include "repl/system/files.h"
+
+#include "expr/syntax/syntax.h"
+#include "repl/system/interrupt.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool starts_with(const GString *bytes, const char *mark, size_t length) {
+    return bytes->len >= length && memcmp(bytes->str, mark, length) == 0;
+}
+
+static const char *wide_encoding(const GString *bytes) {
+    if (starts_with(bytes, "\xFF\xFE\0\0", 4))
+        return "UTF-32LE";
+    if (starts_with(bytes, "\0\0\xFE\xFF", 4))
+        return "UTF-32BE";
+    if (starts_with(bytes, "\xFF\xFE", 2))
+        return "UTF-16LE";
+    if (starts_with(bytes, "\xFE\xFF", 2))
+        return "UTF-16BE";
+    /* With no mark, UTF-16 shows by the zero half of each ASCII character. */
+    size_t zeros[2] = {0, 0};
+    size_t sample = MIN(bytes->len, 512);
+    for (size_t k = 0; k < sample; k++)
+        zeros[k % 2] += bytes->str[k] == '\0';
+    return zeros[1] > sample / 4 ? "UTF-16LE" : zeros[0] > sample / 4 ? "UTF-16BE" : NULL;
+}
+
+static bool convert(GString *bytes, const char *encoding) {
+    gsize length;
+    g_autofree char *text =
+        g_convert(bytes->str, (gssize)bytes->len, "UTF-8", encoding, NULL, &length, NULL);
+    if (text)
+        g_string_append_len(g_string_truncate(bytes, 0), text, (gssize)length);
+    return text != NULL;
+}
+
+static void unify_line_ends(GString *text) {
+    char *out = strchr(text->str, '\r');
+    if (!out)
+        return;
+    for (const char *c = out; *c; c++)
+        if (*c != '\r')
+            *out++ = *c;
+        else if (c[1] != '\n' && (c[1] != '\r' || c[2] != '\n'))
+            *out++ = '\n';
+    g_string_truncate(text, (gsize)(out - text->str));
+}
+
+const char *text_decode(GString *bytes) {
+    const char *encoding = wide_encoding(bytes);
+    if (!encoding && !g_utf8_validate_len(bytes->str, bytes->len, NULL)) {
+        if (starts_with(bytes, "\xEF\xBB\xBF", 3))
+            g_string_erase(bytes, 0, 3);
+        encoding = "Windows-1252";
+    }
+    if ((encoding && !convert(bytes, encoding)) || memchr(bytes->str, '\0', bytes->len))
+        return NULL;
+    while (starts_with(bytes, "\xEF\xBB\xBF", 3))
+        g_string_erase(bytes, 0, 3);
+    if (bytes->len > 0 && bytes->str[bytes->len - 1] == '\x1A') /* the end of file in DOS */
+        g_string_truncate(bytes, bytes->len - 1);
+    unify_line_ends(bytes);
+    return encoding ? encoding : "UTF-8";
+}
+
+static GString *stream_read(FILE *stream, const char *name, const char **encoding, Fault *fault) {
+    enum { PIECE = 1 << 16 };
+    struct stat status;
+    size_t known =
+        fstat(fileno(stream), &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
+    g_autoptr(GString) bytes = g_string_sized_new(known > MAX_FILE_BYTES ? 0 : known + PIECE);
+    while (MAX(known, bytes->len) <= MAX_FILE_BYTES && !feof(stream) && !ferror(stream) &&
+           !interrupt_pending()) {
+        gsize before = bytes->len;
+        g_string_set_size(bytes, before + PIECE);
+        g_string_truncate(bytes, before + fread(bytes->str + before, 1, PIECE, stream));
+    }
+    const char *found = NULL;
+    if (MAX(known, bytes->len) > MAX_FILE_BYTES)
+        refuse(fault, (Span){0}, "%s passes the limit of %d MiB for a file", name,
+               MAX_FILE_BYTES >> 20);
+    else if (interrupt_pending())
+        refuse(fault, (Span){0}, "interrupted");
+    else if (ferror(stream))
+        refuse(fault, (Span){0}, "cannot read %s: %s", name, strerror(errno));
+    else if (!(found = text_decode(bytes)))
+        refuse(fault, (Span){0},
+               "%s is not a text file in a known encoding; save it as UTF-8 text, or a spreadsheet "
+               "as CSV",
+               name);
+    if (encoding)
+        *encoding = found;
+    return found ? g_steal_pointer(&bytes) : NULL;
+}
+
+GString *file_read(const char *path, const char **encoding, Fault *fault) {
+    FILE *file = fopen(path, "rb");
+    if (!file) {
+        refuse(fault, (Span){0}, "cannot read %s: %s", path, strerror(errno));
+        return NULL;
+    }
+    GString *text = stream_read(file, path, encoding, fault);
+    (void)fclose(file);
+    return text;
+}
+
+/* A device or a pipe cannot be replaced by renaming. */
+static bool write_in_place(const char *path, const GString *content) {
+    FILE *file = fopen(path, "wb");
+    bool written = file && fwrite(content->str, 1, content->len, file) == content->len;
+    return file && fclose(file) == 0 && written;
+}
+
+bool file_write(const char *path, const GString *content, Fault *fault) {
+    struct stat status;
+    bool exists = stat(path, &status) == 0;
+    g_autofree char *folder = g_path_get_dirname(path);
+    if (interrupt_pending())
+        return refuse(fault, (Span){0}, "interrupted; %s is not written", path);
+    if (!g_file_test(folder, G_FILE_TEST_IS_DIR))
+        return refuse(fault, (Span){0}, "cannot write %s: there is no folder %s", path, folder);
+    if (exists && !S_ISREG(status.st_mode))
+        return write_in_place(path, content) ||
+               refuse(fault, (Span){0}, "cannot write %s: %s", path, strerror(errno));
+    if (exists && access(path, W_OK) != 0)
+        return refuse(fault, (Span){0}, "cannot write %s: %s", path, strerror(errno));
+    g_autofree char *target = exists ? realpath(path, NULL) : NULL; /* a link stays a link */
+    g_autoptr(GError) error = NULL;
+    if (g_file_set_contents_full(target ? target : path, content->str, (gssize)content->len,
+                                 G_FILE_SET_CONTENTS_CONSISTENT,
+                                 exists ? (int)(status.st_mode & 0777) : 0666, &error))
+        return true;
+    const char *reason = strrchr(error->message, ':'); /* the rest is about the temporary file */
+    return refuse(fault, (Span){0}, "cannot write %s%s", path, reason ? reason : "");
+}

@@ -1,0 +1,26 @@
+/* Arithmetic with a Hessian that is sparse plus low rank. */
+#ifndef SOLVER_ALGEBRA_HESSIAN_H
+#define SOLVER_ALGEBRA_HESSIAN_H
+
+#include "solver/algebra/arena.h"
+#include "solver/objective.h"
+
+/* A matrix with this pattern and its own values, all zero. */
+Hessian hessian_like(Arena *arena, const Hessian *pattern);
+/* Gives the matrix a copy by diagonals, if that pays. It must be refreshed after each change. */
+void hessian_seek_bands(Arena *arena, Hessian *h);
+void hessian_refresh(const Hessian *h);
+/* The pattern in which every entry is present. */
+Hessian hessian_full_pattern(Arena *arena, int n);
+bool hessian_finite(const Hessian *h);
+/* y = (H + diag(extra)) x; `extra` may be NULL. */
+void hessian_multiply(const Hessian *h, const double *extra, const double *x, double *y);
+/* The same, and returns xᵀy: the curvature along x. */
+double hessian_curvature(const Hessian *h, const double *extra, const double *x, double *y);
+/* The diagonal of H itself, but for products of two different long sums. It is put in `room` only
+   if it has to be computed. */
+const double *hessian_diagonal(const Hessian *h, double *room);
+/* All n × n entries. */
+void hessian_to_dense(const Hessian *h, double *dense);
+
+#endif

@@ -1,0 +1,193 @@
+/* The preconditioner starts cheap, and is replaced by the next dearer one when it needs more
+   iterations than that would cost: the diagonal, then multigrid, then a Cholesky factor. A factor
+   serves for as long as it pays, although the matrix moves on. All are made from the sparse part
+   of B; each long sum then costs about one more iteration. */
+#include "solver/subproblem/cg.h"
+
+#include "solver/algebra/algebra.h"
+#include "solver/subproblem/multigrid.h"
+
+#include <math.h>
+
+typedef enum { DIAGONAL, MULTIGRID, FACTOR } Preconditioner;
+
+/* Iterations allowed for each digit of accuracy. */
+enum { PATIENCE = 12, LAST_PATIENCE = 300 };
+
+struct Cg {
+    Arena arena;
+    int n;
+    bool (*interrupted)(void);
+    Preconditioner kind;
+    bool may_coarsen, may_factorise;
+    Multigrid *multigrid;
+    Cholesky *cholesky;
+    bool has_factor, fresh_factor;
+    double *diagonal, *factored,
+        *scale; /* that of the matrix, that of the factor's, and between them */
+    double *r, *z, *p, *q;
+};
+
+Cg *cg_new(const Hessian *pattern, const Settings *settings) {
+    Arena arena = {0};
+    Cg *cg = arena_alloc(&arena, 1, sizeof *cg);
+    *cg = (Cg){.arena = arena,
+               .n = pattern->n,
+               .interrupted = settings->interrupted,
+               .kind = settings->subproblem == SUBPROBLEM_SPARSE ? FACTOR : DIAGONAL,
+               .may_coarsen = settings->subproblem != SUBPROBLEM_SPARSE,
+               .may_factorise = settings->subproblem != SUBPROBLEM_CG};
+    double **vectors[] = {&cg->diagonal, &cg->factored, &cg->scale, &cg->r, &cg->z, &cg->p, &cg->q};
+    for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
+        *vectors[k] = arena_doubles(&cg->arena, cg->n);
+    return cg;
+}
+
+void cg_free(Cg *cg) {
+    multigrid_free(cg->multigrid);
+    cholesky_free(cg->cholesky);
+    Arena arena = cg->arena;
+    arena_clear(&arena);
+}
+
+const double *cg_direction(const Cg *cg) {
+    return cg->p;
+}
+
+/* A positive stand-in for the diagonal, where that is not. */
+static double row_size(const Hessian *b, int i, double whole) {
+    double size = fabs(whole);
+    for (int k = b->off.start[i]; k < b->off.start[i + 1]; k++)
+        size += fabs(b->off.value[k]);
+    return size > 1e-200 ? size : 1;
+}
+
+static void find_diagonal(Cg *cg, const Hessian *b, const double *extra) {
+    const double *whole = hessian_diagonal(b, cg->scale);
+    FOR_EACH(i, cg->n, {
+        double sparse = b->diagonal[i] + extra[i];
+        cg->diagonal[i] =
+            sparse > 1e-12 * fabs(whole[i]) + 1e-200 ? sparse : row_size(b, i, whole[i]) + extra[i];
+    });
+}
+
+/* Raises the diagonal until the matrix is positive definite. */
+static bool factorise(Cg *cg, const Hessian *b) {
+    if (!cg->cholesky)
+        cg->cholesky = cholesky_new(cg->n, &b->off);
+    cg->has_factor = false;
+    static const double shifts[] = {0, 1e-8, 1e-3, 0.03, 0.3, 1.1};
+    for (size_t k = 0; cg->cholesky && !cg->has_factor && k < sizeof shifts / sizeof *shifts; k++) {
+        for (int i = 0; i < cg->n; i++)
+            cg->factored[i] =
+                cg->diagonal[i] + (k ? shifts[k] * row_size(b, i, b->diagonal[i]) : 0);
+        cg->has_factor = cholesky_factorise(cg->cholesky, &b->off, cg->factored);
+    }
+    vector_copy(cg->n, cg->diagonal, cg->factored);
+    cg->fresh_factor = true;
+    cg->may_factorise = cg->has_factor;
+    return cg->has_factor;
+}
+
+static void prepare(Cg *cg, const Hessian *b) {
+    if (cg->kind == FACTOR && !cg->has_factor && !factorise(cg, b))
+        cg->kind = cg->multigrid ? MULTIGRID : DIAGONAL;
+    if (cg->kind == MULTIGRID) {
+        multigrid_update(cg->multigrid, b, cg->diagonal);
+        return;
+    }
+    FOR_EACH(i, cg->n,
+             cg->scale[i] = cg->kind == FACTOR ? sqrt(cg->factored[i] / cg->diagonal[i])
+                                               : 1 / cg->diagonal[i]);
+}
+
+/* z = M⁻¹r; returns rᵀz. */
+static double precondition(Cg *cg) {
+    if (cg->kind == MULTIGRID)
+        multigrid_apply(cg->multigrid, cg->r, cg->z);
+    else
+        vector_times(cg->n, cg->scale, cg->r, cg->z);
+    if (cg->kind == FACTOR) {
+        cholesky_solve(cg->cholesky, cg->z, cg->z);
+        vector_times(cg->n, cg->scale, cg->z, cg->z);
+    }
+    return vector_dot(cg->n, cg->r, cg->z);
+}
+
+static bool can_improve(const Cg *cg) {
+    return cg->kind == FACTOR ? !cg->fresh_factor
+                              : cg->may_factorise || (cg->kind == DIAGONAL && cg->may_coarsen);
+}
+
+static void improve(Cg *cg, const Hessian *b) {
+    if (cg->kind == DIAGONAL && cg->may_coarsen) {
+        cg->may_coarsen = false;
+        cg->multigrid = multigrid_new(b, cg->diagonal);
+        cg->kind = cg->multigrid ? MULTIGRID : DIAGONAL;
+    } else {
+        cg->kind = FACTOR;
+        cg->has_factor = false;
+    }
+}
+
+static int iteration_limit(const Cg *cg, const Hessian *b, double accuracy) {
+    double digits = fmax(2, -log10(accuracy));
+    if (!can_improve(cg))
+        return (int)(LAST_PATIENCE * digits);
+    return (int)(cg->kind == FACTOR ? cholesky_cost(cg->cholesky) + digits
+                                    : (cg->kind == DIAGONAL ? 1 : 2) * PATIENCE * digits) +
+           2 * b->sums.rows;
+}
+
+/* Sets x and r, from the best multiple of the guess. Returns xᵀAx. */
+static double begin(Cg *cg, System a, double *x) {
+    if (a.guess) {
+        FOR_EACH(i, cg->n, x[i] = a.guess[i] * (a.extra[i] < HELD));
+        double curvature = hessian_curvature(a.b, a.extra, x, cg->q);
+        double share = vector_dot(cg->n, x, a.right) / curvature;
+        if (curvature > 0 && isfinite(share)) {
+            vector_scale(cg->n, share, x);
+            vector_step(cg->n, a.right, -share, cg->q, cg->r);
+            return share * share * curvature;
+        }
+    }
+    vector_zero(cg->n, x);
+    vector_copy(cg->n, a.right, cg->r);
+    return 0;
+}
+
+static CgOutcome iterate(Cg *cg, System a, double *x) {
+    int n = cg->n;
+    double gained = begin(cg, a, x); /* xᵀAx, of which rᵀz estimates what is still missing */
+    double rz = precondition(cg);
+    double first = rz + gained;
+    vector_copy(n, cg->z, cg->p);
+    for (int k = iteration_limit(cg, a.b, a.accuracy);
+         k > 0 && !(cg->interrupted && cg->interrupted()); k--) {
+        if (rz >= 0 && rz <= a.accuracy * a.accuracy * fmin(first, gained))
+            return CG_CONVERGED;
+        double curvature = hessian_curvature(a.b, a.extra, cg->p, cg->q);
+        if (!(curvature > 0 && rz > 0)) /* an indefinite matrix can make multigrid so, too */
+            return curvature <= 0 ? CG_NOT_CONVEX : CG_UNFINISHED;
+        double alpha = rz / curvature;
+        gained += alpha * rz;
+        vector_step(n, x, alpha, cg->p, x);
+        vector_step(n, cg->r, -alpha, cg->q, cg->r);
+        double next = precondition(cg);
+        vector_step(n, cg->z, next / rz, cg->p, cg->p);
+        rz = next;
+    }
+    return CG_UNFINISHED;
+}
+
+CgOutcome cg_solve(Cg *cg, System a, double *x) {
+    find_diagonal(cg, a.b, a.extra);
+    cg->fresh_factor = false;
+    for (;;) {
+        prepare(cg, a.b);
+        CgOutcome outcome = iterate(cg, a, x);
+        if (outcome != CG_UNFINISHED || !can_improve(cg) || (cg->interrupted && cg->interrupted()))
+            return outcome;
+        improve(cg, a.b);
+    }
+}

@@ -1,0 +1,69 @@
+#include "solver/subproblem/subproblem.h"
+
+#include "solver/algebra/algebra.h"
+#include "solver/subproblem/subspace.h"
+
+/* Up to here a dense factorisation takes well under a millisecond. */
+enum { ALWAYS_DENSE = 200 };
+
+static bool dense_pays(const Hessian *h) {
+    double entries = h->off.start[h->off.rows] + h->sums.start[h->sums.rows];
+    return h->n <= ALWAYS_DENSE || (h->n <= MAX_DENSE && entries > 0.2 * h->n * h->n);
+}
+
+Subproblem subproblem_new(const Hessian *pattern, const Settings *settings) {
+    Subproblem sub = {.n = pattern->n, .kind = settings->subproblem};
+    if (sub.kind == SUBPROBLEM_DENSE || sub.n == 0 ||
+        (sub.kind == SUBPROBLEM_AUTO && dense_pays(pattern))) {
+        sub.kind = SUBPROBLEM_DENSE;
+        sub.dense = dense_new(&sub.arena, sub.n);
+        sub.moving = arena_ints(&sub.arena, sub.n);
+        sub.full = arena_doubles(&sub.arena, (size_t)sub.n * sub.n);
+        sub.w = arena_doubles(&sub.arena, sub.n);
+    } else {
+        sub.subspace = subspace_new(pattern, settings);
+        sub.kind = sub.kind == SUBPROBLEM_CG ? SUBPROBLEM_CG : SUBPROBLEM_SPARSE;
+    }
+    return sub;
+}
+
+void subproblem_clear(Subproblem *sub) {
+    subspace_free(sub->subspace);
+    arena_clear(&sub->arena);
+}
+
+/* Has neither the gradient nor the matrix anything for variable i? */
+static bool is_idle(const Subproblem *sub, Quadratic q, int i) {
+    const double *row = sub->full + (size_t)i * sub->n;
+    bool idle = q.g[i] == 0;
+    for (int j = 0; idle && j < sub->n; j++)
+        idle = row[j] == 0 || q.d[j] == 0;
+    return idle;
+}
+
+/* Forms M̂ and ĝ [2.7] for the variables that move. */
+static Solution solve_dense(Subproblem *sub, Quadratic q, double radius, double *s) {
+    int m = 0;
+    hessian_to_dense(q.b, sub->full);
+    for (int i = 0; i < sub->n; i++)
+        if (q.d[i] > 0 && !is_idle(sub, q, i))
+            sub->moving[m++] = i;
+    for (int a = 0; a < m; a++) {
+        int i = sub->moving[a];
+        for (int b = 0; b < m; b++)
+            sub->dense.matrix[a * m + b] =
+                q.d[i] * sub->full[i * sub->n + sub->moving[b]] * q.d[sub->moving[b]];
+        sub->dense.matrix[a * m + a] += q.c ? q.c[i] : 0;
+        sub->dense.gradient[a] = q.d[i] * q.g[i];
+    }
+    Solution solution = dense_solve(&sub->dense, m, radius, sub->w);
+    vector_zero(sub->n, s);
+    for (int a = 0; a < m; a++)
+        s[sub->moving[a]] = q.d[sub->moving[a]] * sub->w[a];
+    return solution;
+}
+
+Solution subproblem_solve(Subproblem *sub, Quadratic q, double radius, double accuracy, double *s) {
+    return sub->subspace ? subspace_solve(sub->subspace, q, radius, accuracy, s)
+                         : solve_dense(sub, q, radius, s);
+}

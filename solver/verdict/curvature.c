@@ -1,0 +1,107 @@
+#include "solver/verdict/curvature.h"
+
+#include "solver/algebra/algebra.h"
+#include "solver/subproblem/subspace.h"
+
+#include <float.h>
+#include <math.h>
+
+/* Curvature is unsteady if it differs by this share nearby. */
+static const double unsteady = 0.2;
+
+static void gather_free(const Subproblem *sub, int m, const Hessian *h, double *matrix) {
+    hessian_to_dense(h, sub->full);
+    for (int a = 0; a < m; a++)
+        for (int b = 0; b < m; b++)
+            matrix[a * m + b] = sub->full[sub->moving[a] * sub->n + sub->moving[b]];
+}
+
+static double quadratic_form(int m, const double *matrix, const double *u) {
+    double sum = 0;
+    for (int a = 0; a < m; a++)
+        sum += u[a] * vector_dot(m, matrix + (size_t)a * m, u);
+    return sum;
+}
+
+/* By the eigenvalues of the equilibrated matrix, so that the units of x do not matter. */
+static Curvature examine_dense(Arena *arena, Subproblem *sub, const Hessian *h,
+                               const Hessian *nearby, const double *free) {
+    int m = 0;
+    for (int i = 0; i < sub->n; i++)
+        if (free[i] > 0)
+            sub->moving[m++] = i;
+    double *vectors = sub->dense.matrix, *other = sub->dense.factor, *values = sub->dense.values;
+    double *scale = sub->w;
+    gather_free(sub, m, h, vectors);
+    if (nearby)
+        gather_free(sub, m, nearby, other);
+    dense_equilibrate(m, vectors, scale);
+    dense_eigen(m, vectors, values);
+    double noise = m > 0 ? 64 * DBL_EPSILON * fmax(1, fmax(values[m - 1], -values[0])) : 0;
+    Curvature c = {.known = vector_finite(m, values),
+                   .negative = m > 0 && values[0] < -1e4 * noise,
+                   .directions = arena_doubles(arena, (size_t)m * sub->n)};
+    for (int k = 0; k < m && c.known; k++) {
+        double *u = vectors + (size_t)k * m;
+        for (int a = 0; a < m; a++)
+            u[a] = fabs(u[a]) > noise ? u[a] * scale[a] : 0;
+        if (values[k] > noise &&
+            (!nearby || fabs(quadratic_form(m, other, u) - values[k]) < unsteady * values[k]))
+            continue;
+        for (int a = 0; a < m; a++)
+            c.directions[(size_t)c.count * sub->n + sub->moving[a]] = u[a];
+        c.count++;
+    }
+    return c;
+}
+
+/* Conjugate gradients stop at the first direction that bends down, however slightly. Drops the
+   variables that bend it up, for as long as that makes it bend down more. */
+static void sharpen(Arena *arena, const Hessian *h, double *u) {
+    enum { ROUNDS = 5 };
+    double *product = arena_doubles(arena, h->n), *fewer = arena_doubles(arena, h->n);
+    hessian_multiply(h, NULL, u, product);
+    for (int k = 0; k < ROUNDS; k++) {
+        double before = vector_dot(h->n, u, product);
+        for (int i = 0; i < h->n; i++)
+            fewer[i] = u[i] * product[i] < 0 ? u[i] : 0;
+        if (!(hessian_curvature(h, NULL, fewer, product) < before))
+            return;
+        vector_copy(h->n, fewer, u);
+    }
+}
+
+static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h,
+                               const Hessian *nearby, const double *free) {
+    int n = sub->n;
+    Curvature c = {.directions = arena_doubles(arena, 2 * (size_t)n)};
+    Definiteness found = subspace_definiteness(sub->subspace, h, free, c.directions);
+    c.known = found != DEFINITENESS_UNKNOWN;
+    c.negative = found == INDEFINITE;
+    c.count = found != DEFINITE;
+    if (found == DEFINITE && nearby) { /* the search has left a direction of little curvature */
+        double here = hessian_curvature(h, NULL, c.directions, c.directions + n);
+        c.count = fabs(hessian_curvature(nearby, NULL, c.directions, c.directions + n) - here) >
+                  unsteady * here;
+    }
+    if (c.negative)
+        sharpen(arena, h, c.directions);
+    /* A second direction mixes the variables whose own curvature is zero or unsteady. */
+    double *direction = c.directions + (size_t)c.count * n;
+    uint64_t seed = 2;
+    bool any = false;
+    for (int i = 0; i < n; i++) {
+        bool differs = free[i] > 0 && ((c.count > 0 && h->diagonal[i] == 0) ||
+                                       (nearby && fabs(nearby->diagonal[i] - h->diagonal[i]) >
+                                                      unsteady * fabs(h->diagonal[i])));
+        direction[i] = differs ? random_uniform(&seed) - 0.5 : 0;
+        any |= differs;
+    }
+    c.count += any;
+    return c;
+}
+
+Curvature curvature_examine(Arena *arena, Subproblem *sub, const Hessian *h, const Hessian *nearby,
+                            const double *free) {
+    return (sub->subspace ? examine_large : examine_dense)(arena, sub, h, nearby, free);
+}
