@@ -91,10 +91,10 @@ static Scene *make_scene(Session *session, Request request) {
     if (plot == PLOT_PATH || plot == PLOT_REGION) {
         if (!choose_view(run->instance, &request, &view, fault))
             return NULL;
-        const Trial *trial = plot == PLOT_REGION ? session_trial(session, request.iteration) : NULL;
-        return plot == PLOT_PATH ? plot_path(run, view)
-               : trial           ? plot_region(run, trial, view)
-                                 : NULL;
+        if (plot == PLOT_PATH)
+            return plot_path(run, view);
+        const Trial *trial = session_trial(session, request.iteration);
+        return trial ? plot_region(run, trial, view) : NULL;
     }
     if (request.names > 0)
         refuse(fault, request.name[0]->span, "plot %s takes no variables", plot_words[plot]);
@@ -102,7 +102,9 @@ static Scene *make_scene(Session *session, Request request) {
         refuse(fault, (Span){0}, "plot fit needs a fit, as in: fit y = a*t + b");
     else if (plot == PLOT_CONVERGENCE && run_position(run) == 0)
         refuse(fault, (Span){0}, "there is no iteration to draw yet; step or solve first");
-    return fault->message ? NULL : plot == PLOT_FIT ? plot_fit(run, fault) : plot_convergence(run);
+    if (fault->message)
+        return NULL;
+    return plot == PLOT_FIT ? plot_fit(run, fault) : plot_convergence(run);
 }
 
 static bool parse_request(Session *session, Parser *parser, Request *request) {
@@ -139,14 +141,18 @@ bool command_plot(Session *session, Parser *parser) {
     return picture ? store_file(session, path, picture) : !session->fault.message;
 }
 
+static Plot watched_plot(const Run *run) {
+    if (run->instance->objective.least_squares)
+        return PLOT_FIT;
+    if (run_position(run) == 0)
+        return PLOT_PATH;
+    if (run->instance->n > 2)
+        return PLOT_CONVERGENCE;
+    return run->finished ? PLOT_PATH : PLOT_REGION;
+}
+
 bool draw_watch(Session *session) {
-    bool has_plane = session->instance->n <= 2 && !session->instance->objective.least_squares;
-    Plot plot = session->instance->objective.least_squares ? PLOT_FIT
-                : !has_plane                               ? PLOT_CONVERGENCE
-                : session->run->finished                   ? PLOT_PATH
-                                                           : PLOT_REGION;
-    if (run_position(session->run) == 0 && (plot == PLOT_CONVERGENCE || plot == PLOT_REGION))
-        plot = PLOT_PATH;
+    Plot plot = watched_plot(session->run);
     g_autoptr(Scene) scene = make_scene(session, (Request){.plot = plot});
     if (scene)
         say_text(session, render_terminal(scene, &session->style, 4));

@@ -53,19 +53,39 @@ static void append_axis(GString *out, const char *name, const Axis *axis) {
     g_string_append_c(out, ')');
 }
 
-static void append_spots(GString *data, const GArray *spots, bool in_pairs) {
+/* gnuplot cannot read data from the script's own lines while it lays out several panels, so the
+   data come first, in named blocks. */
+typedef struct {
+    GString *text;
+    int count;
+} Blocks;
+
+/* Opens a block, and names it as the next item of the plot command. */
+static void begin_block(GString *out, Blocks *data) {
+    g_string_append_printf(data->text, "$block%d << END\n", ++data->count);
+    g_string_append_printf(out, ", $block%d", data->count);
+}
+
+static void append_spots(GString *out, Blocks *data, const GArray *spots, bool in_pairs) {
+    begin_block(out, data);
     for (guint k = 0; k < spots->len; k++) {
         Spot spot = g_array_index(spots, Spot, k);
         if (isnan(spot.x))
-            g_string_append_c(data, '\n');
+            g_string_append_c(data->text, '\n');
         else
-            g_string_append_printf(data, "%.5f %.5f%c", spot.x, spot.y,
+            g_string_append_printf(data->text, "%.5f %.5f%c", spot.x, spot.y,
                                    in_pairs && k % 2 == 0 ? ' ' : '\n');
     }
-    g_string_append(data, "e\n");
+    g_string_append(data->text, "END\n");
 }
 
-static void append_layer(GString *out, GString *data, const Layer *layer) {
+static const char *key_style(const Layer *layer) {
+    if (!layer->mark)
+        return "lines";
+    return layer->stroke ? "linespoints" : "points";
+}
+
+static void append_layer(GString *out, Blocks *data, const Layer *layer) {
     static const int point_types[] = {0, 7, 7, 6, 2, 5, 9, 13};
     static const double point_sizes[] = {0, 0.5, 0.9, 1.6, 1.1, 1.1, 1.4, 1.7};
     unsigned colour = ink_colour(layer->ink);
@@ -77,40 +97,39 @@ static void append_layer(GString *out, GString *data, const Layer *layer) {
     g_autofree char *fill = g_strdup_printf("boxxyerror fc rgb '#%06x' fs solid %g noborder",
                                             colour, layer->label ? 0.3 : 1);
     if (layer->path->len > 0) {
+        append_spots(out, data, layer->path, layer->stroke == AREA);
         if (layer->stroke == AREA)
-            g_string_append_printf(out, ", '-' using 1:2:1:3:2:4 with %s notitle", fill);
+            g_string_append_printf(out, " using 1:2:1:3:2:4 with %s notitle", fill);
         else
-            g_string_append_printf(out, ", '-' with lines %s notitle", line);
-        append_spots(data, layer->path, layer->stroke == AREA);
+            g_string_append_printf(out, " with lines %s notitle", line);
     }
     if (layer->marks->len > 0) {
-        g_string_append_printf(out, ", '-' with points lc rgb '#%06x' lw %d %s notitle", colour,
+        append_spots(out, data, layer->marks, false);
+        g_string_append_printf(out, " with points lc rgb '#%06x' lw %d %s notitle", colour,
                                layer->mark == SPECK ? 1 : 2, point);
-        append_spots(data, layer->marks, false);
     }
     if (!layer->label || layer_is_empty(layer))
         return;
     if (layer->stroke == AREA)
         g_string_append_printf(out, ", keyentry with %s", fill);
     else
-        g_string_append_printf(out, ", keyentry with %s %s %s",
-                               !layer->mark    ? "lines"
-                               : layer->stroke ? "linespoints"
-                                               : "points",
-                               line, layer->mark ? point : "");
+        g_string_append_printf(out, ", keyentry with %s %s %s", key_style(layer), line,
+                               layer->mark ? point : "");
     append_quoted(out, " title ", layer->label);
 }
 
-static void append_heat(GString *out, GString *data, const HeatMap *heat) {
-    g_string_append(out, ", '-' with image notitle");
+static void append_heat(GString *out, Blocks *data, const HeatMap *heat) {
+    begin_block(out, data);
+    g_string_append(out, " with image notitle");
     for (int j = 0; j < heat->rows; j++)
         for (int i = 0; i < heat->columns; i++)
-            g_string_append_printf(data, "%.6f %.6f %.4f\n", (i + 0.5) / heat->columns,
+            g_string_append_printf(data->text, "%.6f %.6f %.4f\n", (i + 0.5) / heat->columns,
                                    (j + 0.5) / heat->rows, heat->shade[j * heat->columns + i]);
-    g_string_append(data, "e\n");
+    g_string_append(data->text, "END\n");
 }
 
-static void append_panel(GString *out, const Panel *panel, double top, double bottom) {
+static void append_panel(GString *out, Blocks *data, const Panel *panel, double top,
+                         double bottom) {
     const double left = 0.125, key = 0.765;
     double right =
         panel->square ? left + (top - bottom) * 2 / 3 : key - (panel->heat.columns ? 0.12 : 0);
@@ -129,17 +148,17 @@ static void append_panel(GString *out, const Panel *panel, double top, double bo
             g_string_append_printf(out, "%s%d '#%06x'%s", k ? ", " : "\nset palette defined (", k,
                                    heat_colour(k / 8.0), k == 8 ? ")" : "");
     }
-    g_autoptr(GString) data = g_string_new(NULL);
     g_string_append(out, "\nplot -1 notitle");
     if (panel->heat.columns)
         append_heat(out, data, &panel->heat);
     for (guint k = 0; k < panel->layers->len; k++)
         append_layer(out, data, panel->layers->pdata[k]);
-    g_string_append_printf(out, "\n%sunset label", data->str);
+    g_string_append(out, "\nunset label");
 }
 
 static GString *script_for(const Scene *scene, const Format *format) {
-    GString *out = g_string_new(NULL);
+    g_autoptr(GString) out = g_string_new(NULL);
+    Blocks data = {g_string_new(NULL), 0};
     g_string_printf(out,
                     "set encoding utf8\nset terminal %s noenhanced\nmark_size = %g\n"
                     "set multiplot\nset border front lc rgb '#606060'",
@@ -151,10 +170,11 @@ static GString *script_for(const Scene *scene, const Format *format) {
     const double gap = 0.07, height = top - 0.125 - gap * (scene->panels->len - 1);
     for (guint p = 0; p < scene->panels->len; p++) {
         const Panel *panel = scene->panels->pdata[p];
-        append_panel(out, panel, top, top - height * panel->share);
+        append_panel(out, &data, panel, top, top - height * panel->share);
         top -= height * panel->share + gap;
     }
-    return g_string_append(out, "\nunset multiplot\n");
+    g_string_append_printf(data.text, "%s\nunset multiplot\n", out->str);
+    return data.text;
 }
 
 static GString *run_gnuplot(const char *script, int output, const char *output_path, Fault *fault) {

@@ -30,6 +30,15 @@ static GArray *collect_moves(Run *run, View view) {
     return moves;
 }
 
+static double part_of(Spot spot, bool up) {
+    return up ? spot.y : spot.x;
+}
+
+static void add_if_near(Range *frame, Range near, double value) {
+    if (value >= near.low && value <= near.high)
+        range_add(frame, value);
+}
+
 /* Holds the path, and as much of the rejected steps and the bounds as is near it. */
 static Range framed(const GArray *moves, Spot end, bool up, double lower, double upper) {
     Range path = range_empty();
@@ -41,12 +50,10 @@ static Range framed(const GArray *moves, Spot end, bool up, double lower, double
         1e-3 * fmax(fabs(path.low), fabs(path.high))) /* it hardly moved this way */
         path = range_padded((Range){path.low, path.low}, 0);
     Range near = range_padded(path, 1), frame = path;
-    for (guint k = 0; k < moves->len + 2; k++) {
-        const Move *move = k < moves->len ? &g_array_index(moves, Move, k) : NULL;
-        double value = move ? (up ? move->to.y : move->to.x) : k == moves->len ? lower : upper;
-        if (value >= near.low && value <= near.high)
-            range_add(&frame, value);
-    }
+    for (guint k = 0; k < moves->len; k++)
+        add_if_near(&frame, near, part_of(g_array_index(moves, Move, k).to, up));
+    add_if_near(&frame, near, lower);
+    add_if_near(&frame, near, upper);
     return range_padded((Range){fmax(frame.low, lower), fmin(frame.high, upper)}, 0.2);
 }
 

@@ -118,30 +118,29 @@ static void draw_parabolas(Panel *panel, const Run *run, const Trial *trial, con
     }
 }
 
+static Layer *candidate_layer(Panel *panel, const Trial *trial, int k) {
+    static const Mark marks[] = {RING, TRIANGLE, SQUARE, DIAMOND, RING};
+    const char *name = step_names[trial->candidates[k].kind];
+    if (k != trial->taken) {
+        Ink ink = k % 2 ? GREY_INK : PURPLE_INK;
+        return panel_layer(panel, name, k == 1 ? ORANGE_INK : ink, DASHED_LINE, marks[k % 5]);
+    }
+    g_autofree char *label = g_strconcat(name, trial->accepted ? ": accepted" : ": rejected", NULL);
+    return trial->accepted ? panel_layer(panel, label, BLUE_INK, SOLID_LINE, DOT)
+                           : panel_layer(panel, label, RED_INK, SOLID_LINE, CROSS);
+}
+
 static void draw_candidates(Panel *panel, const Run *run, const Trial *trial, View view,
                             const Section *q) {
-    static const Mark marks[] = {RING, TRIANGLE, SQUARE, DIAMOND, RING};
     Spot from = {q->x[0], view.up >= 0 ? q->x[1] : run->instance->sign * trial->f};
     for (int turn = 1; turn <= trial->count; turn++) {
         int k = (trial->taken + turn) % trial->count; /* the one taken comes last, on top */
         const Candidate *step = &trial->candidates[k];
-        bool taken = k == trial->taken;
         double x = step->point[view.across];
         double y = view.up >= 0
                        ? step->point[view.up]
                        : run->instance->sign * (isfinite(step->f) ? step->f : trial->f + step->psi);
-        g_autofree char *label = g_strconcat(step_names[step->kind],
-                                             !taken            ? ""
-                                             : trial->accepted ? ": accepted"
-                                                               : ": rejected",
-                                             NULL);
-        Layer *layer = taken ? panel_layer(panel, label, trial->accepted ? BLUE_INK : RED_INK,
-                                           SOLID_LINE, trial->accepted ? DOT : CROSS)
-                             : panel_layer(panel, label,
-                                           k == 1  ? ORANGE_INK
-                                           : k % 2 ? GREY_INK
-                                                   : PURPLE_INK,
-                                           DASHED_LINE, marks[k % 5]);
+        Layer *layer = candidate_layer(panel, trial, k);
         draw_line(panel, layer, from.x, from.y, x, y);
         draw_mark(panel, layer, x, y);
     }

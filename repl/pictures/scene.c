@@ -63,8 +63,9 @@ Range range_padded(Range range, double share) {
         return (Range){0, 1};
     double size = fmax(fabs(range.low), fabs(range.high));
     double width = range.high - range.low;
-    double margin =
-        width == 0 ? (size > 0 ? size / 2 : 1) : fmax(share * width, 1e-14 * size - width);
+    double margin = fmax(share * width, 1e-14 * size - width);
+    if (width == 0)
+        margin = size > 0 ? size / 2 : 1;
     return (Range){range.low - margin, range.high + margin};
 }
 
@@ -72,7 +73,11 @@ Range range_padded(Range range, double share) {
 static double tick_spacing(Range range) {
     double rough = (range.high - range.low) / 6;
     double power = pow(10, floor(log10(rough)));
-    return power * (rough > 5 * power ? 10 : rough > 2 * power ? 5 : rough > power ? 2 : 1);
+    static const double multiples[] = {1, 2, 5};
+    for (size_t k = 0; k < G_N_ELEMENTS(multiples); k++)
+        if (rough <= multiples[k] * power)
+            return multiples[k] * power;
+    return 10 * power;
 }
 
 static Axis axis_with(const char *label, Range range, double spacing, bool logarithmic) {
@@ -164,11 +169,15 @@ void draw_line(const Panel *panel, Layer *layer, double x0, double y0, double x1
     if (!isfinite(b.x - a.x) || !isfinite(b.y - a.y) || !clip(a.x, b.x, &t0, &t1) ||
         !clip(a.y, b.y, &t0, &t1))
         return;
-    Spot ends[] = {{NAN, NAN}, along(a, b, t0), along(a, b, t1)};
-    const Spot *last =
-        layer->path->len ? &g_array_index(layer->path, Spot, layer->path->len - 1) : NULL;
-    guint skip = !last ? 1 : hypot(last->x - ends[1].x, last->y - ends[1].y) < 1e-9 ? 2 : 0;
-    g_array_append_vals(layer->path, ends + skip, 3 - skip);
+    Spot from = along(a, b, t0), to = along(a, b, t1), lift = {NAN, NAN};
+    GArray *path = layer->path;
+    Spot last = path->len ? g_array_index(path, Spot, path->len - 1) : lift;
+    if (!(hypot(last.x - from.x, last.y - from.y) < 1e-9)) {
+        if (path->len > 0)
+            g_array_append_val(path, lift);
+        g_array_append_val(path, from);
+    }
+    g_array_append_val(path, to);
 }
 
 void draw_area(const Panel *panel, Layer *layer, double x0, double y0, double x1, double y1) {

@@ -37,7 +37,9 @@ static void append_mark(GString *out, Mark mark, long x, long y) {
 
 static void open_path(GString *out, const Layer *layer, bool for_marks) {
     static const char *const strokes[] = {"", "thin", "line", "dashed", "area"};
-    const char *kind = !for_marks ? strokes[layer->stroke] : layer->mark == RING ? "line" : "mark";
+    const char *kind = strokes[layer->stroke];
+    if (for_marks)
+        kind = layer->mark == RING ? "line" : "mark";
     g_string_append_printf(out, "<path class='%s%s' color='#%06x' d='", kind,
                            layer->stroke == AREA && layer->label ? " light" : "",
                            ink_colour(layer->ink));
@@ -74,10 +76,8 @@ static void append_layer(GString *out, Frame frame, const Layer *layer) {
 
 static void append_key(GString *out, const Layer *layer, long x, long y) {
     open_path(out, layer, false);
-    g_string_append_printf(out, "M%ld %ld%s'/>", x, y,
-                           layer->stroke == AREA ? "m0-9h40v18h-40z"
-                           : layer->stroke       ? "h40"
-                                                 : "");
+    const char *sample = layer->stroke == AREA ? "m0-9h40v18h-40z" : "h40";
+    g_string_append_printf(out, "M%ld %ld%s'/>", x, y, layer->stroke ? sample : "");
     open_path(out, layer, true);
     append_mark(out, layer->mark, x + 20, y);
     g_string_append(out, "'/>");

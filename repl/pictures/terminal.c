@@ -39,13 +39,19 @@ static gunichar mark_glyph(const Style *style, Mark mark) {
 }
 
 static gunichar stroke_glyph(const Style *style, const Layer *layer) {
-    if (layer->stroke == AREA)
-        return style->unicode ? 0x2591 : '/';
+    static const gunichar fancy[] = {0x2500, 0x22EF, 0x2500, 0x254C, 0x2591};
     if (style->unicode)
-        return layer->stroke == THIN_LINE ? 0x22EF : layer->stroke == DASHED_LINE ? 0x254C : 0x2500;
-    return layer->stroke == THIN_LINE     ? (layer->ink == GREY_INK ? '.' : ':')
-           : layer->stroke == DASHED_LINE ? '-'
-                                          : (gunichar) "#.#*~+=**"[layer->ink];
+        return fancy[layer->stroke];
+    switch (layer->stroke) {
+    case AREA:
+        return '/';
+    case DASHED_LINE:
+        return '-';
+    case THIN_LINE:
+        return layer->ink == GREY_INK ? '.' : ':';
+    default:
+        return (gunichar) "#.#*~+=**"[layer->ink];
+    }
 }
 
 static Cell *cell_at(const Canvas *canvas, Spot spot, int *dot) {
@@ -152,14 +158,21 @@ static void append_cells(GString *out, const Style *style, const Cell *cells, in
     }
 }
 
+typedef struct {
+    const char *corner[4], *across, *side, *x_tick, *y_tick;
+} Frame;
+
+static const Frame frames[] = {{{"+", "+", "+", "+"}, "-", "|", "+", "+"},
+                               {{"┌", "┐", "└", "┘"}, "─", "│", "┬", "┤"}};
+
 static void append_x_axis(GString *out, const Canvas *canvas, const Axis *axis, int margin) {
-    bool unicode = canvas->style->unicode;
+    const Frame *frame = &frames[canvas->style->unicode];
     g_autofree char *labels = g_strnfill((gsize)margin + canvas->columns + 2, ' ');
-    g_string_append_printf(out, "%*s%s", margin, "", unicode ? "└" : "+");
+    g_string_append_printf(out, "%*s%s", margin, "", frame->corner[2]);
     for (int column = 0, tick = 0, free_from = 0; column < canvas->columns; column++) {
         bool here = tick < axis->ticks &&
                     fmin(axis->tick_at[tick] * canvas->columns, canvas->columns - 1) < column + 1;
-        g_string_append(out, here ? (unicode ? "┬" : "+") : unicode ? "─" : "-");
+        g_string_append(out, here ? frame->x_tick : frame->across);
         int length = here ? (int)strlen(axis->tick_text[tick]) : 0;
         int start = MIN(margin + 1 + column - length / 2, margin + canvas->columns + 2 - length);
         if (here && start >= free_from) {
@@ -168,31 +181,29 @@ static void append_x_axis(GString *out, const Canvas *canvas, const Axis *axis, 
         }
         tick += here;
     }
-    g_string_append_printf(out, "%s\n", unicode ? "┘" : "+");
+    g_string_append_printf(out, "%s\n", frame->corner[3]);
     if (*axis->label)
         g_string_append_printf(out, "%s %s\n", labels, axis->label);
 }
 
 static void append_panel(GString *out, const Canvas *canvas, const Panel *panel, int margin) {
-    bool unicode = canvas->style->unicode;
+    const Frame *frame = &frames[canvas->style->unicode];
     g_autoptr(GString) label = g_string_new(panel->y.label);
     style_spell(canvas->style, label);
-    g_string_append_printf(out, "%*s%s %s ", margin, "", unicode ? "┌" : "+", label->str);
+    g_string_append_printf(out, "%*s%s %s ", margin, "", frame->corner[0], label->str);
     for (long column = 2 + g_utf8_strlen(label->str, -1); column < canvas->columns; column++)
-        g_string_append(out, unicode ? "─" : "-");
-    g_string_append(out, unicode ? "┐\n" : "+\n");
+        g_string_append(out, frame->across);
+    g_string_append_printf(out, "%s\n", frame->corner[1]);
     for (int row = 0; row < canvas->rows; row++) {
         const char *tick = NULL;
         for (int k = 0; k < panel->y.ticks; k++)
             if ((int)fmin((1 - panel->y.tick_at[k]) * canvas->rows, canvas->rows - 1) == row)
                 tick = panel->y.tick_text[k];
         g_string_append_printf(out, "%*s %s", margin - 1, tick ? tick : "",
-                               tick      ? (unicode ? "┤" : "+")
-                               : unicode ? "│"
-                                         : "|");
+                               tick ? frame->y_tick : frame->side);
         append_cells(out, canvas->style, canvas->cells + (size_t)row * canvas->columns,
                      canvas->columns);
-        g_string_append(out, unicode ? "│\n" : "|\n");
+        g_string_append_printf(out, "%s\n", frame->side);
     }
     append_x_axis(out, canvas, &panel->x, margin);
 }

@@ -149,6 +149,12 @@ static void append_diagnosis(GString *out, const Instance *in, const Result *r) 
     fault_clear(&fault);
 }
 
+static Colour status_colour(Status status) {
+    if (status == STATUS_RUNNING)
+        return PLAIN;
+    return status == STATUS_CONVERGED ? GREEN : RED;
+}
+
 GString *view_answer(const Style *style, const Run *run, bool all) {
     const Instance *in = run->instance;
     Result r = run_result(run);
@@ -156,11 +162,7 @@ GString *view_answer(const Style *style, const Run *run, bool all) {
     g_autofree char *words = verdict_words(in, &r);
     int headline = (int)strcspn(words, ":");
     g_autoptr(GString) coloured = g_string_new(NULL);
-    append_coloured(style, coloured,
-                    r.status == STATUS_CONVERGED ? GREEN
-                    : r.status                   ? RED
-                                                 : PLAIN,
-                    "%.*s", headline, words);
+    append_coloured(style, coloured, status_colour(r.status), "%.*s", headline, words);
     append_paragraph(style, out, "%s%s", coloured->str, words + headline);
     if (r.status == STATUS_UNDEFINED)
         append_diagnosis(out, in, &r);

@@ -105,12 +105,11 @@ static void tell_candidate(const Story *s, int k) {
 
 static void tell_candidates(const Story *s) {
     const Trial *t = s->trial;
+    const char *hard = t->solution.hard ? " (the hard case)" : "";
     begin_part(s, "Steps");
     append_paragraph(s->style, s->out, "p minimises the%s model ψ within Δ = %s%s.",
                      t->solution.lowest < 0 ? " nonconvex" : "", SHORT(t->radius),
-                     s->subspace        ? ", over a subspace"
-                     : t->solution.hard ? " (the hard case)"
-                                        : "");
+                     s->subspace ? ", over a subspace" : hard);
     append_cell(s->style, s->out, 49, has_extra_diagonal(t->model) ? "‖D̄Ds‖" : "‖Ds‖");
     append_cell(s->style, s->out, 11, "ψ");
     if (s->tuned)
@@ -147,24 +146,27 @@ static void tell_choice(const Story *s) {
             SHORT(t->rho_c));
 }
 
+static const char *follow_up_reason(StepKind kind) {
+    if (kind == STEP_LONGER)
+        return "still on a slope";
+    return kind == STEP_BOX ? "just as predicted" : "too little gain";
+}
+
 static void tell_follow_ups(const Story *s, GString *text) {
     const Trial *t = s->trial;
     for (int k = 0, told = 0; k < t->count; k++) {
         const Candidate *step = &t->candidates[k];
         if (!is_follow_up(step->kind))
             continue;
+        const char *useless = k == t->count - 1 ? ", of no use" : "";
         if (told++ == 0)
             g_string_append_printf(text, "That gave f = %s, %s. ",
                                    number_rounded(s->in->sign * t->candidates[t->chosen].f, 6).text,
-                                   step->kind == STEP_LONGER ? "still on a slope"
-                                   : step->kind == STEP_BOX  ? "just as predicted"
-                                                             : "too little gain");
+                                   follow_up_reason(step->kind));
         g_string_append_printf(text, "%s %s step gave %s%s. ", told > 1 ? "Then a" : "So a",
                                step_names[step->kind],
                                number_rounded(s->in->sign * step->f, 6).text,
-                               k == t->taken       ? ", which is better"
-                               : k == t->count - 1 ? ", of no use"
-                                                   : "");
+                               k == t->taken ? ", which is better" : useless);
     }
 }
 
@@ -172,6 +174,7 @@ static void tell_result(const Story *s) {
     const Trial *t = s->trial;
     const Candidate *step = &t->candidates[t->taken];
     g_autoptr(GString) text = g_string_new(NULL);
+    const char *less = !s->tuned && step->psi != step->change ? " (less ½sᵀCs)" : "";
     tell_follow_ups(s, text);
     if (isnan(t->rho))
         g_string_append_printf(text, "%s not finite at the trial point: rejected.",
@@ -184,10 +187,8 @@ static void tell_result(const Story *s) {
             number_rounded(t->predicted, 4).text, t->taken == t->best ? "" : " for ",
             t->taken == t->best ? "" : step_names[t->candidates[t->best].kind],
             number_rounded(t->actual, 4).text,
-            t->by_gradients ? " (from the gradients: f is flat to rounding)"
-            : !s->tuned && step->psi != step->change ? " (less ½sᵀCs)"
-                                                     : "",
-            SHORT(t->rho), t->rho > s->settings.mu ? ">" : "≤", SHORT(s->settings.mu),
+            t->by_gradients ? " (from the gradients: f is flat to rounding)" : less, SHORT(t->rho),
+            t->rho > s->settings.mu ? ">" : "≤", SHORT(s->settings.mu),
             t->rho > s->settings.mu && !t->accepted ? ", but ρᶜ ≤ β" : "",
             t->accepted ? "accepted" : "rejected");
     begin_part(s, "Result");

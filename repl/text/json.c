@@ -9,9 +9,10 @@
 enum { LONG_LIST = 1000 };
 
 static void append_number(GString *out, double number, bool fast) {
-    g_string_append(out, !isfinite(number) ? "null"
-                         : fast            ? number_exact_fast(number).text
-                                           : number_exact(number).text);
+    if (isfinite(number))
+        g_string_append(out, (fast ? number_exact_fast(number) : number_exact(number)).text);
+    else
+        g_string_append(out, "null");
 }
 
 void json_append_number(GString *out, double number) {

@@ -64,11 +64,10 @@ static void append_eigenvalues(const Style *style, GString *out, const Model *mo
             g_string_append_printf(list, "%s%s", k ? ", " : "", number_rounded(values[k], 6).text);
         else if (k == MOST_ROWS / 2)
             g_string_append(list, ", ...");
-    bool singular = fabs(values[0]) <= 1e-14 * fabs(values[n - 1]);
-    append_paragraph(style, out, "Eigenvalues of M̂: %s. It is %s.", list->str,
-                     singular        ? "singular to rounding"
-                     : values[0] > 0 ? "positive definite"
-                                     : "not positive semidefinite");
+    const char *kind = values[0] > 0 ? "positive definite" : "not positive semidefinite";
+    if (fabs(values[0]) <= 1e-14 * fabs(values[n - 1]))
+        kind = "singular to rounding";
+    append_paragraph(style, out, "Eigenvalues of M̂: %s. It is %s.", list->str, kind);
 }
 
 GString *view_model(const Style *style, Run *run) {

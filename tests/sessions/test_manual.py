@@ -91,7 +91,7 @@ class Manual(SessionTest):
             self.assertIn(f"`{key}`", text_of("commands.md"))
 
     def test_every_limit_is_listed(self):
-        header = (SOURCE / "expr" / "limits.h").read_text(encoding="utf-8")
+        header = (SOURCE / "expr" / "syntax" / "limits.h").read_text(encoding="utf-8")
         limits = re.findall(r"MAX_\w+ = (\d+)(?: << (\d+))?", header)
         self.assertTrue(limits)
         for number, shift in limits:

@@ -180,6 +180,17 @@ class GnuplotFaults(SessionTest):
         self.assertEqual(os.listdir(self.folder / "tmp"), [])
         return " ".join(said.split())
 
+    def test_all_data_come_before_the_multiplot(self):
+        """gnuplot 6 does not support the file '-' within one."""
+        self.write("gnuplot", '#!/bin/sh\nexec cat "$2"\n').chmod(0o755)
+        self.environment["PATH"] = f"{self.folder}:{os.environ['PATH']}"
+        for run, plot in (VALLEY, "convergence"), (GRID, "solution"):
+            self.output(f'{run}; plot {plot} "a.svg"')
+            data, commands = (self.folder / "a.svg").read_text().split("\nset multiplot")
+            self.assertNotRegex(commands, "'-'|<<")
+            self.assertIn("$block1", commands)
+            self.assertEqual(re.findall(r"(?m)^(\$\w+) <<", data), re.findall(r"\$\w+", commands))
+
     def test_missing(self):
         self.assertIn("apt install gnuplot-nox", self.refusal(None))
 
