@@ -2,6 +2,7 @@
 #include "repl/commands/commands.h"
 #include "repl/system/system.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { MOST_LISTED = 40 };
@@ -30,6 +31,8 @@ static void append_column(GString *list, const DataColumn *column) {
         g_string_append(list, " (text)");
     else if (column->missing > 0)
         g_string_append_printf(list, " (%d missing)", column->missing);
+    if (!column->is_text && column->infinite > 0)
+        g_string_append_printf(list, " (%d infinite)", column->infinite);
 }
 
 static void describe(Session *session, const char *path, const char *encoding, const Data *data) {
@@ -54,6 +57,14 @@ static void describe(Session *session, const char *path, const char *encoding, c
             remark(session, "warning", (Span){0}, "%s", data->columns[k].problem);
 }
 
+/* An absolute name. It keeps the user's links, unless a ".." after one would then lead astray. */
+static char *lasting_path(const char *path) {
+    g_autofree char *plain = g_canonicalize_filename(path, NULL);
+    bool astray = g_file_test(path, G_FILE_TEST_IS_REGULAR) && !same_file(path, plain);
+    char *real = astray ? realpath(path, NULL) : NULL;
+    return real ? real : g_steal_pointer(&plain);
+}
+
 bool command_data(Session *session, Parser *parser) {
     static const char *const marks[] = {"point", "comma", NULL};
     Span span = parser->token.span;
@@ -73,7 +84,8 @@ bool command_data(Session *session, Parser *parser) {
     if (!data)
         return false;
     session_problem_changes(session);
-    problem_set_data(&session->problem, data, path, parser->source, span);
+    g_autofree char *place = lasting_path(path);
+    problem_set_data(&session->problem, data, place, parser->source, span);
     session->problem.data_clauses =
         names->len || request.decimal ? span_join(clauses, parser->previous) : (Span){0};
     describe(session, path, encoding, data);

@@ -60,6 +60,8 @@ typedef enum {
 } CellKind;
 
 CellKind cell_read(Cell cell, double *value);
+/* In any letter case. */
+bool cell_is(Cell cell, const char *text);
 /* A digit comes before any letter, as in <0.1, 1;2.5 or 3 kg. */
 bool cell_begins_as_number(Cell cell);
 

@@ -10,7 +10,7 @@ typedef struct {
     const char *name; /* to type; interned */
     char *header;     /* as in the file; NULL if it has none */
     double *values;   /* NaN where one is missing */
-    int missing;
+    int missing, infinite;
     bool is_text;  /* it has no number at all */
     char *problem; /* why it cannot be used, with the line and column; or NULL */
 } DataColumn;

@@ -82,7 +82,7 @@ static GArray *numeric_columns(const char *text, Dialect dialect) {
         double value;
         for (int k = 0; k < width; k++) {
             CellKind kind = cell_read(record_cell(&record, k), &value);
-            g_array_index(votes, int, k) += kind >= CELL_WHOLE ? 1 : kind == CELL_TEXT ? -1 : 0;
+            g_array_index(votes, int, k) += (kind >= CELL_WHOLE) - (kind == CELL_TEXT);
         }
     }
     record_clear(&record);
@@ -103,8 +103,7 @@ static bool is_ruler(const char *text, ptrdiff_t length) {
 }
 
 static bool stands_for_number(Cell cell) {
-    static const char *const words[] = {"inf",   "-inf", "infinity", "-infinity", "err",
-                                        "error", "n.d.", "nd",       "bdl",       NULL};
+    static const char *const words[] = {"err", "error", "n.d.", "nd", "bdl", NULL};
     g_autofree char *text = g_strndup(cell.text, (gsize)cell.length);
     g_autofree char *lower = g_ascii_strdown(text, -1);
     if (text[0] == '#')

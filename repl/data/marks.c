@@ -19,15 +19,19 @@ static void object(const Reading *r, int k, CellKind kind, const char *complaint
 }
 
 /* Is 1,234 a decimal or a thousand and more? The column's other cells decide, then the file's. */
-static Decimal settle_marks(const Reading *r, int k, bool file_has_point, bool file_has_comma) {
+static Decimal decimal_of(const Reading *r, const Evidence *e, Decimal of_file) {
+    if (r->request.decimal)
+        return r->request.decimal;
+    if (shows(e, DECIMAL_POINT))
+        return DECIMAL_POINT;
+    return shows(e, DECIMAL_COMMA) ? DECIMAL_COMMA : of_file;
+}
+
+static Decimal settle_marks(const Reading *r, int k, Decimal of_file) {
     static const char ambiguous[] = "is ambiguous: is that mark decimal, or between thousands? End "
                                     "the data statement with decimal comma or decimal point";
     const Evidence *e = &r->evidence[k];
-    Decimal decimal = r->request.decimal                  ? r->request.decimal
-                      : shows(e, DECIMAL_POINT)           ? DECIMAL_POINT
-                      : shows(e, DECIMAL_COMMA)           ? DECIMAL_COMMA
-                      : file_has_comma && !file_has_point ? DECIMAL_COMMA
-                                                          : DECIMAL_POINT;
+    Decimal decimal = decimal_of(r, e, of_file);
     bool point = decimal == DECIMAL_POINT;
     CellKind thousands = point ? CELL_MAYBE_COMMA : CELL_MAYBE_POINT;
     const char *clash = point ? "has a decimal comma, where other numbers have a decimal point"
@@ -53,6 +57,7 @@ void settle_columns(Reading *r) {
         has_point |= shows(&r->evidence[k], DECIMAL_POINT) && !r->evidence[k].first[CELL_TEXT].line;
         has_comma |= shows(&r->evidence[k], DECIMAL_COMMA) && !r->evidence[k].first[CELL_TEXT].line;
     }
+    Decimal of_file = has_comma && !has_point ? DECIMAL_COMMA : DECIMAL_POINT;
     for (int k = 0; k < r->data->count; k++)
-        r->decimal_commas |= settle_marks(r, k, has_point, has_comma) == DECIMAL_COMMA;
+        r->decimal_commas |= settle_marks(r, k, of_file) == DECIMAL_COMMA;
 }

@@ -55,8 +55,8 @@ void name_columns(int count, char *const *headers, const char **names) {
     /* Each name given, with the number of its last copy. */
     g_autoptr(GHashTable) taken = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     for (int k = 0; k < count; k++) {
-        g_autofree char *name = identifier(headers[k], false, k);
-        names[k] = name_intern(name);
+        g_autofree char *bare = identifier(headers[k], false, k);
+        names[k] = name_intern(bare);
         g_hash_table_insert(uses, (void *)names[k],
                             g_hash_table_contains(uses, names[k]) ? uses : NULL);
     }
@@ -66,8 +66,8 @@ void name_columns(int count, char *const *headers, const char **names) {
         names[k] = name_intern(base);
         for (int *copy = g_hash_table_lookup(taken, names[k]);
              g_hash_table_contains(taken, names[k]);) {
-            g_autofree char *name = g_strdup_printf("%s_%d", base, ++*copy);
-            names[k] = name_intern(name);
+            g_autofree char *numbered = g_strdup_printf("%s_%d", base, ++*copy);
+            names[k] = name_intern(numbered);
         }
         g_hash_table_insert(taken, (void *)names[k], g_memdup2(&(int){1}, sizeof(int)));
     }

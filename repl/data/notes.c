@@ -12,11 +12,9 @@ static char *lines_quoted(const Lines *lines) {
     GString *out = g_string_new(NULL);
     for (int k = 0; k < MIN(lines->count, 2); k++) {
         g_autofree char *text = excerpt(lines->start[k], strcspn(lines->start[k], "\n"));
-        g_string_append_printf(out, "%sline %d, '%s'",
-                               k == 0              ? ""
-                               : lines->count == 2 ? " and "
-                                                   : " to ",
-                               lines->line[k], g_strstrip(text));
+        if (k > 0)
+            g_string_append(out, lines->count == 2 ? " and " : " to ");
+        g_string_append_printf(out, "line %d, '%s'", lines->line[k], g_strstrip(text));
     }
     return g_string_free(out, FALSE);
 }
@@ -49,15 +47,17 @@ static void warn_of_doubts(const Reading *r) {
                             r->request.file, r->format.header_line, r->format.rival_line));
 }
 
+static char *separator_words(char separator) {
+    if (separator > ' ')
+        return g_strdup_printf("separated by '%c'", separator);
+    return g_strdup(separator == '\t' ? "separated by tabs" : "separated by spaces");
+}
+
 void write_notes(const Reading *r) {
     const Format *f = &r->format;
     GPtrArray *notes = r->data->notes;
     if (f->dialect.separator != ',' && r->data->count > 1)
-        g_ptr_array_add(notes,
-                        f->dialect.separator > ' '
-                            ? g_strdup_printf("separated by '%c'", f->dialect.separator)
-                            : g_strdup(f->dialect.separator == '\t' ? "separated by tabs"
-                                                                    : "separated by spaces"));
+        g_ptr_array_add(notes, separator_words(f->dialect.separator));
     if (r->decimal_commas)
         g_ptr_array_add(notes, g_strdup("decimal commas"));
     if (!f->header || f->header_line > 1)

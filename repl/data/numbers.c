@@ -77,7 +77,9 @@ static bool scan(Cell cell, Numeral *n) {
         m->irregular |= m->last && (m->after != 3 || (mark == ' ' && m->last != ' '));
         m->last = mark;
         m->after = 0;
-        *(mark == '.' ? &m->points : mark == ',' ? &m->commas : &m->spaces) += 1;
+        m->points += mark == '.';
+        m->commas += mark == ',';
+        m->spaces += mark == ' ';
     }
     return n->count > 0;
 }
@@ -91,21 +93,22 @@ static CellKind kind_of(const Numeral *n, bool *has_fraction) {
     *has_fraction = m->last != ' ' && (point ? m->points : m->commas) == 1;
     if (marks == 0)
         return CELL_WHOLE;
+    if (marks == 1 && *has_fraction && grouped && m->after == 3)
+        return point ? CELL_MAYBE_POINT : CELL_MAYBE_COMMA;
+    if (marks == 1 && *has_fraction && !point && m->after == 0)
+        return CELL_TEXT;
     if (marks == 1 && *has_fraction)
-        return grouped && m->after == 3 ? (point ? CELL_MAYBE_POINT : CELL_MAYBE_COMMA)
-               : point                  ? CELL_POINT
-               : m->after > 0           ? CELL_COMMA
-                                        : CELL_TEXT;
+        return point ? CELL_POINT : CELL_COMMA;
     int group_points = m->points - (*has_fraction && point),
         group_commas = m->commas - (*has_fraction && !point);
     if (!grouped || (!*has_fraction && m->after != 3) ||
         (group_points > 0) + (group_commas > 0) + (m->spaces > 0) > 1)
         return CELL_TEXT;
-    return group_commas     ? CELL_COMMA_GROUPS
-           : group_points   ? CELL_POINT_GROUPS
-           : !*has_fraction ? CELL_WHOLE
-           : point          ? CELL_POINT
-                            : CELL_COMMA;
+    if (group_commas || group_points)
+        return group_commas ? CELL_COMMA_GROUPS : CELL_POINT_GROUPS;
+    if (!*has_fraction)
+        return CELL_WHOLE;
+    return point ? CELL_POINT : CELL_COMMA;
 }
 
 /* digits × 10^exponent, correctly rounded. Up to 19 digits and a power up to 27 are exact in 64
@@ -127,15 +130,30 @@ static double value_of(Numeral *n, int exponent) {
     return g_ascii_strtod(n->digits, NULL);
 }
 
+bool cell_is(Cell cell, const char *text) {
+    return (int)strlen(text) == cell.length &&
+           g_ascii_strncasecmp(cell.text, text, (gsize)cell.length) == 0;
+}
+
 static bool means_missing(Cell cell) {
     static const char *const words[] = {"",     "na",   "n/a",     "#n/a", "nan", "-nan",
                                         "null", "none", "missing", "-",    "--",  "—",
                                         "–",    "?",    ".",       "\\n"};
     for (size_t k = 0; k < G_N_ELEMENTS(words); k++)
-        if ((int)strlen(words[k]) == cell.length &&
-            g_ascii_strncasecmp(words[k], cell.text, (gsize)cell.length) == 0)
+        if (cell_is(cell, words[k]))
             return true;
     return false;
+}
+
+/* A cell without digits: infinity, a missing value, or text. */
+static CellKind read_word(Cell cell, double *value) {
+    const char *c = cell.text, *end = c + cell.length;
+    bool negative = skip_sign(&c, end);
+    Cell word = {c, (int)(end - c)};
+    if (!cell_is(word, "inf") && !cell_is(word, "infinity") && !cell_is(word, "∞"))
+        return means_missing(cell) ? CELL_MISSING : CELL_TEXT;
+    *value = negative ? -INFINITY : INFINITY;
+    return CELL_WHOLE;
 }
 
 CellKind cell_read(Cell cell, double *value) {
@@ -148,7 +166,7 @@ CellKind cell_read(Cell cell, double *value) {
         cell.length <= LONGEST_NUMBER && scan(cell, &n) ? kind_of(&n, &has_fraction) : CELL_TEXT;
     *value = NAN;
     if (kind == CELL_TEXT)
-        return means_missing(cell) ? CELL_MISSING : CELL_TEXT;
+        return read_word(cell, value);
     double size = value_of(&n, n.exponent - (has_fraction ? n.marks.after : 0));
     if (isinf(size))
         return CELL_TEXT;

@@ -78,22 +78,44 @@ static void on_row(int ending, void *data) {
     ((Record *)data)->broken = false;
 }
 
+/* "1,2 # checked" ends in a comment, but "1,Run # 2,3" has none. */
+static bool opens_comment(const char *from, const char *mark, const char *end, Dialect dialect) {
+    return mark - from >= 2 && is_blank(mark[-1]) && (mark + 1 == end || is_blank(mark[1])) &&
+           (is_spaced(dialect) || !g_ascii_isalpha(mark[-2]) ||
+            !memchr(mark, dialect.separator, (size_t)(end - mark)));
+}
+
+/* Where the cells of a line end: at a comment outside quotes, or else at `end`. There is no quote
+   or # before `special`, and `quoted` tells if the line begins inside quotes. */
+static const char *end_of_cells(const char *from, const char *special, const char *end,
+                                Dialect dialect, bool quoted) {
+    for (const char *c = special; c < end; c++) {
+        bool begins_cell = c == from || c[-1] == dialect.separator || strchr(" \t\"", c[-1]);
+        if (*c == '"')
+            quoted = !quoted && begins_cell; /* not the inches of 5" */
+        else if (*c == '#' && !quoted && opens_comment(from, c, end, dialect))
+            return c;
+    }
+    return end;
+}
+
 /* libcsv takes the lines with quotes, for as long as a quote stays open. */
-static void split_quoted(Record *record, const char *from, char separator) {
+static void split_quoted(Record *record, const char *from, const char *to, Dialect dialect) {
     enum { MOST_LINES = 100 };
     struct csv_parser parser;
     csv_init(&parser, 0);
-    csv_set_delim(&parser, (unsigned char)separator);
+    csv_set_delim(&parser, (unsigned char)dialect.separator);
     g_string_chunk_clear(record->unquoted);
     record->broken = true;
     for (const char *end = record->end;; record->lines++) {
-        csv_parse(&parser, from, (size_t)(end - from), on_field, on_row, record);
+        csv_parse(&parser, from, (size_t)(to - from), on_field, on_row, record);
         csv_parse(&parser, "\n", 1, on_field, on_row, record);
         record->next = end + (*end != '\0');
         if (!record->broken || record->comment || !*record->next || record->lines == MOST_LINES)
             break;
         from = record->next;
         end = from + strcspn(from, "\n");
+        to = end_of_cells(from, from, end, dialect, true);
     }
     csv_free(&parser);
     if (record->broken) { /* perhaps only a title with a stray quote: it stays one line */
@@ -112,17 +134,10 @@ static const char *after_comment_mark(const char *c) {
     return is_comment && !is_error_value ? c + strspn(c, "#%/") : NULL;
 }
 
-/* "1,2 # checked" ends in a comment, but "1,Run # 2,3" has none. */
-static bool opens_comment(const Record *record, const char *mark, Dialect dialect) {
-    return *mark == '#' && mark - record->start >= 2 && is_blank(mark[-1]) && mark[1] == ' ' &&
-           (is_spaced(dialect) || !g_ascii_isalpha(mark[-2]) ||
-            !memchr(mark, dialect.separator, (size_t)(record->end - mark)));
-}
-
 /* Cuts the line into cells. There is no quote or # between `from` and `special`. */
 static void split(Record *record, const char *from, const char *special, Dialect dialect) {
     const char *end =
-        !record->comment && opens_comment(record, special, dialect) ? special : record->end;
+        record->comment ? record->end : end_of_cells(from, special, record->end, dialect, false);
     record->lines = 1;
     record->next = record->end + (*record->end != '\0');
     record->count = 0;
@@ -131,7 +146,7 @@ static void split(Record *record, const char *from, const char *special, Dialect
     if (is_spaced(dialect)) {
         split_at_spaces(record, from, end, dialect.separator);
     } else if (special < end && memchr(special, '"', (size_t)(end - special))) {
-        split_quoted(record, from, dialect.separator);
+        split_quoted(record, from, end, dialect);
     } else {
         for (const char *to; from <= end; from = to + 1) {
             to = memchr(from, dialect.separator, (size_t)(end - from));

@@ -22,15 +22,11 @@ static void add_row(Reading *r, const Record *record) {
         Evidence *evidence = &r->evidence[k];
         evidence->kinds[row] = (guint8)kind;
         r->data->columns[k].missing += kind == CELL_MISSING;
+        r->data->columns[k].infinite += isinf(r->data->columns[k].values[row]) != 0;
         if (!evidence->first[kind].line)
             evidence->first[kind] =
                 (Sighting){record->line, excerpt(cell.text, (size_t)cell.length)};
     }
-}
-
-static bool cell_is(Cell cell, const char *text) {
-    return (int)strlen(text) == cell.length &&
-           g_ascii_strncasecmp(cell.text, text, (gsize)cell.length) == 0;
 }
 
 static bool repeats_header(const Reading *r, const Record *record) {
@@ -97,10 +93,11 @@ static bool check_width(const Reading *r, const Record *record) {
                        : (int)record->cells->len < columns && record_numbers(record) == 0;
     if (record->count <= columns && !too_few)
         return true;
-    const char *hint = too_few ? "; check its separators, and write NA for a missing value"
-                       : dialect.separator == ','
-                           ? "; is a comma part of a number or a text? Then put that in quotes"
-                           : "";
+    const char *hint = "";
+    if (too_few)
+        hint = "; check its separators, and write NA for a missing value";
+    else if (dialect.separator == ',')
+        hint = "; is a comma part of a number or a text? Then put that in quotes";
     g_autofree char *text = excerpt(record->start, (size_t)(record->end - record->start));
     return refuse(r->fault, (Span){0},
                   "%s, line %d, column %d: the row '%s' has %d cell%s, and the table %d column%s%s",

@@ -28,9 +28,9 @@ Summary label_summary(Cell label) {
             key[length++] = g_ascii_tolower(c);
     }
     key[length] = '|';
-    return strstr(sure_labels, key)     ? SUMMARY_YES
-           : strstr(likely_labels, key) ? SUMMARY_MAYBE
-                                        : SUMMARY_NO;
+    if (strstr(sure_labels, key))
+        return SUMMARY_YES;
+    return strstr(likely_labels, key) ? SUMMARY_MAYBE : SUMMARY_NO;
 }
 
 bool ends_in_statistic(const double *values, int count, bool mean) {

@@ -4,10 +4,8 @@
 #include "repl/system/interrupt.h"
 
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 static bool starts_with(const GString *bytes, const char *mark, size_t length) {
     return bytes->len >= length && memcmp(bytes->str, mark, length) == 0;
@@ -27,7 +25,9 @@ static const char *wide_encoding(const GString *bytes) {
     size_t sample = MIN(bytes->len, 512);
     for (size_t k = 0; k < sample; k++)
         zeros[k % 2] += bytes->str[k] == '\0';
-    return zeros[1] > sample / 4 ? "UTF-16LE" : zeros[0] > sample / 4 ? "UTF-16BE" : NULL;
+    if (zeros[1] > sample / 4)
+        return "UTF-16LE";
+    return zeros[0] > sample / 4 ? "UTF-16BE" : NULL;
 }
 
 static bool convert(GString *bytes, const char *encoding) {
@@ -107,34 +107,4 @@ GString *file_read(const char *path, const char **encoding, Fault *fault) {
     GString *text = stream_read(file, path, encoding, fault);
     (void)fclose(file);
     return text;
-}
-
-/* A device or a pipe cannot be replaced by renaming. */
-static bool write_in_place(const char *path, const GString *content) {
-    FILE *file = fopen(path, "wb");
-    bool written = file && fwrite(content->str, 1, content->len, file) == content->len;
-    return file && fclose(file) == 0 && written;
-}
-
-bool file_write(const char *path, const GString *content, Fault *fault) {
-    struct stat status;
-    bool exists = stat(path, &status) == 0;
-    g_autofree char *folder = g_path_get_dirname(path);
-    if (interrupt_pending())
-        return refuse(fault, (Span){0}, "interrupted; %s is not written", path);
-    if (!g_file_test(folder, G_FILE_TEST_IS_DIR))
-        return refuse(fault, (Span){0}, "cannot write %s: there is no folder %s", path, folder);
-    if (exists && !S_ISREG(status.st_mode))
-        return write_in_place(path, content) ||
-               refuse(fault, (Span){0}, "cannot write %s: %s", path, strerror(errno));
-    if (exists && access(path, W_OK) != 0)
-        return refuse(fault, (Span){0}, "cannot write %s: %s", path, strerror(errno));
-    g_autofree char *target = exists ? realpath(path, NULL) : NULL; /* a link stays a link */
-    g_autoptr(GError) error = NULL;
-    if (g_file_set_contents_full(target ? target : path, content->str, (gssize)content->len,
-                                 G_FILE_SET_CONTENTS_CONSISTENT,
-                                 exists ? (int)(status.st_mode & 0777) : 0666, &error))
-        return true;
-    const char *reason = strrchr(error->message, ':'); /* the rest is about the temporary file */
-    return refuse(fault, (Span){0}, "cannot write %s%s", path, reason ? reason : "");
 }

@@ -13,6 +13,11 @@ const char *text_decode(GString *bytes);
 
 /* All of a file, decoded; NULL on an error. `encoding` may be NULL. */
 GString *file_read(const char *path, const char **encoding, Fault *fault);
+
+/* writing.c. An old file keeps its mode, its owner and its links. One that this process has open
+   for writing, as /dev/stdout is, gets the content where its stream stands. */
 bool file_write(const char *path, const GString *content, Fault *fault);
+/* Are these two names of one regular file? Either may be NULL. */
+bool same_file(const char *a, const char *b);
 
 #endif

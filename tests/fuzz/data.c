@@ -20,7 +20,7 @@ static void check_table(const Data *data) {
         int missing = 0;
         for (int row = 0; row < data->rows; row++)
             missing += !isfinite(column->values[row]);
-        g_assert_true(column->problem || missing == column->missing);
+        g_assert_true(column->problem || missing == column->missing + column->infinite);
         g_assert_true(*column->name && !g_ascii_isdigit(*column->name));
         for (int other = 0; other < k; other++)
             g_assert_true(column->name != data->columns[other].name);

@@ -55,6 +55,9 @@ static void every_form_gives_the_same_table(void **state) {
         "\"t\",\"y\"\n\"a\",1,0.5\n\"b\",2,-1250.25\n\"c\",3,4\n",
         "2024-03-01\n100 200\nt,y\n1,0.5\n2,-1250.25\n3,4\n",
         "t,y,340nm\n1,0.5,1\n2,-1250.25,1\n3,4,1\n",
+        "t,y\n\"1\",\"0.5\" # ok\n\"2\",-1250.25 # \"odd\", that\n3,\"4\"\t#\n",
+        "\"t\" \"y\" # names\n\"1\" \"0.5\" # ok\n\"2\" -1250.25 # 5\" off\n3 4\n",
+        "n,t,y\n\"a # b\",1,0.5 # ok\n5\" nail,2,-1250.25 # ok\n\"c\n # \"\"d\",3,\"4\" # ok\n",
         "| t | y |\n|---|---|\n| 1 | 0.5 |\n| 2 | -1250.25 |\n| 3 | 4 |\n",
     };
     for (size_t k = 0; k < G_N_ELEMENTS(forms); k++) {
@@ -81,7 +84,7 @@ static void what_is_doubtful_is_named_by_line_and_column(void **state) {
         {"t;y\n1;0.5\n2;0,5\n", "line 3, column 2 (y): '0,5' has a decimal comma"},
         {"t,y\n1,1.2.3\n2,4\n3,5\n", "line 2, column 2 (y): '1.2.3' is not a number"},
         {"t,y\n1,2\n2,<0.1\n3,5\n", "line 3, column 2 (y): '<0.1' is not a number"},
-        {"t,y\n1,2\n2,3\n3,inf\n", "line 4, column 2 (y): 'inf' is not a number"},
+        {"t,y\n1,2\n2,3\n3,1e999\n", "line 4, column 2 (y): '1e999' is not a number"},
         {"t,y\n1,2\n2,1,234\n3,5\n4,6\n", "line 3, column 3"},
         {"t,y\n1,5,2,5\n2,5,3,5\n", "line 1 has 2 headings"},
         {"t y\n1 2\n3\n4 5\n", "line 3, column 2"},
