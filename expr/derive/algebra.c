@@ -126,7 +126,10 @@ static char *text_of(const Sum *sum) {
     GString *out = g_string_new(sum->len ? "" : "0");
     for (guint k = 0; k < order->len; k++) {
         const Monomial *term = order->pdata[k];
-        g_string_append(out, term->coefficient < 0 ? (k ? " - " : "-") : k ? " + " : "");
+        if (k > 0)
+            g_string_append(out, term->coefficient < 0 ? " - " : " + ");
+        else if (term->coefficient < 0)
+            g_string_append_c(out, '-');
         write_monomial(out, term);
     }
     return g_string_free(out, FALSE);
@@ -140,7 +143,9 @@ static Monomial bracketed(Algebra *a, const Sum *sum) {
 }
 
 static Monomial as_monomial(Algebra *a, const Sum *sum) {
-    return sum->len == 0 ? (Monomial){0} : sum->len == 1 ? *term_at(sum, 0) : bracketed(a, sum);
+    if (sum->len == 0)
+        return (Monomial){0};
+    return sum->len == 1 ? *term_at(sum, 0) : bracketed(a, sum);
 }
 
 static void include_atom(Algebra *a, Monomial *term, Atom atom) {
@@ -208,7 +213,9 @@ static Sum *power(Algebra *a, const Sum *base, const Sum *exponent) {
 static Sum *call(Algebra *a, Op op, const Sum *first, const Sum *second) {
     g_autofree char *left = text_of(first);
     g_autofree char *right = second ? text_of(second) : NULL;
-    const char *name = op == OP_EXPREL1 ? "exprel'" : op == OP_EXPREL2 ? "exprel''" : op_name(op);
+    const char *name = op_name(op);
+    if (op == OP_EXPREL1 || op == OP_EXPREL2)
+        name = op == OP_EXPREL1 ? "exprel'" : "exprel''";
     return sum_of(a, atom_of(a, ATOM_FUNCTION,
                              g_strdup_printf("%s(%s%s%s)", name, left, right ? ", " : "",
                                              right ? right : "")));

@@ -2,6 +2,7 @@
 #ifndef EXPR_DERIVE_DERIVE_H
 #define EXPR_DERIVE_DERIVE_H
 
+#include "expr/derive/diagnosis.h"
 #include "expr/derive/differentiator.h"
 #include "expr/derive/symbolic.h"
 

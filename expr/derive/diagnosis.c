@@ -1,7 +1,8 @@
 /* Which part of a formula is undefined at a point? The formula is expanded once more, with
    numbers for the variables, and each operation is watched. */
+#include "expr/derive/diagnosis.h"
+
 #include "expr/derive/derive.h"
-#include "expr/expand/expansion.h"
 
 #include <math.h>
 
@@ -37,17 +38,15 @@ static bool is_smooth(Diagnosis *d, Op op, const double at[2], bool first_moves,
     return true;
 }
 
-static Defect defect_of(Diagnosis *d, Op op, const Term *const operands[2], const double at[2],
+static Defect defect_of(Diagnosis *d, Op op, const bool varies[2], const double at[2],
                         double result) {
     if (isnan(result))
         return UNDEFINED;
     if (isinf(result))
         return fabs(at[0]) <= 1 || (op == OP_DIVIDE && at[1] == 0) ? INFINITE : OVERFLOWS;
-    bool second_moves = operands[1] && operands[1]->live;
-    if (op < OP_DIVIDE || op >= OP_MOD || !isfinite(at[0] + at[1]) ||
-        !(operands[0]->live || second_moves))
+    if (op < OP_DIVIDE || op >= OP_MOD || !isfinite(at[0] + at[1]) || !(varies[0] || varies[1]))
         return FINE;
-    return is_smooth(d, op, at, operands[0]->live, second_moves) ? FINE : NO_DERIVATIVE;
+    return is_smooth(d, op, at, varies[0], varies[1]) ? FINE : NO_DERIVATIVE;
 }
 
 static char *with_numbers(Op op, const double at[2]) {
@@ -58,40 +57,36 @@ static char *with_numbers(Op op, const double at[2]) {
                              : g_strdup_printf("%s(%g)", op_name(op), at[0]);
 }
 
-static void watch(Expansion *x, const Node *node, const Frame *frame, Op op,
-                  const Term *const operands[2], const Term *result) {
+static void watch(const Operation *seen, void *data) {
     static const char *const words[] = {"", "overflows", "has no finite derivatives", "is infinite",
                                         "is undefined"};
-    Diagnosis *d = x->watcher_data;
-    for (int k = 0; k < frame->count; k++) {
-        double at[2] = {column_at(operands[0]->column, k),
-                        operands[1] ? column_at(operands[1]->column, k) : 0};
-        Defect defect = defect_of(d, op, operands, at, column_at(result->column, k));
+    Diagnosis *d = data;
+    Op op = seen->op;
+    for (int k = 0; k < seen->count; k++) {
+        double at[2] = {column_at(seen->operands[0], k), column_at(seen->operands[1], k)};
+        Defect defect = defect_of(d, op, seen->varies, at, column_at(seen->result, k));
         bool inherited = !isfinite(at[0] + at[1]) && d->worst != FINE;
-        const Term *cause = op == OP_DIVIDE && operands[1] && at[1] == 0 ? operands[1] : result;
-        bool anywhere = !cause->live;
+        bool by_zero = op == OP_DIVIDE && at[1] == 0;
+        bool anywhere = !seen->varies[1] && (by_zero || !seen->varies[0]);
         bool likelier =
             defect == INFINITE && d->worst == INFINITE && !anywhere && !d->finding->provisional;
         if ((defect <= d->worst && !likelier) || inherited)
             continue;
-        g_autofree char *text = span_excerpt(node->span);
+        g_autofree char *text = span_excerpt(seen->node->span);
         g_autofree char *numbers = with_numbers(op, at);
-        g_autofree char *where = frame_describe(frame, k);
+        g_autofree char *where = frame_describe(seen->frame, k);
         d->worst = defect;
         fault_clear(d->finding);
-        refuse(d->finding, node->span, "%s %s%s: it is %s there", text, words[defect], where,
+        refuse(d->finding, seen->node->span, "%s %s%s: it is %s there", text, words[defect], where,
                numbers);
         d->finding->provisional = !anywhere || defect == OVERFLOWS;
     }
 }
 
 void compile_diagnosis(Expansion *x, const Node *objective, Fault *finding) {
-    Diagnosis diagnosis = {.finding = finding, .pool = x->program->pool};
-    x->watcher = watch;
-    x->watcher_data = &diagnosis;
-    lower(x, &x->root, objective);
-    x->watcher = NULL;
-    x->watcher_data = NULL;
+    Diagnosis diagnosis = {.finding = finding, .pool = pool_new()};
+    compile_watched(x, objective, watch, &diagnosis);
     for (int op = 0; op < OP_COUNT; op++)
         g_free(diagnosis.derivatives[op]);
+    pool_free(diagnosis.pool);
 }

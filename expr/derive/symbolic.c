@@ -168,9 +168,9 @@ static const Graph *name_of(Writer *w, const Node *node, const Binding *scope) {
     bool varies = (is_let || node->kind != NODE_CALL) && has_variables(w, node, scope);
     if (is_let && varies)
         return written_out(w, let, node, 0, scope, NULL);
-    const char *format = node->kind == NODE_NAME   ? "%s%s"
-                         : node->kind == NODE_CALL ? "%s(%s)"
-                                                   : "%s[%s]";
+    if (node->kind == NODE_NAME)
+        return symbol(w, varies, node->name);
+    const char *format = node->kind == NODE_CALL ? "%s(%s)" : "%s[%s]";
     return symbol(
         w, varies,
         kept(w, g_strdup_printf(format, node->name, joined(w, node, node->count, scope, ", "))));
@@ -221,6 +221,15 @@ static void line_free(void *data) {
     g_free(line);
 }
 
+/* "∂f/∂x = ", or with a second variable "∂²f/∂x∂y = ". */
+static char *lead_of(const char *indent, const char *of, const char *by, const char *and_by) {
+    if (!and_by)
+        return g_strdup_printf("%s∂%s/∂%s = ", indent, of, by);
+    if (and_by == by)
+        return g_strdup_printf("%s∂²%s/∂%s² = ", indent, of, by);
+    return g_strdup_printf("%s∂²%s/∂%s∂%s = ", indent, of, by, and_by);
+}
+
 static void add_derivatives(Writer *w, GPtrArray *lines, const Part *part, bool second,
                             const char *indent) {
     int n = (int)w->inputs->len;
@@ -232,11 +241,7 @@ static void add_derivatives(Writer *w, GPtrArray *lines, const Part *part, bool 
             const Graph *graph = derivatives[second ? n + packed(i, j) : j];
             const char *text = graph_is(graph, 0) ? "0" : text_of(w, graph);
             if (strcmp(text, "0") != 0)
-                add_line(lines,
-                         !second ? g_strdup_printf("%s∂%s/∂%s = ", indent, part->name, names[j])
-                         : i == j ? g_strdup_printf("%s∂²%s/∂%s² = ", indent, part->name, names[j])
-                                  : g_strdup_printf("%s∂²%s/∂%s∂%s = ", indent, part->name,
-                                                    names[j], names[i]),
+                add_line(lines, lead_of(indent, part->name, names[j], second ? names[i] : NULL),
                          text);
         }
     if (lines->len == before && (*indent || w->parts->len == 0))

@@ -1,7 +1,6 @@
 #include "expr/evaluate/assembly.h"
 
 #include "expr/evaluate/elimination.h"
-#include "expr/syntax/syntax.h"
 #include "solver/algebra/algebra.h"
 
 struct Assembly {
@@ -10,7 +9,8 @@ struct Assembly {
     int order;                    /* of W: the free variables, then the inner slots */
     int *slot;                    /* of each row of W */
     int *start, *column, *source; /* W off its diagonal, and the entry that each value comes from */
-    GArray *doubled; /* (row, entry) where two inputs of an instance are the same slot */
+    GArray *doubled;       /* (row, entry) where two inputs of an instance are the same slot */
+    const Slots **entries; /* of each block: where each pair of its kernel goes */
     Elimination *elimination;
 };
 
@@ -21,13 +21,8 @@ typedef struct {
     int *entry;
 } Meetings;
 
-static Block *block_at(const Program *program, guint b) {
-    return b < program->inner->len ? &g_array_index(program->inner, Block, b)
-                                   : &g_array_index(program->terms, Block, b - program->inner->len);
-}
-
 /* A pair of scalar variables meets once for a whole block. */
-static int meetings_of(const Block *block, struct Pair pair) {
+static int meetings_of(const Block *block, Pair pair) {
     if (pair.i == pair.j)
         return 0;
     return slots_uniform(block->inputs[pair.i]) && slots_uniform(block->inputs[pair.j])
@@ -35,19 +30,23 @@ static int meetings_of(const Block *block, struct Pair pair) {
                : block->count;
 }
 
-static bool list_meetings(const Program *program, Meetings *m) {
-    guint blocks = program->inner->len + program->terms->len;
+static bool list_meetings(const Program *program, const Kernel *kernels, Meetings *m) {
+    guint blocks = program_blocks(program);
     double count = 0;
-    for (guint b = 0; b < blocks; b++)
-        for (int p = 0; p < block_at(program, b)->shape->pair_count; p++)
-            count += meetings_of(block_at(program, b), block_at(program, b)->shape->pairs[p]);
+    for (guint b = 0; b < blocks; b++) {
+        const Block *block = program_block(program, b);
+        const Kernel *kernel = &kernels[block->shape->number];
+        for (int p = 0; p < kernel->pair_count; p++)
+            count += meetings_of(block, kernel->pairs[p]);
+    }
     if (count > MAX_HESSIAN_ENTRIES)
         return false;
     *m = (Meetings){0, g_new(int, count + 1), g_new(int, count + 1), g_new(int, count + 1)};
     for (guint b = 0; b < blocks; b++) {
-        const Block *block = block_at(program, b);
-        for (int p = 0; p < block->shape->pair_count; p++) {
-            struct Pair pair = block->shape->pairs[p];
+        const Block *block = program_block(program, b);
+        const Kernel *kernel = &kernels[block->shape->number];
+        for (int p = 0; p < kernel->pair_count; p++) {
+            Pair pair = kernel->pairs[p];
             for (int k = 0, last = meetings_of(block, pair); k < last; k++) {
                 int i = slot_at(block->inputs[pair.i], k);
                 int j = slot_at(block->inputs[pair.j], k);
@@ -90,20 +89,21 @@ static int number_meetings(Meetings *m, int slots) {
     return distinct;
 }
 
-static void give_entries(Program *program, const int *entry, bool *curved) {
-    for (guint b = 0; b < program->inner->len + program->terms->len; b++) {
-        Block *block = block_at(program, b);
+static void give_entries(Assembly *a, Program *program, const Kernel *kernels, const int *entry,
+                         bool *curved) {
+    for (guint b = 0; b < program_blocks(program); b++) {
+        const Block *block = program_block(program, b);
+        const Kernel *kernel = &kernels[block->shape->number];
         Slots entries[MOST_INPUTS * (MOST_INPUTS + 1) / 2];
-        for (int p = 0; p < block->shape->pair_count; p++) {
-            int count = meetings_of(block, block->shape->pairs[p]);
+        for (int p = 0; p < kernel->pair_count; p++) {
+            int count = meetings_of(block, kernel->pairs[p]);
             entries[p] = count ? program_keep_slots(program, slots_of(entry, count), count)
-                               : block->inputs[block->shape->pairs[p].i];
+                               : block->inputs[kernel->pairs[p].i];
             entry += count;
             for (int k = 0; !count && curved && k < block->count; k++)
                 curved[slot_at(entries[p], k)] = true;
         }
-        block->entries =
-            program_keep(program, entries, (size_t)block->shape->pair_count * sizeof(Slots));
+        a->entries[b] = program_keep(program, entries, (size_t)kernel->pair_count * sizeof(Slots));
     }
 }
 
@@ -128,7 +128,7 @@ static void make_rows(Assembly *a, const Meetings *m, int distinct, const int *r
         int j = row[m->high[k]];
         int entry = a->program->slots + k;
         if (i >= 0 && i == j) {
-            g_array_append_vals(a->doubled, &(struct Pair){i, entry}, 1);
+            g_array_append_vals(a->doubled, &(Pair){i, entry}, 1);
             curved[m->low[k]] = true;
         } else if (i >= 0 && j >= 0) {
             a->column[next[i]] = j;
@@ -144,9 +144,9 @@ static Hessian pattern_of_w(const Assembly *a) {
         .n = a->order, .off = {a->order, a->start, a->column, NULL}, .sums = {.start = no_rows}};
 }
 
-Assembly *assembly_new(Program *program, int n, const int *position) {
+Assembly *assembly_new(Program *program, const Kernel *kernels, int n, const int *position) {
     Meetings meetings;
-    if (!list_meetings(program, &meetings))
+    if (!list_meetings(program, kernels, &meetings))
         return NULL;
     int inner = program->slots - program->variables;
     int distinct = number_meetings(&meetings, program->slots);
@@ -155,7 +155,7 @@ Assembly *assembly_new(Program *program, int n, const int *position) {
     a->size = program->slots + distinct;
     a->order = n + inner;
     a->slot = g_new(int, a->order + 1);
-    a->doubled = g_array_new(FALSE, FALSE, sizeof(struct Pair));
+    a->doubled = g_array_new(FALSE, FALSE, sizeof(Pair));
     int *row = g_new(int, program->slots + 1);
     bool *curved = g_new0(bool, program->slots + 1); /* W has a diagonal entry */
     for (int slot = 0; slot < program->slots; slot++)
@@ -164,7 +164,8 @@ Assembly *assembly_new(Program *program, int n, const int *position) {
         a->slot[i] = i < n ? position[i] : program->variables + i - n;
         row[a->slot[i]] = i;
     }
-    give_entries(program, meetings.entry, inner ? curved : NULL);
+    a->entries = g_new(const Slots *, program_blocks(program) + 1);
+    give_entries(a, program, kernels, meetings.entry, inner ? curved : NULL);
     g_free(meetings.entry);
     make_rows(a, &meetings, distinct, row, curved);
     g_free(meetings.low);
@@ -182,6 +183,7 @@ void assembly_free(Assembly *a) {
         return;
     elimination_free(a->elimination);
     g_array_unref(a->doubled);
+    g_free(a->entries);
     g_free(a->slot);
     g_free(a->start);
     g_free(a->column);
@@ -191,6 +193,10 @@ void assembly_free(Assembly *a) {
 
 int assembly_size(const Assembly *a) {
     return a->size;
+}
+
+const Slots *assembly_entries(const Assembly *a, guint block) {
+    return a->entries[block];
 }
 
 Hessian assembly_pattern(const Assembly *a) {
@@ -210,7 +216,7 @@ void assembly_finish(Assembly *a, const double *first, const double *second, Hes
     FOR_EACH(i, a->order, w.diagonal[i] = entry_of(first, second, a->slot[i]));
     FOR_EACH(k, a->start[a->order], w.off.value[k] = entry_of(first, second, a->source[k]));
     for (guint k = 0; k < a->doubled->len; k++) {
-        struct Pair doubled = g_array_index(a->doubled, struct Pair, k);
+        Pair doubled = g_array_index(a->doubled, Pair, k);
         w.diagonal[doubled.i] += 2 * entry_of(first, second, doubled.j);
     }
     if (a->elimination)

@@ -6,16 +6,18 @@
 #ifndef EXPR_EVALUATE_ASSEMBLY_H
 #define EXPR_EVALUATE_ASSEMBLY_H
 
-#include "expr/expand/program.h"
+#include "expr/evaluate/kernels.h"
 #include "solver/objective.h"
 
 typedef struct Assembly Assembly;
 
-/* Fills each block's `entries`. NULL if the Hessian passes its limit. */
-Assembly *assembly_new(Program *program, int n, const int *position);
+/* NULL if the Hessian passes its limit. */
+Assembly *assembly_new(Program *program, const Kernel *kernels, int n, const int *position);
 void assembly_free(Assembly *assembly);
 /* The length of that array. */
 int assembly_size(const Assembly *assembly);
+/* Where in it each pair of a block's kernel goes; blocks count as in program_block. */
+const Slots *assembly_entries(const Assembly *assembly, guint block);
 Hessian assembly_pattern(const Assembly *assembly);
 /* Notes the derivative of an inner block with respect to one of its inputs. */
 void assembly_keep_slope(Assembly *assembly, int block, int input, Column slope);

@@ -6,7 +6,7 @@
 #ifndef EXPR_EVALUATE_ELIMINATION_H
 #define EXPR_EVALUATE_ELIMINATION_H
 
-#include "expr/expand/program.h"
+#include "expr/expand/expand.h"
 #include "solver/objective.h"
 
 typedef struct Elimination Elimination;

@@ -3,7 +3,6 @@
 #include "expr/evaluate/evaluator.h"
 
 #include "expr/evaluate/assembly.h"
-#include "expr/syntax/syntax.h"
 #include "solver/algebra/algebra.h"
 
 #include <fenv.h>
@@ -15,7 +14,7 @@
 typedef struct {
     guint first, last; /* its terms */
     Machine machine;
-    double *adjoint, *adjoint_error, *second;
+    double *adjoint, *adjoint_error, *hessian;
     double gathered[2 * MOST_INPUTS + 2][BLOCK_SIZE], weighted[BLOCK_SIZE];
     long double f, f_error;
     bool underflow;
@@ -23,6 +22,7 @@ typedef struct {
 
 struct Evaluator {
     Program *program;
+    Kernel *kernels;
     int n, lanes;
     const int *position;
     double *value, *error; /* of each slot */
@@ -78,16 +78,17 @@ static const Tape *run_block(const Evaluator *e, Lane *lane, const Block *block,
             inputs[k].error =
                 gather(e->error, block->inputs[k], block->count, lane->gathered[MOST_INPUTS + k]);
     }
-    const Tape *tape = block->shape->tapes[pass.tape];
+    const Tape *tape = e->kernels[block->shape->number].tapes[pass.tape];
     tape_run(tape, &lane->machine, block->count, inputs, block->constants, pass.errors);
     return tape;
 }
 
 /* Adds a block's derivatives to the lane's sums. `weight` is NULL for a term of f. */
-static void hand_back(Lane *lane, const Block *block, const Tape *tape, Pass pass,
+static void hand_back(const Evaluator *e, Lane *lane, guint b, const Tape *tape, Pass pass,
                       const Bounded *weight) {
+    const Block *block = program_block(e->program, b);
     const Shape *shape = block->shape;
-    int pairs = pass.tape >= TAPE_HESSIAN ? shape->pair_count : 0;
+    int pairs = pass.tape >= TAPE_HESSIAN ? e->kernels[shape->number].pair_count : 0;
     for (int k = 0; k < shape->inputs + pairs; k++) {
         Bounded part = tape_output(tape, &lane->machine, 1 + k);
         double room[2][BLOCK_SIZE];
@@ -98,7 +99,8 @@ static void hand_back(Lane *lane, const Block *block, const Tape *tape, Pass pas
                 part.error = op_error(OP_TIMES, block->count, *weight, factor, part.value, room[1]);
         }
         if (k >= shape->inputs)
-            scatter(lane->second, block->entries[k - shape->inputs], block->count, part.value);
+            scatter(lane->hessian, assembly_entries(e->assembly, b)[k - shape->inputs],
+                    block->count, part.value);
         else
             scatter(lane->adjoint, block->inputs[k], block->count, part.value);
         if (pass.errors)
@@ -130,7 +132,7 @@ static void run_lane(const Evaluator *e, Lane *lane, Pass pass) {
     if (pass.tape != TAPE_VALUE)
         vector_zero(e->program->slots, lane->adjoint);
     if (pass.tape >= TAPE_HESSIAN)
-        vector_zero(assembly_size(e->assembly), lane->second);
+        vector_zero(assembly_size(e->assembly), lane->hessian);
     if (pass.errors)
         vector_zero(e->program->slots, lane->adjoint_error);
     if (pass.errors && lane != e->lane) /* each thread has flags of its own */
@@ -144,7 +146,7 @@ static void run_lane(const Evaluator *e, Lane *lane, Pass pass) {
         if (pass.errors)
             lane->f_error += total(summand_error(lane, block->count, result), block->count);
         if (pass.tape != TAPE_VALUE)
-            hand_back(lane, block, tape, pass, NULL);
+            hand_back(e, lane, e->program->inner->len + b, tape, pass, NULL);
     }
     lane->underflow = pass.errors && fetestexcept(FE_UNDERFLOW);
 }
@@ -168,7 +170,7 @@ static void backward(Evaluator *e, Pass pass) {
         Bounded weight = {.value = gather(lane->adjoint, block->out, block->count, room[0])};
         if (pass.errors)
             weight.error = gather(lane->adjoint_error, block->out, block->count, room[1]);
-        hand_back(lane, block, tape, pass, &weight);
+        hand_back(e, lane, b, tape, pass, &weight);
         for (int k = 0; keep_slopes && k < block->shape->inputs; k++)
             assembly_keep_slope(e->assembly, (int)b, k,
                                 tape_output(tape, &lane->machine, 1 + k).value);
@@ -209,14 +211,11 @@ double evaluator_gradient(Evaluator *e, const double *x, double *g) {
 
 static void derivatives(void *context, const double *x, double *g, Hessian *h, bool gauss_newton) {
     Evaluator *e = context;
-    sweep(e, x,
-          (Pass){!h             ? TAPE_GRADIENT
-                 : gauss_newton ? TAPE_GAUSS_NEWTON
-                                : TAPE_HESSIAN,
-                 false});
+    TapeKind with_hessian = gauss_newton ? TAPE_GAUSS_NEWTON : TAPE_HESSIAN;
+    sweep(e, x, (Pass){h ? with_hessian : TAPE_GRADIENT, false});
     collect(e, e->lane[0].adjoint, e->lane[1].adjoint, g);
     if (h)
-        assembly_finish(e->assembly, e->lane[0].second, e->lane[1].second, h);
+        assembly_finish(e->assembly, e->lane[0].hessian, e->lane[1].hessian, h);
 }
 
 static void rounding(void *context, const double *x, Rounding *rounding) {
@@ -237,31 +236,31 @@ Objective evaluator_objective(Evaluator *e) {
         derivatives, rounding};
 }
 
-static double work_of(const Block *block) {
-    return (double)block->count * block->shape->tapes[TAPE_GRADIENT]->length;
+static double work_of(const Evaluator *e, const Block *block) {
+    return (double)block->count * e->kernels[block->shape->number].tapes[TAPE_GRADIENT]->length;
 }
 
 static void deal_terms(Evaluator *e) {
     const GArray *terms = e->program->terms;
     double work = 0;
     for (guint b = 0; b < terms->len; b++)
-        work += work_of(&g_array_index(terms, Block, b));
+        work += work_of(e, &g_array_index(terms, Block, b));
     e->lanes = work >= 10.0 * PARALLEL_SIZE ? LANES : 1;
     guint middle = 0;
     for (double done = 0; middle < terms->len && done <= work / e->lanes; middle++)
-        done += work_of(&g_array_index(terms, Block, middle));
+        done += work_of(e, &g_array_index(terms, Block, middle));
     e->lane[0].last = e->lane[1].first = middle;
     e->lane[1].last = terms->len;
 }
 
 Evaluator *evaluator_new(Program *program, int n, const int *position, const double *values,
                          Fault *fault) {
-    program_compile(program);
     Evaluator *e = g_new0(Evaluator, 1);
     e->program = program;
+    e->kernels = kernels_new(program);
     e->n = n;
     e->position = position;
-    e->assembly = assembly_new(program, n, position);
+    e->assembly = assembly_new(program, e->kernels, n, position);
     if (!e->assembly) {
         refuse(fault, (Span){0}, "the Hessian passes the limit of %d entries", MAX_HESSIAN_ENTRIES);
         evaluator_free(e);
@@ -274,7 +273,7 @@ Evaluator *evaluator_new(Program *program, int n, const int *position, const dou
     for (int k = 0; k < e->lanes; k++) {
         e->lane[k].adjoint = g_new(double, program->slots + 1);
         e->lane[k].adjoint_error = g_new(double, program->slots + 1);
-        e->lane[k].second = g_new(double, assembly_size(e->assembly) + 1);
+        e->lane[k].hessian = g_new(double, assembly_size(e->assembly) + 1);
     }
     return e;
 }
@@ -286,9 +285,10 @@ void evaluator_free(Evaluator *e) {
         machine_clear(&e->lane[k].machine);
         g_free(e->lane[k].adjoint);
         g_free(e->lane[k].adjoint_error);
-        g_free(e->lane[k].second);
+        g_free(e->lane[k].hessian);
     }
     assembly_free(e->assembly);
+    kernels_free(e->kernels, e->program);
     program_free(e->program);
     g_free(e->value);
     g_free(e->error);

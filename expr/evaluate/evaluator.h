@@ -2,7 +2,7 @@
 #ifndef EXPR_EVALUATE_EVALUATOR_H
 #define EXPR_EVALUATE_EVALUATOR_H
 
-#include "expr/expand/program.h"
+#include "expr/expand/expand.h"
 #include "expr/syntax/syntax.h"
 #include "solver/objective.h"
 

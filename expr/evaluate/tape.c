@@ -43,8 +43,8 @@ static bool is_leaf(const Instruction *instruction) {
 /* A register is free again after the last instruction that reads it. */
 static void assign_registers(Tape *tape, int outputs) {
     int *last_use = g_new0(int, tape->length);
-    int *spare = g_new0(int, tape->length);
-    int spares = 0;
+    int *idle = g_new0(int, tape->length);
+    int idle_count = 0;
     for (int k = 0; k < tape->length; k++)
         if (!is_leaf(&tape->code[k]))
             last_use[tape->code[k].a] = last_use[tape->code[k].b] = k;
@@ -54,14 +54,14 @@ static void assign_registers(Tape *tape, int outputs) {
         Instruction *at = &tape->code[k];
         if (is_leaf(at))
             continue;
-        at->target = spares > 0 ? spare[--spares] : tape->registers++;
+        at->target = idle_count > 0 ? idle[--idle_count] : tape->registers++;
         if (last_use[at->a] == k && !is_leaf(&tape->code[at->a]))
-            spare[spares++] = tape->code[at->a].target;
+            idle[idle_count++] = tape->code[at->a].target;
         if (last_use[at->b] == k && !is_leaf(&tape->code[at->b]) && at->b != at->a)
-            spare[spares++] = tape->code[at->b].target;
+            idle[idle_count++] = tape->code[at->b].target;
     }
     g_free(last_use);
-    g_free(spare);
+    g_free(idle);
 }
 
 Tape *tape_compile(Pool *pool, const Graph *const *graphs, int count) {

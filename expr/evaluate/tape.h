@@ -2,11 +2,7 @@
 #ifndef EXPR_EVALUATE_TAPE_H
 #define EXPR_EVALUATE_TAPE_H
 
-#include "expr/expand/graph.h"
-
-/* Instances in a block: enough to hide the cost of an instruction, and few enough that the
-   registers stay in the first-level cache. */
-enum { BLOCK_SIZE = 320 };
+#include "expr/evaluate/rounding.h"
 
 typedef struct {
     Op op;

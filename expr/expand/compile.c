@@ -175,9 +175,9 @@ bool compile_value(Expansion *x, const Node *node, double *value) {
 
 const double *compile_entries(Expansion *x, const Node *node, int *count) {
     const Table *table = node->kind == NODE_ELEMENT ? NULL : table_of(x, node);
-    const Variable *array = table                     ? &table->extent
-                            : node->kind == NODE_NAME ? layout_find(x->layout, node->name)
-                                                      : NULL;
+    if (!table && node->kind != NODE_NAME)
+        return NULL;
+    const Variable *array = table ? &table->extent : layout_find(x->layout, node->name);
     if (!array || array->dimensions == 0)
         return NULL;
     *count = array->size;
@@ -201,4 +201,12 @@ bool compile_row_values(Expansion *x, const Node *loops, const Node *body, doubl
     Listing listing = {body, NULL};
     listing.next = values;
     return frame_loop(x, &x->root, loops, list_values, &listing);
+}
+
+void compile_watched(Expansion *x, const Node *node, Watcher *watcher, void *data) {
+    x->watcher = watcher;
+    x->watcher_data = data;
+    lower(x, &x->root, node);
+    x->watcher = NULL;
+    x->watcher_data = NULL;
 }

@@ -37,8 +37,21 @@ bool compile_value(Expansion *x, const Node *node, double *value);
 const double *compile_entries(Expansion *x, const Node *node, int *count);
 /* The body of a fit's formula for each usable row, in order. */
 bool compile_row_values(Expansion *x, const Node *loops, const Node *body, double *values);
-/* Finds the part of the formula that is not finite, or has no finite derivatives, at the point.
-   The finding is provisional if another point could mend it. */
-void compile_diagnosis(Expansion *x, const Node *objective, Fault *finding);
+
+/* One operation, for a block of instances, as it is met while expanding at a point. */
+typedef struct {
+    const Node *node;
+    Op op;
+    int count;
+    Column operands[2], result; /* a missing second operand is 0 */
+    bool varies[2];             /* the operand comes from a variable */
+    const struct Frame *frame;
+} Operation;
+
+typedef void Watcher(const Operation *operation, void *data);
+/* Expands the formula at the point, and shows the watcher each operation. */
+void compile_watched(Expansion *x, const Node *node, Watcher *watcher, void *data);
+/* " where i = 3, j = 4" for instance k, or ""; to be freed. */
+char *frame_describe(const struct Frame *frame, int k);
 
 #endif

@@ -1,4 +1,4 @@
-/* Expanding syntax trees into a program; private to expr/.
+/* Expanding syntax trees into a program; private to this folder.
 
    A formula is expanded for a whole block of index values at once, in a frame. What does not
    depend on the variables becomes a column of numbers on the spot. The rest becomes a term. */
@@ -8,9 +8,9 @@
 #include "expr/expand/compile.h"
 
 typedef struct Term {
-    Op op;        /* OP_CONSTANT has `column`, OP_INPUT `slots`, OP_NUMBER `number` */
-    bool uniform; /* the same in every instance */
-    bool live;    /* a number that came from a variable, when expanding at a point */
+    Op op;              /* OP_CONSTANT has `column`, OP_INPUT `slots`, OP_NUMBER `number` */
+    bool uniform;       /* the same in every instance */
+    bool from_variable; /* of a number, when expanding at a point */
     Column column;
     double number;
     Slots slots;
@@ -31,10 +31,6 @@ typedef struct Frame {
     bool opaque; /* the body of a `let` sees no index from outside */
 } Frame;
 
-/* Sees each operation on numbers, when expanding at a point. */
-typedef void (*Watcher)(Expansion *x, const Node *node, const Frame *frame, Op op,
-                        const Term *const operands[2], const Term *result);
-
 struct Expansion {
     ExpansionSetup setup;
     Fault *fault;
@@ -47,7 +43,7 @@ struct Expansion {
     GHashTable *reads_rows;   /* let → whether it uses a data column */
     const char *needs_number; /* what is being expanded, if it may not depend on variables */
     const double *point;      /* if set, variables are replaced by these values */
-    Watcher watcher;
+    Watcher *watcher;
     void *watcher_data;
     double terms, steps;
     int depth, stamp;
@@ -76,8 +72,6 @@ Frame frame_bind(const Frame *outer, const char *name, Term *value);
 const Frame *frame_binding(const Frame *frame, const char *name);
 /* A term of the frame `from`, for the instances of the frame `to` inside it. */
 Term *frame_carry(Expansion *x, Term *term, const Frame *from, const Frame *to);
-/* " where i = 3, j = 4" for instance k, or ""; to be freed. */
-char *frame_describe(const Frame *frame, int k);
 /* Visits the instances where the condition is true, or else those where it is false. */
 bool frame_select(Expansion *x, const Frame *frame, const Term *condition, bool wanted,
                   FrameVisitor visitor, void *data);

@@ -31,7 +31,7 @@ static Term *gather_numbers(Expansion *x, const Term *term, const Frame *frame) 
             values[k] = term->column.values[slot_at(frame->from, k)];
         gathered = term_column(x, values);
     }
-    gathered->live = term->live;
+    gathered->from_variable = term->from_variable;
     return gathered;
 }
 

@@ -38,8 +38,14 @@ static Term *operate(Expansion *x, const Frame *frame, const Node *node, Op op, 
         return NULL;
     }
     Term *result = term_apply(x, frame->count, op, a, b);
-    if (x->watcher)
-        x->watcher(x, node, frame, op, (const Term *[]){a, b}, result);
+    if (x->watcher) {
+        static const double zero = 0;
+        Operation seen = {node,           op,
+                          frame->count,   {a->column, b ? b->column : (Column){&zero, true}},
+                          result->column, {a->from_variable, b && b->from_variable},
+                          frame};
+        x->watcher(&seen, x->watcher_data);
+    }
     return result;
 }
 

@@ -5,7 +5,8 @@
 #ifndef EXPR_EXPAND_PROGRAM_H
 #define EXPR_EXPAND_PROGRAM_H
 
-#include "expr/evaluate/tape.h"
+#include "expr/expand/columns.h"
+#include "expr/expand/graph.h"
 
 /* A shape with more inputs is cut in two, since its Hessian grows with their square. */
 enum { MOST_INPUTS = 24 };
@@ -27,27 +28,18 @@ static inline bool slots_uniform(Slots slots) {
 /* These indices, without the list if they are evenly spaced. */
 Slots slots_of(const int *list, int count);
 
-typedef enum { TAPE_VALUE, TAPE_GRADIENT, TAPE_HESSIAN, TAPE_GAUSS_NEWTON, TAPE_KINDS } TapeKind;
-
-/* A tape's outputs are the value, the first derivatives, and those of `pairs`, as far as its
-   kind goes. */
 typedef struct {
     const Graph *graph;
     int inputs, constants;
-    Tape *tapes[TAPE_KINDS];
-    int pair_count;
-    struct Pair {
-        int i, j;
-    } * pairs; /* the second derivatives that are not zero */
+    int number; /* counts the program's shapes, from 0 */
 } Shape;
 
 typedef struct {
-    Shape *shape;
+    const Shape *shape;
     int count;
     Slots out; /* unused in a term of the objective */
     Slots *inputs;
     Column *constants;
-    Slots *entries; /* where each pair goes in the Hessian; see assembly.h */
 } Block;
 
 typedef struct {
@@ -68,7 +60,15 @@ void program_free(Program *program);
 void *program_keep(Program *program, const void *data, size_t size);
 Slots program_keep_slots(Program *program, Slots slots, int count);
 Shape *program_shape(Program *program, const Graph *graph, int inputs, int constants);
-/* Differentiates and compiles every shape. */
-void program_compile(Program *program);
+
+/* The blocks as one list: the inner ones, then the terms. */
+static inline guint program_blocks(const Program *program) {
+    return program->inner->len + program->terms->len;
+}
+
+static inline const Block *program_block(const Program *program, guint b) {
+    return b < program->inner->len ? &g_array_index(program->inner, Block, b)
+                                   : &g_array_index(program->terms, Block, b - program->inner->len);
+}
 
 #endif

@@ -6,7 +6,7 @@ typedef struct {
     const Frame *frame;
     bool is_objective;
     double *constant; /* the part that is a number */
-    bool live;
+    bool from_variable;
     int first_slot;  /* of the rest; 0 while there is none */
     GArray *factors; /* of a product, in place of slots */
 } Total;
@@ -41,7 +41,7 @@ static void total_add(Expansion *x, Total *total, const Frame *frame, Term *term
         Slots owner = owners(x, total, frame, 0);
         for (int k = 0; k < frame->count; k++)
             total->constant[slot_at(owner, k)] += column_at(term->column, k);
-        total->live |= term->live;
+        total->from_variable |= term->from_variable;
     } else if (total->is_objective) {
         term_emit(x, frame->count, term, NULL);
     } else {
@@ -58,7 +58,7 @@ static Term *total_term(Expansion *x, const Total *total) {
     for (int k = 1; k < count; k++)
         uniform &= total->constant[k] == total->constant[0];
     Term *constant = uniform ? term_number(x, total->constant[0]) : term_column(x, total->constant);
-    constant->live = total->live;
+    constant->from_variable = total->from_variable;
     if (!total->first_slot)
         return constant;
     Term *rest = term_input(x, (Slots){.first = total->first_slot, .stride = count > 1});
@@ -175,7 +175,7 @@ static bool add_factor(Expansion *x, const Frame *frame, void *data) {
         return false;
     term = term_cut(x, frame->count, term);
     Slots owner = owners(x, s->total, frame, 0);
-    s->total->live |= term->live;
+    s->total->from_variable |= term->from_variable;
     for (int k = 0; k < frame->count; k++)
         if (term->op == OP_CONSTANT)
             s->total->constant[slot_at(owner, k)] *= column_at(term->column, k);

@@ -39,7 +39,7 @@ Term *variable_term(Expansion *x, Slots slots, int count) {
     if (!x->point)
         return term_input(x, slots);
     Term *term = read_values(x, x->point, slots, count);
-    term->live = true;
+    term->from_variable = true;
     return term;
 }
 
@@ -158,9 +158,9 @@ bool element_slots(Expansion *x, const Frame *frame, const Node *node, const Var
 
 Term *lower_element(Expansion *x, const Frame *frame, const Node *node) {
     const Table *table = table_of(x, node);
-    const Variable *array = table               ? &table->extent
-                            : x->fault->message ? NULL
-                                                : variable_of(x, node);
+    if (x->fault->message)
+        return NULL;
+    const Variable *array = table ? &table->extent : variable_of(x, node);
     Slots slots = {0};
     if (!array || !element_slots(x, frame, node, array, &slots))
         return NULL;

@@ -56,7 +56,7 @@ static Term *fold(Expansion *x, int count, Op op, const Term *a, const Term *b) 
         op_apply(square ? OP_MULTIPLY : op, count, a->column, (square ? a : b)->column, values);
         result = term_column(x, values);
     }
-    result->live = a->live || b->live;
+    result->from_variable = a->from_variable || b->from_variable;
     return result;
 }
 
@@ -64,8 +64,9 @@ static Term *fold(Expansion *x, int count, Op op, const Term *a, const Term *b) 
 static Term *one_plus_exp(const Term *term) {
     if (term->op != OP_ADD)
         return NULL;
-    const Term *other = is_number(term->a, 1) ? term->b : is_number(term->b, 1) ? term->a : NULL;
-    return other && other->op == OP_EXP ? other->a : NULL;
+    if (is_number(term->a, 1) && term->b->op == OP_EXP)
+        return term->b->a;
+    return is_number(term->b, 1) && term->a->op == OP_EXP ? term->a->a : NULL;
 }
 
 /* An equal term that is cheaper, or whose derivatives do not overflow; NULL if there is none. */

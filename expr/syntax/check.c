@@ -113,17 +113,18 @@ bool check_formula(const Definitions *definitions, const Node *node, const Node 
 bool refuse_doubtful(const Node *constant, Fault *fault) {
     double value = 0;
     builtin_constant(constant->name, &value);
+    const char *meaning = "infinity", *plain = "inf";
+    if (value == G_E) {
+        meaning = "2.718...";
+        plain = "exp(1)";
+    } else if (value == G_PI) {
+        meaning = "3.141...";
+        plain = "pi";
+    }
     return refuse(
         fault, constant->span,
         "%s is the constant %s until it is declared: say var %s for a variable, or write %s",
-        constant->name,
-        value == G_E    ? "2.718..."
-        : value == G_PI ? "3.141..."
-                        : "infinity",
-        constant->name,
-        value == G_E    ? "exp(1)"
-        : value == G_PI ? "pi"
-                        : "inf");
+        constant->name, meaning, constant->name, plain);
 }
 
 bool check_lets_for_doubt(const Definitions *definitions, const GPtrArray *names, Fault *fault) {

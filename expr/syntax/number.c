@@ -23,7 +23,9 @@ Digits number_within(double x, int width) {
         if ((int)strlen(out.text) <= width)
             return out;
     }
-    return fabs(x) < 1 ? (Digits){"~0"} : x > 0 ? (Digits){"huge"} : (Digits){"-huge"};
+    if (fabs(x) < 1)
+        return (Digits){"~0"};
+    return x > 0 ? (Digits){"huge"} : (Digits){"-huge"};
 }
 
 Digits number_exact(double x) {

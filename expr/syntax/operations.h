@@ -1,8 +1,8 @@
-/* Every operation that a formula is made of: its name, its value and its rounding error. */
+/* Every operation that a formula is made of: its name and its value. */
 #ifndef EXPR_SYNTAX_OPERATIONS_H
 #define EXPR_SYNTAX_OPERATIONS_H
 
-#include <stdbool.h>
+#include <math.h>
 
 /* clang-format off */
 typedef enum {
@@ -31,27 +31,18 @@ int op_arity(Op op);
 Op op_find(const char *name, Op first);
 double op_value(Op op, double a, double b);
 
-/* The values of one quantity over the instances of a term. */
-typedef struct {
-    const double *values;
-    bool uniform; /* one value for all */
-} Column;
-
-static inline double column_at(Column column, int k) {
-    return column.values[column.uniform ? 0 : k];
-}
-
-/* out[k] = op(a[k], b[k]). Pass a as b for one argument. `out` overlaps neither, and gets a
-   single value if both are uniform. */
-Column op_apply(Op op, int count, Column a, Column b, double *out);
-
-/* A value with a bound on its error. The error is uniform only if the value is. */
-typedef struct {
-    Column value, error;
-} Bounded;
-
-/* The error of r = op(a, b): what the errors of a and b cause, and the rounding of r. NaN
-   where no bound would mean anything. */
-Column op_error(Op op, int count, Bounded a, Bounded b, Column r, double *out);
+/* The cheapest operations, for loops to inline. */
+/* clang-format off */
+static inline double op_add(double a, double b) { return a + b; }
+static inline double op_subtract(double a, double b) { return a - b; }
+static inline double op_multiply(double a, double b) { return a * b; }
+static inline double op_divide(double a, double b) { return a / b; }
+static inline double op_negate(double a) { return -a; }
+/* A product in which zero wins over infinity. */
+static inline double op_times(double a, double b) { double r = a * b; return ((a == 0) | (b == 0)) ? 0 : r; }
+/* Unlike fmin and fmax, these do not hide a NaN. */
+static inline double op_min(double a, double b) { return a < b || isnan(a) ? a : b; }
+static inline double op_max(double a, double b) { return a > b || isnan(a) ? a : b; }
+/* clang-format on */
 
 #endif

@@ -43,17 +43,29 @@ bool parser_at_end(const Parser *parser) {
     return parser->token.kind == TOKEN_END || parser->token.kind == TOKEN_EOF;
 }
 
+static const char *advice_on_character(gunichar c) {
+    switch (c) {
+    case '|':
+        return "write abs(...)";
+    case '{':
+    case '}':
+        return "use round brackets";
+    case '%':
+        return "write mod(a, b); # starts a comment";
+    case ':':
+        return "a range is written 1..n";
+    default:
+        return g_unichar_type(c) == G_UNICODE_DASH_PUNCTUATION ? "type - for a minus"
+                                                               : "remove or retype it";
+    }
+}
+
 static bool stray_character(Parser *parser) {
     Span span = parser->token.span;
     gunichar c = g_utf8_get_char(span.source->text + span.start);
     g_autofree char *text = g_unichar_isgraph(c) ? span_text(span) : g_strdup("?");
-    const char *hint = c == '|'               ? "write abs(...)"
-                       : c == '{' || c == '}' ? "use round brackets"
-                       : c == '%'             ? "write mod(a, b); # starts a comment"
-                       : c == ':'             ? "a range is written 1..n"
-                       : g_unichar_type(c) == G_UNICODE_DASH_PUNCTUATION ? "type - for a minus"
-                                                                         : "remove or retype it";
-    return refuse(parser->fault, span, "unexpected character '%s' (U+%04X); %s", text, c, hint);
+    return refuse(parser->fault, span, "unexpected character '%s' (U+%04X); %s", text, c,
+                  advice_on_character(c));
 }
 
 bool parser_unexpected(Parser *parser, const char *what) {
@@ -256,10 +268,11 @@ static bool parse_arguments(Parser *parser, GPtrArray *args) {
 }
 
 NodeKind kind_of_call(const char *name) {
-    return g_ascii_strcasecmp(name, "sum") == 0    ? NODE_SUM
-           : g_ascii_strcasecmp(name, "prod") == 0 ? NODE_PRODUCT
-           : g_ascii_strcasecmp(name, "if") == 0   ? NODE_IF
-                                                   : NODE_CALL;
+    if (g_ascii_strcasecmp(name, "sum") == 0)
+        return NODE_SUM;
+    if (g_ascii_strcasecmp(name, "prod") == 0)
+        return NODE_PRODUCT;
+    return g_ascii_strcasecmp(name, "if") == 0 ? NODE_IF : NODE_CALL;
 }
 
 /* What follows a name and an opening bracket, or the bracket of a list. */

@@ -30,6 +30,12 @@ static bool general_constraint(const Context *c, Span span) {
                   "constraint, substitute it or add a penalty to the objective");
 }
 
+static const char *kind_of_name(const Definition *definition) {
+    if (!definition)
+        return "a constant";
+    return definition->body ? "defined by let" : "a column of the data";
+}
+
 static bool check_target(const Context *c, const Item *item) {
     const Node *target = item->target;
     if (variable_rank(c, target) > 0)
@@ -42,11 +48,7 @@ static bool check_target(const Context *c, const Item *item) {
     return refuse(c->parser->fault, target->span,
                   "'%s' is %s, not a variable; only single variables take bounds and starts. To "
                   "make it one, say var %s",
-                  target->name,
-                  !definition        ? "a constant"
-                  : definition->body ? "defined by let"
-                                     : "a column of the data",
-                  target->name);
+                  target->name, kind_of_name(definition), target->name);
 }
 
 static bool is_less(TokenKind kind) {

@@ -146,9 +146,9 @@ static void show_table(Session *session, const Run *run) {
 }
 
 bool command_show(Session *session, Parser *parser) {
-    int what = parser_at_end(parser)               ? SHOW_PROBLEM
-               : parser_accept_word(parser, "all") ? SHOW_SOLUTION
-                                                   : parse_word(parser, show_words);
+    int what = SHOW_PROBLEM;
+    if (!parser_at_end(parser))
+        what = parser_accept_word(parser, "all") ? SHOW_SOLUTION : parse_word(parser, show_words);
     if (what < 0 || !parser_expect_end(parser))
         return false;
     if (what == SHOW_GRADIENT || what == SHOW_HESSIAN)

@@ -132,7 +132,8 @@ const Trial *session_trial(Session *session, int k) {
     if (!run)
         return NULL;
     int last = MAX(run_position(run), 1);
-    const Trial *trial = k <= last ? run_trial(run, k ? k : last) : NULL;
+    int wanted = k ? k : last;
+    const Trial *trial = wanted <= last ? run_trial(run, wanted) : NULL;
     if (!trial && interrupt_pending())
         refuse(&session->fault, (Span){0}, "interrupted");
     else if (!trial && k > last)

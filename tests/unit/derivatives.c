@@ -92,9 +92,9 @@ static const Tree *grow(Grower *g, int depth, Op forced) {
             g_string_append_c(g->text, "xyz"[tree->variable]);
         return tree;
     }
-    Op op = forced              ? forced
-            : pick(&g->seed, 3) ? OP_NUMBER
-                                : (Op)(OP_POW + pick(&g->seed, OP_MOD - OP_POW));
+    Op op = forced;
+    if (!forced)
+        op = pick(&g->seed, 3) ? OP_NUMBER : (Op)(OP_POW + pick(&g->seed, OP_MOD - OP_POW));
     tree->name = op ? op_name(op) : operators[pick(&g->seed, 5)];
     g_string_append_printf(g->text, "%s(", op ? tree->name : "");
     tree->a = grow(g, depth - 1, OP_NUMBER);

@@ -1,0 +1,11 @@
+/* Why a formula is undefined at a point. */
+#ifndef EXPR_DERIVE_DIAGNOSIS_H
+#define EXPR_DERIVE_DIAGNOSIS_H
+
+#include "expr/expand/expand.h"
+
+/* Finds the part of the formula that is not finite, or has no finite derivatives, at the point.
+   The finding is provisional if another point could mend it. */
+void compile_diagnosis(Expansion *x, const Node *objective, Fault *finding);
+
+#endif
