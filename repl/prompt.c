@@ -1,12 +1,12 @@
 #include "repl/prompt.h"
 
 #include "repl/completion.h"
+#include "repl/line.h"
 #include "repl/script.h"
 #include "repl/system/system.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <poll.h>
 #include <readline/history.h>
 #include <readline/readline.h>
 #include <stdlib.h>
@@ -15,8 +15,12 @@
 
 enum { HISTORY_LINES = 5000 };
 
+/* By the XDG specification, a relative path in its variables is to be ignored. */
 static char *history_path(void) {
-    return g_build_filename(g_get_user_state_dir(), "trustbox", "history", NULL);
+    const char *state = g_getenv("XDG_STATE_HOME");
+    if (state && g_path_is_absolute(state))
+        return g_build_filename(state, "trustbox", "history", NULL);
+    return g_build_filename(g_get_home_dir(), ".local", "state", "trustbox", "history", NULL);
 }
 
 /* Each line is appended at once, and the file is never rewritten: two prompts lose nothing. */
@@ -48,39 +52,11 @@ static void start_readline(Session *session) {
     started = true;
     rl_readline_name = "trustbox";
     rl_outstream = session->out;
-    rl_catch_signals = 0;
     completion_install(session);
     g_autofree char *path = history_path();
     stifle_history(HISTORY_LINES);
     if (g_file_test(path, G_FILE_TEST_IS_REGULAR))
         read_history(path);
-}
-
-static char *line_read;
-static bool line_done;
-
-static void on_line(char *line) {
-    line_read = line;
-    line_done = true;
-    rl_callback_handler_remove();
-}
-
-/* NULL at the end of input, or after Ctrl-C. */
-static char *read_line(const char *prompt) {
-    line_read = NULL;
-    line_done = false;
-    rl_callback_handler_install(prompt, on_line);
-    while (!line_done && !interrupt_pending())
-        if (poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, 250) > 0)
-            rl_callback_read_char();
-    if (!line_done) {
-        rl_free_line_state();
-        rl_callback_sigcleanup();
-        rl_callback_handler_remove();
-    }
-    if (!line_read)
-        rl_crlf();
-    return line_read;
 }
 
 /* The history gets a statement of several lines as one, so what ends a line is left off. */
@@ -115,25 +91,79 @@ static void run_typed(Session *session, Reader *reader, GString *entry, const ch
     }
 }
 
+/* Why the statement goes on: its innermost open bracket, or else its last token. To be freed. */
+static char *what_is_open(const Reader *reader) {
+    Source source = {.text = reader->pending->str};
+    Lexer lexer = {.source = &source};
+    g_autoptr(GArray) open = g_array_new(FALSE, FALSE, sizeof(Span));
+    Span last = {0};
+    for (Token token = lexer_next(&lexer); token.kind != TOKEN_EOF; token = lexer_next(&lexer)) {
+        if (lexer.depth > (int)open->len)
+            g_array_append_val(open, token.span);
+        g_array_set_size(open, (guint)CLAMP(lexer.depth, 0, (int)open->len));
+        last = token.span;
+    }
+    if (open->len == 0)
+        return g_strdup_printf("the line ends in '%.*s', so the statement goes on",
+                               last.end - last.start, source.text + last.start);
+    const char *bracket = source.text + g_array_index(open, Span, open->len - 1).start;
+    enum { QUOTED = 16 };
+    g_autofree char *line = g_strndup(bracket, strcspn(bracket, "\n"));
+    g_autofree char *quote = g_utf8_substring(line, 0, MIN(g_utf8_strlen(line, -1), QUOTED));
+    if (open->len == 1)
+        return g_strdup_printf("the bracket at '%s' is still open", quote);
+    return g_strdup_printf("%u brackets are still open, the last at '%s'", open->len, quote);
+}
+
+/* Says so once, and again when that changes; but not in the middle of a paste. */
+static void tell_what_is_open(Session *session, const Reader *reader, char **told) {
+    if (reader->pending->len == 0)
+        g_clear_pointer(told, g_free);
+    if (reader->pending->len == 0 || line_typed_ahead())
+        return;
+    char *open = what_is_open(reader);
+    if (g_strcmp0(open, *told) != 0)
+        remark(session, "note", (Span){0}, "%s; an empty line gives up", open);
+    g_free(*told);
+    *told = open;
+}
+
+/* An empty line does, and so does a word by which a user asks for the way out. */
+static bool gives_up(const char *line) {
+    g_autofree char *word = g_strstrip(g_strdup(line));
+    return g_strv_contains((const char *const[]){"", "help", "quit", "exit", NULL}, word);
+}
+
+static void drop_statement(Reader *reader, GString *entry) {
+    reader_clear(reader);
+    *reader = reader_new(NULL);
+    g_string_truncate(entry, 0);
+}
+
 /* Returns true only if it was left by an empty line, which ends a pause. */
 static bool converse(Session *session, const char *prompt, bool pausing) {
     start_readline(session);
     Reader reader = reader_new(NULL);
     g_autoptr(GString) entry = g_string_new(NULL);
+    g_autofree char *told = NULL;
     bool resumed = false;
     while (!session->quit && !resumed) {
         interrupt_clear();
         clearerr(session->out);
-        char *line = read_line(reader.pending->len ? "... " : prompt);
+        tell_what_is_open(session, &reader, &told);
+        char *line = line_read(reader.pending->len ? "... " : prompt);
         if (!line && (pausing || !interrupt_pending()))
             break;
         if (!line) {
-            reader_clear(&reader);
-            reader = reader_new(NULL);
-            g_string_truncate(entry, 0);
+            drop_statement(&reader, entry);
             continue;
         }
         resumed = pausing && !*line && reader.pending->len == 0;
+        if (reader.pending->len > 0 && gives_up(line)) {
+            remember(session, g_strstrip(entry->str));
+            remark(session, "note", (Span){0}, "the unfinished statement is dropped");
+            drop_statement(&reader, entry);
+        }
         run_typed(session, &reader, entry, line);
         free(line);
     }

@@ -5,6 +5,7 @@ import os
 import pty
 import re
 import select
+import signal
 import struct
 import subprocess
 import termios
@@ -12,23 +13,29 @@ import termios
 from harness import ROSENBROCK, TRUSTBOX, SessionTest
 from test_faults import ENDLESS
 
-CTRL_C, CTRL_D, UP = "\x03", "\x04", "\x1b[A"
+CTRL_C, CTRL_D, CTRL_Z, UP = "\x03", "\x04", "\x1a", "\x1b[A"
 COLOUR = r"\x1b\[\d+m"
 
 
 class Terminal:
     """trustbox on a terminal of its own, waiting at its first prompt."""
 
-    def __init__(self, test, *arguments, columns=80, **env):
+    def __init__(self, test, *arguments, columns=80, program=TRUSTBOX, **env):
         self.keyboard, device = pty.openpty()
-        fcntl.ioctl(device, termios.TIOCSWINSZ, struct.pack("4H", 24, columns, 0, 0))
+        self.resize(columns)
         self.process = subprocess.Popen(
-            [TRUSTBOX, *arguments], stdin=device, stdout=device, stderr=device, cwd=test.folder,
+            [program, *arguments], stdin=device, stdout=device, stderr=device, cwd=test.folder,
             env={**test.environment, "TERM": "xterm", "INPUTRC": os.devnull, "NO_COLOR": "", **env},
             start_new_session=True, preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0))
         os.close(device)
         test.addCleanup(self.close)
         self.press("", until="> $")
+
+    def resize(self, columns):
+        fcntl.ioctl(self.keyboard, termios.TIOCSWINSZ, struct.pack("4H", 24, columns, 0, 0))
+
+    def echoes(self):
+        return bool(termios.tcgetattr(self.keyboard)[3] & termios.ECHO)
 
     def close(self):
         self.process.kill()
@@ -102,6 +109,49 @@ class Prompt(SessionTest):
         terminal = Terminal(self, XDG_STATE_HOME=str(self.write("file", "")))
         self.assertIn("cannot keep the history", terminal.enter("1"))
         self.assertEqual(terminal.enter("2"), "2\n2\n> ")
+
+    def test_a_relative_state_folder_is_ignored(self):
+        Terminal(self, XDG_STATE_HOME="relative", HOME=str(self.folder)).enter("1")
+        self.assertEqual((self.folder / ".local/state/trustbox/history").read_text(), "1\n")
+        self.assertFalse((self.folder / "relative").exists())
+
+    def test_the_line_and_its_keys_come_back_after_ctrl_z(self):
+        shell = Terminal(self, "--norc", "-i", program="bash", PS1="shell> ", HISTFILE="")
+        shell.enter(f"'{TRUSTBOX}'")
+        shell.press("1 + hy", until="hy")
+        shell.press(CTRL_Z, until="shell> $")
+        shell.press("fg\n", until=r"> 1 \+ hy$")
+        self.assertIn("\n6\n", shell.enter("p\t3, 4)"))
+        self.assertIn("\n6\n", shell.enter(UP))
+        shell.press(CTRL_D, until="shell> $")
+
+    def test_a_signal_that_ends_the_program_leaves_the_terminal_as_it_was(self):
+        for number in signal.SIGTERM, signal.SIGHUP, signal.SIGALRM, signal.SIGUSR1:
+            with self.subTest(number):
+                terminal = Terminal(self)
+                self.assertFalse(terminal.echoes())
+                terminal.process.send_signal(number)
+                self.assertEqual(terminal.process.wait(60), -number)
+                self.assertTrue(terminal.echoes())
+
+    def test_a_resized_window_is_followed(self):
+        terminal = Terminal(self, columns=200)
+        terminal.press("set m", until="set m")
+        terminal.resize(14)
+        terminal.press("", until="> set m")
+        self.assertRegex(terminal.press("\t\t", until="(?s)mu.*> set m"), "\nmethod *\n")
+
+    def test_an_unfinished_statement_says_what_is_open_and_can_be_given_up(self):
+        terminal = Terminal(self)
+        for line, told in {"minimize sin((x - 1)^2": "the bracket at '((x - 1)^2' is still open",
+                           "1 + (2*[3": "2 brackets are still open, the last at '[3'",
+                           "1 +": "the line ends in '+'"}.items():
+            self.assertIn(told, terminal.press(line + "\n", until=r"\n\.\.\. $"))
+            self.assertIn("is dropped", terminal.enter(""))
+            self.assertIn("\n7\n", terminal.enter("7"))
+        terminal.press("(1\n", until=r"\n\.\.\. $")
+        terminal.press("quit\n", until="dropped")
+        self.assertEqual(terminal.process.wait(60), 0)
 
     def test_completion(self):
         self.write("valley.tb", "")
