@@ -24,6 +24,9 @@ AC_DEFUN([TB_LIBRARY], [
   AC_CHECK_LIB([$3], [$4], [LIBS="-l$3 $LIBS"], [found=no])
   AS_IF([test $found = no], [TB_MISSING([$1], [$5])])])
 
+dnl These only serve to tune the heap, and to start under a limit on memory.
+AC_CHECK_HEADERS([malloc.h sys/auxv.h])
+
 AC_SEARCH_LIBS([cos], [m])
 TB_LIBRARY([GNU readline], [readline/readline.h], [readline], [rl_callback_sigcleanup], [libreadline-dev])
 TB_LIBRARY([libmatheval], [matheval.h], [matheval], [evaluator_create], [libmatheval-dev])

@@ -137,9 +137,11 @@ static int carry_out(Session *session, const Plan *plan) {
     bool ok = plan->jobs->len > 0 || prompt || script_run_stdin(session);
     for (guint k = 0; ok && !session->quit && k < plan->jobs->len; k++)
         ok = run_job(session, g_array_index(plan->jobs, Job, k));
-    int status = ok ? EXIT_CONVERGED : interrupt_pending() ? EXIT_NOT_CONVERGED : EXIT_BAD_INPUT;
-    if (!ok)
+    int status = EXIT_CONVERGED;
+    if (!ok) {
+        status = interrupt_pending() ? EXIT_NOT_CONVERGED : EXIT_BAD_INPUT;
         session_report_fault(session);
+    }
     if (prompt && !session->quit) {
         if (plan->jobs->len == 0)
             say(session, "%s. Type help for the commands, or tutorial for lessons.\n",

@@ -1,45 +1,34 @@
 #include "repl/system/machine.h"
 
-#include <malloc.h>
-#include <math.h>
+#include "repl/system/memory.h"
+
 #include <omp.h>
 #include <stdbool.h>
-#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/mman.h>
-#include <sys/resource.h>
 
 /* NULL unless the BLAS is OpenBLAS. */
 extern void openblas_set_num_threads(int count) __attribute__((weak));
+extern int openblas_get_parallel(void) __attribute__((weak));
 extern int blas_thread_shutdown_(void) __attribute__((weak));
 
-/* Starting up, and setting a large problem up, are mostly page faults. So the heap asks for huge
-   pages, and freed memory is kept for use again. */
-static void prepare_heap(void) {
-#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
-    enum { HUGE_PAGE = 2 << 20, BLOCK = 30 << 20 };
-    static char *volatile filler; /* takes the heap up to its first huge page */
-    mallopt(M_MMAP_THRESHOLD, BLOCK + HUGE_PAGE);
-    mallopt(M_TRIM_THRESHOLD, 8 * BLOCK);
-    mallopt(M_TOP_PAD, 4 * BLOCK);
-    filler = malloc(BLOCK);
-    if (!filler)
+/* A threaded BLAS rounds differently with each number of threads, and competes with ours. */
+static void keep_blas_to_one_thread(void) {
+    enum { OWN_THREADS = 1, OPENMP_THREADS = 2 };
+    if (!openblas_set_num_threads || !openblas_get_parallel)
         return;
-    size_t gap = HUGE_PAGE - (uintptr_t)filler % HUGE_PAGE;
-    madvise(filler + gap, (size_t)4 * BLOCK, MADV_HUGEPAGE);
-    filler = realloc(filler, gap);
+    openblas_set_num_threads(1);
+    if (openblas_get_parallel() == OWN_THREADS && blas_thread_shutdown_)
+        blas_thread_shutdown_(); /* or they spin for a tenth of a second */
+#ifdef _OPENMP
+    if (openblas_get_parallel() == OPENMP_THREADS)
+        omp_set_num_threads(1); /* that build takes our number at each call */
 #endif
 }
 
 void machine_prepare(void) {
-    /* A threaded BLAS rounds differently with each number of threads, and competes with ours. */
-    if (openblas_set_num_threads)
-        openblas_set_num_threads(1);
-    if (openblas_set_num_threads &&
-        blas_thread_shutdown_) /* or they spin for a tenth of a second */
-        blas_thread_shutdown_();
-    prepare_heap();
+    keep_blas_to_one_thread();
+    memory_prepare();
 }
 
 #ifdef _OPENMP
@@ -70,7 +59,8 @@ void machine_share_cores(void) {
         return;
     double total = time_in_queue();
     bool crowded = threads > 1 && total - queued > 0.3 * passed;
-    omp_set_num_threads(crowded ? threads / 2 : 2 * threads < most ? 2 * threads : most);
+    int more = 2 * threads < most ? 2 * threads : most;
+    omp_set_num_threads(crowded ? threads / 2 : more);
     queued = omp_get_max_threads() == threads ? total : time_in_queue();
     looked = omp_get_wtime();
 }
@@ -80,7 +70,5 @@ void machine_share_cores(void) {
 #endif
 
 double machine_memory(void) {
-    struct rlimit limit;
-    bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
-    return limited ? (double)limit.rlim_cur : INFINITY;
+    return memory_limit();
 }

@@ -5,6 +5,7 @@
 #include "repl/system/files.h"
 #include "repl/system/interrupt.h"
 #include "repl/system/machine.h"
+#include "repl/system/memory.h"
 #include "repl/system/style.h"
 
 #endif

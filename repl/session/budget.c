@@ -1,0 +1,26 @@
+#include "repl/session/budget.h"
+
+#include "repl/system/system.h"
+
+/* The address space that a run takes, as measured on the large samples. A dense run holds the
+   model's matrix, its factor, its eigenvectors with LAPACK's workspace, and B if it is updated. */
+enum { BYTES_PER_VARIABLE = 1280, BYTES_PER_HESSIAN_ENTRY = 72, DENSE_MATRICES = 8 };
+
+static double bytes_needed(const Instance *in, const Settings *settings) {
+    const Sparse *off = &in->objective.pattern.off;
+    double n = in->n, entries = off->start[off->rows];
+    bool dense = settings->hessian == HESSIAN_BFGS || settings->hessian == HESSIAN_SR1 ||
+                 settings->subproblem == SUBPROBLEM_DENSE;
+    return BYTES_PER_VARIABLE * n + BYTES_PER_HESSIAN_ENTRY * entries +
+           (dense ? DENSE_MATRICES * n * n * sizeof(double) : 0);
+}
+
+bool budget_allows(const Instance *in, const Settings *settings, Fault *fault) {
+    const double mib = 1 << 20;
+    double needed = bytes_needed(in, settings);
+    return needed <= memory_room() ||
+           refuse(fault, (Span){0},
+                  "this needs about %.0f MiB of memory, which passes the limit of %.0f MiB that "
+                  "ulimit sets",
+                  (needed + memory_limit() - memory_room()) / mib + 1, memory_limit() / mib);
+}
