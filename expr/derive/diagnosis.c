@@ -42,8 +42,12 @@ static Defect defect_of(Diagnosis *d, Op op, const bool varies[2], const double 
                         double result) {
     if (isnan(result))
         return UNDEFINED;
+    bool pole =
+        fabs(at[0]) <= 1 || (op == OP_DIVIDE && at[1] == 0) || (op == OP_LGAMMA && at[0] < 0);
+    if (isinf(result) && isinf(at[0]) && !varies[0]) /* as in a cell of the data */
+        return INFINITE;
     if (isinf(result))
-        return fabs(at[0]) <= 1 || (op == OP_DIVIDE && at[1] == 0) ? INFINITE : OVERFLOWS;
+        return pole ? INFINITE : OVERFLOWS;
     if (op < OP_DIVIDE || op >= OP_MOD || !isfinite(at[0] + at[1]) || !(varies[0] || varies[1]))
         return FINE;
     return is_smooth(d, op, at, varies[0], varies[1]) ? FINE : NO_DERIVATIVE;

@@ -42,6 +42,7 @@ G_ALWAYS_INLINE static inline double error_of(Op op, double a, double b, double 
     case OP_SQRT:
         return own + da / (2 * r + sqrt(da) + DBL_MIN);
     case OP_SIGN:
+    case OP_SIGNUM:
     case OP_STEP:
         return 0; /* a kink is not rounding */
     default:

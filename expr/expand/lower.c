@@ -185,6 +185,15 @@ static Term *lower_length(Expansion *x, const Node *argument) {
     return NULL;
 }
 
+static bool check_bessel_order(Expansion *x, const Frame *frame, const Node *node) {
+    const Term *order = lower_whole(x, frame, node, "the order of besselj");
+    for (int k = 0; order && k < frame->count; k++)
+        if (fabs(column_at(order->column, k)) > MAX_BESSEL_ORDER)
+            return refuse(x->fault, node->span,
+                          "this passes the limit of %d for the order of besselj", MAX_BESSEL_ORDER);
+    return order != NULL;
+}
+
 static Term *lower_call(Expansion *x, const Frame *frame, const Node *node) {
     if (!check_call(x->setup.definitions, node, x->fault))
         return NULL;
@@ -192,6 +201,8 @@ static Term *lower_call(Expansion *x, const Frame *frame, const Node *node) {
     if (let && let->body && let->head->count > 0)
         return lower_let(x, frame, node, let);
     Op op = op_find(node->name, OP_POW);
+    if (op == OP_BESSELJ && !check_bessel_order(x, frame, node->args[0]))
+        return NULL;
     return op == OP_COUNT ? lower_length(x, node->args[0]) : lower_operation(x, frame, node, op);
 }
 

@@ -15,6 +15,7 @@ enum {
     MAX_EXPANSION_STEPS = 30000000, /* parts of formulas visited while expanding */
     MAX_EXPANSION_BYTES = 1 << 30,  /* memory for the expanded terms */
     MAX_HESSIAN_ENTRIES = 50000000, /* contributions off the diagonal */
+    MAX_BESSEL_ORDER = 1000,        /* its cost grows with the order */
     MAX_LOAD_DEPTH = 32,            /* scripts that load scripts */
 };
 

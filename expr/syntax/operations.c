@@ -1,5 +1,7 @@
 #include "expr/syntax/operations.h"
 
+#include "expr/syntax/special.h"
+
 #include <glib.h>
 #include <math.h>
 
@@ -34,6 +36,10 @@ static double acsc(double a) { return asin(1 / a); }
 static double acoth(double a) { return atanh(1 / a); }
 static double asech(double a) { return acosh(1 / a); }
 static double acsch(double a) { return asinh(1 / a); }
+static double log_gamma(double a) { int sign_of_gamma; return lgamma_r(a, &sign_of_gamma); }
+static double normcdf(double a) { return erfc(-a / G_SQRT2) / 2; }
+static double besselj(double n, double a) { return fabs(n) < G_MAXINT ? jn((int)n, a) : NAN; }
+static double signum(double a) { return a == 0 || isnan(a) ? a : sign(a); }
 static double modulo(double a, double b) { double r = fmod(a, b); return r * b < 0 ? r + b : r; }
 
 static const struct {
@@ -68,6 +74,11 @@ static const struct {
     [OP_ACSCH] = {"acsch", acsch, NULL},      [OP_MIN] = {"min", NULL, op_min},
     [OP_MAX] = {"max", NULL, op_max},         [OP_MOD] = {"mod", NULL, modulo},
     [OP_FLOOR] = {"floor", floor, NULL},      [OP_CEIL] = {"ceil", ceil, NULL},
+    [OP_GAMMA] = {"gamma", tgamma, NULL},     [OP_LGAMMA] = {"lgamma", log_gamma, NULL},
+    [OP_DIGAMMA] = {"digamma", digamma, NULL}, [OP_TRIGAMMA] = {"trigamma", trigamma, NULL},
+    [OP_ERFC] = {"erfc", erfc, NULL},         [OP_NORMCDF] = {"normcdf", normcdf, NULL},
+    [OP_BESSELJ] = {"besselj", NULL, besselj}, [OP_LAMBERTW] = {"lambertw", lambert_w, NULL},
+    [OP_CBRT] = {"cbrt", cbrt, NULL},         [OP_SIGNUM] = {"sign", signum, NULL},
 };
 /* clang-format on */
 

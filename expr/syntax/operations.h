@@ -10,7 +10,7 @@ typedef enum {
     OP_NUMBER, OP_CONSTANT, OP_INPUT,
     OP_ADD, OP_SUBTRACT, OP_MULTIPLY, OP_DIVIDE, OP_NEGATE,
     /* Functions that only derivatives and rewritten formulas use. */
-    OP_TIMES, OP_SIGN, OP_EXPREL1, OP_EXPREL2, OP_SOFTPLUS, OP_LOGISTIC,
+    OP_TIMES, OP_SIGN, OP_EXPREL1, OP_EXPREL2, OP_SOFTPLUS, OP_LOGISTIC, OP_DIGAMMA, OP_TRIGAMMA,
     /* Functions that users can call, from here to the end. */
     OP_POW, OP_EXP, OP_LOG, OP_LOG10, OP_LOG2, OP_SQRT, OP_ABS, OP_ERF, OP_EXPM1, OP_LOG1P,
     OP_STEP, OP_EXPREL, OP_ATAN2, OP_HYPOT,
@@ -18,6 +18,8 @@ typedef enum {
     OP_SINH, OP_COSH, OP_TANH, OP_COTH, OP_SECH, OP_CSCH,
     OP_ASIN, OP_ACOS, OP_ATAN, OP_ACOT, OP_ASEC, OP_ACSC,
     OP_ASINH, OP_ACOSH, OP_ATANH, OP_ACOTH, OP_ASECH, OP_ACSCH,
+    OP_GAMMA, OP_LGAMMA, OP_ERFC, OP_NORMCDF, OP_BESSELJ, OP_LAMBERTW, OP_CBRT,
+    OP_SIGNUM, /* 0 at 0, where OP_SIGN, the slope of abs, is 1 */
     OP_MIN, OP_MAX,
     /* Of numbers and indices only. */
     OP_MOD, OP_FLOOR, OP_CEIL,

@@ -35,7 +35,7 @@ static void define(Session *session, const Definition *definition) {
     const Instance *in = session->instance;
     if (!in || definitions_find(&session->problem.definitions, name) ||
         layout_find(in->layout, name) || !names_variable(&session->problem.definitions, name) ||
-        is_builtin_function(name))
+        (definition->head->count > 0 && is_builtin_function(name)))
         session_problem_changes(session);
     note_what_is_hidden(session, definition);
     definitions_add(&session->problem.definitions, definition);

@@ -9,6 +9,16 @@ typedef long double Real;
 
 enum { VARIABLES = 3, MOST_NODES = 64, FORMULAS = 1500 };
 
+/* By bisection on w·eʷ = a. */
+static Real lambert(Real a) {
+    Real low = -1, high = 50;
+    for (int k = 0; k < 80; k++) {
+        Real w = (low + high) / 2;
+        *(w * expl(w) < a ? &low : &high) = w;
+    }
+    return a > -expl(-1) && high < 50 ? low : NAN;
+}
+
 static Real reference(const char *name, Real a, Real b) {
     const struct {
         const char *name;
@@ -57,6 +67,14 @@ static Real reference(const char *name, Real a, Real b) {
                   {"acoth", atanhl(1 / a)},
                   {"asech", acoshl(1 / a)},
                   {"acsch", asinhl(1 / a)},
+                  {"gamma", tgammal(a)},
+                  {"lgamma", lgammal(a)},
+                  {"erfc", erfcl(a)},
+                  {"normcdf", erfcl(-a / sqrtl(2)) / 2},
+                  {"besselj", jnl(2, a)},
+                  {"lambertw", g_str_equal(name, "lambertw") ? lambert(a) : 0},
+                  {"cbrt", cbrtl(a)},
+                  {"sign", (a > 0) - (a < 0)},
                   {"min", fminl(a, b)},
                   {"max", fmaxl(a, b)}};
     size_t k = 0;
@@ -97,8 +115,9 @@ static const Tree *grow(Grower *g, int depth, Op forced) {
         op = pick(&g->seed, 3) ? OP_NUMBER : (Op)(OP_POW + pick(&g->seed, OP_MOD - OP_POW));
     tree->name = op ? op_name(op) : operators[pick(&g->seed, 5)];
     g_string_append_printf(g->text, "%s(", op ? tree->name : "");
+    g_string_append(g->text, op == OP_BESSELJ ? "2, " : "");
     tree->a = grow(g, depth - 1, OP_NUMBER);
-    if (!op || op_arity(op) == 2) {
+    if (!op || (op_arity(op) == 2 && op != OP_BESSELJ)) {
         g_string_append(g->text, op ? ", " : tree->name);
         tree->b = grow(g, pick(&g->seed, depth), OP_NUMBER);
     }
