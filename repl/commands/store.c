@@ -10,8 +10,7 @@ static char *parse_only_path(Session *session, Parser *parser) {
 }
 
 bool store_file(Session *session, const char *path, GString *content) {
-    g_autofree char *absolute = g_canonicalize_filename(path, NULL);
-    bool written = g_strcmp0(absolute, session->problem.data_path) == 0
+    bool written = same_file(path, session->problem.data_path)
                        ? refuse(&session->fault, (Span){0},
                                 "%s holds this problem's data; choose another name", path)
                        : file_write(path, content, &session->fault);
