@@ -1,5 +1,6 @@
 #include "repl/session/run.h"
 
+#include "repl/session/budget.h"
 #include "repl/session/options.h"
 #include "repl/system/system.h"
 #include "solver/algebra/algebra.h"
@@ -10,16 +11,6 @@ typedef struct {
     int k; /* trials made before it */
     Settings settings;
 } Change;
-
-/* A run reserves about 1 KiB for each variable, and 56 bytes for each entry of the Hessian. */
-static bool fits_in_memory(const Instance *in, Fault *fault) {
-    const Sparse *off = &in->objective.pattern.off;
-    double needed = 1024.0 * in->n + 56.0 * off->start[off->rows], allowed = machine_memory();
-    return needed <= allowed || refuse(fault, (Span){0},
-                                       "this needs about %.0f MiB of memory, which passes the "
-                                       "limit of %.0f MiB that ulimit -v sets",
-                                       needed / (1 << 20), allowed / (1 << 20));
-}
 
 bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
     for (int i = 0; settings->method == METHOD_CLASSIC && i < in->n; i++)
@@ -40,7 +31,7 @@ bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
             "%s %s keeps a dense matrix, and %d variables pass its limit of %d; set it to auto",
             approximate ? "hessian" : "subproblem",
             approximate ? hessian_names[settings->hessian] : "dense", in->n, MAX_DENSE);
-    return fits_in_memory(in, fault);
+    return budget_allows(in, settings, fault);
 }
 
 static bool poll_large_run(void) {
