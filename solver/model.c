@@ -1,9 +1,10 @@
 #include "solver/model.h"
 
-#include "solver/algebra/algebra.h"
-
 #include <float.h>
 #include <math.h>
+
+/* As a share of its size, a variable this close to a bound at 0 is as good as on it. */
+static const double least_gap = 1e-40;
 
 Model model_new(Arena *arena, Box box) {
     return (Model){.box = box,
@@ -24,11 +25,12 @@ VECTORISED void model_update(Model *m, const double *x, const double *g, const H
     FOR_EACH(i, into.box.n, {
         double below = x[i] - into.box.lower[i], above = into.box.upper[i] - x[i];
         double ahead = g[i] < 0 ? above : below;
-        bool bounded = ahead < (cap ? cap[i] : INFINITY); /* Jᵢ */
-        double v = bounded ? ahead : cap ? cap[i] : 1;
+        double reach = cap ? cap[i] : INFINITY, unbounded = cap ? cap[i] : 1;
+        bool bounded = ahead < reach; /* Jᵢ */
+        double v = bounded ? ahead : unbounded;
         double root = sqrt(v), u = unit ? unit[i] : 1;
         /* No double is any closer to the bound, or none that matters. */
-        bool stuck = cap && bounded && v <= DBL_EPSILON * fabs(x[i]) + 1e-40 * cap[i];
+        bool stuck = cap && bounded && v <= DBL_EPSILON * fabs(x[i]) + least_gap * cap[i];
         into.distance[i] = v;
         into.d[i] = stuck ? 0 : root * sqrt(u);
         into.c[i] = bounded ? fabs(g[i]) * u : 0;
@@ -73,13 +75,10 @@ void model_assess(const Model *m, Candidate *step) {
 static VECTORISED double room_along(const Model *m, const double *direction) {
     const double *x = m->x, *lower = m->box.lower, *upper = m->box.upper;
     double least = INFINITY;
-    FOR_EACH_WITH(reduction(min
-                            : least),
-                  i, m->box.n, {
-                      double below = x[i] - lower[i], above = upper[i] - x[i];
-                      least =
-                          lesser((direction[i] < 0 ? below : above) / fabs(direction[i]), least);
-                  });
+    FOR_LEAST(least, i, m->box.n, {
+        double below = x[i] - lower[i], above = upper[i] - x[i];
+        least = lesser((direction[i] < 0 ? below : above) / fabs(direction[i]), least);
+    });
     return least;
 }
 

@@ -2,14 +2,8 @@
 #ifndef SOLVER_MODEL_H
 #define SOLVER_MODEL_H
 
-#include "solver/subproblem/subproblem.h"
-
-#include <math.h>
-
-typedef struct {
-    int n;
-    const double *lower, *upper;
-} Box;
+#include "solver/algebra/algebra.h"
+#include "solver/box.h"
 
 /* With s = dw, componentwise, the region is ‖w‖ ≤ Δ and ψ = gᵀs + ½ sᵀBs + ½ Σ cᵢwᵢ². */
 typedef struct {
@@ -62,15 +56,4 @@ bool model_search(const Model *model, const double *direction, double radius, do
 void model_assess(const Model *model, Candidate *step);
 /* Of M̂ = D⁻¹BD⁻¹ + diag(|g| J) [2.7], in rising order; for n ≤ MAX_DENSE. */
 void model_eigenvalues(const Model *model, double *values);
-/* `to`, unless that is on or past a bound: then the point `theta` of the way from `from` to it. */
-static inline double box_inside(Box box, int i, double from, double to, double theta) {
-    if (to > box.lower[i] && to < box.upper[i])
-        return to;
-    double bound = to <= box.lower[i] ? box.lower[i] : box.upper[i];
-    if (isnan(to) || isinf(bound))
-        return from;
-    to = bound + (1 - theta) * (from - bound);
-    return to != bound ? to : nextafter(bound, from); /* rounding can land on the bound */
-}
-
 #endif

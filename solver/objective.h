@@ -1,4 +1,4 @@
-/* All that the solver knows of the function that it minimises. */
+/* All that the solver knows of a problem: a function to minimise, and a box. */
 #ifndef SOLVER_OBJECTIVE_H
 #define SOLVER_OBJECTIVE_H
 
@@ -40,5 +40,12 @@ typedef struct {
     void (*derivatives)(void *context, const double *x, double *g, Hessian *h, bool gauss_newton);
     void (*rounding)(void *context, const double *x, Rounding *rounding);
 } Objective;
+
+typedef struct {
+    int n;
+    const double *lower, *upper; /* infinite where there is no bound */
+} Box;
+
+typedef enum { SIDE_FREE, SIDE_LOWER, SIDE_UPPER } Side;
 
 #endif

@@ -1,37 +1,30 @@
-/* The size of each variable, and from it the cap on |v|, the paper's extra diagonal D̄ [section 2],
-   and the first Δ. */
-#include "solver/algebra/algebra.h"
-#include "solver/methods/quasi_newton.h"
-#include "solver/state.h"
-
-#include <math.h>
+#include "solver/scaling.h"
 
 /* Variables between these sizes are well scaled: D̄ is 1, and the region is the paper's. */
 static const double small = 0.01, large = 10;
+/* The start of a fit is a guess that singles out one of many minima, so its first step is short. */
+static const double fit_caution = 0.1;
 
-void scaling_start(Solver *s) {
-    const Point *p = s->current;
-    s->cap = arena_doubles(&s->arena, s->n);
-    s->unit = arena_doubles(&s->arena, s->n);
-    s->typical = arena_doubles(&s->arena, s->n);
-    s->reach = arena_doubles(&s->arena, s->n);
-    scaling_update(s);
-    s->first_scale = fabs(p->f);
-    for (int i = 0; i < s->n; i++)
-        s->first_scale = greater(fabs(p->g[i]) * s->cap[i], s->first_scale);
+Scales scales_new(Arena *arena, Box box, bool of_fit) {
+    return (Scales){.box = box,
+                    .of_fit = of_fit,
+                    .typical = arena_doubles(arena, box.n),
+                    .reach = arena_doubles(arena, box.n),
+                    .cap = arena_doubles(arena, box.n),
+                    .unit = arena_doubles(arena, box.n),
+                    .work = arena_doubles(arena, box.n)};
 }
 
 /* A variable is small if it and its own Newton step have always been; so one that merely starts
    near 0 is not; at 0 itself its box tells more. Far from any bound the region then reaches Δ times
    each variable's size. */
-VECTORISED void scaling_update(Solver *s) {
-    const Point *p = s->current;
-    const double *curvature = hessian_diagonal(&p->h, s->work[0]);
+VECTORISED void scales_update(Scales *s, const Point *p) {
+    const double *curvature = hessian_diagonal(p->h, s->work);
     /* The parameters of a fit each have units of their own, so there is no ordinary size. */
-    double ordinary = s->objective->least_squares ? 1 : large;
-    FOR_EACH(i, s->n, {
+    double ordinary = s->of_fit ? 1 : large;
+    FOR_EACH(i, s->box.n, {
         double size = fabs(p->x[i]);
-        double width = s->box.upper[i] - s->box.lower[i];
+        double width = box_width(s->box, i);
         double moves = size == 0 && width < INFINITY
                            ? width
                            : lesser(greater(size, fabs(p->g[i] / curvature[i])), width);
@@ -42,21 +35,16 @@ VECTORISED void scaling_update(Solver *s) {
     });
 }
 
-const Hessian *model_matrix(const Solver *s, const Point *p) {
-    return s->quasi_newton ? &s->quasi_newton->b : &p->h;
+void scales_model(const Scales *s, const Settings *settings, const Point *p, const Hessian *b,
+                  Model *model) {
+    model_update(model, p->x, p->g, b, settings->method == METHOD_TUNED ? s->cap : NULL,
+                 settings->scaling == SCALING_AUTO ? s->unit : NULL);
 }
 
-void scaling_model(Solver *s, Model *model, const Point *p) {
-    model_update(model, p->x, p->g, model_matrix(s, p),
-                 s->settings.method == METHOD_TUNED ? s->cap : NULL,
-                 s->settings.scaling == SCALING_AUTO ? s->unit : NULL);
-}
-
-/* Lets every variable change by its own size; in a fit by a tenth of that, since the start is a
-   guess that singles out one of many minima. */
-double scaling_first_radius(const Solver *s) {
+/* Lets every variable change by its own size. */
+double scales_first_radius(const Scales *s, const Settings *settings) {
     double sum = 0;
-    for (int i = 0; i < s->n; i++)
-        sum += s->cap[i] / (s->settings.scaling == SCALING_AUTO ? s->unit[i] : 1);
-    return (s->objective->least_squares ? 0.1 : 1) * sqrt(sum > 0 ? sum : 1);
+    for (int i = 0; i < s->box.n; i++)
+        sum += s->cap[i] / (settings->scaling == SCALING_AUTO ? s->unit[i] : 1);
+    return (s->of_fit ? fit_caution : 1) * sqrt(sum > 0 ? sum : 1);
 }

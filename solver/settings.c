@@ -31,3 +31,12 @@ Settings settings_resolved(Settings s) {
         s.scaling = tuned ? SCALING_AUTO : SCALING_NONE;
     return s;
 }
+
+/* On a large grid, variables that reach a bound too early leave it only a layer at a time. */
+double settings_large_theta(Settings settings) {
+    return or_else(settings.theta, 0.9);
+}
+
+bool settings_approximate(const Settings *settings) {
+    return settings->hessian == HESSIAN_BFGS || settings->hessian == HESSIAN_SR1;
+}

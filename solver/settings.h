@@ -37,5 +37,9 @@ typedef struct {
 Settings settings_default(void);
 /* With the method's defaults filled in, but for a radius that depends on the problem. */
 Settings settings_resolved(Settings settings);
+/* θ where the subproblem is solved iteratively. */
+double settings_large_theta(Settings settings);
+/* Is B a quasi-Newton matrix? */
+bool settings_approximate(const Settings *settings);
 
 #endif

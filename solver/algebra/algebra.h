@@ -4,6 +4,7 @@
 
 #include "solver/algebra/arena.h"
 #include "solver/algebra/cholesky.h"
+#include "solver/algebra/eigen.h"
 #include "solver/algebra/hessian.h"
 #include "solver/algebra/vector.h"
 

@@ -18,9 +18,13 @@ enum { PARALLEL_SIZE = 20000 };
 
 /* for (int i = 0; i < n; i++) BODY, whose turns must not depend on one another; on all cores if
    it is long. OpenMP's own `if` will not do: it costs a system call even when it is false. */
-#define FOR_EACH(i, n, ...) FOR_EACH_WITH(, i, n, __VA_ARGS__)
-/* The same with a reduction, which must be one whose order does not matter: no sum of doubles. */
-#define FOR_EACH_WITH(reduction, i, n, ...)                                                        \
+#define FOR_EACH(i, n, ...) LOOP_WITH(, i, n, __VA_ARGS__)
+/* The same for a body that keeps the least or the greatest of something in `result`, or counts in
+   it. A sum of doubles will not do, since it depends on their order. */
+#define FOR_LEAST(result, i, n, ...) LOOP_WITH(reduction(min : result), i, n, __VA_ARGS__)
+#define FOR_GREATEST(result, i, n, ...) LOOP_WITH(reduction(max : result), i, n, __VA_ARGS__)
+#define FOR_COUNT(result, i, n, ...) LOOP_WITH(reduction(+ : result), i, n, __VA_ARGS__)
+#define LOOP_WITH(reduction, i, n, ...)                                                            \
     do {                                                                                           \
         const int count_ = (n);                                                                    \
         if (count_ < PARALLEL_SIZE) {                                                              \

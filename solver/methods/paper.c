@@ -1,92 +1,115 @@
 /* The paper's methods: Algorithm 2 as in its section 4 (practical), Algorithm 1 (double), and
    Algorithm 0 (classic), which is either of them where there are no bounds. */
-#include "solver/algebra/algebra.h"
-#include "solver/state.h"
+#include "solver/methods/methods.h"
 
-#include <math.h>
 #include <string.h>
 
 /* An eigenvalue above this counts as not negative. */
 static const double semidefinite = -1e-10;
+/* Of an iterative solve for p: close enough to leave the paper's iterates all but unchanged. */
+static const double accuracy_of_p = 1e-4;
+/* Below this, the squares in the subproblem would underflow. */
+static const double least_radius = 1e-100;
 
 /* θ, with 1 − θ = O(‖d‖) [2.11], unless the method gives its own. */
-static double step_back(const Solver *s, const double *direction, double theta) {
-    return theta > 0 ? theta : fmax(s->settings.theta, 1 - vector_norm(s->n, direction));
+static double step_back(const Iterate *it, int n, const double *direction, double theta) {
+    return theta > 0 ? theta : fmax(it->settings->theta, 1 - vector_norm(n, direction));
 }
 
-void propose_paper_steps(Solver *s, Proposal *proposal, double radius, double accuracy,
-                         double theta) {
-    const Model *m = &proposal->model;
-    Candidate *along_p = &proposal->candidates[ALONG_P];
-    Candidate *along_gradient = &proposal->candidates[ALONG_GRADIENT];
-    double *p = proposal->p;
-    Solution solution = subproblem_solve(&s->subproblem, (Quadratic){m->b, m->g, m->d, m->c, NULL},
-                                         radius, accuracy, p);
-    bool truncated = model_search(m, p, radius, step_back(s, p, theta), along_p);
-    along_p->kind = truncated              ? STEP_TRUNCATED
-                    : solution.lambda == 0 ? STEP_NEWTON
-                    : solution.lowest < 0  ? STEP_CURVATURE
-                                           : STEP_EDGE;
-
-    double *descent = s->work[0];
-    FOR_EACH(i, s->n, descent[i] = -m->d[i] * (m->d[i] * m->g[i]));
-    theta = step_back(s, descent, theta);
-    double size = vector_norm(s->n, descent);
-    if (size > 1e50 || (size < 1e-50 && size > 1e-300)) /* its curvature would leave the doubles */
-        vector_scale(s->n, 1 / size, descent);
-    model_search(m, descent, radius, theta, along_gradient);
-    along_gradient->kind = STEP_GRADIENT;
-
-    proposal->solution = solution;
-    proposal->count = 2;
-    proposal->rho_c = along_gradient->psi < 0 ? along_p->psi / along_gradient->psi : INFINITY;
+static StepKind kind_of_p(Solution solution, bool truncated) {
+    if (truncated)
+        return STEP_TRUNCATED;
+    if (solution.lambda == 0)
+        return STEP_NEWTON;
+    return solution.lowest < 0 ? STEP_CURVATURE : STEP_EDGE;
 }
 
-static void propose(Solver *s, Proposal *proposal, double radius) {
-    propose_paper_steps(s, proposal, radius, 1e-4, 0);
-    if (s->subproblem.subspace && fabs(proposal->candidates[ALONG_P].psi) < s->settings.tolerance)
-        propose_paper_steps(s, proposal, radius, 0, 0); /* about to stop: is M̂ semidefinite? */
-    bool enough = proposal->rho_c > s->settings.beta;
-    proposal->newton = proposal->solution.lambda == 0;
-    proposal->chosen = enough || s->settings.method != METHOD_PRACTICAL ? ALONG_P : ALONG_GRADIENT;
-    proposal->candidates[ALONG_P].passes = enough;
-    proposal->candidates[ALONG_GRADIENT].passes = !enough;
+/* α*[−D⁻²g]. */
+static void search_gradient(const Iterate *it, const Model *m, double radius, double theta,
+                            Candidate *step) {
+    const double huge = 1e50,
+                 tiniest =
+                     1e-300; /* a longer or shorter direction's curvature could leave the doubles */
+    int n = m->box.n;
+    double *descent = step->point;
+    FOR_EACH(i, n, descent[i] = -m->d[i] * (m->d[i] * m->g[i]));
+    theta = step_back(it, n, descent, theta);
+    double size = vector_norm(n, descent);
+    if (size > huge || (size < 1 / huge && size > tiniest))
+        vector_scale(n, 1 / size, descent);
+    model_search(m, descent, radius, theta, step);
+    step->kind = STEP_GRADIENT;
 }
 
-static bool stop(Solver *s) {
-    const Proposal *proposal = &s->proposal;
-    const Candidate *step = &proposal->candidates[proposal->chosen];
+void propose_paper_steps(const Iterate *it, Trial *trial, double accuracy, double theta) {
+    const Model *m = trial->model;
+    Candidate *along_p = &trial->candidates[ALONG_P];
+    Candidate *along_gradient = &trial->candidates[ALONG_GRADIENT];
+    Quadratic psi = {m->b, m->g, m->d, m->c, NULL};
+    trial->solution = subproblem_solve(it->subproblem, psi, trial->radius, accuracy, trial->p);
+    bool truncated =
+        model_search(m, trial->p, trial->radius, step_back(it, m->box.n, trial->p, theta), along_p);
+    along_p->kind = kind_of_p(trial->solution, truncated);
+    search_gradient(it, m, trial->radius, theta, along_gradient);
+    trial->count = 2;
+    trial->rho_c = along_gradient->psi < 0 ? along_p->psi / along_gradient->psi : INFINITY;
+}
+
+static void propose(const Iterate *it, Trial *trial) {
+    const Settings *c = it->settings;
+    propose_paper_steps(it, trial, accuracy_of_p, 0);
+    if (subproblem_is_iterative(it->subproblem) &&
+        fabs(trial->candidates[ALONG_P].psi) < c->tolerance)
+        propose_paper_steps(it, trial, 0, 0); /* about to stop: is M̂ semidefinite? */
+    bool enough = trial->rho_c > c->beta;
+    trial->chosen = enough || c->method != METHOD_PRACTICAL ? ALONG_P : ALONG_GRADIENT;
+    trial->candidates[ALONG_P].passes = enough;
+    trial->candidates[ALONG_GRADIENT].passes = !enough;
+}
+
+static Verdict stop(const Iterate *it, const Trial *trial, const Point **answer) {
+    const Candidate *step = &trial->candidates[trial->chosen];
+    Point *p = it->current;
+    bool newton = trial->solution.lambda == 0;
     /* Algorithm 1 rejects a step that a bound has cut short, so that one proves nothing. */
-    bool small = step->passes && fabs(step->psi) < s->settings.tolerance;
-    bool stuck = !(step->psi < 0) ||
-                 memcmp(step->point, s->current->x, (size_t)s->n * sizeof(double)) == 0 ||
-                 s->radius < 1e-100;
-    if ((small && proposal->solution.lowest > semidefinite) || stuck)
-        verdict_on_paper_test(s);
-    if (s->result.status == STATUS_RUNNING)
-        fail_if_diverging(s);
-    if (s->result.status == STATUS_RUNNING && stuck)
-        fail_as_stalled(s, s->active);
-    return s->result.status != STATUS_RUNNING;
+    bool small = step->passes && fabs(step->psi) < it->settings->tolerance;
+    bool stuck = !(step->psi < 0) || trial->radius < least_radius ||
+                 memcmp(step->point, p->x, (size_t)trial->model->box.n * sizeof *p->x) == 0;
+    Verdict verdict = {0};
+    *answer = p;
+    if ((small && trial->solution.lowest > semidefinite) || stuck)
+        verdict = verdict_on_paper_test(it->examiner, p);
+    if (verdict.status == STATUS_RUNNING)
+        verdict = verdict_on_divergence(it->examiner, p, it->last->k, newton);
+    if (verdict.status == STATUS_RUNNING && stuck)
+        verdict =
+            verdict_on_stall(it->examiner, p, it->examiner->active, newton, isnan(it->last->rho));
+    return verdict;
 }
 
-static void assess(Solver *s, Trial *trial) {
+static void assess(const Iterate *it, Trial *trial) {
     Candidate *step = &trial->candidates[trial->chosen];
-    vector_copy(s->n, step->point, s->next->x);
-    step->f = point_evaluate(s, s->next);
+    vector_copy(trial->model->box.n, step->point, it->next->x);
+    step->f = point_evaluate(it->oracle, it->next);
     trial->predicted = -step->psi;
     trial->actual = trial->f - step->f - (step->psi - step->change); /* less ½ sᵀCs */
     trial->rho = isfinite(step->f) ? trial->actual / trial->predicted : NAN;
-    trial->accepted = trial->rho > s->settings.mu && step->passes;
-    if (trial->accepted && !point_differentiate(s, s->next)) {
+    trial->accepted = trial->rho > it->settings->mu && step->passes;
+    if (trial->accepted && !point_differentiate(it->oracle, it->next)) {
         trial->accepted = false;
         trial->rho = NAN;
     }
 }
 
+RadiusRule rule_for_rejection(double rho) {
+    if (isnan(rho))
+        return RADIUS_UNDEFINED;
+    return rho < 0 ? RADIUS_WORSE : RADIUS_POOR;
+}
+
 static RadiusRule rule_for(const Settings *c, const Trial *trial) {
     if (!(trial->rho > c->mu))
-        return isnan(trial->rho) ? RADIUS_UNDEFINED : trial->rho < 0 ? RADIUS_WORSE : RADIUS_POOR;
+        return rule_for_rejection(trial->rho);
     if (!trial->accepted)
         return RADIUS_BLOCKED;
     if (trial->rho >= c->eta && trial->rho_c >= c->eta)
@@ -95,8 +118,8 @@ static RadiusRule rule_for(const Settings *c, const Trial *trial) {
     return blocked ? RADIUS_BLOCKED : RADIUS_KEPT;
 }
 
-static void resize(Solver *s, Trial *trial) {
-    const Settings *c = &s->settings;
+static void resize(const Iterate *it, Trial *trial) {
+    const Settings *c = it->settings;
     double radius = trial->radius;
     double length = trial->candidates[trial->chosen].length;
     trial->rule = rule_for(c, trial);
@@ -111,4 +134,4 @@ static void resize(Solver *s, Trial *trial) {
     trial->next_radius = radius;
 }
 
-const MethodFunctions paper_method = {propose, stop, assess, resize};
+const MethodFunctions paper_method = {NULL, propose, stop, assess, resize};

@@ -134,9 +134,12 @@ static int iteration_limit(const Cg *cg, const Hessian *b, double accuracy) {
     double digits = fmax(2, -log10(accuracy));
     if (!can_improve(cg))
         return (int)(LAST_PATIENCE * digits);
-    return (int)(cg->kind == FACTOR ? cholesky_cost(cg->cholesky) + digits
-                                    : (cg->kind == DIAGONAL ? 1 : 2) * PATIENCE * digits) +
-           2 * b->sums.rows;
+    double limit = PATIENCE * digits;
+    if (cg->kind == MULTIGRID)
+        limit *= 2;
+    else if (cg->kind == FACTOR)
+        limit = cholesky_cost(cg->cholesky) + digits;
+    return (int)limit + 2 * b->sums.rows;
 }
 
 /* Sets x and r, from the best multiple of the guess. Returns xᵀAx. */

@@ -1,35 +1,67 @@
 #include "solver/subproblem/subproblem.h"
 
-#include "solver/algebra/algebra.h"
+#include "solver/subproblem/dense.h"
 #include "solver/subproblem/subspace.h"
 
 /* Up to here a dense factorisation takes well under a millisecond. */
 enum { ALWAYS_DENSE = 200 };
 
+/* A matrix with this share of its entries gains nothing from being treated as sparse. */
+static const double dense_share = 0.2;
+
+struct Subproblem {
+    Arena arena;
+    int n;
+    SubproblemKind kind;
+    Subspace *subspace; /* NULL if it is dense; then there are the rest */
+    Dense dense;
+    int *moving;
+    double *full, *w;
+};
+
 static bool dense_pays(const Hessian *h) {
     double entries = h->off.start[h->off.rows] + h->sums.start[h->sums.rows];
-    return h->n <= ALWAYS_DENSE || (h->n <= MAX_DENSE && entries > 0.2 * h->n * h->n);
+    return h->n <= ALWAYS_DENSE || (h->n <= MAX_DENSE && entries > dense_share * h->n * h->n);
 }
 
-Subproblem subproblem_new(const Hessian *pattern, const Settings *settings) {
-    Subproblem sub = {.n = pattern->n, .kind = settings->subproblem};
-    if (sub.kind == SUBPROBLEM_DENSE || sub.n == 0 ||
-        (sub.kind == SUBPROBLEM_AUTO && dense_pays(pattern))) {
-        sub.kind = SUBPROBLEM_DENSE;
-        sub.dense = dense_new(&sub.arena, sub.n);
-        sub.moving = arena_ints(&sub.arena, sub.n);
-        sub.full = arena_doubles(&sub.arena, (size_t)sub.n * sub.n);
-        sub.w = arena_doubles(&sub.arena, sub.n);
+Subproblem *subproblem_new(const Hessian *pattern, const Settings *settings) {
+    Arena arena = {0};
+    int n = pattern->n;
+    Subproblem *sub = arena_alloc(&arena, 1, sizeof *sub);
+    *sub = (Subproblem){.arena = arena, .n = n, .kind = settings->subproblem};
+    if (sub->kind == SUBPROBLEM_DENSE || settings_approximate(settings) || n == 0 ||
+        (sub->kind == SUBPROBLEM_AUTO && dense_pays(pattern))) {
+        sub->kind = SUBPROBLEM_DENSE;
+        sub->dense = dense_new(&sub->arena, n);
+        sub->moving = arena_ints(&sub->arena, n);
+        sub->full = arena_doubles(&sub->arena, (size_t)n * n);
+        sub->w = arena_doubles(&sub->arena, n);
     } else {
-        sub.subspace = subspace_new(pattern, settings);
-        sub.kind = sub.kind == SUBPROBLEM_CG ? SUBPROBLEM_CG : SUBPROBLEM_SPARSE;
+        sub->subspace = subspace_new(pattern, settings);
+        sub->kind = sub->kind == SUBPROBLEM_CG ? SUBPROBLEM_CG : SUBPROBLEM_SPARSE;
     }
     return sub;
 }
 
-void subproblem_clear(Subproblem *sub) {
+void subproblem_free(Subproblem *sub) {
+    if (!sub)
+        return;
     subspace_free(sub->subspace);
-    arena_clear(&sub->arena);
+    Arena arena = sub->arena;
+    arena_clear(&arena);
+}
+
+SubproblemKind subproblem_kind(const Subproblem *sub) {
+    return sub->kind;
+}
+
+bool subproblem_is_iterative(const Subproblem *sub) {
+    return sub->subspace != NULL;
+}
+
+Definiteness subproblem_definiteness(Subproblem *sub, const Hessian *h, const double *free,
+                                     double *direction) {
+    return subspace_definiteness(sub->subspace, h, free, direction);
 }
 
 /* Has neither the gradient nor the matrix anything for variable i? */

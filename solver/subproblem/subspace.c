@@ -2,6 +2,7 @@
 
 #include "solver/algebra/algebra.h"
 #include "solver/subproblem/cg.h"
+#include "solver/subproblem/dense.h"
 
 #include <float.h>
 #include <math.h>
@@ -193,10 +194,9 @@ Definiteness subspace_definiteness(Subspace *sub, const Hessian *h, const double
     double largest = 0;
     for (int i = 0; i < sub->n; i++)
         largest = greater(free[i] * fabs(diagonal[i]), largest);
+    double stand_in = largest > 0 ? damping * largest : 1; /* for a diagonal entry of 0 */
     for (int i = 0; i < sub->n; i++)
-        sub->extra[i] += damping * (diagonal[i] != 0 ? fabs(diagonal[i])
-                                    : largest > 0    ? damping * largest
-                                                     : 1);
+        sub->extra[i] += damping * (diagonal[i] != 0 ? fabs(diagonal[i]) : stand_in);
     outcome = search_curvature(sub, h, direction);
     if (relative_curvature(sub, h, free, direction) < -damping / 2)
         return INDEFINITE;

@@ -12,10 +12,7 @@ void subspace_free(Subspace *subspace);
 /* As subproblem_solve. */
 Solution subspace_solve(Subspace *subspace, Quadratic q, double radius, double accuracy, double *s);
 
-typedef enum { DEFINITE, SINGULAR, INDEFINITE, DEFINITENESS_UNKNOWN } Definiteness;
-
-/* Of H on the variables for which `free` is not 0. Unless it is definite, `direction` is the one
-   of least curvature that was met. */
+/* As subproblem_definiteness. */
 Definiteness subspace_definiteness(Subspace *subspace, const Hessian *h, const double *free,
                                    double *direction);
 

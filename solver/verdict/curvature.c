@@ -1,7 +1,6 @@
 #include "solver/verdict/curvature.h"
 
 #include "solver/algebra/algebra.h"
-#include "solver/subproblem/subspace.h"
 
 #include <float.h>
 #include <math.h>
@@ -9,11 +8,13 @@
 /* Curvature is unsteady if it differs by this share nearby. */
 static const double unsteady = 0.2;
 
-static void gather_free(const Subproblem *sub, int m, const Hessian *h, double *matrix) {
-    hessian_to_dense(h, sub->full);
+static double *free_part(Arena *arena, const Hessian *h, int m, const int *index) {
+    double *full = arena_doubles(arena, (size_t)h->n * h->n), *part = full; /* in place */
+    hessian_to_dense(h, full);
     for (int a = 0; a < m; a++)
         for (int b = 0; b < m; b++)
-            matrix[a * m + b] = sub->full[sub->moving[a] * sub->n + sub->moving[b]];
+            part[a * m + b] = full[index[a] * h->n + index[b]];
+    return part;
 }
 
 static double quadratic_form(int m, const double *matrix, const double *u) {
@@ -24,23 +25,21 @@ static double quadratic_form(int m, const double *matrix, const double *u) {
 }
 
 /* By the eigenvalues of the equilibrated matrix, so that the units of x do not matter. */
-static Curvature examine_dense(Arena *arena, Subproblem *sub, const Hessian *h,
-                               const Hessian *nearby, const double *free) {
-    int m = 0;
-    for (int i = 0; i < sub->n; i++)
+static Curvature examine_dense(Arena *arena, const Hessian *h, const Hessian *nearby,
+                               const double *free) {
+    int m = 0, *index = arena_ints(arena, h->n);
+    for (int i = 0; i < h->n; i++)
         if (free[i] > 0)
-            sub->moving[m++] = i;
-    double *vectors = sub->dense.matrix, *other = sub->dense.factor, *values = sub->dense.values;
-    double *scale = sub->w;
-    gather_free(sub, m, h, vectors);
-    if (nearby)
-        gather_free(sub, m, nearby, other);
+            index[m++] = i;
+    double *vectors = free_part(arena, h, m, index),
+           *other = nearby ? free_part(arena, nearby, m, index) : NULL;
+    double *values = arena_doubles(arena, m), *scale = arena_doubles(arena, m);
     dense_equilibrate(m, vectors, scale);
     dense_eigen(m, vectors, values);
     double noise = m > 0 ? 64 * DBL_EPSILON * fmax(1, fmax(values[m - 1], -values[0])) : 0;
     Curvature c = {.known = vector_finite(m, values),
                    .negative = m > 0 && values[0] < -1e4 * noise,
-                   .directions = arena_doubles(arena, (size_t)m * sub->n)};
+                   .directions = arena_doubles(arena, (size_t)m * h->n)};
     for (int k = 0; k < m && c.known; k++) {
         double *u = vectors + (size_t)k * m;
         for (int a = 0; a < m; a++)
@@ -49,7 +48,7 @@ static Curvature examine_dense(Arena *arena, Subproblem *sub, const Hessian *h,
             (!nearby || fabs(quadratic_form(m, other, u) - values[k]) < unsteady * values[k]))
             continue;
         for (int a = 0; a < m; a++)
-            c.directions[(size_t)c.count * sub->n + sub->moving[a]] = u[a];
+            c.directions[(size_t)c.count * h->n + index[a]] = u[a];
         c.count++;
     }
     return c;
@@ -73,9 +72,9 @@ static void sharpen(Arena *arena, const Hessian *h, double *u) {
 
 static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h,
                                const Hessian *nearby, const double *free) {
-    int n = sub->n;
+    int n = h->n;
     Curvature c = {.directions = arena_doubles(arena, 2 * (size_t)n)};
-    Definiteness found = subspace_definiteness(sub->subspace, h, free, c.directions);
+    Definiteness found = subproblem_definiteness(sub, h, free, c.directions);
     c.known = found != DEFINITENESS_UNKNOWN;
     c.negative = found == INDEFINITE;
     c.count = found != DEFINITE;
@@ -103,5 +102,6 @@ static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h,
 
 Curvature curvature_examine(Arena *arena, Subproblem *sub, const Hessian *h, const Hessian *nearby,
                             const double *free) {
-    return (sub->subspace ? examine_large : examine_dense)(arena, sub, h, nearby, free);
+    return subproblem_is_iterative(sub) ? examine_large(arena, sub, h, nearby, free)
+                                        : examine_dense(arena, h, nearby, free);
 }

@@ -2,8 +2,8 @@
 #ifndef SOLVER_VERDICT_PROBE_H
 #define SOLVER_VERDICT_PROBE_H
 
-#include "solver/state.h"
 #include "solver/verdict/curvature.h"
+#include "solver/verdict/verdict.h"
 
 typedef struct {
     const Point *centre;
@@ -13,7 +13,8 @@ typedef struct {
     double promise;      /* the decrease that the Newton step would still bring */
 } Probing;
 
-/* Looks along the curvature's directions. True if it finds f lower; s->spare is then that point. */
-bool probe_finds_lower(Solver *s, Probing probing, Curvature curvature);
+/* Looks along the curvature's directions. True if it finds f lower; &s->lower is then that point.
+ */
+bool probe_finds_lower(Examiner *s, Probing probing, Curvature curvature);
 
 #endif

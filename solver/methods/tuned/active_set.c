@@ -1,13 +1,12 @@
 /* The model without C, minimised over the box by the primal active-set method (Nocedal and Wright,
    section 16.5). D lets a variable next to a bound move only by its distance from it, even when it
    has to leave; here the region is the one that it would be far from every bound. */
-#include "solver/algebra/algebra.h"
-#include "solver/state.h"
+#include "solver/methods/tuned/tuned.h"
 
 #include <math.h>
 
 typedef struct {
-    Solver *s;
+    Tuned *s;
     const Model *m;
     Side *held;
     double *low, *high; /* the box, for the step */
@@ -16,15 +15,15 @@ typedef struct {
 
 /* The best step with the held variables where they are, into `target`. Returns λ. */
 static double solve_for_free(ActiveSet *a, double radius) {
-    Solver *s = a->s;
+    Tuned *s = a->s;
     for (int i = 0; i < s->n; i++) {
         a->target[i] = a->held[i] ? a->step[i] : 0;
-        a->d[i] = a->held[i] ? 0 : sqrt(s->cap[i] * (a->m->unit ? a->m->unit[i] : 1));
+        a->d[i] = a->held[i] ? 0 : sqrt(s->it->scales->cap[i] * (a->m->unit ? a->m->unit[i] : 1));
     }
     hessian_multiply(a->m->b, NULL, a->target, a->slope);
     vector_step(s->n, a->slope, 1, a->m->g, a->slope);
     Quadratic q = {a->m->b, a->slope, a->d, NULL, NULL};
-    double lambda = subproblem_solve(&s->subproblem, q, radius, 0, a->target).lambda;
+    double lambda = subproblem_solve(s->it->subproblem, q, radius, 0, a->target).lambda;
     for (int i = 0; i < s->n; i++)
         a->target[i] = a->held[i] ? a->step[i] : a->target[i];
     return lambda;
@@ -68,9 +67,9 @@ static bool release(ActiveSet *a) {
     return any;
 }
 
-bool minimise_in_box(Solver *s, double radius, double theta, const double *from, Side *held,
+bool minimise_in_box(Tuned *s, double radius, double theta, const double *from, Side *held,
                      double *point) {
-    const Model *m = &s->proposal.model;
+    const Model *m = s->proposal.trial->model;
     Arena arena = {0};
     ActiveSet a = {.s = s, .m = m, .held = held};
     double **vectors[] = {&a.low, &a.high, &a.step, &a.target, &a.slope, &a.d};
@@ -79,9 +78,9 @@ bool minimise_in_box(Solver *s, double radius, double theta, const double *from,
     for (int i = 0; i < s->n; i++) {
         a.low[i] = theta * (s->box.lower[i] - m->x[i]);
         a.high[i] = theta * (s->box.upper[i] - m->x[i]);
-        a.step[i] = held[i] == SIDE_LOWER   ? a.low[i]
-                    : held[i] == SIDE_UPPER ? a.high[i]
-                                            : fmin(fmax(from[i] - m->x[i], a.low[i]), a.high[i]);
+        a.step[i] = fmin(fmax(from[i] - m->x[i], a.low[i]), a.high[i]);
+        if (held[i])
+            a.step[i] = held[i] == SIDE_LOWER ? a.low[i] : a.high[i];
     }
     /* Each round is a factorisation, so large matrices get few. */
     int rounds = (int)fmin(3 * s->n + 5, 2 + 2e8 / pow(s->n, 3));

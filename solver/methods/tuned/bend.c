@@ -6,8 +6,7 @@
 
    It is added to g, and the step is solved for again. The result follows a curved valley, and
    goes further where f flattens out. This is a small case of Schnabel and Chow's tensor method. */
-#include "solver/algebra/algebra.h"
-#include "solver/state.h"
+#include "solver/methods/tuned/tuned.h"
 
 #include <math.h>
 
@@ -19,43 +18,43 @@ typedef struct {
     double *u, *now, *before, *g;
 } Cubic;
 
-static Cubic cubic_through_last_step(const Solver *s, Arena *arena) {
+static Cubic cubic_through_last_step(const Tuned *s, Arena *arena) {
     Cubic c;
     double **vectors[] = {&c.d, &c.second, &c.third, &c.weighted, &c.u, &c.now, &c.before, &c.g};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
         *vectors[k] = arena_doubles(arena, s->n);
-    vector_step(s->n, s->current->x, -1, s->previous->x, c.d);
-    hessian_multiply(&s->current->h, NULL, c.d, c.now);
-    hessian_multiply(&s->previous->h, NULL, c.d, c.before);
+    vector_step(s->n, s->it->current->x, -1, s->previous.x, c.d);
+    hessian_multiply(s->it->current->h, NULL, c.d, c.now);
+    hessian_multiply(s->previous.h, NULL, c.d, c.before);
     for (int i = 0; i < s->n; i++) {
-        double fall = s->previous->g[i] - s->current->g[i];
+        double fall = s->previous.g[i] - s->it->current->g[i];
         c.second[i] = 6 * fall + 2 * c.before[i] + 4 * c.now[i];
         c.third[i] = 12 * fall + 6 * (c.before[i] + c.now[i]);
-        c.weighted[i] = c.d[i] / s->cap[i] / s->unit[i];
+        c.weighted[i] = c.d[i] / s->it->scales->cap[i] / s->it->scales->unit[i];
     }
     return c;
 }
 
 /* Fills c->g for the step to `point`. False if that goes further along d than the cubic is good
  * for. */
-static bool bent_gradient(const Solver *s, const Cubic *c, const double *point) {
-    vector_step(s->n, point, -1, s->current->x, c->u);
+static bool bent_gradient(const Tuned *s, const Cubic *c, const double *point) {
+    vector_step(s->n, point, -1, s->it->current->x, c->u);
     double t = vector_dot(s->n, c->u, c->weighted) / vector_dot(s->n, c->d, c->weighted);
     vector_step(s->n, c->u, -t, c->d, c->u);
-    hessian_multiply(&s->current->h, NULL, c->u, c->now);
-    hessian_multiply(&s->previous->h, NULL, c->u, c->before);
+    hessian_multiply(s->it->current->h, NULL, c->u, c->now);
+    hessian_multiply(s->previous.h, NULL, c->u, c->before);
     for (int i = 0; i < s->n; i++)
-        c->g[i] = s->current->g[i] +
+        c->g[i] = s->it->current->g[i] +
                   t * (c->now[i] - c->before[i] + t * (c->second[i] / 2 + t * c->third[i] / 6));
     return fabs(t) < 1 && vector_finite(s->n, c->g);
 }
 
-void tuned_bend(Solver *s, Trial *trial) {
+void tuned_bend(Tuned *s, Trial *trial) {
     Proposal *proposal = &s->proposal;
     /* A tiny step has nothing to gain, and rounding would swamp the cubic. */
     if (!proposal->newton || s->memory.progress < 1e-6 || s->memory.rejections > 0 ||
-        s->subproblem.subspace || s->quasi_newton || s->previous->kind != HESSIAN_EXACT ||
-        s->current->kind != HESSIAN_EXACT)
+        subproblem_is_iterative(s->it->subproblem) || settings_approximate(s->it->settings) ||
+        s->previous.kind != HESSIAN_EXACT || s->it->current->kind != HESSIAN_EXACT)
         return;
     Arena arena = {0};
     Cubic cubic = cubic_through_last_step(s, &arena);

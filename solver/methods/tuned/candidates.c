@@ -1,6 +1,5 @@
 /* The tuned method's choice of step: the lowest model among those that pass AS.4 and AS.6. */
-#include "solver/algebra/algebra.h"
-#include "solver/state.h"
+#include "solver/methods/tuned/tuned.h"
 
 #include <math.h>
 #include <string.h>
@@ -13,31 +12,31 @@ enum { MOST_ROUNDS = 8 };
    variable that has to come back, as from x log x at 0, takes too long to do so. */
 static const double least_gap = 1e-8;
 
-double tuned_theta(const Solver *s) {
-    return fmax(s->settings.theta, 1 - fmax(least_gap, s->memory.progress * s->memory.progress));
+double tuned_theta(const Tuned *s) {
+    return fmax(s->it->settings->theta,
+                1 - fmax(least_gap, s->memory.progress * s->memory.progress));
 }
 
 /* For the iterative solvers: loose while the steps are long. */
-static double accuracy(const Solver *s) {
+static double accuracy(const Tuned *s) {
     return fmin(0.05, fmax(1e-4, s->memory.progress));
 }
 
-bool tuned_passes(const Solver *s, const Proposal *proposal, const Candidate *step) {
-    return step->psi <= s->settings.beta * fmin(proposal->candidates[ALONG_P].psi,
-                                                proposal->candidates[ALONG_GRADIENT].psi);
+bool tuned_passes(const Tuned *s, const Proposal *proposal, const Candidate *step) {
+    return step->psi <=
+           s->it->settings->beta * fmin(proposal->trial->candidates[ALONG_P].psi,
+                                        proposal->trial->candidates[ALONG_GRADIENT].psi);
 }
 
 /* from + step, with each component that would leave the box stopped short. True if any was. */
 static bool clip(const Model *m, const double *from, const double *step, double theta,
                  double *point) {
-    bool clipped = false;
-    FOR_EACH_WITH(reduction(|
-                            : clipped),
-                  i, m->box.n, {
-                      double wanted = from[i] + step[i];
-                      point[i] = box_inside(m->box, i, m->x[i], wanted, theta);
-                      clipped |= point[i] != wanted;
-                  });
+    int clipped = 0;
+    FOR_COUNT(clipped, i, m->box.n, {
+        double wanted = from[i] + step[i];
+        point[i] = box_inside(m->box, i, m->x[i], wanted, theta);
+        clipped += point[i] != wanted;
+    });
     return clipped;
 }
 
@@ -46,22 +45,23 @@ static bool clip(const Model *m, const double *from, const double *step, double 
 static int choose_held(const Model *m, const double *point, const double *diagonal, double radius,
                        Side *held) {
     int changes = 0;
-    FOR_EACH_WITH(reduction(+ : changes), i, m->box.n, {
+    FOR_COUNT(changes, i, m->box.n, {
         double slope = m->g[i] + m->work[1][i];
         double bound = slope > 0 ? m->box.lower[i] : m->box.upper[i];
-        bool reaches = fabs(slope) > greater(diagonal[i], 0) * fabs(bound - point[i]) &&
-                       (fabs(bound - m->x[i]) < radius * m->d[i] || (m->d[i] == 0 && slope * m->g[i] > 0));
-        Side side = !reaches ? SIDE_FREE : slope > 0 ? SIDE_LOWER : SIDE_UPPER;
+        bool reaches =
+            fabs(slope) > greater(diagonal[i], 0) * fabs(bound - point[i]) &&
+            (fabs(bound - m->x[i]) < radius * m->d[i] || (m->d[i] == 0 && slope * m->g[i] > 0));
+        Side side = reaches ? side_ahead(slope) : SIDE_FREE;
         changes += side != held[i];
         held[i] = side;
     });
     return changes;
 }
 
-double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side *held,
+double solve_for_rest(Tuned *s, Proposal *proposal, const double *g, const Side *held,
                       double radius) {
     double theta = tuned_theta(s);
-    const Model *m = &proposal->model;
+    const Model *m = proposal->trial->model;
     Candidate *step = &proposal->scratch;
     double *base = step->point, *move = s->work[0], *d = s->work[1], *slope = s->work[2];
     FOR_EACH(i, s->n, {
@@ -76,21 +76,23 @@ double solve_for_rest(Solver *s, Proposal *proposal, const double *g, const Side
         return NAN;
     hessian_multiply(m->b, NULL, move, slope);
     vector_step(s->n, slope, 1, g, slope);
-    Solution rest = subproblem_solve(&s->subproblem, (Quadratic){m->b, slope, d, NULL, proposal->p},
-                                     radius * sqrt(1 - used * used), accuracy(s), move);
+    Solution rest =
+        subproblem_solve(s->it->subproblem, (Quadratic){m->b, slope, d, NULL, proposal->trial->p},
+                         radius * sqrt(1 - used * used), accuracy(s), move);
     clip(m, base, move, theta, step->point);
     model_assess(m, step);
     return rest.lambda;
 }
 
 /* Holds and solves again until the held set settles; starts from the point last assessed. */
-static void add_resolved(Solver *s, Proposal *proposal, const double *from, double radius) {
-    const Model *m = &proposal->model;
+static void add_resolved(Tuned *s, Proposal *proposal, const double *from, double radius) {
+    const Model *m = proposal->trial->model;
     const double *diagonal = hessian_diagonal(m->b, s->work[3]);
-    Candidate *best = &proposal->candidates[proposal->count], *round = &proposal->scratch;
-    Side *held = s->active;
+    Candidate *best = &proposal->trial->candidates[proposal->trial->count],
+              *round = &proposal->scratch;
+    Side *held = s->sides;
     bool found = false;
-    for (int k = 0; k < (s->subproblem.subspace ? 1 : MOST_ROUNDS); k++) {
+    for (int k = 0; k < (subproblem_is_iterative(s->it->subproblem) ? 1 : MOST_ROUNDS); k++) {
         if (choose_held(m, from, diagonal, radius, held) == 0 && k > 0)
             break;
         if (k == 0) /* also if no round passes, for the stopping test */
@@ -109,33 +111,35 @@ static void add_resolved(Solver *s, Proposal *proposal, const double *from, doub
             found = true;
         }
     }
-    proposal->count += found;
+    proposal->trial->count += found;
 }
 
-void tuned_propose(Solver *s, Proposal *proposal, double radius) {
-    const Model *m = &proposal->model;
-    Candidate *steps = proposal->candidates, *clipped = &steps[2];
-    propose_paper_steps(s, proposal, radius, accuracy(s), tuned_theta(s));
+void tuned_propose(Tuned *s, Proposal *proposal) {
+    double radius = proposal->trial->radius;
+    const Model *m = proposal->trial->model;
+    Candidate *steps = proposal->trial->candidates, *clipped = &steps[2];
+    propose_paper_steps(s->it, proposal->trial, accuracy(s), tuned_theta(s));
     memset(proposal->held, 0, (size_t)s->n * sizeof(Side));
     clipped->kind = STEP_CLIPPED;
-    bool cut = clip(m, m->x, proposal->p, tuned_theta(s), clipped->point);
+    bool cut = clip(m, m->x, proposal->trial->p, tuned_theta(s), clipped->point);
     proposal->bounded = cut || vector_norm(s->n, m->c) > 0;
     if (proposal->bounded) {
         model_assess(m, clipped);
-        proposal->count += cut;
+        proposal->trial->count += cut;
         add_resolved(s, proposal, clipped->point, radius);
     }
-    proposal->chosen =
+    proposal->trial->chosen =
         steps[ALONG_GRADIENT].psi < 2 * steps[ALONG_P].psi ? ALONG_GRADIENT : ALONG_P;
-    for (int k = 0; k < proposal->count; k++) {
+    for (int k = 0; k < proposal->trial->count; k++) {
         steps[k].passes = tuned_passes(s, proposal, &steps[k]);
         /* Where two are equal to rounding, p goes before the gradient, and later ones before p. */
         double edge = k == ALONG_GRADIENT ? 1 + 1e-9 : 1 - 1e-9;
-        if (steps[k].passes && (steps[k].change < edge * steps[proposal->chosen].change ||
-                                !steps[proposal->chosen].passes))
-            proposal->chosen = k;
+        if (steps[k].passes && (steps[k].change < edge * steps[proposal->trial->chosen].change ||
+                                !steps[proposal->trial->chosen].passes))
+            proposal->trial->chosen = k;
     }
-    if (steps[proposal->chosen].kind != STEP_RESOLVED)
-        proposal->newton = proposal->solution.lambda == 0 &&
-                           (proposal->chosen != ALONG_GRADIENT || proposal->rho_c > 0.9);
+    if (steps[proposal->trial->chosen].kind != STEP_RESOLVED)
+        proposal->newton =
+            proposal->trial->solution.lambda == 0 &&
+            (proposal->trial->chosen != ALONG_GRADIENT || proposal->trial->rho_c > 0.9);
 }

@@ -1,0 +1,35 @@
+#include "solver/algebra/eigen.h"
+
+#include "solver/algebra/vector.h"
+
+#include <float.h>
+#include <lapacke.h>
+#include <math.h>
+#include <stddef.h>
+
+void dense_eigen(int n, double *matrix, double *values) {
+    if (n > 0 && LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', n, matrix, n, values) != 0)
+        for (int i = 0; i < n; i++)
+            values[i] = NAN;
+}
+
+void dense_equilibrate(int n, double *matrix, double *scale) {
+    /* First to a unit diagonal, which is all that a semidefinite matrix needs. */
+    for (int i = 0; i < n; i++)
+        scale[i] = 1;
+    for (int sweep = 0; sweep < 12; sweep++)
+        for (int i = 0; i < n; i++) {
+            double *row = matrix + (size_t)i * n;
+            double size = fabs(row[i]);
+            for (int j = 0; sweep > 0 && j < n; j++)
+                size = greater(fabs(row[j]), size);
+            if (size < DBL_MIN || (size > 0.5 && size < 2 && sweep > 0))
+                continue;
+            double factor = 1 / sqrt(size);
+            scale[i] *= factor;
+            for (int j = 0; j < n; j++) {
+                row[j] *= factor;
+                matrix[(size_t)j * n + i] *= factor;
+            }
+        }
+}

@@ -1,0 +1,37 @@
+/* Where a point stands in the box. */
+#ifndef SOLVER_BOX_H
+#define SOLVER_BOX_H
+
+#include "solver/objective.h"
+
+#include <math.h>
+
+/* The side that a slope pushes its variable towards. */
+static inline Side side_ahead(double slope) {
+    return slope < 0 ? SIDE_UPPER : SIDE_LOWER;
+}
+
+static inline double box_bound(Box box, int i, Side side) {
+    return side == SIDE_LOWER ? box.lower[i] : box.upper[i];
+}
+
+static inline double box_gap(Box box, int i, double x, Side side) {
+    return side == SIDE_LOWER ? x - box.lower[i] : box.upper[i] - x;
+}
+
+static inline double box_width(Box box, int i) {
+    return box.upper[i] - box.lower[i];
+}
+
+/* `to`, unless that is on or past a bound: then the point `theta` of the way from `from` to it. */
+static inline double box_inside(Box box, int i, double from, double to, double theta) {
+    if (to > box.lower[i] && to < box.upper[i])
+        return to;
+    double bound = to <= box.lower[i] ? box.lower[i] : box.upper[i];
+    if (isnan(to) || isinf(bound))
+        return from;
+    to = bound + (1 - theta) * (from - bound);
+    return to != bound ? to : nextafter(bound, from); /* rounding can land on the bound */
+}
+
+#endif

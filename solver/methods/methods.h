@@ -1,0 +1,43 @@
+/* The methods. Each is a few functions, which the loop in solver.c calls. */
+#ifndef SOLVER_METHODS_METHODS_H
+#define SOLVER_METHODS_METHODS_H
+
+#include "solver/methods/quasi_newton.h"
+#include "solver/trial.h"
+#include "solver/verdict/verdict.h"
+
+/* What the loop lends a method. */
+typedef struct {
+    const Settings *settings;
+    const Scales *scales;
+    Oracle *oracle;
+    Subproblem *subproblem;
+    Examiner *examiner;
+    Point *current;
+    Point *next;       /* for the method to leave the point that it has tried in */
+    const Trial *last; /* the numbers of the iteration before; k is 0 if there was none */
+    void *memory;      /* the method's own */
+} Iterate;
+
+typedef struct {
+    /* Makes the method's memory; may be NULL. */
+    void *(*begin)(Arena *arena, const Iterate *it);
+    /* Finds the candidate steps for the trial's model and radius, and chooses one. */
+    void (*propose)(const Iterate *it, Trial *trial);
+    /* Is the run over? If it has converged, `answer` may be set to a better point close by. */
+    Verdict (*stop)(const Iterate *it, const Trial *trial, const Point **answer);
+    /* Evaluates the chosen step, and accepts it or not. */
+    void (*assess)(const Iterate *it, Trial *trial);
+    /* Sets the next radius. */
+    void (*resize)(const Iterate *it, Trial *trial);
+} MethodFunctions;
+
+extern const MethodFunctions paper_method, tuned_method;
+
+/* paper.c: solves for p to this accuracy, and makes the candidates α*[p] and α*[−D⁻²g]. A `theta`
+   of 0 means the paper's. */
+void propose_paper_steps(const Iterate *it, Trial *trial, double accuracy, double theta);
+/* The rule for a trial whose ρ is not above μ. */
+RadiusRule rule_for_rejection(double rho);
+
+#endif

@@ -1,0 +1,27 @@
+/* The size of each variable, and from it the cap on |v|, the paper's extra diagonal D̄ [section 2],
+   and the first Δ. */
+#ifndef SOLVER_SCALING_H
+#define SOLVER_SCALING_H
+
+#include "solver/model.h"
+#include "solver/oracle.h"
+
+typedef struct {
+    Box box;
+    bool of_fit;
+    double *typical; /* each variable's natural size, at most 1 */
+    double *reach;   /* the largest |xᵢ| so far */
+    double *cap;     /* its size now: the larger of |xᵢ| and the natural one */
+    double *unit;    /* 1/D̄ᵢ² */
+    double *work;
+} Scales;
+
+Scales scales_new(Arena *arena, Box box, bool of_fit);
+/* To be called at each new iterate. */
+void scales_update(Scales *scales, const Point *p);
+/* The model at a point, with as much of the scaling as the settings ask for. */
+void scales_model(const Scales *scales, const Settings *settings, const Point *p, const Hessian *b,
+                  Model *model);
+double scales_first_radius(const Scales *scales, const Settings *settings);
+
+#endif

@@ -1,0 +1,13 @@
+/* The first iterate, which must lie strictly inside the box. */
+#ifndef SOLVER_START_H
+#define SOLVER_START_H
+
+#include "solver/box.h"
+#include "solver/oracle.h"
+
+/* Evaluates p at the start, or as near it as the method allows. False if f or a derivative is not
+   finite there. `moved` is the number of variables that had to move. */
+bool start_inside(Oracle *oracle, Box box, Method method, const double *start, Point *p,
+                  int *moved);
+
+#endif

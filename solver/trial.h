@@ -1,0 +1,52 @@
+/* The record of one iteration, which a method fills and every view reads. */
+#ifndef SOLVER_TRIAL_H
+#define SOLVER_TRIAL_H
+
+#include "solver/model.h"
+#include "solver/subproblem/subproblem.h"
+
+/* Why Δ became what it did. */
+typedef enum {
+    RADIUS_UNDEFINED, /* f or a derivative is not finite at the trial point */
+    RADIUS_WORSE,     /* ρ < 0 */
+    RADIUS_POOR,      /* ρ ≤ μ */
+    RADIUS_WEAK,      /* accepted, but ρ is small */
+    RADIUS_BLOCKED,   /* ρ is good, but a bound cut p short: ρᶜ is small */
+    RADIUS_KEPT,
+    RADIUS_GOOD,    /* ρ ≥ η */
+    RADIUS_EXACT,   /* ρ is 1 to several digits, time after time */
+    RADIUS_RESTART, /* after a probe */
+} RadiusRule;
+
+/* The first two candidates. */
+enum { ALONG_P, ALONG_GRADIENT };
+enum { MOST_CORRECTIONS = 2, MOST_CANDIDATES = 5 + MOST_CORRECTIONS };
+
+/* One iteration. What it points to is valid until the solver is next called. */
+typedef struct {
+    int k; /* from 1 */
+    Method method;
+    HessianKind matrix; /* what B was */
+    const Model *model; /* at the point before the step */
+    double f, gradient_norm;
+    double *p;         /* the solution of the subproblem */
+    Solution solution; /* and how it was found */
+    int count;
+    Candidate candidates[MOST_CANDIDATES]; /* α*[p], α*[−D⁻²g], then the method's own */
+    int best;                              /* by the model */
+    int chosen;                            /* to be tried: the same, or that one bent */
+    int taken;                             /* the same, or a later one where f is lower */
+    double predicted, actual;              /* the decreases that ρ compares */
+    bool by_gradients; /* f is flat to rounding, so `actual` is −½ (g + g₊)ᵀs */
+    double rho, rho_c;
+    bool accepted;
+    double radius, next_radius;
+    RadiusRule rule;
+} Trial;
+
+/* A blank record, with room for the steps of this model. */
+Trial trial_new(Arena *arena, const Model *model);
+/* Blanks it again, for the model as it now is. */
+void trial_reset(Trial *trial, double f, double radius);
+
+#endif

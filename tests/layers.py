@@ -1,0 +1,61 @@
+"""Checks that includes run one way, and enter a folder only through its one header.
+
+docs/architecture.md describes the layers.
+"""
+
+import re
+import sys
+from pathlib import Path
+
+SOURCE = Path(__file__).resolve().parents[1]
+
+# From the bottom up. A name is a folder, or a module: a header with its C file.
+LAYERS = """
+    solver/objective solver/settings solver/box solver/algebra solver/subproblem solver/oracle
+    solver/model solver/landmarks solver/scaling solver/start solver/trial solver/verdict
+    solver/methods solver/methods/tuned solver/solver solver/constraints solver/fit solver/global
+    expr/syntax expr/expand expr/derive expr/evaluate expr/enclose
+    repl/system repl/data repl/session repl/text repl/pictures repl/commands
+    repl/script repl/completion repl/prompt repl/main
+""".split()
+# All of solver/ that the other two may use.
+SOLVER_FOR_EXPR = ["solver/objective", "solver/algebra"]
+SOLVER_FOR_REPL = SOLVER_FOR_EXPR + [
+    "solver/settings", "solver/solver", "solver/constraints", "solver/fit", "solver/global"]
+
+
+def layer_of(path: Path) -> str:
+    module = path.with_suffix("").as_posix()
+    return module if module in LAYERS else path.parent.as_posix()
+
+
+def objection(user: Path, header: Path) -> str | None:
+    upper, lower = layer_of(user), layer_of(header)
+    if upper == lower:
+        return None
+    if upper not in LAYERS or lower not in LAYERS:
+        return "one of them is in no layer"
+    if LAYERS.index(lower) > LAYERS.index(upper):
+        return "that is a higher layer"
+    if header.stem != Path(lower).name:
+        return f"that is private to {lower}/"
+    allowed = {"expr": SOLVER_FOR_EXPR, "repl": SOLVER_FOR_REPL}.get(user.parts[0], LAYERS)
+    if header.parts[0] == "solver" and lower not in allowed:
+        return "that is private to solver/"
+    return None
+
+
+def main() -> int:
+    faults = 0
+    for folder in ("solver", "expr", "repl"):
+        for path in sorted((SOURCE / folder).rglob("*.[ch]")):
+            user = path.relative_to(SOURCE)
+            for name in re.findall(r'#include "(\w+/.*\.h)"', path.read_text(encoding="utf-8")):
+                if reason := objection(user, Path(name)):
+                    print(f"{user} includes {name}, but {reason}")
+                    faults += 1
+    return 1 if faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
