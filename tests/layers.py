@@ -11,12 +11,12 @@ SOURCE = Path(__file__).resolve().parents[1]
 
 # From the bottom up. A name is a folder, or a module: a header with its C file.
 LAYERS = """
-    solver/objective solver/settings solver/box solver/algebra solver/subproblem solver/oracle
-    solver/model solver/landmarks solver/scaling solver/start solver/trial solver/verdict
+    solver/objective solver/settings solver/box solver/algebra solver/subproblem
+    solver/attempts solver/oracle solver/model solver/landmarks solver/scaling solver/start solver/trial solver/verdict
     solver/methods solver/methods/tuned solver/solver solver/constraints solver/fit solver/global
     expr/syntax expr/expand expr/derive expr/evaluate expr/enclose
     repl/system repl/data repl/session repl/text repl/pictures repl/commands
-    repl/script repl/completion repl/prompt repl/main
+    repl/script repl/completion repl/line repl/prompt repl/main
 """.split()
 # All of solver/ that the other two may use.
 SOLVER_FOR_EXPR = ["solver/objective", "solver/algebra"]

@@ -68,7 +68,9 @@ def run_group(build: Path, group: str) -> Outcome:
         outcome = run_unit_tests(build / "tests/unit-tests")
     else:
         outcome = run_session_tests(group)
-    verdict = "FAILED" if outcome.failures else "ok" if outcome.passed else "skipped"
+    verdict = "ok" if outcome.passed else "skipped"
+    if outcome.failures:
+        verdict = "FAILED"
     print(f"{group:24}{verdict:8}{time.monotonic() - began:6.1f} s", flush=True)
     return outcome
 

@@ -13,15 +13,19 @@ struct Chunk {
     size_t mapped; /* its size, if it is a slab */
 };
 
+void arena_exhausted(void) {
+    (void)fputs("trustbox: out of memory; this passes the limit of the machine, or of ulimit\n",
+                stderr);
+    _Exit(2);
+}
+
 static char *aligned(char *memory, size_t alignment) {
     return memory + (alignment - (uintptr_t)memory % alignment) % alignment;
 }
 
 static char *add_chunk(Arena *arena, struct Chunk *chunk, size_t mapped) {
-    if (!chunk || chunk == MAP_FAILED) {
-        perror("trustbox");
-        abort();
-    }
+    if (!chunk || chunk == MAP_FAILED)
+        arena_exhausted();
     *chunk = (struct Chunk){arena->last, mapped};
     arena->last = chunk;
     return (char *)(chunk + 1);

@@ -16,5 +16,7 @@ void *arena_alloc(Arena *arena, size_t count, size_t size);
 double *arena_doubles(Arena *arena, size_t count);
 int *arena_ints(Arena *arena, size_t count);
 void arena_clear(Arena *arena);
+/* Ends the program with a message and the exit status 2; also for a library that runs out. */
+_Noreturn void arena_exhausted(void);
 
 #endif

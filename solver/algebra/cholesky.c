@@ -94,6 +94,8 @@ bool cholesky_factorise(Cholesky *c, const Sparse *off, const double *diagonal) 
 #ifdef _OPENMP
     omp_set_max_active_levels(levels);
 #endif
+    if (c->common.status == CHOLMOD_OUT_OF_MEMORY) /* false would say that it is indefinite */
+        arena_exhausted();
     return c->common.status == CHOLMOD_OK;
 }
 
@@ -102,6 +104,8 @@ void cholesky_solve(Cholesky *c, const double *b, double *x) {
     cholmod_dense right = {n, 1, n, n, (void *)b, NULL, CHOLMOD_REAL, CHOLMOD_DOUBLE};
     bool solved = cholmod_solve2(CHOLMOD_A, c->factor, &right, NULL, &c->x, NULL, &c->work[0],
                                  &c->work[1], &c->common);
+    if (c->common.status == CHOLMOD_OUT_OF_MEMORY)
+        arena_exhausted();
     vector_copy((int)n, solved ? c->x->x : b, x);
 }
 

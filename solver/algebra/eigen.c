@@ -1,5 +1,6 @@
 #include "solver/algebra/eigen.h"
 
+#include "solver/algebra/arena.h"
 #include "solver/algebra/vector.h"
 
 #include <float.h>
@@ -8,7 +9,10 @@
 #include <stddef.h>
 
 void dense_eigen(int n, double *matrix, double *values) {
-    if (n > 0 && LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', n, matrix, n, values) != 0)
+    int failure = n > 0 ? LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', n, matrix, n, values) : 0;
+    if (failure == LAPACK_WORK_MEMORY_ERROR)
+        arena_exhausted();
+    if (failure)
         for (int i = 0; i < n; i++)
             values[i] = NAN;
 }

@@ -2,7 +2,7 @@
 #ifndef SOLVER_GLOBAL_GLOBAL_H
 #define SOLVER_GLOBAL_GLOBAL_H
 
-#include "solver/solver.h"
+#include "solver/model.h"
 
 #include <stdint.h>
 

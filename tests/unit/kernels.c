@@ -2,6 +2,7 @@
 #include "solver/global/global.h"
 #include "solver/methods/quasi_newton.h"
 #include "solver/subproblem/cg.h"
+#include "solver/subproblem/dense.h"
 #include "solver/subproblem/multigrid.h"
 #include "solver/subproblem/subspace.h"
 #include "tests/unit/support.h"
@@ -16,12 +17,12 @@ static double plant_subproblem(const Dense *dense, uint64_t *seed, int kind) {
     dense_eigen(N, q, values);
     vector_zero(N * N, dense->matrix);
     vector_zero(N, dense->gradient);
-    double lowest = kind == 0 ? 0.1 : kind == 1 ? 0 : -1;
+    double lowest = kind < 2 ? 0.1 * (1 - kind) : -1;
     for (size_t k = 0; k < N; k++) {
         double value = lowest + (k == 0 || (k == 1 && kind == 5) ? 0 : uniform(seed, 0.01, 5));
-        double part = k < 2 && kind >= 3 ? (kind == 4) * 1e-12
-                      : kind == 6        ? 0
-                                         : uniform(seed, -1, 1);
+        double part = kind == 6 ? 0 : uniform(seed, -1, 1);
+        if (k < 2 && kind >= 3)
+            part = (kind == 4) * 1e-12;
         for (size_t i = 0; i < N; i++)
             vector_step(N, dense->matrix + i * N, value * q[k * N + i], q + k * N,
                         dense->matrix + i * N);

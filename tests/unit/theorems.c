@@ -80,19 +80,108 @@ static Run *solved(const Session *session, Settings settings) {
     return run;
 }
 
-static void without_bounds_the_three_algorithms_are_one(void **state) {
+/* The minimiser of gᵀs + ½ sᵀHs in a ball, by bisection on λ; no random problem has the hard case.
+ */
+static void solve_in_ball(int n, double *h, const double *g, double radius, double *s) {
+    double values[MOST];
+    dense_eigen(n, h, values);
+    double low = fmax(0, -values[0]), high = low + vector_norm(n, g) / radius;
+    for (int k = 0; k < 200; k++) {
+        double lambda = (low + high) / 2;
+        vector_zero(n, s);
+        for (size_t j = 0; j < (size_t)n; j++)
+            vector_step(n, s, -vector_dot(n, h + j * n, g) / (values[j] + lambda), h + j * n, s);
+        *(vector_norm(n, s) > radius ? &low : &high) = lambda;
+    }
+}
+
+/* One iteration of Algorithm 0, written from the paper alone. Returns the next radius. */
+static double algorithm_0(const Session *session, double *x, double radius) {
+    int n = session->instance->n;
+    double s[MOST] = {0}, product[MOST] = {0}, trial[MOST] = {0};
+    Derivatives here = derivatives_at(session, x);
+    solve_in_ball(n, here.dense, here.g, radius, s);
+    vector_step(n, x, 1, s, trial);
+    Derivatives there = derivatives_at(session, trial);
+    double psi = vector_dot(n, here.g, s) + hessian_curvature(&here.h, NULL, s, product) / 2;
+    double rho = (there.f - here.f) / psi;
+    arena_clear(&here.arena);
+    arena_clear(&there.arena);
+    if (rho <= 0.25)
+        return rho < 0 ? radius / 16 : fmax(radius / 16, vector_norm(n, s) / 2);
+    vector_copy(n, trial, x);
+    return rho >= 0.75 ? fmax(radius, 2 * vector_norm(n, s)) : radius;
+}
+
+static void without_bounds_each_algorithm_is_algorithm_0(void **state) {
     (void)state;
     uint64_t seed = 2;
     for (int k = 0; k < PROBLEMS; k++) {
         Session *session = random_problem(&seed, false);
-        g_autoptr(Run) classic = solved(session, settings_for(METHOD_CLASSIC));
-        for (Method method = METHOD_PRACTICAL; method <= METHOD_DOUBLE; method++) {
-            g_autoptr(Run) run = solved(session, settings_for(method));
-            assert_int_equal(run_position(run), run_position(classic));
-            for (int step = 1; step <= run_position(run); step++)
-                assert_memory_equal(run_row(run, step)->x, run_row(classic, step)->x,
-                                    sizeof run_row(run, step)->x);
+        const Instance *in = session->instance;
+        Solver *solver = solver_new(&in->objective, in->box, in->free_start,
+                                    settings_for((Method)(METHOD_PRACTICAL + k % 3)));
+        double x[MOST] = {0}, radius = 1;
+        vector_copy(in->n, in->free_start, x);
+        for (const Trial *trial; (trial = solver_step(solver));) {
+            for (int i = 0; i < in->n; i++)
+                assert_near(trial->model->x[i], x[i], 1e-8);
+            assert_near(trial->radius, radius, 1e-8);
+            radius = algorithm_0(session, x, radius);
         }
+        assert_true(solver_result(solver).iterations >= 3);
+        solver_free(solver);
+        session_free(session);
+    }
+}
+
+typedef struct {
+    const Objective *inner;
+    Counts calls;
+} Spy;
+
+static double spy_value(void *context, const double *x) {
+    Spy *spy = context;
+    spy->calls.f++;
+    return spy->inner->value(spy->inner->context, x);
+}
+
+static void spy_derivatives(void *context, const double *x, double *g, Hessian *h,
+                            bool gauss_newton) {
+    Spy *spy = context;
+    spy->calls.g++;
+    spy->calls.h += h != NULL;
+    spy->inner->derivatives(spy->inner->context, x, g, h, gauss_newton);
+}
+
+static void spy_rounding(void *context, const double *x, Rounding *rounding) {
+    Spy *spy = context;
+    spy->calls.g++;
+    spy->inner->rounding(spy->inner->context, x, rounding);
+}
+
+static void the_counts_are_those_of_the_callbacks(void **state) {
+    (void)state;
+    uint64_t seed = 6;
+    for (int k = 0; k < 2 * PROBLEMS; k++) {
+        Session *session = k % 5 ? random_problem(&seed, true)
+                                 : session_with("minimize (x - y^2)^4 + z^3; bound z >= -1");
+        const Instance *in = session->instance;
+        Spy spy = {.inner = &in->objective};
+        Objective watched = {.n = in->n,
+                             .context = &spy,
+                             .pattern = in->objective.pattern,
+                             .value = spy_value,
+                             .derivatives = spy_derivatives,
+                             .rounding = spy_rounding};
+        Settings settings = settings_for((Method)(k % 3));
+        settings.hessian = k % 2 ? HESSIAN_BFGS : HESSIAN_AUTO;
+        Solver *solver = solver_new(&watched, in->box, in->free_start, settings);
+        while (solver_step(solver))
+            continue;
+        Counts counts = solver_result(solver).counts;
+        assert_memory_equal(&counts, &spy.calls, sizeof counts);
+        solver_free(solver);
         session_free(session);
     }
 }
@@ -162,10 +251,8 @@ static void plant_variable(Planted *p, uint64_t *seed, int i, GString *objective
     double answer = p->answer[i] =
         unit * uniform(seed, -1, 1) * pow(10, pick(seed, 5)) * (pick(seed, 6) > 0);
     int kind = pick(seed, 4); /* pressed, degenerate, slack, free */
-    double near = answer - side * unit *
-                               (kind < 2    ? 0
-                                : kind == 2 ? uniform(seed, 0.01, 2)
-                                            : INFINITY);
+    double slack = kind == 2 ? uniform(seed, 0.01, 2) : 0;
+    double near = answer - side * unit * (kind == 3 ? INFINITY : slack);
     double far = answer + side * unit * (pick(seed, 2) ? uniform(seed, 0.5, 9) : INFINITY);
     p->pressed[i] = kind == 0;
     g_string_append_printf(p->text, "let d%d = (x%d - %.17g)/%g\n", i, i, answer, unit);
@@ -208,7 +295,8 @@ static void planted_quadratics_come_out_right_at_any_scale(void **state) {
 int test_theorems(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(iterates_stay_inside_and_steps_earn_their_decrease),
-        cmocka_unit_test(without_bounds_the_three_algorithms_are_one),
+        cmocka_unit_test(without_bounds_each_algorithm_is_algorithm_0),
+        cmocka_unit_test(the_counts_are_those_of_the_callbacks),
         cmocka_unit_test(saddles_are_left_by_every_method_and_solver),
         cmocka_unit_test(convergence_is_quadratic),
         cmocka_unit_test(planted_quadratics_come_out_right_at_any_scale),
