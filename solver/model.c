@@ -39,6 +39,10 @@ VECTORISED void model_update(Model *m, const double *x, const double *g, const H
     m->gradient_norm = vector_norm(m->box.n, m->work[0]);
 }
 
+Quadratic model_quadratic(const Model *m) {
+    return (Quadratic){.b = m->b, .g = m->g, .d = m->d, .c = m->c};
+}
+
 /* The parts of ψ(τs) = τ slope + ½τ² (curvature + barrier). */
 typedef struct {
     double slope, curvature, barrier, length;
@@ -97,19 +101,4 @@ bool model_search(const Model *m, const double *direction, double radius, double
              step->point[i] = box_inside(m->box, i, m->x[i], m->x[i] + tau * direction[i], 1));
     set_values(step, line, tau);
     return truncated;
-}
-
-void model_eigenvalues(const Model *m, double *values) {
-    int n = m->box.n;
-    Arena arena = {0};
-    double *matrix = arena_doubles(&arena, (size_t)n * n);
-    hessian_to_dense(m->b, matrix);
-    for (int i = 0; i < n; i++) {
-        double *row = matrix + (size_t)i * n;
-        for (int j = 0; j < n; j++)
-            row[j] *= sqrt(m->distance[i]) * sqrt(m->distance[j]);
-        row[i] += m->c[i] > 0 ? fabs(m->g[i]) : 0;
-    }
-    dense_eigen(n, matrix, values);
-    arena_clear(&arena);
 }

@@ -3,7 +3,9 @@
 #define SOLVER_MODEL_H
 
 #include "solver/algebra/algebra.h"
+#include "solver/attempts.h"
 #include "solver/box.h"
+#include "solver/subproblem/subproblem.h"
 
 /* With s = dw, componentwise, the region is ‖w‖ ≤ Δ and ψ = gᵀs + ½ sᵀBs + ½ Σ cᵢwᵢ². */
 typedef struct {
@@ -18,22 +20,6 @@ typedef struct {
     double *work[3];
 } Model;
 
-typedef enum {
-    STEP_NEWTON,    /* p, inside the region */
-    STEP_EDGE,      /* p, on the edge of the region */
-    STEP_CURVATURE, /* the same where the model is not convex */
-    STEP_TRUNCATED, /* p, stopped short of a bound */
-    STEP_GRADIENT,  /* along −D⁻²g */
-    STEP_CLIPPED,   /* p, clipped to the box component by component */
-    STEP_RESOLVED,  /* some variables held near their bounds, the others solved for again */
-    STEP_BENT,      /* a Newton step, bent by how the Hessian changed along the last step */
-    STEP_LONGER,    /* beyond a step that passed */
-    STEP_SHORTER,   /* part of one */
-    STEP_CORRECTED, /* on from a step that passed, by the model there */
-    STEP_BOX,       /* the model's minimum over the box, tried after a step that passed */
-    STEP_PROBE,     /* found by trying f itself where the model is flat */
-} StepKind;
-
 typedef struct {
     StepKind kind;
     double *point; /* x + s, strictly inside */
@@ -41,6 +27,7 @@ typedef struct {
     double change; /* ψ(s) without C: what the model expects of f */
     double length; /* ‖w‖ */
     bool passes;   /* earns its share of the decrease of both α*[p] and α*[−D⁻²g] */
+    int held;      /* the variables that a re-solved step holds at their bounds */
     double f;      /* NaN unless it was evaluated */
 } Candidate;
 
@@ -49,11 +36,12 @@ Model model_new(Arena *arena, Box box);
    either may be NULL. The model keeps x, g and b. */
 void model_update(Model *model, const double *x, const double *g, const Hessian *b,
                   const double *cap, const double *unit);
+/* ψ, as a subproblem takes it. */
+Quadratic model_quadratic(const Model *model);
 /* α*[direction] [2.11]. True if a bound cut it short, and then it went `theta` of the way. */
 bool model_search(const Model *model, const double *direction, double radius, double theta,
                   Candidate *step);
 /* Fills in the model's values for step->point. Leaves Bs in model->work[1]. */
 void model_assess(const Model *model, Candidate *step);
-/* Of M̂ = D⁻¹BD⁻¹ + diag(|g| J) [2.7], in rising order; for n ≤ MAX_DENSE. */
-void model_eigenvalues(const Model *model, double *values);
+
 #endif

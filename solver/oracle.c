@@ -1,7 +1,9 @@
 #include "solver/oracle.h"
 
 Oracle oracle_new(Arena *arena, const Objective *objective) {
-    Oracle oracle = {.objective = objective, .pattern = objective->pattern};
+    Oracle oracle = {.objective = objective,
+                     .pattern = objective->pattern,
+                     .attempts = {.arena = arena, .n = objective->n}};
     hessian_seek_bands(arena, &oracle.pattern);
     return oracle;
 }
@@ -27,10 +29,16 @@ static void forget(Point *p) {
     p->differentiated = p->has_rounding = false;
 }
 
-double point_evaluate(Oracle *oracle, Point *p) {
+double point_evaluate(Oracle *oracle, Point *p, StepKind kind) {
     forget(p);
     oracle->counts.f++;
-    return p->f = oracle->objective->value(oracle->objective->context, p->x);
+    p->f = oracle->objective->value(oracle->objective->context, p->x);
+    p->attempt = attempts_add(&oracle->attempts, kind, p->x, p->f);
+    return p->f;
+}
+
+Attempt *point_attempt(Oracle *oracle, const Point *p) {
+    return &oracle->attempts.list[p->attempt];
 }
 
 static bool differentiate(Oracle *oracle, Point *p, HessianKind kind) {

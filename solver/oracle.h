@@ -2,7 +2,7 @@
 #ifndef SOLVER_ORACLE_H
 #define SOLVER_ORACLE_H
 
-#include "solver/algebra/algebra.h"
+#include "solver/attempts.h"
 #include "solver/settings.h"
 
 /* Every sweep that computes a gradient counts as one, also if it is made for the Hessian or for the
@@ -16,6 +16,7 @@ typedef struct {
     Hessian pattern;
     HessianKind matrix; /* what a model needs: EXACT, GAUSS_NEWTON, or AUTO for none */
     Counts counts;
+    Attempts attempts; /* of this iteration */
 } Oracle;
 
 /* A point, and what is known of f there. */
@@ -25,6 +26,7 @@ typedef struct {
     HessianKind kind; /* what h holds; AUTO for nothing yet */
     bool differentiated, has_rounding;
     Rounding rounding;
+    int attempt; /* its place among the attempts of the iteration that evaluated it */
 } Point;
 
 Oracle oracle_new(Arena *arena, const Objective *objective);
@@ -32,7 +34,9 @@ Point point_new(Arena *arena, const Oracle *oracle);
 void point_swap(Point *a, Point *b);
 
 /* f at p->x, which the caller has just set. */
-double point_evaluate(Oracle *oracle, Point *p);
+double point_evaluate(Oracle *oracle, Point *p, StepKind kind);
+/* The record of that, in the same iteration. */
+Attempt *point_attempt(Oracle *oracle, const Point *p);
 /* These are false if what they compute is not finite. The first gives what a model needs. */
 bool point_differentiate(Oracle *oracle, Point *p);
 bool point_exact_hessian(Oracle *oracle, Point *p);

@@ -12,6 +12,7 @@ Settings settings_default(void) {
                       .gamma1 = 0.5,
                       .gamma2 = 2,
                       .big_radius = 1,
+                      .max_radius = 1000,
                       .theta = NAN,
                       .tolerance = NAN};
 }
@@ -23,6 +24,8 @@ static double or_else(double chosen, double fallback) {
 Settings settings_resolved(Settings s) {
     bool tuned = s.method == METHOD_TUNED;
     s.radius = or_else(s.radius, tuned ? NAN : 1);
+    if (s.method == METHOD_TEXTBOOK)
+        s.mu = or_else(s.mu, 0.15);
     s.mu = or_else(s.mu, tuned ? 1e-3 : 0.25);
     s.beta = or_else(s.beta, tuned ? 1e-3 : 0.1);
     s.theta = or_else(s.theta, tuned ? 0.995 : 0.95);
@@ -35,6 +38,10 @@ Settings settings_resolved(Settings s) {
 /* On a large grid, variables that reach a bound too early leave it only a layer at a time. */
 double settings_large_theta(Settings settings) {
     return or_else(settings.theta, 0.9);
+}
+
+bool method_searches_line(Method method) {
+    return method == METHOD_NEWTON || method == METHOD_STEEPEST;
 }
 
 bool settings_approximate(const Settings *settings) {

@@ -4,7 +4,16 @@
 
 #include <stdbool.h>
 
-typedef enum { METHOD_TUNED, METHOD_PRACTICAL, METHOD_DOUBLE, METHOD_CLASSIC, METHOD_COUNT } Method;
+typedef enum {
+    METHOD_TUNED,
+    METHOD_PRACTICAL,
+    METHOD_DOUBLE,
+    METHOD_CLASSIC,
+    METHOD_TEXTBOOK,
+    METHOD_NEWTON,
+    METHOD_STEEPEST,
+} Method;
+enum { METHOD_COUNT = METHOD_CLASSIC + 1 };
 typedef enum {
     HESSIAN_AUTO,
     HESSIAN_EXACT,
@@ -13,7 +22,17 @@ typedef enum {
     HESSIAN_GAUSS_NEWTON
 } HessianKind;
 typedef enum { SCALING_DEFAULT, SCALING_AUTO, SCALING_NONE } Scaling;
-typedef enum { SUBPROBLEM_AUTO, SUBPROBLEM_DENSE, SUBPROBLEM_SPARSE, SUBPROBLEM_CG } SubproblemKind;
+typedef enum {
+    SUBPROBLEM_AUTO,
+    SUBPROBLEM_DENSE,
+    SUBPROBLEM_SPARSE,
+    SUBPROBLEM_CG,
+    /* From here on, the textbook's approximations; not for the default method. */
+    SUBPROBLEM_CAUCHY,
+    SUBPROBLEM_DOGLEG,
+    SUBPROBLEM_STEIHAUG,
+    SUBPROBLEM_SUBSPACE,
+} SubproblemKind;
 
 /* The most variables for which an n × n matrix is ever made. */
 enum { MAX_DENSE = 4000 };
@@ -29,8 +48,10 @@ typedef struct {
     double mu, eta, beta;          /* thresholds for ρᶠ and ρᶜ */
     double gamma0, gamma1, gamma2; /* factors for Δ */
     double big_radius;             /* Λ */
+    double max_radius;             /* of the textbook's method */
     double theta;                  /* the least share of the way to a bound that a step goes */
     double tolerance;
+    bool keep_points;          /* record each point tried, also beyond MAX_DENSE variables */
     bool (*interrupted)(void); /* polled in long loops; may be NULL */
 } Settings;
 
@@ -39,6 +60,8 @@ Settings settings_default(void);
 Settings settings_resolved(Settings settings);
 /* θ where the subproblem is solved iteratively. */
 double settings_large_theta(Settings settings);
+/* Has the method no region? */
+bool method_searches_line(Method method);
 /* Is B a quasi-Newton matrix? */
 bool settings_approximate(const Settings *settings);
 

@@ -8,6 +8,13 @@
    where no verdict has said which bounds are active. */
 static const double at_bound = 1e-8;
 
+static const MethodFunctions *const methods[] = {
+    [METHOD_TUNED] = &tuned_method,          [METHOD_PRACTICAL] = &paper_method,
+    [METHOD_DOUBLE] = &paper_method,         [METHOD_CLASSIC] = &paper_method,
+    [METHOD_TEXTBOOK] = &textbook_method,    [METHOD_NEWTON] = &line_search_method,
+    [METHOD_STEEPEST] = &line_search_method,
+};
+
 struct Solver {
     Arena arena;
     Box box;
@@ -25,7 +32,7 @@ struct Solver {
     Examiner examiner;
     Verdict verdict;
     const Point *answer; /* once it has converged */
-    int moved;
+    int moved, start_evaluations;
 };
 
 static HessianKind first_matrix(const Settings *settings, bool least_squares) {
@@ -52,7 +59,8 @@ static void apply_settings(Solver *s, Settings settings) {
     s->settings = settings_resolved(settings);
     if (subproblem_is_iterative(s->iterate.subproblem))
         s->settings.theta = settings_large_theta(settings);
-    const MethodFunctions *method = settings.method == METHOD_TUNED ? &tuned_method : &paper_method;
+    s->oracle.attempts.keep_points = settings.keep_points || s->box.n <= MAX_DENSE;
+    const MethodFunctions *method = methods[settings.method];
     if (method != s->method)
         s->iterate.memory = method->begin ? method->begin(&s->arena, &s->iterate) : NULL;
     s->method = method;
@@ -79,6 +87,8 @@ Solver *solver_new(const Objective *objective, Box box, const double *start, Set
     apply_settings(s, settings);
     if (!start_inside(&s->oracle, box, settings.method, start, &s->current, &s->moved))
         s->verdict.status = STATUS_UNDEFINED;
+    s->start_evaluations = s->oracle.counts.f;
+    s->oracle.attempts.count = 0;
     scales_update(&s->scales, &s->current);
     s->course = course_new(&s->arena, &s->scales, &s->current);
     s->radius = s->settings.radius;
@@ -140,6 +150,8 @@ static bool propose(Solver *s, Trial *trial) {
         if (is_running(s))
             s->verdict = s->method->stop(&s->iterate, trial, &s->answer);
     } while (try_fresh_matrix(s));
+    if (s->verdict.status == STATUS_CONVERGED && s->answer != &s->current)
+        point_attempt(&s->oracle, s->answer)->taken = true;
     if (is_running(s) && s->last.k >= s->settings.max_iterations)
         s->verdict = (Verdict){.status = STATUS_MAX_ITERATIONS};
     return s->verdict.status == STATUS_RUNNING;
@@ -157,7 +169,11 @@ const Trial *solver_step(Solver *s) {
     s->radius = trial->next_radius;
     if (s->quasi_newton && s->next.differentiated && trial->rule != RADIUS_UNDEFINED)
         quasi_newton_note(s->quasi_newton, s->current.x, s->current.g, s->next.x, s->next.g);
+    trial->tried = s->oracle.attempts.count;
+    trial->attempts = s->oracle.attempts.list;
+    s->oracle.attempts.count = 0;
     if (trial->accepted) {
+        point_attempt(&s->oracle, &s->next)->taken = true;
         point_swap(&s->current, &s->next);
         scales_update(&s->scales, &s->current);
         course_update(&s->course, &s->current, trial->k);
@@ -206,5 +222,8 @@ Result solver_result(Solver *s) {
                     .iterations = s->last.k,
                     .moved = s->moved,
                     .counts = s->oracle.counts,
-                    .subproblem = subproblem_kind(s->iterate.subproblem)};
+                    .subproblem = subproblem_kind(s->iterate.subproblem),
+                    .start_evaluations = s->start_evaluations,
+                    .tried = s->oracle.attempts.count,
+                    .attempts = s->oracle.attempts.list};
 }

@@ -2,6 +2,7 @@
 #ifndef SOLVER_SOLVER_H
 #define SOLVER_SOLVER_H
 
+#include "solver/landmarks.h"
 #include "solver/trial.h"
 #include "solver/verdict/verdict.h"
 
@@ -17,7 +18,10 @@ typedef struct {
     int iterations;
     int moved; /* starts that were moved inside the bounds */
     Counts counts;
-    SubproblemKind subproblem;
+    SubproblemKind subproblem; /* dense, sparse or cg */
+    int start_evaluations;     /* of f: more than 1 only if it was undefined at first */
+    int tried;                 /* since the last iteration, by the verdict */
+    const Attempt *attempts;
 } Result;
 
 typedef struct Solver Solver;

@@ -30,7 +30,7 @@ bool start_inside(Oracle *oracle, Box box, Method method, const double *start, P
                                    paper_share * pow(retreat, k));
             *moved += p->x[i] != start[i];
         }
-        if (isfinite(point_evaluate(oracle, p)) && point_differentiate(oracle, p))
+        if (isfinite(point_evaluate(oracle, p, STEP_PROBE)) && point_differentiate(oracle, p))
             return true;
     }
     return false;

@@ -13,10 +13,15 @@ typedef enum {
     RADIUS_WEAK,      /* accepted, but ρ is small */
     RADIUS_BLOCKED,   /* ρ is good, but a bound cut p short: ρᶜ is small */
     RADIUS_KEPT,
-    RADIUS_GOOD,    /* ρ ≥ η */
-    RADIUS_EXACT,   /* ρ is 1 to several digits, time after time */
-    RADIUS_RESTART, /* after a probe */
+    RADIUS_GOOD,      /* ρ ≥ η */
+    RADIUS_EXACT,     /* ρ is 1 to several digits, time after time */
+    RADIUS_QUARTERED, /* the textbook's rules: ρ < ¼ */
+    RADIUS_DOUBLED,   /* ρ > ¾, and the step is on the edge */
+    RADIUS_RESTART,   /* after a probe */
 } RadiusRule;
+
+/* A line search accepts this share of the decrease that the slope predicts. */
+#define ARMIJO_SHARE 1e-4
 
 /* The first two candidates. */
 enum { ALONG_P, ALONG_GRADIENT };
@@ -42,6 +47,9 @@ typedef struct {
     bool accepted;
     double radius, next_radius;
     RadiusRule rule;
+    /* Every point at which it evaluated f, in order; those of a verdict that failed come first. */
+    int tried;
+    const Attempt *attempts;
 } Trial;
 
 /* A blank record, with room for the steps of this model. */

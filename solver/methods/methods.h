@@ -32,11 +32,20 @@ typedef struct {
     void (*resize)(const Iterate *it, Trial *trial);
 } MethodFunctions;
 
-extern const MethodFunctions paper_method, tuned_method;
+extern const MethodFunctions paper_method, textbook_method, line_search_method, tuned_method;
 
-/* paper.c: solves for p to this accuracy, and makes the candidates α*[p] and α*[−D⁻²g]. A `theta`
-   of 0 means the paper's. */
-void propose_paper_steps(const Iterate *it, Trial *trial, double accuracy, double theta);
+/* paper.c has what the others share with the paper's methods. */
+/* Solves for p in this way, and makes the candidates α*[p] and α*[−D⁻²g]. A `theta` of 0 means the
+ * paper's. */
+void propose_paper_steps(const Iterate *it, Trial *trial, SubproblemKind kind, double accuracy,
+                         double theta);
+/* Asks for a verdict if the predicted decrease is `small`; ends a run that is `stuck`. */
+Verdict stop_on_decrease(const Iterate *it, bool small, bool stuck, bool newton);
+void paper_propose(const Iterate *it, Trial *trial);
+Verdict paper_stop(const Iterate *it, const Trial *trial, const Point **answer);
+void paper_assess(const Iterate *it, Trial *trial);
+/* Puts the chosen step's numbers into the record of its attempt. */
+void record_ratio(const Iterate *it, const Trial *trial);
 /* The rule for a trial whose ρ is not above μ. */
 RadiusRule rule_for_rejection(double rho);
 

@@ -16,11 +16,13 @@ static double step_back(const Iterate *it, int n, const double *direction, doubl
     return theta > 0 ? theta : fmax(it->settings->theta, 1 - vector_norm(n, direction));
 }
 
-static StepKind kind_of_p(Solution solution, bool truncated) {
-    if (truncated)
-        return STEP_TRUNCATED;
+static StepKind kind_of_p(SubproblemKind subproblem, Solution solution) {
     if (solution.lambda == 0)
         return STEP_NEWTON;
+    if (solution.ending == ENDING_NO_NEWTON)
+        return STEP_CAUCHY;
+    if (subproblem >= SUBPROBLEM_CAUCHY)
+        return (StepKind)(STEP_CAUCHY + subproblem - SUBPROBLEM_CAUCHY);
     return solution.lowest < 0 ? STEP_CURVATURE : STEP_EDGE;
 }
 
@@ -41,56 +43,68 @@ static void search_gradient(const Iterate *it, const Model *m, double radius, do
     step->kind = STEP_GRADIENT;
 }
 
-void propose_paper_steps(const Iterate *it, Trial *trial, double accuracy, double theta) {
+void propose_paper_steps(const Iterate *it, Trial *trial, SubproblemKind kind, double accuracy,
+                         double theta) {
     const Model *m = trial->model;
     Candidate *along_p = &trial->candidates[ALONG_P];
     Candidate *along_gradient = &trial->candidates[ALONG_GRADIENT];
-    Quadratic psi = {m->b, m->g, m->d, m->c, NULL};
-    trial->solution = subproblem_solve(it->subproblem, psi, trial->radius, accuracy, trial->p);
+    trial->solution = subproblem_step(it->subproblem, kind, model_quadratic(m), trial->radius,
+                                      accuracy, trial->p);
     bool truncated =
         model_search(m, trial->p, trial->radius, step_back(it, m->box.n, trial->p, theta), along_p);
-    along_p->kind = kind_of_p(trial->solution, truncated);
+    along_p->kind = truncated ? STEP_TRUNCATED : kind_of_p(kind, trial->solution);
     search_gradient(it, m, trial->radius, theta, along_gradient);
     trial->count = 2;
     trial->rho_c = along_gradient->psi < 0 ? along_p->psi / along_gradient->psi : INFINITY;
 }
 
-static void propose(const Iterate *it, Trial *trial) {
+void paper_propose(const Iterate *it, Trial *trial) {
     const Settings *c = it->settings;
-    propose_paper_steps(it, trial, accuracy_of_p, 0);
+    propose_paper_steps(it, trial, c->subproblem, accuracy_of_p, 0);
     if (subproblem_is_iterative(it->subproblem) &&
         fabs(trial->candidates[ALONG_P].psi) < c->tolerance)
-        propose_paper_steps(it, trial, 0, 0); /* about to stop: is M̂ semidefinite? */
+        propose_paper_steps(it, trial, c->subproblem, 0, 0); /* about to stop: is M̂ semidefinite? */
     bool enough = trial->rho_c > c->beta;
     trial->chosen = enough || c->method != METHOD_PRACTICAL ? ALONG_P : ALONG_GRADIENT;
     trial->candidates[ALONG_P].passes = enough;
     trial->candidates[ALONG_GRADIENT].passes = !enough;
 }
 
-static Verdict stop(const Iterate *it, const Trial *trial, const Point **answer) {
+Verdict stop_on_decrease(const Iterate *it, bool small, bool stuck, bool newton) {
+    Verdict verdict = {0};
+    if (small || stuck)
+        verdict = verdict_on_paper_test(it->examiner, it->current);
+    if (verdict.status == STATUS_RUNNING)
+        verdict = verdict_on_divergence(it->examiner, it->current, it->last->k, newton);
+    if (verdict.status == STATUS_RUNNING && stuck)
+        verdict = verdict_on_stall(it->examiner, it->current, it->examiner->active, newton,
+                                   it->last->rule == RADIUS_UNDEFINED && it->last->k > 0);
+    return verdict;
+}
+
+Verdict paper_stop(const Iterate *it, const Trial *trial, const Point **answer) {
     const Candidate *step = &trial->candidates[trial->chosen];
     Point *p = it->current;
-    bool newton = trial->solution.lambda == 0;
     /* Algorithm 1 rejects a step that a bound has cut short, so that one proves nothing. */
     bool small = step->passes && fabs(step->psi) < it->settings->tolerance;
     bool stuck = !(step->psi < 0) || trial->radius < least_radius ||
                  memcmp(step->point, p->x, (size_t)trial->model->box.n * sizeof *p->x) == 0;
-    Verdict verdict = {0};
     *answer = p;
-    if ((small && trial->solution.lowest > semidefinite) || stuck)
-        verdict = verdict_on_paper_test(it->examiner, p);
-    if (verdict.status == STATUS_RUNNING)
-        verdict = verdict_on_divergence(it->examiner, p, it->last->k, newton);
-    if (verdict.status == STATUS_RUNNING && stuck)
-        verdict =
-            verdict_on_stall(it->examiner, p, it->examiner->active, newton, isnan(it->last->rho));
-    return verdict;
+    return stop_on_decrease(it, small && trial->solution.lowest > semidefinite, stuck,
+                            !trial->solution.on_edge);
 }
 
-static void assess(const Iterate *it, Trial *trial) {
+void record_ratio(const Iterate *it, const Trial *trial) {
+    Attempt *attempt = point_attempt(it->oracle, it->next);
+    attempt->length = trial->candidates[trial->chosen].length;
+    attempt->predicted = trial->predicted;
+    attempt->rho = trial->rho;
+}
+
+void paper_assess(const Iterate *it, Trial *trial) {
     Candidate *step = &trial->candidates[trial->chosen];
     vector_copy(trial->model->box.n, step->point, it->next->x);
-    step->f = point_evaluate(it->oracle, it->next);
+    step->f = point_evaluate(it->oracle, it->next, step->kind);
     trial->predicted = -step->psi;
     trial->actual = trial->f - step->f - (step->psi - step->change); /* less ½ sᵀCs */
     trial->rho = isfinite(step->f) ? trial->actual / trial->predicted : NAN;
@@ -99,6 +113,7 @@ static void assess(const Iterate *it, Trial *trial) {
         trial->accepted = false;
         trial->rho = NAN;
     }
+    record_ratio(it, trial);
 }
 
 RadiusRule rule_for_rejection(double rho) {
@@ -134,4 +149,4 @@ static void resize(const Iterate *it, Trial *trial) {
     trial->next_radius = radius;
 }
 
-const MethodFunctions paper_method = {NULL, propose, stop, assess, resize};
+const MethodFunctions paper_method = {NULL, paper_propose, paper_stop, paper_assess, resize};

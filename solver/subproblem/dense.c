@@ -100,7 +100,8 @@ static Solution solve_by_eigenvectors(const Dense *dense, int n, double radius, 
         gamma[i] = vector_dot(n, vectors + (size_t)i * n, dense->gradient);
     }
     double shift = find_shift(n, gamma, gap, radius, u);
-    Solution solution = {shift - lowest, lowest, lowest < 0 && shift == 0 && u[0] == 0};
+    Solution solution = {
+        .lambda = shift - lowest, .lowest = lowest, .hard = lowest < 0 && shift == 0 && u[0] == 0};
     if (solution.hard)
         u[0] = radius * sqrt(fmax(0, 1 - pow(vector_norm(n, u) / radius, 2)));
     vector_zero(n, w);

@@ -1,7 +1,7 @@
 #include "solver/subproblem/subproblem.h"
 
 #include "solver/subproblem/dense.h"
-#include "solver/subproblem/subspace.h"
+#include "solver/subproblem/iterative.h"
 
 /* Up to here a dense factorisation takes well under a millisecond. */
 enum { ALWAYS_DENSE = 200 };
@@ -13,7 +13,7 @@ struct Subproblem {
     Arena arena;
     int n;
     SubproblemKind kind;
-    Subspace *subspace; /* NULL if it is dense; then there are the rest */
+    Iterative *iterative; /* NULL if it is dense; then there are the rest */
     Dense dense;
     int *moving;
     double *full, *w;
@@ -30,14 +30,14 @@ Subproblem *subproblem_new(const Hessian *pattern, const Settings *settings) {
     Subproblem *sub = arena_alloc(&arena, 1, sizeof *sub);
     *sub = (Subproblem){.arena = arena, .n = n, .kind = settings->subproblem};
     if (sub->kind == SUBPROBLEM_DENSE || settings_approximate(settings) || n == 0 ||
-        (sub->kind == SUBPROBLEM_AUTO && dense_pays(pattern))) {
+        (sub->kind != SUBPROBLEM_SPARSE && sub->kind != SUBPROBLEM_CG && dense_pays(pattern))) {
         sub->kind = SUBPROBLEM_DENSE;
         sub->dense = dense_new(&sub->arena, n);
         sub->moving = arena_ints(&sub->arena, n);
         sub->full = arena_doubles(&sub->arena, (size_t)n * n);
         sub->w = arena_doubles(&sub->arena, n);
     } else {
-        sub->subspace = subspace_new(pattern, settings);
+        sub->iterative = iterative_new(pattern, settings);
         sub->kind = sub->kind == SUBPROBLEM_CG ? SUBPROBLEM_CG : SUBPROBLEM_SPARSE;
     }
     return sub;
@@ -46,7 +46,7 @@ Subproblem *subproblem_new(const Hessian *pattern, const Settings *settings) {
 void subproblem_free(Subproblem *sub) {
     if (!sub)
         return;
-    subspace_free(sub->subspace);
+    iterative_free(sub->iterative);
     Arena arena = sub->arena;
     arena_clear(&arena);
 }
@@ -56,12 +56,12 @@ SubproblemKind subproblem_kind(const Subproblem *sub) {
 }
 
 bool subproblem_is_iterative(const Subproblem *sub) {
-    return sub->subspace != NULL;
+    return sub->iterative != NULL;
 }
 
 Definiteness subproblem_definiteness(Subproblem *sub, const Hessian *h, const double *free,
                                      double *direction) {
-    return subspace_definiteness(sub->subspace, h, free, direction);
+    return iterative_definiteness(sub->iterative, h, free, direction);
 }
 
 /* Has neither the gradient nor the matrix anything for variable i? */
@@ -96,6 +96,6 @@ static Solution solve_dense(Subproblem *sub, Quadratic q, double radius, double 
 }
 
 Solution subproblem_solve(Subproblem *sub, Quadratic q, double radius, double accuracy, double *s) {
-    return sub->subspace ? subspace_solve(sub->subspace, q, radius, accuracy, s)
-                         : solve_dense(sub, q, radius, s);
+    return sub->iterative ? iterative_solve(sub->iterative, q, radius, accuracy, s)
+                          : solve_dense(sub, q, radius, s);
 }

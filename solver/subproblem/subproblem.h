@@ -13,10 +13,28 @@ typedef struct {
     const double *guess; /* at s, for the iterative solvers; may be NULL */
 } Quadratic;
 
+/* How a step came about. */
+typedef enum {
+    ENDING_EXACT,
+    ENDING_NEWTON,    /* dogleg, subspace: the Newton point lies in the region */
+    ENDING_MINIMUM,   /* cauchy: the model's minimum along −ĝ does */
+    ENDING_EDGE,      /* cauchy, steihaug, the dogleg's first leg: it runs into the edge */
+    ENDING_CURVATURE, /* cauchy, steihaug, subspace: to the edge, where curvature is not positive */
+    ENDING_SECOND_LEG, /* dogleg: the way on to the Newton point meets the edge */
+    ENDING_NO_NEWTON,  /* dogleg, subspace: there is no Newton point, so it is the Cauchy point */
+    ENDING_RESIDUAL,   /* steihaug: the residual is small enough */
+    ENDING_LIMIT,      /* steihaug: rounding has kept it from becoming so */
+    ENDING_PLANE,      /* subspace: the best in the plane of ĝ and M̂⁻¹ĝ */
+    ENDING_SHIFTED,    /* subspace: M̂ is indefinite, so that of ĝ and (M̂ + αI)⁻¹ĝ */
+} Ending;
+
 typedef struct {
-    double lambda; /* (M + λI) w = −g; 0 for a Newton step, inside the region */
-    double lowest; /* M's least eigenvalue if that is negative, else 0 */
+    double lambda; /* (M̂ + λI) w = −ĝ; 0 for a Newton step; NaN for a step that has none */
+    double lowest; /* M̂'s least eigenvalue if that is known to be negative, else 0 */
     bool hard;     /* the hard case: an eigenvector was added to reach the edge */
+    bool on_edge;  /* set by subproblem_step, as are the next two */
+    Ending ending;
+    int inner; /* iterations of Steihaug's method */
 } Solution;
 
 typedef struct Subproblem Subproblem;
@@ -31,6 +49,10 @@ bool subproblem_is_iterative(const Subproblem *subproblem);
    they also search for negative curvature that the gradient does not lead to. */
 Solution subproblem_solve(Subproblem *subproblem, Quadratic q, double radius, double accuracy,
                           double *s);
+
+/* The same by the solver or the approximation that `kind` names. */
+Solution subproblem_step(Subproblem *subproblem, SubproblemKind kind, Quadratic q, double radius,
+                         double accuracy, double *s);
 
 typedef enum { DEFINITE, SINGULAR, INDEFINITE, DEFINITENESS_UNKNOWN } Definiteness;
 

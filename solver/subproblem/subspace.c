@@ -1,204 +1,65 @@
-#include "solver/subproblem/subspace.h"
-
-#include "solver/algebra/algebra.h"
-#include "solver/subproblem/cg.h"
+/* Two-dimensional subspace minimisation: the exact minimum in the plane of ĝ and Newton's
+   direction. If M̂ is indefinite, that direction is for M̂ + αI; and if its step ends inside the
+   region, the plane has the direction of negative curvature instead. */
+#include "solver/subproblem/ball.h"
 #include "solver/subproblem/dense.h"
 
-#include <float.h>
-#include <math.h>
+/* α as a multiple of −λ₁, from the middle of the range (1, 2] that Byrd, Schnabel and Shultz give.
+ */
+static const double shift_factor = 1.5;
+/* The sine of an angle below which two directions are one. */
+static const double parallel = 1e-8;
 
-/* The gradient, a direction from the search, and two for each round. */
-enum { ROUNDS = 3, DIMENSIONS = 2 + 2 * ROUNDS };
-
-struct Subspace {
-    Arena arena;
-    int n;
-    Cg *cg;
-    Dense dense;
-    int count;
-    double *basis[DIMENSIONS]; /* orthonormal, in the space of w */
-    double matrix[DIMENSIONS][DIMENSIONS], gradient[DIMENSIONS];
-    double *extra, *right, *s, *product;
-};
-
-Subspace *subspace_new(const Hessian *pattern, const Settings *settings) {
-    Arena arena = {0};
-    Subspace *sub = arena_alloc(&arena, 1, sizeof *sub);
-    *sub = (Subspace){
-        .n = pattern->n, .cg = cg_new(pattern, settings), .dense = dense_new(&arena, DIMENSIONS)};
-    double **vectors[] = {&sub->extra, &sub->right, &sub->s, &sub->product};
-    for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
-        *vectors[k] = arena_doubles(&arena, sub->n);
-    for (int k = 0; k < DIMENSIONS; k++)
-        sub->basis[k] = arena_doubles(&arena, sub->n);
-    sub->arena = arena;
-    return sub;
-}
-
-void subspace_free(Subspace *sub) {
-    if (!sub)
-        return;
-    cg_free(sub->cg);
-    Arena arena = sub->arena;
-    arena_clear(&arena);
-}
-
-/* (M̂ + λI) w = −ĝ, written for s, in which B is as the formula gave it. */
-static VECTORISED void set_system(Subspace *sub, Quadratic q, double lambda) {
-    double *extra = sub->extra, *right = sub->right;
-    const double *d = q.d, *c = q.c ? q.c : d, *g = q.g ? q.g : d;
-    double share = q.c != NULL;
-    FOR_EACH(i, sub->n, {
-        extra[i] = lesser((share * c[i] + lambda) / d[i] / d[i], HELD); /* also for 0/0 */
-        right[i] = -g[i] * (d[i] > 0);
-    });
-}
-
-/* w = s/d. Also makes s exactly 0 where it should be. */
-static VECTORISED double to_w(const Subspace *sub, Quadratic q, double *s, double *w) {
-    const double *extra = sub->extra, *d = q.d;
-    FOR_EACH(i, sub->n, {
-        s[i] *= extra[i] < HELD;
-        w[i] = s[i] / greater(d[i], DBL_MIN);
-    });
-    return vector_norm(sub->n, w);
-}
-
-/* Adds the direction of sub->s to the basis, unless it is there already, and projects M̂ on it. */
-static void add_direction(Subspace *sub, Quadratic q) {
-    int n = sub->n, k = sub->count;
-    double *w = sub->basis[k];
-    double length = to_w(sub, q, sub->s, w);
-    for (int j = 0; j < k; j++)
-        vector_step(n, w, -vector_dot(n, w, sub->basis[j]), sub->basis[j], w);
-    double left = vector_norm(n, w);
-    if (!(left > 1e-7 * length && isfinite(1 / left)))
-        return;
-    FOR_EACH(i, n, {
-        w[i] *= 1 / left;
-        sub->s[i] = q.d[i] * w[i];
-    });
-    hessian_multiply(q.b, NULL, sub->s, sub->product);
-    FOR_EACH(i, n, sub->product[i] = q.d[i] * sub->product[i] + (q.c ? q.c[i] * w[i] : 0));
-    for (int j = 0; j <= k; j++)
-        sub->matrix[j][k] = sub->matrix[k][j] = vector_dot(n, sub->basis[j], sub->product);
-    sub->gradient[k] = vector_dot(n, q.g, sub->s);
-    sub->count++;
-}
-
-/* The coordinates of the minimum go into y. */
-static Solution solve_projected(Subspace *sub, double radius, double *y) {
-    int m = sub->count;
-    for (int j = 0; j < m; j++)
-        vector_copy(m, sub->matrix[j], sub->dense.matrix + (size_t)j * m);
-    vector_copy(m, sub->gradient, sub->dense.gradient);
-    return dense_solve(&sub->dense, m, radius, y);
-}
-
-/* Conjugate gradients cannot reduce the residual along a direction of negative or zero curvature
-   without meeting one. A random right side has a part along every direction, of relative size
-   1/√n; so convergence far below that shows that there is none, but for odds of about 1e-4. */
-static CgOutcome search_curvature(Subspace *sub, const Hessian *b, double *x) {
-    uint64_t seed = 1;
-    const double *diagonal = hessian_diagonal(b, sub->product);
-    for (int i = 0; i < sub->n; i++) {
-        double size = sqrt(fabs(diagonal[i] + sub->extra[i]));
-        sub->right[i] =
-            sub->extra[i] < HELD ? (random_uniform(&seed) - 0.5) * (size > 0 ? size : 1) : 0;
+/* Makes the directions orthonormal, and returns how many are left. */
+static size_t orthonormalise(int n, double *basis[2]) {
+    size_t count = 0;
+    for (int k = 0; k < 2; k++) {
+        double *u = basis[k], length = vector_norm(n, u);
+        if (count == 1)
+            vector_step(n, u, -vector_dot(n, u, basis[0]), basis[0], u);
+        double left = vector_norm(n, u);
+        if (left > parallel * length) {
+            vector_scale(n, 1 / left, u);
+            basis[count++] = u;
+        }
     }
-    CgOutcome outcome =
-        cg_solve(sub->cg, (System){b, sub->extra, sub->right, NULL, 1e-4 / sqrt(sub->n)}, x);
-    if (outcome == CG_NOT_CONVEX)
-        vector_copy(sub->n, cg_direction(sub->cg), x);
-    return outcome;
+    return count;
 }
 
-static void add_solution(Subspace *sub, Quadratic q, CgOutcome outcome) {
-    add_direction(sub, q);
-    if (outcome == CG_NOT_CONVEX) {
-        vector_copy(sub->n, cg_direction(sub->cg), sub->s);
-        add_direction(sub, q);
+/* Overwrites `other`. True if the minimum is on the edge. */
+static bool minimise_in_plane(Ball *ball, double *other, double *w) {
+    int n = ball->n;
+    double *basis[2] = {ball_vector(ball), other}, *product = ball_vector(ball), y[2];
+    vector_copy(n, ball->g, basis[0]);
+    size_t m = orthonormalise(n, basis);
+    Dense plane = dense_new(&ball->arena, 2);
+    for (size_t j = 0; j < m; j++) {
+        plane.gradient[j] = vector_dot(n, ball->g, basis[j]);
+        ball_multiply(ball, basis[j], product);
+        for (size_t k = 0; k < m; k++)
+            plane.matrix[j * m + k] = vector_dot(n, basis[k], product);
     }
+    Solution solution = dense_solve(&plane, (int)m, ball->radius, y);
+    for (size_t j = 0; j < m; j++)
+        vector_step(n, w, y[j], basis[j], w);
+    return solution.lambda > 0;
 }
 
-Solution subspace_solve(Subspace *sub, Quadratic q, double radius, double accuracy, double *s) {
-    int n = sub->n;
-    sub->count = 0;
-    if (accuracy == 0) {
-        set_system(sub, q, 0);
-        if (search_curvature(sub, q.b, sub->s) == CG_NOT_CONVEX)
-            add_direction(sub, q);
-        accuracy = 1e-4;
+Solution subspace_step(Ball *ball, double *w) {
+    double *newton = ball_vector(ball), *downward = ball_vector(ball);
+    if (ball_newton(ball, 0, newton)) {
+        if (vector_norm(ball->n, newton) >= ball->radius)
+            return approximate(ENDING_PLANE, minimise_in_plane(ball, newton, w));
+        vector_copy(ball->n, newton, w);
+        return approximate(ENDING_NEWTON, false);
     }
-    set_system(sub, q, 0);
-    CgOutcome outcome =
-        cg_solve(sub->cg, (System){q.b, sub->extra, sub->right, q.guess, accuracy}, s);
-    double length = to_w(sub, q, s, sub->product);
-    if (isinf(radius))
-        return (Solution){.lowest = outcome == CG_CONVERGED ? 0 : -1};
-    if (outcome != CG_NOT_CONVEX && length <= radius && sub->count == 0)
-        return (Solution){0};
-
-    vector_copy(n, s, sub->s);
-    add_solution(sub, q, outcome);
-    for (int i = 0; i < n; i++)
-        sub->s[i] = q.d[i] * (q.d[i] * q.g[i]);
-    add_direction(sub, q);
-    double y[DIMENSIONS];
-    Solution solution = solve_projected(sub, radius, y);
-    /* With negative curvature there is no Newton direction. The subspace's λ, which is too small,
-       suggests a shift that gives one. It may be far too small, so the last try is at least
-       ‖ĝ‖/Δ, the most that a convex model could need. */
-    for (int round = 1; round < ROUNDS && outcome == CG_NOT_CONVEX; round++) {
-        bool last = round == ROUNDS - 1 || solution.lambda == 0;
-        double least = last ? vector_norm(sub->count, sub->gradient) / radius : 0;
-        set_system(sub, q, fmax(1.5 * solution.lambda, least));
-        outcome = cg_solve(
-            sub->cg, (System){q.b, sub->extra, sub->right, NULL, fmax(accuracy, 0.1)}, sub->s);
-        add_solution(sub, q, outcome);
-        solution = solve_projected(sub, radius, y);
-    }
-    vector_zero(n, s);
-    for (int j = 0; j < sub->count; j++)
-        vector_step(n, s, y[j], sub->basis[j], s);
-    for (int i = 0; i < n; i++)
-        s[i] *= q.d[i];
+    double lowest = ball_lowest(ball, downward);
+    if (lowest == 0)
+        return approximate(ENDING_NO_NEWTON, cauchy_step(ball, w).on_edge);
+    bool reaches = ball_newton(ball, -shift_factor * lowest, newton) &&
+                   vector_norm(ball->n, newton) > ball->radius;
+    bool on_edge = minimise_in_plane(ball, reaches ? newton : downward, w);
+    Solution solution = approximate(reaches ? ENDING_SHIFTED : ENDING_CURVATURE, on_edge);
+    solution.lowest = lowest;
     return solution;
-}
-
-/* The curvature along x, as a share of what the diagonal alone would give. */
-static double relative_curvature(Subspace *sub, const Hessian *h, const double *free, double *x) {
-    const double *diagonal = hessian_diagonal(h, sub->right);
-    for (int i = 0; i < sub->n; i++) {
-        x[i] = free[i] > 0 ? x[i] : 0;
-        sub->right[i] = fabs(diagonal[i]) * x[i];
-    }
-    double curvature = hessian_curvature(h, NULL, x, sub->product);
-    return curvature == 0 ? 0 : curvature / vector_dot(sub->n, x, sub->right);
-}
-
-Definiteness subspace_definiteness(Subspace *sub, const Hessian *h, const double *free,
-                                   double *direction) {
-    const double noise = 1e-14, damping = 1e-10;
-    if (vector_norm(sub->n, free) == 0)
-        return DEFINITE;
-    set_system(sub, (Quadratic){.d = free}, 0);
-    CgOutcome outcome = search_curvature(sub, h, direction);
-    double least = relative_curvature(sub, h, free, direction);
-    if (least < -damping)
-        return INDEFINITE;
-    if (outcome == CG_CONVERGED && least > noise)
-        return DEFINITE;
-    /* Semidefinite, if a trace more on the diagonal makes it definite. */
-    const double *diagonal = hessian_diagonal(h, sub->right);
-    double largest = 0;
-    for (int i = 0; i < sub->n; i++)
-        largest = greater(free[i] * fabs(diagonal[i]), largest);
-    double stand_in = largest > 0 ? damping * largest : 1; /* for a diagonal entry of 0 */
-    for (int i = 0; i < sub->n; i++)
-        sub->extra[i] += damping * (diagonal[i] != 0 ? fabs(diagonal[i]) : stand_in);
-    outcome = search_curvature(sub, h, direction);
-    if (relative_curvature(sub, h, free, direction) < -damping / 2)
-        return INDEFINITE;
-    return outcome == CG_CONVERGED ? SINGULAR : DEFINITENESS_UNKNOWN;
 }

@@ -86,7 +86,7 @@ static double first_length(const Probe *p) {
 /* The change in f at &s->lower: 0 if it means nothing, NaN where f is undefined. A fall up to
    `unfinished` may be no more than the rest of the way that Newton's step promises. */
 static double rise_at_spare(const Probe *p, double unfinished) {
-    double rise = point_evaluate(p->s->oracle, &p->s->lower) - p->at.centre->f;
+    double rise = point_evaluate(p->s->oracle, &p->s->lower, STEP_PROBE) - p->at.centre->f;
     bool unclear =
         isfinite(rise) &&
         fabs(rise) <= unfinished + p->at.noise + 4 * point_rounding(p->s->oracle, &p->s->lower)->f;

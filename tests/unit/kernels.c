@@ -3,8 +3,8 @@
 #include "solver/methods/quasi_newton.h"
 #include "solver/subproblem/cg.h"
 #include "solver/subproblem/dense.h"
+#include "solver/subproblem/iterative.h"
 #include "solver/subproblem/multigrid.h"
-#include "solver/subproblem/subspace.h"
 #include "tests/unit/support.h"
 
 enum { N = 8 };
@@ -120,10 +120,10 @@ static void the_iterative_test_sees_the_lowest_eigenvalue(void **state) {
         double *free = arena_doubles(&d.arena, d.h.n), *direction = arena_doubles(&d.arena, d.h.n);
         for (int i = 0; i < d.h.n; i++)
             free[i] = 1;
-        Subspace *subspace = subspace_new(
+        Iterative *iterative = iterative_new(
             &d.h, &(Settings){.subproblem = k % 2 ? SUBPROBLEM_CG : SUBPROBLEM_SPARSE});
-        assert_int_equal(subspace_definiteness(subspace, &d.h, free, direction), wanted[k / 2]);
-        subspace_free(subspace);
+        assert_int_equal(iterative_definiteness(iterative, &d.h, free, direction), wanted[k / 2]);
+        iterative_free(iterative);
         arena_clear(&d.arena);
         session_free(session);
     }

@@ -3,7 +3,12 @@
 
 int main(void) {
     machine_prepare();
-    return test_numbers() + test_derivatives() + test_structure() + test_kernels() +
-               test_theorems() + test_data() >
-           0;
+    int failed = test_numbers();
+    failed += test_derivatives();
+    failed += test_structure();
+    failed += test_kernels();
+    failed += test_theorems();
+    failed += test_chapter();
+    failed += test_data();
+    return failed > 0;
 }

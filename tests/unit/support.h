@@ -14,6 +14,7 @@
 #include <cmocka.h>
 
 /* Each file of tests runs its group, and returns the number that failed. */
+int test_chapter(void);
 int test_data(void);
 int test_derivatives(void);
 int test_kernels(void);

@@ -67,7 +67,7 @@ void tuned_bend(Tuned *s, Trial *trial) {
             break;
         vector_copy(s->n, round->point, bent->point);
         *bent = (Candidate){STEP_BENT,     bent->point, round->psi, round->change,
-                            round->length, true,        NAN};
+                            round->length, true,        0,          NAN};
         trial->chosen = trial->taken = trial->count;
     }
     trial->count += trial->chosen == trial->count;

@@ -106,6 +106,9 @@ static void add_resolved(Tuned *s, Proposal *proposal, const double *from, doubl
             *best = *round;
             *round = worse;
             best->kind = STEP_RESOLVED;
+            best->held = 0;
+            for (int i = 0; i < s->n; i++)
+                best->held += held[i] != SIDE_FREE;
             memcpy(proposal->held, held, (size_t)s->n * sizeof *held);
             proposal->newton = lambda == 0;
             found = true;
@@ -118,7 +121,7 @@ void tuned_propose(Tuned *s, Proposal *proposal) {
     double radius = proposal->trial->radius;
     const Model *m = proposal->trial->model;
     Candidate *steps = proposal->trial->candidates, *clipped = &steps[2];
-    propose_paper_steps(s->it, proposal->trial, accuracy(s), tuned_theta(s));
+    propose_paper_steps(s->it, proposal->trial, SUBPROBLEM_AUTO, accuracy(s), tuned_theta(s));
     memset(proposal->held, 0, (size_t)s->n * sizeof(Side));
     clipped->kind = STEP_CLIPPED;
     bool cut = clip(m, m->x, proposal->trial->p, tuned_theta(s), clipped->point);

@@ -22,7 +22,7 @@ static bool try_candidate(Tuned *s, Trial *trial, StepKind kind) {
     step->kind = kind;
     step->passes = false;
     vector_copy(s->n, step->point, s->follow_up.x);
-    step->f = point_evaluate(s->it->oracle, &s->follow_up);
+    step->f = point_evaluate(s->it->oracle, &s->follow_up, kind);
     trial->count++;
     double decrease = trial->f - step->f;
     bool lower = isfinite(step->f) && step->f < first->f &&
@@ -199,7 +199,8 @@ void tuned_search_line(Tuned *s, Trial *trial) {
         FOR_EACH(i, s->n,
                  s->follow_up.x[i] =
                      box_inside(s->box, i, x[i], x[i] + t * (end[i] - x[i]), theta));
-        if (!(point_evaluate(s->it->oracle, &s->follow_up) < s->it->next->f) ||
+        if (!(point_evaluate(s->it->oracle, &s->follow_up,
+                             factor > 1 ? STEP_LONGER : STEP_SHORTER) < s->it->next->f) ||
             isinf(s->follow_up.f))
             break;
         point_swap(s->it->next, &s->follow_up);

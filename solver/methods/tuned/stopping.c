@@ -50,7 +50,7 @@ static bool landing(const Tuned *s, const double *point, const Side *held, doubl
 }
 
 static bool next_is_no_worse(Tuned *s) {
-    double f = point_evaluate(s->it->oracle, s->it->next);
+    double f = point_evaluate(s->it->oracle, s->it->next, STEP_LANDING);
     if (f == -INFINITY)
         s->verdict.status = STATUS_UNBOUNDED;
     return isfinite(f) &&
@@ -101,7 +101,7 @@ static void prepare_escape(Tuned *s) {
         p->x[i] = inside;
     }
     if (moved)
-        point_evaluate(s->it->oracle, p);
+        point_evaluate(s->it->oracle, p, STEP_PROBE);
     if (p->f == -INFINITY)
         s->verdict.status = STATUS_UNBOUNDED;
     else if (!(p->f < s->it->current->f) || !point_differentiate(s->it->oracle, p))

@@ -99,11 +99,12 @@ static void assess(const Iterate *it, Trial *trial) {
     tuned_bend(s, trial);
     Candidate *step = &trial->candidates[trial->chosen];
     vector_copy(s->n, step->point, s->it->next->x);
-    step->f = point_evaluate(s->it->oracle, s->it->next);
+    step->f = point_evaluate(s->it->oracle, s->it->next, step->kind);
     measure_decrease(s, trial);
     trial->rho = trial->predicted > 0 ? trial->actual / trial->predicted : 0;
     if (!isfinite(step->f))
         trial->rho = NAN;
+    record_ratio(it, trial);
     if (!isnan(trial->rho))
         tuned_search_line(s, trial);
     choose_matrix(s);

@@ -1,0 +1,23 @@
+#include "solver/attempts.h"
+
+#include <math.h>
+
+static void make_room(Attempts *a) {
+    Attempt *old = a->list;
+    a->capacity = 2 * a->count + 4;
+    a->list = arena_alloc(a->arena, a->capacity, sizeof *a->list);
+    for (int k = 0; k < a->count; k++)
+        a->list[k] = old[k];
+}
+
+int attempts_add(Attempts *a, StepKind kind, const double *x, double f) {
+    if (a->count == a->capacity)
+        make_room(a);
+    double *copy = a->list[a->count].x; /* left from an earlier iteration */
+    if (!copy && a->keep_points)
+        copy = arena_doubles(a->arena, a->n);
+    if (copy)
+        vector_copy(a->n, x, copy);
+    a->list[a->count] = (Attempt){kind, copy, f, NAN, NAN, NAN, false};
+    return a->count++;
+}

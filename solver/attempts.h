@@ -1,0 +1,49 @@
+/* The points at which f has been evaluated, so that a view can show every one. */
+#ifndef SOLVER_ATTEMPTS_H
+#define SOLVER_ATTEMPTS_H
+
+#include "solver/algebra/algebra.h"
+
+typedef enum {
+    STEP_NEWTON,    /* p, inside the region */
+    STEP_EDGE,      /* p, on the edge of the region */
+    STEP_CURVATURE, /* the same where the model is not convex */
+    STEP_TRUNCATED, /* p, stopped short of a bound */
+    STEP_GRADIENT,  /* along −D⁻²g */
+    STEP_CLIPPED,   /* p, clipped to the box component by component */
+    STEP_RESOLVED,  /* some variables held near their bounds, the others solved for again */
+    STEP_BENT,      /* a Newton step, bent by how the Hessian changed along the last step */
+    STEP_LONGER,    /* beyond a step that passed */
+    STEP_SHORTER,   /* part of one */
+    STEP_CORRECTED, /* on from a step that passed, by the model there */
+    STEP_BOX,       /* the model's minimum over the box, tried after a step that passed */
+    STEP_PROBE,     /* found by trying f itself where the model is flat */
+    STEP_LANDING, /* the end of the last step, with variables put exactly on their bounds or on 0 */
+    STEP_CAUCHY,  /* these four: p as the subproblem of that name approximates it */
+    STEP_DOGLEG,
+    STEP_STEIHAUG,
+    STEP_SUBSPACE,
+    STEP_SHIFTED, /* in a line search, Newton's direction for B + λI */
+} StepKind;
+
+typedef struct {
+    StepKind kind;
+    double *x; /* NULL if points are not kept */
+    double f;
+    /* These are NaN unless a model chose the step. In a line search there is no ρ, the length is α,
+       and the decrease is predicted by the slope alone. */
+    double length, predicted, rho;
+    bool taken; /* it became the next iterate, or the answer */
+} Attempt;
+
+typedef struct {
+    Arena *arena;
+    int n, count, capacity;
+    bool keep_points;
+    Attempt *list;
+} Attempts;
+
+/* Returns its place in the list. */
+int attempts_add(Attempts *attempts, StepKind kind, const double *x, double f);
+
+#endif
