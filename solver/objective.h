@@ -41,6 +41,26 @@ typedef struct {
     void (*rounding)(void *context, const double *x, Rounding *rounding);
 } Objective;
 
+/* An objective f with constraints lower ≤ c(x) ≤ upper. One call evaluates both. */
+typedef struct {
+    int n, m;
+    void *context;
+    const double *lower,
+        *upper;         /* of each cᵢ: equal for an equation, infinite where there is none */
+    const bool *linear; /* of each cᵢ */
+    Sparse jacobian;    /* m rows, each column at most once in a row; has no values */
+    Hessian pattern;    /* of the Lagrangian's Hessian; has no values */
+    /* Fills c, and returns f. */
+    double (*values)(void *context, const double *x, double *c);
+    /* Fills the gradient of f and the Jacobian's values; unless h is NULL, also the Hessian of
+       weight·f + yᵀc. */
+    void (*derivatives)(void *context, const double *x, double weight, const double *y, double *g,
+                        double *jacobian, Hessian *h);
+    /* The rounding errors of f, of the gradient of f + yᵀc, and of each cᵢ. */
+    void (*rounding)(void *context, const double *x, const double *y, Rounding *rounding,
+                     double *c_error);
+} Constrained;
+
 typedef struct {
     int n;
     const double *lower, *upper; /* infinite where there is no bound */
