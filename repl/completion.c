@@ -1,7 +1,7 @@
 #include "repl/completion.h"
 
 #include "expr/syntax/syntax.h"
-#include "repl/commands/commands.h"
+#include "repl/commands/plot.h"
 
 #include <readline/readline.h>
 #include <string.h>
@@ -40,6 +40,19 @@ static void offer_options(const char *name) {
             offer_all(option->choices);
 }
 
+/* With no word, the pictures; with one, what can be added to it. */
+static void offer_pictures(const char *word) {
+    for (const Picture *picture = picture_table; picture->word; picture++) {
+        if (!word)
+            g_ptr_array_add(offers, (void *)picture->word);
+        for (int k = 0; word && extra_words[k]; k++)
+            if (g_ascii_strcasecmp(word, picture->word) == 0 && picture->extras & 1U << k)
+                g_ptr_array_add(offers, (void *)extra_words[k]);
+    }
+    if (word || rl_line_buffer[rl_point - 1] != ' ')
+        offer_names();
+}
+
 static void choose_offers(char **before) {
     const Command *command = before[0] ? command_find(before[0]) : NULL;
     if (!before[0]) {
@@ -48,6 +61,8 @@ static void choose_offers(char **before) {
             offer_names();
     } else if (command && command->run == command_set) {
         offer_options(before[1]);
+    } else if (command && command->run == command_plot) {
+        offer_pictures(before[1]);
     } else if (command && command->run == command_help) {
         offer_commands();
         offer_options(NULL);

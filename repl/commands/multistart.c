@@ -10,13 +10,6 @@
 enum { MOST_STARTS = 100000, MOST_LISTED = 12, MOST_KEPT_VALUES = 50000000 };
 
 typedef struct {
-    double f, *x;
-    bool degenerate;
-    int count;
-    int start; /* one that reached it */
-} Minimum;
-
-typedef struct {
     const Instance *in;
     Settings settings;
     int seed, starts, tried;
@@ -39,43 +32,13 @@ static Run *run_from(Search *search, int k) {
     return run;
 }
 
-/* Degenerate minima of one value are taken as one valley, if f is no higher between them. */
-static bool is_same(const Search *search, const Minimum *known, const Result *r) {
-    const Instance *in = search->in;
-    double tolerance = search->settings.method == METHOD_TUNED ? 1e-7 : 1e-4;
-    bool close = true;
-    for (int i = 0; i < in->n && close; i++)
-        close = fabs(known->x[i] - r->x[i]) <=
-                tolerance * (fabs(r->x[i]) + 1e-2 * fmin(1, search->spread[i]));
-    if (close || !known->degenerate || r->second_order == ORDER_STRICT)
-        return close;
-    g_autofree double *between = g_new(double, in->n);
-    for (int i = 0; i < in->n; i++)
-        between[i] = known->x[i] + 0.382 * (r->x[i] - known->x[i]); /* not a point of symmetry */
-    double f = in->objective.value(in->objective.context, between);
-    double noise = 1e-9 * fabs(r->f) + (search->settings.method == METHOD_TUNED ? 1e-24 : 1e-10);
-    return fabs(known->f - r->f) <= noise && f <= r->f + noise;
-}
-
 static void record(Search *search, const Result *r, int start) {
     search->endings[r->status]++;
-    if (r->status != STATUS_CONVERGED) {
-        if (r->f < search->lowest_failure.f)
-            search->lowest_failure = (Minimum){.f = r->f, .start = start};
-        return;
-    }
-    guint place = 0;
-    for (guint k = 0; k < search->minima->len; k++) {
-        Minimum *known = &g_array_index(search->minima, Minimum, k);
-        if (is_same(search, known, r)) {
-            known->count++;
-            return;
-        }
-        place += known->f <= r->f;
-    }
-    Minimum found = {r->f, g_memdup2(r->x, (gsize)search->in->n * sizeof *r->x),
-                     r->second_order != ORDER_STRICT, 1, start};
-    g_array_insert_val(search->minima, place, found);
+    if (r->status == STATUS_CONVERGED)
+        minima_add(search->minima, (Likeness){search->in, search->settings.method, search->spread},
+                   r, start);
+    else if (r->f < search->lowest_failure.f)
+        search->lowest_failure = (Minimum){.f = r->f, .start = start};
 }
 
 static GString *view_minima(const Style *style, const Search *search) {
@@ -125,10 +88,6 @@ static char *json_of_minima(const Search *search) {
     return g_string_free(g_string_append_c(out, ']'), FALSE);
 }
 
-static void minimum_clear(void *minimum) {
-    g_free(((Minimum *)minimum)->x);
-}
-
 bool command_multistart(Session *session, Parser *parser) {
     Search search = {.settings = session->options.solver,
                      .seed = session->options.seed,
@@ -144,10 +103,9 @@ bool command_multistart(Session *session, Parser *parser) {
     if ((double)search.starts * search.in->n > MOST_KEPT_VALUES)
         return refuse(&session->fault, (Span){0}, "starts times variables passes the limit of %d",
                       MOST_KEPT_VALUES);
-    g_autoptr(GArray) minima = search.minima = g_array_new(FALSE, FALSE, sizeof(Minimum));
+    g_autoptr(GArray) minima = search.minima = minima_new();
     g_autofree double *spread = g_new0(double, search.in->n + 1);
     search.spread = spread;
-    g_array_set_clear_func(minima, minimum_clear);
     for (; search.tried < search.starts && !interrupt_pending(); search.tried++) {
         g_autoptr(Run) run = run_from(&search, search.tried);
         Result result = run_result(run);
@@ -160,6 +118,7 @@ bool command_multistart(Session *session, Parser *parser) {
     bool has_best = minima->len > 0 && search.endings[STATUS_UNBOUNDED] == 0;
     session_set_run(session, run_from(&search, has_best ? g_array_index(minima, Minimum, 0).start
                                                         : search.lowest_failure.start));
+    session->run->minima = g_array_ref(minima);
     if (interrupted)
         interrupt_raise();
     g_autofree char *json = session->json ? json_of_minima(&search) : NULL;

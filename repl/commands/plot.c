@@ -1,26 +1,7 @@
 /* plot. */
-#include "repl/commands/commands.h"
-#include "repl/pictures/pictures.h"
+#include "repl/commands/plot.h"
 
-#include <limits.h>
-
-typedef enum {
-    PLOT_PATH,
-    PLOT_REGION,
-    PLOT_CONVERGENCE,
-    PLOT_SOLUTION,
-    PLOT_FIT,
-    PLOT_FITTING
-} Plot;
-const char *const plot_words[] = {"path", "region", "convergence", "solution", "fit", NULL};
-
-typedef struct {
-    Plot plot;
-    int iteration; /* 0: the last */
-    int names;
-    const Node *name[2];
-    Detail detail;
-} Request;
+const char *const plot_words[] = {NULL};
 
 static const Variable *largest_array(const Layout *layout) {
     const Variable *largest = NULL;
@@ -32,99 +13,144 @@ static const Variable *largest_array(const Layout *layout) {
     return largest;
 }
 
-static Plot fitting_plot(const Run *run, int names) {
-    const Instance *in = run->instance;
-    if (in->n <= 2 && !in->objective.least_squares && !run->finished && run_position(run) > 0)
-        return PLOT_REGION;
-    if (names > 0 || (in->n <= 2 && !in->objective.least_squares))
-        return PLOT_PATH;
-    if (in->objective.least_squares)
-        return PLOT_FIT;
-    return run->finished && in->n > 50 && largest_array(in->layout) ? PLOT_SOLUTION
-                                                                    : PLOT_CONVERGENCE;
+static bool draw_path(Scene *scene, Session *session, const PlotRequest *request) {
+    plot_path(scene, session->run, request->view, request->extras);
+    return true;
 }
 
-/* Which free variable this names; -1 on an error. */
-static int free_variable(const Instance *in, const Node *node, Fault *fault) {
-    Expansion *x = instance_expansion(in, NULL, fault);
-    int position = compile_position(x, node);
-    expansion_free(x);
-    for (int i = 0; i < in->n; i++)
-        if (in->position[i] == position)
-            return i;
-    refuse(fault, node->span, "this variable is fixed; name one that is free");
-    return -1;
+static bool draw_region(Scene *scene, Session *session, const PlotRequest *request) {
+    const Trial *trial = session_trial(session, request->iteration);
+    if (trial)
+        plot_region(scene, session->run, trial, request->view);
+    return trial != NULL;
 }
 
-static bool choose_view(const Instance *in, const Request *request, View *view, Fault *fault) {
-    *view = (View){0, in->n > 1 && request->names != 1 ? 1 : -1, request->detail};
-    if (in->n == 0)
-        return refuse(fault, (Span){0}, "no variable is free, so there is nothing to draw");
-    for (int k = 0; k < request->names && !fault->message; k++)
-        *(k ? &view->up : &view->across) = free_variable(in, request->name[k], fault);
-    if (!fault->message && request->names == 2 && view->across == view->up)
-        return refuse(fault, request->name[1]->span, "name two different variables");
-    return !fault->message;
+static bool draw_convergence(Scene *scene, Session *session, const PlotRequest *request) {
+    (void)request;
+    if (!session_run(session))
+        return false;
+    if (run_position(session->run) == 0)
+        return refuse(&session->fault, (Span){0},
+                      "there is no iteration to draw yet; step or solve first");
+    plot_convergence(scene, session->run);
+    return true;
 }
 
-static Scene *solution_scene(const Run *run, const Request *request, Fault *fault) {
-    const Layout *layout = run->instance->layout;
+static bool draw_solution(Scene *scene, Session *session, const PlotRequest *request) {
+    if (!session_run(session))
+        return false;
+    const Layout *layout = session->instance->layout;
     const Node *name = request->name[0];
     const Variable *array = name ? layout_find(layout, name->name) : largest_array(layout);
     if (name && (request->names > 1 || name->kind != NODE_NAME || !array ||
                  array->dimensions == 0 || array->size == 0))
-        refuse(fault, name->span, "plot solution takes the name of one array of the objective");
-    else if (layout->size == 0)
-        refuse(fault, (Span){0}, "there are no variables to draw");
-    return fault->message ? NULL : plot_solution(run, array, request->detail);
+        return refuse(&session->fault, name->span,
+                      "plot solution takes the name of one array of the objective");
+    if (layout->size == 0)
+        return refuse(&session->fault, (Span){0}, "there are no variables to draw");
+    plot_solution(scene, session->run, array);
+    return true;
 }
 
-static Scene *make_scene(Session *session, Request request) {
-    Fault *fault = &session->fault;
-    Run *run = session_run(session);
-    if (!run)
-        return NULL;
-    Plot plot = request.plot == PLOT_FITTING ? fitting_plot(run, request.names) : request.plot;
-    View view;
-    if (plot == PLOT_SOLUTION)
-        return solution_scene(run, &request, fault);
-    if (plot == PLOT_PATH || plot == PLOT_REGION) {
-        if (!choose_view(run->instance, &request, &view, fault))
-            return NULL;
-        if (plot == PLOT_PATH)
-            return plot_path(run, view);
-        const Trial *trial = session_trial(session, request.iteration);
-        return trial ? plot_region(run, trial, view) : NULL;
-    }
-    if (request.names > 0)
-        refuse(fault, request.name[0]->span, "plot %s takes no variables", plot_words[plot]);
-    else if (plot == PLOT_FIT && !run->instance->objective.least_squares)
-        refuse(fault, (Span){0}, "plot fit needs a fit, as in: fit y = a*t + b");
-    else if (plot == PLOT_CONVERGENCE && run_position(run) == 0)
-        refuse(fault, (Span){0}, "there is no iteration to draw yet; step or solve first");
-    if (fault->message)
-        return NULL;
-    return plot == PLOT_FIT ? plot_fit(run, fault) : plot_convergence(run);
+static bool draw_fit(Scene *scene, Session *session, const PlotRequest *request) {
+    (void)request;
+    if (!session_run(session))
+        return false;
+    if (!session->instance->objective.least_squares)
+        return refuse(&session->fault, (Span){0}, "plot fit needs a fit, as in: fit y = a*t + b");
+    g_autoptr(Scene) drawn = plot_fit(session->run, &session->fault);
+    if (!drawn)
+        return false;
+    Scene blank = *scene;
+    *scene = *drawn;
+    *drawn = blank;
+    return true;
 }
 
-static bool parse_request(Session *session, Parser *parser, Request *request) {
-    TokenKind after = parser_peek(parser).kind;
-    bool names_pair = after == TOKEN_COMMA || after == TOKEN_OPEN_SQUARE;
-    int plot = parser->token.kind == TOKEN_NAME && !names_pair ? parse_word(parser, plot_words)
-                                                               : PLOT_FITTING;
-    request->plot = (Plot)MAX(plot, 0);
-    if (plot == PLOT_REGION && parser->token.kind == TOKEN_NUMBER)
-        parse_count(parser, "an iteration", INT_MAX, &request->iteration);
-    while (!session->fault.message && request->names < 2 && parser->token.kind == TOKEN_NAME) {
-        request->name[request->names++] = parse_expression(parser);
-        parser_accept(parser, TOKEN_COMMA);
+static bool draw_basins(Scene *scene, Session *session, const PlotRequest *request) {
+    if (!run_allows(session->instance, &session->options.solver, &session->fault))
+        return false;
+    plot_basins(scene, session->run, session->options.solver, request->view);
+    return true;
+}
+
+const Picture picture_table[] = {
+    {"path", draw_path, .in_plane = true, .extras = WITH_REGIONS | WITH_NUMBERS},
+    {"region", draw_region, .in_plane = true, .numbered = true},
+    {"convergence", draw_convergence, .most_names = 0},
+    {"basins", draw_basins, .in_plane = true},
+    {"solution", draw_solution, .most_names = 2},
+    {"fit", draw_fit, .most_names = 0},
+    {0},
+};
+
+static const Picture *picture_named(const char *word) {
+    const Picture *picture = picture_table;
+    while (!g_str_equal(picture->word, word))
+        picture++;
+    return picture;
+}
+
+static const char *fitting_word(const Run *run, const PlotRequest *request) {
+    const Instance *in = run->instance;
+    bool in_plane = in->n <= 2 && !in->objective.least_squares;
+    const Variable *first =
+        request->names == 1 ? layout_find(in->layout, request->name[0]->name) : NULL;
+    if (first && first->dimensions > 0 && request->name[0]->kind == NODE_NAME)
+        return "solution";
+    if (in_plane && !run->finished && run_position(run) > 0)
+        return "region";
+    if (in_plane || request->names > 0)
+        return "path";
+    if (in->objective.least_squares)
+        return "fit";
+    if (request->ranges > 0 || run_position(run) == 0)
+        return "path";
+    return run->finished && in->n > 50 && largest_array(in->layout) ? "solution" : "convergence";
+}
+
+/* Anything but the objective's own variables. */
+static bool has_formula(Session *session, const PlotRequest *request) {
+    for (int k = 0; k < request->names; k++) {
+        const Node *node = request->name[k];
+        if ((node->kind != NODE_NAME && node->kind != NODE_ELEMENT) ||
+            !names_variable(&session->problem.definitions, node->name) ||
+            !problem_uses(&session->problem, node->name))
+            return true;
     }
-    return !session->fault.message;
+    return false;
+}
+
+/* Only a first drawing tells the names of the axes. */
+static bool draw_with_ranges(Scene *scene, Session *session, const PlotRequest *request) {
+    const Picture *picture = request->picture;
+    if (request->names > picture->most_names)
+        return refuse(&session->fault, request->name[picture->most_names]->span,
+                      "plot %s takes no %svariables", picture->word,
+                      picture->most_names ? "more " : "");
+    g_autoptr(Scene) first = scene_blank(COARSE);
+    if (request->ranges > 0 && !(picture->draw(first, session, request) &&
+                                 choose_limits(first, request, &scene->limits, &session->fault)))
+        return false;
+    return picture->draw(scene, session, request);
+}
+
+static bool draw(Scene *scene, Session *session, PlotRequest *request) {
+    if (!request->picture && has_formula(session, request))
+        return draw_formulas(scene, session, request);
+    if ((!request->picture || request->picture->in_plane) && !session_run(session))
+        return false;
+    if (!request->picture)
+        request->picture = picture_named(fitting_word(session->run, request));
+    if (!request->picture->in_plane)
+        return draw_with_ranges(scene, session, request);
+    return choose_view(session->instance, request, scene, &session->fault) &&
+           request->picture->draw(scene, session, request);
 }
 
 bool command_plot(Session *session, Parser *parser) {
-    Request request = {0};
-    if (!parse_request(session, parser, &request))
+    PlotRequest request = {0};
+    if (!parse_plot_request(session, parser, &request))
         return false;
     Span file = parser->token.span;
     g_autofree char *path = parser_at_end(parser) ? NULL : parse_path(session, parser);
@@ -132,29 +158,34 @@ bool command_plot(Session *session, Parser *parser) {
         return false;
     if (path && !is_picture_name(path))
         return refuse(&session->fault, file, "a picture's file name ends in .svg, .png or .pdf");
-    request.detail = path ? FINE : COARSE;
-    g_autoptr(Scene) scene = make_scene(session, request);
-    if (scene && !path)
-        say_text(session, render_terminal(scene, &session->style,
-                                          session->echo ? 4 : 2)); /* a lesson comments */
-    GString *picture = scene && path ? render_file(scene, path, &session->fault) : NULL;
-    return picture ? store_file(session, path, picture) : !session->fault.message;
+    g_autoptr(Scene) scene = scene_blank(path ? FINE : COARSE);
+    if (!draw(scene, session, &request))
+        return false;
+    if (interrupt_pending())
+        return refuse(&session->fault, (Span){0}, "interrupted, so no picture is drawn");
+    if (!path) {
+        int spare_rows = session->echo ? 4 : 2; /* a lesson comments */
+        say_text(session, render_terminal(scene, &session->style, spare_rows));
+        return true;
+    }
+    GString *picture = render_file(scene, path, &session->fault);
+    return picture && store_file(session, path, picture);
 }
 
-static Plot watched_plot(const Run *run) {
+static const char *watched_word(const Run *run) {
     if (run->instance->objective.least_squares)
-        return PLOT_FIT;
+        return "fit";
     if (run_position(run) == 0)
-        return PLOT_PATH;
+        return "path";
     if (run->instance->n > 2)
-        return PLOT_CONVERGENCE;
-    return run->finished ? PLOT_PATH : PLOT_REGION;
+        return "convergence";
+    return run->finished ? "path" : "region";
 }
 
 bool draw_watch(Session *session) {
-    Plot plot = watched_plot(session->run);
-    g_autoptr(Scene) scene = make_scene(session, (Request){.plot = plot});
-    if (scene)
-        say_text(session, render_terminal(scene, &session->style, 4));
-    return scene != NULL;
+    g_autoptr(Scene) scene = scene_blank(COARSE);
+    if (!draw(scene, session, &(PlotRequest){.picture = picture_named(watched_word(session->run))}))
+        return false;
+    say_text(session, render_terminal(scene, &session->style, 4));
+    return true;
 }

@@ -28,7 +28,8 @@ bool command_save(Session *session, Parser *parser) {
     g_autofree char *header = g_strdup_printf("%s%d\nreset\n", SAVE_HEADER, SAVE_FORMAT);
     return store_file(
         session, path,
-        g_string_prepend(view_problem(&session->problem, &session->options, folder), header));
+        g_string_prepend(view_script(&session->problem, &session->options, folder, session->run),
+                         header));
 }
 
 /* A script that fails is undone. One that Ctrl-C stops is not, so that its run can go on. */

@@ -4,7 +4,6 @@
 #include "repl/system/system.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 static double coordinate(const Axis *axis, double place, int size) {
     return axis->low + (axis->high - axis->low) * place / (size - 1);
@@ -24,32 +23,40 @@ Grid grid_sample(const Panel *panel, int size, Surface surface, void *context) {
 static const int corner_x[] = {0, 1, 1, 0}, corner_y[] = {0, 0, 1, 1};
 static const int beyond_x[] = {0, 1, 0, -1}, beyond_y[] = {-1, 0, 1, 0};
 
+/* For a fill, a rim of cells lies round the grid. The values there, and those that are not finite,
+   count as −∞, so that every line closes. */
 typedef struct {
     const Grid *grid;
     double level;
+    int rim;         /* 1 for a fill, else 0 */
     guint8 *entered; /* a bit for each side of each cell */
 } Tracing;
 
-static double corner_value(const Grid *grid, int i, int j, int corner) {
-    return grid->values[(j + corner_y[corner % 4]) * grid->size + i + corner_x[corner % 4]];
+static double corner_value(const Tracing *t, int i, int j, int corner) {
+    int size = t->grid->size;
+    i += corner_x[corner % 4];
+    j += corner_y[corner % 4];
+    if (i < 0 || j < 0 || i >= size || j >= size || !isfinite(t->grid->values[j * size + i]))
+        return -INFINITY;
+    return t->grid->values[j * size + i];
 }
 
-static bool is_cell(const Grid *grid, int i, int j) {
-    if (i < 0 || j < 0 || i >= grid->size - 1 || j >= grid->size - 1)
+static bool is_cell(const Tracing *t, int i, int j) {
+    int end = t->grid->size - 1 + t->rim;
+    if (i < -t->rim || j < -t->rim || i >= end || j >= end)
         return false;
-    return isfinite(corner_value(grid, i, j, 0) + corner_value(grid, i, j, 1) +
-                    corner_value(grid, i, j, 2) + corner_value(grid, i, j, 3));
+    return t->rim || isfinite(corner_value(t, i, j, 0) + corner_value(t, i, j, 1) +
+                              corner_value(t, i, j, 2) + corner_value(t, i, j, 3));
 }
 
 /* 1 if the line enters by this side, keeping the higher values on its left; -1 if it leaves. */
 static int crossing(const Tracing *t, int i, int j, int side) {
-    return (corner_value(t->grid, i, j, side) > t->level) -
-           (corner_value(t->grid, i, j, side + 1) > t->level);
+    return (corner_value(t, i, j, side) > t->level) - (corner_value(t, i, j, side + 1) > t->level);
 }
 
 static Spot crossing_point(const Tracing *t, int i, int j, int side) {
-    double from = corner_value(t->grid, i, j, side), to = corner_value(t->grid, i, j, side + 1);
-    double share = (t->level - from) / (to - from);
+    double from = corner_value(t, i, j, side), to = corner_value(t, i, j, side + 1);
+    double share = isfinite(to - from) ? (t->level - from) / (to - from) : 0.5;
     int next = (side + 1) % 4;
     return (Spot){
         coordinate(&t->grid->panel->x,
@@ -58,55 +65,88 @@ static Spot crossing_point(const Tracing *t, int i, int j, int side) {
                    j + corner_y[side] + share * (corner_y[next] - corner_y[side]), t->grid->size)};
 }
 
+static guint8 *entered_sides(const Tracing *t, int i, int j) {
+    return &t->entered[(j + 1) * (t->grid->size + 1) + i + 1];
+}
+
 static void trace(const Tracing *t, Layer *layer, int i, int j, int side) {
-    while (is_cell(t->grid, i, j) && !(t->entered[j * t->grid->size + i] & 1 << side)) {
-        t->entered[j * t->grid->size + i] |= (guint8)(1 << side);
+    while (is_cell(t, i, j) && !(*entered_sides(t, i, j) & 1 << side)) {
+        *entered_sides(t, i, j) |= (guint8)(1 << side);
         int out = (side + 3) % 4; /* round the high corner, so that a valley stays in one piece */
         while (crossing(t, i, j, out) >= 0)
             out = (out + 3) % 4;
         Spot from = crossing_point(t, i, j, side), to = crossing_point(t, i, j, out);
-        draw_line(t->grid->panel, layer, from.x, from.y, to.x, to.y);
+        if (t->rim)
+            draw_corner(t->grid->panel, layer, to.x, to.y);
+        else
+            draw_line(t->grid->panel, layer, from.x, from.y, to.x, to.y);
         i += beyond_x[out];
         j += beyond_y[out];
         side = (out + 2) % 4;
     }
+    if (t->rim)
+        draw_ring_end(layer);
 }
 
-static void draw_level(const Grid *grid, Layer *layer, double level) {
-    guint8 *entered = g_new0(guint8, (gsize)grid->size * grid->size);
-    Tracing t = {grid, level, entered};
+/* Cells as pairs of indices. */
+static GArray *crossed_cells(const Tracing *t) {
+    GArray *cells = g_array_new(FALSE, FALSE, sizeof(int));
+    for (int j = -1; j < t->grid->size; j++) {
+        int left = 0; /* how many of the cell's left corners are above the level */
+        for (int i = -1; i < t->grid->size; i++) {
+            int right =
+                (corner_value(t, i, j, 1) > t->level) + (corner_value(t, i, j, 2) > t->level);
+            if ((left + right) % 4 && is_cell(t, i, j))
+                g_array_append_vals(cells, (int[]){i, j}, 2);
+            left = right;
+        }
+    }
+    return cells;
+}
+
+static void trace_all(const Grid *grid, Layer *layer, double level, int rim) {
+    Tracing t = {grid, level, rim, g_new0(guint8, (gsize)(grid->size + 1) * (grid->size + 1))};
+    g_autoptr(GArray) cells = crossed_cells(&t);
     for (int closed = 0; closed < 2; closed++) /* first the lines that come in from an edge */
-        for (int k = 0; k < grid->size * grid->size; k++) {
-            int i = k % grid->size, j = k / grid->size;
-            for (int side = 0; side < 4 && is_cell(grid, i, j); side++)
+        for (guint k = 0; k < cells->len; k += 2) {
+            int i = g_array_index(cells, int, k), j = g_array_index(cells, int, k + 1);
+            for (int side = 0; side < 4; side++)
                 if (crossing(&t, i, j, side) > 0 &&
-                    (closed || !is_cell(grid, i + beyond_x[side], j + beyond_y[side])))
+                    (closed || !is_cell(&t, i + beyond_x[side], j + beyond_y[side])))
                     trace(&t, layer, i, j, side);
         }
-    g_free(entered);
+    g_free(t.entered);
 }
 
-static int by_value(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+void draw_contour(const Grid *grid, Layer *layer, double level) {
+    trace_all(grid, layer, level, 0);
 }
 
-Range draw_contours(const Grid *grid, Layer *layer, int count) {
+void draw_above(const Grid *grid, Layer *layer, double level) {
+    trace_all(grid, layer, level, 1);
+}
+
+/* The share of the area that lies below level k, of those from 1 to `count`. */
+static double share_below(int k, int count, Crowding crowding) {
+    if (crowding == CROWD_BOTH)
+        return (1 - cos(G_PI * k / (count + 1))) / 2;
+    double share = 0.004 + pow((crowding == CROWD_LOW ? k : count + 1 - k) / (count + 0.6), 2);
+    return crowding == CROWD_LOW ? share : 1 - share;
+}
+
+Levels grid_levels(const Grid *grid, int count, Crowding crowding) {
     g_autofree double *sorted = g_new(double, (gsize)grid->size * grid->size);
     size_t finite = 0;
     for (int k = 0; k < grid->size * grid->size; k++)
         if (isfinite(grid->values[k]))
             sorted[finite++] = grid->values[k];
-    qsort(sorted, finite, sizeof *sorted, by_value);
-    Range levels = range_empty();
+    sort_values(finite, sorted);
+    Levels levels = {0};
     for (int k = 1; k <= count && finite > 0; k++) {
-        double share =
-            0.004 + pow(k / (count + 0.6), 2); /* of the area that lies below the level */
-        double level = sorted[(size_t)(share * (double)(finite - 1))];
-        bool beyond_rounding = level - sorted[0] > 1e-14 * fabs(level);
-        if (beyond_rounding && level > levels.high && level < sorted[finite - 1]) {
-            draw_level(grid, layer, level);
-            range_add(&levels, level);
-        }
+        double level = sorted[(size_t)(share_below(k, count, crowding) * (double)(finite - 1))];
+        double last = levels.count ? levels.value[levels.count - 1] : sorted[0];
+        if (level - last > 1e-14 * fabs(level) && level < sorted[finite - 1]) /* beyond rounding */
+            levels.value[levels.count++] = level;
     }
     return levels;
 }

@@ -15,9 +15,22 @@ typedef struct {
 
 /* The caller frees the values. */
 Grid grid_sample(const Panel *panel, int size, Surface surface, void *context);
-/* Draws `count` levels, which crowd towards the lowest values so that a narrow valley shows.
-   Returns the range of the levels. */
-Range draw_contours(const Grid *grid, Layer *layer, int count);
+
+enum { MOST_LEVELS = 16 };
+
+typedef struct {
+    int count;
+    double value[MOST_LEVELS]; /* rising */
+} Levels;
+
+/* Levels crowd towards the values of interest, so that a narrow valley shows. */
+typedef enum { CROWD_LOW, CROWD_HIGH, CROWD_BOTH } Crowding;
+
+/* At most `count` of them. */
+Levels grid_levels(const Grid *grid, int count, Crowding crowding);
+void draw_contour(const Grid *grid, Layer *layer, double level);
+/* Fills the places where the value is above the level. */
+void draw_above(const Grid *grid, Layer *layer, double level);
 /* Covers the places where there is no finite value. */
 void draw_undefined(const Grid *grid, Layer *layer);
 

@@ -22,14 +22,14 @@ static void draw_sizes(Scene *scene, const Run *run, Range iterations) {
     Panel *panel = scene_panel(scene, axis_counting("", iterations),
                                axis_logarithmic("‖ĝ‖ and Δ", range_padded(sizes, 0.02)), 0.6);
     bool few = count <= MOST_MARKS;
-    Layer *radius = panel_layer(panel, "Δ", GREEN_INK, DASHED_LINE, few ? SQUARE : NO_MARK);
+    Layer *radius = panel_layer(panel, "Δ", GREEN_INK, SOLID_LINE, NO_MARK);
     Layer *gradient = panel_layer(panel, "‖ĝ‖", BLUE_INK, SOLID_LINE, few ? DOT : NO_MARK);
     for (int k = 1; k <= count; k++) {
         double size = log10(run_row(run, k)->radius), norm = log_gradient(run, k);
         if (k > 1)
-            draw_line(panel, radius, k - 1, log10(run_row(run, k - 1)->radius), k, size);
+            draw_line(panel, radius, k - 0.5, log10(run_row(run, k - 1)->radius), k - 0.5, size);
+        draw_line(panel, radius, k - 0.5, size, k + 0.5, size);
         draw_line(panel, gradient, k, norm, k + 1, log_gradient(run, k + 1));
-        draw_mark(panel, radius, k, size);
         draw_mark(panel, gradient, k, norm);
         Spot cursor = panel_spot(panel, k, fmax(norm, panel->y.low));
         g_array_append_val(panel->cursor, cursor);
@@ -65,12 +65,11 @@ static void draw_ratios(Scene *scene, const Run *run, Range iterations) {
         scene_note(scene, "An undefined ρ is drawn at −0.5.");
 }
 
-Scene *plot_convergence(const Run *run) {
-    Scene *scene = scene_new("Convergence of the %s method",
-                             method_names[run_settings(run, run_position(run)).method]);
+void plot_convergence(Scene *scene, const Run *run) {
+    scene_title(scene, "Convergence of the %s method",
+                method_names[run_settings(run, run_position(run)).method]);
     int last = run_position(run) + (isfinite(log_gradient(run, run_position(run) + 1)) ? 1 : 0);
     Range iterations = {0.5, last + 0.5};
     draw_sizes(scene, run, iterations);
     draw_ratios(scene, run, iterations);
-    return scene;
 }

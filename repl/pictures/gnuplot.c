@@ -79,43 +79,86 @@ static void append_spots(GString *out, Blocks *data, const GArray *spots, bool i
     g_string_append(data->text, "END\n");
 }
 
-static const char *key_style(const Layer *layer) {
-    if (!layer->mark)
-        return "lines";
-    return layer->stroke ? "linespoints" : "points";
+/* One polygon, which goes back to its first corner after each ring. */
+static void append_rings(GString *out, Blocks *data, const GArray *spots) {
+    begin_block(out, data);
+    for (guint k = 0; k < spots->len; k++) {
+        Spot spot = g_array_index(spots, Spot, isnan(g_array_index(spots, Spot, k).x) ? 0 : k);
+        g_string_append_printf(data->text, "%.4f %.4f\n", spot.x, spot.y);
+    }
+    g_string_append(data->text, "END\n");
+}
+
+/* Appends the words that follow `with`. */
+static void append_stroke(GString *out, const Layer *layer) {
+    if (layer->stroke >= AREA)
+        g_string_append_printf(out, " %s fc rgb '#%06x' fs transparent solid %g noborder",
+                               layer->stroke == AREA ? "boxxyerror" : "filledcurves closed",
+                               layer_colour(layer), layer_opacity(layer));
+    else
+        g_string_append_printf(out, " lines lc rgb '#%06x' lw %g dt %s", layer_colour(layer),
+                               layer->stroke == THIN_LINE ? 1.1 : 2,
+                               layer->stroke == DASHED_LINE ? "(10,8)" : "solid");
+}
+
+static void append_mark(GString *out, const Layer *layer, int growth) {
+    static const int filled[] = {0, 7, 7, 6, 2, 5, 9, 13}, hollow[] = {0, 6, 6, 6, 2, 4, 8, 12};
+    static const double sizes[] = {0, 0.5, 0.9, 1.6, 1.1, 1.1, 1.4, 1.7};
+    g_string_append_printf(out, " lc rgb '#%06x' lw %d pt %d ps %g*mark_size", layer_colour(layer),
+                           layer->mark == SPECK ? 1 : 2, (growth ? hollow : filled)[layer->mark],
+                           growth ? fmax(sizes[layer->mark], 1.4) + 0.9 * growth
+                                  : sizes[layer->mark]);
+}
+
+static void append_marks(GString *out, Blocks *data, const Panel *panel, const Layer *layer) {
+    for (guint growth = 0, drawn = 0; drawn < layer->marks->len; growth++) {
+        g_autoptr(GArray) spots = g_array_new(FALSE, FALSE, sizeof(Spot));
+        for (guint k = 0; k < layer->marks->len; k++)
+            if (mark_growth(panel, layer, g_array_index(layer->marks, Spot, k)) == (int)growth)
+                g_array_append_val(spots, g_array_index(layer->marks, Spot, k));
+        if (spots->len == 0)
+            continue;
+        append_spots(out, data, spots, false);
+        append_mark(g_string_append(out, " notitle with points"), layer, (int)growth);
+        drawn += spots->len;
+    }
+}
+
+static void append_key(GString *out, const Layer *layer) {
+    append_quoted(out, ", keyentry title ", layer->label);
+    if (layer->stroke >= AREA) {
+        g_string_append_printf(
+            out, " with boxes fc rgb '#%06x' fs transparent solid %g border lc rgb '#c0c0c0'",
+            layer_colour(layer), layer_opacity(layer));
+    } else if (layer->mark) {
+        g_string_append(out, layer->stroke ? " with linespoints" : " with points");
+        append_mark(out, layer, 0);
+        g_string_append(out, layer->stroke == DASHED_LINE ? " dt (10,8)" : "");
+    } else {
+        append_stroke(g_string_append(out, " with"), layer);
+    }
 }
 
 static void append_layer(GString *out, Blocks *data, const Layer *layer) {
-    static const int point_types[] = {0, 7, 7, 6, 2, 5, 9, 13};
-    static const double point_sizes[] = {0, 0.5, 0.9, 1.6, 1.1, 1.1, 1.4, 1.7};
-    unsigned colour = ink_colour(layer->ink);
-    g_autofree char *line =
-        g_strdup_printf("lc rgb '#%06x' lw %g dt %s", colour, layer->stroke == THIN_LINE ? 1.1 : 2,
-                        layer->stroke == DASHED_LINE ? "(10,8)" : "solid");
-    g_autofree char *point = g_strdup_printf("pt %d ps %g*mark_size", point_types[layer->mark],
-                                             point_sizes[layer->mark]);
-    g_autofree char *fill = g_strdup_printf("boxxyerror fc rgb '#%06x' fs solid %g noborder",
-                                            colour, layer->label ? 0.3 : 1);
     if (layer->path->len > 0) {
-        append_spots(out, data, layer->path, layer->stroke == AREA);
-        if (layer->stroke == AREA)
-            g_string_append_printf(out, " using 1:2:1:3:2:4 with %s notitle", fill);
+        if (layer->stroke == FILL)
+            append_rings(out, data, layer->path);
         else
-            g_string_append_printf(out, " with lines %s notitle", line);
+            append_spots(out, data, layer->path, layer->stroke == AREA);
+        g_string_append(out, layer->stroke == AREA ? " using 1:2:1:3:2:4" : "");
+        append_stroke(g_string_append(out, " notitle with"), layer);
     }
-    if (layer->marks->len > 0) {
-        append_spots(out, data, layer->marks, false);
-        g_string_append_printf(out, " with points lc rgb '#%06x' lw %d %s notitle", colour,
-                               layer->mark == SPECK ? 1 : 2, point);
+    if (layer->label && !layer_is_empty(layer))
+        append_key(out, layer);
+}
+
+static void append_captions(GString *out, const Layer *layer) {
+    for (guint k = 0; k < layer->captions->len; k++) {
+        const Caption *caption = &g_array_index(layer->captions, Caption, k);
+        append_quoted(out, "\nset label ", caption->text);
+        g_string_append_printf(out, " at %.4f,%.4f offset 0.5,0.5 front font ',14' tc rgb '#%06x'",
+                               caption->spot.x, caption->spot.y, layer_colour(layer));
     }
-    if (!layer->label || layer_is_empty(layer))
-        return;
-    if (layer->stroke == AREA)
-        g_string_append_printf(out, ", keyentry with %s", fill);
-    else
-        g_string_append_printf(out, ", keyentry with %s %s %s", key_style(layer), line,
-                               layer->mark ? point : "");
-    append_quoted(out, " title ", layer->label);
 }
 
 static void append_heat(GString *out, Blocks *data, const HeatMap *heat) {
@@ -130,9 +173,12 @@ static void append_heat(GString *out, Blocks *data, const HeatMap *heat) {
 
 static void append_panel(GString *out, Blocks *data, const Panel *panel, double top,
                          double bottom) {
-    const double left = 0.125, key = 0.765;
-    double right =
-        panel->square ? left + (top - bottom) * 2 / 3 : key - (panel->heat.columns ? 0.12 : 0);
+    const double left = 0.125, key = 0.765, page_aspect = 1.5;
+    double right = key - (panel->heat.columns ? 0.12 : 0);
+    if (panel->aspect) {
+        right = fmin(right, left + (top - bottom) * panel->aspect / page_aspect);
+        bottom = top - (right - left) * page_aspect / panel->aspect;
+    }
     g_string_append_printf(out,
                            "\nset lmargin at screen %.3f; set rmargin at screen %.3f; set tmargin "
                            "at screen %.3f; set bmargin at screen %.3f",
@@ -148,11 +194,15 @@ static void append_panel(GString *out, Blocks *data, const Panel *panel, double 
             g_string_append_printf(out, "%s%d '#%06x'%s", k ? ", " : "\nset palette defined (", k,
                                    heat_colour(k / 8.0), k == 8 ? ")" : "");
     }
+    for (guint k = 0; k < panel->layers->len; k++)
+        append_captions(out, panel->layers->pdata[k]);
     g_string_append(out, "\nplot -1 notitle");
     if (panel->heat.columns)
         append_heat(out, data, &panel->heat);
     for (guint k = 0; k < panel->layers->len; k++)
         append_layer(out, data, panel->layers->pdata[k]);
+    for (guint k = 0; k < panel->layers->len; k++)
+        append_marks(out, data, panel, panel->layers->pdata[k]);
     g_string_append(out, "\nunset label");
 }
 
@@ -167,7 +217,9 @@ static GString *script_for(const Scene *scene, const Format *format) {
     append_quoted(out, "\nset label 2 at screen 0.125,0.915 font ',14' tc rgb '#505050' ",
                   scene->note);
     double top = 0.88;
-    const double gap = 0.07, height = top - 0.125 - gap * (scene->panels->len - 1);
+    const Panel *first = scene->panels->pdata[0];
+    double gap = *first->x.label ? 0.125 : 0.07;
+    double height = top - 0.125 - gap * (scene->panels->len - 1);
     for (guint p = 0; p < scene->panels->len; p++) {
         const Panel *panel = scene->panels->pdata[p];
         append_panel(out, &data, panel, top, top - height * panel->share);

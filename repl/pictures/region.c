@@ -1,7 +1,7 @@
 /* plot region: one iteration close up. */
 #include "expr/syntax/syntax.h"
-#include "repl/pictures/contour.h"
 #include "repl/pictures/plots.h"
+#include "repl/pictures/track.h"
 #include "repl/text/text.h"
 #include "solver/algebra/algebra.h"
 
@@ -81,16 +81,13 @@ static bool choose_ranges(const Trial *trial, View view, const Section *q, Range
 static void draw_ellipse(Panel *panel, Section *q, Detail detail) {
     static const int sizes[] = {80, 56, 300}, levels[] = {4, 6, 8};
     Grid grid = grid_sample(panel, sizes[detail], psi_inside, q);
-    draw_contours(&grid, panel_layer(panel, "model ψ", SKY_INK, THIN_LINE, NO_MARK),
-                  levels[detail]);
+    Levels found = grid_levels(&grid, levels[detail], CROWD_LOW);
+    Layer *lines = panel_layer(panel, "model ψ", SKY_INK, THIN_LINE, NO_MARK);
+    for (int k = 0; k < found.count; k++)
+        draw_contour(&grid, lines, found.value[k]);
     g_free(grid.values);
     Layer *edge = panel_layer(panel, "trust region", GREEN_INK, SOLID_LINE, NO_MARK);
-    for (int k = 0; k < OUTLINE_POINTS; k++) {
-        double from = 2 * G_PI * k / OUTLINE_POINTS, to = 2 * G_PI * (k + 1) / OUTLINE_POINTS;
-        draw_line(panel, edge, q->x[0] + q->semi_axis[0] * cos(from),
-                  q->x[1] + q->semi_axis[1] * sin(from), q->x[0] + q->semi_axis[0] * cos(to),
-                  q->x[1] + q->semi_axis[1] * sin(to));
-    }
+    draw_region(panel, edge, (Spot){q->x[0], q->x[1]}, (Spot){q->semi_axis[0], q->semi_axis[1]});
 }
 
 /* The user's f as the model expects it, a step s away. */
@@ -147,10 +144,10 @@ static void draw_candidates(Panel *panel, const Run *run, const Trial *trial, Vi
     draw_mark(panel, panel_layer(panel, "iterate", BLACK_INK, NO_LINE, SQUARE), from.x, from.y);
 }
 
-Scene *plot_region(const Run *run, const Trial *trial, View view) {
-    Scene *scene = scene_new("Iteration %d (%s): Δ = %s, ρ = %s", trial->k,
-                             method_names[trial->method], number_rounded(trial->radius, 3).text,
-                             isnan(trial->rho) ? "undefined" : number_rounded(trial->rho, 3).text);
+void plot_region(Scene *scene, const Run *run, const Trial *trial, View view) {
+    scene_title(scene, "Iteration %d (%s): Δ = %s, ρ = %s", trial->k, method_names[trial->method],
+                number_rounded(trial->radius, 3).text,
+                isnan(trial->rho) ? "undefined" : number_rounded(trial->rho, 3).text);
     Section q = section_of(trial, view);
     Slice slice = slice_new(run->instance, view, trial->model->x);
     Range ranges[2];
@@ -164,16 +161,16 @@ Scene *plot_region(const Run *run, const Trial *trial, View view) {
             range_add(&ranges[1], model_height(run, trial, &q, k * reach / 8, false));
         ranges[1] = range_padded(ranges[1], 0.25);
     }
-    Panel *panel = slice_panel(&slice, scene, ranges[0], ranges[1]);
-    panel->square = view.up >= 0;
-    if (view.up < 0 || view.detail == FINE) /* in less room, two sets of contours confuse */
-        slice_draw_f(&slice, panel);
+    Panel *panel = slice_panel(&slice, scene, (Window){ranges[0], ranges[1]}, 1);
+    if (view.up >= 0 && !range_width(scene->limits.across[0]) && !range_width(scene->limits.up[0]))
+        panel->aspect = 1;
+    if (view.up < 0 || scene->detail != COARSE) /* in a terminal, two sets of contours confuse */
+        slice_draw_f(&slice, scene->detail, panel);
+    slice_draw_box(&slice, panel);
     if (view.up >= 0)
-        draw_ellipse(panel, &q, view.detail);
+        draw_ellipse(panel, &q, scene->detail);
     else
         draw_parabolas(panel, run, trial, &q);
-    slice_draw_box(&slice, panel);
     draw_candidates(panel, run, trial, view, &q);
     slice_clear(&slice);
-    return scene;
 }

@@ -18,7 +18,7 @@ enum {
     PICTURE_BYTES = 200000,
     TABLE_BYTES = 250000,
     STORY_BYTES = 400000,
-    REGION_BYTES = 450000
+    REGION_BYTES = 600000
 };
 /* In a long run, the last iterations are shown whatever the first ones have used up. */
 enum { LAST_KEPT = 10 };
@@ -85,8 +85,11 @@ static void append_frames(GString *out, Run *run, View view) {
         append_text(out, "What happened", view_explanation(&plain, run, trial));
         stories += out->len - before;
         before = out->len;
-        if (last || regions < REGION_BYTES)
-            append_picture(out, plot_region(run, trial, view));
+        if (last || regions < REGION_BYTES) {
+            Scene *region = scene_blank(MEDIUM);
+            plot_region(region, run, trial, view);
+            append_picture(out, region);
+        }
         regions += out->len - before;
         g_string_append(out, "</div>\n");
     }
@@ -97,10 +100,10 @@ static void append_frames(GString *out, Run *run, View view) {
 static void append_content(GString *out, Run *run, const Options *options) {
     const Instance *in = run->instance;
     const Problem *problem = in->problem;
-    View view = {0, in->n > 1 ? 1 : -1, MEDIUM};
+    View view = {0, in->n > 1 ? 1 : -1};
     g_autofree char *folder = g_path_get_dirname(problem->data ? problem->data_path : ".");
     g_string_append(out, "<div class='pair'>");
-    append_text(out, "Problem", view_problem(problem, options, folder));
+    append_text(out, "Problem", view_script(problem, options, folder, run));
     append_text(out, "Answer", view_answer(&plain, run, false));
     g_string_append(out, "</div>\n");
     if (run_position(run) > 0) {
@@ -114,8 +117,11 @@ static void append_content(GString *out, Run *run, const Options *options) {
     }
     g_string_append(out, "<div class='pair'>");
     if (run_position(run) > 0) {
-        append_picture(out, plot_path(run, view));
-        append_picture(out, plot_convergence(run));
+        Scene *path = scene_blank(MEDIUM), *convergence = scene_blank(MEDIUM);
+        plot_path(path, run, view, 0);
+        plot_convergence(convergence, run);
+        append_picture(out, path);
+        append_picture(out, convergence);
         append_table(out, run);
     }
     Fault ignored = {0};

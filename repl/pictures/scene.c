@@ -3,12 +3,14 @@
 #include "expr/syntax/syntax.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 static void layer_free(void *data) {
     Layer *layer = data;
     g_free(layer->label);
     g_array_unref(layer->path);
     g_array_unref(layer->marks);
+    g_array_unref(layer->captions);
     g_free(layer);
 }
 
@@ -23,14 +25,31 @@ static void panel_free(void *data) {
     g_free(panel);
 }
 
-Scene *scene_new(const char *format, ...) {
+Scene *scene_blank(Detail detail) {
     Scene *scene = g_new(Scene, 1);
+    *scene = (Scene){.detail = detail,
+                     .title = g_strdup(""),
+                     .note = g_strdup(""),
+                     .panels = g_ptr_array_new_with_free_func(panel_free)};
+    return scene;
+}
+
+Scene *scene_new(const char *format, ...) {
+    Scene *scene = scene_blank(FINE);
     va_list arguments;
     va_start(arguments, format);
-    *scene = (Scene){g_strdup_vprintf(format, arguments), g_strdup(""),
-                     g_ptr_array_new_with_free_func(panel_free)};
+    g_free(scene->title);
+    scene->title = g_strdup_vprintf(format, arguments);
     va_end(arguments);
     return scene;
+}
+
+void scene_title(Scene *scene, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    g_free(scene->title);
+    scene->title = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
 }
 
 void scene_free(Scene *scene) {
@@ -69,6 +88,31 @@ Range range_padded(Range range, double share) {
     return (Range){range.low - margin, range.high + margin};
 }
 
+static int by_value(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+void sort_values(size_t count, double *values) {
+    qsort(values, count, sizeof *values, by_value);
+}
+
+/* A peak is kept however narrow: unlike a pole, it has several values almost as high. */
+Range range_without_poles(int count, double *values) {
+    const double far = 3; /* times the spread of the middle nine tenths */
+    if (count < 8)
+        return range_empty();
+    sort_values((size_t)count, values);
+    Range most = {values[count / 20], values[count - 1 - count / 20]};
+    Range near = range_padded(most, far), range = range_empty();
+    bool low_pole = values[0] < near.low && most.low - values[3] < 0.7 * (most.low - values[0]);
+    bool high_pole = values[count - 1] > near.high &&
+                     values[count - 4] - most.high < 0.7 * (values[count - 1] - most.high);
+    bool flat = range_width(most) == 0;
+    range_add(&range, low_pole && !flat ? most.low : values[0]);
+    range_add(&range, high_pole && !flat ? most.high : values[count - 1]);
+    return range;
+}
+
 /* 1, 2 or 5 times a power of ten, for about five ticks. */
 static double tick_spacing(Range range) {
     double rough = (range.high - range.low) / 6;
@@ -80,14 +124,15 @@ static double tick_spacing(Range range) {
     return 10 * power;
 }
 
-static Axis axis_with(const char *label, Range range, double spacing, bool logarithmic) {
+static Axis axis_new(const char *name, Range range, Scale scale) {
+    double spacing = scale == LINEAR ? tick_spacing(range) : fmax(1, tick_spacing(range));
     /* Where ticks would differ only in their last digits, they count from a round number. */
     double size = fmax(fabs(range.low), fabs(range.high));
     double origin =
         size > 1e6 * spacing ? spacing * round((range.low + range.high) / 2 / spacing) : 0;
-    Axis axis = {.low = range.low, .high = range.high};
-    axis.label = origin == 0 ? g_strdup(label)
-                             : g_strdup_printf("%s %s %s", label, origin < 0 ? "+" : "−",
+    Axis axis = {.name = name_intern(name), .scale = scale, .low = range.low, .high = range.high};
+    axis.label = origin == 0 ? g_strdup(name)
+                             : g_strdup_printf("%s %s %s", name, origin < 0 ? "+" : "−",
                                                number_rounded(fabs(origin), 15).text);
     double first = ceil((range.low - origin) / spacing - 1e-9);
     for (int k = 0; k < MOST_TICKS && (first + k) * spacing <= range.high - origin + 1e-9 * spacing;
@@ -96,24 +141,32 @@ static Axis axis_with(const char *label, Range range, double spacing, bool logar
         axis.tick_at[axis.ticks] =
             CLAMP((value - (range.low - origin)) / (range.high - range.low), 0, 1);
         g_strlcpy(axis.tick_text[axis.ticks++],
-                  logarithmic ? number_rounded(pow(10, value), 3).text
-                              : number_rounded(value, 7).text,
+                  scale == LOGARITHMIC ? number_rounded(pow(10, value), 3).text
+                                       : number_rounded(value, 7).text,
                   sizeof *axis.tick_text);
     }
     return axis;
 }
 
 Axis axis_linear(const char *label, Range range) {
-    return axis_with(label, range, tick_spacing(range), false);
+    return axis_new(label, range, LINEAR);
 }
 
 Axis axis_counting(const char *label, Range range) {
-    return axis_with(label, range, fmax(1, tick_spacing(range)), false);
+    return axis_new(label, range, COUNTING);
 }
 
 Axis axis_logarithmic(const char *label, Range range) {
-    range = (Range){floor(range.low), ceil(range.high)};
-    return axis_with(label, range, fmax(1, tick_spacing(range)), true);
+    return axis_new(label, (Range){floor(range.low), ceil(range.high)}, LOGARITHMIC);
+}
+
+static Axis axis_limited(Axis axis, Range asked) {
+    if (!(asked.low < asked.high))
+        return axis;
+    if (axis.scale == LOGARITHMIC)
+        asked = (Range){log10(asked.low), log10(asked.high)};
+    g_free(axis.label);
+    return axis_new(axis.name, asked, axis.scale);
 }
 
 static GArray *spots_new(void) {
@@ -122,8 +175,10 @@ static GArray *spots_new(void) {
 
 Panel *scene_panel(Scene *scene, Axis x, Axis y, double share) {
     Panel *panel = g_new(Panel, 1);
-    *panel = (Panel){.x = x,
-                     .y = y,
+    guint place = scene->panels->len;
+    g_assert(place < MOST_PANELS);
+    *panel = (Panel){.x = axis_limited(x, scene->limits.across[place]),
+                     .y = axis_limited(y, scene->limits.up[place]),
                      .share = share,
                      .layers = g_ptr_array_new_with_free_func(layer_free),
                      .cursor = spots_new()};
@@ -133,7 +188,13 @@ Panel *scene_panel(Scene *scene, Axis x, Axis y, double share) {
 
 Layer *panel_layer(Panel *panel, const char *label, Ink ink, Stroke stroke, Mark mark) {
     Layer *layer = g_new(Layer, 1);
-    *layer = (Layer){g_strdup(label), ink, stroke, mark, spots_new(), spots_new()};
+    *layer = (Layer){.label = g_strdup(label),
+                     .ink = ink,
+                     .stroke = stroke,
+                     .mark = mark,
+                     .path = spots_new(),
+                     .marks = spots_new(),
+                     .captions = g_array_new(FALSE, FALSE, sizeof(Caption))};
     g_ptr_array_add(panel->layers, layer);
     return layer;
 }
@@ -143,9 +204,13 @@ Spot panel_spot(const Panel *panel, double x, double y) {
                   (y - panel->y.low) / (panel->y.high - panel->y.low)};
 }
 
+static bool is_in_sight(Spot spot) {
+    return spot.x >= 0 && spot.x <= 1 && spot.y >= 0 && spot.y <= 1;
+}
+
 void draw_mark(const Panel *panel, Layer *layer, double x, double y) {
     Spot spot = panel_spot(panel, x, y);
-    if (layer->mark && spot.x >= 0 && spot.x <= 1 && spot.y >= 0 && spot.y <= 1)
+    if (layer->mark && is_in_sight(spot))
         g_array_append_val(layer->marks, spot);
 }
 
@@ -187,22 +252,94 @@ void draw_area(const Panel *panel, Layer *layer, double x0, double y0, double x1
         g_array_append_vals(layer->path, corners, 2);
 }
 
-/* Okabe and Ito's colours, which readers with any common colour blindness can tell apart. */
-unsigned ink_colour(Ink ink) {
-    static const unsigned colours[] = {0x000000, 0xA0A0A0, 0xE8E8E8, 0x0072B2, 0x56B4E9,
+void draw_corner(const Panel *panel, Layer *layer, double x, double y) {
+    Spot spot = panel_spot(panel, x, y);
+    Spot inside = {fmin(fmax(spot.x, 0), 1), fmin(fmax(spot.y, 0), 1)};
+    g_array_append_val(layer->path, inside);
+}
+
+void draw_ring_end(Layer *layer) {
+    guint first = layer->path->len;
+    while (first > 0 && !isnan(g_array_index(layer->path, Spot, first - 1).x))
+        first--;
+    if (first < layer->path->len)
+        g_array_append_vals(layer->path,
+                            (Spot[]){g_array_index(layer->path, Spot, first), {NAN, NAN}}, 2);
+}
+
+void draw_arrow(const Panel *panel, Layer *layer, double x0, double y0, double x1, double y1) {
+    const double barb = 0.035, spread = 0.4; /* of the panel's height; in radians */
+    double height = panel->y.high - panel->y.low;
+    double width = (panel->x.high - panel->x.low) / (panel->aspect ? panel->aspect : 1.3);
+    double back = atan2((y0 - y1) / height, (x0 - x1) / width);
+    draw_line(panel, layer, x0, y0, x1, y1);
+    for (int side = -1; side <= 1; side += 2)
+        draw_line(panel, layer, x1, y1, x1 + barb * width * cos(back + side * spread),
+                  y1 + barb * height * sin(back + side * spread));
+}
+
+void draw_text(const Panel *panel, Layer *layer, double x, double y, const char *text) {
+    const double room = 0.045; /* of the panel, for a few characters */
+    Caption caption = {.spot = panel_spot(panel, x, y)};
+    bool fits = is_in_sight(caption.spot);
+    for (guint k = 0; k < panel->layers->len && fits; k++) {
+        const GArray *others = ((const Layer *)panel->layers->pdata[k])->captions;
+        for (guint c = 0; c < others->len && fits; c++) {
+            Spot other = g_array_index(others, Caption, c).spot;
+            fits = fmax(fabs(other.x - caption.spot.x), fabs(other.y - caption.spot.y)) > room;
+        }
+    }
+    g_strlcpy(caption.text, text, sizeof caption.text);
+    if (fits)
+        g_array_append_val(layer->captions, caption);
+}
+
+static bool has_mark_at(const Layer *layer, Spot spot) {
+    const double mark_radius = 0.014; /* of the panel */
+    for (guint k = 0; k < layer->marks->len; k++) {
+        Spot other = g_array_index(layer->marks, Spot, k);
+        if (fabs(other.x - spot.x) < mark_radius && fabs(other.y - spot.y) < mark_radius)
+            return true;
+    }
+    return false;
+}
+
+int mark_growth(const Panel *panel, const Layer *layer, Spot spot) {
+    int growth = 0;
+    bool above = false;
+    for (guint k = 0; k < panel->layers->len && !layer_is_series(layer); k++) {
+        const Layer *other = panel->layers->pdata[k];
+        growth += (above || layer_is_series(other)) && has_mark_at(other, spot);
+        above |= other == layer;
+    }
+    return growth;
+}
+
+static unsigned blend(unsigned from, unsigned to, double share) {
+    unsigned colour = 0;
+    for (int shift = 0; shift < 24; shift += 8)
+        colour |=
+            (unsigned)lround((1 - share) * (from >> shift & 255) + share * (to >> shift & 255))
+            << shift;
+    return colour;
+}
+
+/* Okabe and Ito's colours, which readers with any common colour blindness can tell apart. Heights
+   go from sand to white. */
+unsigned layer_colour(const Layer *layer) {
+    static const unsigned colours[] = {0x000000, 0x909090, 0xB0B0B0, 0x0072B2, 0x56B4E9,
                                        0x009E73, 0xE69F00, 0xD55E00, 0xCC79A7};
-    return colours[ink];
+    return layer->ink == HEIGHT_INK ? blend(0xD2C6A5, 0xFFFFFF, layer->height)
+                                    : colours[layer->ink];
 }
 
 /* From dark blue to yellow, steadily lighter. */
 unsigned heat_colour(double shade) {
     static const unsigned stops[] = {0x3B2C7A, 0x31688E, 0x21918C, 0x5EC962, 0xFDE725};
     double place = 3.999 * fmin(fmax(shade, 0), 1);
-    unsigned below = stops[(int)place], above = stops[(int)place + 1], colour = 0;
-    double share = place - floor(place);
-    for (int shift = 0; shift < 24; shift += 8)
-        colour |=
-            (unsigned)lround((1 - share) * (below >> shift & 255) + share * (above >> shift & 255))
-            << shift;
-    return colour;
+    return blend(stops[(int)place], stops[(int)place + 1], place - floor(place));
+}
+
+double layer_opacity(const Layer *layer) {
+    return layer->ink == HEIGHT_INK ? 1 : 0.35;
 }

@@ -14,9 +14,12 @@ typedef enum {
     GREEN_INK,
     ORANGE_INK,
     RED_INK,
-    PURPLE_INK
+    PURPLE_INK,
+    HEIGHT_INK /* for the bands between contours */
 } Ink;
-typedef enum { NO_LINE, THIN_LINE, SOLID_LINE, DASHED_LINE, AREA } Stroke;
+/* An area is made of rectangles. A fill is made of closed rings, and a ring within a ring is a hole
+   if it runs the other way. */
+typedef enum { NO_LINE, THIN_LINE, SOLID_LINE, DASHED_LINE, AREA, FILL } Stroke;
 typedef enum { NO_MARK, SPECK, DOT, RING, CROSS, SQUARE, TRIANGLE, DIAMOND } Mark;
 
 /* From 0 to 1 across the panel, upwards and to the right. */
@@ -25,18 +28,30 @@ typedef struct {
 } Spot;
 
 typedef struct {
+    Spot spot;
+    char text[24];
+} Caption;
+
+typedef struct {
     char *label; /* for the legend; may be NULL */
     Ink ink;
     Stroke stroke;
     Mark mark;
     GArray *path;  /* of spots; a NaN lifts the pen. An area has two corners for each rectangle */
     GArray *marks; /* of spots */
+    GArray *captions;
+    double height; /* of HEIGHT_INK, from 0 to 1 */
+    char letter;   /* if not 0, tells this layer from others where there is no colour */
 } Layer;
 
-enum { MOST_TICKS = 12 };
+enum { MOST_TICKS = 12, MOST_PANELS = 3 };
+
+typedef enum { LINEAR, COUNTING, LOGARITHMIC } Scale;
 
 typedef struct {
-    char *label;
+    const char *name;
+    char *label; /* the name, less the number that the ticks count from */
+    Scale scale;
     double low, high;
     int ticks;
     double tick_at[MOST_TICKS]; /* from 0 to 1 */
@@ -51,33 +66,57 @@ typedef struct {
 
 typedef struct {
     Axis x, y;
-    double share; /* of the scene's height */
-    bool square;
+    double share;      /* of the scene's height */
+    double aspect;     /* the width over the height, or 0 for any */
     HeatMap heat;      /* under the layers, if it has any columns */
     GPtrArray *layers; /* later ones on top */
     GArray *cursor;    /* a spot for each iteration, for the report's slider */
 } Panel;
-
-typedef struct {
-    char *title, *note;
-    GPtrArray *panels; /* from the top down */
-} Scene;
-
-Scene *scene_new(const char *format, ...) G_GNUC_PRINTF(1, 2);
-void scene_free(Scene *scene);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Scene, scene_free)
-/* Adds a sentence to the note under the title. */
-void scene_note(Scene *scene, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
 /* An interval that grows to hold finite numbers. */
 typedef struct {
     double low, high;
 } Range;
 
+/* The ranges that the user has asked for; the others are zero. */
+typedef struct {
+    Range across[MOST_PANELS], up[MOST_PANELS];
+} Limits;
+
+typedef enum { COARSE, MEDIUM, FINE } Detail; /* for a terminal, a page of many pictures, a file */
+
+typedef struct {
+    Detail detail;
+    Limits limits;
+    char *title, *note;
+    GPtrArray *panels; /* from the top down */
+} Scene;
+
+Scene *scene_new(const char *format, ...) G_GNUC_PRINTF(1, 2);
+Scene *scene_blank(Detail detail);
+void scene_free(Scene *scene);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Scene, scene_free)
+void scene_title(Scene *scene, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* Adds a sentence to the note under the title. */
+void scene_note(Scene *scene, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
 Range range_empty(void);
 void range_add(Range *range, double value);
 /* Wider by this share on each side, and never empty. */
 Range range_padded(Range range, double share);
+
+void sort_values(size_t count, double *values);
+/* Of finite values, which it sorts. A few that lie far from all the rest are left out. */
+Range range_without_poles(int count, double *values);
+
+static inline double range_width(Range range) {
+    return range.high - range.low;
+}
+
+/* The range that was asked for, if one was. */
+static inline Range range_or(Range asked, Range otherwise) {
+    return asked.low < asked.high ? asked : otherwise;
+}
 
 Axis axis_linear(const char *label, Range range);
 /* For whole numbers. */
@@ -85,6 +124,7 @@ Axis axis_counting(const char *label, Range range);
 /* For values that are logarithms to base 10. */
 Axis axis_logarithmic(const char *label, Range range);
 
+/* The scene's limits replace the ranges of these axes. */
 Panel *scene_panel(Scene *scene, Axis x, Axis y, double share);
 Layer *panel_layer(Panel *panel, const char *label, Ink ink, Stroke stroke, Mark mark);
 
@@ -93,13 +133,28 @@ Spot panel_spot(const Panel *panel, double x, double y);
 void draw_mark(const Panel *panel, Layer *layer, double x, double y);
 void draw_line(const Panel *panel, Layer *layer, double x0, double y0, double x1, double y1);
 void draw_area(const Panel *panel, Layer *layer, double x0, double y0, double x1, double y1);
+/* The next corner of a fill's ring; draw_ring_end closes the ring. */
+void draw_corner(const Panel *panel, Layer *layer, double x, double y);
+void draw_ring_end(Layer *layer);
+void draw_arrow(const Panel *panel, Layer *layer, double x0, double y0, double x1, double y1);
+/* Writes beside the point, unless another text is in the way. */
+void draw_text(const Panel *panel, Layer *layer, double x, double y, const char *text);
+
+/* A mark that would hide others, or be hidden, is drawn hollow and so many sizes larger. */
+int mark_growth(const Panel *panel, const Layer *layer, Spot spot);
+/* Dots in a series crowd together by nature, and other marks make way for them. */
+static inline bool layer_is_series(const Layer *layer) {
+    return (layer->mark == DOT || layer->mark == SPECK) && layer->marks->len > 1;
+}
 
 static inline bool layer_is_empty(const Layer *layer) {
-    return layer->path->len + layer->marks->len == 0;
+    return layer->path->len + layer->marks->len + layer->captions->len == 0;
 }
 
 /* As 0xRRGGBB. */
-unsigned ink_colour(Ink ink);
+unsigned layer_colour(const Layer *layer);
 unsigned heat_colour(double shade);
+/* Of an area or a fill. */
+double layer_opacity(const Layer *layer);
 
 #endif

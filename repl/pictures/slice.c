@@ -1,50 +1,121 @@
-#include "repl/pictures/contour.h"
-#include "repl/pictures/plots.h"
+#include "repl/pictures/slice.h"
 
 #include <math.h>
 
-enum { CURVE_POINTS = 400 };
+enum { CURVE_POINTS = 600 };
+
+/* A panel that is flatter or taller than this gives up its true proportions. */
+static const double flattest = 4, tallest = 1.0 / 3;
+/* A bound this far out was typed to stand for none. */
+static const double no_bound = 1e15;
 
 Slice slice_new(const Instance *in, View view, const double *x) {
-    return (Slice){in, view, g_memdup2(x, (gsize)in->n * sizeof *x)};
+    return (Slice){in, view, g_memdup2(x, (gsize)in->n * sizeof *x),
+                   in->sign > 0 ? CROWD_LOW : CROWD_HIGH};
 }
 
 void slice_clear(Slice *slice) {
     g_free(slice->x);
 }
 
-/* What the solver minimises. A picture, unlike the solver, looks outside the bounds too. */
-static double slice_value(void *context, double across, double up) {
+/* A picture, unlike the solver, looks outside the bounds too. */
+double slice_value(void *context, double across, double up) {
     Slice *slice = context;
+    const Objective *objective = &slice->instance->objective;
     slice->x[slice->view.across] = across;
     if (slice->view.up >= 0)
         slice->x[slice->view.up] = up;
-    return slice->instance->objective.value(slice->instance->objective.context, slice->x);
+    return slice->instance->sign * objective->value(objective->context, slice->x);
 }
 
-Panel *slice_panel(const Slice *slice, Scene *scene, Range across, Range up) {
-    g_autofree char *first = instance_name(slice->instance, slice->view.across);
-    g_autofree char *second =
-        slice->view.up >= 0 ? instance_name(slice->instance, slice->view.up) : g_strdup("f");
-    int hidden = slice->instance->n - (slice->view.up >= 0 ? 2 : 1);
-    if (hidden > 0)
-        scene_note(scene, "A slice: %d other variable%s held, and steps projected.", hidden,
-                   hidden == 1 ? " is" : "s are");
-    return scene_panel(scene, axis_linear(first, across), axis_linear(second, up), 1);
+Spot slice_spot(const Slice *slice, const double *x, double f) {
+    View view = slice->view;
+    return (Spot){x[view.across], view.up >= 0 ? x[view.up] : slice->instance->sign * f};
 }
 
-static double across_at(Range range, int k) {
-    return range.low + (range.high - range.low) * k / CURVE_POINTS;
+static double share_of(Range range, double share) {
+    return range.low + range_width(range) * share;
 }
 
 Range slice_values(Slice *slice, Range across) {
-    Range values = range_empty();
     Box box = slice->instance->box;
-    int i = slice->view.across;
-    across = (Range){fmax(across.low, box.lower[i]), fmin(across.high, box.upper[i])};
-    for (int k = CURVE_POINTS / 20; k < CURVE_POINTS; k += CURVE_POINTS / 20)
-        range_add(&values, slice->instance->sign * slice_value(slice, across_at(across, k), 0));
-    return values;
+    int i = slice->view.across, count = 0;
+    across =
+        range_or((Range){fmax(across.low, box.lower[i]), fmin(across.high, box.upper[i])}, across);
+    double values[CURVE_POINTS + 1];
+    for (int k = 0; k <= CURVE_POINTS; k++) {
+        values[count] = slice_value(slice, share_of(across, (double)k / CURVE_POINTS), 0);
+        count += isfinite(values[count]) != 0;
+    }
+    return range_without_poles(count, values);
+}
+
+static Range whole_side(const Slice *slice, int i, double reach) {
+    double lower = slice->instance->box.lower[i], upper = slice->instance->box.upper[i];
+    double x = slice->x[i], size = reach * fmax(1, fabs(x));
+    Range range = {lower > -no_bound ? lower : x - size, upper < no_bound ? upper : x + size};
+    return range_padded(range, lower > -no_bound || upper < no_bound ? 0.04 : 0);
+}
+
+Window slice_whole_box(const Slice *slice, double reach) {
+    View view = slice->view;
+    return (Window){whole_side(slice, view.across, reach),
+                    view.up >= 0 ? whole_side(slice, view.up, reach) : range_empty()};
+}
+
+/* How much f varies along one axis, through the middle of the window. */
+static double rise_along(Slice *slice, Window window, bool up) {
+    enum { SAMPLES = 8 };
+    Range values = range_empty();
+    for (int k = 0; k <= SAMPLES; k++)
+        range_add(&values,
+                  slice_value(slice, share_of(window.across, up ? 0.5 : (double)k / SAMPLES),
+                              share_of(window.up, up ? (double)k / SAMPLES : 0.5)));
+    return range_width(values);
+}
+
+/* To this width about its middle, but no further out of the box than a small margin. */
+static Range widened(const Slice *slice, int i, Range range, double width) {
+    double more = fmax(0, width - range_width(range)) / 2, margin = 0.1 * width;
+    Box box = slice->instance->box;
+    return (Range){fmin(range.low, fmax(range.low - more, box.lower[i] - margin)),
+                   fmax(range.high, fmin(range.high + more, box.upper[i] + margin))};
+}
+
+Window slice_in_proportion(Slice *slice, const Scene *scene, Window window) {
+    const double harmless = 2.5;  /* a widening that costs little, whatever the units */
+    const double same_units = 30; /* f varies at most so much more along one axis than the other */
+    if (slice->view.up < 0)
+        return window;
+    double aspect = scene->detail == COARSE ? 2 : 1.25; /* of the room that there is */
+    double ratio = range_width(window.across) / range_width(window.up) / aspect;
+    bool up = ratio > 1;
+    Window wider = {
+        widened(slice, slice->view.across, window.across, range_width(window.up) * aspect),
+        widened(slice, slice->view.up, window.up, range_width(window.across) / aspect)};
+    bool comparable = fmax(ratio, 1 / ratio) <= harmless ||
+                      rise_along(slice, wider, up) <= same_units * rise_along(slice, wider, !up);
+    return comparable ? wider : window;
+}
+
+Panel *slice_panel(Slice *slice, Scene *scene, Window window, double share) {
+    View view = slice->view;
+    g_autofree char *first = instance_name(slice->instance, view.across);
+    g_autofree char *second =
+        view.up >= 0 ? instance_name(slice->instance, view.up) : g_strdup("f");
+    int hidden = slice->instance->n - (view.up >= 0 ? 2 : 1);
+    if (hidden > 0)
+        scene_note(scene, "A slice: %d other variable%s held.", hidden,
+                   hidden == 1 ? " is" : "s are");
+    if (window.up.low > window.up.high)
+        window.up = range_padded(
+            slice_values(slice, range_or(scene->limits.across[0], window.across)), 0.08);
+    Panel *panel = scene_panel(scene, axis_linear(first, window.across),
+                               axis_linear(second, window.up), share);
+    double aspect = (panel->x.high - panel->x.low) / (panel->y.high - panel->y.low);
+    if (view.up >= 0 && aspect >= tallest && aspect <= flattest)
+        panel->aspect = aspect;
+    return panel;
 }
 
 void slice_draw_box(const Slice *slice, Panel *panel) {
@@ -57,12 +128,12 @@ void slice_draw_box(const Slice *slice, Panel *panel) {
     double bottom = j < 0 ? y.low : fmax(box.lower[j], y.low),
            top = j < 0 ? y.high : fmin(box.upper[j], y.high);
     Layer *outside = panel_layer(panel, NULL, PALE_INK, AREA, NO_MARK);
-    g_ptr_array_insert(panel->layers, 0,
-                       g_ptr_array_steal_index(panel->layers, panel->layers->len - 1));
     draw_area(panel, outside, x.low, y.low, left, y.high);
     draw_area(panel, outside, right, y.low, x.high, y.high);
-    draw_area(panel, outside, x.low, y.low, x.high, bottom);
-    draw_area(panel, outside, x.low, top, x.high, y.high);
+    draw_area(panel, outside, left, y.low, right, bottom);
+    draw_area(panel, outside, left, top, right, y.high);
+    if (left > right || bottom > top)
+        return;
     Layer *sides = panel_layer(panel, "bounds", BLACK_INK, SOLID_LINE, NO_MARK);
     draw_line(panel, sides, left, bottom, right, bottom);
     draw_line(panel, sides, right, bottom, right, top);
@@ -70,35 +141,85 @@ void slice_draw_box(const Slice *slice, Panel *panel) {
     draw_line(panel, sides, left, top, left, bottom);
 }
 
-static void draw_curve(Slice *slice, Panel *panel, Layer *undefined) {
-    Layer *curve = panel_layer(panel, "f", GREY_INK, SOLID_LINE, NO_MARK);
+/* Is there a pole or a jump between these two points? Then halving the gap does not halve the
+   change in f. */
+static bool is_break(Slice *slice, Spot left, Spot right) {
+    enum { HALVINGS = 12 };
+    double change = fabs(right.y - left.y);
+    for (int k = 0; k < HALVINGS; k++) {
+        Spot middle = {(left.x + right.x) / 2, slice_value(slice, (left.x + right.x) / 2, 0)};
+        *(fabs(middle.y - left.y) > fabs(right.y - middle.y) ? &right : &left) = middle;
+    }
+    return !(fabs(right.y - left.y) < change / 2);
+}
+
+void slice_draw_curve(Slice *slice, Panel *panel, const char *label, Ink ink) {
+    Layer *undefined = panel_layer(panel, "f undefined", PURPLE_INK, AREA, NO_MARK);
+    Layer *curve = panel_layer(panel, label ? label : "f", ink, SOLID_LINE, NO_MARK);
     Range across = {panel->x.low, panel->x.high};
-    double before = NAN;
-    for (int k = 0; k <= CURVE_POINTS; k++) {
-        double f = slice->instance->sign * slice_value(slice, across_at(across, k), 0);
-        draw_line(panel, curve, across_at(across, k - 1), before, across_at(across, k), f);
-        if (!isfinite(f))
-            draw_area(panel, undefined, across_at(across, k - 1), panel->y.low,
-                      across_at(across, k + 1), panel->y.high);
-        before = f;
+    double step = range_width(across) / CURVE_POINTS, steep = (panel->y.high - panel->y.low) / 30;
+    Spot before = {NAN, NAN};
+    int missing = 0; /* values in a row */
+    for (int k = 0; k <= CURVE_POINTS + 1; k++) {
+        double x = share_of(across, (double)k / CURVE_POINTS), f = slice_value(slice, x, 0);
+        bool defined = isfinite(f) || k > CURVE_POINTS;
+        if (fabs(f - before.y) < steep || !is_break(slice, before, (Spot){x, f}))
+            draw_line(panel, curve, before.x, before.y, x, f);
+        if (defined && missing > 1 && !label)
+            draw_area(panel, undefined, x - (missing + 0.5) * step, panel->y.low, x - step / 2,
+                      panel->y.high);
+        missing = defined ? 0 : missing + 1;
+        before = (Spot){x, f};
     }
 }
 
-Range slice_draw_f(Slice *slice, Panel *panel) {
-    static const int sizes[] = {120, 140, 280}, levels[] = {5, 9, 13};
+Grid slice_grid(const Slice *slice, Detail detail, const Panel *panel, Surface surface,
+                void *context) {
+    static const int sizes[] = {120, 120, 280};
     const Instance *in = slice->instance;
-    Layer *undefined = panel_layer(panel, "f undefined", PURPLE_INK, AREA, NO_MARK);
-    if (slice->view.up < 0) {
-        draw_curve(slice, panel, undefined);
-        return range_empty();
-    }
     double affordable = sqrt(3e8 / (in->layout->size + 4.0 * in->rows)); /* for about a second */
-    Grid grid = grid_sample(panel, (int)CLAMP(affordable, 12, sizes[slice->view.detail]),
-                            slice_value, slice);
-    draw_undefined(&grid, undefined);
-    Range range =
-        draw_contours(&grid, panel_layer(panel, "contours of f", GREY_INK, THIN_LINE, NO_MARK),
-                      levels[slice->view.detail]);
+    return grid_sample(panel, (int)CLAMP(affordable, 12, sizes[detail]), surface, context);
+}
+
+static void draw_heights(const Grid *grid, Panel *panel, Levels levels) {
+    for (int k = 0; k <= levels.count && levels.count > 0; k++) {
+        const char *label = k == levels.count ? "high f" : NULL;
+        Layer *band = panel_layer(panel, k == 0 ? "low f" : label, HEIGHT_INK, FILL, NO_MARK);
+        band->height = (double)k / levels.count;
+        draw_above(grid, band, k == 0 ? -G_MAXDOUBLE : levels.value[k - 1]);
+    }
+}
+
+static Levels draw_surface(Slice *slice, Detail detail, Panel *panel, bool shaded) {
+    static const int counts[] = {5, 8, 13};
+    Grid grid = slice_grid(slice, detail, panel, slice_value, slice);
+    Levels levels = grid_levels(&grid, counts[detail], slice->crowding);
+    if (shaded)
+        draw_heights(&grid, panel, levels);
+    draw_undefined(&grid, panel_layer(panel, "f undefined", PURPLE_INK, AREA, NO_MARK));
+    Layer *lines = panel_layer(panel, "contours of f", GREY_INK, THIN_LINE, NO_MARK);
+    for (int k = 0; k < levels.count; k++)
+        draw_contour(&grid, lines, levels.value[k]);
     g_free(grid.values);
-    return in->sign > 0 ? range : (Range){-range.high, -range.low};
+    return levels;
+}
+
+Levels slice_draw_f(Slice *slice, Detail detail, Panel *panel) {
+    if (slice->view.up >= 0)
+        return draw_surface(slice, detail, panel, true);
+    slice_draw_curve(slice, panel, NULL, GREY_INK);
+    return (Levels){0};
+}
+
+void slice_draw_contours(Slice *slice, Detail detail, Panel *panel) {
+    if (slice->view.up >= 0)
+        draw_surface(slice, detail, panel, false);
+    else
+        slice_draw_f(slice, detail, panel);
+}
+
+void note_levels(Scene *scene, Levels levels) {
+    if (levels.count > 1)
+        scene_note(scene, "Contours from f = %s to %s.", number_rounded(levels.value[0], 4).text,
+                   number_rounded(levels.value[levels.count - 1], 4).text);
 }

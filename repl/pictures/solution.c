@@ -39,11 +39,11 @@ static void draw_series(Panel *panel, Layer *layer, const Solved *s, const doubl
 static void draw_curve(Scene *scene, const Solved *s) {
     const Variable *a = &s->array;
     bool few = a->size <= MOST_DOTS;
-    int stride = (a->size + MOST_POINTS - 1) / MOST_POINTS;
     Range indices = {a->first[0] - 0.5, a->first[0] + a->size - 0.5};
     Panel *panel =
         scene_panel(scene, axis_counting(a->dimensions == 1 ? "index" : "position", indices),
                     axis_linear(a->name, range_padded(values_of(s), 0.1)), 1);
+    int stride = (int)ceil(fmin(panel->x.high - panel->x.low, a->size) / MOST_POINTS);
     if (stride == 1) {
         Layer *bounds = panel_layer(panel, "bounds", GREY_INK, SOLID_LINE, NO_MARK);
         for (int k = 0; k < 2 * a->size; k++) {
@@ -69,29 +69,42 @@ static void draw_curve(Scene *scene, const Solved *s) {
     }
 }
 
-/* The position of the element nearest to the middle of cell (i, j) out of so many. */
-static int element_at(const Variable *a, int i, int columns, int j, int rows) {
-    return a->offset + (int)((i + 0.5) * a->length[0] / columns) * a->length[1] +
-           (int)((j + 0.5) * a->length[1] / rows);
+/* The element in the middle of a cell, counted from the array's first; it may lie outside. */
+static double index_at(const Axis *axis, int cell, int cells, int first) {
+    return round(axis->low + (axis->high - axis->low) * (cell + 0.5) / cells) - first;
+}
+
+static int cells_for(const Axis *axis) {
+    double width = axis->high - axis->low;
+    return width <= MOST_CELLS && axis->low - floor(axis->low) == 0.5 && width == floor(width)
+               ? (int)width
+               : MOST_CELLS;
+}
+
+static void draw_heat(Panel *panel, const Solved *s) {
+    const Variable *a = &s->array;
+    Range values = range_padded(values_of(s), 0);
+    HeatMap *heat = &panel->heat;
+    *heat =
+        (HeatMap){cells_for(&panel->x), cells_for(&panel->y), NULL, axis_linear(a->name, values)};
+    heat->shade = g_new(double, (gsize)heat->columns * heat->rows);
+    for (int k = 0; k < heat->columns * heat->rows; k++) {
+        double i = index_at(&panel->x, k % heat->columns, heat->columns, a->first[0]);
+        double j = index_at(&panel->y, k / heat->columns, heat->rows, a->first[1]);
+        bool inside = i >= 0 && i < a->length[0] && j >= 0 && j < a->length[1];
+        double value = inside ? s->value[a->offset + (int)i * a->length[1] + (int)j] : NAN;
+        heat->shade[k] = (value - values.low) / range_width(values);
+    }
 }
 
 static void draw_grid(Scene *scene, const Solved *s, int most_marks) {
     const Variable *a = &s->array;
     Range across = {a->first[0] - 0.5, a->first[0] + a->length[0] - 0.5},
           up = {a->first[1] - 0.5, a->first[1] + a->length[1] - 0.5};
-    Range values = range_padded(values_of(s), 0);
     Panel *panel = scene_panel(scene, axis_counting("first index", across),
                                axis_counting("second index", up), 1);
-    panel->square = a->length[0] == a->length[1];
-    HeatMap *heat = &panel->heat;
-    *heat = (HeatMap){MIN(a->length[0], MOST_CELLS), MIN(a->length[1], MOST_CELLS), NULL,
-                      axis_linear(a->name, values)};
-    heat->shade = g_new(double, (gsize)heat->columns * heat->rows);
-    for (int k = 0; k < heat->columns * heat->rows; k++)
-        heat->shade[k] = (s->value[element_at(a, k % heat->columns, heat->columns,
-                                              k / heat->columns, heat->rows)] -
-                          values.low) /
-                         (values.high - values.low);
+    panel->aspect = a->length[0] == a->length[1] ? 1 : 0;
+    draw_heat(panel, s);
     Layer *marks[] = {NULL, panel_layer(panel, "at lower bound", RED_INK, NO_LINE, CROSS),
                       panel_layer(panel, "at upper bound", PURPLE_INK, NO_LINE, DOT)};
     int across_by = (a->length[0] + most_marks - 1) / most_marks;
@@ -106,7 +119,7 @@ static void draw_grid(Scene *scene, const Solved *s, int most_marks) {
         }
 }
 
-Scene *plot_solution(const Run *run, const Variable *array, Detail detail) {
+void plot_solution(Scene *scene, const Run *run, const Variable *array) {
     const Instance *in = run->instance;
     Result result = run_result(run);
     g_autofree double *value = instance_point(in, result.x);
@@ -120,13 +133,12 @@ Scene *plot_solution(const Run *run, const Variable *array, Detail detail) {
                     in->position[i] < s.array.offset + s.array.size;
     }
     g_autofree char *name = array ? variable_ranges(array) : g_strdup("all variables");
-    Scene *scene = scene_new(
-        "%s: %s", result.status == STATUS_CONVERGED ? "Solution" : "Where the run stands", name);
+    scene_title(scene, "%s: %s",
+                result.status == STATUS_CONVERGED ? "Solution" : "Where the run stands", name);
     scene_note(scene, "%d of %d at a bound.", s.active, s.array.size);
     if (s.array.dimensions == 2 && s.array.length[0] > 1 && s.array.length[1] > 1)
-        draw_grid(scene, &s, detail == COARSE ? 16 : 44);
+        draw_grid(scene, &s, scene->detail == COARSE ? 16 : 44);
     else
         draw_curve(scene, &s);
     g_free(side);
-    return scene;
 }

@@ -23,31 +23,50 @@ static void append_text(GString *out, long x, long y, const char *attributes, co
     g_string_append_printf(out, "<text x='%ld' y='%ld'%s>%s</text>", x, y, attributes, escaped);
 }
 
-static void append_mark(GString *out, Mark mark, long x, long y) {
-    static const char *const outlines[] = {"",
-                                           "m-2 0a2 2 0 1 0 0-.1z",
-                                           "m-6 0a6 6 0 1 0 0-.1z",
-                                           "m-12 0a12 12 0 1 0 0-.1z",
-                                           "m-8-8l16 16m0-16l-16 16",
-                                           "m-7-7h14v14h-14z",
-                                           "m0-10l9 17h-18z",
-                                           "m0-11l11 11l-11 11l-11-11z"};
-    g_string_append_printf(out, "M%ld %ld%s", x, y, outlines[mark]);
+static void open_path(GString *out, const Layer *layer, const char *kind) {
+    g_string_append_printf(out, "<path class='%s' color='#%06x'", kind, layer_colour(layer));
+    if (layer->stroke >= AREA && layer_opacity(layer) < 1)
+        g_string_append_printf(out, " fill-opacity='%g'", layer_opacity(layer));
+    g_string_append(out, " d='");
 }
 
-static void open_path(GString *out, const Layer *layer, bool for_marks) {
-    static const char *const strokes[] = {"", "thin", "line", "dashed", "area"};
-    const char *kind = strokes[layer->stroke];
-    if (for_marks)
-        kind = layer->mark == RING ? "line" : "mark";
-    g_string_append_printf(out, "<path class='%s%s' color='#%06x' d='", kind,
-                           layer->stroke == AREA && layer->label ? " light" : "",
-                           ink_colour(layer->ink));
+static void open_stroke(GString *out, const Layer *layer) {
+    static const char *const strokes[] = {"", "thin", "line", "dashed", "area", "area"};
+    open_path(out, layer, strokes[layer->stroke]);
 }
 
-static void append_layer(GString *out, Frame frame, const Layer *layer) {
+static const char *const outlines[] = {"",
+                                       "m-2 0a2 2 0 1 0 0-.1z",
+                                       "m-6 0a6 6 0 1 0 0-.1z",
+                                       "m-12 0a12 12 0 1 0 0-.1z",
+                                       "m-8-8l16 16m0-16l-16 16",
+                                       "m-7-7h14v14h-14z",
+                                       "m0-10l9 17h-18z",
+                                       "m0-11l11 11l-11 11l-11-11z"};
+
+static void open_marks(GString *out, const Layer *layer) {
+    open_path(out, layer, layer->mark == RING ? "line" : "mark");
+}
+
+static void append_hollow_mark(GString *out, const Layer *layer, int growth, long x, long y) {
+    static const double radii[] = {1, 2, 6, 12, 8, 7, 8, 9};
+    double scale = (9 + 7 * growth) / radii[layer->mark];
+    open_path(out, layer, "line");
+    g_string_append_printf(
+        out, "M0 0%s' transform='translate(%ld %ld) scale(%.2f)' style='stroke-width:%.2f'/>",
+        outlines[layer->mark], x, y, scale, 3 / scale);
+}
+
+/* May this corner be left out, to keep the page small? It is close to the last one drawn. */
+static bool is_detail(const Layer *layer, Spot spot, long dx, long dy) {
+    bool in_corner = (spot.x == 0 || spot.x == 1) && (spot.y == 0 || spot.y == 1);
+    return (layer->stroke == THIN_LINE || layer->stroke == FILL) && !in_corner &&
+           dx * dx + dy * dy < 144;
+}
+
+static void append_stroke(GString *out, Frame frame, const Layer *layer) {
     const Spot *path = (const Spot *)(void *)layer->path->data;
-    open_path(out, layer, false);
+    open_stroke(out, layer);
     for (guint k = 0, last = 0; k < layer->path->len; k++) {
         if (isnan(path[k].x))
             continue;
@@ -58,29 +77,48 @@ static void append_layer(GString *out, Frame frame, const Layer *layer) {
             g_string_append_printf(out, "M%ld %ld", x, y);
         else if (layer->stroke == AREA)
             g_string_append_printf(out, "h%ldv%ldh%ldz", dx, dy, -dx);
-        else if (inner && layer->stroke == THIN_LINE && dx * dx + dy * dy < 100)
+        else if (inner && is_detail(layer, path[k], dx, dy))
             continue;
         else
             g_string_append_printf(out, "l%ld %ld", dx, dy);
         last = k;
     }
     g_string_append(out, "'/>");
-    if (layer->marks->len == 0)
-        return;
-    open_path(out, layer, true);
-    for (guint k = 0; k < layer->marks->len; k++)
-        append_mark(out, layer->mark, across(frame, g_array_index(layer->marks, Spot, k).x),
-                    down(frame, g_array_index(layer->marks, Spot, k).y));
-    g_string_append(out, "'/>");
+}
+
+static void append_marks(GString *out, Frame frame, const Panel *panel, const Layer *layer) {
+    g_autoptr(GString) plain = g_string_new(NULL);
+    for (guint k = 0; k < layer->marks->len; k++) {
+        Spot spot = g_array_index(layer->marks, Spot, k);
+        long x = across(frame, spot.x), y = down(frame, spot.y);
+        int growth = mark_growth(panel, layer, spot);
+        if (growth)
+            append_hollow_mark(out, layer, growth, x, y);
+        else
+            g_string_append_printf(plain, "M%ld %ld%s", x, y, outlines[layer->mark]);
+    }
+    if (plain->len > 0) {
+        open_marks(out, layer);
+        g_string_append_printf(out, "%s'/>", plain->str);
+    }
+    for (guint k = 0; k < layer->captions->len; k++) {
+        const Caption *caption = &g_array_index(layer->captions, Caption, k);
+        append_text(out, across(frame, caption->spot.x) + 10, down(frame, caption->spot.y) - 10,
+                    " class='note'", caption->text);
+    }
 }
 
 static void append_key(GString *out, const Layer *layer, long x, long y) {
-    open_path(out, layer, false);
-    const char *sample = layer->stroke == AREA ? "m0-9h40v18h-40z" : "h40";
-    g_string_append_printf(out, "M%ld %ld%s'/>", x, y, layer->stroke ? sample : "");
-    open_path(out, layer, true);
-    append_mark(out, layer->mark, x + 20, y);
-    g_string_append(out, "'/>");
+    if (layer->stroke) {
+        open_stroke(out, layer);
+        g_string_append_printf(
+            out, "M%ld %ld%s/>", x, y,
+            layer->stroke >= AREA ? "m0-9h40v18h-40z' style='stroke:#ccc;stroke-width:1'" : "h40'");
+    }
+    if (layer->mark) {
+        open_marks(out, layer);
+        g_string_append_printf(out, "M%ld %ld%s'/>", x + 20, y, outlines[layer->mark]);
+    }
     append_text(out, x + 50, y + 8, "", layer->label);
 }
 
@@ -111,11 +149,14 @@ static void append_panel(GString *out, Frame frame, const Panel *panel) {
         const Layer *layer = panel->layers->pdata[k];
         if (layer_is_empty(layer))
             continue;
-        append_layer(out, frame, layer);
+        if (layer->path->len > 0)
+            append_stroke(out, frame, layer);
         if (layer->label)
             append_key(out, layer, across(frame, 1) + 20, key_y);
         key_y += layer->label ? 38 : 0;
     }
+    for (guint k = 0; k < panel->layers->len; k++)
+        append_marks(out, frame, panel, panel->layers->pdata[k]);
     append_axes(out, frame, panel);
     if (panel->cursor->len == 0)
         return;
@@ -135,8 +176,11 @@ void render_svg(const Scene *scene, GString *out) {
     double top = TOP, height = HEIGHT - TOP - BOTTOM - GAP * (scene->panels->len - 1.0);
     for (guint p = 0; p < scene->panels->len; p++) {
         const Panel *panel = scene->panels->pdata[p];
-        Frame frame = {LEFT, top, panel->square ? height : WIDTH - LEFT - KEY,
-                       height * panel->share};
+        Frame frame = {LEFT, top, WIDTH - LEFT - KEY, height * panel->share};
+        if (panel->aspect) {
+            frame.width = fmin(frame.width, frame.height * panel->aspect);
+            frame.height = frame.width / panel->aspect;
+        }
         append_panel(out, frame, panel);
         top += frame.height + GAP;
     }

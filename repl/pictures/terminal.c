@@ -1,162 +1,14 @@
-/* Lines are drawn in Braille characters, which have 2 × 4 dots each; without Unicode, in one
-   character a cell. */
+/* A scene in the terminal: its title, panels with their axes, and legend. */
+#include "repl/pictures/canvas.h"
 #include "repl/pictures/render.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { BRAILLE = 0x2800, NO_COLOUR = -1, WIDEST = 160 };
+enum { WIDEST = 160, LOWEST = 5 };
 
-typedef struct {
-    gunichar glyph; /* 0 if the cell has only dots */
-    guint8 dots;
-    int colour, background; /* from the terminal's 256 */
-    const Layer *owner;
-} Cell;
-
-typedef struct {
-    const Style *style;
-    int columns, rows;
-    Cell *cells;
-} Canvas;
-
-static int terminal_colour(unsigned rgb) {
-    int index = 0;
-    for (int shift = 16; shift >= 0; shift -= 8)
-        index = 6 * index + MAX(0, ((int)(rgb >> shift & 255) - 35) / 40);
-    return 16 + index;
-}
-
-/* Chosen to show on a dark terminal and on a light one. */
-static int colour_of(Ink ink) {
-    static const int colours[] = {NO_COLOUR, 244, 240, 33, 74, 36, 214, 202, 175};
-    return colours[ink];
-}
-
-static gunichar mark_glyph(const Style *style, Mark mark) {
-    static const gunichar fancy[] = {' ', 0x2022, 0x25CF, 0x25CB, 0xD7, 0x25A0, 0x25B2, 0x25C6};
-    return style->unicode ? fancy[mark] : (gunichar) " 'o0xS^@"[mark];
-}
-
-static gunichar stroke_glyph(const Style *style, const Layer *layer) {
-    static const gunichar fancy[] = {0x2500, 0x22EF, 0x2500, 0x254C, 0x2591};
-    if (style->unicode)
-        return fancy[layer->stroke];
-    switch (layer->stroke) {
-    case AREA:
-        return '/';
-    case DASHED_LINE:
-        return '-';
-    case THIN_LINE:
-        return layer->ink == GREY_INK ? '.' : ':';
-    default:
-        return (gunichar) "#.#*~+=**"[layer->ink];
-    }
-}
-
-static Cell *cell_at(const Canvas *canvas, Spot spot, int *dot) {
-    static const int dot_bits[4][2] = {{0, 3}, {1, 4}, {2, 5}, {6, 7}};
-    int x = (int)fmin(spot.x * 2 * canvas->columns, 2 * canvas->columns - 1);
-    int y = (int)fmin((1 - spot.y) * 4 * canvas->rows, 4 * canvas->rows - 1);
-    *dot = dot_bits[y % 4][x % 2];
-    return &canvas->cells[y / 4 * canvas->columns + x / 2];
-}
-
-/* A cell has one colour, so the layer on top has it to itself. */
-static void put(const Canvas *canvas, const Layer *layer, Spot spot, gunichar glyph) {
-    int dot;
-    Cell *cell = cell_at(canvas, spot, &dot);
-    *cell = (Cell){glyph, (guint8)((cell->owner == layer ? cell->dots : 0) | 1 << dot),
-                   colour_of(layer->ink), cell->background, layer};
-}
-
-static void draw_path(const Canvas *canvas, const Layer *layer) {
-    const Spot *path = (const Spot *)(void *)layer->path->data;
-    gunichar glyph = canvas->style->unicode ? 0 : stroke_glyph(canvas->style, layer);
-    /* Contours are dotted, so that the steps stand out from them. */
-    bool sparse = layer->stroke == THIN_LINE && layer->ink != BLUE_INK;
-    double travelled = 0; /* in dots */
-    for (guint k = 1; k < layer->path->len; k++) {
-        double dx = path[k].x - path[k - 1].x, dy = path[k].y - path[k - 1].y;
-        double length = fmax(fabs(dx) * 2 * canvas->columns, fabs(dy) * 4 * canvas->rows);
-        int steps = isnan(dx) ? -1 : (int)ceil(2 * length); /* twice a dot, to miss none */
-        for (int step = 0; step <= steps; step++) {
-            double share = steps ? (double)step / steps : 0, place = travelled + share * length;
-            if ((layer->stroke != DASHED_LINE || fmod(place, 5) < 3) &&
-                (!sparse || fmod(place, 2.5) < 0.5))
-                put(canvas, layer, (Spot){path[k - 1].x + share * dx, path[k - 1].y + share * dy},
-                    glyph);
-        }
-        travelled += isnan(dx) ? 0 : length;
-    }
-}
-
-static Spot middle_of(const Canvas *canvas, int cell) {
-    int row = cell / canvas->columns;
-    return (Spot){(cell % canvas->columns + 0.5) / canvas->columns, 1 - (row + 0.5) / canvas->rows};
-}
-
-static void draw_areas(const Canvas *canvas, const Layer *layer) {
-    const Spot *corner = (const Spot *)(void *)layer->path->data;
-    for (guint k = 0; k < layer->path->len; k += 2)
-        for (int cell = 0; cell < canvas->rows * canvas->columns; cell++) {
-            Spot at = middle_of(canvas, cell);
-            if (at.x >= corner[k].x && at.x <= corner[k + 1].x && at.y >= corner[k].y &&
-                at.y <= corner[k + 1].y)
-                put(canvas, layer, at, stroke_glyph(canvas->style, layer));
-        }
-}
-
-static Cell heat_cell(const Style *style, double shade) {
-    static const char ramp[] = " .:-=+*#%";
-    gunichar glyph = style->colour ? ' ' : (gunichar)ramp[(int)(fmin(fmax(shade, 0), 0.999) * 9)];
-    return (Cell){glyph, 0, NO_COLOUR, terminal_colour(heat_colour(shade)), NULL};
-}
-
-static void paint(const Canvas *canvas, const Panel *panel) {
-    const HeatMap *heat = &panel->heat;
-    for (int cell = 0; cell < canvas->rows * canvas->columns; cell++) {
-        Spot at = middle_of(canvas, cell);
-        canvas->cells[cell] =
-            heat->columns
-                ? heat_cell(canvas->style, heat->shade[(int)(at.y * heat->rows) * heat->columns +
-                                                       (int)(at.x * heat->columns)])
-                : (Cell){' ', 0, NO_COLOUR, NO_COLOUR, NULL};
-    }
-    for (guint k = 0; k < panel->layers->len; k++) {
-        const Layer *layer = panel->layers->pdata[k];
-        if (layer->stroke != AREA)
-            draw_path(canvas, layer);
-        else if (layer->label) /* mere shading would only crowd the picture */
-            draw_areas(canvas, layer);
-    }
-    for (guint k = 0; k < panel->layers->len; k++) {
-        const Layer *layer = panel->layers->pdata[k];
-        bool as_dot = layer->mark == SPECK && canvas->style->unicode && layer->ink == BLUE_INK;
-        for (guint m = 0; m < layer->marks->len; m++)
-            put(canvas, layer, g_array_index(layer->marks, Spot, m),
-                as_dot ? 0 : mark_glyph(canvas->style, layer->mark));
-    }
-}
-
-static void append_cells(GString *out, const Style *style, const Cell *cells, int count) {
-    int colour = NO_COLOUR, background = NO_COLOUR;
-    for (int k = 0; k <= count; k++) {
-        Cell cell = k < count ? cells[k] : (Cell){.colour = NO_COLOUR, .background = NO_COLOUR};
-        if (style->colour && (cell.colour != colour || cell.background != background)) {
-            colour = cell.colour;
-            background = cell.background;
-            g_string_append(out, "\033[0");
-            if (colour != NO_COLOUR)
-                g_string_append_printf(out, ";38;5;%d", colour);
-            if (background != NO_COLOUR)
-                g_string_append_printf(out, ";48;5;%d", background);
-            g_string_append_c(out, 'm');
-        }
-        if (k < count)
-            g_string_append_unichar(out, cell.glyph ? cell.glyph : BRAILLE + (gunichar)cell.dots);
-    }
-}
+/* A character's height over its width. */
+static const double cell_aspect = 2;
 
 typedef struct {
     const char *corner[4], *across, *side, *x_tick, *y_tick;
@@ -186,7 +38,39 @@ static void append_x_axis(GString *out, const Canvas *canvas, const Axis *axis, 
         g_string_append_printf(out, "%s %s\n", labels, axis->label);
 }
 
-static void append_panel(GString *out, const Canvas *canvas, const Panel *panel, int margin) {
+/* Of every second or third tick, those that include 0, or 1 on a logarithmic scale. */
+static int first_tick(const Axis *axis, int stride) {
+    for (int k = 0; k < axis->ticks; k++)
+        if (g_str_equal(axis->tick_text[k], axis->scale == LOGARITHMIC ? "1" : "0"))
+            return k % stride;
+    return 0;
+}
+
+/* A tick can only stand in the middle of a row. Where ticks are few rows apart that shows, so the
+   panel shrinks, to no less than a share of its height, until a whole number of rows lies between
+   them. Returns n: every nth is shown. */
+static int align_ticks(Canvas *canvas, const Axis *axis, double least_height) {
+    const double enough_rows = 3;
+    double rows_apart =
+        axis->ticks < 2 ? INFINITY : (axis->tick_at[1] - axis->tick_at[0]) * canvas->rows;
+    for (int stride = 1; stride < axis->ticks && rows_apart < enough_rows; stride++)
+        for (int whole = (int)(stride * rows_apart); whole >= least_height * stride * rows_apart;
+             whole--) {
+            double height = canvas->rows * whole / (stride * rows_apart);
+            double tick = (1 - axis->tick_at[first_tick(axis, stride)]) * height;
+            double top = ceil(tick - 0.5) + 0.5 - tick;
+            top -= top > 0.75; /* a quarter of a row can be spared at either end */
+            if (top + height <= canvas->rows + 0.25) {
+                *canvas = (Canvas){canvas->style, canvas->columns, (int)ceil(top + height - 0.25),
+                                   top,           height,          NULL};
+                return stride;
+            }
+        }
+    return 1;
+}
+
+static void append_panel(GString *out, const Canvas *canvas, const Panel *panel, int margin,
+                         int stride) {
     const Frame *frame = &frames[canvas->style->unicode];
     g_autoptr(GString) label = g_string_new(panel->y.label);
     style_spell(canvas->style, label);
@@ -196,8 +80,8 @@ static void append_panel(GString *out, const Canvas *canvas, const Panel *panel,
     g_string_append_printf(out, "%s\n", frame->corner[1]);
     for (int row = 0; row < canvas->rows; row++) {
         const char *tick = NULL;
-        for (int k = 0; k < panel->y.ticks; k++)
-            if ((int)fmin((1 - panel->y.tick_at[k]) * canvas->rows, canvas->rows - 1) == row)
+        for (int k = first_tick(&panel->y, stride); k < panel->y.ticks; k += stride)
+            if (canvas_row(canvas, panel->y.tick_at[k]) == row)
                 tick = panel->y.tick_text[k];
         g_string_append_printf(out, "%*s %s", margin - 1, tick ? tick : "",
                                tick ? frame->y_tick : frame->side);
@@ -234,9 +118,8 @@ static GString *legend_of(const Scene *scene, const Style *style) {
         }
         for (guint k = 0; k < panel->layers->len; k++) {
             const Layer *layer = panel->layers->pdata[k];
-            Cell key = {layer->mark ? mark_glyph(style, layer->mark) : stroke_glyph(style, layer),
-                        0, colour_of(layer->ink), NO_COLOUR, NULL};
-            if (layer->label && !layer_is_empty(layer))
+            Cell key = key_cell(style, layer);
+            if (layer->label && !layer_is_empty(layer) && (style->colour || key.glyph != ' '))
                 append_key(out, style, &column, &key, 1, layer->label);
         }
     }
@@ -248,6 +131,20 @@ static int lines_in(const GString *text) {
     for (const char *c = text->str; *c; c++)
         lines += *c == '\n';
     return lines;
+}
+
+/* Takes no more room than the canvas has, and returns the rows taken. */
+static int draw_panel(GString *out, Canvas canvas, const Panel *panel, int margin) {
+    if (panel->aspect)
+        canvas.rows = CLAMP((int)(canvas.columns / cell_aspect / panel->aspect), 2, canvas.rows);
+    canvas.height = canvas.rows;
+    int stride = align_ticks(&canvas, &panel->y, panel->aspect ? 0.9 : 0.75);
+    if (panel->aspect)
+        canvas.columns = MAX(8, (int)lround(canvas.height * cell_aspect * panel->aspect));
+    canvas_paint(&canvas, panel);
+    append_panel(out, &canvas, panel, margin, stride);
+    g_free(canvas.cells);
+    return canvas.rows;
 }
 
 GString *render_terminal(const Scene *scene, const Style *style, int spare_rows) {
@@ -263,20 +160,19 @@ GString *render_terminal(const Scene *scene, const Style *style, int spare_rows)
         for (int k = 0; k < panel->y.ticks; k++)
             margin = MAX(margin, 1 + (int)strlen(panel->y.tick_text[k]));
     }
-    int rows = style->rows - spare_rows - lines_in(out) - lines_in(legend) -
-               2 * (int)scene->panels->len - 1;
-    for (guint p = 0; p < scene->panels->len; p++) {
+    int rows = style->rows - spare_rows - lines_in(out) - lines_in(legend);
+    for (guint p = 0; p < scene->panels->len; p++)
+        rows -= *((const Panel *)scene->panels->pdata[p])->x.label ? 3 : 2;
+    int columns = CLAMP(style->columns - margin - label - 5, 16, WIDEST);
+    g_autoptr(GString) panels = g_string_new(NULL);
+    double shares = 1;
+    for (guint p = scene->panels->len; p-- > 0;) { /* the top one gets what the others leave */
         const Panel *panel = scene->panels->pdata[p];
-        Canvas canvas = {style, CLAMP(style->columns - margin - label - 5, 16, WIDEST),
-                         CLAMP((int)(rows * panel->share), 4, WIDEST / 3), NULL};
-        if (panel->square) { /* a character is about twice as high as wide */
-            canvas.rows = MIN(canvas.rows, canvas.columns / 2);
-            canvas.columns = MIN(canvas.columns, 9 * canvas.rows / 4);
-        }
-        canvas.cells = g_new0(Cell, (gsize)canvas.columns * canvas.rows);
-        paint(&canvas, panel);
-        append_panel(out, &canvas, panel, margin);
-        g_free(canvas.cells);
+        g_autoptr(GString) text = g_string_new(NULL);
+        int wanted = CLAMP((int)lround(rows * panel->share / shares), LOWEST, WIDEST / 3);
+        rows -= draw_panel(text, (Canvas){style, columns, wanted, 0, 0, NULL}, panel, margin);
+        shares -= panel->share;
+        g_string_prepend(panels, text->str);
     }
-    return g_string_append(out, legend->str);
+    return g_string_append(g_string_append(out, panels->str), legend->str);
 }

@@ -98,6 +98,7 @@ void run_free(Run *run) {
     arena_clear(&run->covariance.arena);
     g_array_unref(run->changes);
     g_array_unref(run->rows);
+    g_clear_pointer(&run->minima, g_array_unref);
     g_free(run->start);
     g_free(run);
 }

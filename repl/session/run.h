@@ -6,6 +6,7 @@
 #define REPL_SESSION_RUN_H
 
 #include "repl/session/instance.h"
+#include "repl/session/minima.h"
 #include "solver/fit/fit.h"
 
 enum { SHOWN_VARIABLES = 3 };
@@ -36,6 +37,7 @@ typedef struct {
     Player main, replay;
     bool finished;
     Covariance covariance; /* of a fit that has converged; else without errors */
+    GArray *minima;        /* of the search that chose this run's start; else NULL */
     double seconds;
 } Run;
 

@@ -43,6 +43,10 @@ GString *view_evaluation(const Style *style, const Evaluation *evaluation);
    as seen from `folder`. */
 GString *view_problem(const Problem *problem, const Options *options, const char *folder);
 
+/* script.c: the same, with the start of the run if a search found that. `run` may be NULL. */
+GString *view_script(const Problem *problem, const Options *options, const char *folder,
+                     const Run *run);
+
 /* json.c: objects are left open, for more keys. */
 GString *json_of_run(Run *run, bool trace);
 GString *json_of_evaluation(const Evaluation *evaluation);

@@ -55,25 +55,28 @@ class Terminal(PictureTest):
                     self.assertEqual(picture.isascii(), locale == "C")
                     self.assertNotIn("\033", picture)
 
-    def on_terminal(self, rows, columns, **environment):
-        """The lines of the path's picture on a pseudo-terminal of this size."""
+    def on_terminal(self, rows, columns, plot="path", **environment):
+        """The lines of a picture on a pseudo-terminal of this size."""
         ours, its = os.openpty()
         fcntl.ioctl(its, termios.TIOCSWINSZ, struct.pack("4H", rows, columns, 0, 0))
         text = b""
-        with subprocess.Popen([TRUSTBOX, "-q", "-e", f"{VALLEY}; plot path"], stdout=its,
+        with subprocess.Popen([TRUSTBOX, "-q", "-e", f"{VALLEY}; plot {plot}"], stdout=its,
                               env={**self.environment, "TERM": "xterm", **environment}):
             os.close(its)
             with contextlib.suppress(OSError):  # how a pseudo-terminal ends
                 while more := os.read(ours, 65536):
                     text += more
         os.close(ours)
-        return text[text.index(b"Path of"):].decode().splitlines()
+        return text.partition(b"of H.")[2].decode().strip().splitlines()
 
     def test_it_fills_the_terminal_in_colour(self):
         self.assertIn("\033[0;38;5;", "".join(self.on_terminal(24, 80, NO_COLOR="")))
         for rows, columns in (24, 80), (50, 140):
             lines = self.on_terminal(rows, columns, NO_COLOR="1")
-            self.assertIn(len(lines), range(rows - 3, rows))
+            room = rows - len(lines), columns - max(map(len, lines))
+            self.assertTrue(min(room) > 0 and (room[0] <= 3 or room[1] <= 6), room)
+            lines = self.on_terminal(rows, columns, "convergence", NO_COLOR="1")
+            self.assertIn(len(lines), range(rows - 4, rows))
             self.assertIn(max(map(len, lines)), range(columns - 6, columns))
 
     def places(self, picture, glyph):

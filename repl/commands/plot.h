@@ -1,0 +1,52 @@
+/* What `plot` has been asked for, and the table of its pictures. */
+#ifndef REPL_COMMANDS_PLOT_H
+#define REPL_COMMANDS_PLOT_H
+
+#include "repl/commands/commands.h"
+#include "repl/pictures/pictures.h"
+
+enum { MOST_PLOT_ITEMS = 6 };
+
+typedef struct Picture Picture;
+
+typedef struct {
+    const Node *name;
+    Range range;
+} NamedRange;
+
+typedef struct {
+    const Picture *picture; /* NULL: formulas if there are any, or else the one that fits the run */
+    int iteration;          /* 0: the last */
+    int names, ranges;
+    const Node *name[MOST_PLOT_ITEMS]; /* variables, or formulas */
+    NamedRange range[MOST_PLOT_ITEMS];
+    unsigned extras;
+    View view; /* of a picture in the plane of the variables */
+} PlotRequest;
+
+struct Picture {
+    const char *word;
+    /* Fills the blank scene, or the session's fault. */
+    bool (*draw)(Scene *scene, Session *session, const PlotRequest *request);
+    bool in_plane;   /* its axes are variables, and the request has a view of them */
+    bool numbered;   /* an iteration may follow the word */
+    int most_names;  /* if it is not in the plane */
+    unsigned extras; /* those that it can show */
+};
+
+extern const Picture picture_table[];   /* ends with a NULL word */
+extern const char *const extra_words[]; /* in the order of their bits */
+
+/* plot_request.c: reads up to the file name. */
+bool parse_plot_request(Session *session, Parser *parser, PlotRequest *request);
+
+/* plot_axes.c */
+/* Sets the request's view and the scene's limits, by the variables that were named. */
+bool choose_view(const Instance *instance, PlotRequest *request, Scene *scene, Fault *fault);
+/* Gives each range to an axis of a first drawing. */
+bool choose_limits(const Scene *drawn, const PlotRequest *request, Limits *limits, Fault *fault);
+
+/* plot_formula.c */
+bool draw_formulas(Scene *scene, Session *session, const PlotRequest *request);
+
+#endif

@@ -1,0 +1,84 @@
+/* plot FORMULA: each formula is compiled as the objective of a problem of its own, which borrows
+   the session's definitions and bounds. */
+#include "repl/commands/plot.h"
+
+typedef struct {
+    int count;
+    Problem problems[MOST_PLOT_ITEMS];
+    Instance *instances[MOST_PLOT_ITEMS];
+    Slice slices[MOST_PLOT_ITEMS];
+} Formulas;
+
+/* A function's bare name stands for its body, and an undefined f for the objective. */
+static const Node *meaning_of(const Problem *problem, const Node *formula) {
+    if (formula->kind != NODE_NAME)
+        return formula;
+    const Definition *definition = definitions_find(&problem->definitions, formula->name);
+    if (definition && definition->kind == DEFINED_BY_LET && definition->head->count > 0)
+        return definition->body;
+    bool is_objective = !definition && g_str_equal(formula->name, "f") && problem->goal.formula &&
+                        !problem->goal.left;
+    return is_objective ? problem->goal.formula : formula;
+}
+
+static bool compile_formulas(Session *session, const PlotRequest *request, Formulas *formulas) {
+    for (int k = 0; k < request->names; k++) {
+        const Node *formula = meaning_of(&session->problem, request->name[k]);
+        if (!check_typed(session, formula, NULL, false))
+            return false;
+        formulas->problems[k] = (Problem){.definitions = session->problem.definitions,
+                                          .items = session->problem.items,
+                                          .goal = {.formula = formula, .span = formula->span}};
+        Instance *in =
+            instance_build(&formulas->problems[k], BUILD_TO_SOLVE, NULL, &session->fault);
+        if (!in)
+            return false;
+        formulas->instances[formulas->count++] = in;
+    }
+    return true;
+}
+
+static bool have_one_variable(const Formulas *formulas, const PlotRequest *request, Fault *fault) {
+    g_autofree char *first = instance_name(formulas->instances[0], 0);
+    for (int k = 0; k < formulas->count; k++) {
+        const Instance *in = formulas->instances[k];
+        g_autofree char *name = in->n == 1 ? instance_name(in, 0) : NULL;
+        if (g_strcmp0(name, first) != 0)
+            return refuse(fault, request->name[k]->span,
+                          "formulas in one picture must all have the same single variable");
+    }
+    return true;
+}
+
+static bool has_axes(const Instance *in, const PlotRequest *request, Fault *fault) {
+    if (in->n == 0)
+        return refuse(fault, request->name[0]->span,
+                      "this formula has no free variable to draw it against");
+    if (in->n <= 2 || request->ranges == 2)
+        return true;
+    return refuse(fault, request->name[0]->span,
+                  "this formula has %d variables, and a picture has room for two; give the others "
+                  "values with let, or give two of them ranges, as in x = -3..3, y = 0..2",
+                  in->n);
+}
+
+bool draw_formulas(Scene *scene, Session *session, const PlotRequest *request) {
+    Formulas formulas = {0};
+    Fault *fault = &session->fault;
+    PlotRequest axes = *request;
+    axes.names = 0;
+    bool ok = compile_formulas(session, request, &formulas) &&
+              has_axes(formulas.instances[0], request, fault) &&
+              (formulas.count == 1 || have_one_variable(&formulas, request, fault)) &&
+              choose_view(formulas.instances[0], &axes, scene, fault);
+    for (int k = 0; k < formulas.count && ok; k++)
+        formulas.slices[k] =
+            slice_new(formulas.instances[k], axes.view, formulas.instances[k]->free_start);
+    if (ok)
+        plot_formulas(scene, formulas.count, formulas.slices);
+    for (int k = 0; k < formulas.count; k++) {
+        slice_clear(&formulas.slices[k]);
+        instance_free(formulas.instances[k]);
+    }
+    return ok;
+}

@@ -1,0 +1,169 @@
+/* plot [WHAT [K]] [NAME or FORMULA or NAME = A..B]... [with EXTRA...] */
+#include "repl/commands/plot.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+
+const char *const extra_words[] = {"regions", "numbers", NULL};
+
+/* A name that stands by itself, and is not the beginning of a formula or a range. */
+static bool at_lone_word(const Parser *parser) {
+    Token next = parser_peek(parser);
+    return parser->token.kind == TOKEN_NAME && next.kind != TOKEN_OPEN &&
+           next.kind != TOKEN_OPEN_SQUARE && next.kind != TOKEN_SUPERSCRIPT &&
+           next.kind <= TOKEN_COMMA;
+}
+
+static bool at_file(const Parser *parser) {
+    const char *text = parser->source->text + parser->token.span.start;
+    g_autofree char *word = g_strndup(text, strcspn(text, " \t\n;#"));
+    return parser->token.kind == TOKEN_STRING || is_picture_name(word);
+}
+
+static bool is_known(Session *session, const char *name) {
+    return problem_uses(&session->problem, name) ||
+           definitions_find(&session->problem.definitions, name);
+}
+
+/* A word of one or two letters that names no picture is a variable to draw. */
+static bool parse_picture(Session *session, Parser *parser, PlotRequest *request) {
+    if (!at_lone_word(parser) || parser_peek(parser).kind == TOKEN_COMMA)
+        return true;
+    g_autoptr(GPtrArray) words = g_ptr_array_new();
+    for (const Picture *picture = picture_table; picture->word; picture++) {
+        if (parser_accept_word(parser, picture->word)) {
+            request->picture = picture;
+            return !picture->numbered || parser->token.kind != TOKEN_NUMBER || at_file(parser) ||
+                   parse_count(parser, "an iteration", INT_MAX, &request->iteration);
+        }
+        g_ptr_array_add(words, (void *)picture->word);
+    }
+    const char *name = parser->token.name;
+    if (strlen(name) <= 2 || is_known(session, name) || parser_at_word(parser, "with") ||
+        parser_at_word(parser, "for"))
+        return true;
+    if (is_builtin_function(name))
+        return refuse(parser->fault, parser->token.span, "a function needs brackets: %s(x)", name);
+    g_ptr_array_add(words, NULL);
+    parse_word(parser, (const char *const *)words->pdata);
+    return false;
+}
+
+static bool accept_extra(Parser *parser, PlotRequest *request) {
+    unsigned allowed = request->picture ? request->picture->extras : 0;
+    for (int k = 0; extra_words[k] && at_lone_word(parser); k++)
+        if (allowed & 1U << k && parser_accept_word(parser, extra_words[k])) {
+            request->extras |= 1U << k;
+            return true;
+        }
+    return false;
+}
+
+static bool refuse_extra(Parser *parser, const Picture *picture) {
+    g_autoptr(GString) list = g_string_new(NULL);
+    for (int k = 0; extra_words[k]; k++)
+        if (picture && picture->extras & 1U << k)
+            g_string_append_printf(list, "%s, ", extra_words[k]);
+    if (list->len == 0)
+        return refuse(parser->fault, parser->previous,
+                      "this picture has nothing to add; plot path and plot region have");
+    return refuse(parser->fault, parser->token.span, "plot %s can be drawn with %sor all",
+                  picture->word, list->str);
+}
+
+static bool parse_extras(Parser *parser, PlotRequest *request) {
+    if (request->picture && request->picture->extras && parser_accept_word(parser, "all"))
+        request->extras = request->picture->extras;
+    else if (!accept_extra(parser, request))
+        return refuse_extra(parser, request->picture);
+    while (parser_accept(parser, TOKEN_COMMA) || parser_accept_word(parser, "and"))
+        if (parser_peek(parser).kind != TOKEN_ASSIGN && !accept_extra(parser, request))
+            return refuse_extra(parser, request->picture);
+    return true;
+}
+
+static bool number_of(Session *session, const Node *node, double *value, Fault *fault) {
+    Layout *layout = layout_new();
+    Expansion *x =
+        expansion_new((ExpansionSetup){.definitions = &session->problem.definitions, .budget = 1e6},
+                      layout, fault);
+    bool ok = check_typed(session, node, NULL, false) && compile_value(x, node, value);
+    expansion_free(x);
+    layout_free(layout);
+    return ok || refuse(fault, node->span, "the end of a range must be a number");
+}
+
+static bool add_range(Session *session, PlotRequest *request, const Node *name, const Node *first,
+                      const Node *last) {
+    Fault *fault = &session->fault;
+    if (!first || !last)
+        return false;
+    if (name->kind != NODE_NAME && name->kind != NODE_ELEMENT)
+        return refuse(fault, name->span, "a range belongs to a name, as in x = -3..3");
+    Range range;
+    if (!number_of(session, first, &range.low, fault) ||
+        !number_of(session, last, &range.high, fault))
+        return false;
+    double size = fmax(fabs(range.low), fabs(range.high));
+    if (!(size < 1e300 && range_width(range) > 1e-14 * size + 1e-300))
+        return refuse(fault, span_join(first->span, last->span),
+                      "a range goes from a finite number to a larger one, as in -3..3");
+    request->range[request->ranges++] = (NamedRange){name, range};
+    return true;
+}
+
+/* After "NAME =" or "NAME in". In "y = x^2", the name is only the formula's. */
+static bool parse_range(Session *session, Parser *parser, PlotRequest *request, const Node *name) {
+    const Node *first = parse_expression(parser);
+    if (!first)
+        return false;
+    if (parser_accept(parser, TOKEN_RANGE))
+        return add_range(session, request, name, first, parse_expression(parser));
+    if (first->kind == NODE_LIST && first->count == 2)
+        return add_range(session, request, name, first->args[0], first->args[1]);
+    g_autoptr(GPtrArray) used = names_found(&session->problem.definitions, first);
+    if (request->picture || request->ranges > 0 || used->len == 0 ||
+        (name->name && names_include(used, name->name)))
+        return parser_unexpected(parser, "'..' and the end of a range, as in x = -3..3");
+    request->name[request->names++] = first;
+    return true;
+}
+
+static bool parse_item(Session *session, Parser *parser, PlotRequest *request) {
+    if (MAX(request->names, request->ranges) == MOST_PLOT_ITEMS)
+        return refuse(parser->fault, parser->token.span,
+                      "one picture takes at most %d formulas or ranges", MOST_PLOT_ITEMS);
+    if (parser_peek(parser).kind == TOKEN_NAME)
+        parser_accept_word(parser, "for");
+    const Node *node = parse_expression(parser);
+    if (!node)
+        return false;
+    if (parser_accept(parser, TOKEN_ASSIGN) || parser_accept_word(parser, "in"))
+        return parse_range(session, parser, request, node);
+    request->name[request->names++] = node;
+    /* Only variables may follow one another without a comma: "2 x" is no two formulas. */
+    Parser ahead = *parser;
+    Fault ignored = {0};
+    ahead.fault = &ignored;
+    bool range_follows = parse_expression(&ahead) &&
+                         (ahead.token.kind == TOKEN_ASSIGN || parser_at_word(&ahead, "in"));
+    fault_clear(&ignored);
+    return request->picture || range_follows || parser->token.kind == TOKEN_COMMA ||
+           at_file(parser) || parser_at_word(parser, "for") || parser_at_word(parser, "with") ||
+           parser_expect_end(parser);
+}
+
+bool parse_plot_request(Session *session, Parser *parser, PlotRequest *request) {
+    bool ok = at_file(parser) || parse_picture(session, parser, request);
+    while (ok && !parser_at_end(parser) && !at_file(parser)) {
+        bool is_variable =
+            parser->token.kind == TOKEN_NAME && is_known(session, parser->token.name);
+        if (!is_variable && parser_accept_word(parser, "with"))
+            ok = parse_extras(parser, request);
+        else if (is_variable || !accept_extra(parser, request))
+            ok = parse_item(session, parser, request);
+        parser_accept(parser, TOKEN_COMMA);
+    }
+    return ok;
+}

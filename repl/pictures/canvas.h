@@ -1,0 +1,34 @@
+/* A panel as characters. Lines are drawn in Braille, which has 2 × 4 dots a character; without
+   Unicode, in one character a cell. */
+#ifndef REPL_PICTURES_CANVAS_H
+#define REPL_PICTURES_CANVAS_H
+
+#include "repl/pictures/scene.h"
+#include "repl/system/system.h"
+
+typedef struct {
+    gunichar glyph; /* 0 if the cell has only dots */
+    guint8 dots;
+    int colour, background; /* from the terminal's 256 */
+    const Layer *owner;
+    bool marked; /* by a mark or a text */
+} Cell;
+
+typedef struct {
+    const Style *style;
+    int columns, rows;
+    double top, height; /* where the panel lies, in rows */
+    Cell *cells;
+} Canvas;
+
+/* Makes the cells, which the caller frees. */
+void canvas_paint(Canvas *canvas, const Panel *panel);
+/* The row at this share of the panel's height. */
+int canvas_row(const Canvas *canvas, double y);
+
+/* For the legend. */
+Cell heat_cell(const Style *style, double shade);
+Cell key_cell(const Style *style, const Layer *layer);
+void append_cells(GString *out, const Style *style, const Cell *cells, int count);
+
+#endif
