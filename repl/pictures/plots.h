@@ -24,6 +24,7 @@ void plot_solution(Scene *scene, const Run *run, const Variable *array);
 void plot_basins(Scene *scene, const Run *run, Settings settings, View view);
 /* Curves of one variable, or the contours of a single formula of two. */
 void plot_formulas(Scene *scene, int count, Slice *slices);
+bool plot_fitted(Scene *scene, const Run *run, Fault *fault);
 Scene *plot_fit(const Run *run, Fault *fault);
 
 #endif
