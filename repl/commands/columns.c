@@ -1,9 +1,10 @@
-/* A fit may spell a column in another letter case, where the name cannot be a parameter. */
+/* Other names for a column: its alias; and in a fit, where the name cannot be a parameter, its
+   place or another letter case. */
 #include "repl/commands/commands.h"
 
 static bool is_heading(const Data *data, const char *name) {
     for (int k = 0; k < data->count; k++)
-        if (data->columns[k].name == name)
+        if (data->columns[k].name == name || data->columns[k].alias == name)
             return true;
     return false;
 }
@@ -16,10 +17,15 @@ static void forget_spellings(Problem *problem) {
     }
 }
 
-/* The column that an undeclared name, with no bound or start, would be in another case. */
+/* Is it undeclared, and without a bound or a start? */
+static bool is_free_name(Problem *problem, const char *name) {
+    return !definitions_find(&problem->definitions, name) &&
+           names_variable(&problem->definitions, name) && !problem_has_items(problem, name);
+}
+
+/* The column that such a name would be in another case. */
 static const Definition *column_meant(Problem *problem, const char *name) {
-    if (definitions_find(&problem->definitions, name) ||
-        !names_variable(&problem->definitions, name) || problem_has_items(problem, name))
+    if (!is_free_name(problem, name))
         return NULL;
     const char *heading = NULL;
     if (data_match_any_case(problem->data, name, &heading) != 1 || problem_uses(problem, heading))
@@ -39,15 +45,53 @@ bool uses_column(const Problem *problem, const Node *formula) {
     return false;
 }
 
-static void adopt(Session *session, Source *source, const Node *node) {
-    const Definition *column = column_meant(&session->problem, node->name);
-    if (!column)
-        return;
+static void define_as(Problem *problem, Source *source, const char *name,
+                      const Definition *column) {
     Definition *spelling = source_alloc(source, sizeof *spelling);
     *spelling = *column;
-    spelling->name = node->name;
-    definitions_add(&session->problem.definitions, spelling);
+    spelling->name = name;
+    definitions_add(&problem->definitions, spelling);
+}
+
+static bool adopt_as(Session *session, Source *source, const Node *node, const Definition *column) {
+    if (!column)
+        return false;
+    define_as(&session->problem, source, node->name, column);
     remark(session, "note", (Span){0}, "'%s' is read as the column '%s'", node->name, column->name);
+    return true;
+}
+
+static void adopt(Session *session, Source *source, const Node *node) {
+    adopt_as(session, source, node, column_meant(&session->problem, node->name));
+}
+
+/* The column that c1, c2 and so on would be in a file with no header. */
+static const Definition *column_at_place(Problem *problem, const char *name) {
+    guint64 place;
+    if (name[0] != 'c' || !is_free_name(problem, name) ||
+        !g_ascii_string_to_unsigned(name + 1, 10, 1, (guint64)problem->data->count, &place, NULL))
+        return NULL;
+    const Definition *column =
+        definitions_find(&problem->definitions, problem->data->columns[place - 1].name);
+    return column && column->kind == DEFINED_BY_DATA ? column : NULL;
+}
+
+static bool adopt_places(Session *session, Source *source, const GPtrArray *names) {
+    bool any = false;
+    for (guint k = 0; k < names->len; k++) {
+        const Node *node = names->pdata[k];
+        any |= adopt_as(session, source, node, column_at_place(&session->problem, node->name));
+    }
+    return any;
+}
+
+static void define_aliases(Problem *problem, Source *source) {
+    for (int k = 0; k < problem->data->count; k++) {
+        const DataColumn *column = &problem->data->columns[k];
+        if (column->alias && is_free_name(problem, column->alias))
+            define_as(problem, source, column->alias,
+                      definitions_find(&problem->definitions, column->name));
+    }
 }
 
 void match_columns(Session *session, Source *source) {
@@ -55,6 +99,7 @@ void match_columns(Session *session, Source *source) {
     if (!problem->data)
         return;
     forget_spellings(problem);
+    define_aliases(problem, source);
     if (!problem->goal.left)
         return;
     g_autoptr(GPtrArray) left = names_found(&problem->definitions, problem->goal.left);
@@ -62,6 +107,10 @@ void match_columns(Session *session, Source *source) {
     g_autoptr(GPtrArray) sigma = names_found(&problem->definitions, problem->goal.sigma);
     for (guint k = 0; k < left->len; k++)
         adopt(session, source, left->pdata[k]);
+    if (adopt_places(session, source, left)) { /* else c1 is a parameter like any other */
+        adopt_places(session, source, model);
+        adopt_places(session, source, sigma);
+    }
     for (guint k = 0; k < sigma->len; k++)
         if (!names_include(model, ((Node *)sigma->pdata[k])->name))
             adopt(session, source, sigma->pdata[k]);

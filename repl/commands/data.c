@@ -2,6 +2,8 @@
 #include "repl/commands/commands.h"
 #include "repl/system/system.h"
 
+#include <limits.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -52,9 +54,14 @@ static void describe(Session *session, const char *path, const char *encoding, c
     say_text(session, out);
     for (guint k = 0; k < data->warnings->len; k++)
         remark(session, "warning", (Span){0}, "%s", (char *)data->warnings->pdata[k]);
-    for (int k = 0; k < MIN(data->count, MOST_LISTED); k++)
-        if (data->columns[k].problem && !data->columns[k].is_text)
-            remark(session, "warning", (Span){0}, "%s", data->columns[k].problem);
+    for (int k = 0; k < MIN(data->count, MOST_LISTED); k++) {
+        const DataColumn *column = &data->columns[k];
+        if (column->problem && !column->is_text)
+            remark(session, "warning", (Span){0}, "%s", column->problem);
+        if (column->origin)
+            remark(session, "note", (Span){0}, "%s is read as days since its first row, %s",
+                   column->name, column->origin);
+    }
 }
 
 /* An absolute name. It keeps the user's links, unless a ".." after one would then lead astray. */
@@ -65,19 +72,61 @@ static char *lasting_path(const char *path) {
     return real ? real : g_steal_pointer(&plain);
 }
 
-bool command_data(Session *session, Parser *parser) {
+static bool parse_lines(Parser *parser, const char *what, int least, int *count) {
+    Token token = parser->token;
+    if (!parser_expect(parser, TOKEN_NUMBER, what))
+        return false;
+    if (token.number != floor(token.number) || token.number < least || token.number >= INT_MAX)
+        return refuse(parser->fault, token.span, "%s must be a whole number from %d on", what,
+                      least);
+    *count = (int)token.number;
+    return true;
+}
+
+static bool parse_separator(Parser *parser, char *separator) {
+    Token token = parser->token;
+    const char *text = token.kind == TOKEN_STRING || token.kind == TOKEN_NAME ? token.name : "";
+    if (g_str_equal(text, "tab") || g_str_equal(text, "\\t") || g_str_equal(text, "\t"))
+        *separator = '\t';
+    else if (g_str_equal(text, "space") || g_str_equal(text, " "))
+        *separator = ' ';
+    else if (strlen(text) == 1 && g_ascii_ispunct(*text) && !strchr("\"#.+-", *text))
+        *separator = *text;
+    else
+        return refuse(parser->fault, token.span,
+                      "expected tab, space, or one mark in quotes that is no part of a number or a "
+                      "comment, as in: separator \";\"");
+    parser_advance(parser);
+    return true;
+}
+
+static bool parse_clause(Parser *parser, DataRequest *request, GPtrArray *names) {
     static const char *const marks[] = {"point", "comma", NULL};
+    if (names->len == 0 && parser_accept_word(parser, "as"))
+        return parse_names(parser, names);
+    if (parser_accept_word(parser, "skip"))
+        return parse_lines(parser, "the number of lines", 0, &request->skip);
+    if (parser_accept_word(parser, "table"))
+        return parse_lines(parser, "the number of the table", 1, &request->table);
+    if (parser_accept_word(parser, "separator"))
+        return parse_separator(parser, &request->separator);
+    if (!parser_accept_word(parser, "decimal"))
+        return parser_unexpected(parser, "as, decimal, separator, skip or table");
+    request->decimal = (Decimal)(DECIMAL_POINT + parse_word(parser, marks));
+    return !parser->fault->message;
+}
+
+bool command_data(Session *session, Parser *parser) {
     Span span = parser->token.span;
     g_autofree char *path = parse_path(session, parser);
+    if (!path)
+        return false;
     g_autoptr(GPtrArray) names = g_ptr_array_new();
-    Span clauses = parser->token.span;
-    if (!path || (parser_accept_word(parser, "as") && !parse_names(parser, names)))
-        return false;
-    DataRequest request = {path, names, DECIMAL_UNKNOWN};
-    if (parser_accept_word(parser, "decimal"))
-        request.decimal = (Decimal)(DECIMAL_POINT + parse_word(parser, marks));
-    if (parser->fault->message || !parser_expect_end(parser))
-        return false;
+    DataRequest request = {.file = path, .names = names};
+    Span clauses = parser_at_end(parser) ? (Span){0} : parser->token.span;
+    while (!parser_at_end(parser))
+        if (!parse_clause(parser, &request, names))
+            return false;
     const char *encoding = NULL;
     g_autoptr(GString) text = file_read(path, &encoding, &session->fault);
     Data *data = text ? data_parse(text->str, request, &session->fault) : NULL;
@@ -86,8 +135,7 @@ bool command_data(Session *session, Parser *parser) {
     session_problem_changes(session);
     g_autofree char *place = lasting_path(path);
     problem_set_data(&session->problem, data, place, parser->source, span);
-    session->problem.data_clauses =
-        names->len || request.decimal ? span_join(clauses, parser->previous) : (Span){0};
+    session->problem.data_clauses = clauses.source ? span_join(clauses, parser->previous) : clauses;
     describe(session, path, encoding, data);
     match_columns(session, parser->source);
     if (session->problem.goal.left)

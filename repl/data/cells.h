@@ -6,7 +6,11 @@
 #include <stdbool.h>
 
 /* Separators beside single characters. */
-enum { ANY_SPACE = ' ', WIDE_SPACE = 1 /* a tab, or two spaces or more */ };
+enum {
+    ANY_SPACE = ' ',
+    WIDE_SPACE = 1, /* a tab, or two spaces or more */
+    WORD_SPACE = 2  /* any space but a single one between two words */
+};
 
 /* Which lines of numbers that begin with # are rows with a label, and no comments. */
 typedef enum { LABELS_NONE, LABELS_NUMBERED /* as #12 */, LABELS_ALL } Labels;
@@ -17,7 +21,8 @@ typedef struct {
 } Dialect;
 
 static inline bool is_spaced(Dialect dialect) {
-    return dialect.separator == ANY_SPACE || dialect.separator == WIDE_SPACE;
+    return dialect.separator == ANY_SPACE || dialect.separator == WIDE_SPACE ||
+           dialect.separator == WORD_SPACE;
 }
 
 typedef struct {
@@ -25,12 +30,19 @@ typedef struct {
     int length;
 } Cell;
 
+/* Whole lines of a text. */
+typedef struct {
+    const char *start, *end;
+    int line; /* the number of the first */
+} Passage;
+
 /* One line, or several if a quoted cell holds a line end. */
 typedef struct {
     const char *start, *end, *next;
-    int line, lines; /* the number of the first, and how many */
-    bool comment;    /* then the cells are those after the mark */
-    bool broken;     /* a quote is never closed */
+    const char *limit; /* of the passage; or NULL */
+    int line, lines;   /* the number of the first, and how many */
+    bool comment;      /* then the cells are those after the mark */
+    bool broken;       /* a quote is never closed */
     GArray *cells;
     int count; /* without empty cells at the end */
     GStringChunk *unquoted;
@@ -38,6 +50,7 @@ typedef struct {
 
 /* Stands before the first line of the text. */
 Record record_new(const char *text, int line);
+Record record_open(Passage passage);
 void record_clear(Record *record);
 /* False at the end of the text. */
 bool record_next(Record *record, Dialect dialect);
@@ -56,6 +69,8 @@ typedef enum {
     CELL_MAYBE_COMMA,  /* 1,234, likewise */
     CELL_COMMA_GROUPS, /* 1,234.5 or 1,234,567 */
     CELL_POINT_GROUPS, /* 1.234,5 or 1.234.567 */
+    CELL_DATE,         /* with or without a time; only cell_read_date gives these two */
+    CELL_TIME,
     CELL_KINDS
 } CellKind;
 
@@ -64,6 +79,9 @@ CellKind cell_read(Cell cell, double *value);
 bool cell_is(Cell cell, const char *text);
 /* A digit comes before any letter, as in <0.1, 1;2.5 or 3 kg. */
 bool cell_begins_as_number(Cell cell);
+
+/* dates.c: a date or a time of day, from 1970 in UTC; else CELL_TEXT. */
+CellKind cell_read_date(Cell cell, gint64 *microseconds);
 
 /* summaries.c: does this label name a statistic of a table, such as Total? Max only may. */
 typedef enum { SUMMARY_NO, SUMMARY_MAYBE, SUMMARY_YES } Summary;

@@ -1,80 +1,17 @@
+/* Where the rows of a table begin, and which line is its header. */
 #include "repl/data/format.h"
 
 #include <string.h>
 
-enum { SAMPLE = 400 };
-
-/* In order of preference: a comma may be a decimal mark, and a space part of a text. */
-static const char separators[] = {'\t', ';', '|', ',', WIDE_SPACE, ANY_SPACE};
-
-/* How the lines that hold a number look, when cut at one separator. */
-typedef struct {
-    char separator;
-    int lines;
-    int width,
-        regular;    /* the commonest number of cells, empty ones too, and the lines that have it */
-    double numeric; /* the share of their cells that are numbers */
-} Survey;
-
-static Survey survey(const char *text, Dialect dialect) {
-    Survey s = {.separator = dialect.separator};
-    int widths[SAMPLE]; /* of the lines so far */
-    double numbers = 0, cells = 0;
-    Record record = record_new(text, 1);
-    while (s.lines < SAMPLE && record.line < MOST_PREAMBLE && record_next(&record, dialect)) {
-        int found = record.comment ? 0 : record_numbers(&record);
-        int width = (int)record.cells->len;
-        if (found == 0)
-            continue;
-        widths[s.lines++] = width;
-        numbers += found;
-        cells += record.count;
-        int alike = 0;
-        for (int k = 0; k < s.lines; k++)
-            alike += widths[k] == width;
-        if (alike >= s.regular) {
-            s.regular = alike;
-            s.width = width;
-        }
-    }
-    record_clear(&record);
-    s.numeric = s.lines ? numbers / cells : 0;
-    return s;
-}
-
-static char choose_separator(const char *text, Labels labels) {
-    if (g_ascii_strncasecmp(text, "sep=", 4) == 0 && text[4] > ' ' &&
-        text[5] == '\n') /* Excel's hint */
-        return text[4];
-    Survey surveys[sizeof separators];
-    int most = 0;
-    for (size_t k = 0; k < sizeof separators; k++) {
-        surveys[k] = survey(text, (Dialect){separators[k], labels});
-        most = MAX(most, surveys[k].width > 1 ? surveys[k].regular : 0);
-    }
-    Survey best = {.separator = ';'}; /* for a single column, in which a comma is decimal */
-    for (size_t k = 0; k < sizeof separators; k++) {
-        Survey s = surveys[k];
-        bool decisive = best.lines > 0 && best.separator != ',' && best.separator != WIDE_SPACE;
-        if (s.width < 2 || s.regular < 0.8 * most || (decisive && s.regular <= best.regular))
-            continue;
-        if (s.numeric > best.numeric + 0.2 ||
-            (s.numeric >= best.numeric && s.regular > best.regular && s.separator == ANY_SPACE) ||
-            best.lines == 0)
-            best = s;
-    }
-    return best.separator;
-}
-
 /* Which columns are mostly numbers; the array is as long as most lines of numbers are. */
-static GArray *numeric_columns(const char *text, Dialect dialect) {
-    int width = survey(text, dialect).width;
+static GArray *numeric_columns(Passage passage, Dialect dialect) {
+    int width = survey(passage, dialect).width;
     GArray *votes = g_array_new(FALSE, TRUE, sizeof(int));
     g_array_set_size(votes, (guint)width);
     int used = 0;
-    Record record = record_new(text, 1);
-    for (int lines = 0;
-         lines < SAMPLE && record.line < MOST_PREAMBLE && record_next(&record, dialect);) {
+    Record record = record_open(passage);
+    for (int lines = 0; lines < SAMPLE && record.line - passage.line < MOST_PREAMBLE &&
+                        record_next(&record, dialect);) {
         if (record.comment || (int)record.cells->len != width || record_numbers(&record) == 0)
             continue;
         lines++;
@@ -135,7 +72,7 @@ static Census classify(const Record *record, const GArray *votes) {
 /* Would the line be a row, or the start of one, with some separator? */
 static bool is_row_by_any_separator(const Record *line, const Format *f, const GArray *votes) {
     bool found = false;
-    for (size_t k = 0; k < sizeof separators && !found; k++) {
+    for (int k = 0; k < SEPARATORS && !found; k++) {
         Record record = record_new(line->start, 0);
         record_next(&record, (Dialect){separators[k], f->dialect.labels});
         Census c = classify(&record, votes);
@@ -193,12 +130,34 @@ static GPtrArray *header_cells(const Record *record, char separator) {
     return cells;
 }
 
+/* A word that announces the headings, as in "Data:  y  x". */
+static bool is_caption(const char *word) {
+    static const char *const words[] = {
+        "data:",  "columns:", "column:", "cols:",      "fields:", "header:",
+        "names:", "labels:",  "format:", "variables:", NULL};
+    g_autofree char *lower = g_ascii_strdown(word, -1);
+    return g_strv_contains(words, lower);
+}
+
 /* R quotes its headings and its row names, and writes no heading above the latter. */
 static bool heads_row_names(const Record *line) {
     if (line->start[0] != '"' || line->next[0] != '"')
         return false;
     /* One quoted cell above rows with every cell quoted is a title. */
     return line->count > 1 || line->next[strcspn(line->next, "\n") - 1] != '"';
+}
+
+/* Headings that are set wide apart within one pair of quotes; else NULL. */
+static GPtrArray *quoted_header(const Record *line, int columns) {
+    Cell all = record_cell(line, 0);
+    if (line->count != 1 || line->start[0] != '"' || columns < 2)
+        return NULL;
+    g_autofree char *text = g_strndup(all.text, (gsize)all.length);
+    Record record = record_new(text, 0);
+    record_next(&record, (Dialect){WIDE_SPACE, LABELS_NONE});
+    GPtrArray *cells = record.count == columns ? header_cells(&record, WIDE_SPACE) : NULL;
+    record_clear(&record);
+    return cells;
 }
 
 /* The cells of a line of words, if they suit the data; in a comment, by any usual separator. */
@@ -213,13 +172,16 @@ static GPtrArray *header_of(const Record *line, Dialect dialect, int columns) {
         if ((int)record.cells->len == columns - 1 && heads_row_names(&record))
             g_ptr_array_insert(cells, 0, g_strdup(""));
         record_clear(&record);
+        if (flexible && columns > 1 && (int)cells->len == columns + 1 &&
+            is_caption(cells->pdata[0]))
+            g_ptr_array_remove_index(cells, 0);
         /* Columns at the end may have a heading and no values, or values and no heading. */
         bool fits = flexible ? (int)cells->len == columns
                              : (int)cells->len + blank >= columns && 2 * blank < columns;
         if (fits)
             return g_steal_pointer(&cells);
     }
-    return NULL;
+    return quoted_header(line, columns);
 }
 
 static bool is_units(const GPtrArray *cells) {
@@ -263,10 +225,12 @@ static void consider_header(Format *f, const Record *record) {
 }
 
 /* A leading # is a comment's, unless the first column holds labels, or every row has one. */
-static GArray *choose_dialect(const char *text, Dialect *dialect) {
+static GArray *choose_dialect(Passage passage, char separator, Dialect *dialect) {
     for (Labels labels = LABELS_NONE;; labels++) {
-        *dialect = (Dialect){choose_separator(text, labels), labels};
-        GArray *votes = numeric_columns(text, *dialect);
+        *dialect = (Dialect){separator, labels};
+        if (!separator)
+            dialect->separator = choose_separator(passage, labels);
+        GArray *votes = numeric_columns(passage, *dialect);
         if (labels == LABELS_ALL ||
             (votes->len > 0 && (labels == LABELS_NUMBERED || g_array_index(votes, int, 0) > 0)))
             return votes;
@@ -274,11 +238,13 @@ static GArray *choose_dialect(const char *text, Dialect *dialect) {
     }
 }
 
-Format format_detect(const char *text) {
+static Format find_layout(Passage passage, Passage body, char separator) {
     Format f = {0};
-    g_autoptr(GArray) votes = choose_dialect(text, &f.dialect);
+    g_autoptr(GArray) votes = choose_dialect(body, separator, &f.dialect);
     f.columns = (int)votes->len;
-    Record record = record_new(text, 1);
+    for (int k = 0; k < f.columns; k++)
+        f.numeric_columns += g_array_index(votes, int, k) > 0;
+    Record record = record_open(passage);
     Census c = {0};
     while (f.columns > 0 && c.kind != LINE_DATA && record_next(&record, f.dialect)) {
         c = classify(&record, votes);
@@ -291,8 +257,25 @@ Format format_detect(const char *text) {
             consider_header(&f, &record);
     }
     record_clear(&record);
-    f.columns = !f.first ? 0 : MAX(f.columns, f.header ? (int)f.header->len : 0);
+    if (f.header)
+        f.columns = MAX(f.columns, (int)f.header->len);
+    if (!f.first)
+        f.columns = 0;
     return f;
+}
+
+/* Where single spaces stand both between columns and within labels, the header must bear that
+   reading out. */
+Format format_detect(Passage passage, Passage body, char separator) {
+    Format f = find_layout(passage, body, separator);
+    if (!is_spaced(f.dialect))
+        return f;
+    Format worded = find_layout(passage, body, WORD_SPACE);
+    int gain = survey(body, worded.dialect).regular - survey(body, f.dialect).regular;
+    bool better =
+        worded.header && worded.numeric_columns >= f.numeric_columns && gain >= !!f.header;
+    format_clear(better ? &f : &worded);
+    return better ? worded : f;
 }
 
 void format_clear(Format *format) {

@@ -8,7 +8,8 @@ enum { MOST_COLUMNS = 10000, MOST_PREAMBLE = 10000 /* lines searched for numbers
 
 typedef struct {
     Dialect dialect;
-    int columns;       /* 0 if the text has no numbers */
+    int columns; /* 0 if the text has no numbers */
+    int numeric_columns;
     const char *first; /* line of data */
     int first_line;
     GPtrArray *header; /* its cells as strings; NULL if there is none */
@@ -18,11 +19,33 @@ typedef struct {
     int misfit_line, misfit_cells; /* what looks like a header, but has another number of cells */
 } Format;
 
-Format format_detect(const char *text);
+/* The columns are judged by `body`, the part of the passage where rows are expected. `separator` is
+   the user's, or 0. */
+Format format_detect(Passage passage, Passage body, char separator);
 void format_clear(Format *format);
+
+/* separator.c */
+enum { SAMPLE = 400 /* lines of numbers that are looked at */, SEPARATORS = 6 };
+/* In order of preference: a comma may be a decimal mark, and a space part of a text. */
+extern const char separators[SEPARATORS];
+
+/* How the lines that hold a number look, when cut at one separator. */
+typedef struct {
+    char separator;
+    int lines;
+    int width;      /* the commonest number of cells, empty ones too */
+    int regular;    /* the lines that have it */
+    int packed;     /* the lines with several numbers in one cell */
+    double numeric; /* the share of their cells that are numbers */
+} Survey;
+
+Survey survey(Passage passage, Dialect dialect);
+char choose_separator(Passage passage, Labels labels);
 
 /* names.c: names to type for these headers, of which any may be NULL. They are interned. */
 void name_columns(int count, char *const *headers, const char **names);
+/* minus_Im for "-Im"; NULL for a heading with no such sign. */
+const char *name_with_sign(const char *heading);
 /* Does this heading give only a unit? */
 bool is_unit(const char *heading);
 bool is_bracketed(const char *heading);

@@ -10,7 +10,7 @@ static bool shows(const Evidence *evidence, Decimal decimal) {
                : evidence->first[CELL_COMMA].line || evidence->first[CELL_POINT_GROUPS].line;
 }
 
-static void object(const Reading *r, int k, CellKind kind, const char *complaint) {
+void object_to(const Reading *r, int k, CellKind kind, const char *complaint) {
     Sighting seen = r->evidence[k].first[kind];
     DataColumn *column = &r->data->columns[k];
     if (seen.line && !column->problem)
@@ -36,17 +36,22 @@ static Decimal settle_marks(const Reading *r, int k, Decimal of_file) {
     CellKind thousands = point ? CELL_MAYBE_COMMA : CELL_MAYBE_POINT;
     const char *clash = point ? "has a decimal comma, where other numbers have a decimal point"
                               : "has a decimal point, where other numbers have a decimal comma";
-    object(r, k, CELL_TEXT, "is not a number");
-    object(r, k, point ? CELL_COMMA : CELL_POINT, clash);
-    object(r, k, point ? CELL_POINT_GROUPS : CELL_COMMA_GROUPS, clash);
+    bool dated = e->first[CELL_TEXT].line &&
+                 g_regex_match_simple("^[0-9]{1,2}[-./][0-9]{1,2}[-./]([0-9]{2}){1,2}( |$)",
+                                      e->first[CELL_TEXT].text, 0, 0);
+    object_to(r, k, CELL_TEXT,
+              dated ? "is not a number; a date is read only with its year first, as 2024-03-01"
+                    : "is not a number");
+    object_to(r, k, point ? CELL_COMMA : CELL_POINT, clash);
+    object_to(r, k, point ? CELL_POINT_GROUPS : CELL_COMMA_GROUPS, clash);
     if (!r->request.decimal && !e->first[point ? CELL_COMMA_GROUPS : CELL_POINT_GROUPS].line)
-        object(r, k, thousands, ambiguous);
+        object_to(r, k, thousands, ambiguous);
     double *values = r->data->columns[k].values;
     for (int row = 0; e->first[thousands].line && row < r->data->rows; row++)
         if (e->kinds[row] == thousands)
             values[row] = round(1000 * values[row]);
     r->data->columns[k].is_text = e->first[CELL_TEXT].line;
-    for (int kind = CELL_WHOLE; kind < CELL_KINDS; kind++)
+    for (int kind = CELL_WHOLE; kind < CELL_DATE; kind++)
         r->data->columns[k].is_text &= !e->first[kind].line;
     return decimal;
 }
@@ -58,6 +63,8 @@ void settle_columns(Reading *r) {
         has_comma |= shows(&r->evidence[k], DECIMAL_COMMA) && !r->evidence[k].first[CELL_TEXT].line;
     }
     Decimal of_file = has_comma && !has_point ? DECIMAL_COMMA : DECIMAL_POINT;
-    for (int k = 0; k < r->data->count; k++)
+    for (int k = 0; k < r->data->count; k++) {
         r->decimal_commas |= settle_marks(r, k, of_file) == DECIMAL_COMMA;
+        settle_words(r, k);
+    }
 }

@@ -50,6 +50,18 @@ static char *identifier(const char *heading, bool with_units, int column) {
                          FALSE);
 }
 
+const char *name_with_sign(const char *heading) {
+    if (!heading || (*heading != '-' && !g_str_has_prefix(heading, "−")))
+        return NULL;
+    const char *rest = g_utf8_next_char(heading);
+    rest += strspn(rest, " (");
+    if (!g_unichar_isalnum(g_utf8_get_char(rest)))
+        return NULL;
+    g_autofree char *worded = g_strconcat("minus ", rest, NULL);
+    g_autofree char *name = identifier(worded, false, 0);
+    return name_intern(name);
+}
+
 void name_columns(int count, char *const *headers, const char **names) {
     g_autoptr(GHashTable) uses = g_hash_table_new(NULL, NULL);
     /* Each name given, with the number of its last copy. */

@@ -32,7 +32,32 @@ static void note_lines(const Reading *r, const Lines *lines, const char *what, c
                                                         what, plural(lines->count), where, quoted));
 }
 
+char *tables_listed(const GArray *tables) {
+    enum { MOST_TABLES = 6, MOST_HEADINGS = 4 };
+    GString *out = g_string_new(NULL);
+    for (guint k = 0; k < MIN(tables->len, MOST_TABLES); k++) {
+        const Format *f = &g_array_index(tables, Table, k).format;
+        g_string_append_printf(out, "%s%u from line %d", k ? ", " : "", k + 1, f->first_line);
+        int shown = 0;
+        for (guint j = 0; f->header && j < f->header->len && shown <= MOST_HEADINGS; j++) {
+            g_autofree char *heading = excerpt(f->header->pdata[j], strlen(f->header->pdata[j]));
+            if (!*heading)
+                continue;
+            g_string_append(out, shown ? ", " : " (");
+            g_string_append(out, shown++ < MOST_HEADINGS ? heading : "...");
+        }
+        g_string_append(out, shown ? ")" : "");
+    }
+    return g_string_free(g_string_append(out, tables->len > MOST_TABLES ? ", ..." : ""), FALSE);
+}
+
 static void warn_of_doubts(const Reading *r) {
+    g_autofree char *list = tables_listed(r->tables);
+    if (!r->request.table && tables_compete(r->tables, r->table))
+        g_ptr_array_add(r->data->warnings,
+                        g_strdup_printf("%s has %u tables: %s. Table %d is read; to pick one, end "
+                                        "the statement with table 1, table 2 and so on",
+                                        r->request.file, r->tables->len, list, r->table + 1));
     g_autofree char *quoted = lines_quoted(&r->summaries);
     if (r->summaries.count > 0)
         g_ptr_array_add(r->data->warnings,
@@ -56,6 +81,8 @@ static char *separator_words(char separator) {
 void write_notes(const Reading *r) {
     const Format *f = &r->format;
     GPtrArray *notes = r->data->notes;
+    if (r->tables->len > 1)
+        g_ptr_array_add(notes, g_strdup_printf("table %d of %u", r->table + 1, r->tables->len));
     if (f->dialect.separator != ',' && r->data->count > 1)
         g_ptr_array_add(notes, separator_words(f->dialect.separator));
     if (r->decimal_commas)

@@ -3,7 +3,7 @@
 #define REPL_DATA_READING_H
 
 #include "repl/data/data.h"
-#include "repl/data/format.h"
+#include "repl/data/tables.h"
 
 /* The first cell of one kind in a column. */
 typedef struct {
@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
     Sighting first[CELL_KINDS];
     guint8 *kinds; /* of each row's cell */
+    gint64 origin; /* the first date or time */
 } Evidence;
 
 /* Lines of one kind that are no data; the first and the last are quoted to the user. */
@@ -25,6 +26,10 @@ typedef struct {
 
 typedef struct {
     DataRequest request;
+    Passage text; /* after the lines to skip, and up to the next table */
+    GArray *tables;
+    int table; /* the one that is read, from 0 */
+    size_t most_rows;
     Format format;
     Data *data;
     Evidence *evidence;
@@ -34,15 +39,23 @@ typedef struct {
     Lines summaries; /* these are kept */
     const char *last_row;
     int last_line;
+    int rows_until; /* a line that is known to be no part of a footer */
     bool decimal_commas;
 } Reading;
 
 /* rows.c: sorts every line into a row or something to skip. False on an error. */
-bool read_lines(Reading *r, const char *text);
+bool read_lines(Reading *r);
 /* marks.c: settles each column's decimal mark, and what keeps it from being used. */
 void settle_columns(Reading *r);
+/* If column k has a cell of this kind, and no problem yet, that cell becomes its problem. */
+void object_to(const Reading *r, int k, CellKind kind, const char *complaint);
+/* words.c: keeps a cell of the last row that is no number, and returns its kind. */
+CellKind take_word(Reading *r, int k, Cell cell, CellKind kind);
+void settle_words(Reading *r, int k);
 /* notes.c: puts the format, the skipped lines and the doubts into words. */
 void write_notes(const Reading *r);
+/* "1 from line 4 (t, y), 2 from line 9 (f, Z)"; to be freed. */
+char *tables_listed(const GArray *tables);
 /* A short piece of the text that is safe for a terminal; to be freed. */
 char *excerpt(const char *text, size_t length);
 

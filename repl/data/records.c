@@ -10,6 +10,12 @@ Record record_new(const char *text, int line) {
                     .unquoted = g_string_chunk_new(256)};
 }
 
+Record record_open(Passage passage) {
+    Record record = record_new(passage.start, passage.line);
+    record.limit = passage.end;
+    return record;
+}
+
 void record_clear(Record *record) {
     g_array_unref(record->cells);
     g_string_chunk_free(record->unquoted);
@@ -49,8 +55,19 @@ static void add_cell(Record *record, const char *from, const char *to) {
         record->count = (int)record->cells->len;
 }
 
-static bool is_gap(const char *c, const char *end, char separator) {
-    return is_blank(*c) && (separator == ANY_SPACE || *c == '\t' || c + 1 == end || is_blank(c[1]));
+static bool is_word(const char *from, const char *to) {
+    double value;
+    return cell_read((Cell){from, (int)(to - from)}, &value) == CELL_TEXT;
+}
+
+/* Does the cell that begins at `from` end at `c`? */
+static bool is_gap(const char *from, const char *c, const char *end, char separator) {
+    if (!is_blank(*c))
+        return false;
+    if (separator == ANY_SPACE || *c == '\t' || c + 1 == end || is_blank(c[1]))
+        return true;
+    return separator == WORD_SPACE &&
+           !(is_word(from, c) && is_word(c + 1, c + 1 + strcspn(c + 1, " \t\n")));
 }
 
 static void split_at_spaces(Record *record, const char *c, const char *end, char separator) {
@@ -58,7 +75,7 @@ static void split_at_spaces(Record *record, const char *c, const char *end, char
         c += strspn(c, " \t");
         const char *close = c < end && *c == '"' ? memchr(c + 1, '"', (size_t)(end - c - 1)) : NULL;
         const char *to = close ? close : c;
-        while (!close && to < end && !is_gap(to, end, separator))
+        while (!close && to < end && !is_gap(c, to, end, separator))
             to++;
         if (c < end)
             add_cell(record, c + (close != NULL), to);
@@ -145,6 +162,8 @@ static void split(Record *record, const char *from, const char *special, Dialect
     g_array_set_size(record->cells, 0);
     if (is_spaced(dialect)) {
         split_at_spaces(record, from, end, dialect.separator);
+        if (dialect.separator == WORD_SPACE && record_numbers(record) == 0) /* a header */
+            split(record, from, special, (Dialect){ANY_SPACE, dialect.labels});
     } else if (special < end && memchr(special, '"', (size_t)(end - special))) {
         split_quoted(record, from, end, dialect);
     } else {
@@ -172,7 +191,7 @@ static bool split_labelled(Record *record, const char *hash, Dialect dialect) {
 }
 
 bool record_next(Record *record, Dialect dialect) {
-    if (!*record->next)
+    if (!*record->next || (record->limit && record->next >= record->limit))
         return false;
     record->line += record->lines;
     record->start = record->next;

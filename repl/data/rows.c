@@ -19,6 +19,8 @@ static void add_row(Reading *r, const Record *record) {
     for (int k = 0; k < r->data->count; k++) {
         Cell cell = record_cell(record, k);
         CellKind kind = cell_read(cell, &r->data->columns[k].values[row]);
+        if (kind < CELL_WHOLE)
+            kind = take_word(r, k, cell, kind);
         Evidence *evidence = &r->evidence[k];
         evidence->kinds[row] = (guint8)kind;
         r->data->columns[k].missing += kind == CELL_MISSING;
@@ -53,7 +55,8 @@ static Summary summary_of(const Record *record) {
 static bool is_remark(const Reading *r, const Record *record) {
     Cell first = record_cell(record, 0);
     double value;
-    bool has_labels = r->evidence[0].first[CELL_TEXT].line;
+    const Sighting *seen = r->evidence[0].first;
+    bool has_labels = seen[CELL_TEXT].line || seen[CELL_DATE].line || seen[CELL_TIME].line;
     /* Prose may happen to have as many commas as a row. */
     if (record->count == r->data->count &&
         (has_labels || r->data->rows == 0 || !memchr(first.text, ' ', (size_t)first.length)))
@@ -62,26 +65,30 @@ static bool is_remark(const Reading *r, const Record *record) {
         return false;
     if (has_labels && (int)record->cells->len >= r->data->count)
         return false; /* a row with its values missing */
-    return record_numbers(record) == 0 || (is_spaced(r->format.dialect) && !has_labels);
+    bool other_shape = is_spaced(r->format.dialect) || (int)record->cells->len != r->data->count;
+    return record_numbers(record) == 0 || (other_shape && !has_labels);
 }
 
 /* Is there nothing but totals and remarks from this line on? A label such as Max counts only
    beside one such as Mean. */
-static bool begins_footer(const Reading *r, const Record *record) {
-    enum { LONGEST_FOOTER = 50 };
-    Record ahead = record_new(record->start, 0);
+static bool begins_footer(Reading *r, const Record *record) {
+    if (record->line < r->rows_until)
+        return false;
+    Record ahead = record_open((Passage){record->start, r->text.end, record->line});
     bool footer = true, sure = summary_of(record) != SUMMARY_MAYBE;
     while (footer && record_next(&ahead, r->format.dialect)) {
         if (ahead.count == 0 || ahead.comment)
             continue;
-        footer = ahead.line < LONGEST_FOOTER && (summary_of(&ahead) || is_remark(r, &ahead));
+        footer = summary_of(&ahead) || is_remark(r, &ahead);
         sure |= summary_of(&ahead) == SUMMARY_YES;
     }
+    r->rows_until = ahead.line;
     record_clear(&ahead);
     return footer && sure;
 }
 
 static bool check_width(const Reading *r, const Record *record) {
+    enum { FEW_ROWS = 10 }; /* which may be numbers of a preamble */
     Dialect dialect = r->format.dialect;
     int columns = r->data->count;
     if (record->broken)
@@ -94,7 +101,14 @@ static bool check_width(const Reading *r, const Record *record) {
     if (record->count <= columns && !too_few)
         return true;
     const char *hint = "";
-    if (too_few)
+    g_autofree char *steering = g_strdup_printf(
+        "; if the table begins further down, end the statement with skip %d or more",
+        record->line - 1);
+    if (!r->format.header && r->data->rows < FEW_ROWS && record_numbers(record) == 0)
+        hint = steering;
+    else if (is_remark(r, record))
+        hint = "; if this is a remark, put '# ' before it";
+    else if (too_few)
         hint = "; check its separators, and write NA for a missing value";
     else if (dialect.separator == ',')
         hint = "; is a comma part of a number or a text? Then put that in quotes";
@@ -120,8 +134,8 @@ static bool skip_filler(Reading *r, const Record *record) {
     return true;
 }
 
-static void read_preamble(Reading *r, const char *text) {
-    Record record = record_new(text, 1);
+static void read_preamble(Reading *r) {
+    Record record = record_open(r->text);
     while (record_next(&record, r->format.dialect) && record.start < r->format.first)
         if (record.line != r->format.header_line && !skip_filler(r, &record))
             lines_add(&r->above, &record);
@@ -174,9 +188,9 @@ static void review_last_row(Reading *r) {
     record_clear(&last);
 }
 
-bool read_lines(Reading *r, const char *text) {
-    read_preamble(r, text);
-    Record record = record_new(r->format.first, r->format.first_line);
+bool read_lines(Reading *r) {
+    read_preamble(r);
+    Record record = record_open((Passage){r->format.first, r->text.end, r->format.first_line});
     bool ok = true;
     while (ok && record_next(&record, r->format.dialect))
         ok = interrupt_pending() ? refuse(r->fault, (Span){0}, "interrupted")

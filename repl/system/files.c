@@ -24,7 +24,7 @@ static const char *wide_encoding(const GString *bytes) {
     size_t zeros[2] = {0, 0};
     size_t sample = MIN(bytes->len, 512);
     for (size_t k = 0; k < sample; k++)
-        zeros[k % 2] += bytes->str[k] == '\0';
+        zeros[k % 2] += bytes->str[k] == '\0' && bytes->str[k ^ 1] != '\0';
     if (zeros[1] > sample / 4)
         return "UTF-16LE";
     return zeros[0] > sample / 4 ? "UTF-16BE" : NULL;
@@ -51,8 +51,28 @@ static void unify_line_ends(GString *text) {
     g_string_truncate(text, (gsize)(out - text->str));
 }
 
+/* Instruments fill a field of fixed width with zero bytes, and a file cut short may end in them. */
+static void drop_padding(GString *bytes) {
+    char *out = memchr(bytes->str, '\0', bytes->len);
+    const char *end = bytes->str + bytes->len;
+    for (const char *c = out; out && c < end;) {
+        const char *after = c;
+        while (after < end && *after == '\0')
+            after++;
+        if (after < end && after > c && !strchr("\r\n\t,;\" ", *after))
+            *out++ = '\0'; /* no padding: the file is no text */
+        c = after;
+        while (c < end && *c != '\0')
+            *out++ = *c++;
+    }
+    if (out)
+        g_string_truncate(bytes, (gsize)(out - bytes->str));
+}
+
 const char *text_decode(GString *bytes) {
     const char *encoding = wide_encoding(bytes);
+    if (!encoding)
+        drop_padding(bytes);
     if (!encoding && !g_utf8_validate_len(bytes->str, bytes->len, NULL)) {
         if (starts_with(bytes, "\xEF\xBB\xBF", 3))
             g_string_erase(bytes, 0, 3);

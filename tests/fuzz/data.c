@@ -20,6 +20,8 @@ static void check_table(const Data *data) {
         int missing = 0;
         for (int row = 0; row < data->rows; row++)
             missing += !isfinite(column->values[row]);
+        for (int row = 0; column->labels && row < data->rows; row++)
+            check_text(column->labels[row]);
         g_assert_true(column->problem || missing == column->missing + column->infinite);
         g_assert_true(*column->name && !g_ascii_isdigit(*column->name));
         for (int other = 0; other < k; other++)
@@ -38,7 +40,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     g_autoptr(GString) text = g_string_new_len((const char *)bytes, (gssize)size);
     if (!text_decode(text))
         return 0;
-    /* The length picks the clauses of the statement: `decimal`, and `as t, y`. */
+    /* The length picks the clauses of the statement: `as t, y`, `decimal` and the rest. */
     g_autoptr(GPtrArray) names = g_ptr_array_new();
     if (size % 4 == 0) {
         g_ptr_array_add(names, (void *)name_intern("t"));
@@ -46,7 +48,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     }
     g_autofree char *exact = g_strdup(text->str); /* no spare bytes to hide an overrun */
     Fault fault = {0};
-    Data *data = data_parse(exact, (DataRequest){"file", names, (Decimal)(size % 3)}, &fault);
+    DataRequest request = {"file",
+                           names,
+                           (Decimal)(size % 3),
+                           size % 5 == 0,
+                           size % 7 == 0 ? 2 : 0,
+                           size % 11 == 0 ? ' ' : '\0'};
+    Data *data = data_parse(exact, request, &fault);
     g_assert_true(!data != !fault.message);
     check_text(fault.message);
     if (data)

@@ -8,7 +8,8 @@ static Data *parsed(const char *text, Decimal decimal, Fault *fault) {
     g_autoptr(GPtrArray) no_names = g_ptr_array_new();
     g_autoptr(GString) bytes = g_string_new(text);
     assert_non_null(text_decode(bytes));
-    return data_parse(bytes->str, (DataRequest){"file", no_names, decimal}, fault);
+    return data_parse(bytes->str,
+                      (DataRequest){.file = "file", .names = no_names, .decimal = decimal}, fault);
 }
 
 static const DataColumn *column_named(const Data *data, const char *name, const char *text) {

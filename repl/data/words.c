@@ -1,0 +1,79 @@
+/* Cells that are no numbers: dates become days, and other text is kept as labels. */
+#include "repl/data/reading.h"
+
+#include <math.h>
+
+/* "none" or "-" means no number, but may well name a group. */
+static bool is_no_label(Cell cell) {
+    static const char *const words[] = {"", "na", "n/a", "#n/a", "nan", "null", "\\n"};
+    for (size_t k = 0; k < G_N_ELEMENTS(words); k++)
+        if (cell_is(cell, words[k]))
+            return true;
+    return false;
+}
+
+CellKind take_word(Reading *r, int k, Cell cell, CellKind kind) {
+    DataColumn *column = &r->data->columns[k];
+    Evidence *e = &r->evidence[k];
+    int row = r->data->rows - 1;
+    if (is_no_label(cell))
+        return kind;
+    if (!column->labels)
+        column->labels = g_new0(const char *, r->most_rows);
+    column->labels[row] = g_string_chunk_insert_len(r->data->texts, cell.text, cell.length);
+    gint64 moment = 0;
+    kind = kind == CELL_TEXT ? cell_read_date(cell, &moment) : kind;
+    if (kind < CELL_DATE)
+        return kind;
+    if (!e->first[CELL_DATE].line && !e->first[CELL_TIME].line)
+        e->origin = moment;
+    column->values[row] = (double)(moment - e->origin) / G_TIME_SPAN_DAY;
+    return kind;
+}
+
+static bool passes_midnight(const double *days, int rows) {
+    for (int row = 1; row < rows; row++)
+        if (days[row] < days[row - 1] - 0.5)
+            return true;
+    return false;
+}
+
+static void settle_dates(Reading *r, int k, CellKind kind) {
+    DataColumn *column = &r->data->columns[k];
+    const Evidence *e = &r->evidence[k];
+    g_clear_pointer(&column->problem, g_free);
+    for (CellKind other = CELL_TEXT; other < CELL_KINDS; other++)
+        if (other != kind)
+            object_to(r, k, other,
+                      kind == CELL_DATE ? "is no date like the column's others, as 2024-03-01 is"
+                                        : "is no time like the column's others, as 09:30:00 is");
+    if (column->problem)
+        return;
+    column->is_text = false;
+    column->origin = g_strdup(e->first[kind].text);
+    if (kind == CELL_TIME && passes_midnight(column->values, r->data->rows))
+        g_ptr_array_add(
+            r->data->warnings,
+            g_strdup_printf("%s: the times in %s go back by more than 12 hours, and are "
+                            "read as of one day; if they pass midnight, add the dates",
+                            r->request.file, column->name));
+}
+
+/* Among labels, a number is one too. */
+static void label_numbers(Data *data, DataColumn *column) {
+    for (int row = 0; row < data->rows; row++)
+        if (!column->labels[row] && !isnan(column->values[row]))
+            column->labels[row] =
+                g_string_chunk_insert(data->texts, number_exact(column->values[row]).text);
+}
+
+void settle_words(Reading *r, int k) {
+    DataColumn *column = &r->data->columns[k];
+    const Sighting *first = r->evidence[k].first;
+    if (first[CELL_DATE].line || first[CELL_TIME].line)
+        settle_dates(r, k, first[CELL_DATE].line ? CELL_DATE : CELL_TIME);
+    if (first[CELL_TEXT].line || first[CELL_DATE].line || first[CELL_TIME].line)
+        label_numbers(r->data, column);
+    else
+        g_clear_pointer(&column->labels, g_free);
+}
