@@ -178,5 +178,5 @@ bool cell_begins_as_number(Cell cell) {
     const char *c = cell.text, *end = c + cell.length;
     while (c < end && !g_unichar_isalnum(g_utf8_get_char(c)))
         c = g_utf8_next_char(c);
-    return c < end && g_ascii_isdigit(*c);
+    return c < end && g_unichar_isdigit(g_utf8_get_char(c));
 }

@@ -79,7 +79,7 @@ static Panel *scatter(Scene *scene, int count, const double *x, const double *y,
     return panel;
 }
 
-Scene *plot_fit(const Run *run, Fault *fault) {
+bool plot_fitted(Scene *scene, const Run *run, Fault *fault) {
     const Instance *in = run->instance;
     const Goal *goal = &in->problem->goal;
     const Definition *column = only_column(in->problem);
@@ -89,18 +89,18 @@ Scene *plot_fit(const Run *run, Fault *fault) {
     g_autofree double *across = row_values(
         in, point, column ? &(Node){.kind = NODE_NAME, .name = column->name} : goal->right, fault);
     if (fault->message)
-        return NULL;
+        return false;
     for (int k = 0; k < in->rows; k++)
         residual[k] = -residual[k]; /* data less model */
     g_autofree char *left = span_excerpt(goal->left->span);
     g_autofree char *right = span_excerpt(goal->right->span);
-    Scene *scene = scene_new("%s = %s", left, right);
+    scene_title(scene, "%s = %s", left, right);
     if (in->rows > MOST_POINTS)
         scene_note(scene, "One in %d of the %d rows is drawn.",
                    (in->rows + MOST_POINTS - 1) / MOST_POINTS, in->rows);
-    Range range = range_of(in->rows, across);
     Panel *top =
         scatter(scene, in->rows, across, observed, (const char *[]){"", left, "data"}, 0.65);
+    Range range = range_or(scene->limits.across[0], range_of(in->rows, across));
     if (column)
         draw_model(top, in, point, column, range);
     else
@@ -112,5 +112,10 @@ Scene *plot_fit(const Run *run, Fault *fault) {
                             0.35);
     draw_line(bottom, panel_layer(bottom, NULL, RED_INK, THIN_LINE, NO_MARK), bottom->x.low, 0,
               bottom->x.high, 0);
-    return scene;
+    return true;
+}
+
+Scene *plot_fit(const Run *run, Fault *fault) {
+    g_autoptr(Scene) scene = scene_blank(FINE);
+    return plot_fitted(scene, run, fault) ? g_steal_pointer(&scene) : NULL;
 }
