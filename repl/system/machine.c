@@ -68,7 +68,3 @@ void machine_share_cores(void) {
 void machine_share_cores(void) {
 }
 #endif
-
-double machine_memory(void) {
-    return memory_limit();
-}

@@ -5,7 +5,5 @@
 void machine_prepare(void);
 /* To be called now and then in long work: gives up threads while other programs need the cores. */
 void machine_share_cores(void);
-/* The bytes of address space that this process may have; infinite if no limit is set. */
-double machine_memory(void);
 
 #endif

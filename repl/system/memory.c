@@ -141,11 +141,8 @@ static void claim_threads(void) {
 
 static void on_glib_error(const char *domain, GLogLevelFlags level, const char *message,
                           void *unused) {
-    if (strstr(message, "failed to allocate")) {
-        (void)fputs("trustbox: out of memory; this passes the limit of the machine, or of ulimit\n",
-                    stderr);
-        _Exit(EXIT_REFUSED);
-    }
+    if (strstr(message, "failed to allocate"))
+        arena_exhausted();
     g_log_default_handler(domain, level, message, unused);
 }
 

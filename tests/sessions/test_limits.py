@@ -1,9 +1,10 @@
 """Huge input gets an answer or a refusal that names the limit, within 4 GiB."""
 
 import resource
+import subprocess
 import unittest
 
-from harness import SANITIZED, SessionTest
+from harness import SAMPLES, SANITIZED, TRUSTBOX, SessionTest
 
 
 def limit_memory():
@@ -69,3 +70,37 @@ class Limits(SessionTest):
         done = self.trustbox("-e", "var x[1..5e6]; minimize x[1]^2; solve", status=2,
                              preexec_fn=limit_memory)
         self.assertIn("limit of 4096 MiB", done.stderr)
+
+
+@unittest.skipIf(SANITIZED, "needs a limit on the address space")
+class TightMemory(SessionTest):
+    def within(self, mib, *arguments, kind=resource.RLIMIT_AS):
+        """The finished process, or None if the loader could not map the libraries."""
+        done = subprocess.run(
+            [TRUSTBOX, "-q", *arguments], input="6*7\n", capture_output=True, text=True, timeout=60,
+            env=self.environment, preexec_fn=lambda: resource.setrlimit(kind, (mib << 20,) * 2))
+        if done.returncode == 127:
+            return None
+        self.assertIn(done.returncode, (0, 2), done.stderr)
+        self.assertIn(*(("passes the limit", done.stderr) if done.returncode else
+                        ("Converged", done.stdout)))
+        return done
+
+    def test_any_limit_gives_an_answer_or_a_refusal(self):
+        chain = ("-D", "n=20000", SAMPLES / "large/chain.tb")
+        for kind in resource.RLIMIT_AS, resource.RLIMIT_DATA:
+            for script in (SAMPLES / "rosenbrock.tb",), chain:
+                with self.subTest(kind=kind, script=script):
+                    runs = [self.within(mib, *script, kind=kind)
+                            for mib in (64, 100, 150, 195, 205, 220, 600)]
+                    self.assertEqual(runs[-1].returncode, 0)
+
+    def test_a_dense_run_is_refused_before_it_starts(self):
+        done = self.within(700, "-i", "--set", "hessian=bfgs", "-D", "n=3900",
+                           SAMPLES / "large/chain.tb")
+        self.assertIn("limit of 700 MiB", done.stderr)
+        self.assertIn("42\n", done.stdout)
+
+    def test_a_shortage_that_no_estimate_foresees_is_no_crash(self):
+        done = self.within(400, "-e", "var x[1..1e7]; minimize sum(i = 1..1e7, x[i]^2); solve")
+        self.assertEqual(done.returncode, 2)
