@@ -21,6 +21,7 @@ void session_free(Session *session) {
     instance_free(session->instance);
     problem_clear(&session->problem);
     g_array_unref(session->overrides);
+    g_clear_pointer(&session->compared, g_array_unref);
     g_ptr_array_unref(session->sources);
     fault_clear(&session->fault);
     g_free(session->last_warning);
@@ -47,6 +48,7 @@ void session_replace(Session *session, Problem problem, Options options) {
     problem_clear(&session->problem);
     session->problem = problem;
     session->options = options;
+    g_clear_pointer(&session->compared, g_array_unref);
     g_clear_pointer(&session->last_warning, g_free);
 }
 

@@ -29,6 +29,8 @@ typedef struct Session {
     Run *run;
     bool options_changed, radius_changed; /* since the run last made a step */
 
+    GArray *compared; /* the contenders of the last compare, or NULL */
+
     Fault fault;          /* of the statement in progress */
     char *last_warning;   /* so that it is not given after every statement */
     const char *previous; /* the name of the command before this one, or NULL */
