@@ -1,8 +1,9 @@
-/* Starts for a multistart. */
+/* Beyond one local minimum: starts for a multistart, and interval branch and bound. */
 #ifndef SOLVER_GLOBAL_GLOBAL_H
 #define SOLVER_GLOBAL_GLOBAL_H
 
-#include "solver/model.h"
+#include "solver/global/enclosure.h"
+#include "solver/solver.h"
 
 #include <stdint.h>
 
@@ -10,5 +11,79 @@
    has one. A side with no bound, or a huge one, reaches 10·max(1, |centre|) from the centre.
    Returns whether there was such a side. */
 bool spread_start(Box box, const double *centre, uint64_t seed, int count, int k, double *x);
+
+/* What showed that a box holds no global minimiser. */
+typedef enum {
+    BY_NONE,
+    BY_VALUE,      /* the range of f is above the best value */
+    BY_DOMAIN,     /* f or a constraint is undefined */
+    BY_CONSTRAINT, /* one fails */
+    BY_MONOTONICITY,
+    BY_MEAN_VALUE,
+    BY_CURVATURE, /* a convex quadratic below f is above the best value, or f is concave */
+    BY_NEWTON,    /* the gradient has no zero */
+    BY_COUNT
+} Exclusion;
+
+/* Runs the local solver. What the result points to must last until the next call. */
+typedef struct {
+    void *context;
+    Result (*run)(void *context, const double *start);
+    void (*keep)(void *context); /* the last run is the best so far */
+} Descent;
+
+typedef struct {
+    const Enclosure *enclosure;
+    Box box;
+    const double *start; /* of the first local run */
+    Descent descent;
+    double memory; /* bytes, for the boxes that wait */
+    /* If not NULL, is shown each box as it is ruled out, and at the end those that are left. */
+    void (*watch)(void *watcher, const Interval *box, Exclusion by);
+    void *watcher;
+} BranchingSetup;
+
+/* Why no amount of splitting would give a proof. */
+typedef enum {
+    OBSTACLE_NONE,
+    OBSTACLE_OPEN_SIDE, /* an infinite side could not be ruled out */
+    OBSTACLE_SINGULAR,  /* the range of f stays wide on a box that cannot be split */
+    OBSTACLE_ROUNDING,  /* it is too wide even at the best point */
+} Obstacle;
+
+typedef struct {
+    double f, *x;
+    int runs; /* of the local solver that ended here */
+} Minimiser;
+
+typedef struct {
+    bool found;     /* a point that is feasible, and where f is defined */
+    double top;     /* f is no higher there */
+    double bound;   /* no such point is lower: −∞ if nothing is known, +∞ if there is none */
+    bool proved;    /* f and the bound agree to PROOF_TOLERANCE·max(1, |f|) */
+    bool exhausted; /* the memory */
+    Obstacle obstacle;
+    const Interval *obstacle_box;
+    Regularity domain; /* DEFINED_NOWHERE or DEFINED_PERHAPS if some part of the box was so */
+    long long boxes;   /* examined */
+    long long excluded[BY_COUNT];
+    int local_runs;
+    int count;
+    const Minimiser *minimisers; /* the best first */
+    bool complete;               /* branching_finish has looked at every place that is as low */
+} Findings;
+
+#define PROOF_TOLERANCE 1e-6
+
+typedef struct Branching Branching;
+
+/* Makes the first local run. What the setup points to must outlive the search. */
+Branching *branching_new(BranchingSetup setup);
+void branching_free(Branching *search);
+/* Examines a round of boxes, the same ones on any number of threads. False if it is over. */
+bool branching_step(Branching *search);
+/* Lists the minimisers, for as long as `stop` allows. */
+void branching_finish(Branching *search, bool (*stop)(void *context), void *context);
+Findings branching_findings(const Branching *search);
 
 #endif

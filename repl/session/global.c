@@ -1,0 +1,98 @@
+#include "repl/session/global.h"
+
+#include "expr/enclose/enclose.h"
+#include "repl/system/system.h"
+
+/* With the formula, a search stays within 1 GiB. */
+static const double memory_for_boxes = 768 << 20;
+
+double global_memory(void) {
+    return fmin(memory_for_boxes, memory_room() / 2);
+}
+
+double global_seconds(const Global *global) {
+    return (double)(g_get_monotonic_time() - global->began) / G_USEC_PER_SEC;
+}
+
+static bool must_stop(void *global) {
+    return interrupt_pending() || global_seconds(global) > ((Global *)global)->setup.seconds;
+}
+
+/* When the time is up, a local run ends as it would on Ctrl-C. */
+static Result run_locally(void *context, const double *start) {
+    Global *global = context;
+    run_free(global->last);
+    Run *run = global->last = run_new(global->instance, start, global->setup.settings);
+    while (!must_stop(global) && run_step(run))
+        continue;
+    if (!run->finished) {
+        bool interrupted = interrupt_pending();
+        interrupt_raise();
+        run_to_end(run);
+        if (!interrupted)
+            interrupt_clear();
+    }
+    return run_result(run);
+}
+
+static void keep_run(void *context) {
+    Global *global = context;
+    run_free(global->best);
+    global->best = g_steal_pointer(&global->last);
+}
+
+static bool enclose_instance(const Instance *in, Enclosure *enclosure, Fault *fault) {
+    Expansion *x = instance_expansion(in, NULL, fault);
+    Program *program = compile_objective(x, in->problem->goal.formula, in->sign);
+    Subject subject = {
+        .program = program, .n = in->n, .position = in->position, .values = in->lower};
+    bool ok = program && enclosure_new(subject, enclosure, fault);
+    program_free(program);
+    expansion_free(x);
+    return ok;
+}
+
+Global *global_new(const Instance *in, GlobalSetup setup, Fault *fault) {
+    Global made = {.instance = in, .setup = setup, .began = g_get_monotonic_time()};
+    if (!run_allows(in, &setup.settings, fault) || !enclose_instance(in, &made.enclosure, fault))
+        return NULL;
+    Global *global = g_memdup2(&made, sizeof made);
+    global->branching = branching_new((BranchingSetup){.enclosure = &global->enclosure,
+                                                       .box = in->box,
+                                                       .start = in->free_start,
+                                                       .descent = {global, run_locally, keep_run},
+                                                       .memory = global_memory(),
+                                                       .watch = setup.watch,
+                                                       .watcher = setup.watcher});
+    return global;
+}
+
+void global_free(Global *global) {
+    if (!global)
+        return;
+    branching_free(global->branching);
+    enclosure_clear(&global->enclosure);
+    run_free(global->last);
+    run_free(global->best);
+    g_free(global);
+}
+
+bool global_step(Global *global) {
+    machine_share_cores();
+    return !must_stop(global) && branching_step(global->branching);
+}
+
+Findings global_finish(Global *global) {
+    branching_finish(global->branching, must_stop, global);
+    Findings findings = branching_findings(global->branching);
+    GArray *minima = global->best->minima = minima_new();
+    for (int k = 0; k < findings.count; k++) {
+        const Minimiser *found = &findings.minimisers[k];
+        Minimum minimum = {.f = found->f,
+                           .x = g_memdup2(found->x, (gsize)global->instance->n * sizeof(double)),
+                           .count = found->runs};
+        g_array_append_val(minima, minimum);
+    }
+    global->best->seconds = global_seconds(global);
+    return findings;
+}

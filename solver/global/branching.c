@@ -1,0 +1,298 @@
+/* Branch and bound. Until there is a proof, the boxes with the lowest bounds are examined first.
+   After that, or once none can be had, the largest are, for a while: they may hide more minimisers.
+
+   The bound that is reported does not depend on the best point being right. It is the least of
+   the ceiling and of the bounds of all boxes that are left. */
+#include "solver/global/minimisers.h"
+
+#include <omp.h>
+
+enum { BLOCKS = 16 }; /* in a round; and so the most threads */
+
+/* The search aims at this share of the tolerance, so that the printed figures agree too. */
+static const double aim = 0.9;
+/* The search for more minimisers may take as long as the proof, or this many operations. */
+static const double patience = 2e7;
+/* What a box costs beside its enclosures, in operations. */
+static const double overhead = 200;
+/* The local solver is run at least this often, in rounds; and so often in vain at the end. */
+enum { DESCENT_INTERVAL = 64, MOST_IDLE_DESCENTS = 30 };
+
+struct Branching {
+    Arena arena;
+    BranchingSetup setup;
+    Interval *root;
+    Queue queue;
+    Sieve *sieves[BLOCKS];
+    Outcome *outcomes;
+    Minimisers known;
+    Cell *settled;      /* boxes that need no more splitting */
+    Cell *stuck;        /* the lowest of those that allow none */
+    double set_aside;   /* the least bound among all those */
+    double least_tried; /* the value at a start of the local solver */
+    long long rounds, last_box;
+    Findings findings;
+};
+
+static double ceiling_of(const Branching *s) {
+    return s->known.value.hi + minimisers_tie(&s->known);
+}
+
+/* A bound from here up proves the best point. */
+static double goal_of(const Branching *s) {
+    double f = s->known.value.hi;
+    return s->known.count > 0 ? f - aim * PROOF_TOLERANCE * greater(fabs(f), 1) : INFINITY;
+}
+
+static double bound_of(const Branching *s) {
+    const Queue *queue = &s->queue;
+    double bound = lesser(s->set_aside, s->known.value.lo);
+    size_t count = queue->turn == LOWEST_FIRST && queue->count > 0 ? 1 : queue->count;
+    for (size_t k = 0; k < count; k++)
+        bound = lesser(bound, queue_cell(queue, k)->bound);
+    return bound;
+}
+
+static bool is_open(int n, const Interval *box) {
+    bool open = false;
+    for (int i = 0; i < n; i++)
+        open |= !interval_finite(box[i]);
+    return open;
+}
+
+static Obstacle obstacle_of(const Branching *s) {
+    if (s->stuck && s->stuck->bound < goal_of(s))
+        return is_open(s->queue.n, s->stuck->box) ? OBSTACLE_OPEN_SIDE : OBSTACLE_SINGULAR;
+    return s->known.value.lo < goal_of(s) ? OBSTACLE_ROUNDING : OBSTACLE_NONE;
+}
+
+static void show(const Branching *s, const Cell *cell) {
+    if (s->setup.watch)
+        s->setup.watch(s->setup.watcher, cell->box,
+                       cell->bound > ceiling_of(s) ? BY_VALUE : BY_NONE);
+}
+
+Branching *branching_new(BranchingSetup setup) {
+    Arena arena = {0};
+    Branching *s = arena_alloc(&arena, 1, sizeof *s);
+    int n = setup.box.n, places = BLOCKS * setup.enclosure->block;
+    *s = (Branching){.arena = arena,
+                     .setup = setup,
+                     .queue.n = n,
+                     .set_aside = INFINITY,
+                     .least_tried = INFINITY,
+                     .findings.domain = CONSTANT};
+    s->root = arena_alloc(&s->arena, n, sizeof(Interval));
+    s->outcomes = arena_alloc(&s->arena, places, sizeof(Outcome));
+    for (int k = 0; k < places; k++)
+        s->outcomes[k].centre = arena_doubles(&s->arena, n);
+    s->sieves[0] = sieve_new(&s->arena, setup.enclosure);
+    s->known = minimisers_new(&s->arena, &s->setup, s->sieves[0]);
+    Cell *first = queue_new_cell(&s->queue, NULL);
+    first->bound = -INFINITY;
+    for (int i = 0; i < n; i++)
+        first->box[i] = s->root[i] = (Interval){setup.box.lower[i], setup.box.upper[i]};
+    queue_push(&s->queue, first);
+    minimisers_descend(&s->known, setup.start);
+    return s;
+}
+
+void branching_free(Branching *s) {
+    for (int k = 0; k < BLOCKS && s->sieves[k]; k++)
+        sieve_close(s->sieves[k]);
+    queue_clear(&s->queue);
+    Arena arena = s->arena;
+    arena_clear(&arena);
+}
+
+/* One round */
+
+static int take_cells(Branching *s) {
+    int count = 0;
+    while (s->queue.count > 0 && count < BLOCKS * s->setup.enclosure->block) {
+        Cell *cell = queue_pop(&s->queue);
+        if (cell->bound <= ceiling_of(s)) {
+            s->outcomes[count++].cell = cell;
+        } else {
+            show(s, cell);
+            queue_drop_cell(&s->queue, cell);
+        }
+    }
+    return count;
+}
+
+static int thread_number(void) {
+#ifdef _OPENMP
+    return omp_get_thread_num();
+#else
+    return 0;
+#endif
+}
+
+static int threads_for(const Branching *s, int blocks) {
+#ifdef _OPENMP
+    const double most_operations = 4e6; /* in the rooms of all threads */
+    const Enclosure *e = s->setup.enclosure;
+    double most = lesser(omp_get_max_threads(), most_operations / (e->cost * e->block));
+    return s->setup.watch ? 1 : (int)greater(lesser(most, blocks), 1);
+#else
+    return 1;
+#endif
+}
+
+/* What becomes of a box depends on nothing but the box and the round. */
+static void examine_cells(Branching *s, int count) {
+    Round round = {&s->setup, s->root, ceiling_of(s), minimisers_best(&s->known)};
+    int block = s->setup.enclosure->block, blocks = (count + block - 1) / block;
+    int threads = threads_for(s, blocks);
+    for (int k = 0; k < threads; k++)
+        if (!s->sieves[k])
+            s->sieves[k] = sieve_new(&s->arena, s->setup.enclosure);
+#pragma omp parallel for schedule(dynamic) num_threads(threads)
+    for (int first = 0; first < count; first += block)
+        sieve_boxes(s->sieves[thread_number()], &round, (int)lesser(block, count - first),
+                    s->outcomes + first);
+    s->findings.boxes += count;
+}
+
+/* From a centre that beats the best point. Now and then, also from the most hopeful box, whose
+   centre need not be feasible. */
+static void improve_best(Branching *s, int count) {
+    const Outcome *lowest = NULL, *hopeful = NULL;
+    for (const Outcome *o = s->outcomes; o < s->outcomes + count; o++) {
+        if (!lowest || o->centre_top < lowest->centre_top)
+            lowest = o;
+        if (!o->excluded && (!hopeful || o->cell->bound < hopeful->cell->bound))
+            hopeful = o;
+        if (o->centre_top < INFINITY)
+            s->known.highest = greater(s->known.highest, o->centre_top);
+    }
+    double to_beat = lesser(s->known.value.hi, s->least_tried) - minimisers_tie(&s->known);
+    s->rounds++;
+    bool due = (s->rounds & (s->rounds - 1)) == 0 || s->rounds % DESCENT_INTERVAL == 0;
+    if (lowest && lowest->centre_top < to_beat) {
+        s->least_tried = lowest->centre_top;
+        minimisers_descend_inside(&s->known, lowest->centre);
+    } else if (due && hopeful && hopeful->cell->bound < goal_of(s)) {
+        minimisers_descend_inside(&s->known, hopeful->centre);
+    }
+}
+
+static void split(Branching *s, Cell *cell, int side) {
+    Cell *other = queue_new_cell(&s->queue, cell);
+    cell->box[side].hi = other->box[side].lo = split_point(cell->box[side]);
+    Cell *halves[] = {cell, other};
+    for (int k = 0; k < 2; k++) {
+        /* Depth first, so that an infinite side which cannot be ruled out is soon found out. */
+        if (is_open(s->queue.n, halves[k]->box))
+            halves[k]->estimate = -DBL_MAX / (1 + 1.0 / cell->depth);
+        queue_push(&s->queue, halves[k]);
+    }
+}
+
+/* Splitting it would show no more: f is level on it, or has one minimiser there. */
+static bool is_settled(const Branching *s, const Outcome *o) {
+    double bound = o->cell->bound, tie = minimisers_tie(&s->known);
+    bool level = o->top - bound <= tie, single = o->convex && bound >= s->known.value.hi - tie;
+    return bound >= goal_of(s) && (level || single || o->side < 0);
+}
+
+static void set_aside(Branching *s, Cell *cell, bool settled) {
+    s->set_aside = lesser(s->set_aside, cell->bound);
+    cell->next = s->settled;
+    s->settled = cell;
+    if (!settled && (!s->stuck || cell->bound < s->stuck->bound))
+        s->stuck = cell;
+}
+
+static void dispose(Branching *s, const Outcome *o) {
+    Cell *cell = o->cell;
+    cell->depth++;
+    if (o->domain < s->findings.domain)
+        s->findings.domain = o->domain;
+    if (o->excluded) {
+        s->findings.excluded[o->excluded]++;
+        queue_drop_cell(&s->queue, cell);
+    } else if (is_settled(s, o) || o->side < 0) {
+        set_aside(s, cell, is_settled(s, o));
+    } else if (o->shrunk) {
+        queue_push(&s->queue, cell);
+    } else {
+        split(s, cell, o->side);
+    }
+}
+
+static void choose_turn(Branching *s) {
+    bool proving = !obstacle_of(s) && bound_of(s) < goal_of(s);
+    Turn turn = proving ? LOWEST_FIRST : LARGEST_FIRST;
+    if (turn == s->queue.turn)
+        return;
+    queue_reorder(&s->queue, turn);
+    double boxes = (double)s->findings.boxes;
+    s->last_box =
+        (long long)(boxes + greater(boxes, patience / (s->setup.enclosure->cost + overhead)));
+}
+
+bool branching_step(Branching *s) {
+    int count = take_cells(s);
+    examine_cells(s, count);
+    improve_best(s, count);
+    for (int k = 0; k < count; k++)
+        dispose(s, &s->outcomes[k]);
+    choose_turn(s);
+    s->findings.exhausted = s->queue.bytes > s->setup.memory;
+    return s->queue.count > 0 && !s->findings.exhausted &&
+           (s->queue.turn == LOWEST_FIRST || s->findings.boxes < s->last_box);
+}
+
+/* The end */
+
+/* Each box that is as low as the best point lies by a known minimiser, or gets a local run. */
+static bool look_into(Branching *s, const Cell *cell, int *idle) {
+    double *x = s->outcomes[0].centre;
+    const double *best = minimisers_best(&s->known);
+    if (cell->bound > ceiling_of(s))
+        return true;
+    bool holds_best = best != NULL;
+    for (int i = 0; i < s->queue.n; i++) {
+        x[i] = interval_middle(cell->box[i]);
+        holds_best = holds_best && interval_holds(cell->box[i], best[i]);
+    }
+    if (holds_best || minimisers_near(&s->known, x))
+        return true;
+    *idle = minimisers_descend_inside(&s->known, x) ? 0 : *idle + 1;
+    return *idle < MOST_IDLE_DESCENTS && s->known.count < s->known.capacity;
+}
+
+void branching_finish(Branching *s, bool (*stop)(void *context), void *context) {
+    bool looking = branching_findings(s).proved;
+    int idle = 0, unsettled = 0;
+    for (const Cell *cell = s->settled; cell; cell = cell->next) {
+        show(s, cell);
+
+        looking = looking && !stop(context) && look_into(s, cell, &idle);
+    }
+    for (size_t k = 0; k < s->queue.count; k++) {
+        const Cell *cell = queue_cell(&s->queue, k);
+        show(s, cell);
+        if (cell->bound <= ceiling_of(s) && unsettled++ < MOST_IDLE_DESCENTS)
+            looking = looking && !stop(context) && look_into(s, cell, &idle);
+    }
+    s->findings.complete =
+        looking && unsettled == 0 && !(s->stuck && s->stuck->bound <= ceiling_of(s));
+}
+
+Findings branching_findings(const Branching *s) {
+    Findings findings = s->findings;
+    findings.found = s->known.count > 0;
+    findings.top = s->known.value.hi;
+    findings.bound = bound_of(s);
+    findings.proved = findings.found && s->known.value.hi - findings.bound <=
+                                            PROOF_TOLERANCE * greater(fabs(s->known.list[0].f), 1);
+    findings.obstacle = findings.proved ? OBSTACLE_NONE : obstacle_of(s);
+    findings.obstacle_box = s->stuck ? s->stuck->box : NULL;
+    findings.local_runs = s->known.runs;
+    findings.count = s->known.count;
+    findings.minimisers = s->known.list;
+    return findings;
+}

@@ -1,0 +1,145 @@
+#include "solver/global/minimisers.h"
+
+enum { MOST_MINIMISERS = 2000, MOST_KEPT_NUMBERS = 1000000 };
+
+/* Values tie within this share of f's spread, up to 1; or within this share of f itself. */
+static const double tie_of_spread = 1e-8, tie_of_value = 1e-11;
+/* Points this close are one, relative to their size or to their box, up to 1. */
+static const double same_place = 1e-6;
+/* The solver would move a start on a bound far inside, to another valley; this much it leaves. */
+static const double inset = 1e-12;
+/* Between two points, and not where a symmetry would put a third. */
+static const double between = 0.382;
+
+Minimisers minimisers_new(Arena *arena, const BranchingSetup *setup, Sieve *sieve) {
+    size_t n = (size_t)setup->box.n;
+    int capacity = (int)lesser(MOST_MINIMISERS, 1 + MOST_KEPT_NUMBERS / (1.0 + n));
+    Minimiser *list = arena_alloc(arena, 1 + (size_t)capacity, sizeof *list);
+    double *points = arena_doubles(arena, (1 + capacity) * n);
+    for (int k = 0; k <= capacity; k++)
+        list[k].x = points + k * n;
+    return (Minimisers){.setup = setup,
+                        .sieve = sieve,
+                        .capacity = capacity,
+                        .list = list,
+                        .value = {INFINITY, INFINITY},
+                        .highest = -INFINITY,
+                        .work = arena_doubles(arena, 2 * n)};
+}
+
+double minimisers_tie(const Minimisers *known) {
+    if (known->count == 0)
+        return 0;
+    double f = known->value.hi, spread = lesser(greater(known->highest - f, 0), 1);
+    double tie = tie_of_spread * spread + tie_of_value * fabs(f) + 2 * interval_width(known->value);
+    return lesser(tie, PROOF_TOLERANCE / 2 * greater(fabs(f), 1));
+}
+
+static double distance(const Minimisers *known, const double *x, const double *y) {
+    Box box = known->setup->box;
+    double most = 0;
+    for (int i = 0; i < box.n; i++)
+        most = greater(most,
+                       fabs(x[i] - y[i]) / (fabs(x[i]) + lesser(box.upper[i] - box.lower[i], 1)));
+    return most;
+}
+
+Minimiser *minimisers_near(Minimisers *known, const double *x) {
+    Minimiser *nearest = NULL;
+    double least = INFINITY;
+    for (int k = 0; k < known->count; k++) {
+        double apart = distance(known, x, known->list[k].x);
+        nearest = apart < least ? &known->list[k] : nearest;
+        least = lesser(apart, least);
+    }
+    if (!nearest || least <= same_place)
+        return nearest;
+    double *probe = known->work + known->setup->box.n;
+    for (int i = 0; i < known->setup->box.n; i++)
+        probe[i] = nearest->x[i] + between * (x[i] - nearest->x[i]);
+    double level = greater(sieve_point(known->sieve, x)->range.hi, known->value.hi);
+    const Enclosed *values = sieve_point(known->sieve, probe);
+    bool joined = values_feasible(known->setup->enclosure, values) &&
+                  values->range.hi <= level + minimisers_tie(known);
+    return joined ? nearest : NULL;
+}
+
+static void swap(Minimiser *a, Minimiser *b) {
+    Minimiser was = *a;
+    *a = *b;
+    *b = was;
+}
+
+/* Takes a candidate from the places after the last, if it ties with the best and is new. */
+static bool admit(Minimisers *known, Minimiser *candidate) {
+    if (candidate->f > known->value.hi + minimisers_tie(known))
+        return false;
+    Minimiser *same = minimisers_near(known, candidate->x);
+    if (same)
+        same->runs += candidate->runs;
+    if (same || known->count == known->capacity)
+        return false;
+    swap(candidate, &known->list[known->count++]);
+    return true;
+}
+
+/* The candidate after the last becomes the best, and all the others must be admitted anew. */
+static void adopt(Minimisers *known, Interval value, bool converged) {
+    int before = known->count;
+    swap(&known->list[0], &known->list[before]);
+    known->count = 1;
+    known->value = value;
+    known->converged = converged;
+    for (int k = 1; k <= before; k++)
+        admit(known, &known->list[k]);
+}
+
+/* The range of f at the end of a run, if that is a point that counts. A run that has converged is
+   feasible to the solver's tolerance, which is all that an equality can be. */
+static bool value_of(Minimisers *known, const Result *result, Interval *value) {
+    if (!isfinite(result->f) || !vector_finite(known->setup->box.n, result->x))
+        return false;
+    const Enclosed *values = sieve_point(known->sieve, result->x);
+    *value = interval_hull(values->range, interval_point(result->f));
+    return values->regularity != DEFINED_NOWHERE && value->hi < INFINITY &&
+           (result->status == STATUS_CONVERGED || values_feasible(known->setup->enclosure, values));
+}
+
+static bool is_better(const Minimisers *known, Interval value, bool converged) {
+    if (known->count == 0 || value.hi < known->value.hi - minimisers_tie(known))
+        return true;
+    if (converged != known->converged)
+        return converged && value.hi <= known->value.hi + minimisers_tie(known) / 2;
+    return value.hi < known->value.lo;
+}
+
+bool minimisers_descend(Minimisers *known, const double *start) {
+    Descent descent = known->setup->descent;
+    Result result = descent.run(descent.context, start);
+    Interval value;
+    bool counts = value_of(known, &result, &value);
+    bool converged = result.status == STATUS_CONVERGED;
+    bool better = counts && is_better(known, value, converged);
+    Minimiser *candidate = &known->list[known->count];
+    candidate->f = result.f;
+    candidate->runs = 1;
+    vector_copy(known->setup->box.n, result.x, candidate->x);
+    bool another = counts && !better && admit(known, candidate);
+    if (better)
+        adopt(known, value, converged);
+    if (better || known->runs == 0)
+        descent.keep(descent.context);
+    known->runs++;
+    return better || another;
+}
+
+bool minimisers_descend_inside(Minimisers *known, const double *start) {
+    Box box = known->setup->box;
+    for (int i = 0; i < box.n; i++) {
+        double room = inset * lesser(box.upper[i] - box.lower[i], greater(fabs(start[i]), 1));
+        double low = greater(box.lower[i] + room, nextafter(box.lower[i], INFINITY));
+        double high = lesser(box.upper[i] - room, nextafter(box.upper[i], -INFINITY));
+        known->work[i] = lesser(greater(start[i], low), high);
+    }
+    return minimisers_descend(known, known->work);
+}

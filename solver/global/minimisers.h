@@ -1,0 +1,32 @@
+/* The best point, and the others that are as low, as the local solver finds them. */
+#ifndef SOLVER_GLOBAL_MINIMISERS_H
+#define SOLVER_GLOBAL_MINIMISERS_H
+
+#include "solver/global/sieve.h"
+
+typedef struct {
+    const BranchingSetup *setup;
+    Sieve *sieve;
+    int count, capacity, runs;
+    Minimiser *list; /* the best first; the place after the last has room for a point too */
+    Interval value;  /* of f at the best; +∞ while there is none */
+    bool converged;  /* the run to the best */
+    double highest;  /* finite value of f that has been seen */
+    double *work;
+} Minimisers;
+
+Minimisers minimisers_new(Arena *arena, const BranchingSetup *setup, Sieve *sieve);
+/* Values that differ by less than this count as one. */
+double minimisers_tie(const Minimisers *known);
+/* Runs the local solver. Returns whether that found a better point, or another as good. */
+bool minimisers_descend(Minimisers *known, const double *start);
+/* The same from a point that may lie on a bound. */
+bool minimisers_descend_inside(Minimisers *known, const double *start);
+/* The known minimiser that the point lies by, with no higher ground between them; or NULL. */
+Minimiser *minimisers_near(Minimisers *known, const double *x);
+
+static inline const double *minimisers_best(const Minimisers *known) {
+    return known->count > 0 ? known->list[0].x : NULL;
+}
+
+#endif

@@ -1,0 +1,86 @@
+/* The tests that one box goes through.
+
+   They keep this true: unless the infimum of f is above the ceiling, it is the infimum over some
+   box that is left. A finite box with that infimum, on which all is smooth, holds a global
+   minimiser; so it may go if it has no point that meets the conditions for one. */
+#ifndef SOLVER_GLOBAL_SIEVE_H
+#define SOLVER_GLOBAL_SIEVE_H
+
+#include "solver/global/global.h"
+#include "solver/global/queue.h"
+
+/* What is the same for all boxes of a round. */
+typedef struct {
+    const BranchingSetup *setup;
+    const Interval *root; /* the user's box */
+    double ceiling;       /* points where f is higher are of no interest */
+    const double *best;   /* the best point, or NULL */
+} Round;
+
+/* What became of a cell, whose box may have shrunk and whose bound may have risen. */
+typedef struct {
+    Cell *cell;
+    Exclusion excluded;
+    Regularity domain; /* the least among the parts that were ruled out */
+    double top;        /* f is no higher on the box */
+    bool convex;       /* strictly, so that the box holds one minimiser at most */
+    int side;          /* the best to split; −1 if none can be */
+    bool shrunk;       /* that side has been halved already */
+    double *centre;    /* a point of the box */
+    double centre_top; /* f is no higher there; +∞ unless it is feasible */
+} Outcome;
+
+/* A box in the course of its tests. L = f + Σ λⱼ(cⱼ − bⱼ), with bⱼ the limit on the side of λⱼ's
+   sign, is no higher than f where the constraints hold. */
+typedef struct {
+    const Round *round;
+    int n, m;
+    Outcome *outcome;
+    Interval *box;
+    Region whole, centre;
+    Interval *slopes;          /* the gradient of L on the box */
+    Interval *entered, *shown; /* the box as it came, and as the watcher last saw it */
+    double *numbers;           /* room for any test */
+    Interval *intervals;
+} Case;
+
+typedef struct Sieve Sieve;
+
+/* One for each thread. */
+Sieve *sieve_new(Arena *arena, const Enclosure *enclosure);
+void sieve_close(Sieve *sieve);
+void sieve_boxes(Sieve *sieve, const Round *round, int count, Outcome *outcomes);
+/* The values of f and the constraints at a point; valid until the sieve is next used. */
+const Enclosed *sieve_point(Sieve *sieve, const double *x);
+/* Do the constraints hold for certain? */
+bool values_feasible(const Enclosure *enclosure, const Enclosed *values);
+
+/* Each test may shrink the box and raise the bound, and returns false to rule the box out. */
+
+/* first_order.c */
+/* Might constraint j, from 0, fail on the box or just beyond it? */
+bool constraint_matters(const Case *c, int j);
+/* Is the box finite, with f smooth and no constraint that matters? Then a minimiser in it is
+   stationary along each side that does not reach the user's bounds. */
+bool minimiser_is_stationary(const Case *c);
+/* L, or with i ≥ 0 its slope along i, on the region. */
+Interval lagrangian(const Case *c, const Region *region, int i);
+bool test_monotonicity(Case *c);
+bool test_mean_value(Case *c);
+/* Returns whether the bound is still within the ceiling. */
+bool raise_bound(Case *c, double bound);
+
+/* second_order.c: these need the Hessian, and the gradient at the centre. */
+void refine_gradient(Case *c);
+bool test_concavity(Case *c);
+bool test_quadratic(Case *c);
+bool test_newton(Case *c);
+
+/* multipliers.c: any would be right; these make L nearly the best that it can be. */
+void choose_multipliers(Case *c);
+
+/* split.c */
+int side_to_split(const Case *c);
+double split_point(Interval side);
+
+#endif
