@@ -2,6 +2,7 @@
 
 #include "expr/syntax/syntax.h"
 #include "repl/commands/plot.h"
+#include "repl/text/text.h"
 
 #include <readline/readline.h>
 #include <string.h>
@@ -40,6 +41,34 @@ static void offer_options(const char *name) {
             offer_all(option->choices);
 }
 
+static bool is_offered(const char *typed) {
+    for (guint k = 0; k < offers->len; k++)
+        if (g_str_has_prefix(offers->pdata[k], typed))
+            return true;
+    return false;
+}
+
+static void offer_terms(void) {
+    for (const StepWords *step = step_kinds; step->name; step++)
+        g_ptr_array_add(offers, (void *)step->name);
+    for (const Term *term = glossary; term->names; term++) {
+        g_autoptr(GString) spelt = g_string_new(term->names);
+        style_spell(&(Style){0}, spelt);
+        g_auto(GStrv) names = g_strsplit(spelt->str, ",", -1);
+        for (char **name = names; *name; name++)
+            if (g_ascii_isalpha(**name) && !strchr(*name, ' '))
+                g_ptr_array_add(offers, (void *)name_intern(*name));
+    }
+}
+
+/* Methods and options, or after "NAME=" the values of that option. */
+static void offer_contenders(const char *last) {
+    g_autofree char *name = g_strndup(last, strcspn(last, "="));
+    offer_options(g_str_has_suffix(last, "=") ? name : NULL);
+    if (!g_str_has_suffix(last, "="))
+        offer_all(method_names);
+}
+
 /* With no word, the pictures; with one, what can be added to it. */
 static void offer_pictures(const char *word) {
     for (const Picture *picture = picture_table; picture->word; picture++) {
@@ -53,7 +82,7 @@ static void offer_pictures(const char *word) {
         offer_names();
 }
 
-static void choose_offers(char **before) {
+static void choose_offers(char **before, const char *typed) {
     const Command *command = before[0] ? command_find(before[0]) : NULL;
     if (!before[0]) {
         offer_commands();
@@ -61,13 +90,17 @@ static void choose_offers(char **before) {
             offer_names();
     } else if (command && command->run == command_set) {
         offer_options(before[1]);
+    } else if (command && (command->run == command_compare || !g_strcmp0(before[1], "compare"))) {
+        offer_contenders(before[g_strv_length(before) - 1]);
     } else if (command && command->run == command_plot) {
         offer_pictures(before[1]);
     } else if (command && command->run == command_help) {
         offer_commands();
         offer_options(NULL);
+        if (!is_offered(typed))
+            offer_terms();
         offer_all(command->words);
-    } else if (command && command->words && (!before[1] || command->run == command_compare)) {
+    } else if (command && command->words && !before[1]) {
         offer_all(command->words);
     } else {
         offer_names();
@@ -104,7 +137,7 @@ static char **complete(const char *typed, int start, int end) {
     g_auto(GStrv) before = words_before(start);
     g_autoptr(GPtrArray) words = g_ptr_array_new();
     offers = words;
-    choose_offers(before);
+    choose_offers(before, typed);
     char **matches = rl_completion_matches(typed, next_offer);
     if (matches && !matches[1] && is_builtin_function(matches[0]) &&
         (before[0] || !command_find(matches[0])))

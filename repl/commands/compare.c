@@ -1,52 +1,219 @@
-/* compare. */
-#include "expr/syntax/syntax.h"
-#include "repl/commands/commands.h"
-#include "repl/system/system.h"
+/* compare, and plot compare. */
+#include "repl/commands/compare.h"
+
 #include "repl/text/text.h"
 
-static void compare_method(Session *session, const Instance *in, Settings settings) {
-    Fault fault = {0};
-    if (!run_allows(in, &settings, &fault)) {
-        say(session, "%-9s  takes no bounds\n", method_names[settings.method]);
-        fault_clear(&fault);
-        return;
+#include <string.h>
+
+/* Beyond this many variables or rows, steepest descent's thousands of steps must be asked for. */
+enum { MOST_FOR_STEEPEST = 1000 };
+
+static Contender contender_for(const Session *session, Method method) {
+    Contender contender = {.settings = session->options.solver};
+    contender.settings.method = method;
+    if (method == METHOD_TUNED && contender.settings.subproblem >= SUBPROBLEM_CAUCHY)
+        contender.settings.subproblem = SUBPROBLEM_AUTO;
+    g_strlcpy(contender.label, method_names[method], sizeof contender.label);
+    return contender;
+}
+
+GArray *usual_contenders(Session *session, const Instance *in) {
+    GArray *contenders = g_array_new(FALSE, FALSE, sizeof(Contender));
+    for (int method = 0; method_names[method]; method++)
+        if (method != METHOD_STEEPEST || MAX(in->n, in->rows) <= MOST_FOR_STEEPEST) {
+            Contender contender = contender_for(session, (Method)method);
+            g_array_append_val(contenders, contender);
+        }
+    return contenders;
+}
+
+static int word_at(const Parser *parser, const char *const *words) {
+    for (int k = 0; words[k]; k++)
+        if (parser_at_word(parser, words[k]))
+            return k;
+    return -1;
+}
+
+/* "NAME = VALUE", but not a range such as x = 0..1. */
+static bool at_option(const Parser *parser) {
+    Parser ahead = *parser;
+    if (!parser_accept(&ahead, TOKEN_NAME) || !parser_accept(&ahead, TOKEN_ASSIGN))
+        return false;
+    while (!parser_at_end(&ahead) && ahead.token.kind != TOKEN_COMMA &&
+           ahead.token.kind != TOKEN_ASSIGN && ahead.token.kind != TOKEN_RANGE)
+        parser_advance(&ahead);
+    return ahead.token.kind != TOKEN_RANGE;
+}
+
+/* Its value ends at a space or a comma. */
+static bool parse_option(Session *session, Parser *parser, Contender *contender) {
+    Token name = parser_advance(parser);
+    const Option *option = option_find(name.name, name.span, parser->fault);
+    if (!option)
+        return false;
+    if (!option_steers_solver(option))
+        return refuse(parser->fault, name.span, "%s does not change how a method runs",
+                      option->name);
+    parser_advance(parser);
+    if (parser_at_end(parser))
+        return parser_unexpected(parser, "a value");
+    Span span = parser_advance(parser).span;
+    while (!parser_at_end(parser) && parser->token.kind != TOKEN_COMMA &&
+           parser->token.span.start == span.end)
+        span = span_join(span, parser_advance(parser).span);
+    g_autofree char *value = span_text(span);
+    Options options = session->options;
+    options.solver = contender->settings;
+    if (!option_set(&options, option, value, span, parser->fault))
+        return false;
+    contender->settings = options.solver;
+    bool speaks_for_itself = option->kind == OPTION_CHOICE && !g_str_equal(option->name, "scaling");
+    g_autofree char *words = speaks_for_itself ? g_strconcat(" ", value, NULL)
+                                               : g_strconcat(" ", option->name, "=", value, NULL);
+    if (g_str_equal(option->name, "method"))
+        *contender->label = 0;
+    g_strlcat(contender->label, words + !*contender->label, sizeof contender->label);
+    return true;
+}
+
+GArray *parse_contenders(Session *session, Parser *parser) {
+    g_autoptr(GArray) contenders = g_array_new(FALSE, FALSE, sizeof(Contender));
+    for (int method; (method = word_at(parser, method_names)) >= 0 || at_option(parser);) {
+        if (contenders->len == MOST_CONTENDERS) {
+            refuse(parser->fault, parser->token.span, "at most %d runs can be compared",
+                   MOST_CONTENDERS);
+            return NULL;
+        }
+        Contender contender =
+            contender_for(session, method >= 0 ? (Method)method : session->options.solver.method);
+        if (method >= 0)
+            parser_advance(parser);
+        while (at_option(parser))
+            if (!parse_option(session, parser, &contender))
+                return NULL;
+        g_array_append_val(contenders, contender);
+        parser_accept(parser, TOKEN_COMMA);
     }
-    g_autoptr(Run) run = run_new(in, in->free_start, settings);
+    for (const Option *option = option_table; option->name; option++)
+        if (option->choices && option_steers_solver(option) &&
+            word_at(parser, option->choices) >= 0) {
+            refuse(parser->fault, parser->token.span,
+                   "%s is a value of an option; write it as in: compare %s %s=%s",
+                   parser->token.name,
+                   option->choices == subproblem_names ? "textbook" : "practical", option->name,
+                   parser->token.name);
+            return NULL;
+        }
+    return g_steal_pointer(&contenders);
+}
+
+/* The runs made so far, so that one that takes the same steps as another is known. */
+typedef struct {
+    int count;
+    guint64 fingerprint[MOST_CONTENDERS];
+    const char *label[MOST_CONTENDERS];
+} Seen;
+
+/* The label of an earlier run that is the same, or NULL. */
+static const char *seen_before(Seen *seen, const Run *run, const char *label) {
+    guint64 fingerprint = run_fingerprint(run);
+    for (int k = 0; k < seen->count; k++)
+        if (seen->fingerprint[k] == fingerprint)
+            return seen->label[k];
+    seen->fingerprint[seen->count] = fingerprint;
+    seen->label[seen->count++] = label;
+    return NULL;
+}
+
+static Run *finished_run(const Instance *in, const Contender *contender, Fault *fault) {
+    if (!run_allows(in, &contender->settings, fault))
+        return NULL;
+    Run *run = run_new(in, in->free_start, contender->settings);
     run_to_end(run);
-    int rejected = 0;
-    for (int k = 1; k <= run_position(run); k++)
-        rejected += !run_row(run, k)->accepted;
+    return run;
+}
+
+/* Adds a row, or a remark if it has none. False if these settings cannot run. */
+static bool compare_one(const Instance *in, const Contender *contender, Seen *seen, GArray *rows,
+                        GString *remarks, Fault *fault) {
+    g_autoptr(Run) run = finished_run(in, contender, fault);
+    if (!run)
+        return false;
+    const char *same = seen_before(seen, run, contender->label);
+    if (same) {
+        g_string_append_printf(remarks, "%s takes the same steps as %s here.\n", contender->label,
+                               same);
+        return true;
+    }
     Result r = run_result(run);
-    say(session, "%-9s  %-14s %16s %8s %6d %8d %5d %5d\n", method_names[settings.method],
-        status_names[r.status], number_within(in->sign * r.f, 15).text,
-        number_rounded(r.gradient_norm, 2).text, r.iterations, rejected, r.counts.f, r.counts.g);
+    Standing row = {contender->label,    r.status, in->sign * r.f, r.gradient_norm, r.iterations,
+                    run_rejections(run), r.counts};
+    g_array_append_val(rows, row);
+    return true;
+}
+
+/* The gist of a refusal is "method NAME takes no ...", up to its advice. */
+static void remark_on_refusal(const Style *style, GString *remarks, const Contender *contender,
+                              const char *message) {
+    const char *gist = strstr(message, " takes no ");
+    if (gist)
+        append_paragraph(style, remarks, "%s%.*s.", contender->label, (int)strcspn(gist, ":;"),
+                         gist);
+    else
+        append_paragraph(style, remarks, "%s: %s.", contender->label, message);
+}
+
+static void compare_all(Session *session, const Instance *in, const GArray *contenders) {
+    g_autoptr(GArray) rows = g_array_new(FALSE, FALSE, sizeof(Standing));
+    g_autoptr(GString) remarks = g_string_new(NULL);
+    Seen seen = {0};
+    for (guint k = 0; k < contenders->len && !interrupt_pending(); k++) {
+        const Contender *contender = &g_array_index(contenders, Contender, k);
+        Fault fault = {0};
+        if (!compare_one(in, contender, &seen, rows, remarks, &fault))
+            remark_on_refusal(&session->style, remarks, contender, fault.message);
+        fault_clear(&fault);
+    }
+    say_text(session, g_string_append(view_standings(&session->style, (int)rows->len,
+                                                     (const Standing *)(void *)rows->data),
+                                      remarks->str));
 }
 
 bool command_compare(Session *session, Parser *parser) {
-    g_autoptr(GArray) methods = g_array_new(FALSE, FALSE, sizeof(int));
-    while (!parser_at_end(parser)) {
-        int method = parse_word(parser, method_names);
-        if (method < 0)
-            return false;
-        g_array_append_val(methods, method);
-        parser_accept(parser, TOKEN_COMMA);
-    }
-    bool all = methods->len == 0;
-    for (int method = 0; all && method < METHOD_COUNT; method++)
-        g_array_append_val(methods, method);
-    const Instance *in = session_instance(session);
-    Settings settings = session->options.solver;
-    settings.method = METHOD_TUNED;
-    if (!in || !run_allows(in, &settings, &session->fault))
+    g_autoptr(GArray) contenders = parse_contenders(session, parser);
+    if (!contenders || (!parser_at_end(parser) && parse_word(parser, method_names) < 0))
         return false;
-    GString *heading = g_string_new(NULL);
-    append_coloured(&session->style, heading, BOLD, "%-9s  %-14s %16s %s %6s %8s %5s %5s", "method",
-                    "status", "f", session->style.unicode ? "     ‖ĝ‖" : "    |g^|", "steps",
-                    "rejected", "#f", "#g");
-    say_text(session, g_string_append_c(heading, '\n'));
-    for (guint k = 0; k < methods->len && !interrupt_pending(); k++) {
-        settings.method = (Method)g_array_index(methods, int, k);
-        compare_method(session, in, settings);
-    }
+    const Instance *in = session_instance(session);
+    Contender tuned = contender_for(session, METHOD_TUNED);
+    if (!in || (contenders->len == 0 && !run_allows(in, &tuned.settings, &session->fault)))
+        return false;
+    g_clear_pointer(&session->compared, g_array_unref);
+    session->compared = contenders->len ? g_array_ref(contenders) : usual_contenders(session, in);
+    compare_all(session, in, session->compared);
     return true;
+}
+
+bool draw_comparison(Scene *scene, Session *session, const PlotRequest *request) {
+    const Instance *in = session_instance(session);
+    if (!in)
+        return false;
+    GArray *chosen = request->contenders->len ? request->contenders : session->compared;
+    g_autoptr(GArray) contenders = chosen ? g_array_ref(chosen) : usual_contenders(session, in);
+    g_autoptr(GPtrArray) runs = g_ptr_array_new_with_free_func((GDestroyNotify)run_free);
+    Seen seen = {0};
+    Fault refusal = {0};
+    for (guint k = 0; k < contenders->len && !interrupt_pending(); k++) {
+        const Contender *contender = &g_array_index(contenders, Contender, k);
+        g_autoptr(Run) run = finished_run(in, contender, &refusal);
+        if (run && !seen_before(&seen, run, contender->label))
+            g_ptr_array_add(runs, g_steal_pointer(&run));
+    }
+    bool ok = runs->len > 0 && !(refusal.message && chosen == request->contenders);
+    if (ok)
+        plot_compare(scene, (int)runs->len, (Run **)runs->pdata, seen.label, request->view,
+                     request->extras);
+    else
+        refuse(&session->fault, (Span){0}, "%s", refusal.message ? refusal.message : "interrupted");
+    fault_clear(&refusal);
+    return ok;
 }

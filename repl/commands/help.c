@@ -1,6 +1,49 @@
 /* help. */
 #include "expr/syntax/syntax.h"
-#include "repl/commands/commands.h"
+#include "repl/commands/plot.h"
+#include "repl/text/text.h"
+
+#include <string.h>
+
+/* The commands that most people need, each as it is typed. */
+static const char *const first_commands[][2] = {
+    {"minimize (x - 3)^2 + x*y + y^2", "say what to minimise; or maximize"},
+    {"bound 0 <= x <= 2, y >= -1", "keep the variables within limits"},
+    {"start x = 1, y = 1", "say where to begin"},
+    {"solve", "run to the end"},
+    {"step", "or make one iteration; explain tells it"},
+    {"plot", "draw the run, or a formula"},
+};
+
+static bool is_first_command(const Command *command) {
+    for (size_t k = 0; k < G_N_ELEMENTS(first_commands); k++)
+        if (strcspn(first_commands[k][0], " ") == strlen(command->name) &&
+            g_str_has_prefix(first_commands[k][0], command->name))
+            return true;
+    return false;
+}
+
+static void introduce(const Style *style, GString *out) {
+    append_coloured(style, out, BOLD, "To begin\n");
+    for (size_t k = 0; k < G_N_ELEMENTS(first_commands); k++)
+        g_string_append_printf(out, "  %-33s %s\n", first_commands[k][0], first_commands[k][1]);
+    g_string_append_c(out, '\n');
+    for (const Command *command = command_table; command->name;) {
+        g_autoptr(GString) names = g_string_new(NULL);
+        append_coloured(style, out, BOLD, "%-13s", command->group);
+        do {
+            if (!is_first_command(command))
+                g_string_append_printf(names, "%s%s", names->len ? ", " : "", command->name);
+        } while ((++command)->name && !command->group);
+        append_paragraph(style, out, "%s", names->str);
+    }
+    g_string_append_c(out, '\n');
+    append_paragraph(style, out,
+                     "help WORD explains a command, an option, or any word or symbol that is "
+                     "printed, as in help rho. "
+                     "help all, help functions and help glossary list them. tutorial has lessons. "
+                     "A formula by itself prints its value.");
+}
 
 static void list_commands(const Style *style, GString *out) {
     for (const Command *command = command_table; command->name; command++) {
@@ -8,7 +51,6 @@ static void list_commands(const Style *style, GString *out) {
             append_coloured(style, out, BOLD, "%s\n", command->group);
         g_string_append_printf(out, "  %-29s %s\n", command->syntax, command->summary);
     }
-    g_string_append(out, "A formula by itself prints its value. help COMMAND has an example.\n");
 }
 
 static void describe_command(const Style *style, GString *out, const Command *command) {
@@ -42,38 +84,100 @@ static void list_functions(const Style *style, GString *out) {
         out, "Example:\n  > sum(i = 1..10 by 3, j = 1..i if j != 2, if(i == j, 1, sqrt(i*j)))\n");
 }
 
-static bool describe(Session *session, GString *out, Token topic) {
-    Guess guess = {.typed = topic.name};
-    if (command_find(topic.name)) {
-        describe_command(&session->style, out, command_find(topic.name));
-        return true;
+static void list_terms(const Style *style, GString *out) {
+    g_autoptr(GString) names = g_string_new(NULL), steps = g_string_new(NULL);
+    for (const Term *term = glossary; term->names; term++)
+        g_string_append_printf(names, "%s%.*s", names->len ? ", " : "",
+                               (int)strcspn(term->names, ","), term->names);
+    for (const StepWords *step = step_kinds; step->name; step++)
+        g_string_append_printf(steps, "%s%s", steps->len ? ", " : "", step->name);
+    append_paragraph(style, out, "Words and symbols: %s.", names->str);
+    append_paragraph(style, out, "Kinds of step: %s.", steps->str);
+    append_paragraph(style, out,
+                     "help explains each. A Greek letter may be spelt out, as in help psi.");
+}
+
+/* Case matters only in a single letter, where it tells m from M. */
+static bool is_topic(const char *topic, const char *name, Guess *guess) {
+    g_autoptr(GString) spelt = g_string_new(name);
+    style_spell(&(Style){0}, spelt);
+    guess_consider(guess, name_intern(spelt->str));
+    return g_str_equal(topic, name) || g_str_equal(topic, spelt->str) ||
+           (strlen(topic) > 1 && g_ascii_strcasecmp(topic, spelt->str) == 0);
+}
+
+static void define(const Style *style, GString *out, const char *name, const char *meaning) {
+    g_autoptr(GString) heading = g_string_new(NULL);
+    append_coloured(style, heading, BOLD, "%s", name);
+    append_paragraph(style, out, "%s: %s", heading->str, meaning);
+}
+
+static void describe_terms(const Style *style, GString *out, const char *topic, Guess *guess) {
+    for (const StepWords *step = step_kinds; step->name; step++)
+        if (is_topic(topic, step->name, guess))
+            define(style, out, step->name, step->meaning);
+    for (const Term *term = glossary; term->names; term++) {
+        g_auto(GStrv) names = g_strsplit(term->names, ",", -1);
+        bool found = false;
+        for (char **name = names; *name; name++)
+            found |= is_topic(topic, *name, guess);
+        if (found)
+            define(style, out, names[0], term->meaning);
     }
-    if (g_ascii_strcasecmp(topic.name, "functions") == 0 || is_builtin_function(topic.name)) {
-        list_functions(&session->style, out);
-        return true;
-    }
-    for (const Option *option = option_table; option->name; option++) {
-        if (g_ascii_strcasecmp(topic.name, option->name) == 0) {
-            describe_option(session, out, option);
+}
+
+static bool is_picture_word(const char *topic) {
+    for (const Picture *picture = picture_table; picture->word; picture++)
+        if (g_ascii_strcasecmp(topic, picture->word) == 0)
             return true;
-        }
-        guess_consider(&guess, option->name);
-    }
+    return g_strv_contains(extra_words, topic);
+}
+
+/* A word may be several things, such as a symbol and the option that sets it. */
+static void describe(Session *session, GString *out, const char *topic, Guess *guess) {
+    const Style *style = &session->style;
+    describe_terms(style, out, topic, guess);
+    for (const Option *option = option_table; option->name; option++)
+        if (is_topic(topic, option->name, guess))
+            describe_option(session, out, option);
     for (const Command *command = command_table; command->name; command++)
-        guess_consider(&guess, command->name);
-    g_autofree char *hint = guess_hint(&guess, "; help alone lists the commands");
-    return refuse(&session->fault, topic.span, "there is no help on '%s'%s", topic.name, hint);
+        guess_consider(guess, command->name);
+    if (command_find(topic))
+        describe_command(style, out, command_find(topic));
+    else if (g_ascii_strcasecmp(topic, "functions") == 0 || is_builtin_function(topic))
+        list_functions(style, out);
+    else if (g_ascii_strcasecmp(topic, "all") == 0 || g_ascii_strcasecmp(topic, "commands") == 0)
+        list_commands(style, out);
+    else if (g_ascii_strcasecmp(topic, "glossary") == 0)
+        list_terms(style, out);
+    if (out->len > 0)
+        return;
+    if (is_picture_word(topic))
+        describe_command(style, out, command_find("plot"));
+    for (const Option *option = option_table; option->name && out->len == 0; option++)
+        if (option->choices && g_strv_contains(option->choices, topic))
+            describe_option(session, out, option);
 }
 
 bool command_help(Session *session, Parser *parser) {
-    Token topic = parser->token;
-    if (!parser_at_end(parser) &&
-        (!parser_expect(parser, TOKEN_NAME, "the name of a command") || !parser_expect_end(parser)))
-        return false;
-    GString *out = g_string_new(NULL);
-    if (topic.kind != TOKEN_NAME)
-        list_commands(&session->style, out);
-    bool known = topic.kind != TOKEN_NAME || describe(session, out, topic);
-    say_text(session, out);
-    return known;
+    g_autoptr(GString) out = g_string_new(NULL);
+    if (parser_at_end(parser)) {
+        introduce(&session->style, out);
+        say_text(session, g_steal_pointer(&out));
+        return true;
+    }
+    Span span = parser->token.span;
+    g_autofree char *first = span_text(span);
+    while (!parser_at_end(parser))
+        span = span_join(span, parser_advance(parser).span);
+    g_autofree char *topic = span_excerpt(span);
+    Guess guess = {.typed = topic}, ignored = {.typed = first};
+    describe(session, out, topic, &guess);
+    if (out->len == 0) /* as in "help plot region" or "help cauchy point" */
+        describe(session, out, first, &ignored);
+    g_autofree char *hint = guess_hint(&guess, "; help alone lists the commands");
+    if (out->len == 0)
+        return refuse(&session->fault, span, "there is no help on '%s'%s", topic, hint);
+    say_text(session, g_steal_pointer(&out));
+    return true;
 }

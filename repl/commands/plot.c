@@ -1,5 +1,5 @@
 /* plot. */
-#include "repl/commands/plot.h"
+#include "repl/commands/compare.h"
 
 const char *const plot_words[] = {NULL};
 
@@ -18,10 +18,38 @@ static bool draw_path(Scene *scene, Session *session, const PlotRequest *request
     return true;
 }
 
+static bool is_small_enough(const Instance *in, Fault *fault) {
+    return in->n <= MOST_DISSECTED ||
+           refuse(fault, (Span){0},
+                  "this takes the model apart, which is done for at most %d variables",
+                  MOST_DISSECTED);
+}
+
 static bool draw_region(Scene *scene, Session *session, const PlotRequest *request) {
+    if (request->extras && !is_small_enough(session->instance, &session->fault))
+        return false;
     const Trial *trial = session_trial(session, request->iteration);
+    if (trial && request->extras && method_searches_line(trial->method))
+        return refuse(
+            &session->fault, (Span){0},
+            "a line search has no region to draw that in; set method textbook or practical");
+    if (trial && trial->tried > 0 && !trial->attempts[0].x)
+        trial = run_whole_trial(session->run, trial->k);
     if (trial)
-        plot_region(scene, session->run, trial, request->view);
+        plot_region(scene, session->run, trial, request->view, request->extras);
+    return trial || refuse(&session->fault, (Span){0}, "interrupted");
+}
+
+static bool draw_secular(Scene *scene, Session *session, const PlotRequest *request) {
+    const Instance *in = session_instance(session);
+    const Trial *trial = in && is_small_enough(in, &session->fault)
+                             ? session_trial(session, request->iteration)
+                             : NULL;
+    if (trial && method_searches_line(trial->method))
+        return refuse(&session->fault, (Span){0},
+                      "a line search has no secular equation; set method textbook or practical");
+    if (trial)
+        plot_secular(scene, trial);
     return trial != NULL;
 }
 
@@ -58,13 +86,7 @@ static bool draw_fit(Scene *scene, Session *session, const PlotRequest *request)
         return false;
     if (!session->instance->objective.least_squares)
         return refuse(&session->fault, (Span){0}, "plot fit needs a fit, as in: fit y = a*t + b");
-    g_autoptr(Scene) drawn = plot_fit(session->run, &session->fault);
-    if (!drawn)
-        return false;
-    Scene blank = *scene;
-    *scene = *drawn;
-    *drawn = blank;
-    return true;
+    return plot_fitted(scene, session->run, &session->fault);
 }
 
 static bool draw_basins(Scene *scene, Session *session, const PlotRequest *request) {
@@ -76,9 +98,13 @@ static bool draw_basins(Scene *scene, Session *session, const PlotRequest *reque
 
 const Picture picture_table[] = {
     {"path", draw_path, .in_plane = true, .extras = WITH_REGIONS | WITH_NUMBERS},
-    {"region", draw_region, .in_plane = true, .numbered = true},
+    {"region", draw_region, .in_plane = true, .numbered = true, .extras = WITH_LANDMARKS},
+    {"secular", draw_secular, .numbered = true},
     {"convergence", draw_convergence, .most_names = 0},
+    {"compare", draw_comparison, .in_plane = true, .compares = true,
+     .extras = ONLY_PATH | ONLY_CONVERGENCE},
     {"basins", draw_basins, .in_plane = true},
+    {"global", draw_global, .in_plane = true},
     {"solution", draw_solution, .most_names = 2},
     {"fit", draw_fit, .most_names = 0},
     {0},
@@ -138,19 +164,23 @@ static bool draw_with_ranges(Scene *scene, Session *session, const PlotRequest *
 static bool draw(Scene *scene, Session *session, PlotRequest *request) {
     if (!request->picture && has_formula(session, request))
         return draw_formulas(scene, session, request);
-    if ((!request->picture || request->picture->in_plane) && !session_run(session))
+    bool needs_run = !request->picture || (request->picture->in_plane && !request->contenders);
+    if (needs_run && !session_run(session))
         return false;
     if (!request->picture)
         request->picture = picture_named(fitting_word(session->run, request));
-    if (!request->picture->in_plane)
+    if (!request->picture->in_plane || request->extras == ONLY_CONVERGENCE)
         return draw_with_ranges(scene, session, request);
-    return choose_view(session->instance, request, scene, &session->fault) &&
+    return session_instance(session) &&
+           choose_view(session->instance, request, scene, &session->fault) &&
            request->picture->draw(scene, session, request);
 }
 
 bool command_plot(Session *session, Parser *parser) {
     PlotRequest request = {0};
-    if (!parse_plot_request(session, parser, &request))
+    bool parsed = parse_plot_request(session, parser, &request);
+    G_GNUC_UNUSED g_autoptr(GArray) contenders = request.contenders;
+    if (!parsed)
         return false;
     Span file = parser->token.span;
     g_autofree char *path = parser_at_end(parser) ? NULL : parse_path(session, parser);

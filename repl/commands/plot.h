@@ -21,7 +21,8 @@ typedef struct {
     const Node *name[MOST_PLOT_ITEMS]; /* variables, or formulas */
     NamedRange range[MOST_PLOT_ITEMS];
     unsigned extras;
-    View view; /* of a picture in the plane of the variables */
+    GArray *contenders; /* of plot compare; else NULL */
+    View view;          /* of a picture in the plane of the variables */
 } PlotRequest;
 
 struct Picture {
@@ -29,6 +30,7 @@ struct Picture {
     /* Fills the blank scene, or the session's fault. */
     bool (*draw)(Scene *scene, Session *session, const PlotRequest *request);
     bool in_plane;   /* its axes are variables, and the request has a view of them */
+    bool compares;   /* methods and options may follow the word */
     bool numbered;   /* an iteration may follow the word */
     int most_names;  /* if it is not in the plane */
     unsigned extras; /* those that it can show */
@@ -45,6 +47,9 @@ bool parse_plot_request(Session *session, Parser *parser, PlotRequest *request);
 bool choose_view(const Instance *instance, PlotRequest *request, Scene *scene, Fault *fault);
 /* Gives each range to an axis of a first drawing. */
 bool choose_limits(const Scene *drawn, const PlotRequest *request, Limits *limits, Fault *fault);
+
+/* global.c */
+bool draw_global(Scene *scene, Session *session, const PlotRequest *request);
 
 /* plot_formula.c */
 bool draw_formulas(Scene *scene, Session *session, const PlotRequest *request);

@@ -1,11 +1,12 @@
 /* plot [WHAT [K]] [NAME or FORMULA or NAME = A..B]... [with EXTRA...] */
-#include "repl/commands/plot.h"
+#include "repl/commands/compare.h"
 
 #include <limits.h>
 #include <math.h>
 #include <string.h>
 
-const char *const extra_words[] = {"regions", "numbers", NULL};
+const char *const extra_words[] = {"regions", "numbers", "cauchy",      "newton", "dogleg",
+                                   "curve",   "path",    "convergence", NULL};
 
 /* A name that stands by itself, and is not the beginning of a formula or a range. */
 static bool at_lone_word(const Parser *parser) {
@@ -26,6 +27,16 @@ static bool is_known(Session *session, const char *name) {
            definitions_find(&session->problem.definitions, name);
 }
 
+static bool accept_extra(Parser *parser, PlotRequest *request) {
+    unsigned allowed = request->picture ? request->picture->extras : 0;
+    for (int k = 0; extra_words[k] && at_lone_word(parser); k++)
+        if (allowed & 1U << k && parser_accept_word(parser, extra_words[k])) {
+            request->extras |= 1U << k;
+            return true;
+        }
+    return false;
+}
+
 /* A word of one or two letters that names no picture is a variable to draw. */
 static bool parse_picture(Session *session, Parser *parser, PlotRequest *request) {
     if (!at_lone_word(parser) || parser_peek(parser).kind == TOKEN_COMMA)
@@ -34,6 +45,11 @@ static bool parse_picture(Session *session, Parser *parser, PlotRequest *request
     for (const Picture *picture = picture_table; picture->word; picture++) {
         if (parser_accept_word(parser, picture->word)) {
             request->picture = picture;
+            if (picture->compares) {
+                accept_extra(parser, request);
+                request->contenders = parse_contenders(session, parser);
+                return request->contenders != NULL;
+            }
             return !picture->numbered || parser->token.kind != TOKEN_NUMBER || at_file(parser) ||
                    parse_count(parser, "an iteration", INT_MAX, &request->iteration);
         }
@@ -47,16 +63,6 @@ static bool parse_picture(Session *session, Parser *parser, PlotRequest *request
         return refuse(parser->fault, parser->token.span, "a function needs brackets: %s(x)", name);
     g_ptr_array_add(words, NULL);
     parse_word(parser, (const char *const *)words->pdata);
-    return false;
-}
-
-static bool accept_extra(Parser *parser, PlotRequest *request) {
-    unsigned allowed = request->picture ? request->picture->extras : 0;
-    for (int k = 0; extra_words[k] && at_lone_word(parser); k++)
-        if (allowed & 1U << k && parser_accept_word(parser, extra_words[k])) {
-            request->extras |= 1U << k;
-            return true;
-        }
     return false;
 }
 

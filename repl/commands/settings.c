@@ -8,6 +8,8 @@
 static void list_options(Session *session) {
     Options resolved = session->options;
     resolved.solver = settings_resolved(resolved.solver);
+    if (session->run && run_result(session->run).subproblem != SUBPROBLEM_DENSE)
+        resolved.solver.theta = settings_large_theta(session->options.solver);
     GString *out = g_string_new(NULL);
     for (const Option *option = option_table; option->name; option++) {
         g_autofree char *value = option_value(&resolved, option);

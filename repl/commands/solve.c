@@ -32,6 +32,31 @@ static bool show_progress(const Run *run, const Row *row) {
     return true;
 }
 
+static Table table_of(const Session *session) {
+    return (Table){&session->style, session->run, session->options.order, false};
+}
+
+static void say_iteration(Session *session, const Row *row, bool with_heading) {
+    Table table = table_of(session);
+    GString *out = g_string_new(NULL);
+    if (with_heading)
+        table_append_heading(&table, out, row->method);
+    table_append_iteration(&table, out, row->k);
+    say_text(session, out);
+}
+
+static void say_end(Session *session, bool with_heading) {
+    Table table = table_of(session);
+    const Run *run = session->run;
+    GString *out = g_string_new(NULL);
+    if (with_heading)
+        table_append_heading(&table, out,
+                             run_position(run) ? run_row(run, run_position(run))->method
+                                               : run->first.method);
+    table_append_end(&table, out);
+    say_text(session, g_string_append_c(out, '\n'));
+}
+
 /* Makes up to `count` trials, and reports if the run ends. */
 static bool advance(Session *session, int count, bool stepping) {
     Run *run = session->run;
@@ -43,10 +68,8 @@ static bool advance(Session *session, int count, bool stepping) {
     for (const Row *row; made < count && !ferror(session->out) && (row = run_step(run)); made++) {
         if (watch && !draw_watch(session))
             return false;
-        if (table && (made == 0 || watch || row->method != row[-1].method))
-            say_text(session, view_heading(&session->style, run->instance, row->method));
         if (table)
-            say_text(session, view_row(&session->style, run->instance, row));
+            say_iteration(session, row, made == 0 || watch || row->method != row[-1].method);
         else
             progress |= show_progress(run, row);
     }
@@ -54,11 +77,11 @@ static bool advance(Session *session, int count, bool stepping) {
         (void)fprintf(stderr, "\r%*s\r", TEXT_WIDTH - 1, "");
     if (!run->finished)
         return true;
+    if (table && run->tries->len > 0)
+        say_end(session, made == 0);
     if (session->options.watch && !stepping && made > 0 && !interrupt_pending() &&
         !draw_watch(session))
         return false;
-    if (table && made > 0)
-        say(session, "\n");
     report_run(session, NULL);
     return true;
 }
@@ -124,9 +147,11 @@ bool command_back(Session *session, Parser *parser) {
     g_autofree char *where = r.iterations ? g_strdup_printf("After iteration %d", r.iterations)
                                           : g_strdup("At the start");
     GString *out = g_string_new(NULL);
-    append_paragraph(&session->style, out, "%s: f = %s, Δ = %s, %s", where,
-                     number_rounded(run->instance->sign * r.f, 10).text,
-                     number_rounded(r.radius, 3).text, point);
+    g_autofree char *radius = g_strdup_printf("Δ = %s, ", number_rounded(r.radius, 3).text);
+    bool has_region = !method_searches_line(run_settings(run, r.iterations + 1).method);
+    append_paragraph(&session->style, out, "%s: f = %s, %s%s", where,
+                     number_rounded(run->instance->sign * r.f, 10).text, has_region ? radius : "",
+                     point);
     say_text(session, out);
     return true;
 }

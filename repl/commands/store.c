@@ -49,9 +49,11 @@ bool command_load(Session *session, Parser *parser) {
 }
 
 bool command_export(Session *session, Parser *parser) {
+    const char *after = parser->source->text + parser->token.span.end;
+    bool trials = g_ascii_isspace(*after) && parser_accept_word(parser, "trials");
     g_autofree char *path = parse_only_path(session, parser);
     return path && session_existing_run(session) &&
-           store_file(session, path, csv_of_table(session->run));
+           store_file(session, path, (trials ? csv_of_trials : csv_of_table)(session->run));
 }
 
 bool command_write(Session *session, Parser *parser) {

@@ -35,6 +35,8 @@ static gunichar stroke_glyph(const Style *style, const Layer *layer) {
     static const gunichar fancy[] = {0x2500, 0x22EF, 0x2500, 0x254C};
     if (layer->stroke >= AREA)
         return area_glyph(style, layer);
+    if (layer->letter && !style->colour)
+        return (gunichar)layer->letter;
     if (style->unicode)
         return fancy[layer->stroke];
     if (layer->stroke == THIN_LINE)
@@ -116,7 +118,8 @@ static void put(const Canvas *canvas, const Layer *layer, Spot spot, gunichar gl
 
 static void draw_path(const Canvas *canvas, const Layer *layer) {
     const Spot *path = (const Spot *)(void *)layer->path->data;
-    gunichar glyph = canvas->style->unicode ? 0 : stroke_glyph(canvas->style, layer);
+    bool in_dots = canvas->style->unicode && (canvas->style->colour || !layer->letter);
+    gunichar glyph = in_dots ? 0 : stroke_glyph(canvas->style, layer);
     /* Contours are dotted, so that the steps stand out from them. */
     bool sparse = layer->stroke == THIN_LINE && layer->ink != BLUE_INK;
     double travelled = 0; /* in dots */

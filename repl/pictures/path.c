@@ -25,13 +25,18 @@ static void draw_numbers(Panel *panel, const GArray *moves) {
 
 static void draw_track(Panel *panel, const Track *track, const char *end_label) {
     const GArray *moves = track->moves;
+    Layer *probes = panel_layer(panel, "probes", PURPLE_INK, NO_LINE, SPECK);
     Layer *rejected = panel_layer(panel, "rejected", RED_INK, DASHED_LINE, CROSS);
-    Layer *accepted = panel_layer(panel, "accepted", BLUE_INK, SOLID_LINE,
-                                  moves->len <= MOST_MARKS ? DOT : NO_MARK);
+    Layer *accepted = panel_layer(
+        panel, "accepted", BLUE_INK, SOLID_LINE,
+        !moves->len || g_array_index(moves, Move, moves->len - 1).k <= MOST_MARKS ? DOT : NO_MARK);
     for (guint k = 0; k < moves->len; k++) {
         Move move = g_array_index(moves, Move, k);
         Layer *layer = move.accepted ? accepted : rejected;
-        draw_line(panel, layer, move.from.x, move.from.y, move.to.x, move.to.y);
+        if (move.probe && !move.accepted)
+            layer = probes;
+        else
+            draw_line(panel, layer, move.from.x, move.from.y, move.to.x, move.to.y);
         if (!move.accepted || move.to.x != track->end.x || move.to.y != track->end.y)
             draw_mark(panel, layer, move.to.x, move.to.y);
         Spot cursor = panel_spot(panel, move.from.x, move.from.y);
@@ -47,7 +52,7 @@ static void draw_track(Panel *panel, const Track *track, const char *end_label) 
 
 static Window window_for(const Scene *scene, const Run *run, const Track *track, Slice *slice) {
     if (track->moves->len > 0 && !run->minima)
-        return tracks_window(1, track, slice, scene);
+        return tracks_window(1, track, slice, scene, 1);
     Window window = slice_whole_box(slice, reach);
     window_add_minima(&window, slice, run->minima);
     return window;

@@ -1,6 +1,6 @@
 /* plot region: one iteration close up. */
 #include "expr/syntax/syntax.h"
-#include "repl/pictures/plots.h"
+#include "repl/pictures/landmarks.h"
 #include "repl/pictures/track.h"
 #include "repl/text/text.h"
 #include "solver/algebra/algebra.h"
@@ -29,7 +29,7 @@ static Section section_of(const Trial *trial, View view) {
         unit[i] = 0;
         section.x[a] = m->x[i];
         section.g[a] = m->g[i];
-        section.semi_axis[a] = trial->radius * m->d[i];
+        section.semi_axis[a] = method_searches_line(trial->method) ? 0 : trial->radius * m->d[i];
         section.barrier = m->d[i] > 0 ? m->c[i] / m->d[i] / m->d[i] : 0;
         section.matrix[a][a] = column[i] + section.barrier;
         section.matrix[a][!a] = view.up >= 0 ? column[index[!a]] : 0;
@@ -50,11 +50,16 @@ static double psi_inside(void *context, double x, double y) {
     return hypot(s / q->semi_axis[0], t / q->semi_axis[1]) <= 1.01 ? psi_at(q, s, t) : NAN;
 }
 
-/* The longest way that a candidate goes along variable i. */
+/* The longest way that a step goes along variable i. A line search may begin far out, so only its
+   last tries count. */
 static double longest_move(const Trial *trial, int i) {
+    const int last_tries = 3;
     double longest = 0;
     for (int k = 0; k < trial->count; k++)
         longest = fmax(longest, fabs(trial->candidates[k].point[i] - trial->model->x[i]));
+    for (int k = MAX(0, trial->tried - last_tries); k < trial->tried; k++)
+        if (trial->attempts[k].kind != STEP_PROBE)
+            longest = fmax(longest, fabs(trial->attempts[k].x[i] - trial->model->x[i]));
     return longest;
 }
 
@@ -67,7 +72,7 @@ static bool choose_ranges(const Trial *trial, View view, const Section *q, Range
         double move = longest_move(trial, index[a]);
         size[a] = trial->model->unit ? trial->model->unit[index[a]] : 1;
         reach = fmax(reach, fmax(q->semi_axis[a], move) / size[a]);
-        filled = fmax(filled, move / q->semi_axis[a]);
+        filled = q->semi_axis[a] > 0 ? fmax(filled, move / q->semi_axis[a]) : filled;
     }
     bool zoomed = filled > 0 && filled < 0.1;
     for (int a = 0; a < axes; a++) {
@@ -78,11 +83,27 @@ static bool choose_ranges(const Trial *trial, View view, const Section *q, Range
     return zoomed;
 }
 
+/* Takes in a point up to three windows away, and keeps the window's shape. */
+static void reach_for(Range ranges[2], int axes, Spot spot) {
+    double place[] = {spot.x, spot.y}, growth = 1;
+    Range wider[2];
+    for (int a = 0; a < axes; a++) {
+        wider[a] = ranges[a];
+        range_add(&wider[a], place[a] - 0.08 * range_width(ranges[a]));
+        range_add(&wider[a], place[a] + 0.08 * range_width(ranges[a]));
+        growth = fmax(growth, range_width(wider[a]) / range_width(ranges[a]));
+    }
+    for (int a = 0; a < axes && growth <= 4; a++) {
+        double more = (growth * range_width(ranges[a]) - range_width(wider[a])) / 2;
+        ranges[a] = (Range){wider[a].low - more, wider[a].high + more};
+    }
+}
+
 static void draw_ellipse(Panel *panel, Section *q, Detail detail) {
     static const int sizes[] = {80, 56, 300}, levels[] = {4, 6, 8};
     Grid grid = grid_sample(panel, sizes[detail], psi_inside, q);
     Levels found = grid_levels(&grid, levels[detail], CROWD_LOW);
-    Layer *lines = panel_layer(panel, "model ψ", SKY_INK, THIN_LINE, NO_MARK);
+    Layer *lines = panel_layer(panel, "model", SKY_INK, THIN_LINE, NO_MARK);
     for (int k = 0; k < found.count; k++)
         draw_contour(&grid, lines, found.value[k]);
     g_free(grid.values);
@@ -104,7 +125,7 @@ static void draw_parabolas(Panel *panel, const Run *run, const Trial *trial, con
     draw_line(panel, ends, q->x[0] + r, panel->y.low, q->x[0] + r, panel->y.high);
     r = fmin(r, panel->x.high - q->x[0]);
     for (int with_c = q->barrier == 0; with_c < 2; with_c++) {
-        Layer *curve = panel_layer(panel, with_c ? "model ψ" : "without C", SKY_INK,
+        Layer *curve = panel_layer(panel, with_c ? "model" : "without C", SKY_INK,
                                    with_c ? SOLID_LINE : DASHED_LINE, NO_MARK);
         for (int k = 0; k < OUTLINE_POINTS; k++) {
             double from = r * (2.0 * k / OUTLINE_POINTS - 1),
@@ -115,62 +136,118 @@ static void draw_parabolas(Panel *panel, const Run *run, const Trial *trial, con
     }
 }
 
-static Layer *candidate_layer(Panel *panel, const Trial *trial, int k) {
+/* With one variable, a step that has no value of f ends on the model. */
+static void draw_step(Panel *panel, Layer *layer, const Slice *slice, const Trial *trial,
+                      const double *point, double f, double psi) {
+    Spot from = slice_spot(slice, trial->model->x, trial->f);
+    Spot to = slice_spot(slice, point, isfinite(f) ? f : trial->f + psi);
+    if (layer->stroke)
+        draw_line(panel, layer, from.x, from.y, to.x, to.y);
+    draw_mark(panel, layer, to.x, to.y);
+}
+
+static void draw_untried(Panel *panel, const Slice *slice, const Trial *trial) {
     static const Mark marks[] = {RING, TRIANGLE, SQUARE, DIAMOND, RING};
-    const char *name = step_names[trial->candidates[k].kind];
-    if (k != trial->taken) {
-        Ink ink = k % 2 ? GREY_INK : PURPLE_INK;
-        return panel_layer(panel, name, k == 1 ? ORANGE_INK : ink, DASHED_LINE, marks[k % 5]);
-    }
-    g_autofree char *label = g_strconcat(name, trial->accepted ? ": accepted" : ": rejected", NULL);
-    return trial->accepted ? panel_layer(panel, label, BLUE_INK, SOLID_LINE, DOT)
-                           : panel_layer(panel, label, RED_INK, SOLID_LINE, CROSS);
-}
-
-static void draw_candidates(Panel *panel, const Run *run, const Trial *trial, View view,
-                            const Section *q) {
-    Spot from = {q->x[0], view.up >= 0 ? q->x[1] : run->instance->sign * trial->f};
-    for (int turn = 1; turn <= trial->count; turn++) {
-        int k = (trial->taken + turn) % trial->count; /* the one taken comes last, on top */
+    static const Ink inks[] = {PURPLE_INK, ORANGE_INK, PURPLE_INK, GREY_INK, GREY_INK};
+    for (int k = 0; k < trial->count; k++) {
         const Candidate *step = &trial->candidates[k];
-        double x = step->point[view.across];
-        double y = view.up >= 0
-                       ? step->point[view.up]
-                       : run->instance->sign * (isfinite(step->f) ? step->f : trial->f + step->psi);
-        Layer *layer = candidate_layer(panel, trial, k);
-        draw_line(panel, layer, from.x, from.y, x, y);
-        draw_mark(panel, layer, x, y);
+        bool is_cauchy = k == ALONG_GRADIENT && step->kind == STEP_CAUCHY;
+        if (k != trial->chosen && isnan(step->f))
+            draw_step(panel,
+                      panel_layer(panel, is_cauchy ? "Cauchy point" : step_kinds[step->kind].name,
+                                  inks[k % 5], DASHED_LINE, marks[k % 5]),
+                      slice, trial, step->point, NAN, step->psi);
     }
-    draw_mark(panel, panel_layer(panel, "iterate", BLACK_INK, NO_LINE, SQUARE), from.x, from.y);
 }
 
-void plot_region(Scene *scene, const Run *run, const Trial *trial, View view) {
-    scene_title(scene, "Iteration %d (%s): Δ = %s, ρ = %s", trial->k, method_names[trial->method],
-                number_rounded(trial->radius, 3).text,
-                isnan(trial->rho) ? "undefined" : number_rounded(trial->rho, 3).text);
-    Section q = section_of(trial, view);
-    Slice slice = slice_new(run->instance, view, trial->model->x);
-    Range ranges[2];
-    if (choose_ranges(trial, view, &q, ranges))
-        scene_note(scene, "Close up: the region reaches far beyond.");
-    if (view.up < 0) { /* f may soar within the region; the model sets the height */
-        double reach = fmin(q.semi_axis[0], ranges[0].high - q.x[0]);
-        scene_note(scene, "Steps without a value of f end on the model.");
-        ranges[1] = range_empty();
-        for (int k = -8; k <= 8; k++)
-            range_add(&ranges[1], model_height(run, trial, &q, k * reach / 8, false));
-        ranges[1] = range_padded(ranges[1], 0.25);
+/* One layer for each kind of step that was rejected, then the one accepted. */
+static void draw_tried(Panel *panel, const Slice *slice, const Trial *trial, bool taken) {
+    for (int kind = 0; step_kinds[kind].name; kind++) {
+        g_autofree char *label =
+            g_strconcat(step_kinds[kind].name, taken ? ": accepted" : ": rejected", NULL);
+        Layer *layer = taken ? panel_layer(panel, label, BLUE_INK, SOLID_LINE, DOT)
+                             : panel_layer(panel, label, RED_INK,
+                                           kind == STEP_PROBE ? NO_LINE : SOLID_LINE, CROSS);
+        for (const Attempt *a = trial->attempts; a < trial->attempts + trial->tried; a++)
+            if ((int)a->kind == kind && a->taken == taken)
+                draw_step(panel, layer, slice, trial, a->x, a->f,
+                          isnan(a->predicted) ? 0 : -a->predicted);
     }
-    Panel *panel = slice_panel(&slice, scene, (Window){ranges[0], ranges[1]}, 1);
-    if (view.up >= 0 && !range_width(scene->limits.across[0]) && !range_width(scene->limits.up[0]))
+}
+
+static void title_region(Scene *scene, const Trial *trial) {
+    const char *method = method_names[trial->method];
+    if (method_searches_line(trial->method))
+        scene_title(scene, "Iteration %d (%s): α = %s", trial->k, method,
+                    number_rounded(trial->candidates[ALONG_P].length, 3).text);
+    else if (trial->candidates[trial->chosen].kind == STEP_PROBE)
+        scene_title(scene, "Iteration %d (%s): a probe", trial->k, method);
+    else
+        scene_title(scene, "Iteration %d (%s): Δ = %s, ρ = %s", trial->k, method,
+                    number_rounded(trial->radius, 3).text,
+                    isnan(trial->rho) ? "undefined" : number_rounded(trial->rho, 3).text);
+}
+
+/* f may soar within the region, so the model sets the height. */
+static Range model_heights(const Run *run, const Trial *trial, const Section *q, Range across) {
+    Range heights = range_empty();
+    double from = fmax(across.low - q->x[0], -q->semi_axis[0]),
+           to = fmin(across.high - q->x[0], q->semi_axis[0]);
+    for (int k = 0; k <= 16; k++)
+        range_add(&heights, model_height(run, trial, q, from + (to - from) * k / 16, false));
+    return range_padded(heights, 0.25);
+}
+
+static Panel *region_panel(Scene *scene, Slice *slice, const Run *run, const Trial *trial,
+                           const Section *q, const Landmarks *marks) {
+    bool in_plane = slice->view.up >= 0;
+    Range ranges[2] = {range_empty(), range_empty()};
+    if (choose_ranges(trial, slice->view, q, ranges))
+        scene_note(scene, "Close up: the region reaches far beyond.");
+    if (!isnan(marks->newton.x))
+        reach_for(ranges, in_plane ? 2 : 1, marks->newton);
+    if (!in_plane && q->semi_axis[0] > 0) {
+        scene_note(scene, "Steps without a value of f end on the model.");
+        ranges[1] = model_heights(run, trial, q, ranges[0]);
+    }
+    Panel *panel = slice_panel(slice, scene, (Window){ranges[0], ranges[1]}, 1);
+    if (in_plane && !range_width(scene->limits.across[0]) && !range_width(scene->limits.up[0]))
         panel->aspect = 1;
-    if (view.up < 0 || scene->detail != COARSE) /* in a terminal, two sets of contours confuse */
+    return panel;
+}
+
+/* A dogleg step is shown on its path. The textbook's method has the Cauchy point as a candidate. */
+static unsigned landmarks_wanted(const Run *run, const Trial *trial, unsigned extras) {
+    if (run_settings(run, trial->k).subproblem == SUBPROBLEM_DOGLEG &&
+        run->instance->n <= MOST_DISSECTED && !method_searches_line(trial->method))
+        extras |= WITH_DOGLEG;
+    return trial->method == METHOD_TEXTBOOK ? extras & ~(unsigned)WITH_CAUCHY : extras;
+}
+
+void plot_region(Scene *scene, const Run *run, const Trial *trial, View view, unsigned extras) {
+    title_region(scene, trial);
+    Section q = section_of(trial, view);
+    Landmarks marks = landmarks_of(trial, view, landmarks_wanted(run, trial, extras));
+    Slice slice = slice_new(run->instance, view, trial->model->x);
+    Panel *panel = region_panel(scene, &slice, run, trial, &q, &marks);
+    bool has_region = q.semi_axis[0] > 0;
+    if (view.up < 0 || scene->detail != COARSE || !has_region) /* two sets crowd a terminal */
         slice_draw_f(&slice, scene->detail, panel);
     slice_draw_box(&slice, panel);
-    if (view.up >= 0)
+    if (has_region && view.up >= 0) {
         draw_ellipse(panel, &q, scene->detail);
-    else
+        draw_landmark_paths(panel, &marks, trial, view);
+    } else if (has_region) {
         draw_parabolas(panel, run, trial, &q);
-    draw_candidates(panel, run, trial, view, &q);
+        marks.cauchy.y = model_height(run, trial, &q, marks.cauchy.x - q.x[0], true);
+        marks.newton.y = model_height(run, trial, &q, marks.newton.x - q.x[0], true);
+    }
+    draw_untried(panel, &slice, trial);
+    draw_landmark_points(scene, panel, &marks);
+    draw_tried(panel, &slice, trial, false);
+    draw_tried(panel, &slice, trial, true);
+    Spot iterate = slice_spot(&slice, trial->model->x, trial->f);
+    draw_mark(panel, panel_layer(panel, "iterate", BLACK_INK, NO_LINE, SQUARE), iterate.x,
+              iterate.y);
     slice_clear(&slice);
 }

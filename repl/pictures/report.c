@@ -47,8 +47,6 @@ static void append_text(GString *out, const char *heading, GString *text) {
 /* Frees the scene. */
 static void append_picture(GString *out, Scene *scene) {
     gsize before = out->len;
-    if (!scene)
-        return;
     render_svg(scene, g_string_append(out, "<div>"));
     if (out->len - before > PICTURE_BYTES)
         g_string_append(g_string_truncate(out, before),
@@ -57,9 +55,11 @@ static void append_picture(GString *out, Scene *scene) {
     scene_free(scene);
 }
 
-static void append_table(GString *out, const Run *run) {
-    g_string_append(out, "<section><h2>Iterations</h2><pre>");
-    append_escaped(out, view_heading(&plain, run->instance, run_row(run, 1)->method));
+static void append_table(GString *out, const Run *run, const Options *options) {
+    Table table = {&plain, run, options->order, false};
+    GString *text = g_string_new(NULL);
+    table_append_heading(&table, text, run_row(run, 1)->method);
+    append_escaped(g_string_append(out, "<section><h2>Iterations</h2><pre>"), text);
     g_string_append(out, "</pre><pre id='rows'>");
     gsize before = out->len;
     for (int k = 1; k <= run_position(run); k++) {
@@ -67,17 +67,37 @@ static void append_table(GString *out, const Run *run) {
             continue;
         g_string_append_printf(out, "<span data-k='%d'%s>", k,
                                run_row(run, k)->accepted ? "" : " class='rejected'");
-        append_escaped(out, view_row(&plain, run->instance, run_row(run, k)));
+        table_append_iteration(&table, text = g_string_new(NULL), k);
+        append_escaped(out, text);
         g_string_append(out, "</span>");
     }
-    g_string_append(out, "</pre></section>\n");
+    table_append_end(&table, text = g_string_new(NULL));
+    append_escaped(g_string_append(out, "<span>"), text);
+    g_string_append(out, "</span></pre></section>\n");
+}
+
+static void append_term(GString *out, const char *names, const char *meaning) {
+    g_autofree char *name = g_strndup(names, strcspn(names, ","));
+    g_autofree char *entry =
+        g_markup_printf_escaped("<div><dt>%s</dt><dd>%s</dd></div>\n", name, meaning);
+    g_string_append(out, entry);
+}
+
+static void append_glossary(GString *out) {
+    g_string_append(out, "<details><summary>Glossary</summary><dl>\n");
+    for (const Term *term = glossary; term->names; term++)
+        append_term(out, term->names, term->meaning);
+    g_string_append(out, "</dl><h2>Kinds of step</h2><dl>\n");
+    for (const StepWords *step = step_kinds; step->name; step++)
+        append_term(out, step->name, step->meaning);
+    g_string_append(out, "</dl></details>\n");
 }
 
 static void append_frames(GString *out, Run *run, View view) {
     gsize stories = 0, regions = 0;
     for (int k = 1; k <= run_position(run) && !interrupt_pending(); k++) {
         bool last = k > run_position(run) - LAST_KEPT;
-        const Trial *trial = last || stories < STORY_BYTES ? run_trial(run, k) : NULL;
+        const Trial *trial = last || stories < STORY_BYTES ? run_whole_trial(run, k) : NULL;
         if (!trial)
             continue;
         g_string_append_printf(out, "<div class='frame pair' data-k='%d'>", k);
@@ -87,7 +107,7 @@ static void append_frames(GString *out, Run *run, View view) {
         before = out->len;
         if (last || regions < REGION_BYTES) {
             Scene *region = scene_blank(MEDIUM);
-            plot_region(region, run, trial, view);
+            plot_region(region, run, trial, view, 0);
             append_picture(out, region);
         }
         regions += out->len - before;
@@ -122,12 +142,15 @@ static void append_content(GString *out, Run *run, const Options *options) {
         plot_convergence(convergence, run);
         append_picture(out, path);
         append_picture(out, convergence);
-        append_table(out, run);
+        append_table(out, run, options);
     }
     Fault ignored = {0};
-    append_picture(out, problem->goal.left ? plot_fit(run, &ignored) : NULL);
+    g_autoptr(Scene) fit = scene_blank(MEDIUM);
+    if (problem->goal.left && plot_fitted(fit, run, &ignored))
+        append_picture(out, g_steal_pointer(&fit));
     fault_clear(&ignored);
     g_string_append(out, "</div>\n");
+    append_glossary(out);
 }
 
 GString *report_page(Run *run, const Options *options) {

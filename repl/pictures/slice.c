@@ -82,12 +82,12 @@ static Range widened(const Slice *slice, int i, Range range, double width) {
                    fmax(range.high, fmin(range.high + more, box.upper[i] + margin))};
 }
 
-Window slice_in_proportion(Slice *slice, const Scene *scene, Window window) {
+Window slice_in_proportion(Slice *slice, const Scene *scene, Window window, double share) {
     const double harmless = 2.5;  /* a widening that costs little, whatever the units */
     const double same_units = 30; /* f varies at most so much more along one axis than the other */
     if (slice->view.up < 0)
         return window;
-    double aspect = scene->detail == COARSE ? 2 : 1.25; /* of the room that there is */
+    double aspect = (scene->detail == COARSE ? 2 : 1.25) / share; /* of the room that there is */
     double ratio = range_width(window.across) / range_width(window.up) / aspect;
     bool up = ratio > 1;
     Window wider = {

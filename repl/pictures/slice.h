@@ -32,8 +32,9 @@ Spot slice_spot(const Slice *slice, const double *x, double f);
 Range slice_values(Slice *slice, Range across);
 /* The whole box. Where it has no side, `reach` times the slice's point's own size around that. */
 Window slice_whole_box(const Slice *slice, double reach);
-/* Widened so that both axes have one scale, unless f shows that their units differ. */
-Window slice_in_proportion(Slice *slice, const Scene *scene, Window window);
+/* Widened so that both axes have one scale, unless f shows that their units differ. The panel is to
+ * take this share of the height. */
+Window slice_in_proportion(Slice *slice, const Scene *scene, Window window, double share);
 
 /* With one variable, an empty window.up stands for the values of f. */
 Panel *slice_panel(Slice *slice, Scene *scene, Window window, double share);

@@ -2,28 +2,35 @@
 
 #include <math.h>
 
+static void add_moves(Track *track, const Slice *slice, const Trial *trial) {
+    const double *d = trial->model->d;
+    double radius = method_searches_line(trial->method) ? 0 : trial->radius;
+    View view = slice->view;
+    for (const Attempt *a = trial->attempts; a < trial->attempts + trial->tried; a++) {
+        Move move = {trial->k,
+                     slice_spot(slice, trial->model->x, trial->f),
+                     slice_spot(slice, a->x, isfinite(a->f) ? a->f : trial->f),
+                     a->taken,
+                     a->kind == STEP_PROBE,
+                     {radius * d[view.across], view.up >= 0 ? radius * d[view.up] : 0}};
+        g_array_append_val(track->moves, move);
+    }
+}
+
 Track track_of(Run *run, const Slice *slice) {
     Result result = run_result(run);
     Track track = {.moves = g_array_new(FALSE, FALSE, sizeof(Move))};
-    track.start = track.end = slice_spot(slice, result.x, result.f);
-    for (int k = 1; k <= run_position(run); k++) {
-        const Trial *trial = run_trial(run, k);
-        if (!trial)
-            break;
-        const Candidate *step = &trial->candidates[trial->taken];
-        const double *d = trial->model->d;
-        View view = slice->view;
-        Move move = {
-            k,
-            slice_spot(slice, trial->model->x, trial->f),
-            slice_spot(slice, step->point, isfinite(step->f) ? step->f : trial->f),
-            trial->accepted,
-            {trial->radius * d[view.across], view.up >= 0 ? trial->radius * d[view.up] : 0}};
-        g_array_append_val(track.moves, move);
-        if (k == 1)
-            track.start = move.from;
-    }
+    track.end = slice_spot(slice, result.x, result.f);
+    const Trial *trial; /* NULL after Ctrl-C */
+    for (int k = 1; k <= run_position(run) && (trial = run_whole_trial(run, k)); k++)
+        add_moves(&track, slice, trial);
+    track.start = track.moves->len ? g_array_index(track.moves, Move, 0).from : track.end;
     return track;
+}
+
+double log_gradient(const Run *run, int k) {
+    return log10(k <= run_position(run) ? run_row(run, k)->gradient_norm
+                                        : run_result(run).gradient_norm);
 }
 
 void track_clear(Track *track) {
@@ -68,11 +75,12 @@ static Range framed(int count, const Track *tracks, const Slice *slice, bool up)
     return range_padded((Range){fmax(frame.low, lower), fmin(frame.high, upper)}, 0.15);
 }
 
-Window tracks_window(int count, const Track *tracks, Slice *slice, const Scene *scene) {
+Window tracks_window(int count, const Track *tracks, Slice *slice, const Scene *scene,
+                     double share) {
     Range across = range_or(scene->limits.across[0], framed(count, tracks, slice, false));
     if (slice->view.up >= 0)
         return slice_in_proportion(slice, scene,
-                                   (Window){across, framed(count, tracks, slice, true)});
+                                   (Window){across, framed(count, tracks, slice, true)}, share);
     Range values = slice_values(slice, across), visited = iterates_range(count, tracks, true);
     range_add(&values, visited.low);
     range_add(&values, visited.high);

@@ -4,11 +4,11 @@
 
 #include "repl/pictures/slice.h"
 
-/* In the view's units: two variables, or one and f. */
+/* To a point that was tried, in the view's units: two variables, or one and f. */
 typedef struct {
     int k;
     Spot from, to;
-    bool accepted;
+    bool accepted, probe;
     Spot semi_axes; /* of the trust region; 0 if there is none */
 } Move;
 
@@ -19,8 +19,11 @@ typedef struct {
 
 Track track_of(Run *run, const Slice *slice);
 void track_clear(Track *track);
+/* The logarithm of ‖ĝ‖ where iteration k starts; after the last one, where the run stands. */
+double log_gradient(const Run *run, int k);
 /* Holds the paths, and as much of the rejected steps and the bounds as is near them. */
-Window tracks_window(int count, const Track *tracks, Slice *slice, const Scene *scene);
+Window tracks_window(int count, const Track *tracks, Slice *slice, const Scene *scene,
+                     double share);
 
 /* Widens a window to hold the minima that multistart has found; `minima` may be NULL. */
 void window_add_minima(Window *window, const Slice *slice, const GArray *minima);

@@ -6,9 +6,11 @@
 #include <stddef.h>
 #include <string.h>
 
-const char *const method_names[] = {"tuned", "practical", "double", "classic", NULL};
+const char *const method_names[] = {"tuned",    "practical", "double",   "classic",
+                                    "textbook", "newton",    "steepest", NULL};
 const char *const hessian_names[] = {"auto", "exact", "bfgs", "sr1", "gauss-newton", NULL};
-static const char *const subproblem_names[] = {"auto", "dense", "sparse", "cg", NULL};
+const char *const subproblem_names[] = {"auto",   "dense",    "sparse",   "cg", "cauchy",
+                                        "dogleg", "steihaug", "subspace", NULL};
 static const char *const scaling_names[] = {"default", "auto", "none", NULL};
 static const char *const switch_names[] = {"off", "on", NULL};
 
@@ -17,14 +19,16 @@ static const char *const switch_names[] = {"off", "on", NULL};
 #define REAL(field, above, below) OPTION_REAL, offsetof(Options, solver.field), NULL, above, below
 
 const Option option_table[] = {
-    {"method", CHOICE(solver.method, method_names), "the default method, or one of the paper's"},
+    {"method", CHOICE(solver.method, method_names),
+     "the default, the paper's, the textbook's, or a line search"},
     {"hessian", CHOICE(solver.hessian, hessian_names), "the model's matrix B"},
     {"scaling", CHOICE(solver.scaling, scaling_names),
      "the extra diagonal for badly scaled problems"},
     {"subproblem", CHOICE(solver.subproblem, subproblem_names), "how the step is computed"},
     {"maxiter", WHOLE(solver.max_iterations, -1, 1e9 + 1), "the most iterations"},
     {"radius", REAL(radius, 0, INFINITY), "the first Δ; in mid-run, the current one too"},
-    {"tolerance", REAL(tolerance, 0, 1), "on the relative step; in the paper's methods, on |ψ|"},
+    {"maxradius", REAL(max_radius, 0, INFINITY), "the largest Δ of the textbook's method"},
+    {"tolerance", REAL(tolerance, 0, 1), "on the relative step; in the other methods, on |ψ|"},
     {"mu", REAL(mu, 0, 1), "a step is accepted if ρ > μ"},
     {"eta", REAL(eta, 0, 1), "Δ may grow if ρ ≥ η"},
     {"beta", REAL(beta, 0, 1), "the share of the model's decrease that a step must earn"},
@@ -32,9 +36,12 @@ const Option option_table[] = {
     {"gamma1", REAL(gamma1, 0, 1), "the mildest shrinking of Δ"},
     {"gamma2", REAL(gamma2, 1, INFINITY), "the growth of Δ"},
     {"lambda", REAL(big_radius, 0, INFINITY), "above this, a step that a bound blocks shrinks Δ"},
-    {"theta", REAL(theta, 0, 1), "the least share of the way to a bound that a step goes"},
+    {"theta", REAL(theta, 0, 1),
+     "the least share of the way to a bound that a step goes; by default 0.9 where the subproblem "
+     "is solved iteratively"},
     {"seed", WHOLE(seed, -1, 1e9 + 1), "for the starts of multistart"},
     {"table", CHOICE(table, switch_names), "print a row for each iteration"},
+    {"order", CHOICE(order, switch_names), "add the observed order of convergence to the table"},
     {"trace", CHOICE(trace, switch_names), "put each iteration into the JSON"},
     {"watch", CHOICE(watch, switch_names), "draw after each step"},
     {0},

@@ -7,7 +7,7 @@
 
 typedef struct {
     Settings solver;
-    int trace, watch, table; /* on or off */
+    int trace, watch, table, order; /* on or off */
     int seed;
 } Options;
 
@@ -23,7 +23,7 @@ typedef struct {
 } Option;
 
 extern const Option option_table[]; /* ends with a NULL name */
-extern const char *const method_names[], *const hessian_names[];
+extern const char *const method_names[], *const hessian_names[], *const subproblem_names[];
 
 Options options_default(void);
 const Option *option_find(const char *name, Span span, Fault *fault);

@@ -6,25 +6,37 @@
 #include "solver/algebra/algebra.h"
 
 #include <math.h>
+#include <string.h>
 
 typedef struct {
     int k; /* trials made before it */
     Settings settings;
 } Change;
 
-bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
-    for (int i = 0; settings->method == METHOD_CLASSIC && i < in->n; i++)
+static bool allows_bounds(const Instance *in, Method method, Fault *fault) {
+    for (int i = 0; (method == METHOD_CLASSIC || method == METHOD_TEXTBOOK) && i < in->n; i++)
         if (isfinite(in->box.lower[i]) || isfinite(in->box.upper[i])) {
             g_autofree char *name = instance_name(in, i);
             return refuse(fault, (Span){0},
-                          "method classic (Algorithm 0) has no scaling to keep its steps inside "
-                          "bounds, and %s has one; remove the bounds, or set method practical",
-                          name);
+                          "method %s takes no bounds: it has no scaling to keep its steps inside "
+                          "them, and %s has one; remove the bounds, or set method practical",
+                          method_names[method], name);
         }
+    return true;
+}
+
+bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
+    if (!allows_bounds(in, settings->method, fault))
+        return false;
+    if (settings->method == METHOD_TUNED && settings->subproblem >= SUBPROBLEM_CAUCHY)
+        return refuse(fault, (Span){0},
+                      "method tuned takes no subproblem %s: it chooses its own steps; set method "
+                      "textbook or practical, or set subproblem auto",
+                      subproblem_names[settings->subproblem]);
     if (settings->hessian == HESSIAN_GAUSS_NEWTON && !in->objective.least_squares)
         return refuse(fault, (Span){0},
                       "hessian gauss-newton needs the residuals of a fit; set hessian exact");
-    bool approximate = settings->hessian == HESSIAN_BFGS || settings->hessian == HESSIAN_SR1;
+    bool approximate = settings_approximate(settings);
     if (in->n > MAX_DENSE && (approximate || settings->subproblem == SUBPROBLEM_DENSE))
         return refuse(
             fault, (Span){0},
@@ -39,9 +51,10 @@ static bool poll_large_run(void) {
     return interrupt_pending();
 }
 
-static Settings with_polling(const Run *run, Settings settings) {
+static Settings for_player(const Run *run, const Player *player, Settings settings) {
     bool large = MAX(run->instance->n, run->instance->rows) >= PARALLEL_SIZE;
     settings.interrupted = large ? poll_large_run : interrupt_pending;
+    settings.keep_points = player == &run->replay;
     return settings;
 }
 
@@ -50,7 +63,7 @@ static void apply_changes(const Run *run, Player *player) {
         const Change *change = &g_array_index(run->changes, Change, player->changes);
         if (change->k > player->k)
             break;
-        solver_configure(player->solver, with_polling(run, change->settings));
+        solver_configure(player->solver, for_player(run, player, change->settings));
         player->trial = NULL;
     }
 }
@@ -63,7 +76,7 @@ static void player_clear(Player *player) {
 static void player_restart(const Run *run, Player *player) {
     player_clear(player);
     player->solver = solver_new(&run->instance->objective, run->instance->box, run->start,
-                                with_polling(run, run->first));
+                                for_player(run, player, run->first));
 }
 
 static const Trial *player_step(const Run *run, Player *player) {
@@ -84,7 +97,8 @@ Run *run_new(const Instance *instance, const double *start, Settings settings) {
                  .start = g_memdup2(start, (gsize)instance->n * sizeof *start),
                  .first = settings,
                  .changes = g_array_new(FALSE, FALSE, sizeof(Change)),
-                 .rows = g_array_new(FALSE, FALSE, sizeof(Row))};
+                 .rows = g_array_new(FALSE, FALSE, sizeof(Row)),
+                 .tries = g_array_new(FALSE, FALSE, sizeof(Try))};
     player_restart(run, &run->main);
     run->seconds = seconds_since(began);
     return run;
@@ -98,6 +112,7 @@ void run_free(Run *run) {
     arena_clear(&run->covariance.arena);
     g_array_unref(run->changes);
     g_array_unref(run->rows);
+    g_array_unref(run->tries);
     g_clear_pointer(&run->minima, g_array_unref);
     g_free(run->start);
     g_free(run);
@@ -118,6 +133,38 @@ static void find_covariance(Run *run) {
         run->covariance = covariance_of(&in->objective, &result, in->rows);
 }
 
+static void keep_shown(const Run *run, const double *x, double shown[SHOWN_VARIABLES]) {
+    for (int i = 0; run->instance->n <= SHOWN_VARIABLES && i < run->instance->n; i++)
+        shown[i] = x[i];
+}
+
+static void keep_tries(Run *run, int count, const Attempt *attempts) {
+    for (const Attempt *a = attempts; a && a < attempts + count; a++) {
+        Try try = {a->kind, run->instance->sign * a->f, a->rho, a->length, a->taken, {0}};
+        keep_shown(run, a->x, try.x);
+        g_array_append_val(run->tries, try);
+    }
+}
+
+static const Row *keep_row(Run *run, const Trial *trial) {
+    Row row = {.k = trial->k,
+               .method = trial->method,
+               .f = run->instance->sign * trial->f,
+               .gradient_norm = trial->gradient_norm,
+               .radius = method_searches_line(trial->method) ? NAN : trial->radius,
+               .rho = trial->rho,
+               .rho_c = trial->rho_c,
+               .lambda = trial->solution.lambda,
+               .kind = trial->candidates[trial->taken].kind,
+               .accepted = trial->accepted,
+               .first_try = run->tries->len,
+               .tries = (guint)trial->tried};
+    keep_shown(run, trial->model->x, row.x);
+    keep_tries(run, trial->tried, trial->attempts);
+    g_array_append_val(run->rows, row);
+    return run_row(run, row.k);
+}
+
 const Row *run_step(Run *run) {
     gint64 began = g_get_monotonic_time();
     const Trial *trial = player_step(run, &run->main);
@@ -125,22 +172,12 @@ const Row *run_step(Run *run) {
     if (run->finished)
         find_covariance(run);
     run->seconds += seconds_since(began);
-    if (!trial)
-        return NULL;
-    Row row = {trial->k,
-               trial->method,
-               run->instance->sign * trial->f,
-               trial->gradient_norm,
-               trial->radius,
-               trial->rho,
-               trial->rho_c,
-               trial->candidates[trial->taken].kind,
-               trial->accepted,
-               {0}};
-    for (int i = 0; i < MIN(run->instance->n, SHOWN_VARIABLES); i++)
-        row.x[i] = trial->model->x[i];
-    g_array_append_val(run->rows, row);
-    return run_row(run, row.k);
+    g_array_set_size(run->tries, run_verdict_tries(run));
+    if (trial)
+        return keep_row(run, trial);
+    Result result = run_result(run);
+    keep_tries(run, result.tried, result.attempts);
+    return NULL;
 }
 
 void run_to_end(Run *run) {
@@ -152,6 +189,7 @@ void run_rewind(Run *run, int k) {
     player_restart(run, &run->main);
     forget_covariance(run);
     g_array_set_size(run->rows, 0);
+    g_array_set_size(run->tries, 0);
     run->seconds = 0;
     run->finished = false;
     while (run_position(run) < k && run_step(run))
@@ -195,10 +233,37 @@ const Model *run_model(Run *run) {
 const Trial *run_trial(Run *run, int k) {
     if (run->main.trial && run->main.k == k)
         return run->main.trial;
+    return run_whole_trial(run, k);
+}
+
+const Trial *run_whole_trial(Run *run, int k) {
     Player *replay = &run->replay;
     if (!replay->solver || replay->k > k || !replay->trial)
         player_restart(run, replay);
     while (replay->k < k && player_step(run, replay))
         continue;
     return replay->trial;
+}
+
+guint run_verdict_tries(const Run *run) {
+    const Row *last = run_position(run) > 0 ? run_row(run, run_position(run)) : NULL;
+    return last ? last->first_try + last->tries : 0;
+}
+
+int run_rejections(const Run *run) {
+    int count = 0;
+    for (guint k = 0; k < run_verdict_tries(run); k++)
+        count += !run_try(run, k)->taken;
+    return count;
+}
+
+guint64 run_fingerprint(const Run *run) {
+    const guint64 prime = 1099511628211U; /* as in the FNV hash */
+    guint64 print = (guint64)run_result(run).status;
+    for (guint k = 0; k < run->tries->len; k++) {
+        guint64 bits;
+        memcpy(&bits, &run_try(run, k)->f, sizeof bits);
+        print = (print ^ bits ^ run_try(run, k)->taken) * prime;
+    }
+    return print;
 }

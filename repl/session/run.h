@@ -11,14 +11,25 @@
 
 enum { SHOWN_VARIABLES = 3 };
 
+/* A point at which f was evaluated. */
+typedef struct {
+    StepKind kind;
+    double f; /* in the user's sign */
+    double rho, length;
+    bool taken;
+    double x[SHOWN_VARIABLES];
+} Try;
+
+/* An iteration, and the point that it starts from. */
 typedef struct {
     int k;
     Method method;
     double f; /* in the user's sign */
-    double gradient_norm, radius, rho, rho_c;
+    double gradient_norm, radius, rho, rho_c, lambda;
     StepKind kind;
     bool accepted;
     double x[SHOWN_VARIABLES];
+    guint first_try, tries;
 } Row;
 
 typedef struct {
@@ -34,6 +45,7 @@ typedef struct {
     Settings first;
     GArray *changes; /* of settings in mid-run */
     GArray *rows;    /* up to where the run stands */
+    GArray *tries;   /* of those rows; then, once it has finished, the verdict's */
     Player main, replay;
     bool finished;
     Covariance covariance; /* of a fit that has converged; else without errors */
@@ -61,6 +73,14 @@ Result run_result(const Run *run);
 const Model *run_model(Run *run);
 /* The record of trial k, valid until the next call; k may lie ahead. NULL if there is none. */
 const Trial *run_trial(Run *run, int k);
+/* The same with the point of every attempt, which a large run does not keep the first time. */
+const Trial *run_whole_trial(Run *run, int k);
+/* The first of the tries that followed the last iteration. */
+guint run_verdict_tries(const Run *run);
+/* The points that the iterations tried and did not take. */
+int run_rejections(const Run *run);
+/* Equal for runs that take the same steps. */
+guint64 run_fingerprint(const Run *run);
 
 static inline int run_position(const Run *run) {
     return (int)run->rows->len;
@@ -68,6 +88,10 @@ static inline int run_position(const Run *run) {
 
 static inline const Row *run_row(const Run *run, int k) {
     return &g_array_index(run->rows, Row, k - 1);
+}
+
+static inline const Try *run_try(const Run *run, guint place) {
+    return &g_array_index(run->tries, Try, place);
 }
 
 #endif

@@ -25,12 +25,15 @@ void style_measure(Style *style, FILE *stream) {
 
 void style_spell(const Style *style, GString *text) {
     static const char *const spellings[][2] = {
-        {"‖ĝ‖", "|g^|"}, {"ĝ", "g^"},     {"M̂", "M^"},      {"D̄", "Dbar"},    {"‖", "|"},
-        {"Δ", "Delta"},  {"ρᶜ", "rho_c"}, {"ρ", "rho"},     {"ψ", "psi"},     {"μ", "mu"},
-        {"η", "eta"},    {"β", "beta"},   {"γ₀", "gamma0"}, {"γ₁", "gamma1"}, {"γ₂", "gamma2"},
-        {"Λ", "Lambda"}, {"λ", "lambda"}, {"≤", "<="},      {"≥", ">="},      {"±", "+/-"},
-        {"−", "-"},      {"½", "1/2"},    {"ᵀ", "'"},       {"∂", "d"},       {"²", "^2"},
-        {"–", "-"},      {"×", "x"},      {"∞", "inf"}};
+        {"‖ĝ‖", "|g^|"},  {"⁻²", "^-2"},   {"ĝ", "g^"},     {"M̂", "M^"},      {"D̄", "Dbar"},
+        {"‖", "|"},       {"Δ", "Delta"},  {"ρᶜ", "rho_c"}, {"ρ", "rho"},     {"ψ", "psi"},
+        {"μ", "mu"},      {"η", "eta"},    {"β", "beta"},   {"γ₀", "gamma0"}, {"γ₁", "gamma1"},
+        {"γ₂", "gamma2"}, {"Λ", "Lambda"}, {"λ", "lambda"}, {"≤", "<="},      {"≥", ">="},
+        {"±", "+/-"},     {"−", "-"},      {"½", "1/2"},    {"ᵀ", "'"},       {"∂", "d"},
+        {"²", "^2"},      {"–", "-"},      {"×", "x"},      {"∞", "inf"},     {"α", "alpha"},
+        {"θ", "theta"},   {"⁻¹", "^-1"},   {"¼", "1/4"},    {"¾", "3/4"},     {"√", "sqrt"},
+        {"·", "*"},       {"χ", "chi"},    {"σ", "sigma"},  {"∇", "grad "},   {"ᵢ", "_i"},
+        {"₁", "_1"},      {"Σ", "sum"},    {"≈", "~"},      {"→", "->"}};
     for (size_t k = 0; !style->unicode && k < G_N_ELEMENTS(spellings) && !g_str_is_ascii(text->str);
          k++)
         g_string_replace(text, spellings[k][0], spellings[k][1], 0);
@@ -99,8 +102,10 @@ void append_paragraph(const Style *style, GString *out, const char *format, ...)
     const char *line = strrchr(out->str, '\n');
     int indent = width_of(line ? line + 1 : out->str);
     int column = indent;
+    g_string_replace(text, " = ", NO_BREAK "=" NO_BREAK, 0);
     g_auto(GStrv) words = g_strsplit(text->str, " ", -1);
     for (char **word = words; *word; word++) {
+        g_strdelimit(*word, NO_BREAK, ' ');
         int width = width_of(*word);
         if (column > indent && column + 1 + width >= TEXT_WIDTH) {
             g_string_append_printf(out, "\n%*s", indent, "");

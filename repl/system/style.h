@@ -8,6 +8,9 @@
 
 enum { TEXT_WIDTH = 80 };
 
+/* In a paragraph, a space at which the line does not break. */
+#define NO_BREAK "\037"
+
 typedef struct {
     bool terminal, colour, unicode;
     int columns, rows;

@@ -29,30 +29,61 @@ static void append_cells(GString *out, int count, const double *numbers, bool fa
     }
 }
 
-GString *csv_of_table(Run *run) {
-    const Instance *in = run->instance;
+/* Adds the variables to these headings, and returns how many. */
+static int append_headings(GString *out, const Instance *in, const char *headings) {
+    g_auto(GStrv) taken = g_strsplit(headings, ",", -1);
     int variables = in->n <= MOST_COLUMNS ? in->n : 0;
-    GString *out = g_string_new("k,f,scaled_gradient_norm,delta,rho,rho_c,step,accepted");
-    static const char *const taken[] = {
-        "k", "f", "scaled_gradient_norm", "delta", "rho", "rho_c", "step", "accepted", NULL};
+    g_string_append(out, headings);
     for (int i = 0; i < variables; i++) {
-        bool clashes = g_strv_contains(taken, layout_owner(in->layout, in->position[i])->name);
+        bool clashes = g_strv_contains((const char *const *)taken,
+                                       layout_owner(in->layout, in->position[i])->name);
         append_name(g_string_append(out, clashes ? ",var_" : ","), in->layout, in->position[i]);
     }
     g_string_append_c(out, '\n');
+    return variables;
+}
+
+GString *csv_of_table(Run *run) {
+    GString *out = g_string_new(NULL);
+    int variables = append_headings(out, run->instance,
+                                    "k,f,scaled_gradient_norm,delta,rho,rho_c,step,accepted");
     for (int k = 1; k <= run_position(run); k++) {
         const Row *row = run_row(run, k);
         g_string_append_printf(out, "%d", k);
         append_cells(out, 5,
                      (double[]){row->f, row->gradient_norm, row->radius, row->rho, row->rho_c},
                      false);
-        g_string_append_printf(out, ",%s,%s", step_names[row->kind],
+        g_string_append_printf(out, ",%s,%s", step_kinds[row->kind].name,
                                row->accepted ? "true" : "false");
         const Trial *trial = variables ? run_trial(run, k) : NULL;
         if (trial)
             append_cells(out, variables, trial->model->x, false);
         g_string_append_c(out, '\n');
     }
+    return out;
+}
+
+static void append_attempts(GString *out, const Instance *in, const char *k, int count,
+                            const Attempt *attempts, int variables) {
+    for (int j = 0; j < count; j++) {
+        const Attempt *a = &attempts[j];
+        g_string_append_printf(out, "%s,%s,%s", k, step_kinds[a->kind].name,
+                               a->taken ? "true" : "false");
+        append_cells(out, 4, (double[]){in->sign * a->f, a->length, a->predicted, a->rho}, false);
+        append_cells(out, variables, a->x, false);
+        g_string_append_c(out, '\n');
+    }
+}
+
+GString *csv_of_trials(Run *run) {
+    const Instance *in = run->instance;
+    GString *out = g_string_new(NULL);
+    int variables = append_headings(out, in, "k,step,accepted,f,length,predicted,rho");
+    const Trial *trial; /* NULL after Ctrl-C */
+    for (int k = 1; k <= run_position(run) && (trial = run_trial(run, k)); k++)
+        append_attempts(out, in, number_exact(k).text, trial->tried, trial->attempts, variables);
+    Result r = run_result(run);
+    append_attempts(out, in, "", run->finished ? r.tried : 0, r.attempts, variables);
     return out;
 }
 

@@ -68,23 +68,48 @@ static void append_active(GString *out, const Instance *in, const Result *r) {
     g_string_append_c(out, ']');
 }
 
+static void append_attempts(GString *out, const Instance *in, int count, const Attempt *attempts,
+                            const char *more) {
+    for (int k = 0; k < count; k++) {
+        g_string_append_printf(
+            out, "%s{\"step\": \"%s\", \"x\": ", out->str[out->len - 1] == '[' ? "" : ", ",
+            step_kinds[attempts[k].kind].name);
+        if (attempts[k].x)
+            json_append_point(out, in, attempts[k].x);
+        else
+            g_string_append(out, "null");
+        append_field(out, "f", in->sign * attempts[k].f);
+        append_field(out, "rho", attempts[k].rho);
+        g_string_append_printf(out, ", \"accepted\": %s%s}", attempts[k].taken ? "true" : "false",
+                               more);
+    }
+}
+
+static void append_iteration(GString *out, Run *run, const Trial *trial) {
+    const Row *row = run_row(run, trial->k);
+    g_string_append_printf(out, "{\"k\": %d, \"x\": ", row->k);
+    json_append_point(out, run->instance, trial->model->x);
+    append_field(out, "f", row->f);
+    append_field(out, "scaled_gradient_norm", row->gradient_norm);
+    append_field(out, "delta", row->radius);
+    append_field(out, "rho", row->rho);
+    append_field(out, "rho_c", row->rho_c);
+    append_field(out, "lambda", row->lambda);
+    g_string_append_printf(out, ", \"step\": \"%s\", \"accepted\": %s, \"trials\": [",
+                           step_kinds[row->kind].name, row->accepted ? "true" : "false");
+    append_attempts(out, run->instance, trial->tried, trial->attempts, "");
+    if (row->k == run_position(run)) {
+        Result r = run_result(run);
+        append_attempts(out, run->instance, r.tried, r.attempts, ", \"verdict\": true");
+    }
+    g_string_append(out, "]}");
+}
+
 static void append_trace(GString *out, Run *run) {
     g_string_append(out, ", \"trace\": [");
-    for (int k = 1; k <= run_position(run); k++) {
-        const Row *row = run_row(run, k);
-        const Trial *trial = run->instance->n > SHOWN_VARIABLES ? run_trial(run, k) : NULL;
-        if (!trial && run->instance->n > SHOWN_VARIABLES)
-            break; /* interrupted */
-        g_string_append_printf(out, "%s{\"k\": %d, \"x\": ", k > 1 ? ", " : "", k);
-        json_append_point(out, run->instance, trial ? trial->model->x : row->x);
-        append_field(out, "f", row->f);
-        append_field(out, "scaled_gradient_norm", row->gradient_norm);
-        append_field(out, "delta", row->radius);
-        append_field(out, "rho", row->rho);
-        append_field(out, "rho_c", row->rho_c);
-        g_string_append_printf(out, ", \"step\": \"%s\", \"accepted\": %s}", step_names[row->kind],
-                               row->accepted ? "true" : "false");
-    }
+    const Trial *trial; /* NULL after Ctrl-C */
+    for (int k = 1; k <= run_position(run) && (trial = run_whole_trial(run, k)); k++)
+        append_iteration(g_string_append(out, k > 1 ? ", " : ""), run, trial);
     g_string_append_c(out, ']');
 }
 

@@ -26,26 +26,57 @@ static void append_headings(const Style *style, GString *out, const char *const 
     g_string_append_c(out, '\n');
 }
 
+/* Where the first variables of every other command stand in this layout, which has JSON's order. */
+static int first_positions(const Evaluation *e, const Layout *order_of, int positions[MOST_ROWS]) {
+    const GPtrArray *order = order_of->variables;
+    int count = 0;
+    for (guint k = 0; k < order->len; k++) {
+        const Variable *variable = layout_find(e->layout, ((Variable *)order->pdata[k])->name);
+        for (int i = 0; variable && i < variable->size && count < MOST_ROWS; i++)
+            positions[count++] = variable->offset + i;
+    }
+    return count;
+}
+
+static void append_hessian(const Style *style, GString *out, const Evaluation *e,
+                           const int *positions) {
+    int n = e->layout->size, shown = MIN(n, MOST_COLUMNS);
+    g_string_append_printf(
+        out, n > shown ? "Hessian, its first %d rows and columns:\n" : "Hessian:\n", shown);
+    append_cell(style, out, 2 + NAME_WIDTH, "");
+    for (int j = 0; j < shown; j++) {
+        g_autofree char *name = layout_name(e->layout, positions[j]);
+        append_cell(style, g_string_append_c(out, ' '), CELL - 1, name);
+    }
+    g_string_append_c(out, '\n');
+    for (int i = 0; i < shown; i++) {
+        double row[MOST_COLUMNS];
+        for (int j = 0; j < shown; j++)
+            row[j] = e->hessian[(size_t)positions[i] * n + positions[j]];
+        append_name_cell(style, out, e->layout, positions[i]);
+        append_numbers(out, shown, row, CELL);
+    }
+}
+
 GString *view_evaluation(const Style *style, const Evaluation *e) {
-    int n = e->layout->size;
+    return view_evaluation_in_order(style, e, e->layout);
+}
+
+GString *view_evaluation_in_order(const Style *style, const Evaluation *e, const Layout *order) {
+    int positions[MOST_ROWS] = {0}, shown = first_positions(e, order, positions);
     GString *out = g_string_new(NULL);
     g_string_printf(out, "f = %s\n", number_exact(e->f).text);
     append_headings(style, out, (const char *[]){"at", "gradient", NULL}, 20);
-    for (int i = 0; i < MIN(n, MOST_ROWS); i++) {
-        append_name_cell(style, out, e->layout, i);
-        append_numbers(out, 2, (double[]){e->x[i], e->gradient[i]}, 20);
+    for (int k = 0; k < shown; k++) {
+        append_name_cell(style, out, e->layout, positions[k]);
+        append_numbers(out, 2, (double[]){e->x[positions[k]], e->gradient[positions[k]]}, 20);
     }
-    if (n > MOST_ROWS)
-        g_string_append_printf(out, "  ... %d more; --json gives all\n", n - MOST_ROWS);
-    if (!e->hessian)
-        return g_string_append(out, "The Hessian is too large to print.\n");
-    int shown = MIN(n, MOST_COLUMNS);
-    g_string_append_printf(
-        out, n > shown ? "Hessian, its first %d rows and columns:\n" : "Hessian:\n", shown);
-    for (int i = 0; i < shown; i++) {
-        append_name_cell(style, out, e->layout, i);
-        append_numbers(out, shown, e->hessian + (size_t)i * n, CELL);
-    }
+    if (e->layout->size > shown)
+        g_string_append_printf(out, "  ... %d more; --json gives all\n", e->layout->size - shown);
+    if (e->hessian)
+        append_hessian(style, out, e, positions);
+    else
+        g_string_append(out, "The Hessian is too large to print.\n");
     return out;
 }
 

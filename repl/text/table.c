@@ -1,81 +1,240 @@
-/* The iteration table, in 80 columns. */
+/* The iteration table, in 80 columns. An iteration's row has the point that it starts from. If it
+   tries one point and takes it, that is the next row; otherwise each try has a row below it. */
 #include "expr/syntax/syntax.h"
 #include "repl/text/text.h"
 
 #include <math.h>
 
-const char *const step_names[] = {"newton",    "edge",      "curvature", "truncated", "gradient",
-                                  "clipped",   "re-solved", "bent",      "longer",    "shorter",
-                                  "corrected", "box",       "probe"};
-
-enum { K_WIDTH = 4, SHORT_WIDTH = 8, RATIO_WIDTH = 7, STEP_WIDTH = 9, OK_WIDTH = 3 };
+enum {
+    K_WIDTH = 4,
+    SHORT_WIDTH = 8,
+    RATIO_WIDTH = 7,
+    ORDER_WIDTH = 6,
+    STEP_WIDTH = 9,
+    OK_WIDTH = 3
+};
+/* A variable's column is no narrower or wider than these. */
+enum { NARROWEST = 7, WIDEST = 14 };
+/* Of the probes that found nothing, a short table lists so many in a row. */
+enum { MOST_PROBES = 6 };
 
 /* f and the variables share what the other columns leave. */
 typedef struct {
     int f, x, variables;
-    bool rho_c;
-} Widths;
+    bool order, rho, rho_c;
+} Columns;
 
-static Widths widths_for(const Instance *in, Method method) {
-    Widths w = {.variables = in->n <= SHOWN_VARIABLES ? in->n : 0,
-                .rho_c = method == METHOD_DOUBLE};
-    int room = TEXT_WIDTH - 1 - K_WIDTH - 2 * SHORT_WIDTH - RATIO_WIDTH * (1 + w.rho_c) -
-               STEP_WIDTH - OK_WIDTH - 2;
-    w.x = w.variables ? MIN(14, (room - (w.variables == 3 ? 10 : 13)) / w.variables) : 0;
-    w.f = MIN(18, room - w.variables * w.x);
-    return w;
+/* A number that is NaN is left blank, but for f. */
+typedef struct {
+    Digits label;
+    double f, gradient_norm, order, radius, rho_c;
+    const Try *try; /* whose ρ, kind and fate it shows; may be NULL */
+    const double *x;
+} Line;
+
+static Columns columns_for(const Table *table, Method method) {
+    int n = table->run->instance->n;
+    Columns c = {.order = table->order,
+                 .rho = !method_searches_line(method),
+                 .rho_c = method == METHOD_DOUBLE};
+    int room = TEXT_WIDTH - 1 - K_WIDTH - 2 * SHORT_WIDTH - RATIO_WIDTH * (c.rho + c.rho_c) -
+               ORDER_WIDTH * c.order - STEP_WIDTH - OK_WIDTH - 2;
+    if (n > 0 && n <= SHOWN_VARIABLES)
+        c.x = MIN(WIDEST, (room - (n == 3 ? 10 : 13)) / n);
+    c.variables = c.x >= NARROWEST ? n : 0;
+    c.f = MIN(18, room - c.variables * c.x);
+    return c;
 }
 
-GString *view_heading(const Style *style, const Instance *in, Method method) {
-    Widths w = widths_for(in, method);
+static void append_finished(const Table *table, GString *out, Colour colour, GString *line) {
+    append_coloured(table->style, out, colour, "%s", g_strchomp(line->str));
+    g_string_append_c(out, '\n');
+}
+
+void table_append_heading(const Table *table, GString *out, Method method) {
+    const Style *style = table->style;
+    Columns c = columns_for(table, method);
     g_autoptr(GString) line = g_string_new(NULL);
     append_cell(style, line, K_WIDTH, "k");
-    append_cell(style, line, w.f, "f");
-    append_cell(style, line, SHORT_WIDTH, "‖ĝ‖");
-    append_cell(style, line, SHORT_WIDTH, "Δ");
-    append_cell(style, line, RATIO_WIDTH, "ρ");
-    if (w.rho_c)
+    append_cell(style, line, c.f, "f");
+    append_cell(style, line, SHORT_WIDTH, method == METHOD_TEXTBOOK ? "‖g‖" : "‖ĝ‖");
+    if (c.order)
+        append_cell(style, line, ORDER_WIDTH, "order");
+    append_cell(style, line, SHORT_WIDTH, c.rho ? "Δ" : "α");
+    if (c.rho)
+        append_cell(style, line, RATIO_WIDTH, "ρ");
+    if (c.rho_c)
         append_cell(style, line, RATIO_WIDTH, "ρᶜ");
     g_string_append_printf(line, " %-*s %*s", STEP_WIDTH, "step", OK_WIDTH, "ok");
-    for (int i = 0; i < w.variables; i++) {
-        g_autofree char *name = instance_name(in, i);
+    for (int i = 0; i < c.variables; i++) {
+        g_autofree char *name = instance_name(table->run->instance, i);
         g_autofree char *shortened =
-            g_utf8_substring(name, 0, MIN(w.x - 1, g_utf8_strlen(name, -1)));
-        append_cell(style, line, w.x, shortened);
+            g_utf8_substring(name, 0, MIN(c.x - 1, g_utf8_strlen(name, -1)));
+        append_cell(style, line, c.x, shortened);
     }
-    GString *out = g_string_new(NULL);
-    append_coloured(style, out, BOLD, "%s", line->str);
-    return g_string_append_c(out, '\n');
+    append_finished(table, out, BOLD, line);
 }
 
 /* Three digits where they fit. */
-static void append_short(GString *line, int width, double x) {
+static void append_short(GString *text, int width, double x) {
     Digits digits = number_within(g_ascii_strtod(number_rounded(x, 3).text, NULL), width - 1);
-    g_string_append_printf(line, "%*s", width, isnan(x) ? "undef" : digits.text);
+    g_string_append_printf(text, "%*s", width, isnan(x) ? "" : digits.text);
 }
 
-static void append_ratio(GString *line, double ratio) {
+static void append_ratio(GString *text, int width, double ratio) {
     if (fabs(ratio) < 99 && (fabs(ratio) >= 0.01 || ratio == 0))
-        g_string_append_printf(line, "%*.2f", RATIO_WIDTH, ratio);
+        g_string_append_printf(text, "%*.2f", width, ratio);
     else
-        append_short(line, RATIO_WIDTH, ratio);
+        append_short(text, width, ratio);
+}
+
+static void append_try(GString *text, Columns c, const Line *line) {
+    const Try *try = line->try;
+    if (c.rho)
+        append_ratio(text, RATIO_WIDTH, try ? try->rho : NAN);
+    if (c.rho_c)
+        append_ratio(text, RATIO_WIDTH, line->rho_c);
+    if (try)
+        g_string_append_printf(text, " %-*s %*s", STEP_WIDTH, step_kinds[try->kind].name, OK_WIDTH,
+                               try->taken ? "yes" : "no");
+    else
+        g_string_append_printf(text, "%*s", STEP_WIDTH + OK_WIDTH + 2, "");
+}
+
+static void append_line(const Table *table, GString *out, Columns c, const Line *line) {
+    g_autoptr(GString) text = g_string_new(NULL);
+    g_string_printf(text, "%*s%*s", K_WIDTH, line->label.text, c.f,
+                    isnan(line->f) ? "undef" : number_within(line->f, c.f - 2).text);
+    append_short(text, SHORT_WIDTH, line->gradient_norm);
+    if (c.order)
+        append_ratio(text, ORDER_WIDTH, line->order);
+    append_short(text, SHORT_WIDTH, !c.rho && line->try ? line->try->length : line->radius);
+    append_try(text, c, line);
+    for (int i = 0; i < c.variables; i++)
+        g_string_append_printf(text, "%*s", c.x,
+                               number_within(line->x[i], c.x - (c.x > 9 ? 2 : 1)).text);
+    append_finished(table, out, line->try && !line->try->taken ? RED : PLAIN, text);
+}
+
+static bool is_idle_probe(const Try *try) {
+    return try->kind == STEP_PROBE && !try->taken;
+}
+
+static void append_tries(const Table *table, GString *out, Columns c, guint first, guint end,
+                         double rho_c) {
+    for (guint k = first, idle = 0; k < end; k++) {
+        const Try *try = run_try(table->run, k);
+        idle = is_idle_probe(try) ? idle + 1 : 0;
+        if (table->whole || idle <= MOST_PROBES)
+            append_line(
+                table, out, c,
+                &(Line){
+                    {"try"}, try->f, NAN, NAN, NAN, isnan(try->rho) ? NAN : rho_c, try, try->x});
+        else if (k + 1 == end || !is_idle_probe(try + 1))
+            append_coloured(table->style, out, DIM,
+                            "%*s and %u more probe%s; show table lists all\n", K_WIDTH, "...",
+                            idle - MOST_PROBES, plural(idle - MOST_PROBES));
+    }
+}
+
+/* If each ‖ĝ‖ is a constant times the last one to the power q, then three of them give q. The
+   iterate of row k has this norm. NaN unless it is a new one, and the norms fall. */
+static double observed_order(const Run *run, int k, double norm) {
+    double norms[3] = {norm};
+    int count = 1;
+    if (k > 1 && !run_row(run, k - 1)->accepted)
+        return NAN;
+    for (int j = k - 1; j >= 1 && count < 3; j--)
+        if (run_row(run, j)->accepted)
+            norms[count++] = run_row(run, j)->gradient_norm;
+    if (count < 3 || !(norms[0] > 0 && norms[0] < norms[1] && norms[1] < norms[2]))
+        return NAN;
+    return log(norms[0] / norms[1]) / log(norms[1] / norms[2]);
+}
+
+void table_append_iteration(const Table *table, GString *out, int k) {
+    const Row *row = run_row(table->run, k);
+    Columns c = columns_for(table, row->method);
+    const Try *only = row->tries == 1 ? run_try(table->run, row->first_try) : NULL;
+    Line line = {number_exact(k),
+                 row->f,
+                 row->gradient_norm,
+                 observed_order(table->run, k, row->gradient_norm),
+                 row->radius,
+                 NAN,
+                 NULL,
+                 row->x};
+    if (only && only->taken) {
+        line.try = only;
+        line.rho_c = row->rho_c;
+    }
+    append_line(table, out, c, &line);
+    if (!line.try)
+        append_tries(table, out, c, row->first_try, row->first_try + row->tries, row->rho_c);
+}
+
+/* The point that the last iteration left, if the verdict moved on from it. */
+static const Try *last_iterate(const Run *run) {
+    const Try *last = NULL;
+    bool moved = false;
+    for (guint k = 0; k < run->tries->len; k++)
+        if (run_try(run, k)->taken && k < run_verdict_tries(run))
+            last = run_try(run, k);
+        else
+            moved |= run_try(run, k)->taken;
+    return moved ? last : NULL;
+}
+
+void table_append_end(const Table *table, GString *out) {
+    const Run *run = table->run;
+    int count = run_position(run);
+    Columns c = columns_for(table, count ? run_row(run, count)->method : run->first.method);
+    Result r = run_result(run);
+    const Try *before = last_iterate(run);
+    Line end = {{"end"},
+                run->instance->sign * r.f,
+                r.gradient_norm,
+                observed_order(run, count + 1, r.gradient_norm),
+                NAN,
+                NAN,
+                NULL,
+                r.x};
+    if (!run->finished)
+        end.label = (Digits){"now"};
+    append_line(table, out, c,
+                before ? &(Line){{"last"}, before->f, NAN, NAN, NAN, NAN, NULL, before->x} : &end);
+    append_tries(table, out, c, run_verdict_tries(run), run->tries->len, NAN);
+    end.order = NAN; /* a norm lies between this one and the last row's */
+    if (before)
+        append_line(table, out, c, &end);
+}
+
+GString *view_table(const Table *table) {
+    const Run *run = table->run;
+    GString *out = g_string_new(NULL);
+    if (run_position(run) == 0)
+        table_append_heading(table, out, run->first.method);
+    for (int k = 1; k <= run_position(run); k++) {
+        if (k == 1 || run_row(run, k)->method != run_row(run, k - 1)->method)
+            table_append_heading(table, out, run_row(run, k)->method);
+        table_append_iteration(table, out, k);
+    }
+    table_append_end(table, out);
+    return out;
+}
+
+GString *view_heading(const Style *style, const Instance *in, Method method) {
+    GString *out = g_string_new(NULL);
+    table_append_heading(&(Table){style, &(Run){.instance = in}, false, false}, out, method);
+    return out;
 }
 
 GString *view_row(const Style *style, const Instance *in, const Row *row) {
-    Widths w = widths_for(in, row->method);
-    g_autoptr(GString) line = g_string_new(NULL);
-    g_string_printf(line, "%*d%*s", K_WIDTH, row->k, w.f, number_within(row->f, w.f - 2).text);
-    append_short(line, SHORT_WIDTH, row->gradient_norm);
-    append_short(line, SHORT_WIDTH, row->radius);
-    append_ratio(line, row->rho);
-    if (w.rho_c)
-        append_ratio(line, row->rho_c);
-    g_string_append_printf(line, " %-*s %*s", STEP_WIDTH, step_names[row->kind], OK_WIDTH,
-                           row->accepted ? "yes" : "no");
-    for (int i = 0; i < w.variables; i++)
-        g_string_append_printf(line, "%*s", w.x,
-                               number_within(row->x[i], w.x - (w.x > 9 ? 2 : 1)).text);
     GString *out = g_string_new(NULL);
-    append_coloured(style, out, row->accepted ? PLAIN : RED, "%s", line->str);
-    return g_string_append_c(out, '\n');
+    Table table = {style, &(Run){.instance = in}, false, false};
+    append_line(&table, out, columns_for(&table, row->method),
+                &(Line){number_exact(row->k), row->f, row->gradient_norm, NAN, row->radius,
+                        row->rho_c, &(Try){row->kind, 0, row->rho, NAN, row->accepted, {0}},
+                        row->x});
+    return out;
 }

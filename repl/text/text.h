@@ -2,15 +2,54 @@
 #ifndef REPL_TEXT_TEXT_H
 #define REPL_TEXT_TEXT_H
 
+#include "repl/session/global.h"
 #include "repl/session/session.h"
 #include "repl/system/system.h"
 
 /* The names in the table and in JSON. */
-extern const char *const step_names[], *const status_names[], *const order_names[];
+extern const char *const status_names[], *const order_names[];
+
+/* glossary.c: every word and symbol that the program prints. */
+typedef struct {
+    const char *name;   /* in the table and in JSON */
+    const char *phrase; /* beside its numbers in `explain` */
+    const char *meaning;
+} StepWords;
+
+typedef struct {
+    const char *names; /* separated by commas; the first is its heading */
+    const char *meaning;
+} Term;
+
+extern const StepWords step_kinds[]; /* by StepKind; ends with a NULL name */
+extern const Term glossary[];        /* ends with NULL names */
 
 /* table.c */
+typedef struct {
+    const Style *style;
+    const Run *run;
+    bool order; /* with the observed order of convergence */
+    bool whole; /* with every probe */
+} Table;
+
+void table_append_heading(const Table *table, GString *out, Method method);
+void table_append_iteration(const Table *table, GString *out, int k);
+/* The point where the run stands, and the tries of its verdict. */
+void table_append_end(const Table *table, GString *out);
+GString *view_table(const Table *table);
 GString *view_heading(const Style *style, const Instance *instance, Method method);
 GString *view_row(const Style *style, const Instance *instance, const Row *row);
+
+/* standings.c: runs side by side. */
+typedef struct {
+    const char *label;
+    Status status;
+    double f, gradient_norm;
+    int iterations, rejections;
+    Counts counts;
+} Standing;
+
+GString *view_standings(const Style *style, int count, const Standing *rows);
 
 /* answer.c */
 /* Why the run ended and what the point is, in a sentence or two; to be freed. */
@@ -37,6 +76,8 @@ typedef struct {
     double f;
 } Evaluation;
 
+GString *view_evaluation_in_order(const Style *style, const Evaluation *evaluation,
+                                  const Layout *order);
 GString *view_evaluation(const Style *style, const Evaluation *evaluation);
 
 /* listing.c: the problem and the changed options, as statements. A data file's path is written
@@ -53,8 +94,15 @@ GString *json_of_evaluation(const Evaluation *evaluation);
 void json_append_point(GString *out, const Instance *instance, const double *x);
 void json_append_number(GString *out, double number);
 
+/* global.c */
+GString *view_findings(const Style *style, const Global *global, const Findings *findings);
+/* Further keys for the best run's object; to be freed. */
+char *json_of_findings(const Instance *instance, const Findings *findings);
+
 /* csv.c */
 GString *csv_of_table(Run *run);
+/* A row for each point at which f was evaluated. */
+GString *csv_of_trials(Run *run);
 GString *csv_of_solution(const Run *run);
 
 #endif

@@ -81,6 +81,7 @@ class Json(SessionTest):
         self.assertEqual([row["k"] for row in trace], list(range(1, result["iterations"] + 1)))
         self.assertEqual(trace[0]["x"], {"x": -1.2, "y": 1})
         self.assertEqual(set(trace[0]), {"k", "x", "f", "scaled_gradient_norm", "delta", "rho",
+                                         "lambda", "trials",
                                          "rho_c", "step", "accepted"})
 
     def test_arrays_are_flat_and_keep_their_fixed_elements(self):

@@ -40,7 +40,7 @@ def anchors_of(page):
 
 class Manual(SessionTest):
     def commands(self):
-        names = re.findall(r"^  (\w+)", self.output("help"), re.M)
+        names = re.findall(r"^  (\w+)", self.output("help all"), re.M)
         self.assertIn("solve", names)
         return names
 
@@ -87,7 +87,7 @@ class Manual(SessionTest):
     def test_every_json_key_is_listed(self):
         run, evaluation = self.results(
             SAMPLES / "fits" / "decay.tb", "-e", "k <= 0.3; set trace on; multistart 2; eval")[1:]
-        for key in [*run, *run["trace"][0], *run["active"][0], *run["minima"][0], *evaluation]:
+        for key in [*run, *run["trace"][0], *run["trace"][0]["trials"][0], *run["active"][0], *run["minima"][0], *evaluation]:
             self.assertIn(f"`{key}`", text_of("commands.md"))
 
     def test_every_limit_is_listed(self):

@@ -28,6 +28,7 @@ class Content(ReportTest):
         self.assertIn("strict local minimum", page)
         self.assertEqual(page.count("What happened"), count)
         self.assertEqual(page.count("<span data-k"), count)
+        self.assertIn("<dt>ρ</dt>", page)
         self.assertEqual(page.count("<svg"), count + 2)
         self.assertNotRegex(page, r"https?:|src=|url\(|@import|href=.(?!data:)")
 

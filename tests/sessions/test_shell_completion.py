@@ -25,7 +25,8 @@ class ShellCompletion(SessionTest):
     def test_options_and_their_choices(self):
         self.assertEqual(self.offers("--set me"), {"method="})
         self.assertEqual(self.offers("--set=gamma"), {"gamma0=", "gamma1=", "gamma2="})
-        self.assertEqual(self.offers("--set method="), {"tuned", "practical", "double", "classic"})
+        self.assertEqual(self.offers("--set method="), {
+            "tuned", "practical", "double", "classic", "textbook", "newton", "steepest"})
         self.assertEqual(self.offers("--set hessian=g"), {"gauss-newton"})
         self.assertEqual(self.offers("--set radius="), set())
 

@@ -101,12 +101,14 @@ class Explain(RunTest):
         lines = story.splitlines()
         self.assertLess(len(lines), 24)
         self.assertLessEqual(max(map(len, lines)), 80)
-        self.assertEqual(re.findall(r"(?m)^> (\S+)", story), [row["step"]])
+        self.assertEqual(len(re.findall(r"(?m)^> ", story)), 1)
+        self.assertIn(row["step"], story)
         story = " ".join(story.split())
         self.assertIn(": accepted." if row["accepted"] else ": rejected.", story)
         ratio = re.search(f"Predicted decrease {NUMBER}.*, actual {NUMBER}", story)
         if ratio and float(ratio[1]) > 0:
-            self.assertClose(float(ratio[2]) / float(ratio[1]), row["rho"], 2e-3)
+            own, = (trial["rho"] for trial in row["trials"] if trial["rho"] is not None)
+            self.assertClose(float(ratio[2]) / float(ratio[1]), own, 2e-3)
         rule = story.partition("Radius ")[2]
         if after:
             self.assertClose(float(re.search(NUMBER + r"\.$", rule)[1]), after["delta"], 6e-3)
@@ -160,13 +162,36 @@ class Show(RunTest):
 
 class Compare(RunTest):
     def test_rows_are_the_runs_of_solve(self):
-        rows = [line.split() for line in self.output(f"{ROSENBROCK}; compare").splitlines()[1:]]
-        self.assertIn("classic takes no bounds".split(), rows)
-        self.assertEqual(len(rows), 4)
-        for method, status, *_, steps, _, f_evals, g_evals in (r for r in rows if len(r) > 4):
-            run = self.solve(f"set method {method}; {ROSENBROCK}")
+        lines = self.output(f"{ROSENBROCK}; compare").splitlines()[1:]
+        self.assertEqual(lines[5:], ["classic takes no bounds.", "textbook takes no bounds."])
+        for method, status, *_, steps, rejected, f_evals, g_evals in map(str.split, lines[:5]):
+            run, = self.runs(f"set method {method}; {ROSENBROCK}; solve")
+            trials = [trial for row in run["trace"] for trial in row["trials"]]
             self.assertEqual((status, int(steps), int(f_evals), int(g_evals)),
                              (run["status"], run["iterations"], run["f_evals"], run["g_evals"]))
+            self.assertEqual(int(rejected),
+                             sum(not t["accepted"] and "verdict" not in t for t in trials))
+
+    def test_an_item_takes_options(self):
+        text = self.output(f"{UNBOUNDED_VALLEY}; compare practical, practical hessian=bfgs "
+                           "textbook subproblem=dogleg radius=2, hessian = sr1")
+        steps = [int(line.split()[-4]) for line in text.splitlines() if "converged" in line]
+        self.assertEqual(steps, [
+            self.solve(f"{UNBOUNDED_VALLEY}; {options}")["iterations"] for options in [
+                "set method practical", "set method practical; set hessian bfgs",
+                "set method textbook; set subproblem dogleg; set radius 2", "set hessian sr1"]])
+        self.assertIn("textbook dogleg radius=2", text)
+
+    def test_the_same_method_has_one_row(self):
+        text = self.output(f"{UNBOUNDED_VALLEY}; compare double practical classic")
+        self.assertEqual(text.count("converged"), 1)
+        self.assertIn("classic takes the same steps as double here.", text)
+
+    def test_refusals(self):
+        for items, words in [("dogleg", "compare textbook subproblem=dogleg"),
+                             ("practical mu=2", "between 0 and 1"), ("practicl", "'practical'"),
+                             ("tuned table=off", "does not change"), ("tuned hesian=sr1", "hessian")]:
+            self.assertIn(words, " ".join(self.error(f"{ROSENBROCK}; compare {items}").split()))
 
     def test_the_session_stays_as_it_was(self):
         self.assertEqual(self.runs(f"{PRACTICAL}; step 3; compare tuned double; back; continue"),

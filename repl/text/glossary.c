@@ -1,0 +1,178 @@
+/* The words and symbols that the program prints, for `help` and the report. */
+#include "repl/text/text.h"
+
+const StepWords step_kinds[] = {
+    [STEP_NEWTON] = {"newton", "p, inside the region",
+                     "The step to the model's own minimum, −B⁻¹g without bounds, which lies inside "
+                     "the region."},
+    [STEP_EDGE] = {"edge", "p, on the region's edge",
+                   "The model's minimum lies beyond the region, so this step goes to the best "
+                   "point on its edge."},
+    [STEP_CURVATURE] = {"curvature", "p, by negative curvature",
+                        "The model curves down in some direction, so its best point is on the "
+                        "region's edge. Such a step can leave a saddle."},
+    [STEP_TRUNCATED] = {"truncated", "p, cut short at a bound",
+                        "p runs into a bound, and is shortened as a whole to stop just inside it."},
+    [STEP_GRADIENT] = {"gradient", "scaled steepest descent",
+                       "The best step along the scaled direction of steepest descent, −D⁻²g. In a "
+                       "line search, a step along −g."},
+    [STEP_CLIPPED] = {"clipped", "p, clipped to the box",
+                      "p, with only those components shortened that would leave the box."},
+    [STEP_RESOLVED] = {"re-solved", "held at bounds, solved again",
+                       "Any variables that run into bounds are held there, and the model without C "
+                       "is solved again for the others."},
+    [STEP_BENT] = {"bent", "bent by how H has changed",
+                   "A Newton step, corrected by how the Hessian changed along the last step, so "
+                   "that it follows a curved valley."},
+    [STEP_LONGER] = {"longer", "extrapolated further",
+                     "A further try beyond a step that ended on a slope."},
+    [STEP_SHORTER] = {"shorter", "part of the way",
+                      "A further try part of the way along a step that gained too little."},
+    [STEP_CORRECTED] = {"corrected", "a second step from there",
+                        "A further try from the end of a poor step: from the side of a curved "
+                        "valley down to its floor."},
+    [STEP_BOX] = {"box", "best in the box, without C",
+                  "A further try at the model's minimum over the whole box, after a step that went "
+                  "just as predicted."},
+    [STEP_PROBE] = {"probe", "found by trying f",
+                    "The verdict tries f itself nearby, where the model cannot tell a minimum from "
+                    "a saddle. The run goes on from any lower point."},
+    [STEP_LANDING] = {"landing", "put exactly on the bounds",
+                      "The end of the last step, with variables put exactly on the bounds that "
+                      "they are heading for, or on 0."},
+    [STEP_CAUCHY] = {"cauchy", "p, the Cauchy point",
+                     "The Cauchy point: the model's minimum along −g, within the region. To "
+                     "converge, a step need only gain a fixed share of what this gains."},
+    [STEP_DOGLEG] =
+        {"dogleg", "p, on the dogleg path",
+         "The path along −g to the model's minimum on that line, and from there straight to the "
+         "Newton point. The step follows it as far as the region allows."},
+    [STEP_STEIHAUG] = {"steihaug", "p, by conjugate gradients",
+                       "Conjugate gradients on Bp = −g. They stop at the region's edge, at "
+                       "negative curvature, or at a residual below min(½, √‖g‖)·‖g‖."},
+    [STEP_SUBSPACE] = {"subspace", "p, the best in a plane",
+                       "The model's minimum over the part of the region in the plane of g and "
+                       "B⁻¹g. That plane holds the whole dogleg path."},
+    [STEP_SHIFTED] =
+        {"shifted", "Newton's, with B + λI",
+         "In a line search, Newton's direction for B + λI, where B is not positive definite."},
+    {0},
+};
+
+const Term glossary[] = {
+    {"f,objective", "The function to be minimised or maximised."},
+    {"g,gradient,‖g‖", "The gradient of f: its first derivatives. ‖g‖ is its length."},
+    {"H,hessian", "The Hessian of f: the matrix of its second derivatives."},
+    {"B", "The model's matrix: the Hessian, or an approximation to it."},
+    {"k,iteration,iterations,steps",
+     "One iteration builds a model at x, tries a step, and accepts or rejects it. Its row in the "
+     "table has the point that it starts from."},
+    {"iterate,x", "The point at which an iteration starts."},
+    {"m,model", "The quadratic m(p) = f + gᵀp + ½pᵀBp, which stands in for f near x."},
+    {"ψ", "The change that the paper's model predicts for a step s: ψ(s) = gᵀs + ½sᵀ(B + C)s."},
+    {"Δ,radius,region,trust region,trust,ellipse",
+     "The model is trusted only for steps with ‖Ds‖ ≤ Δ: the trust region. Without bounds that is "
+     "a ball of radius Δ. Δ shrinks after a poor step, and grows after a good one."},
+    {"ρ,ratio,actual,predicted,reduction,decrease",
+     "The actual decrease of f, over the decrease that the model predicted for the same step. Near "
+     "1 the model is good; below 0, f rose. A point that no model chose has none."},
+    {"ρᶜ", "The model's decrease along p, over that along the scaled gradient. It is small when a "
+           "bound cuts p short."},
+    {"μ", "A step is accepted if ρ > μ."},
+    {"η", "Δ may grow if ρ ≥ η."},
+    {"β,passes,fails",
+     "A step passes if it earns this share of the model's decrease along the scaled gradient."},
+    {"γ₀,γ₁,γ₂,gamma", "The factors that change Δ: γ₀ and γ₁ shrink it, and γ₂ grows it."},
+    {"θ", "A step that runs into a bound goes this share of the way there."},
+    {"λ,secular,secular equation,pole,poles",
+     "The exact step solves (B + λI)p = −g. λ is 0 inside the region; on its edge it solves the "
+     "secular equation ‖p(λ)‖ = Δ, whose left side has a pole at each −λᵢ, for the eigenvalues λᵢ "
+     "of B. plot secular draws it."},
+    {"Λ", "A step that a bound has blocked shrinks a Δ above this; the option lambda sets it."},
+    {"hard case,hard",
+     "g has no part along the eigenvector of B's least, negative eigenvalue, and ‖p(λ)‖ stays "
+     "below Δ. The step then adds that eigenvector to reach the edge."},
+    {"p,subproblem", "The subproblem is to minimise the model within the trust region. p is its "
+                     "solution, or an approximation."},
+    {"s", "The step that is tried, from x to x + s."},
+    {"|v|,v", "For each variable, the distance to the bound that −g leads to; 1 if there is none."},
+    {"D,‖Ds‖,Ds,scaling", "The scaling diag(1/√|v|). It flattens the region against a bound ahead. "
+                          "‖Ds‖ is a step's length in it."},
+    {"D̄,‖D̄Ds‖", "A further diagonal scaling, for variables that are far from unit size."},
+    {"C,without C", "diag(|g|/|v|), with 0 where no bound lies ahead. It adds curvature to the "
+                    "model near a bound."},
+    {"ĝ,‖ĝ‖,ghat,scaled gradient", "The scaled gradient √|v|·g. It is zero where the first-order "
+                                   "conditions hold, at a bound too. Without bounds it is g."},
+    {"M̂,Mhat,M", "The model's matrix in the scaled space, D⁻¹(B + C)D⁻¹. It is positive definite "
+                 "at a strict minimum."},
+    {"eigenvalue,eigenvalues,eigenvector,positive "
+     "definite,definite,indefinite,semidefinite,singular",
+     "The eigenvalues of a matrix are its curvatures along its eigenvectors. It is positive "
+     "definite if all are positive, singular if one is 0, and indefinite if they differ in sign."},
+    {"α,line search,armijo,backtracking",
+     "A line search tries x + αp for α = 1, ½, ¼, ..., until f falls by a small share of what its "
+     "slope predicts: Armijo's condition."},
+    {"ok,accepted,rejected,yes,no,taken",
+     "An accepted point becomes the next iterate. After a rejected one, x stays where it was."},
+    {"try,tried,trial,trials",
+     "A row of the table for a point at which f was evaluated. An iteration that tries one point "
+     "and takes it needs none: that point is the next row."},
+    {"end,last,now", "Rows of the table: the final point; the last iterate, if the verdict moved "
+                     "on from it; and the point where an unfinished run stands."},
+    {"undef,undefined",
+     "f or a derivative is not finite. Such a trial is rejected; at the start, it ends the run."},
+    {"order,quadratic,superlinear,linear",
+     "The order of convergence that the last three values of ‖ĝ‖ suggest. It is 1 where they fall "
+     "by a fixed factor, and 2 where their exponent doubles."},
+    {"evaluations,#f,#g",
+     "How often f, its gradient and its Hessian were computed, the verdict's checks included."},
+    {"active,bounds,lower,upper,fixed",
+     "A bound is active if the answer lies on it. A variable whose two bounds are equal is fixed."},
+    {"multiplier,multipliers",
+     "How fast the best f changes as an active bound or constraint is moved."},
+    {"verdict,status,converged", "The verdict says why a run ended. Converged means that the "
+                                 "conditions for a local minimum were checked and hold."},
+    {"strict,local,minimum,maximum,minima", "At a strict local minimum, f is higher at every other "
+                                            "point close by. It may be lower far away."},
+    {"degenerate,stationary", "The gradient is zero, but the Hessian is singular or a multiplier "
+                              "is 0. f has its digits; x may have few, and may be one of many."},
+    {"saddle,shelf", "The gradient is zero, but f falls in some direction."},
+    {"stalled", "The run can neither move nor show that its point is a minimum."},
+    {"unbounded", "f improves without limit."},
+    {"max_iterations,interrupted,running",
+     "The run was cut short, by maxiter or by Ctrl-C. continue takes it up."},
+    {"kink,smooth",
+     "At a kink the gradient jumps, as that of abs(x) does at 0. The model needs a smooth f."},
+    {"plateau,underflow,rounding",
+     "Doubles have 16 digits and a least size. Changes in f below either cannot be seen."},
+    {"basin,basins",
+     "The starts from which a method reaches one minimum. plot basins colours them."},
+    {"contour,contours,slice",
+     "A contour joins points of equal f. With more than two variables a picture is a slice: the "
+     "others are held, and the steps are projected on it."},
+    {"tuned,default", "The default method: the paper's, with more steps to choose from and further "
+                      "tries after them."},
+    {"practical", "The paper's own method, its Algorithm 2: the step is along p, or along the "
+                  "scaled gradient if a bound spoils p."},
+    {"double", "The paper's Algorithm 1: the step is along p, and is accepted only if both ρ and "
+               "ρᶜ are good."},
+    {"classic", "The paper's Algorithm 0, for problems without bounds."},
+    {"textbook", "The method of Nocedal and Wright's chapter 4, without bounds. Δ is quartered if "
+                 "ρ < ¼, and doubled if ρ > ¾ with the step on the edge."},
+    {"newton's method,newton",
+     "The method newton is a line search along Newton's direction, projected on the box."},
+    {"steepest,steepest descent", "A line search along −g, projected on the box."},
+    {"bfgs,sr1,quasi-newton", "Ways to learn B from the changes in the gradient. BFGS keeps it "
+                              "positive definite; SR1 does not."},
+    {"gauss-newton", "For a fit, B from the first derivatives of the residuals alone."},
+    {"dense,sparse,cg,exact",
+     "How the subproblem is solved: exactly, with a dense matrix, or in a subspace that conjugate "
+     "gradients find, with or without sparse factors."},
+    {"residual,residuals,rss", "In a fit, the data less the model. f is the sum of their squares."},
+    {"±,standard error,std error,error,errors",
+     "How far a fitted parameter would scatter if the measurements were repeated."},
+    {"degrees of freedom,freedom", "The rows of a fit, less its free parameters."},
+    {"correlation,correlated",
+     "Near 1 or −1, the data can hardly tell a change in one parameter from a change in another."},
+    {0},
+};
