@@ -40,7 +40,9 @@ AC_CHECK_HEADER([omp.h], [], [TB_MISSING([OpenMP], [libomp-dev, for clang])])
 PKG_CHECK_MODULES([GLIB], [glib-2.0 >= 2.72], [], [TB_MISSING([GLib 2.72 or later], [libglib2.0-dev])])
 AS_IF([test -n "$missing"], [AC_MSG_ERROR([these libraries are missing:$missing])])
 
-dnl Only the tests need cmocka, and it may be installed after this has run.
+dnl Only the tests need cmocka and MPFI, and they may be installed after this has run.
+AC_SUBST([MPFI_LIBS], ["-lmpfi -lmpfr -lgmp"])
+AC_CHECK_HEADER([mpfi.h], [], [AC_MSG_WARN([make check needs MPFI (Debian: libmpfi-dev)])])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
   [CMOCKA_LIBS=-lcmocka; AC_MSG_WARN([make check needs cmocka (Debian: libcmocka-dev)])])
 

@@ -14,6 +14,7 @@ typedef struct {
     int n;
     const int *position;
     const double *values;
+    Box box; /* of the search */
     /* Each constraint is a slot of the program, and the values that it may have. */
     int m;
     const int *slots;

@@ -1,8 +1,23 @@
 #include "expr/enclose/formula.h"
 
+static Dependence dependence_of(const Formula *f, const Graph *graph) {
+    if (!graph->a)
+        return (Dependence){graph->has_input ? (int)graph->number : NO_VARIABLE, false};
+    Dependence a = formula_dependence(f, graph->a);
+    if (!graph->b || !graph->b->has_input || (graph->op == OP_MULTIPLY && graph->a == graph->b))
+        return a;
+    Dependence b = formula_dependence(f, graph->b);
+    if (a.variable == NO_VARIABLE)
+        return b;
+    return (Dependence){a.variable == b.variable ? a.variable : SEVERAL_VARIABLES, true};
+}
+
 static const Graph *listed(Formula *f, const Graph *graph) {
-    if (graph->id == (int)f->graphs->len)
+    if (graph->id == (int)f->graphs->len) {
+        Dependence dependence = dependence_of(f, graph);
         g_ptr_array_add(f->graphs, (void *)graph);
+        g_array_append_val(f->dependences, dependence);
+    }
     return graph;
 }
 
@@ -21,6 +36,7 @@ static const Graph *constant(Formula *f, Interval value) {
 Formula formula_new(void) {
     Formula f = {.pool = pool_new(),
                  .graphs = g_ptr_array_new(),
+                 .dependences = g_array_new(FALSE, FALSE, sizeof(Dependence)),
                  .constants = g_array_new(FALSE, FALSE, sizeof(Interval)),
                  .known = g_hash_table_new_full(g_bytes_hash, g_bytes_equal,
                                                 (GDestroyNotify)g_bytes_unref, NULL)};
@@ -32,6 +48,7 @@ Formula formula_new(void) {
 void formula_clear(Formula *f) {
     pool_free(f->pool);
     g_ptr_array_unref(f->graphs);
+    g_array_unref(f->dependences);
     g_array_unref(f->constants);
     g_hash_table_unref(f->known);
 }
@@ -157,8 +174,22 @@ static const Graph *sum_of(Formula *f, void *const *terms, guint count) {
     return formula_make(f, OP_ADD, first, sum_of(f, terms + count / 2, count - count / 2));
 }
 
+static int by_variable(const void *a, const void *b, void *formula) {
+    return formula_dependence(formula, *(const Graph *const *)a).variable -
+           formula_dependence(formula, *(const Graph *const *)b).variable;
+}
+
+/* The terms in one variable are added first, so that they can have one profile. */
 static const Graph *read_slot(Formula *f, GPtrArray *slot) {
-    const Graph *sum = sum_of(f, slot->pdata, slot->len);
+    g_ptr_array_sort_with_data(slot, by_variable, f);
+    void **terms = slot->pdata;
+    guint groups = 0;
+    for (guint first = 0, end = 0; first < slot->len; first = end) {
+        while (end < slot->len && by_variable(terms + first, terms + end, f) == 0)
+            end++;
+        terms[groups++] = (void *)sum_of(f, terms + first, end - first);
+    }
+    const Graph *sum = sum_of(f, terms, groups);
     g_ptr_array_set_size(slot, 1);
     return slot->pdata[0] = (void *)sum;
 }

@@ -7,11 +7,19 @@
 
 #include "expr/enclose/enclose.h"
 
+enum { NO_VARIABLE = -1, SEVERAL_VARIABLES = -2 };
+
+typedef struct {
+    int variable;  /* the one that a graph depends on, or one of the above */
+    bool repeated; /* it occurs more than once */
+} Dependence;
+
 typedef struct {
     Pool *pool;
-    GPtrArray *graphs; /* all of the pool's, by id */
-    GArray *constants; /* the interval for each OP_CONSTANT */
-    GHashTable *known; /* interval → its graph */
+    GPtrArray *graphs;   /* all of the pool's, by id */
+    GArray *dependences; /* of each */
+    GArray *constants;   /* the interval for each OP_CONSTANT */
+    GHashTable *known;   /* interval → its graph */
     const Graph *zero, *one;
 } Formula;
 
@@ -27,6 +35,10 @@ const Graph *formula_copy(Formula *formula, const Graph *graph, const Graph *con
                           const Graph *const *constants);
 /* Writes out f and the m constraints. False if that passes the limit. */
 bool formula_write_out(Formula *formula, const Subject *subject, const Graph **functions);
+
+static inline Dependence formula_dependence(const Formula *formula, const Graph *graph) {
+    return g_array_index(formula->dependences, Dependence, graph->id);
+}
 
 static inline bool formula_too_long(const Formula *formula) {
     return formula->graphs->len > MAX_ENCLOSED_OPERATIONS;

@@ -76,6 +76,8 @@ static Growth growth_of_f(const Pass *pass) {
         Growth part = {WHOLE_LINE, NAN};
         if (at->op == OP_INPUT)
             part = pass->inputs[(int)at->number];
+        else if (at->op == OP_CONSTANT)
+            part = (Growth){pass->plan->constants[(int)at->number], 0};
         else if (pass->plan->forms[k] != FORM_CONSTANT)
             part = operation_of(pass, at);
         pass->parts[k] =
@@ -89,9 +91,9 @@ static Pass pass_new(const Plan *plan, const Interval *ranges, int stride) {
     return (Pass){plan, ranges, stride, {1, INFINITY}, memory, memory + plan->n};
 }
 
-void growth_weigh(Plan *plan, const Interval *ranges, int stride) {
+void growth_weigh(Plan *plan) {
     const double most_steps = 1e6;
-    Pass pass = pass_new(plan, ranges, stride);
+    Pass pass = pass_new(plan, &(Interval){1, 1}, 0); /* only the powers matter */
     for (int i = 0; i < plan->n; i++) {
         pass.inputs[i] = (Growth){{1, 1}, 1};
         double degree = (double)plan->n * plan->end[0] <= most_steps ? growth_of_f(&pass).p : 1;

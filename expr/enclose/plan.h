@@ -3,6 +3,7 @@
 #define EXPR_ENCLOSE_PLAN_H
 
 #include "expr/enclose/functions.h"
+#include "expr/enclose/profile.h"
 #include "expr/evaluate/evaluate.h"
 
 /* Interval arithmetic forgets that two operands depend on each other. These forms remember. */
@@ -14,9 +15,17 @@ typedef enum {
     FORM_CHOICE,   /* times(t, A) + times(1 − t, B), which is A or B */
 } Form;
 
-/* The outputs are the 1 + m values, their gradients, and the packed Hessian. */
+/* A part of the formula that has a profile. */
+typedef struct {
+    int slope, variable; /* the instructions that give these */
+    Profile profile;
+} Part;
+
+/* The outputs are as formula_differentiate leaves them. */
 typedef struct {
     int n, m, block;
+    int first_of_hessian; /* among the outputs */
+    Part **parts;         /* for each instruction before end[0], or NULL */
     Tape *tape;
     int end[3]; /* the instructions before end[k] give the derivatives up to order k */
     Form *forms;
@@ -30,9 +39,15 @@ Form form_of(const Tape *tape, const Form *earlier, int k);
    instruction i is ranges[i*stride]. */
 Interval form_range(const Plan *plan, int k, const Interval *ranges, int stride);
 
+/* room.c: the callbacks of an Enclosure. */
+void *room_open(void *plan);
+void room_close(void *room);
+void room_enclose(void *room, int count, Region *const *regions, int order);
+void room_narrow(void *room, int count, Region *const *regions, double ceiling);
+void room_fill_profiles(Plan *plan, int pieces);
+
 /* growth.c */
-/* Fills in the plan's weights, given ranges on any box. */
-void growth_weigh(Plan *plan, const Interval *ranges, int stride);
+void growth_weigh(Plan *plan);
 /* Encloses f on a box with infinite sides, given the ranges on it. */
 Interval growth_range(const Plan *plan, const Interval *box, const Interval *ranges, int stride);
 

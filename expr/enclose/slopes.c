@@ -121,6 +121,25 @@ static bool add_gradients(Chain *c, GPtrArray *outputs) {
     return true;
 }
 
+static int add_parts(const Chain *c, GPtrArray *outputs) {
+    Formula *f = c->formula;
+    g_autofree bool *joined = g_new0(bool, c->size); /* to other variables */
+    int parts = 0;
+    for (int id = c->size; id-- > 0;) {
+        const Graph *w = f->graphs->pdata[id];
+        Dependence on = formula_dependence(f, w);
+        if (on.variable == SEVERAL_VARIABLES) {
+            joined[w->a->id] = joined[(w->b ? w->b : w->a)->id] = true;
+        } else if (on.repeated && joined[id]) {
+            g_ptr_array_add(outputs, (void *)w);
+            g_ptr_array_add(outputs, (void *)c->first[(size_t)on.variable * c->size + id]);
+            g_ptr_array_add(outputs, (void *)formula_input(f, on.variable));
+            parts++;
+        }
+    }
+    return parts;
+}
+
 static bool add_hessian(Chain *c, GPtrArray *outputs, int m) {
     if (c->n > MOST_HESSIAN_VARIABLES || (double)packed(c->n, 0) * c->size > most_hessian_steps)
         return false;
@@ -140,11 +159,12 @@ static bool add_hessian(Chain *c, GPtrArray *outputs, int m) {
     return true;
 }
 
-int formula_differentiate(Formula *formula, int n, GPtrArray *outputs) {
+int formula_differentiate(Formula *formula, int n, GPtrArray *outputs, int *parts) {
     Chain c = {.formula = formula, .n = n, .size = (int)formula->graphs->len, .pool = pool_new()};
     c.partials = g_new0(const Graph *, (size_t)c.size *PARTIALS);
     int m = (int)outputs->len - 1, order = 0;
     if (add_gradients(&c, outputs)) {
+        *parts = add_parts(&c, outputs);
         guint before = outputs->len;
         order = add_hessian(&c, outputs, m) ? 2 : 1;
         if (order == 1)

@@ -1,14 +1,9 @@
 /* global, and plot global. */
-#include "repl/session/global.h"
 #include "repl/commands/plot.h"
 #include "repl/text/text.h"
 
 #include <unistd.h>
 
-GString *view_findings(const Style *style, const Global *global, const Findings *findings);
-char *json_of_findings(const Instance *instance, const Findings *findings);
-bool plot_global(Scene *scene, const Run *run, Settings settings, View view, Fault *fault);
-bool draw_global(Scene *scene, Session *session, const PlotRequest *request);
 Handler command_global;
 
 static const double default_seconds = 10, longest_seconds = 1e6;

@@ -5,8 +5,6 @@
 #include "repl/pictures/plots.h"
 #include "repl/pictures/track.h"
 
-bool plot_global(Scene *scene, const Run *run, Settings settings, View view, Fault *fault);
-
 /* The large boxes come early, so a long search need not be repeated to its end. */
 static const double most_operations = 3e8, most_seconds = 10;
 enum { MOST_TILES = 40000, MOST_BOXES = 300000 };

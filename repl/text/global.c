@@ -1,9 +1,5 @@
 /* What a global search has found, in words and as JSON. */
-#include "repl/session/global.h"
 #include "repl/text/text.h"
-
-GString *view_findings(const Style *style, const Global *global, const Findings *findings);
-char *json_of_findings(const Instance *instance, const Findings *findings);
 
 enum { DIGITS = 12, MOST_LISTED = 20 };
 

@@ -7,12 +7,13 @@
 
 #include <omp.h>
 
-enum { BLOCKS = 16 }; /* in a round; and so the most threads */
+enum { BLOCKS = 16 };                            /* in a full round; and so the most threads */
+enum { SMALLEST_ROUND = 4, ROUND_DIVISOR = 64 }; /* a round adds this part of the boxes so far */
 
 /* The search aims at this share of the tolerance, so that the printed figures agree too. */
 static const double aim = 0.9;
 /* The search for more minimisers may take as long as the proof, or this many operations. */
-static const double patience = 2e7;
+static const double patience = 6e6;
 /* What a box costs beside its enclosures, in operations. */
 static const double overhead = 200;
 /* The local solver is run at least this often, in rounds; and so often in vain at the end. */
@@ -40,7 +41,7 @@ static double ceiling_of(const Branching *s) {
 
 /* A bound from here up proves the best point. */
 static double goal_of(const Branching *s) {
-    double f = s->known.value.hi;
+    double f = s->known.list[0].f;
     return s->known.count > 0 ? f - aim * PROOF_TOLERANCE * greater(fabs(f), 1) : INFINITY;
 }
 
@@ -107,9 +108,12 @@ void branching_free(Branching *s) {
 
 /* One round */
 
+/* Early rounds are small, since a better point may soon make most of their boxes needless. */
 static int take_cells(Branching *s) {
     int count = 0;
-    while (s->queue.count > 0 && count < BLOCKS * s->setup.enclosure->block) {
+    double wanted = lesser(SMALLEST_ROUND + (double)s->findings.boxes / ROUND_DIVISOR,
+                           BLOCKS * s->setup.enclosure->block);
+    while (s->queue.count > 0 && count < wanted) {
         Cell *cell = queue_pop(&s->queue);
         if (cell->bound <= ceiling_of(s)) {
             s->outcomes[count++].cell = cell;
@@ -287,7 +291,7 @@ Findings branching_findings(const Branching *s) {
     findings.found = s->known.count > 0;
     findings.top = s->known.value.hi;
     findings.bound = bound_of(s);
-    findings.proved = findings.found && s->known.value.hi - findings.bound <=
+    findings.proved = findings.found && s->known.list[0].f - findings.bound <=
                                             PROOF_TOLERANCE * greater(fabs(s->known.list[0].f), 1);
     findings.obstacle = findings.proved ? OBSTACLE_NONE : obstacle_of(s);
     findings.obstacle_box = s->stuck ? s->stuck->box : NULL;

@@ -4,8 +4,9 @@ enum { MOST_MINIMISERS = 2000, MOST_KEPT_NUMBERS = 1000000 };
 
 /* Values tie within this share of f's spread, up to 1; or within this share of f itself. */
 static const double tie_of_spread = 1e-8, tie_of_value = 1e-11;
-/* Points this close are one, relative to their size or to their box, up to 1. */
-static const double same_place = 1e-6;
+/* Points this close are one, relative to their size or to their box, up to 1. Runs that stall, as
+   on a kink, end further apart. */
+static const double same_place = 1e-6, same_place_if_stalled = 1e-3;
 /* The solver would move a start on a bound far inside, to another valley; this much it leaves. */
 static const double inset = 1e-12;
 /* Between two points, and not where a symmetry would put a third. */
@@ -52,7 +53,7 @@ Minimiser *minimisers_near(Minimisers *known, const double *x) {
         nearest = apart < least ? &known->list[k] : nearest;
         least = lesser(apart, least);
     }
-    if (!nearest || least <= same_place)
+    if (!nearest || least <= (known->converged ? same_place : same_place_if_stalled))
         return nearest;
     double *probe = known->work + known->setup->box.n;
     for (int i = 0; i < known->setup->box.n; i++)
@@ -105,21 +106,24 @@ static bool value_of(Minimisers *known, const Result *result, Interval *value) {
            (result->status == STATUS_CONVERGED || values_feasible(known->setup->enclosure, values));
 }
 
-static bool is_better(const Minimisers *known, Interval value, bool converged) {
-    if (known->count == 0 || value.hi < known->value.hi - minimisers_tie(known))
+/* Between values that tie, a run that has converged wins; and then one that is lower for certain.
+ */
+static bool is_better(const Minimisers *known, double f, Interval value, bool converged) {
+    double best = known->list[0].f, tie = minimisers_tie(known);
+    if (known->count == 0 || f < best - tie)
         return true;
     if (converged != known->converged)
-        return converged && value.hi <= known->value.hi + minimisers_tie(known) / 2;
+        return converged && f <= best + tie / 2;
     return value.hi < known->value.lo;
 }
 
 bool minimisers_descend(Minimisers *known, const double *start) {
     Descent descent = known->setup->descent;
     Result result = descent.run(descent.context, start);
-    Interval value;
+    Interval value = WHOLE_LINE;
     bool counts = value_of(known, &result, &value);
     bool converged = result.status == STATUS_CONVERGED;
-    bool better = counts && is_better(known, value, converged);
+    bool better = counts && is_better(known, result.f, value, converged);
     Minimiser *candidate = &known->list[known->count];
     candidate->f = result.f;
     candidate->runs = 1;

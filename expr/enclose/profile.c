@@ -1,0 +1,73 @@
+#include "expr/enclose/profile.h"
+
+#include <glib.h>
+
+Profile profile_new(Interval side, int pieces) {
+    Profile profile = {pieces, side, g_new(Interval, 2 * (gsize)pieces)};
+    for (int k = 0; k < 2 * pieces; k++)
+        profile.tree[k] = NO_INTERVAL;
+    return profile;
+}
+
+void profile_clear(Profile *profile) {
+    g_free(profile->tree);
+}
+
+/* Rounding keeps these in order. */
+static double knot(const Profile *p, int k) {
+    double x = p->side.lo + interval_width(p->side) * ((double)k / p->pieces);
+    return k == p->pieces ? p->side.hi : lesser(x, p->side.hi);
+}
+
+Interval profile_piece(const Profile *p, int k) {
+    return (Interval){knot(p, k), knot(p, k + 1)};
+}
+
+void profile_set(Profile *p, int k, Interval range) {
+    for (k += p->pieces; k > 0; k /= 2)
+        p->tree[k] = interval_hull(p->tree[k], range);
+}
+
+/* The last piece that begins at or before x. */
+static int piece_at(const Profile *p, double x) {
+    int k = 0;
+    for (int step = p->pieces / 2; step > 0; step /= 2)
+        k += knot(p, k + step) <= x ? step : 0;
+    return k;
+}
+
+Interval profile_range(const Profile *p, Interval x) {
+    Interval range = NO_INTERVAL;
+    int first = p->pieces + piece_at(p, x.lo), end = p->pieces + piece_at(p, x.hi) + 1;
+    for (; first < end; first /= 2, end /= 2) {
+        if (first % 2 == 1)
+            range = interval_hull(range, p->tree[first++]);
+        if (end % 2 == 1)
+            range = interval_hull(range, p->tree[--end]);
+    }
+    return range;
+}
+
+/* From piece k in this direction, the first whose range meets `allowed`, or else one past `last`.
+   Each step passes over the largest node that begins there and does not meet it. */
+static int first_meeting(const Profile *p, int k, int last, int direction, Interval allowed) {
+    while (direction * (last - k) >= 0) {
+        int node = p->pieces + k, size = 1;
+        if (!interval_empty(interval_meet(p->tree[node], allowed)))
+            return k;
+        for (; node > 1 && node % 2 == (direction < 0) &&
+               interval_empty(interval_meet(p->tree[node / 2], allowed));
+             node /= 2)
+            size *= 2;
+        k += direction * size;
+    }
+    return last + direction;
+}
+
+Interval profile_narrow(const Profile *p, Interval x, Interval allowed) {
+    int last = piece_at(p, x.hi), first = first_meeting(p, piece_at(p, x.lo), last, 1, allowed);
+    if (first > last)
+        return NO_INTERVAL;
+    last = first_meeting(p, last, first, -1, allowed);
+    return interval_meet(x, (Interval){knot(p, first), knot(p, last + 1)});
+}
