@@ -18,8 +18,14 @@ static char *lessons_folder(void) {
     return g_build_filename(PKGDATADIR, "samples", "lessons", NULL);
 }
 
-static int by_name(const void *a, const void *b) {
-    return strcmp(*(char *const *)a, *(char *const *)b);
+static int lesson_number(const char *file) {
+    return (int)MIN(g_ascii_strtoull(file, NULL, 10), G_MAXINT16);
+}
+
+static int by_number(const void *a, const void *b) {
+    const char *first = *(char *const *)a, *second = *(char *const *)b;
+    int difference = lesson_number(first) - lesson_number(second);
+    return difference ? difference : strcmp(first, second);
 }
 
 static GPtrArray *lesson_files(const char *folder) {
@@ -28,7 +34,7 @@ static GPtrArray *lesson_files(const char *folder) {
     for (const char *name; listing && (name = g_dir_read_name(listing));)
         if (g_str_has_suffix(name, ".tb") && strchr(name, '-'))
             g_ptr_array_add(files, g_strdup(name));
-    g_ptr_array_sort(files, by_name);
+    g_ptr_array_sort(files, by_number);
     return files;
 }
 
@@ -45,7 +51,8 @@ static bool list_lessons(Session *session, const char *folder, const GPtrArray *
         if (!text)
             return false;
         const char *title = text->str + strspn(text->str, "# ");
-        say(session, "  %u  %-12s %.*s\n", k + 1, name, (int)strcspn(title, "\n"), title);
+        say(session, " %2d  %-12s %.*s\n", lesson_number(files->pdata[k]), name,
+            (int)strcspn(title, "\n"), title);
     }
     say(session, "Type tutorial 1, or a lesson's name. A lesson replaces the current problem.\n");
     return true;
@@ -73,7 +80,8 @@ bool command_tutorial(Session *session, Parser *parser) {
         return list_lessons(session, folder, files);
     for (guint k = 0; k < files->len; k++) {
         g_autofree char *name = lesson_name(files->pdata[k]);
-        if (wanted.name ? g_ascii_strcasecmp(wanted.name, name) == 0 : wanted.number == k + 1)
+        if (wanted.name ? g_ascii_strcasecmp(wanted.name, name) == 0
+                        : wanted.number == lesson_number(files->pdata[k]))
             return run_lesson(session, folder, files->pdata[k]);
     }
     return refuse(&session->fault, wanted.span,

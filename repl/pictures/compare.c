@@ -18,14 +18,27 @@ static Layer *layer_for(Panel *panel, int k, const char *label, bool marked) {
     return layer;
 }
 
+static Track accepted_track(Run *run, const Slice *slice) {
+    Track track = track_of(run, slice);
+    guint kept = 0;
+    for (guint k = 0; k < track.moves->len; k++)
+        if (g_array_index(track.moves, Move, k).accepted)
+            g_array_index(track.moves, Move, kept++) = g_array_index(track.moves, Move, k);
+    g_array_set_size(track.moves, kept);
+    return track;
+}
+
 static void draw_paths(Scene *scene, int count, Run **runs, const char *const *labels, View view,
                        double share) {
     Slice slice = slice_new(runs[0]->instance, view, run_result(runs[0]).x);
     g_autofree Track *tracks = g_new(Track, count);
     for (int k = 0; k < count; k++)
-        tracks[k] = track_of(runs[k], &slice);
-    Panel *panel =
-        slice_panel(&slice, scene, tracks_window(count, tracks, &slice, scene, share), share);
+        tracks[k] = accepted_track(runs[k], &slice);
+    Window window = tracks_window(count, tracks, &slice, scene);
+    bool cramped = scene->detail == COARSE && share < 1; /* too few rows for true proportions */
+    Panel *panel = slice_panel(
+        &slice, scene, cramped ? window : slice_in_proportion(&slice, scene, window, share), share);
+    panel->aspect = cramped ? 0 : panel->aspect;
     slice_draw_f(&slice, scene->detail, panel);
     for (guint k = 0; k < panel->layers->len; k++) /* the legend is for the runs */
         g_clear_pointer(&((Layer *)panel->layers->pdata[k])->label, g_free);
@@ -35,10 +48,8 @@ static void draw_paths(Scene *scene, int count, Run **runs, const char *const *l
                                  scene->detail != COARSE && run_position(runs[k]) <= MOST_DOTS);
         for (guint m = 0; m < tracks[k].moves->len; m++) {
             Move move = g_array_index(tracks[k].moves, Move, m);
-            if (move.accepted) {
-                draw_line(panel, layer, move.from.x, move.from.y, move.to.x, move.to.y);
-                draw_mark(panel, layer, move.to.x, move.to.y);
-            }
+            draw_line(panel, layer, move.from.x, move.from.y, move.to.x, move.to.y);
+            draw_mark(panel, layer, move.to.x, move.to.y);
         }
     }
     draw_mark(panel, panel_layer(panel, "start", BLACK_INK, NO_LINE, SQUARE), tracks[0].start.x,
@@ -85,9 +96,9 @@ void plot_compare(Scene *scene, int count, Run **runs, const char *const *labels
                   unsigned extras) {
     scene_title(scene, "%d run%s from one start", count, plural(count));
     if (extras != ONLY_CONVERGENCE)
-        draw_paths(scene, count, runs, labels, view, extras == ONLY_PATH ? 1 : 0.6);
+        draw_paths(scene, count, runs, labels, view, extras == ONLY_PATH ? 1 : 0.62);
     if (extras == ONLY_CONVERGENCE)
         draw_gradients(scene, count, runs, labels, 1);
     else if (extras != ONLY_PATH)
-        draw_gradients(scene, count, runs, labels, 0.4);
+        draw_gradients(scene, count, runs, labels, 0.38);
 }

@@ -38,7 +38,10 @@ bool is_picture_name(const char *path) {
 static void append_quoted(GString *out, const char *before, const char *text) {
     g_string_append_printf(out, "%s'", before);
     for (const char *c = text; *c; c++)
-        g_string_append_c(out, strchr("'\"`@\\", *c) || g_ascii_iscntrl(*c) ? ' ' : *c);
+        if (*c == '\'')
+            g_string_append(out, "’");
+        else
+            g_string_append_c(out, strchr("\"`@\\", *c) || g_ascii_iscntrl(*c) ? ' ' : *c);
     g_string_append_c(out, '\'');
 }
 

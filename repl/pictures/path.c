@@ -52,7 +52,7 @@ static void draw_track(Panel *panel, const Track *track, const char *end_label) 
 
 static Window window_for(const Scene *scene, const Run *run, const Track *track, Slice *slice) {
     if (track->moves->len > 0 && !run->minima)
-        return tracks_window(1, track, slice, scene, 1);
+        return slice_in_proportion(slice, scene, tracks_window(1, track, slice, scene), 1);
     Window window = slice_whole_box(slice, reach);
     window_add_minima(&window, slice, run->minima);
     return window;

@@ -155,7 +155,7 @@ static void draw_untried(Panel *panel, const Slice *slice, const Trial *trial) {
         if (k != trial->chosen && isnan(step->f))
             draw_step(panel,
                       panel_layer(panel, is_cauchy ? "Cauchy point" : step_kinds[step->kind].name,
-                                  inks[k % 5], DASHED_LINE, marks[k % 5]),
+                                  inks[k % 5], is_cauchy ? NO_LINE : DASHED_LINE, marks[k % 5]),
                       slice, trial, step->point, NAN, step->psi);
     }
 }

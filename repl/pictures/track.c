@@ -75,12 +75,10 @@ static Range framed(int count, const Track *tracks, const Slice *slice, bool up)
     return range_padded((Range){fmax(frame.low, lower), fmin(frame.high, upper)}, 0.15);
 }
 
-Window tracks_window(int count, const Track *tracks, Slice *slice, const Scene *scene,
-                     double share) {
+Window tracks_window(int count, const Track *tracks, Slice *slice, const Scene *scene) {
     Range across = range_or(scene->limits.across[0], framed(count, tracks, slice, false));
     if (slice->view.up >= 0)
-        return slice_in_proportion(slice, scene,
-                                   (Window){across, framed(count, tracks, slice, true)}, share);
+        return (Window){across, framed(count, tracks, slice, true)};
     Range values = slice_values(slice, across), visited = iterates_range(count, tracks, true);
     range_add(&values, visited.low);
     range_add(&values, visited.high);

@@ -22,8 +22,7 @@ void track_clear(Track *track);
 /* The logarithm of ‖ĝ‖ where iteration k starts; after the last one, where the run stands. */
 double log_gradient(const Run *run, int k);
 /* Holds the paths, and as much of the rejected steps and the bounds as is near them. */
-Window tracks_window(int count, const Track *tracks, Slice *slice, const Scene *scene,
-                     double share);
+Window tracks_window(int count, const Track *tracks, Slice *slice, const Scene *scene);
 
 /* Widens a window to hold the minima that multistart has found; `minima` may be NULL. */
 void window_add_minima(Window *window, const Slice *slice, const GArray *minima);
