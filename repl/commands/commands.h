@@ -29,11 +29,12 @@ Handler command_set, command_reset, command_quit;                    /* settings
 Handler command_solve, command_step, command_back, command_continue; /* solve.c */
 Handler command_eval, command_show, command_explain;                 /* inspect.c */
 Handler command_compare, command_multistart;                         /* compare.c, multistart.c */
+Handler command_global;                                              /* global.c */
 Handler command_plot;                                                /* plot.c */
 Handler command_save, command_load, command_export, command_write, command_report; /* store.c */
 Handler command_help, command_tutorial, command_pause; /* help.c, tutorial.c */
 
-extern const char *const show_words[], *const plot_words[];
+extern const char *const show_words[];
 
 /* arguments.c */
 /* A whole number from 1 to `most`, unless the statement ends here. */

@@ -106,7 +106,10 @@ bool command_eval(Session *session, Parser *parser) {
         vector_scale(n * n, in->sign, dense);
     }
     Evaluation evaluation = {in->layout, in->start, g, dense, in->sign * f};
-    say_text(session, view_evaluation(&session->style, &evaluation));
+    g_autoptr(Instance) sorted =
+        instance_build(&session->problem, BUILD_VARIABLES, NULL, &session->fault);
+    say_text(session, view_evaluation_in_order(&session->style, &evaluation,
+                                               (sorted ? sorted : in)->layout));
     if (session->json)
         say_json(g_string_append_c(json_of_evaluation(&evaluation), '}'));
     if (!isfinite(f) || !vector_finite(n, g) || !hessian_finite(&h))
@@ -136,15 +139,6 @@ static bool show_derivatives(Session *session, bool second) {
     return lines != NULL;
 }
 
-static void show_table(Session *session, const Run *run) {
-    for (int k = 1; k <= run_position(run); k++) {
-        const Row *row = run_row(run, k);
-        if (k == 1 || row->method != row[-1].method)
-            say_text(session, view_heading(&session->style, run->instance, row->method));
-        say_text(session, view_row(&session->style, run->instance, row));
-    }
-}
-
 bool command_show(Session *session, Parser *parser) {
     int what = SHOW_PROBLEM;
     if (!parser_at_end(parser))
@@ -162,7 +156,7 @@ bool command_show(Session *session, Parser *parser) {
     }
     Run *run = what == SHOW_MODEL ? session_run(session) : session_existing_run(session);
     if (run && what == SHOW_TABLE)
-        show_table(session, run);
+        say_text(session, view_table(&(Table){&session->style, run, session->options.order, true}));
     else if (run)
         say_text(session, what == SHOW_MODEL ? view_model(&session->style, run)
                                              : view_answer(&session->style, run, true));

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-static const char *const help_words[] = {"functions", NULL};
+static const char *const help_words[] = {"all", "functions", "glossary", NULL};
 
 const Command command_table[] = {
     {"minimize", command_minimize, "The problem", "minimize FORMULA", "set the objective",
@@ -39,9 +39,10 @@ const Command command_table[] = {
      "data \"decay.csv\"\nfit y = a*exp(-k*t) + c", NULL},
 
     {"solve", command_solve, "Solving", "solve", "run from the start to the end",
-     "Each row has the point before a trial step: f, the scaled gradient ‖ĝ‖ and the radius Δ; "
+     "An iteration's row has the point that it starts from: f, the scaled gradient ‖ĝ‖ and the "
+     "radius Δ; "
      "then ρ, the actual over the predicted decrease, the kind of step, and whether it was "
-     "accepted.",
+     "accepted. Any other point that it tries has a row below.",
      "minimize (x - 3)^2 + x*y + y^2\nsolve", NULL},
     {"step", command_step, NULL, "step [N]", "make one iteration, or N",
      "Starts a run if there is none. An option that is set in mid-run applies from that iterate "
@@ -57,9 +58,15 @@ const Command command_table[] = {
      "Lists the distinct minima, best first, and keeps the best run. It proves no global minimum. "
      "set seed changes the starts.",
      "multistart 20", NULL},
+    {"global", command_global, NULL, "global [SECONDS]",
+     "find the lowest point in the box, and prove it",
+     "Interval branch and bound, for 10 seconds unless you give a number. Lists every minimiser "
+     "found, and keeps the best run. plot global draws the boxes.",
+     "bound -2 <= x <= 2, -2 <= y <= 2\nglobal", NULL},
     {"compare", command_compare, NULL, "compare [METHOD...]", "run the methods side by side",
-     "With no names, all that can take the problem. The session stays as it was.",
-     "compare tuned practical", method_names},
+     "With no names, all of them. Options may follow a method, as NAME=VALUE. The problem and the "
+     "run stay as they were, and plot compare draws what was compared.",
+     "compare tuned, practical, practical hessian=bfgs", method_names},
     {"set", command_set, NULL, "set [NAME VALUE]", "change an option, or list them",
      "set NAME default restores one. help NAME describes it.", "set method practical", NULL},
 
@@ -77,13 +84,15 @@ const Command command_table[] = {
      "At the start as typed, or at the point given; bounds are ignored. A bare formula prints its "
      "value at the current point.",
      "eval at x = 1, y = 2", NULL},
-    {"plot", command_plot, NULL, "plot [WHAT] [x, y] [\"FILE\"]",
-     "path, region, convergence, solution, fit",
-     "path: the steps on the contours of f. region: one iteration close up; a number after it "
-     "picks which. convergence: ‖ĝ‖, Δ and ρ. solution: an array. fit: data, curve and residuals. "
-     "With more than two variables, name the pair for a slice. A file ending in .svg, .png or .pdf "
-     "is drawn by gnuplot.",
-     "solve\nplot path\nplot region 2", plot_words},
+    {"plot", command_plot, NULL, "plot [WHAT] [RANGES] [FILE]", "draw the run, or a formula",
+     "path: the steps on the contours of f; add with regions, numbers. region: one iteration close "
+     "up, and a number picks which; add with cauchy, newton, dogleg, curve. secular: ‖p(λ)‖ "
+     "against "
+     "Δ. convergence: ‖ĝ‖, Δ and ρ. basins: where each start ends. compare: the runs of the last "
+     "compare. solution: an array. fit: data, curve and residuals. With more than two variables, "
+     "name the pair for a slice. A file ending in .svg, .png or .pdf is drawn by gnuplot.",
+     "plot sin(t)/t, t = -20..20\nsolve\nplot path x = -2..1, y = -1..2\nplot region 2 with all",
+     NULL},
 
     {"save", command_save, "Files", "save \"FILE\"", "write the problem and options as a script",
      "Data stay in their own file, which the script names.", "save \"mine.tb\"", NULL},
@@ -92,7 +101,8 @@ const Command command_table[] = {
      "as they were.",
      "save \"mine.tb\"\nload \"mine.tb\"", NULL},
     {"export", command_export, NULL, "export \"FILE.csv\"", "write the iteration table",
-     "With every digit.", "solve\nexport \"table.csv\"", NULL},
+     "With every digit. export trials \"FILE.csv\" has a row for each point tried.",
+     "solve\nexport \"table.csv\"", NULL},
     {"write", command_write, NULL, "write \"FILE.csv\"", "write the solution",
      "A row for each variable, with its bounds and multiplier.", "solve\nwrite \"solution.csv\"",
      NULL},
@@ -106,8 +116,9 @@ const Command command_table[] = {
      "Commands can be typed; an empty line goes on, and Ctrl-C leaves the script. Without a "
      "terminal it does nothing.",
      "pause", NULL},
-    {"help", command_help, NULL, "help [COMMAND]", "this list, or more on one command",
-     "Also help OPTION, and help functions.", "help bound", help_words},
+    {"help", command_help, NULL, "help [TOPIC]", "a command, an option, or any word or symbol",
+     "help all lists the commands, help functions the functions, and help glossary the words.",
+     "help bound\nhelp rho", help_words},
     {"reset", command_reset, NULL, "reset", "forget the problem and the options",
      "Options go back to what the command line gave.", "reset", NULL},
     {"quit", command_quit, NULL, "quit", "leave; so does Ctrl-D",

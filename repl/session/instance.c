@@ -234,7 +234,7 @@ static bool fill(Instance *in, Purpose purpose, const Node *extra, Fault *fault)
     if (!names || (in->problem->goal.left && purpose != BUILD_VARIABLES &&
                    !find_usable_rows(in, names, fault)))
         return false;
-    if (purpose == BUILD_TO_SOLVE) /* eval keeps the order of appearance */
+    if (purpose != BUILD_ALL_FREE) /* the JSON of eval keeps the order of appearance */
         names_sort(names);
     Expansion *x = expansion_for(in, purpose == BUILD_CHECK ? CHECK_BUDGET : 0, fault);
     bool ok =

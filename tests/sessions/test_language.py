@@ -68,7 +68,7 @@ ERRORS = {
     ARRAY + "bound x[i] >= 1 for i = 1..4; solve": "bound -inf <= x <= inf drops this",
     ARRAY + "start x[4] = 1; solve": "start x = 0 drops this",
     "start e = 1": "say var e", "bound x <= e": "say var e", "start x = Pi": "say var Pi",
-    "set metod double": "did you mean 'method'", "set method newton": "is one of tuned",
+    "set metod double": "did you mean 'method'", "set method simplex": "is one of tuned",
     "set maxiter 1.5": "whole number", "set radius -1": "above 0", "set mu 0.9": "mu < eta",
     "minimize (x - 1)^2\n  - 3*x": "does not continue the minimize",
     "maximize x\n+ (y - 2)^2": "does not continue the maximize",
