@@ -1,0 +1,220 @@
+/* Seeded random formulas: no value lies outside its enclosure, and none below the search's bound.
+ */
+#include "repl/session/global.h"
+#include "tests/unit/support.h"
+
+enum { FORMULAS = 200, VARIABLES = 3, SAMPLES = 300, MOST_BOXES = 1500 };
+
+/* The solver's own values are rounded too, and a random formula may be badly conditioned. */
+static const double slack = 1e-7;
+
+static void append_formula(GString *out, uint64_t *seed, int depth) {
+    static const char *const shapes[] = {
+        "(@ + @)",         "(@ + @)",         "(@ + @)",    "(@ - @)",         "(@ - @)",
+        "(@*@)",           "(@*@)",           "(@*@)",      "(@)^2",           "(@)^2",
+        "(@)^3",           "(@)^4",           "sin(3*@)",   "cos(2*@)",        "exp(-(@)^2)",
+        "(@/(1 + (@)^2))", "(@/@)",           "abs(@)",     "sqrt(abs(@))",    "min(@, @)",
+        "max(@, @)",       "abs(@)^@",        "(@)^-2",     "(@)^1.5",         "hypot(@, @)",
+        "atan2(@, @)",     "besselj(2, 3*@)", "(x*log(x))", "log(1 + exp(@))", "(1/(1 + exp(@)))"};
+    if (depth == 0 || pick(seed, 8) == 0) {
+        if (pick(seed, 4) == 0)
+            g_string_append_printf(out, "(%g)", pick(seed, 13) / 4.0 - 1);
+        else
+            g_string_append_c(out, "xyz"[pick(seed, VARIABLES)]);
+        return;
+    }
+    Op op = OP_POW + pick(seed, OP_MOD - OP_POW);
+    g_autofree char *call = g_strdup_printf("%s(@)", op_name(op));
+    bool any = op_arity(op) == 1 && pick(seed, 4) == 0;
+    for (const char *c = any ? call : shapes[pick(seed, G_N_ELEMENTS(shapes))]; *c; c++)
+        if (*c == '@')
+            append_formula(out, seed, depth - 1);
+        else
+            g_string_append_c(out, *c);
+}
+
+/* Bounds are often round numbers, where formulas have their kinks; one side in `open` is infinite.
+ */
+static char *random_problem(uint64_t *seed, int open) {
+    GString *out = g_string_new("minimize (x^2 + y^2 + z^2)/8");
+    for (int terms = 1 + pick(seed, 3); terms > 0; terms--)
+        append_formula(g_string_append(out, " + "), seed, 1 + pick(seed, 3));
+    for (int i = 0; i < VARIABLES; i++) {
+        double low = pick(seed, 8) / 2.0 - 3, high = low + 0.5 + pick(seed, 10) / 2.0;
+        g_string_append_printf(out, "; bound %g <= %c <= %g", pick(seed, open) ? low : -INFINITY,
+                               "xyz"[i], pick(seed, open) ? high : INFINITY);
+    }
+    return g_string_free(out, FALSE);
+}
+
+static double sample(uint64_t *seed, Interval side) {
+    double x = uniform(seed, greater(side.lo, -20), lesser(side.hi, 20));
+    if (!interval_finite(side) && pick(seed, 2))
+        x = (isinf(side.hi) ? 1 : -1) * pow(10, uniform(seed, 0, 4));
+    if (pick(seed, 8) == 0)
+        x = pick(seed, 2) ? side.lo : side.hi;
+    return isfinite(x) && interval_holds(side, x) ? x : interval_middle(side);
+}
+
+static void check_within(double value, Interval range, const char *what, const char *problem) {
+    double error = slack * (1 + fabs(value));
+    if (isfinite(value) && (value < range.lo - error || value > range.hi + error))
+        fail_msg("%s %.17g is outside [%.17g, %.17g]: %s", what, value, range.lo, range.hi,
+                 problem);
+}
+
+typedef struct {
+    Interval box[VARIABLES], gradient[VARIABLES], hessian[VARIABLES * VARIABLES];
+    Enclosed value;
+} Patch;
+
+static void enclose_patch(const Enclosure *e, void *room, Patch *p, int order) {
+    Region *region = &(Region){p->box, NULL, &p->value, p->gradient, p->hessian, false};
+    e->enclose(room, 1, &region, order);
+}
+
+static void check_patch(uint64_t *seed, const Session *session, const Patch *p,
+                        const char *problem) {
+    double x[VARIABLES];
+    for (int i = 0; i < VARIABLES; i++)
+        x[i] = uniform(seed, p->box[i].lo, p->box[i].hi);
+    Derivatives d = derivatives_at(session, x);
+    if (p->value.regularity >= DEFINED_THROUGHOUT)
+        check_within(d.f, p->value.range, "f", problem);
+    for (int i = 0; p->value.regularity >= CONTINUOUS && i < VARIABLES; i++)
+        check_within(d.g[i], p->gradient[i], "a slope", problem);
+    for (int k = 0; p->value.regularity >= SMOOTH && k < VARIABLES * VARIABLES; k++)
+        check_within(d.dense[k], p->hessian[k], "a curvature", problem);
+    arena_clear(&d.arena);
+}
+
+/* Its local runs stay at their starts. Else they would find the minimum, and so hide the loss of
+   the box that holds it. */
+static Global *search_of(Session *session) {
+    GlobalSetup setup = {.settings = settings_default(), .seconds = INFINITY};
+    setup.settings.max_iterations = 0;
+    Global *global = global_new(session->instance, setup, &session->fault);
+    assert_non_null(global);
+    return global;
+}
+
+static void derivatives_lie_in_their_enclosures(void **state) {
+    (void)state;
+    uint64_t seed = 2;
+    for (int k = 0; k < FORMULAS; k++) {
+        g_autofree char *problem = random_problem(&seed, 1);
+        Session *session = session_with("%s", problem);
+        Global *global = search_of(session);
+        const Enclosure *e = &global->enclosure;
+        void *room = e->open_room(e->context);
+        for (int trial = 0; trial < 20; trial++) {
+            Patch p;
+            for (int i = 0; i < VARIABLES; i++) {
+                p.box[i].lo = uniform(&seed, -3, 3);
+                p.box[i].hi = p.box[i].lo + pow(10, uniform(&seed, -6, 0.5));
+            }
+            enclose_patch(e, room, &p, 2);
+            check_patch(&seed, session, &p, problem);
+        }
+        e->close_room(room);
+        global_free(global);
+        session_free(session);
+    }
+}
+
+/* On parts of the user's box, infinite ones too, with the value at a sample as the ceiling. */
+static void check_narrowing(uint64_t *seed, const Global *global, void *room, const char *problem) {
+    const Enclosure *e = &global->enclosure;
+    Box box = global->instance->box;
+    Patch point, part;
+    for (int i = 0; i < VARIABLES; i++) {
+        Interval side = {box.lower[i], box.upper[i]};
+        double x = sample(seed, side), other = sample(seed, side);
+        point.box[i] = interval_point(x);
+        part.box[i] = interval_hull(point.box[i], interval_point(other));
+        if (pick(seed, 2))
+            part.box[i] = x < 0 ? (Interval){side.lo, x} : (Interval){x, side.hi};
+    }
+    enclose_patch(e, room, &point, 0);
+    if (point.value.regularity < DEFINED_THROUGHOUT)
+        return;
+    Region *region = &(Region){.box = part.box, .values = &part.value};
+    e->narrow(room, 1, &region, point.value.range.hi);
+    bool kept = !region->emptied && part.value.range.lo <= point.value.range.hi;
+    for (int i = 0; i < VARIABLES; i++)
+        kept &= interval_holds(part.box[i], point.box[i].lo);
+    if (!kept)
+        fail_msg("(%g, %g, %g) is lost: %s", point.box[0].lo, point.box[1].lo, point.box[2].lo,
+                 problem);
+}
+
+static void narrowing_keeps_the_points_under_the_ceiling(void **state) {
+    (void)state;
+    uint64_t seed = 4;
+    for (int k = 0; k < FORMULAS; k++) {
+        g_autofree char *problem = random_problem(&seed, 3);
+        Session *session = session_with("%s", problem);
+        Global *global = search_of(session);
+        void *room = global->enclosure.open_room(global->enclosure.context);
+        for (int trial = 0; trial < 40; trial++)
+            check_narrowing(&seed, global, room, problem);
+        global->enclosure.close_room(room);
+        global_free(global);
+        session_free(session);
+    }
+}
+
+/* At samples, and at the ends of local runs from some of them. Points are enclosed, so that this
+   needs no slack. */
+static void check_bound(uint64_t *seed, const Global *global, double bound, const char *problem) {
+    const Enclosure *e = &global->enclosure;
+    const Instance *in = global->instance;
+    void *room = e->open_room(e->context);
+    for (int k = 0; k < SAMPLES; k++) {
+        double x[VARIABLES];
+        for (int i = 0; i < VARIABLES; i++)
+            x[i] = sample(seed, (Interval){in->box.lower[i], in->box.upper[i]});
+        if (k % 50 == 0) {
+            Settings settings = settings_default();
+            settings.max_iterations = 40;
+            g_autoptr(Run) run = run_new(in, x, settings);
+            run_to_end(run);
+            vector_copy(VARIABLES, run_result(run).x, x);
+        }
+        Patch p = {.box = {interval_point(x[0]), interval_point(x[1]), interval_point(x[2])}};
+        enclose_patch(e, room, &p, 0);
+        if (p.value.regularity >= DEFINED_THROUGHOUT && p.value.range.hi < bound)
+            fail_msg("f(%.17g, %.17g, %.17g) = %.17g is below the bound %.17g: %s", x[0], x[1],
+                     x[2], p.value.range.hi, bound, problem);
+    }
+    e->close_room(room);
+}
+
+static void no_value_lies_below_the_bound(void **state) {
+    (void)state;
+    uint64_t seed = 3;
+    int proved = 0;
+    for (int k = 0; k < FORMULAS; k++) {
+        g_autofree char *problem = random_problem(&seed, k % 4 ? 1000 : 2);
+        Session *session = session_with("%s", problem);
+        Global *global = search_of(session);
+        while (global_step(global) && branching_findings(global->branching).boxes < MOST_BOXES)
+            continue;
+        Findings findings = branching_findings(global->branching);
+        check_bound(&seed, global, findings.bound, problem);
+        proved += findings.proved;
+        global_free(global);
+        session_free(session);
+    }
+    assert_true(proved > FORMULAS / 2);
+}
+
+int test_global(void);
+int test_global(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(derivatives_lie_in_their_enclosures),
+        cmocka_unit_test(narrowing_keeps_the_points_under_the_ceiling),
+        cmocka_unit_test(no_value_lies_below_the_bound),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
