@@ -1,8 +1,6 @@
 /* plot. */
 #include "repl/commands/compare.h"
 
-const char *const plot_words[] = {NULL};
-
 static const Variable *largest_array(const Layout *layout) {
     const Variable *largest = NULL;
     for (guint k = 0; k < layout->variables->len; k++) {

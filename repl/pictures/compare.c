@@ -22,7 +22,7 @@ static Track accepted_track(Run *run, const Slice *slice) {
     Track track = track_of(run, slice);
     guint kept = 0;
     for (guint k = 0; k < track.moves->len; k++)
-        if (g_array_index(track.moves, Move, k).accepted)
+        if (g_array_index(track.moves, Move, k).fate == TAKEN)
             g_array_index(track.moves, Move, kept++) = g_array_index(track.moves, Move, k);
     g_array_set_size(track.moves, kept);
     return track;

@@ -47,16 +47,17 @@ static double height_of(const Panel *panel, const Try *try) {
 
 static void draw_tries(Panel *panel, const Run *run) {
     int count = run_position(run);
-    Layer *accepted =
-        panel_layer(panel, "accepted", BLUE_INK, NO_LINE, count <= MOST_MARKS ? DOT : SPECK);
-    Layer *rejected =
-        panel_layer(panel, "rejected", RED_INK, NO_LINE, count <= MOST_MARKS ? CROSS : SPECK);
+    bool few = count <= MOST_MARKS;
+    Layer *layers[TAKEN + 1];
+    layers[TAKEN] = panel_layer(panel, "accepted", BLUE_INK, NO_LINE, few ? DOT : SPECK);
+    layers[PASSED_OVER] = panel_layer(panel, "passed over", SKY_INK, NO_LINE, few ? RING : SPECK);
+    layers[REJECTED] = panel_layer(panel, "rejected", RED_INK, NO_LINE, few ? CROSS : SPECK);
     for (int k = 1; k <= count; k++) {
         const Row *row = run_row(run, k);
         double last = NAN;
         for (guint j = row->first_try; j < row->first_try + row->tries; j++) {
             double height = height_of(panel, run_try(run, j));
-            draw_mark(panel, run_try(run, j)->taken ? accepted : rejected, k, height);
+            draw_mark(panel, layers[run_try(run, j)->fate], k, height);
             last = isnan(height) ? last : height;
         }
         add_cursor(panel, k, last);

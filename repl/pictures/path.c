@@ -27,17 +27,18 @@ static void draw_track(Panel *panel, const Track *track, const char *end_label) 
     const GArray *moves = track->moves;
     Layer *probes = panel_layer(panel, "probes", PURPLE_INK, NO_LINE, SPECK);
     Layer *rejected = panel_layer(panel, "rejected", RED_INK, DASHED_LINE, CROSS);
+    Layer *passed = panel_layer(panel, "passed over", SKY_INK, NO_LINE, SPECK);
     Layer *accepted = panel_layer(
         panel, "accepted", BLUE_INK, SOLID_LINE,
         !moves->len || g_array_index(moves, Move, moves->len - 1).k <= MOST_MARKS ? DOT : NO_MARK);
     for (guint k = 0; k < moves->len; k++) {
         Move move = g_array_index(moves, Move, k);
-        Layer *layer = move.accepted ? accepted : rejected;
-        if (move.probe && !move.accepted)
+        Layer *layer = (Layer *[]){rejected, passed, accepted}[move.fate];
+        if (move.probe && move.fate != TAKEN)
             layer = probes;
-        else
+        if (layer->stroke)
             draw_line(panel, layer, move.from.x, move.from.y, move.to.x, move.to.y);
-        if (!move.accepted || move.to.x != track->end.x || move.to.y != track->end.y)
+        if (move.fate != TAKEN || move.to.x != track->end.x || move.to.y != track->end.y)
             draw_mark(panel, layer, move.to.x, move.to.y);
         Spot cursor = panel_spot(panel, move.from.x, move.from.y);
         if ((int)panel->cursor->len < move.k)

@@ -160,18 +160,23 @@ static void draw_untried(Panel *panel, const Slice *slice, const Trial *trial) {
     }
 }
 
-/* One layer for each kind of step that was rejected, then the one accepted. */
-static void draw_tried(Panel *panel, const Slice *slice, const Trial *trial, bool taken) {
-    for (int kind = 0; step_kinds[kind].name; kind++) {
-        g_autofree char *label =
-            g_strconcat(step_kinds[kind].name, taken ? ": accepted" : ": rejected", NULL);
-        Layer *layer = taken ? panel_layer(panel, label, BLUE_INK, SOLID_LINE, DOT)
-                             : panel_layer(panel, label, RED_INK,
-                                           kind == STEP_PROBE ? NO_LINE : SOLID_LINE, CROSS);
-        for (const Attempt *a = trial->attempts; a < trial->attempts + trial->tried; a++)
-            if ((int)a->kind == kind && a->taken == taken)
-                draw_step(panel, layer, slice, trial, a->x, a->f,
-                          isnan(a->predicted) ? 0 : -a->predicted);
+static Layer *layer_of_fate(Panel *panel, StepKind kind, Fate fate) {
+    static const char *const words[] = {": rejected", ": passed over", ": accepted"};
+    static const Ink inks[] = {RED_INK, SKY_INK, BLUE_INK};
+    static const Mark marks[] = {CROSS, DOT, DOT};
+    g_autofree char *label = g_strconcat(step_kinds[kind].name, words[fate], NULL);
+    return panel_layer(panel, label, inks[fate],
+                       kind == STEP_PROBE && fate != TAKEN ? NO_LINE : SOLID_LINE, marks[fate]);
+}
+
+/* Tries of one kind and fate share a layer while they follow one another. */
+static void draw_tried(Panel *panel, const Slice *slice, const Run *run, const Trial *trial) {
+    Layer *layer = NULL;
+    for (const Attempt *a = trial->attempts; a < trial->attempts + trial->tried; a++) {
+        Fate fate = run_fate(run, trial, a);
+        if (!layer || a->kind != a[-1].kind || fate != run_fate(run, trial, a - 1))
+            layer = layer_of_fate(panel, a->kind, fate);
+        draw_step(panel, layer, slice, trial, a->x, a->f, isnan(a->predicted) ? 0 : -a->predicted);
     }
 }
 
@@ -244,8 +249,7 @@ void plot_region(Scene *scene, const Run *run, const Trial *trial, View view, un
     }
     draw_untried(panel, &slice, trial);
     draw_landmark_points(scene, panel, &marks);
-    draw_tried(panel, &slice, trial, false);
-    draw_tried(panel, &slice, trial, true);
+    draw_tried(panel, &slice, run, trial);
     Spot iterate = slice_spot(&slice, trial->model->x, trial->f);
     draw_mark(panel, panel_layer(panel, "iterate", BLACK_INK, NO_LINE, SQUARE), iterate.x,
               iterate.y);

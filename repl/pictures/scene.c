@@ -34,16 +34,6 @@ Scene *scene_blank(Detail detail) {
     return scene;
 }
 
-Scene *scene_new(const char *format, ...) {
-    Scene *scene = scene_blank(FINE);
-    va_list arguments;
-    va_start(arguments, format);
-    g_free(scene->title);
-    scene->title = g_strdup_vprintf(format, arguments);
-    va_end(arguments);
-    return scene;
-}
-
 void scene_title(Scene *scene, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);

@@ -92,7 +92,6 @@ typedef struct {
     GPtrArray *panels; /* from the top down */
 } Scene;
 
-Scene *scene_new(const char *format, ...) G_GNUC_PRINTF(1, 2);
 Scene *scene_blank(Detail detail);
 void scene_free(Scene *scene);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Scene, scene_free)

@@ -156,7 +156,9 @@ GString *render_terminal(const Scene *scene, const Style *style, int spare_rows)
     int margin = 4, label = 0;
     for (guint p = 0; p < scene->panels->len; p++) {
         const Panel *panel = scene->panels->pdata[p];
-        label = MAX(label, (int)g_utf8_strlen(panel->x.label, -1));
+        g_autoptr(GString) spelt = g_string_new(panel->x.label);
+        style_spell(style, spelt);
+        label = MAX(label, (int)g_utf8_strlen(spelt->str, -1));
         for (int k = 0; k < panel->y.ticks; k++)
             margin = MAX(margin, 1 + (int)strlen(panel->y.tick_text[k]));
     }

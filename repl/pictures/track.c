@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static void add_moves(Track *track, const Slice *slice, const Trial *trial) {
+static void add_moves(Track *track, const Run *run, const Slice *slice, const Trial *trial) {
     const double *d = trial->model->d;
     double radius = method_searches_line(trial->method) ? 0 : trial->radius;
     View view = slice->view;
@@ -10,7 +10,7 @@ static void add_moves(Track *track, const Slice *slice, const Trial *trial) {
         Move move = {trial->k,
                      slice_spot(slice, trial->model->x, trial->f),
                      slice_spot(slice, a->x, isfinite(a->f) ? a->f : trial->f),
-                     a->taken,
+                     run_fate(run, trial, a),
                      a->kind == STEP_PROBE,
                      {radius * d[view.across], view.up >= 0 ? radius * d[view.up] : 0}};
         g_array_append_val(track->moves, move);
@@ -23,7 +23,7 @@ Track track_of(Run *run, const Slice *slice) {
     track.end = slice_spot(slice, result.x, result.f);
     const Trial *trial; /* NULL after Ctrl-C */
     for (int k = 1; k <= run_position(run) && (trial = run_whole_trial(run, k)); k++)
-        add_moves(&track, slice, trial);
+        add_moves(&track, run, slice, trial);
     track.start = track.moves->len ? g_array_index(track.moves, Move, 0).from : track.end;
     return track;
 }

@@ -8,7 +8,8 @@
 typedef struct {
     int k;
     Spot from, to;
-    bool accepted, probe;
+    Fate fate;
+    bool probe;
     Spot semi_axes; /* of the trust region; 0 if there is none */
 } Move;
 

@@ -138,9 +138,17 @@ static void keep_shown(const Run *run, const double *x, double shown[SHOWN_VARIA
         shown[i] = x[i];
 }
 
-static void keep_tries(Run *run, int count, const Attempt *attempts) {
+Fate run_fate(const Run *run, const Trial *trial, const Attempt *attempt) {
+    if (attempt->taken)
+        return TAKEN;
+    bool good = trial && trial->accepted && attempt->rho > run_settings(run, trial->k).mu;
+    return good ? PASSED_OVER : REJECTED;
+}
+
+static void keep_tries(Run *run, const Trial *trial, int count, const Attempt *attempts) {
     for (const Attempt *a = attempts; a && a < attempts + count; a++) {
-        Try try = {a->kind, run->instance->sign * a->f, a->rho, a->length, a->taken, {0}};
+        Try try = {a->kind,   run->instance->sign * a->f, a->rho,
+                   a->length, run_fate(run, trial, a),    {0}};
         keep_shown(run, a->x, try.x);
         g_array_append_val(run->tries, try);
     }
@@ -160,7 +168,7 @@ static const Row *keep_row(Run *run, const Trial *trial) {
                .first_try = run->tries->len,
                .tries = (guint)trial->tried};
     keep_shown(run, trial->model->x, row.x);
-    keep_tries(run, trial->tried, trial->attempts);
+    keep_tries(run, trial, trial->tried, trial->attempts);
     g_array_append_val(run->rows, row);
     return run_row(run, row.k);
 }
@@ -176,7 +184,7 @@ const Row *run_step(Run *run) {
     if (trial)
         return keep_row(run, trial);
     Result result = run_result(run);
-    keep_tries(run, result.tried, result.attempts);
+    keep_tries(run, NULL, result.tried, result.attempts);
     return NULL;
 }
 
@@ -253,7 +261,7 @@ guint run_verdict_tries(const Run *run) {
 int run_rejections(const Run *run) {
     int count = 0;
     for (guint k = 0; k < run_verdict_tries(run); k++)
-        count += !run_try(run, k)->taken;
+        count += run_try(run, k)->fate == REJECTED;
     return count;
 }
 
@@ -263,7 +271,7 @@ guint64 run_fingerprint(const Run *run) {
     for (guint k = 0; k < run->tries->len; k++) {
         guint64 bits;
         memcpy(&bits, &run_try(run, k)->f, sizeof bits);
-        print = (print ^ bits ^ run_try(run, k)->taken) * prime;
+        print = (print ^ bits ^ run_try(run, k)->fate) * prime;
     }
     return print;
 }

@@ -11,12 +11,15 @@
 
 enum { SHOWN_VARIABLES = 3 };
 
+/* A point is passed over if its ρ is good enough, and then a further try is lower still. */
+typedef enum { REJECTED, PASSED_OVER, TAKEN } Fate;
+
 /* A point at which f was evaluated. */
 typedef struct {
     StepKind kind;
     double f; /* in the user's sign */
     double rho, length;
-    bool taken;
+    Fate fate;
     double x[SHOWN_VARIABLES];
 } Try;
 
@@ -77,7 +80,9 @@ const Trial *run_trial(Run *run, int k);
 const Trial *run_whole_trial(Run *run, int k);
 /* The first of the tries that followed the last iteration. */
 guint run_verdict_tries(const Run *run);
-/* The points that the iterations tried and did not take. */
+/* `trial` is NULL for an attempt of the last verdict. */
+Fate run_fate(const Run *run, const Trial *trial, const Attempt *attempt);
+/* Of the points that the iterations tried. */
 int run_rejections(const Run *run);
 /* Equal for runs that take the same steps. */
 guint64 run_fingerprint(const Run *run);

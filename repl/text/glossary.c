@@ -92,8 +92,9 @@ const Term glossary[] = {
     {"hard case,hard",
      "g has no part along the eigenvector of B's least, negative eigenvalue, and ‖p(λ)‖ stays "
      "below Δ. The step then adds that eigenvector to reach the edge."},
-    {"p,subproblem", "The subproblem is to minimise the model within the trust region. p is its "
-                     "solution, or an approximation."},
+    {"p,‖p‖,subproblem",
+     "The subproblem is to minimise the model within the trust region. p is its "
+     "solution, or an approximation."},
     {"s", "The step that is tried, from x to x + s."},
     {"|v|,v", "For each variable, the distance to the bound that −g leads to; 1 if there is none."},
     {"D,‖Ds‖,Ds,scaling", "The scaling diag(1/√|v|). It flattens the region against a bound ahead. "
@@ -114,6 +115,8 @@ const Term glossary[] = {
      "slope predicts: Armijo's condition."},
     {"ok,accepted,rejected,yes,no,taken",
      "An accepted point becomes the next iterate. After a rejected one, x stays where it was."},
+    {"pass,passed over", "A point whose ρ was good enough, but a further try from it was lower "
+                         "still, and was taken instead."},
     {"try,tried,trial,trials",
      "A row of the table for a point at which f was evaluated. An iteration that tries one point "
      "and takes it needs none: that point is the next row."},

@@ -58,10 +58,6 @@ static void append_hessian(const Style *style, GString *out, const Evaluation *e
     }
 }
 
-GString *view_evaluation(const Style *style, const Evaluation *e) {
-    return view_evaluation_in_order(style, e, e->layout);
-}
-
 GString *view_evaluation_in_order(const Style *style, const Evaluation *e, const Layout *order) {
     int positions[MOST_ROWS] = {0}, shown = first_positions(e, order, positions);
     GString *out = g_string_new(NULL);

@@ -11,7 +11,7 @@ enum {
     RATIO_WIDTH = 7,
     ORDER_WIDTH = 6,
     STEP_WIDTH = 9,
-    OK_WIDTH = 3
+    OK_WIDTH = 4
 };
 /* A variable's column is no narrower or wider than these. */
 enum { NARROWEST = 7, WIDEST = 14 };
@@ -40,7 +40,7 @@ static Columns columns_for(const Table *table, Method method) {
     int room = TEXT_WIDTH - 1 - K_WIDTH - 2 * SHORT_WIDTH - RATIO_WIDTH * (c.rho + c.rho_c) -
                ORDER_WIDTH * c.order - STEP_WIDTH - OK_WIDTH - 2;
     if (n > 0 && n <= SHOWN_VARIABLES)
-        c.x = MIN(WIDEST, (room - (n == 3 ? 10 : 13)) / n);
+        c.x = MIN(WIDEST, (room - (n == 3 ? 10 : 12)) / n);
     c.variables = c.x >= NARROWEST ? n : 0;
     c.f = MIN(18, room - c.variables * c.x);
     return c;
@@ -89,6 +89,7 @@ static void append_ratio(GString *text, int width, double ratio) {
 }
 
 static void append_try(GString *text, Columns c, const Line *line) {
+    static const char *const fates[] = {"no", "pass", "yes"};
     const Try *try = line->try;
     if (c.rho)
         append_ratio(text, RATIO_WIDTH, try ? try->rho : NAN);
@@ -96,7 +97,7 @@ static void append_try(GString *text, Columns c, const Line *line) {
         append_ratio(text, RATIO_WIDTH, line->rho_c);
     if (try)
         g_string_append_printf(text, " %-*s %*s", STEP_WIDTH, step_kinds[try->kind].name, OK_WIDTH,
-                               try->taken ? "yes" : "no");
+                               fates[try->fate]);
     else
         g_string_append_printf(text, "%*s", STEP_WIDTH + OK_WIDTH + 2, "");
 }
@@ -113,11 +114,11 @@ static void append_line(const Table *table, GString *out, Columns c, const Line 
     for (int i = 0; i < c.variables; i++)
         g_string_append_printf(text, "%*s", c.x,
                                number_within(line->x[i], c.x - (c.x > 9 ? 2 : 1)).text);
-    append_finished(table, out, line->try && !line->try->taken ? RED : PLAIN, text);
+    append_finished(table, out, line->try && line->try->fate == REJECTED ? RED : PLAIN, text);
 }
 
 static bool is_idle_probe(const Try *try) {
-    return try->kind == STEP_PROBE && !try->taken;
+    return try->kind == STEP_PROBE && try->fate != TAKEN;
 }
 
 static void append_tries(const Table *table, GString *out, Columns c, guint first, guint end,
@@ -164,7 +165,7 @@ void table_append_iteration(const Table *table, GString *out, int k) {
                  NAN,
                  NULL,
                  row->x};
-    if (only && only->taken) {
+    if (only && only->fate == TAKEN) {
         line.try = only;
         line.rho_c = row->rho_c;
     }
@@ -178,10 +179,10 @@ static const Try *last_iterate(const Run *run) {
     const Try *last = NULL;
     bool moved = false;
     for (guint k = 0; k < run->tries->len; k++)
-        if (run_try(run, k)->taken && k < run_verdict_tries(run))
+        if (run_try(run, k)->fate == TAKEN && k < run_verdict_tries(run))
             last = run_try(run, k);
         else
-            moved |= run_try(run, k)->taken;
+            moved |= run_try(run, k)->fate == TAKEN;
     return moved ? last : NULL;
 }
 
@@ -220,21 +221,5 @@ GString *view_table(const Table *table) {
         table_append_iteration(table, out, k);
     }
     table_append_end(table, out);
-    return out;
-}
-
-GString *view_heading(const Style *style, const Instance *in, Method method) {
-    GString *out = g_string_new(NULL);
-    table_append_heading(&(Table){style, &(Run){.instance = in}, false, false}, out, method);
-    return out;
-}
-
-GString *view_row(const Style *style, const Instance *in, const Row *row) {
-    GString *out = g_string_new(NULL);
-    Table table = {style, &(Run){.instance = in}, false, false};
-    append_line(&table, out, columns_for(&table, row->method),
-                &(Line){number_exact(row->k), row->f, row->gradient_norm, NAN, row->radius,
-                        row->rho_c, &(Try){row->kind, 0, row->rho, NAN, row->accepted, {0}},
-                        row->x});
     return out;
 }

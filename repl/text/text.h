@@ -37,8 +37,6 @@ void table_append_iteration(const Table *table, GString *out, int k);
 /* The point where the run stands, and the tries of its verdict. */
 void table_append_end(const Table *table, GString *out);
 GString *view_table(const Table *table);
-GString *view_heading(const Style *style, const Instance *instance, Method method);
-GString *view_row(const Style *style, const Instance *instance, const Row *row);
 
 /* standings.c: runs side by side. */
 typedef struct {
@@ -78,7 +76,6 @@ typedef struct {
 
 GString *view_evaluation_in_order(const Style *style, const Evaluation *evaluation,
                                   const Layout *order);
-GString *view_evaluation(const Style *style, const Evaluation *evaluation);
 
 /* listing.c: the problem and the changed options, as statements. A data file's path is written
    as seen from `folder`. */

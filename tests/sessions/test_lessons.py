@@ -23,7 +23,8 @@ class Lessons(SessionTest):
         return self.results("-e", f'set trace on; load "{path}"; {more}', status=status)
 
     def test_tutorial_lists_and_runs_every_lesson(self):
-        paths = sorted((SAMPLES / "lessons").glob("*.tb"))
+        paths = sorted((SAMPLES / "lessons").glob("*.tb"),
+                       key=lambda path: int(path.stem.split("-")[0]))
         listing = self.output("tutorial").splitlines()
         self.assertEqual(len(listing), len(paths) + 1)
         for path, line in zip(paths, listing):
@@ -35,6 +36,14 @@ class Lessons(SessionTest):
             self.assertRegex(text, r"# To try: .*\n(#.*\n)*$")
         self.assertEqual(self.output("tutorial saddle"), self.output("tutorial 3"))
         self.assertIn("no such lesson", self.error("tutorial 99"))
+
+    def test_a_comment_defines_each_symbol_before_it_is_printed(self):
+        for path in (SAMPLES / "lessons").glob("*.tb"):
+            lines = self.output(f"tutorial {path.stem.split('-')[0]}", status=None).splitlines()
+            self.assertLessEqual(max(map(len, lines)), 80, path.name)
+            for symbol in "ψ", "ĝ", "|v|", "M̂":
+                first = next((line for line in lines if symbol in line), "#")
+                self.assertEqual(first[0], "#", f"{symbol} in {path.name}")
 
     def test_radius(self):
         run, tried = self.lesson("radius", "continue; back 999; step; set radius 0.3; continue")
@@ -75,11 +84,13 @@ class Lessons(SessionTest):
         self.assertLess(3 * practical["iterations"], double["iterations"])
 
     def test_quadratic(self):
-        free, bounded = self.lesson("quadratic", "bound x >= 0.5; solve")
+        free, bounded = self.lesson("quadratic", "set tolerance 1e-14; bound x >= 0.5; solve")
         self.assertEqual(len(bounded["active"]), 1)
         for run in free, bounded:
             self.assertTrue(all(column(run, "accepted")))
             self.assertClose(orders(run)[-1], 2, 0.05)
+        self.assertGreaterEqual(len(re.findall(r"e-\d+ +(?:1\.99|2\.00) ",
+                                               self.output("tutorial quadratic"))), 3)
 
     def test_degenerate(self):
         run, tried = self.lesson("degenerate", "continue; minimize (x + 0.1)^2 + (y - 1)^2; solve")
@@ -100,3 +111,25 @@ class Lessons(SessionTest):
             self.assertClose(run["f"], exact["f"])
             self.assertGreater(run["iterations"], exact["iterations"])
             self.assertLessEqual(run["h_evals"], 2)
+
+    def test_steps(self):
+        steps = re.findall(r"(?m)^textbook \w+ +converged +\S+ +\S+ +(\d+)",
+                           self.output("tutorial steps"))
+        self.assertGreater(int(steps[0]), 10 * max(int(steps[1]), int(steps[2])))
+        subspace, exact = self.lesson("steps", "set subproblem subspace; solve; "
+                                               "set subproblem auto; solve")
+        self.assertClose(subspace["trace"][1]["f"], exact["trace"][1]["f"], 1e-6)
+
+    def test_secular(self):
+        text = " ".join(self.output("tutorial secular; set radius 0.3; plot secular").split())
+        edge, inside, indefinite, hard, tried = re.findall(r"Δ = \S+, λ = ([\d.]*\d)(.{15})", text)
+        self.assertClose(math.hypot(1 / (1 + float(edge[0])), 2 / (4 + float(edge[0]))), 0.5, 1e-3)
+        self.assertEqual(inside[0], "0")
+        self.assertGreater(float(indefinite[0]), 1)
+        self.assertEqual(hard, ("1", ". The hard case"))
+        self.assertClose(float(tried[0]), 2 / 0.3 - 4, 1e-3)
+
+    def test_linesearch(self):
+        text = self.output("tutorial linesearch; start y = 0.01; compare newton, textbook")
+        self.assertEqual(re.findall(r"(?m)^(?:newton|textbook|steepest) +(\w+)", text), [
+            "converged", "converged", "max_iterations", "stalled"] + ["converged"] * 3)

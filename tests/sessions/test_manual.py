@@ -54,6 +54,17 @@ class Manual(SessionTest):
             with self.subTest(page.name):
                 self.trustbox(self.write(page.stem + ".tb", script_of(page)).name)
 
+    def test_the_first_session_is_the_first_sample(self):
+        def decisions(text):
+            """The statements, and each row's number, radius and fate."""
+            rows = re.findall(r"(?m)^ +(\d+) +\S+ +\S+ +(\S+)|\b(yes|no)\b", text)
+            return typed_lines(text), rows
+        shown = next(body for kind, body in BLOCK.findall(PAGES[0].read_text(encoding="utf-8"))
+                     if kind == "session")
+        printed = self.trustbox("--echo", SAMPLES / "rosenbrock.tb").stdout
+        self.assertEqual(decisions(shown), decisions(printed))
+        self.assertRegex(shown, r"(?m)^ try .* no ")
+
     def test_each_example_in_help_runs(self):
         shutil.copyfile(SAMPLES / "fits" / "decay.csv", self.folder / "decay.csv")
         for topic in [*self.commands(), "functions"]:

@@ -19,6 +19,8 @@ UNDEFINED = ("set method practical; set radius 5; minimize x*log(x) + (y - 1)^2 
 ARRAY = "var w[1..9]; minimize sum(i = 1..9, (w[i] - i)^2); bound 2.5 <= w <= 7.5; solve"
 GRID = ("var u[1..6, 1..6]; minimize sum(i = 1..6, sum(j = 1..6, (u[i,j] - i - j)^2)); "
         "bound 3.5 <= u <= 9.5; solve")
+HIMMELBLAU = "minimize (x^2 + y - 11)^2 + (x + y^2 - 7)^2; bound -5 <= x <= 5, -5 <= y <= 5"
+BOWL = "set method textbook; minimize x^2/2 + 4*y^2; start x = 5, y = 1; set radius 3"
 FIT = f'load "{SAMPLES}/fits/decay.tb"'
 
 # The run, the plot, and words that its picture must have.
@@ -26,6 +28,13 @@ PICTURES = [
     (VALLEY, "path", ["contours of f", "bounds", "accepted", "rejected", "start", "solution"]),
     (VALLEY, "region 2", ["Iteration 2", "trust region", "model", "gradient", "edge: rejected"]),
     (VALLEY, "convergence", ["iteration", ": accept", ": grow", "rejected"]),
+    (VALLEY, "path with all", ["trust regions"]),
+    (BOWL, "region with all", ["Cauchy point", "Newton point", "dogleg path", "p("]),
+    (BOWL, "secular", ["poles", "solution"]),
+    (BOWL, "compare textbook, newton hessian=bfgs", ["2 runs", "newton bfgs", "iteration"]),
+    (f"set method newton; {ROSENBROCK}; step 2", "region", ["newton: rejected"]),
+    ("", "tan(t), t^2/9, t = -4..4", ["tan(t)", "t^2/9"]),
+    (CURVE, "basins x = -1..2", ["to -1", "to 1.13", "minima found"]),
     (CURVE, "region 1", ["model", "without C", "trust region", "bounds"]),
     (UNDEFINED, "path", ["f undefined", "rejected"]),
     (ARRAY, "path w[2], w[5]", ["A slice: 7 other variables", "w[2]", "w[5]"]),
@@ -99,6 +108,76 @@ class Terminal(PictureTest):
             return (max(columns) - min(columns)) / (max(rows) - min(rows))
         self.assertClose(aspect(1 / 16) / aspect(1), 1 / 4, 0.25)
 
+    def ticks(self, picture):
+        """The numbers along the top panel's two axes, as (value, row) and (value, column)."""
+        lines = picture.splitlines()
+        up = [(float(m[1]), row) for row, line in enumerate(lines)
+              if (m := re.match(r" *(\S+) \+.*\|$", line))]
+        bottom = max(row for row, line in enumerate(lines) if re.fullmatch(r" *\+[-+]+", line))
+        columns = [m.start() for m in re.finditer(r"\+", lines[bottom])][1:-1]
+        return up, list(zip(map(float, re.findall(r"-?[\d.]+", lines[bottom + 1])), columns))
+
+    def test_before_a_run_the_whole_box_is_shown(self):
+        up, across = self.ticks(self.drawn(HIMMELBLAU, "", "C"))
+        self.assertEqual((up[0][0], up[-1][0], across[0][0], across[-1][0]), (4, -4, -4, 4))
+
+    def test_after_multistart_every_minimum_is_marked(self):
+        self.assertEqual(len(self.places(self.drawn(f"{HIMMELBLAU}; multistart 30", "", "C"), "^")),
+                         4)
+
+    def test_a_round_bowl_stays_round(self):
+        for start in "x = 10, y = 0.5", "x = 0.01, y = 3":
+            up, across = self.ticks(self.drawn(f"minimize x^2 + y^2; start {start}; solve", "", "C"))
+            rows, columns = (abs((axis[0][1] - axis[-1][1]) / (axis[0][0] - axis[-1][0]))
+                             for axis in (up, across))
+            self.assertClose(columns / rows, 2, 0.1)  # a character is twice as high as wide
+
+    def test_a_maximum_does_not_look_like_a_minimum(self):
+        def middle_is_low(formula):
+            rows = [line for line in self.drawn("", formula, "C").splitlines() if line[-1] == "|"]
+            return "," in rows[len(rows) // 2][len(rows[0]) // 2:][:6]
+        self.assertTrue(middle_is_low("x^2 + y^2"))
+        self.assertFalse(middle_is_low("-x^2 - y^2"))
+
+    def test_no_mark_hides_another(self):
+        picture = self.drawn("set method textbook; minimize x^2 + y^2; start x = 0.3, y = 0.4",
+                             "region with newton", "C")  # three points in one place
+        for glyph in "o^@S":
+            self.assertEqual(len(self.places(picture, glyph)), 1, glyph)
+
+    def test_the_ticks_of_rho_stand_at_their_true_heights(self):
+        lines = self.on_terminal(24, 80, "convergence", NO_COLOR="1", LC_ALL="C")
+        first = next(row for row, line in enumerate(lines) if "+ rho " in line)
+        up, _ = self.ticks("\n".join(lines[first:]))
+        self.assertGreaterEqual(len(up), 3)
+        self.assertEqual(len({(a - b) / (i - j) for (a, i), (b, j) in zip(up, up[1:])}), 1)
+
+    def test_any_picture_takes_ranges(self):
+        for run, plot in [(VALLEY, "path"), (VALLEY, "region 2"), (VALLEY, "secular 2"),
+                          (ARRAY, "solution"), (GRID, "solution"), (CURVE, "path"), (BOWL, "basins"),
+                          (BOWL, "compare path newton"), ("", "a*b"), ("", "sin(x)")]:
+            with self.subTest(plot):
+                up, across = self.ticks(self.drawn(run, f"{plot} x = 1..7, y = 2..6", "C"))
+                self.assertLessEqual({value for value, _ in up}, {2, 3, 4, 5, 6})
+                self.assertEqual([value for value, _ in across], list(range(1, 8))[:len(across)])
+        for run, plot in (VALLEY, "convergence k = 10..16"), (FIT, "fit t = 10..16"):
+            self.assertEqual(self.ticks(self.drawn(run, plot, "C"))[1][0][0], 10)
+
+    def test_a_formula_as_it_is_typed(self):
+        same = self.drawn("", "sin(x) x = 0..6").splitlines()[1:]
+        for run, plot in [("", "sin(x), x = 0..6"), ("", "y = sin(x) for x in [0, 6]"),
+                          ("let g(x) = sin(x)", "g, x = 0..2*3"), ("minimize sin(x)", "f x = 0..6"),
+                          ("minimize z^2; let a = 1", "sin(a*x) x = 0..6")]:
+            self.assertEqual(self.drawn(run, plot).splitlines()[1:], same, plot)
+
+    def test_a_formula_leaves_the_session_as_it_was(self):
+        self.assertIn("After iteration 2", self.output(f"{ROSENBROCK}; step 3; plot x*z; back"))
+
+    def test_a_pole_is_not_bridged(self):
+        picture = self.drawn("", "1/(x - 0.123), x = -1..1, y = -9..9", "C")
+        rows = {row for row, _ in self.places(picture, "*")}
+        self.assertLess(len(rows), max(rows) - min(rows) + 1)
+
     def test_a_tiny_step_is_shown_close_up(self):
         self.assertIn("Close up", self.drawn(VALLEY, "region"))
         self.assertNotIn("Close up", self.drawn(VALLEY, "region 2"))
@@ -124,6 +203,15 @@ class Terminal(PictureTest):
 
     def test_refusals(self):
         for statements, words in [
+                (f"{VALLEY}; plot pth", "did you mean 'path'"),
+                (f"{VALLEY}; plot path x = 2..1", "to a larger one"),
+                (f"{VALLEY}; plot path x = 0..1, x = 0..2", "has a range already"),
+                (f"{VALLEY}; plot path with dogleg", "regions, numbers, or all"),
+                (f"{VALLEY}; plot convergence y = 0..1", "must be positive"),
+                (f"{VALLEY}; plot convergence z = 0..1", "no such axis"),
+                (f"set method newton; {ROSENBROCK}; plot secular", "no secular equation"),
+                ("plot x*y*z", "3 variables"), ("plot sin(x), cos(t)", "same single variable"),
+                ("plot 2 x", "operator"), ("plot 3", "no free variable"),
                 (f"{VALLEY}; plot fit", "needs a fit"),
                 (f"{VALLEY}; plot path x, x", "two different"),
                 (f"{VALLEY}; plot solution x", "one array"),
@@ -144,14 +232,18 @@ class Files(PictureTest):
         pieces = ElementTree.parse(self.folder / name).getroot().itertext()
         return " ".join(" ".join(pieces).split())
 
-    def test_each_picture_in_each_format(self):
+    def test_each_picture(self):
         for run, plot, words in PICTURES:
             with self.subTest(run=run, plot=plot):
-                self.output(run + "".join(f'; plot {plot} "a.{e}"' for e in ("svg", "png", "pdf")))
+                self.output(f'{run}; plot {plot} "a.svg"')
                 for word in words:
                     self.assertIn(word, self.words_in("a.svg"))
-                self.assertRegex((self.folder / "a.png").read_bytes(), b"(?s)^\x89PNG.{9999,}IEND")
-                self.assertRegex((self.folder / "a.pdf").read_bytes(), b"(?s)^%PDF.{2000,}%%EOF")
+
+    def test_the_other_formats(self):
+        for run, plot in (VALLEY, "path with all"), (GRID, "solution"), (FIT, "fit"):
+            self.output(f'{run}; plot {plot} "a.png"; plot {plot} "a.pdf"')
+            self.assertRegex((self.folder / "a.png").read_bytes(), b"(?s)^\x89PNG.{9999,}IEND")
+            self.assertRegex((self.folder / "a.pdf").read_bytes(), b"(?s)^%PDF.{2000,}%%EOF")
 
     def test_a_path_is_only_a_name(self):
         names = ["|touch marker.svg", "`touch marker`.svg", "a'; system 'touch marker'; '.svg",

@@ -29,6 +29,7 @@ class Content(ReportTest):
         self.assertEqual(page.count("What happened"), count)
         self.assertEqual(page.count("<span data-k"), count)
         self.assertIn("<dt>ρ</dt>", page)
+        self.assertEqual(page.count("contours of f</text>"), count + 1)
         self.assertEqual(page.count("<svg"), count + 2)
         self.assertNotRegex(page, r"https?:|src=|url\(|@import|href=.(?!data:)")
 

@@ -145,6 +145,12 @@ class Show(RunTest):
         for value, right in zip(values, expected):
             self.assertClose(float(value), right)
 
+    def test_eval_has_the_order_of_the_answer(self):
+        problem = "minimize y^3 + 5*x^2 + x*y; eval at x = 1, y = 2"
+        rows = [line.split() for line in self.output(problem).partition(":")[2].splitlines()[1:]]
+        self.assertEqual(rows, [["x", "y"], ["x", "10", "1"], ["y", "1", "12"]])
+        self.assertEqual(self.results("-e", problem)[0]["names"], ["y", "x"])
+
     def test_a_sum_shows_its_general_term(self):
         text = self.output("var w[1..500]; minimize sum(i = 1..500, w[i]^4); show gradient")
         self.assertIn("4*w[i]^3", text)
@@ -169,8 +175,9 @@ class Compare(RunTest):
             trials = [trial for row in run["trace"] for trial in row["trials"]]
             self.assertEqual((status, int(steps), int(f_evals), int(g_evals)),
                              (run["status"], run["iterations"], run["f_evals"], run["g_evals"]))
-            self.assertEqual(int(rejected),
-                             sum(not t["accepted"] and "verdict" not in t for t in trials))
+            passed = self.output(f"set method {method}; {ROSENBROCK}; solve").count(" pass ")
+            self.assertEqual(int(rejected), sum(
+                not t["accepted"] and "verdict" not in t for t in trials) - passed)
 
     def test_an_item_takes_options(self):
         text = self.output(f"{UNBOUNDED_VALLEY}; compare practical, practical hessian=bfgs "
@@ -225,3 +232,13 @@ class Multistart(RunTest):
     def test_a_valley_of_minima_counts_once(self):
         run, = self.runs("minimize (x - y)^2; bound 0 <= x <= 1, 0 <= y <= 1; multistart 10")
         self.assertEqual([m["count"] for m in run["minima"]], [10])
+
+    def test_save_and_report_hold_the_winning_start(self):
+        grid = ("var u[0..1, 1..3]; minimize sum(i = 0..1, j = 1..3, (u[i,j]^2 - 1)^2 + u[i,j]/9) "
+                "+ c^2; bound -2 <= u <= 2, c = 3; start u = 1.5")
+        for problem in f"{self.WELLS}; start x = 1, y = 1", grid:
+            best, again = self.runs(f'{problem}; multistart 9; save "s.tb"; report "r.html"; '
+                                    'load "s.tb"; set trace on; solve')
+            self.assertEqual(again["trace"], best["trace"])
+            self.assertIn((self.folder / "s.tb").read_text().partition("best answer")[2].strip(),
+                          (self.folder / "r.html").read_text())
