@@ -13,7 +13,6 @@ typedef enum {
     METHOD_NEWTON,
     METHOD_STEEPEST,
 } Method;
-enum { METHOD_COUNT = METHOD_CLASSIC + 1 };
 typedef enum {
     HESSIAN_AUTO,
     HESSIAN_EXACT,

@@ -13,13 +13,15 @@ SOURCE = Path(__file__).resolve().parents[1]
 LAYERS = """
     solver/objective solver/settings solver/box solver/algebra solver/subproblem
     solver/attempts solver/oracle solver/model solver/landmarks solver/scaling solver/start solver/trial solver/verdict
-    solver/methods solver/methods/tuned solver/solver solver/constraints solver/fit solver/global
-    expr/syntax expr/expand expr/derive expr/evaluate expr/enclose
+    solver/methods solver/methods/tuned solver/solver solver/constraints solver/fit
+    solver/global/interval solver/global/enclosure solver/global
+    expr/syntax expr/expand expr/derive expr/evaluate expr/enclose expr/fit
     repl/system repl/data repl/session repl/text repl/pictures repl/commands
     repl/script repl/completion repl/line repl/prompt repl/main
 """.split()
 # All of solver/ that the other two may use.
-SOLVER_FOR_EXPR = ["solver/objective", "solver/algebra"]
+SOLVER_FOR_EXPR = [
+    "solver/objective", "solver/algebra", "solver/global/interval", "solver/global/enclosure"]
 SOLVER_FOR_REPL = SOLVER_FOR_EXPR + [
     "solver/settings", "solver/solver", "solver/constraints", "solver/fit", "solver/global"]
 
