@@ -13,10 +13,10 @@ def rosenbrock() -> None:
     from scipy.optimize import minimize
 
     names = sympy.symbols("x y")
-    formula = sympy.sympify("100*(y - x**2)**2 + (1 - x)**2")
+    formula = sympy.sympify("10*(y - x**2)**2 + (1 - x)**2")
     value = sympy.lambdify([names], formula)
     gradient = sympy.lambdify([names], [formula.diff(name) for name in names])
-    print(minimize(value, [-1.2, 1], jac=gradient, bounds=[(-2, 0.5), (None, None)]).fun)
+    print(minimize(value, [-0.3, -0.8], jac=gradient, bounds=[(-2, 0.5), (None, None)]).fun)
 
 
 def fit(path: str) -> None:
