@@ -51,7 +51,7 @@ dist-hook:
 
 check_PROGRAMS = tests/unit-tests
 tests_unit_tests_CPPFLAGS = $(AM_CPPFLAGS) $(CMOCKA_CFLAGS)
-tests_unit_tests_LDADD = $(LDADD) $(CMOCKA_LIBS)
+tests_unit_tests_LDADD = $(LDADD) $(CMOCKA_LIBS) $(MPFI_LIBS)
 
 check-local: trustbox $(check_PROGRAMS)
 	@$(PYTHON) -B $(srcdir)/tests/run.py .

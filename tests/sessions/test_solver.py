@@ -4,7 +4,7 @@ import os
 import random
 import sys
 
-from harness import SAMPLES, SOURCE, SessionTest
+from harness import ROSENBROCK, SAMPLES, SOURCE, SessionTest
 
 sys.path.insert(0, str(SOURCE / "tests"))
 from reference import reaches_listed_minimum, read_table  # noqa: E402
@@ -160,12 +160,12 @@ class LargeProblems(SessionTest):
 
 
 class Methods(SessionTest):
-    def test_every_method_with_every_matrix_solves_the_first_sample(self):
+    def test_every_method_with_every_matrix_solves_rosenbrock(self):
         for method in ("tuned", "practical", "double"):
             for hessian in ("exact", "bfgs", "sr1"):
                 with self.subTest(method=method, hessian=hessian):
-                    result, = self.results(f"--set=method={method}", f"--set=hessian={hessian}",
-                                           SAMPLES / "rosenbrock.tb")
+                    result = self.solve(ROSENBROCK, f"--set=method={method}",
+                                        f"--set=hessian={hessian}")
                     self.assertClose(result["x"]["x"], 0.5, 1e-6)
                     self.assertClose(result["x"]["y"], 0.25, 1e-5)
 

@@ -9,6 +9,8 @@ int main(void) {
     failed += test_kernels();
     failed += test_theorems();
     failed += test_chapter();
+    failed += test_intervals();
+    failed += test_global();
     failed += test_data();
     return failed > 0;
 }
