@@ -30,6 +30,7 @@ typedef struct {
     StepKind kind;
     double *x; /* NULL if points are not kept */
     double f;
+    double violation; /* the largest of any constraint */
     /* These are NaN unless a model chose the step. In a line search there is no ρ, the length is α,
        and the decrease is predicted by the slope alone. */
     double length, predicted, rho;

@@ -13,6 +13,7 @@ Settings settings_default(void) {
                       .gamma2 = 2,
                       .big_radius = 1,
                       .max_radius = 1000,
+                      .penalty = 10,
                       .theta = NAN,
                       .tolerance = NAN};
 }

@@ -6,6 +6,20 @@
 #include "solver/trial.h"
 #include "solver/verdict/verdict.h"
 
+/* Of a problem's constraints. */
+typedef struct {
+    int count;
+    const double *values;
+    const double *multipliers; /* the rate at which the least f grows with a constraint's bound */
+    const Side *active;        /* an equation is at its lower bound */
+    double violation, penalty;
+    int outer;
+    /* If the status is INFEASIBLE: those that conflict, and whether that is certain or only local.
+     */
+    const bool *conflicting;
+    bool certain;
+} ConstraintResult;
+
 /* Where the run stands; the answer, once the status is not RUNNING. */
 typedef struct {
     Status status;
@@ -22,6 +36,7 @@ typedef struct {
     int start_evaluations;     /* of f: more than 1 only if it was undefined at first */
     int tried;                 /* since the last iteration, by the verdict */
     const Attempt *attempts;
+    ConstraintResult constraints; /* with any, g is the gradient of the Lagrangian */
 } Result;
 
 typedef struct Solver Solver;

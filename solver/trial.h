@@ -50,6 +50,10 @@ typedef struct {
     /* Every point at which it evaluated f, in order; those of a verdict that failed come first. */
     int tried;
     const Attempt *attempts;
+    /* With constraints: the largest violation before the step; and if some are not linear, the
+       outer iteration, from 1, with its penalty. */
+    double violation, penalty;
+    int outer;
 } Trial;
 
 /* A blank record, with room for the steps of this model. */
