@@ -60,7 +60,7 @@ static Plan *plan_new(Formula *formula, const Subject *subject, const GPtrArray 
     plan->end[1] = end_of_outputs(tape, plan->first_of_hessian);
     plan->end[2] = tape->length;
     for (int k = 0; k < tape->length; k++)
-        plan->forms[k] = form_of(tape, plan->forms, k);
+        plan->forms[k] = form_of(plan, k);
     growth_weigh(plan);
     add_profiles(plan, subject->box, tape->outputs + first_part);
     return plan;

@@ -5,46 +5,53 @@ static bool is_logarithm_of(const Tape *tape, int k, int argument) {
     return (op == OP_LOG || op == OP_LOG2 || op == OP_LOG10) && tape->code[k].a == argument;
 }
 
-/* Is `rest` a constant less `test`? */
-static bool is_complement(const Tape *tape, int rest, int test) {
-    const Instruction *at = &tape->code[rest];
-    return at->op == OP_SUBTRACT && at->b == test && tape->code[at->a].op == OP_CONSTANT;
+/* The value of a constant that is one number; else NaN. */
+static double number_at(const Plan *plan, int k) {
+    const Instruction *at = &plan->tape->code[k];
+    Interval value = at->op == OP_CONSTANT ? plan->constants[(int)at->number] : WHOLE_LINE;
+    return value.lo == value.hi ? value.lo : NAN;
+}
+
+static bool is_whole(const Plan *plan, int k) {
+    return plan->forms[k] == FORM_WHOLE || number_at(plan, k) == floor(number_at(plan, k));
 }
 
 typedef struct {
-    int test, yes, no, whole; /* whole is the constant, which must be 1 */
+    int test, yes, no;
 } Choice;
 
-/* The operands of a sum or a product may stand in either order. */
-static bool find_choice(const Tape *tape, int k, Choice *choice) {
-    const Instruction *sum = &tape->code[k];
-    if (sum->op != OP_ADD || tape->code[sum->a].op != OP_TIMES || tape->code[sum->b].op != OP_TIMES)
+/* In f itself, `times` only ever takes a truth value. Operands may stand in either order. */
+static bool find_choice(const Plan *plan, int k, Choice *choice) {
+    const Instruction *code = plan->tape->code, *sum = &code[k];
+    if (sum->op != OP_ADD || code[sum->a].op != OP_TIMES || code[sum->b].op != OP_TIMES)
         return false;
     for (int order = 0; order < 8; order++) {
-        const Instruction *p = &tape->code[order & 1 ? sum->a : sum->b];
-        const Instruction *q = &tape->code[order & 1 ? sum->b : sum->a];
+        const Instruction *p = &code[order & 1 ? sum->a : sum->b],
+                          *q = &code[order & 1 ? sum->b : sum->a];
         int test = order & 2 ? p->a : p->b, rest = order & 4 ? q->a : q->b;
-        if (is_complement(tape, rest, test)) {
-            *choice = (Choice){test, p->a + p->b - test, q->a + q->b - rest, tape->code[rest].a};
+        if (plan->forms[test] == FORM_WHOLE && code[rest].op == OP_SUBTRACT &&
+            code[rest].b == test && number_at(plan, code[rest].a) == 1) {
+            *choice = (Choice){test, p->a + p->b - test, q->a + q->b - rest};
             return true;
         }
     }
     return false;
 }
 
-Form form_of(const Tape *tape, const Form *earlier, int k) {
-    const Instruction *at = &tape->code[k];
+Form form_of(const Plan *plan, int k) {
+    const Instruction *at = &plan->tape->code[k];
     Choice choice;
     if (at->op <= OP_INPUT)
         return at->op == OP_INPUT ? FORM_PLAIN : FORM_CONSTANT;
-    if (earlier[at->a] == FORM_CONSTANT && earlier[at->b] == FORM_CONSTANT)
+    if (plan->forms[at->a] == FORM_CONSTANT && plan->forms[at->b] == FORM_CONSTANT)
         return FORM_CONSTANT;
-    if (at->op == OP_MULTIPLY && at->a == at->b)
-        return FORM_SQUARE;
+    if (at->op == OP_STEP || (at->op <= OP_TIMES && at->op != OP_DIVIDE && is_whole(plan, at->a) &&
+                              is_whole(plan, at->b)))
+        return FORM_WHOLE;
     if (at->op == OP_MULTIPLY &&
-        (is_logarithm_of(tape, at->a, at->b) || is_logarithm_of(tape, at->b, at->a)))
+        (is_logarithm_of(plan->tape, at->a, at->b) || is_logarithm_of(plan->tape, at->b, at->a)))
         return FORM_ENTROPY;
-    return find_choice(tape, k, &choice) ? FORM_CHOICE : FORM_PLAIN;
+    return find_choice(plan, k, &choice) ? FORM_CHOICE : FORM_PLAIN;
 }
 
 static Interval times_logarithm(Op logarithm, Interval a) {
@@ -70,11 +77,9 @@ Interval form_range(const Plan *plan, int k, const Interval *ranges, int stride)
     if (plan->forms[k] == FORM_ENTROPY) /* the logarithm is the later operand */
         return entropy_range(tape->code[MAX(at->a, at->b)].op,
                              ranges[(size_t)MIN(at->a, at->b) * stride]);
-    if (!find_choice(tape, k, &c))
-        return WHOLE_LINE;
-    /* In f itself, `times` only ever takes a truth value. */
-    Interval whole = ranges[(size_t)c.whole * stride];
-    if (whole.lo != 1 || whole.hi != 1)
-        return WHOLE_LINE;
-    return interval_hull(ranges[(size_t)c.yes * stride], ranges[(size_t)c.no * stride]);
+    Interval y = ranges[(size_t)k * stride];
+    if (find_choice(plan, k, &c))
+        y = interval_meet(
+            y, interval_hull(ranges[(size_t)c.yes * stride], ranges[(size_t)c.no * stride]));
+    return plan->forms[k] == FORM_WHOLE ? (Interval){ceil(y.lo), floor(y.hi)} : y;
 }

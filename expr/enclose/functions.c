@@ -177,7 +177,7 @@ static Enclosed enclose_angle(Interval y, Interval x) {
     for (int k = 0; k < 4; k++) /* adding 0 turns −0 to 0 */
         angle = interval_hull(
             angle, value_at(OP_ATAN2, (k & 1 ? y.lo : y.hi) + 0.0, (k & 2 ? x.lo : x.hi) + 0.0));
-    if (x.lo < 0 && y.lo < 0 && y.hi >= 0)
+    if (x.lo < 0 && y.hi >= 0 && (y.lo < 0 || y.hi == 0)) /* a y that is all 0 may be −0 */
         angle = (Interval){-pi.hi, pi.hi};
     return (Enclosed){angle, x.lo <= 0 && interval_holds(y, 0) ? DEFINED_THROUGHOUT : SMOOTH};
 }

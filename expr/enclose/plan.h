@@ -10,9 +10,10 @@
 typedef enum {
     FORM_PLAIN,
     FORM_CONSTANT, /* holds no variable */
-    FORM_SQUARE,   /* a·a */
-    FORM_ENTROPY,  /* a·log a, which tends to 0 with a */
-    FORM_CHOICE,   /* times(t, A) + times(1 − t, B), which is A or B */
+
+    FORM_ENTROPY, /* a·log a, which tends to 0 with a */
+    FORM_CHOICE,  /* times(t, A) + times(1 − t, B), which is A or B */
+    FORM_WHOLE,   /* a whole number, as a truth value is; it may be a choice too */
 } Form;
 
 /* A part of the formula that has a profile. */
@@ -34,8 +35,9 @@ typedef struct {
 } Plan;
 
 /* forms.c */
-Form form_of(const Tape *tape, const Form *earlier, int k);
-/* What a form other than the first three allows of the range of instruction k. That of
+/* The earlier instructions must have theirs. */
+Form form_of(const Plan *plan, int k);
+/* What a form other than the first two allows of the range of instruction k. That of
    instruction i is ranges[i*stride]. */
 Interval form_range(const Plan *plan, int k, const Interval *ranges, int stride);
 

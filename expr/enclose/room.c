@@ -85,7 +85,7 @@ static void run_forwards(Room *room, int count, Region *const *regions, int orde
             run_operation(room, k, count);
         if (k >= plan->end[0])
             continue;
-        for (int r = 0; plan->forms[k] > FORM_SQUARE && r < count; r++)
+        for (int r = 0; plan->forms[k] > FORM_CONSTANT && r < count; r++)
             tighten(room, k, r, form_range(plan, k, room->ranges + r, plan->block));
         const Part *part = profiles ? plan->parts[k] : NULL;
         for (int r = 0; part && r < count; r++)

@@ -4,8 +4,6 @@
 
 #include <unistd.h>
 
-Handler command_global;
-
 static const double default_seconds = 10, longest_seconds = 1e6;
 static const double progress_interval = 0.5;
 

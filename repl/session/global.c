@@ -7,7 +7,7 @@
 static const double memory_for_boxes = 768 << 20;
 
 double global_memory(void) {
-    return fmin(memory_for_boxes, memory_room() / 2);
+    return fmin(memory_for_boxes, memory_room() / 4);
 }
 
 double global_seconds(const Global *global) {

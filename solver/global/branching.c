@@ -19,6 +19,8 @@ static const double overhead = 200;
 /* The local solver is run at least this often, in rounds; and so often in vain at the end. */
 enum { DESCENT_INTERVAL = 64, MOST_IDLE_DESCENTS = 30 };
 
+enum { MOST_DOMAIN_PROBES = 200 };
+
 struct Branching {
     Arena arena;
     BranchingSetup setup;
@@ -62,9 +64,12 @@ static bool is_open(int n, const Interval *box) {
 }
 
 static Obstacle obstacle_of(const Branching *s) {
-    if (s->stuck && s->stuck->bound < goal_of(s))
-        return is_open(s->queue.n, s->stuck->box) ? OBSTACLE_OPEN_SIDE : OBSTACLE_SINGULAR;
-    return s->known.value.lo < goal_of(s) ? OBSTACLE_ROUNDING : OBSTACLE_NONE;
+    bool stuck = s->stuck && s->stuck->bound < goal_of(s);
+    if (stuck && is_open(s->queue.n, s->stuck->box))
+        return OBSTACLE_OPEN_SIDE;
+    if (s->known.value.lo < goal_of(s))
+        return OBSTACLE_ROUNDING;
+    return stuck ? OBSTACLE_SINGULAR : OBSTACLE_NONE;
 }
 
 static void show(const Branching *s, const Cell *cell) {
@@ -268,9 +273,24 @@ static bool look_into(Branching *s, const Cell *cell, int *idle) {
     return *idle < MOST_IDLE_DESCENTS && s->known.count < s->known.capacity;
 }
 
+/* An enclosure may doubt the domain without cause. A point where something is undefined settles it.
+ */
+static void probe_domain(Branching *s) {
+    int probes = (int)lesser(MOST_DOMAIN_PROBES, patience / s->setup.enclosure->cost);
+    double *x = s->outcomes[0].centre;
+    for (int k = 0; k < probes && s->findings.domain == DEFINED_PERHAPS; k++) {
+        spread_start(s->setup.box, s->setup.start, 1, probes, k, x);
+        const Enclosed *values = sieve_point(s->sieves[0], x);
+        for (int j = 0; j <= s->setup.enclosure->m; j++)
+            if (values[j].regularity == DEFINED_NOWHERE)
+                s->findings.domain = DEFINED_NOWHERE;
+    }
+}
+
 void branching_finish(Branching *s, bool (*stop)(void *context), void *context) {
     bool looking = branching_findings(s).proved;
     int idle = 0, unsettled = 0;
+    probe_domain(s);
     for (const Cell *cell = s->settled; cell; cell = cell->next) {
         show(s, cell);
 

@@ -15,14 +15,11 @@ static const double between = 0.382;
 Minimisers minimisers_new(Arena *arena, const BranchingSetup *setup, Sieve *sieve) {
     size_t n = (size_t)setup->box.n;
     int capacity = (int)lesser(MOST_MINIMISERS, 1 + MOST_KEPT_NUMBERS / (1.0 + n));
-    Minimiser *list = arena_alloc(arena, 1 + (size_t)capacity, sizeof *list);
-    double *points = arena_doubles(arena, (1 + capacity) * n);
-    for (int k = 0; k <= capacity; k++)
-        list[k].x = points + k * n;
     return (Minimisers){.setup = setup,
                         .sieve = sieve,
                         .capacity = capacity,
-                        .list = list,
+                        .arena = arena,
+                        .list = arena_alloc(arena, 1 + (size_t)capacity, sizeof(Minimiser)),
                         .value = {INFINITY, INFINITY},
                         .highest = -INFINITY,
                         .work = arena_doubles(arena, 2 * n)};
@@ -125,6 +122,8 @@ bool minimisers_descend(Minimisers *known, const double *start) {
     bool converged = result.status == STATUS_CONVERGED;
     bool better = counts && is_better(known, result.f, value, converged);
     Minimiser *candidate = &known->list[known->count];
+    if (!candidate->x)
+        candidate->x = arena_doubles(known->arena, known->setup->box.n);
     candidate->f = result.f;
     candidate->runs = 1;
     vector_copy(known->setup->box.n, result.x, candidate->x);

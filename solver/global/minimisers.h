@@ -7,8 +7,9 @@
 typedef struct {
     const BranchingSetup *setup;
     Sieve *sieve;
+    Arena *arena;
     int count, capacity, runs;
-    Minimiser *list; /* the best first; the place after the last has room for a point too */
+    Minimiser *list; /* the best first; after the last, a place for a candidate */
     Interval value;  /* of f at the best; +∞ while there is none */
     bool converged;  /* the run to the best */
     double highest;  /* finite value of f that has been seen */

@@ -159,10 +159,9 @@ static void set_centre(Case *c, int i, double x) {
 static bool judge_gradient(Case *c) {
     if (!judge_values(c) || !passes(c, test_monotonicity(c), BY_MONOTONICITY))
         return false;
+    bool slopes_tell = c->m == 0 && c->whole.values[0].regularity >= CONTINUOUS;
     for (int i = 0; i < c->n; i++)
-        set_centre(c, i,
-                   c->m ? interval_middle(c->box[i])
-                        : best_centre(c->box[i], c->whole.gradients[i]));
+        set_centre(c, i, best_centre(c->box[i], slopes_tell ? c->whole.gradients[i] : WHOLE_LINE));
     return true;
 }
 
