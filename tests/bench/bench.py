@@ -1,6 +1,6 @@
 """make bench: trustbox beside the paper and beside other solvers, in one run.
 
-bench.py BUILD-FOLDER [table1] [large] [million] [small] [fit]
+bench.py BUILD-FOLDER [table1] [small] [fit] [million] [large] [structured] [global]
 """
 
 import json
@@ -54,21 +54,22 @@ def solve(build: Path, *arguments: Any, repeats: int = 1) -> tuple[Timing, dict[
 
 
 def table1(build: Path) -> None:
-    print("Table 1, evaluations of f. The problems are a reconstruction of the paper's.")
+    print("Table 1, evaluations of f and of g. The problems are a reconstruction of the paper's.")
     print("* marks a local minimum other than the lowest known.")
     methods = ["practical", "double", "tuned"]
-    print(f"{'':14}{'n':>4}{'paper':>8}{'CGT':>8} " + "".join(f"{m:>10} " for m in methods))
-    totals = [0] * 5
+    print(f"{'':14}{'n':>4}{'CGT, f':>8}" + "".join(f"{m:>12} " for m in ["paper", *methods]))
+    cgt_total, totals = 0, [(0, 0)] * 4
     for row in read_table(SAMPLES / "table1/reference.tsv"):
         script = SAMPLES / f"table1/{row['name']}.tb"
         results = [solve(build, f"--set=method={m}", script)[1] for m in methods]
-        counts = [int(row["paper_f_evals"]), int(row["cgt_f_evals"])]
-        counts += [result["f_evals"] for result in results]
+        counts = [(int(row["paper_f_evals"]), int(row["paper_g_evals"]))]
+        counts += [(result["f_evals"], result["g_evals"]) for result in results]
         marks = [" " if reaches_listed_minimum(r["f"], row["f_best"]) else "*" for r in results]
-        totals = [total + count for total, count in zip(totals, counts)]
-        print(f"{row['name']:14}{row['n']:>4}{counts[0]:8}{counts[1]:8} "
-              + "".join(f"{count:10}{mark}" for count, mark in zip(counts[2:], marks)))
-    print(f"{'total':18}{totals[0]:8}{totals[1]:8} " + "".join(f"{t:10} " for t in totals[2:]))
+        cgt_total += int(row["cgt_f_evals"])
+        totals = [(f + more_f, g + more_g) for (f, g), (more_f, more_g) in zip(totals, counts)]
+        print(f"{row['name']:14}{row['n']:>4}{row['cgt_f_evals']:>8}"
+              + "".join(f"{f:7}{g:5}{mark}" for (f, g), mark in zip(counts, [" ", *marks])))
+    print(f"{'total':18}{cgt_total:8}" + "".join(f"{f:7}{g:5} " for f, g in totals))
 
 
 def large(build: Path) -> None:
@@ -96,6 +97,57 @@ def large(build: Path) -> None:
         print(f"{name:9}{result['n']:10}{timing.seconds:10.3f}{peers[0]:10.3f}{peers[1]:8.2f}"
               f"{ratios[-1]:10.1f}{float(costs[1]) / float(costs[0]):11.1f} times", flush=True)
     print(f"{'geometric mean':47}{geometric_mean(ratios):10.1f}")
+
+
+def peer_numbers(script: str, *arguments: Any) -> list[float]:
+    """What a Python peer prints, from the fastest of some runs; the seconds come first."""
+    command = [sys.executable, "-B", HERE / script, *arguments]
+    runs: list[list[float]] = []
+    while len(runs) < 3 and (not runs or runs[0][0] < 1):
+        runs.append(list(map(float, timed(command, 1, PEER_ENVIRONMENT).output.split())))
+    return min(runs)
+
+
+def structured(build: Path) -> None:
+    print("Large problems that are no grids, seconds. Ours: the whole process.")
+    print("SciPy's L-BFGS-B: setting up and solving, stopped at our f; > if it stopped above that.")
+    print(f"{'':11}{'variables':>10}{'f':>19}{'trustbox':>10}{'L-BFGS-B':>10}{'speed-up':>10}")
+    ratios = []
+    for script in sorted((SAMPLES / "structured").glob("*.tb")):
+        timing, result = solve(build, script)
+        if timing.seconds < 1:
+            timing, result = solve(build, script, repeats=4)
+        target = result["f"] + 1e-8 * max(1, abs(result["f"]))
+        seconds, lowest = peer_numbers("structured_peer.py", script.stem, target)
+        ratios.append(seconds / timing.seconds)
+        theirs = f"{'>' if lowest > target else ''}{seconds:.3f}"
+        print(f"{script.stem:11}{result['n']:10}{result['f']:19.11g}{timing.seconds:10.3f}"
+              f"{theirs:>10}{ratios[-1]:10.2f}", flush=True)
+    print(f"{'geometric mean':60}{geometric_mean(ratios):10.2f}")
+
+
+def global_minima(build: Path) -> None:
+    print("Global minima, seconds. Ours: the whole process, with the proof.")
+    print("SciPy's, with its defaults and the seed 1: the search alone; * marks a miss.")
+    peers = ["differential_evolution", "dual_annealing"]
+    print(f"{'':13}{'n':>3}{'boxes':>7}{'trustbox':>10}" + "".join(f"{p:>24} " for p in peers))
+    ratios: dict[str, list[float]] = {peer: [] for peer in peers}
+    misses = dict.fromkeys(peers, 0)
+    for row in read_table(SAMPLES / "global/reference.tsv"):
+        timing, result = solve(build, SAMPLES / f"global/{row['name']}.tb", repeats=3)
+        if not (result["proved"] and reaches_listed_minimum(result["f"], row["f_best"])):
+            sys.exit(f"{row['name']} ended at {result['f']}, not {row['f_best']}")
+        line = f"{row['name']:13}{row['n']:>3}{result['boxes']:7}{timing.seconds:10.3f}"
+        for peer in peers:
+            seconds, f = peer_numbers("global_peer.py", row["name"], peer)
+            missed = not reaches_listed_minimum(f, row["f_best"])
+            misses[peer] += missed
+            ratios[peer].append(seconds / timing.seconds)
+            line += f"{seconds:24.3f}{'*' if missed else ' '}"
+        print(line, flush=True)
+    print(f"{'missed':23}{0:10}" + "".join(f"{misses[peer]:24} " for peer in peers))
+    print(f"{'speed-up, geometric mean':33}"
+          + "".join(f"{geometric_mean(ratios[peer]):24.1f} " for peer in peers))
 
 
 def million(build: Path) -> None:
@@ -136,7 +188,8 @@ def fit(build: Path) -> None:
 
 def main() -> None:
     # Those that report memory go before any that makes this process large: a child inherits that.
-    parts = {part.__name__: part for part in (table1, small, fit, million, large)}
+    parts = {"table1": table1, "small": small, "fit": fit, "million": million, "large": large,
+             "structured": structured, "global": global_minima}
     for name in sys.argv[2:] or parts:
         parts[name](Path(sys.argv[1]).resolve())
         print(flush=True)
