@@ -71,8 +71,9 @@ static bool has_variables(const Writer *w, const Node *node, const Binding *scop
         const Binding *binding = scope;
         while (binding && binding->name != ((Node *)names->pdata[k])->name)
             binding = binding->outer;
+        const Node *name = names->pdata[k];
         if (binding ? binding->value->has_input
-                    : names_variable(w->definitions, ((Node *)names->pdata[k])->name))
+                    : !name->definition && names_variable(w->definitions, name->name))
             return true;
     }
     return false;
@@ -95,6 +96,12 @@ static const Graph *name_parts(Writer *w, int count, const char *definition) {
     return symbol(w, true, name);
 }
 
+static const char *loop_word(const Node *node) {
+    if (node->kind == NODE_SUM)
+        return "sum";
+    return node->op == OP_MULTIPLY ? "prod" : op_name(node->op);
+}
+
 static const Graph *loop_from(Writer *w, const Node *node, int level, const Binding *scope,
                               GString *loops) {
     if (level < node->args[0]->count) {
@@ -114,9 +121,7 @@ static const Graph *loop_from(Writer *w, const Node *node, int level, const Bind
     }
     const Graph *term = graph_of(w, node->args[1], scope);
     const char *body = term->has_input ? add_part(w, term) : text_of(w, term);
-    const char *text =
-        kept(w, g_strdup_printf("%s(%s, %s)", node->kind == NODE_SUM ? "sum" : "prod", loops->str,
-                                body));
+    const char *text = kept(w, g_strdup_printf("%s(%s, %s)", loop_word(node), loops->str, body));
     return term->has_input ? name_parts(w, 1, text) : symbol(w, false, text);
 }
 
@@ -155,17 +160,16 @@ static const Graph *operation_of(Writer *w, Op op, const Node *node, const Bindi
 
 /* A let is written out if it holds variables; otherwise its name says more. */
 static const Graph *name_of(Writer *w, const Node *node, const Binding *scope) {
-    for (const Binding *binding = scope; binding && node->kind == NODE_NAME;
+    for (const Binding *binding = scope; binding && node->kind == NODE_NAME && !node->global;
          binding = binding->outer)
         if (binding->name == node->name)
             return binding->value;
-    const Definition *let = definitions_find(w->definitions, node->name);
-    bool is_let = let && let->body && node->kind != NODE_ELEMENT &&
-                  let->head->count == node->count && let->body->kind != NODE_LIST;
+    const Definition *let = definition_of(w->definitions, node);
+    bool is_let = let && let->body && node->kind != NODE_ELEMENT && let->head->count == node->count;
     Op op = node->kind == NODE_CALL && !is_let ? op_find(node->name, OP_POW) : OP_COUNT;
     if (op != OP_COUNT)
         return operation_of(w, op, node, scope);
-    bool varies = (is_let || node->kind != NODE_CALL) && has_variables(w, node, scope);
+    bool varies = has_variables(w, node, scope);
     if (is_let && varies)
         return written_out(w, let, node, 0, scope, NULL);
     if (node->kind == NODE_NAME)
@@ -186,7 +190,7 @@ static const Graph *graph_of(Writer *w, const Node *node, const Binding *scope) 
     case NODE_CALL:
         return name_of(w, node, scope);
     case NODE_SUM:
-    case NODE_PRODUCT: {
+    case NODE_FOLD: {
         g_autoptr(GString) loops = g_string_new(NULL);
         return loop_from(w, node, 0, scope, loops);
     }
@@ -200,7 +204,7 @@ static const Graph *graph_of(Writer *w, const Node *node, const Binding *scope) 
     case NODE_OR:
         return symbol(w, false,
                       kept(w, g_strdup_printf("(%s)", joined(w, node, 2, scope, " or "))));
-    case NODE_LIST:
+    case NODE_TEXT:
         return symbol(w, false, kept(w, span_excerpt(node->span)));
     default:
         return operation_of(w, op_of_operator(node->kind), node, scope);
@@ -255,20 +259,50 @@ static void name_scalars_in_order(Writer *w, const Node *formula) {
     names_sort(names);
     for (guint k = 0; k < names->len; k++) {
         const Node *node = names->pdata[k];
-        if (node->kind == NODE_NAME && names_variable(w->definitions, node->name))
+        if (node->kind == NODE_NAME && !node->definition &&
+            names_variable(w->definitions, node->name))
             symbol(w, true, node->name);
     }
 }
 
+static Writer writer_new(const Definitions *definitions) {
+    return (Writer){definitions,
+                    pool_new(),
+                    g_ptr_array_new(),
+                    g_ptr_array_new(),
+                    g_ptr_array_new_with_free_func(g_free),
+                    g_array_new(FALSE, FALSE, sizeof(Part)),
+                    0};
+}
+
+static void writer_clear(Writer *w) {
+    pool_free(w->pool);
+    g_ptr_array_unref(w->inputs);
+    g_ptr_array_unref(w->constants);
+    g_ptr_array_unref(w->texts);
+    g_array_unref(w->parts);
+}
+
+char *symbolic_partial(const Definitions *definitions, const Node *formula, const Node *by,
+                       const Node *and_by) {
+    Writer w = writer_new(definitions);
+    const Graph *graph = graph_of(&w, formula, NULL);
+    const Graph *first = graph_of(&w, by, NULL),
+                *second = and_by ? graph_of(&w, and_by, NULL) : first;
+    char *text = NULL;
+    if (w.parts->len == 0 && w.steps < MOST_STEPS) {
+        int n = (int)w.inputs->len, i = (int)first->number, j = (int)second->number;
+        g_autofree const Graph **derivatives = derive(w.pool, graph, n);
+        text = algebra_text(derivatives[and_by ? n + packed(MAX(i, j), MIN(i, j)) : i], w.inputs,
+                            w.constants);
+    }
+    writer_clear(&w);
+    return text;
+}
+
 GPtrArray *symbolic_derivatives(const Definitions *definitions, const Node *formula, bool second,
                                 Fault *fault) {
-    Writer w = {definitions,
-                pool_new(),
-                g_ptr_array_new(),
-                g_ptr_array_new(),
-                g_ptr_array_new_with_free_func(g_free),
-                g_array_new(FALSE, FALSE, sizeof(Part)),
-                0};
+    Writer w = writer_new(definitions);
     g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(line_free);
     name_scalars_in_order(&w, formula);
     Part whole = {.name = kept(&w, g_strdup("f")), .graph = graph_of(&w, formula, NULL)};
@@ -286,10 +320,6 @@ GPtrArray *symbolic_derivatives(const Definitions *definitions, const Node *form
     bool ok =
         w.steps < MOST_STEPS ||
         refuse(fault, (Span){0}, "these derivatives are too long to show; eval gives their values");
-    pool_free(w.pool);
-    g_ptr_array_unref(w.inputs);
-    g_ptr_array_unref(w.constants);
-    g_ptr_array_unref(w.texts);
-    g_array_unref(w.parts);
+    writer_clear(&w);
     return ok ? g_steal_pointer(&lines) : NULL;
 }

@@ -9,9 +9,13 @@ typedef struct {
     char *formula;
 } SymbolicLine;
 
-/* The lines for the gradient, or for the Hessian, of a formula that is known to compile. NULL if
-   it is too large to show. */
+/* The lines for the gradient, or for the Hessian, of a formula that is known to compile, in its
+   scalar form. NULL if it is too large to show. */
 GPtrArray *symbolic_derivatives(const Definitions *definitions, const Node *formula, bool second,
                                 Fault *fault);
+/* One derivative of such a formula, by a variable or an element, and by another unless that is
+   NULL. To be freed; NULL if it takes several lines, as that of a sum does. */
+char *symbolic_partial(const Definitions *definitions, const Node *formula, const Node *by,
+                       const Node *and_by);
 
 #endif

@@ -13,7 +13,28 @@ Expansion *expansion_new(ExpansionSetup setup, Layout *layout, Fault *fault) {
     x->cache = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     x->spread = g_hash_table_new(NULL, NULL);
     x->reads_rows = g_hash_table_new(NULL, NULL);
+    x->nodes = source_new(NULL, "", 1);
+    x->memos[0] = g_hash_table_new(NULL, NULL);
+    x->memos[1] = g_hash_table_new(NULL, NULL);
+    x->extents = g_hash_table_new(NULL, NULL);
+    x->tried = g_hash_table_new(NULL, NULL);
     return x;
+}
+
+void expansion_start_afresh(Expansion *x) {
+    program_free(x->program);
+    x->program = program_new(x->layout->size);
+    GHashTable *tables[] = {x->cache, x->spread, x->reads_rows, x->memos[0], x->memos[1]};
+    for (size_t k = 0; k < G_N_ELEMENTS(tables); k++)
+        g_hash_table_remove_all(tables[k]);
+    scratch_release(x, 0);
+    x->indices = 0;
+    if (!expansion_over_budget(x))
+        x->terms = x->steps = 0;
+}
+
+const Fault *expansion_doubt(const Expansion *x) {
+    return &x->doubt;
 }
 
 void expansion_free(Expansion *x) {
@@ -22,6 +43,12 @@ void expansion_free(Expansion *x) {
     g_hash_table_unref(x->cache);
     g_hash_table_unref(x->spread);
     g_hash_table_unref(x->reads_rows);
+    g_hash_table_unref(x->memos[0]);
+    g_hash_table_unref(x->memos[1]);
+    g_hash_table_unref(x->extents);
+    g_hash_table_unref(x->tried);
+    source_free(x->nodes);
+    fault_clear(&x->doubt);
     g_free(x);
 }
 
@@ -29,34 +56,69 @@ bool expansion_over_budget(const Expansion *x) {
     return x->setup.budget > 0 && x->terms + x->steps + x->layout->size > x->setup.budget;
 }
 
-static bool lay_out(Expansion *x, const char *name, const Node *ranges, Span span) {
-    Variable variable = {.name = name, .dimensions = ranges ? ranges->count : 0};
+static bool place(Expansion *x, Variable variable, Span span) {
     double size = 1;
-    for (int d = 0; d < variable.dimensions; d++) {
-        const Node *range = ranges->args[d];
-        Term *first = lower_whole(x, &x->root, range->args[0], "the size of an array");
-        Term *last =
-            first ? lower_whole(x, &x->root, range->args[1], "the size of an array") : NULL;
-        if (!last)
-            return false;
-        double length = fmax(0, last->number - first->number + 1);
-        size *= length;
-        if (!(fmax(size, length) + x->layout->size <= MAX_VARIABLES))
-            return refuse(x->fault, range->span, "this passes the limit of %d variables",
-                          MAX_VARIABLES);
-        if (fabs(first->number) > 1e9)
-            return refuse(x->fault, span,
-                          "an array's first index must be within the limit of ±1e9");
-        variable.first[d] = (int)first->number;
-        variable.length[d] = (int)length;
-    }
+    for (int d = 0; d < variable.dimensions; d++)
+        size *= variable.length[d];
+    if (size + x->layout->size > MAX_VARIABLES)
+        return refuse(x->fault, span, "this passes the limit of %d variables", MAX_VARIABLES);
     variable.size = (int)size;
     layout_add(x->layout, &variable);
     x->program->variables = x->program->slots = x->layout->size;
     return true;
 }
 
-bool compile_variables(Expansion *x, const GPtrArray *names) {
+static Term *lower_size(Expansion *x, const Node *node) {
+    node = compile_scalar_form(x, node);
+    return node ? lower_whole(x, &x->root, node, "the size of an array") : NULL;
+}
+
+static bool lay_out(Expansion *x, const Definition *var) {
+    Variable variable = {.name = var->name, .dimensions = var->head->count};
+    for (int d = 0; d < variable.dimensions; d++) {
+        const Node *range = var->head->args[d];
+        Term *first = lower_size(x, range->args[0]);
+        Term *last = first ? lower_size(x, range->args[1]) : NULL;
+        if (!last)
+            return false;
+        double length = fmax(0, last->number - first->number + 1);
+        if (!(length <= MAX_VARIABLES))
+            return refuse(x->fault, range->span, "this passes the limit of %d variables",
+                          MAX_VARIABLES);
+        if (fabs(first->number) > 1e9)
+            return refuse(x->fault, var->span,
+                          "an array's first index must be within the limit of ±1e9");
+        variable.first[d] = (int)first->number;
+        variable.length[d] = (int)length;
+    }
+    return place(x, variable, var->span);
+}
+
+static bool is_unplaced(const Expansion *x, const char *name) {
+    return names_variable(x->setup.definitions, name) && !layout_find(x->layout, name);
+}
+
+static bool lay_out_undeclared(Expansion *x, const GPtrArray *names, const GArray *formulas) {
+    guint first = 0;
+    while (first < names->len && !is_unplaced(x, ((Node *)names->pdata[first])->name))
+        first++;
+    expansion_start_afresh(x);
+    g_autoptr(GHashTable) implied =
+        formulas && first < names->len ? survey_arrays(x, formulas) : NULL;
+    if (x->fault->message && (g_hash_table_size(implied) > 0 || !x->fault->span.source))
+        return false;
+    fault_clear(x->fault); /* whoever needs the formulas will find it again */
+    for (guint k = first; k < names->len; k++) {
+        const Node *node = names->pdata[k];
+        const Variable *array = implied ? g_hash_table_lookup(implied, node->name) : NULL;
+        if (is_unplaced(x, node->name) &&
+            !place(x, array ? *array : (Variable){.name = node->name}, node->span))
+            return false;
+    }
+    return true;
+}
+
+bool compile_variables(Expansion *x, const GPtrArray *names, const GArray *formulas) {
     const Definitions *definitions = x->setup.definitions;
     g_autoptr(GHashTable) used = g_hash_table_new(NULL, NULL);
     for (guint k = 0; k < names->len; k++)
@@ -64,19 +126,15 @@ bool compile_variables(Expansion *x, const GPtrArray *names) {
     for (guint k = 0; k < definitions->list->len; k++) {
         const Definition *var = definitions->list->pdata[k];
         if (var->kind == DEFINED_BY_VAR && g_hash_table_contains(used, var->name) &&
-            !lay_out(x, var->name, var->head, var->span))
+            !lay_out(x, var))
             return false;
     }
-    for (guint k = 0; k < names->len; k++) {
-        const Node *node = names->pdata[k];
-        if (names_variable(definitions, node->name) && !layout_find(x->layout, node->name))
-            lay_out(x, node->name, NULL, node->span);
-    }
-    return true;
+    return lay_out_undeclared(x, names, formulas);
 }
 
 Program *compile_objective(Expansion *x, const Node *objective, double sign) {
-    if (!add_to_objective(x, objective, sign))
+    const Node *formula = compile_scalar_form(x, objective);
+    if (!formula || !add_to_objective(x, formula, sign))
         return NULL;
     Program *program = x->program;
     program->least_squares =
@@ -92,17 +150,22 @@ typedef struct {
     double *values;
 } Assignment;
 
-static bool assign_table(Expansion *x, const Assignment *a, const Table *table) {
+/* `name` is that of the array or the table that the value is. */
+static bool assign_table(Expansion *x, const Assignment *a, const Node *name) {
     const Variable *variable = a->variable;
-    bool fits = table->extent.size == variable->size;
-    for (int d = 0; table->extent.dimensions > 1 && d < MAX_DIMENSIONS; d++)
-        fits &= table->extent.length[d] == variable->length[d];
-    if (!table->values)
+    const Table *table = table_of(x, name);
+    if (!table || !table->values)
         return refuse(x->fault, a->value->span, "these values cannot depend on the variables");
+    bool fits = table->extent.size == variable->size;
+    for (int d = 0; table->extent.dimensions > 1 && variable->dimensions > 1 && d < MAX_DIMENSIONS;
+         d++)
+        fits &= table->extent.length[d] == variable->length[d];
     if (!fits) {
         g_autofree char *ranges = variable_ranges(variable);
-        return refuse(x->fault, a->value->span, "these %d values do not fit %s, which has %d",
-                      table->extent.size, ranges, variable->size);
+        x->fault->provisional = variable->dimensions == 0;
+        return refuse(x->fault, a->value->span, "these %d values do not fit %s, which has %d%s",
+                      table->extent.size, ranges, variable->size,
+                      variable->dimensions ? "" : "; var declares an array");
     }
     for (int k = 0; k < variable->size; k++) {
         if (isnan(table->values[k]))
@@ -115,15 +178,8 @@ static bool assign_table(Expansion *x, const Assignment *a, const Table *table) 
 static bool assign(Expansion *x, const Frame *frame, void *data) {
     const Assignment *a = data;
     bool whole = a->target->kind == NODE_NAME;
-    const Table *table =
-        whole && (a->value->kind == NODE_LIST ||
-                  (a->value->kind == NODE_NAME && !frame_binding(frame, a->value->name)))
-            ? table_of(x, a->value)
-            : NULL;
-    if (table)
-        return assign_table(x, a, table);
     Slots slots = {.first = a->variable->offset, .stride = 1};
-    if (x->fault->message || (!whole && !element_slots(x, frame, a->target, a->variable, &slots)))
+    if (!whole && !element_slots(x, frame, a->target, a->variable, &slots))
         return false;
     Term *value = lower_number(x, frame, a->value, "this value");
     for (int k = 0; value && k < (whole ? a->variable->size : frame->count); k++) {
@@ -138,6 +194,14 @@ static bool assign(Expansion *x, const Frame *frame, void *data) {
     return value != NULL;
 }
 
+static bool assign_whole(Expansion *x, Assignment *a) {
+    const Node *table = table_form(x, a->value);
+    if (table)
+        return assign_table(x, a, table);
+    a->value = compile_scalar_form(x, a->value);
+    return a->value && assign(x, &x->root, a);
+}
+
 bool compile_assignment(Expansion *x, const Node *target, const Node *value, const Node *loops,
                         double *values) {
     if (!names_variable(x->setup.definitions, target->name))
@@ -145,15 +209,28 @@ bool compile_assignment(Expansion *x, const Node *target, const Node *value, con
                       target->name);
     Assignment a = {target, value, variable_of(x, target), NULL};
     a.values = values;
-    if (a.variable && loops && target->kind == NODE_NAME && a.variable->dimensions > 0)
+    if (!a.variable)
+        return false;
+    if (target->kind == NODE_NAME && !loops)
+        return assign_whole(x, &a);
+    if (target->kind == NODE_NAME && a.variable->dimensions > 0)
         return refuse(x->fault, target->span, "with a for clause, name an element, as in %s[i]",
                       target->name);
-    return a.variable &&
-           (loops ? frame_loop(x, &x->root, loops, assign, &a) : assign(x, &x->root, &a));
+    const Node *sides[] = {target, value};
+    if (!entrywise_form(x, &loops, 2, sides))
+        return false;
+    a.target = sides[0];
+    a.value = sides[1];
+    return loops ? frame_loop(x, &x->root, loops, assign, &a) : assign(x, &x->root, &a);
+}
+
+static Term *lower_formula(Expansion *x, const Node *node) {
+    node = compile_scalar_form(x, node);
+    return node ? lower(x, &x->root, node) : NULL;
 }
 
 int compile_position(Expansion *x, const Node *node) {
-    Term *term = lower(x, &x->root, node);
+    Term *term = lower_formula(x, node);
     if (term && term->op == OP_INPUT && term->slots.first < x->layout->size)
         return term->slots.first;
     refuse(x->fault, node->span, "expected the name of one variable");
@@ -167,21 +244,21 @@ void expansion_set_point(Expansion *x, const double *point) {
 }
 
 bool compile_value(Expansion *x, const Node *node, double *value) {
-    Term *term = lower(x, &x->root, node);
+    Term *term = lower_formula(x, node);
     if (term)
         *value = term->column.values[0];
     return term != NULL;
 }
 
-const double *compile_entries(Expansion *x, const Node *node, int *count) {
-    const Table *table = node->kind == NODE_ELEMENT ? NULL : table_of(x, node);
-    if (!table && node->kind != NODE_NAME)
+const double *compile_entries(Expansion *x, const Node *node, Variable *extent) {
+    const Node *name = table_form(x, node);
+    const Table *table = name ? table_of(x, name) : NULL;
+    if (!name || x->fault->message)
         return NULL;
-    const Variable *array = table ? &table->extent : layout_find(x->layout, node->name);
-    if (!array || array->dimensions == 0)
-        return NULL;
-    *count = array->size;
-    return table ? table->values : x->point + array->offset;
+    *extent = table ? table->extent : *layout_find(x->layout, name->name);
+    if (table && !table->values)
+        refuse(x->fault, node->span, "these values cannot depend on the variables");
+    return table ? table->values : x->point + extent->offset;
 }
 
 typedef struct {
@@ -198,15 +275,31 @@ static bool list_values(Expansion *x, const Frame *frame, void *data) {
 }
 
 bool compile_row_values(Expansion *x, const Node *loops, const Node *body, double *values) {
-    Listing listing = {body, NULL};
+    Listing listing = {row_form(x, body), NULL};
     listing.next = values;
-    return frame_loop(x, &x->root, loops, list_values, &listing);
+    return listing.body && frame_loop(x, &x->root, loops, list_values, &listing);
+}
+
+bool compile_curve(Expansion *x, const Node *body, const char *column, int count, const double *at,
+                   double *values) {
+    Listing listing = {row_form(x, body), NULL};
+    listing.next = values;
+    for (int done = 0; listing.body && done < count; done += BLOCK_SIZE) {
+        Frame frame = {.count = MIN(BLOCK_SIZE, count - done),
+                       .outer = &x->root,
+                       .name = row_name,
+                       .value = term_column(x, at + done),
+                       .column = column};
+        if (!list_values(x, &frame, &listing))
+            return false;
+    }
+    return listing.body != NULL;
 }
 
 void compile_watched(Expansion *x, const Node *node, Watcher *watcher, void *data) {
     x->watcher = watcher;
     x->watcher_data = data;
-    lower(x, &x->root, node);
+    lower_formula(x, node);
     x->watcher = NULL;
     x->watcher_data = NULL;
 }

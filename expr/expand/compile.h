@@ -21,8 +21,19 @@ Expansion *expansion_new(ExpansionSetup setup, Layout *layout, Fault *fault);
 void expansion_free(Expansion *x);
 bool expansion_over_budget(const Expansion *x);
 
-/* Lays out the variables among these name nodes: the declared ones first. */
-bool compile_variables(Expansion *x, const GPtrArray *names);
+/* The first thing met that is sound, but may not be what was meant; it has no message if none. */
+const Fault *expansion_doubt(const Expansion *x);
+
+/* "body for loops"; `loops` may be NULL. */
+typedef struct {
+    const Node *body, *loops;
+} Looped;
+
+/* Lays out the variables among these name nodes: the declared ones first. An undeclared one is an
+   array if `formulas`, a list of Looped or NULL, use it as one. */
+bool compile_variables(Expansion *x, const GPtrArray *names, const GArray *formulas);
+/* The formula with its vectors written out as sums. It lives as long as the expansion. */
+const Node *compile_scalar_form(Expansion *x, const Node *node);
 /* The program for sign*objective; the caller frees it. */
 Program *compile_objective(Expansion *x, const Node *objective, double sign);
 /* Carries out "target = value for loops" on a vector of all variables. `loops` may be NULL. */
@@ -33,10 +44,13 @@ int compile_position(Expansion *x, const Node *node);
 /* From now on, formulas are taken at this point. */
 void expansion_set_point(Expansion *x, const double *point);
 bool compile_value(Expansion *x, const Node *node, double *value);
-/* All the values of an array or a table, if the node names one; else NULL, with no error. */
-const double *compile_entries(Expansion *x, const Node *node, int *count);
+/* All the values of a vector or an array, at the point. NULL, with no error, for a number. */
+const double *compile_entries(Expansion *x, const Node *node, Variable *extent);
 /* The body of a fit's formula for each usable row, in order. */
 bool compile_row_values(Expansion *x, const Node *loops, const Node *body, double *values);
+/* The same, with these values in place of the only column that it reads row by row. */
+bool compile_curve(Expansion *x, const Node *body, const char *column, int count, const double *at,
+                   double *values);
 
 /* One operation, for a block of instances, as it is met while expanding at a point. */
 typedef struct {

@@ -28,7 +28,8 @@ typedef struct Frame {
     Slots from;
     const char *name; /* bound here, if any */
     Term *value;
-    bool opaque; /* the body of a `let` sees no index from outside */
+    const char *column; /* the column of data for which the value of a row stands in, if any */
+    bool opaque;        /* the body of a `let` sees no index from outside */
 } Frame;
 
 struct Expansion {
@@ -47,10 +48,42 @@ struct Expansion {
     void *watcher_data;
     double terms, steps;
     int depth, stamp;
+    Fault doubt; /* the first thing that is sound, but may not be what was meant */
+
+    /* For arrays.h. */
+    Source *nodes;        /* owns those that rewriting makes */
+    GHashTable *memos[2]; /* let → its rewritten form, outside the rows of a fit and inside */
+    GHashTable *extents;  /* the let of a table that rewriting makes → its Variable */
+    int indices;          /* made so far */
+    /* For the survey. */
+    GHashTable *implied; /* name → the Variable of an undeclared array; NULL outside the survey */
+    GHashTable *tried;   /* the functions being written out on trial */
+    bool met_array, met_undeclared, stretched;
 };
 
 /* The name under which a frame binds the row of a fit. */
 extern const char row_name[];
+
+/* compile.c */
+/* Forgets all that has been expanded. */
+void expansion_start_afresh(Expansion *x);
+
+/* rewrite.c: formulas without their vectors, for `lower`. Each gives NULL or false on an error. */
+enum { MOST_SIDES = 3 };
+/* For one row of a fit. */
+const Node *row_form(Expansion *x, const Node *node);
+/* The name of the array or the table that the formula is; NULL too if it is a number. */
+const Node *table_form(Expansion *x, const Node *node);
+/* Replaces the sides of a statement by their general entries, and adds the loops over these to
+   its own. The loops and all sides but the first may be NULL. */
+bool entrywise_form(Expansion *x, const Node **loops, int count, const Node **sides);
+
+/* survey.c */
+/* Name → Variable, for the undeclared arrays among the formulas; to be freed. */
+GHashTable *survey_arrays(Expansion *x, const GArray *formulas);
+Term *survey_element(Expansion *x, const Frame *frame, const Node *node);
+/* In the layout, or as surveyed so far. */
+const Variable *known_extent(const Expansion *x, const char *name);
 
 /* term.c */
 void *scratch_alloc(Expansion *x, size_t size);
@@ -83,6 +116,8 @@ Term *lower(Expansion *x, const Frame *frame, const Node *node);
 /* `what` names the thing, as in "an index", for the error if it depends on a variable. */
 Term *lower_number(Expansion *x, const Frame *frame, const Node *node, const char *what);
 Term *lower_whole(Expansion *x, const Frame *frame, const Node *node, const char *what);
+/* Does the name or the call have a value of its own in each row of a fit? */
+bool reads_row(Expansion *x, const Node *node);
 /* Counts a step of work; false once a limit is passed. */
 bool within_limits(Expansion *x, const Node *node);
 
@@ -93,7 +128,7 @@ typedef struct {
     double own[];
 } Table;
 
-/* The table that a list or a name stands for. NULL, perhaps with no error, if there is none. */
+/* The table that a name or an element refers to. NULL, perhaps with no error, if there is none. */
 const Table *table_of(Expansion *x, const Node *node);
 const Variable *variable_of(Expansion *x, const Node *node);
 Term *variable_term(Expansion *x, Slots slots, int count);
@@ -102,9 +137,12 @@ bool element_slots(Expansion *x, const Frame *frame, const Node *node, const Var
 Term *lower_element(Expansion *x, const Frame *frame, const Node *node);
 Term *lower_data_column(Expansion *x, const Frame *frame, const Node *node);
 
+/* column == "text", or != */
+Term *lower_text_test(Expansion *x, const Frame *frame, const Node *node);
+
 /* sums.c */
 Term *lower_sum(Expansion *x, const Frame *frame, const Node *node);
-Term *lower_product(Expansion *x, const Frame *frame, const Node *node);
+Term *lower_fold(Expansion *x, const Frame *frame, const Node *node);
 /* A NULL branch is the truth value that leads to it. */
 Term *lower_choice(Expansion *x, const Frame *frame, const Node *condition, const Node *yes,
                    const Node *no);

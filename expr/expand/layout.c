@@ -8,6 +8,13 @@ Layout *layout_new(void) {
     return layout;
 }
 
+Layout *layout_copy(const Layout *layout) {
+    Layout *copy = layout_new();
+    for (guint k = 0; k < layout->variables->len; k++)
+        layout_add(copy, layout->variables->pdata[k]);
+    return copy;
+}
+
 void layout_free(Layout *layout) {
     g_ptr_array_unref(layout->variables);
     g_hash_table_unref(layout->by_name);
@@ -43,6 +50,20 @@ static int variable_index(const Variable *variable, int position, int dimension)
     for (int d = variable->dimensions - 1; d > dimension; d--)
         place /= variable->length[d];
     return variable->first[dimension] + place % variable->length[dimension];
+}
+
+int layout_match(const Layout *layout, int position, const Layout *other) {
+    const Variable *from = layout_owner(layout, position), *to = layout_find(other, from->name);
+    if (!to || to->dimensions != from->dimensions)
+        return -1;
+    int place = 0;
+    for (int d = 0; d < to->dimensions; d++) {
+        int index = variable_index(from, position, d) - to->first[d];
+        if (index < 0 || index >= to->length[d])
+            return -1;
+        place = place * to->length[d] + index;
+    }
+    return to->offset + place;
 }
 
 void layout_append_name(GString *out, const Layout *layout, int position) {

@@ -21,11 +21,14 @@ typedef struct {
 } Layout;
 
 Layout *layout_new(void);
+Layout *layout_copy(const Layout *layout);
 void layout_free(Layout *layout);
 /* Copies the variable in, and sets the copy's offset. */
 void layout_add(Layout *layout, const Variable *variable);
 const Variable *layout_find(const Layout *layout, const char *name);
 const Variable *layout_owner(const Layout *layout, int position);
+/* Where the variable or the element at this position stands in the other layout; else -1. */
+int layout_match(const Layout *layout, int position, const Layout *other);
 /* "y" or "u[2, 3]"; to be freed. */
 char *layout_name(const Layout *layout, int position);
 void layout_append_name(GString *out, const Layout *layout, int position);

@@ -22,7 +22,7 @@ bool within_limits(Expansion *x, const Node *node) {
         return refuse(x->fault, node->span, "this passes the limit of %d steps for expanding terms",
                       MAX_EXPANSION_STEPS);
     size_t scratch_bytes = x->scratch->len * (BLOCK_SIZE * sizeof(double) / 4); /* a typical mix */
-    if (x->program->bytes + scratch_bytes > MAX_EXPANSION_BYTES)
+    if (x->program->bytes + x->nodes->bytes + scratch_bytes > MAX_EXPANSION_BYTES)
         return refuse(x->fault, node->span, "the expanded terms pass the limit of %d MiB",
                       MAX_EXPANSION_BYTES >> 20);
     if (expansion_over_budget(x) || (x->setup.interrupted && x->setup.interrupted()))
@@ -78,11 +78,31 @@ static bool compare(TokenKind comparison, double a, double b) {
     }
 }
 
+/* 1 or 0, of variables: a ≥ b is step(a − b). */
+static Term *comparison_by_steps(Expansion *x, int count, TokenKind sign, Term *a, Term *b) {
+    if (sign == TOKEN_LESS_EQUAL)
+        return comparison_by_steps(x, count, TOKEN_GREATER_EQUAL, b, a);
+    if (sign == TOKEN_GREATER_EQUAL)
+        return term_apply(x, count, OP_STEP, term_apply(x, count, OP_SUBTRACT, a, b), NULL);
+    if (sign == TOKEN_EQUAL)
+        return term_apply(x, count, OP_MULTIPLY,
+                          comparison_by_steps(x, count, TOKEN_GREATER_EQUAL, a, b),
+                          comparison_by_steps(x, count, TOKEN_GREATER_EQUAL, b, a));
+    TokenKind opposite = sign == TOKEN_LESS ? TOKEN_GREATER_EQUAL : TOKEN_LESS_EQUAL;
+    Term *contrary =
+        comparison_by_steps(x, count, sign == TOKEN_UNEQUAL ? TOKEN_EQUAL : opposite, a, b);
+    return term_apply(x, count, OP_SUBTRACT, term_number(x, 1), contrary);
+}
+
 static Term *lower_comparison(Expansion *x, const Frame *frame, const Node *node) {
-    Term *a = lower_number(x, frame, node->args[0], "a condition");
-    Term *b = a ? lower_number(x, frame, node->args[1], "a condition") : NULL;
+    if (node->args[0]->kind == NODE_TEXT || node->args[1]->kind == NODE_TEXT)
+        return lower_text_test(x, frame, node);
+    Term *a = lower(x, frame, node->args[0]);
+    Term *b = a ? lower(x, frame, node->args[1]) : NULL;
     if (!b)
         return NULL;
+    if (a->op != OP_CONSTANT || b->op != OP_CONSTANT)
+        return comparison_by_steps(x, frame->count, node->comparison, a, b);
     if (a->uniform && b->uniform)
         return term_number(x, compare(node->comparison, a->number, b->number));
     double *truth = scratch_alloc(x, (size_t)frame->count * sizeof *truth);
@@ -91,20 +111,24 @@ static Term *lower_comparison(Expansion *x, const Frame *frame, const Node *node
     return term_column(x, truth);
 }
 
-static bool let_reads_rows(Expansion *x, const Definition *let) {
-    void *known;
-    if (x->setup.rows == 0)
+static bool reads_no_row(const Node *node, const Node *parent, void *data) {
+    (void)parent;
+    return !reads_row(data, node);
+}
+
+bool reads_row(Expansion *x, const Node *node) {
+    if (x->setup.rows == 0 || node->kind == NODE_ELEMENT)
         return false;
-    if (g_hash_table_lookup_extended(x->reads_rows, let, NULL, &known))
+    const Definition *definition = definition_of(x->setup.definitions, node);
+    if (!definition || !definition->body)
+        return node->name == row_name ||
+               (node->kind == NODE_NAME && definition && definition->kind == DEFINED_BY_DATA);
+    void *known;
+    if (g_hash_table_lookup_extended(x->reads_rows, definition, NULL, &known))
         return known != NULL;
-    g_autoptr(GPtrArray) names = names_found(x->setup.definitions, let->body);
-    bool reads = false;
-    for (guint k = 0; k < names->len; k++) {
-        const Definition *used =
-            definitions_find(x->setup.definitions, ((Node *)names->pdata[k])->name);
-        reads |= used && used->kind == DEFINED_BY_DATA;
-    }
-    g_hash_table_insert(x->reads_rows, (void *)let, reads ? x : NULL);
+    g_hash_table_insert(x->reads_rows, (void *)definition, NULL); /* while it may call itself */
+    bool reads = !visit_free_names(definition->body, definition->head, reads_no_row, x);
+    g_hash_table_insert(x->reads_rows, (void *)definition, reads ? x : NULL);
     return reads;
 }
 
@@ -130,24 +154,13 @@ static Term *lower_once(Expansion *x, const Node *node,
 
 static Term *lower_let(Expansion *x, const Frame *frame, const Node *node, const Definition *let) {
     int count = let->head->count;
-    if (let->body->kind == NODE_LIST || node->count != count) {
-        refuse(x->fault, node->span,
-               count ? "'%s' is a function; write %s(...)" : "'%s' is a table; write %s[...]",
-               node->name, node->name);
-        return NULL;
-    }
-    if (count == 0 && !(frame_binding(frame, row_name) && let_reads_rows(x, let)))
+    if (count == 0 && !(frame_binding(frame, row_name) && reads_row(x, node)))
         return lower_once(x, let->body, lower);
     Frame *frames = scratch_alloc(x, (size_t)(count + 1) * sizeof *frames);
     frames[0] = frame_bind(frame, NULL, NULL);
     frames[0].opaque = true;
     for (int k = 0; k < count; k++) {
         Term *argument = lower(x, frame, node->args[k]);
-        const Variable *array = argument ? NULL : layout_find(x->layout, node->args[k]->name);
-        if (array && array->dimensions > 0 && node->args[k]->kind == NODE_NAME)
-            fault_advise(x->fault,
-                         "a function takes single numbers, but its formula can use %s itself",
-                         array->name);
         if (!argument)
             return NULL;
         frames[k + 1] = frame_bind(&frames[k], let->head->args[k]->name, argument);
@@ -156,10 +169,10 @@ static Term *lower_let(Expansion *x, const Frame *frame, const Node *node, const
 }
 
 static Term *lower_name(Expansion *x, const Frame *frame, const Node *node) {
-    const Frame *binding = frame_binding(frame, node->name);
+    const Frame *binding = node->global ? NULL : frame_binding(frame, node->name);
     if (binding)
         return frame_carry(x, binding->value, binding, frame);
-    const Definition *definition = definitions_find(x->setup.definitions, node->name);
+    const Definition *definition = definition_of(x->setup.definitions, node);
     double constant;
     if (!definition && builtin_constant(node->name, &constant))
         return term_number(x, constant);
@@ -168,21 +181,7 @@ static Term *lower_name(Expansion *x, const Frame *frame, const Node *node) {
     if (definition && definition->kind == DEFINED_BY_DATA)
         return lower_data_column(x, frame, node);
     const Variable *variable = variable_of(x, node);
-    if (variable && variable->dimensions > 0)
-        refuse(x->fault, node->span, "'%s' is an array; name an element, as in %s[%d]", node->name,
-               node->name, variable->first[0]);
-    return x->fault->message || !variable ? NULL
-                                          : variable_term(x, (Slots){.first = variable->offset}, 1);
-}
-
-static Term *lower_length(Expansion *x, const Node *argument) {
-    const Table *table = table_of(x, argument);
-    const Variable *array = table ? &table->extent : layout_find(x->layout, argument->name);
-    if (array && array->dimensions > 0 && argument->kind != NODE_ELEMENT)
-        return term_number(x, array->length[0]);
-    refuse(x->fault, argument->span, "length takes the name of a table or an array");
-    x->fault->provisional = argument->kind == NODE_NAME;
-    return NULL;
+    return variable ? variable_term(x, (Slots){.first = variable->offset}, 1) : NULL;
 }
 
 static bool check_bessel_order(Expansion *x, const Frame *frame, const Node *node) {
@@ -195,15 +194,13 @@ static bool check_bessel_order(Expansion *x, const Frame *frame, const Node *nod
 }
 
 static Term *lower_call(Expansion *x, const Frame *frame, const Node *node) {
-    if (!check_call(x->setup.definitions, node, x->fault))
-        return NULL;
-    const Definition *let = definitions_find(x->setup.definitions, node->name);
-    if (let && let->body && let->head->count > 0)
+    const Definition *let = definition_of(x->setup.definitions, node);
+    if (is_function(let))
         return lower_let(x, frame, node, let);
     Op op = op_find(node->name, OP_POW);
     if (op == OP_BESSELJ && !check_bessel_order(x, frame, node->args[0]))
         return NULL;
-    return op == OP_COUNT ? lower_length(x, node->args[0]) : lower_operation(x, frame, node, op);
+    return lower_operation(x, frame, node, op);
 }
 
 /* How much a sum inside other loops depends on them. */
@@ -216,11 +213,9 @@ typedef struct {
 static bool note_dependence(const Node *node, const Node *parent, void *data) {
     (void)parent;
     Dependence *d = data;
-    const Frame *binding = node->kind == NODE_NAME ? frame_binding(d->frame, node->name) : NULL;
-    const Definition *definition = definitions_find(d->x->setup.definitions, node->name);
-    if (!binding && definition &&
-        (definition->body ? let_reads_rows(d->x, definition)
-                          : definition->kind == DEFINED_BY_DATA && node->kind == NODE_NAME))
+    const Frame *binding =
+        node->kind == NODE_NAME && !node->global ? frame_binding(d->frame, node->name) : NULL;
+    if (!binding && reads_row(d->x, node))
         binding = frame_binding(d->frame, row_name);
     if (binding) {
         d->depends = true;
@@ -230,7 +225,7 @@ static bool note_dependence(const Node *node, const Node *parent, void *data) {
 }
 
 static Term *expand_loop(Expansion *x, const Frame *frame, const Node *node) {
-    return (node->kind == NODE_SUM ? lower_sum : lower_product)(x, frame, node);
+    return (node->kind == NODE_SUM ? lower_sum : lower_fold)(x, frame, node);
 }
 
 /* A sum that is the same for every instance is expanded for one. */
@@ -253,7 +248,7 @@ static Term *lower_node(Expansion *x, const Frame *frame, const Node *node) {
     case NODE_CALL:
         return lower_call(x, frame, node);
     case NODE_SUM:
-    case NODE_PRODUCT:
+    case NODE_FOLD:
         return lower_loop(x, frame, node);
     case NODE_IF:
         return lower_choice(x, frame, node->args[0], node->args[1], node->args[2]);
@@ -263,8 +258,8 @@ static Term *lower_node(Expansion *x, const Frame *frame, const Node *node) {
         return lower_choice(x, frame, node->args[0], NULL, node->args[1]);
     case NODE_COMPARE:
         return lower_comparison(x, frame, node);
-    case NODE_LIST:
-        refuse(x->fault, node->span, "a list cannot stand in a formula; group with round brackets");
+    case NODE_TEXT:
+        refuse(x->fault, node->span, "a text can only be compared with a column, by == or !=");
         return NULL;
     default:
         return node->count > LONGEST_CHAIN

@@ -8,7 +8,8 @@ typedef struct {
     double *constant; /* the part that is a number */
     bool from_variable;
     int first_slot;  /* of the rest; 0 while there is none */
-    GArray *factors; /* of a product, in place of slots */
+    GArray *factors; /* of a fold, in place of slots */
+    Op op;           /* that joins them */
 } Total;
 
 typedef struct {
@@ -109,12 +110,11 @@ static bool spread_parts(Expansion *x, Total *total, const Frame *frame, Term *w
 static bool spread_node(Expansion *x, Total *total, const Frame *frame, Term *weight,
                         const Node *node) {
     bool at_top = total->is_objective && frame == &x->root;
-    const Definition *let = at_top && node->kind == NODE_NAME
-                                ? definitions_find(x->setup.definitions, node->name)
-                                : NULL;
+    const Definition *let =
+        at_top && node->kind == NODE_NAME ? definition_of(x->setup.definitions, node) : NULL;
     /* Once only: a let that is used again goes through a slot. */
-    if (let && let->body && let->body->has_loop && let->body->kind != NODE_LIST &&
-        let->head->count == 0 && g_hash_table_add(x->spread, (void *)let))
+    if (let && let->body && let->body->has_loop && let->head->count == 0 &&
+        g_hash_table_add(x->spread, (void *)let))
         return spread(x, total, frame, weight, let->body);
     if (node->kind == NODE_SUM || (node->kind == NODE_ADD && (at_top || node->has_loop)))
         return spread_parts(x, total, frame, weight, node);
@@ -144,11 +144,26 @@ Term *lower_sum(Expansion *x, const Frame *frame, const Node *node) {
     return spread_parts(x, &total, frame, term_number(x, 1), node) ? total_term(x, &total) : NULL;
 }
 
+/* A choice that the variables make: t·yes + (1 − t)·no, where a zero hides an undefined branch. */
+static Term *lower_piecewise(Expansion *x, const Frame *frame, Term *test, const Node *yes,
+                             const Node *no) {
+    Term *first = yes ? lower(x, frame, yes) : term_number(x, 1);
+    Term *second = first && no ? lower(x, frame, no) : term_number(x, 0);
+    if (!first || !second)
+        return NULL;
+    int count = frame->count;
+    Term *contrary = term_apply(x, count, OP_SUBTRACT, term_number(x, 1), test);
+    return term_apply(x, count, OP_ADD, term_apply(x, count, OP_TIMES, test, first),
+                      term_apply(x, count, OP_TIMES, contrary, second));
+}
+
 Term *lower_choice(Expansion *x, const Frame *frame, const Node *condition, const Node *yes,
                    const Node *no) {
-    Term *test = lower_number(x, frame, condition, "a condition");
+    Term *test = lower(x, frame, condition);
     if (!test)
         return NULL;
+    if (test->op != OP_CONSTANT)
+        return lower_piecewise(x, frame, test, yes, no);
     int trues = 0;
     for (int k = 0; k < frame->count; k++)
         trues += column_at(test->column, k) != 0;
@@ -178,7 +193,8 @@ static bool add_factor(Expansion *x, const Frame *frame, void *data) {
     s->total->from_variable |= term->from_variable;
     for (int k = 0; k < frame->count; k++)
         if (term->op == OP_CONSTANT)
-            s->total->constant[slot_at(owner, k)] *= column_at(term->column, k);
+            s->total->constant[slot_at(owner, k)] = op_value(
+                s->total->op, s->total->constant[slot_at(owner, k)], column_at(term->column, k));
         else
             g_array_append_vals(s->total->factors,
                                 &(Factor){slot_at(owner, k), slot_at(term->slots, k)}, 1);
@@ -186,9 +202,9 @@ static bool add_factor(Expansion *x, const Frame *frame, void *data) {
     return true;
 }
 
-/* Multiplies up to a block of neighbours with the same owner, reading from *next and writing
+/* Joins up to a block of neighbours with the same owner, reading from *next and writing
    what remains from *kept on. */
-static void multiply_neighbours(Expansion *x, GArray *list, guint *next, guint *kept) {
+static void join_neighbours(Expansion *x, Op op, GArray *list, guint *next, guint *kept) {
     Factor *factors = (void *)list->data;
     int left[BLOCK_SIZE];
     int right[BLOCK_SIZE];
@@ -207,14 +223,22 @@ static void multiply_neighbours(Expansion *x, GArray *list, guint *next, guint *
     Slots out = {.first = new_slots(x, count), .stride = 1};
     Term *a = term_input(x, slots_of(left, count));
     Term *b = term_input(x, slots_of(right, count));
-    term_emit(x, count, term_apply(x, count, OP_MULTIPLY, a, b), &out);
+    term_emit(x, count, term_apply(x, count, op, a, b), &out);
+}
+
+/* The fold of no terms. */
+static double neutral(Op op) {
+    if (op == OP_MULTIPLY)
+        return 1;
+    return op == OP_MIN ? INFINITY : -INFINITY;
 }
 
 /* By pairs, so that nothing is divided and a factor may be zero. */
-Term *lower_product(Expansion *x, const Frame *frame, const Node *node) {
+Term *lower_fold(Expansion *x, const Frame *frame, const Node *node) {
     g_autoptr(GArray) factors = g_array_new(FALSE, FALSE, sizeof(Factor));
-    Total numbers = total_new(x, frame, 1);
+    Total numbers = total_new(x, frame, neutral(node->op));
     numbers.factors = factors;
+    numbers.op = node->op;
     if (!frame_loop(x, frame, node->args[0], add_factor,
                     &(Summand){&numbers, frame, NULL, node->args[1]}))
         return NULL;
@@ -222,10 +246,10 @@ Term *lower_product(Expansion *x, const Frame *frame, const Node *node) {
         guint kept = 0;
         before = factors->len;
         for (guint next = 0; next < before;)
-            multiply_neighbours(x, factors, &next, &kept);
+            join_neighbours(x, node->op, factors, &next, &kept);
         g_array_set_size(factors, kept);
     }
-    Total rest = total_new(x, frame, 1); /* 1 for an instance with no such factors */
+    Total rest = total_new(x, frame, neutral(node->op)); /* for an instance with no such factors */
     int count = (int)factors->len;
     int *owner = scratch_alloc(x, (size_t)frame->count * sizeof *owner);
     int *slot = scratch_alloc(x, (size_t)frame->count * sizeof *slot);
@@ -238,5 +262,8 @@ Term *lower_product(Expansion *x, const Frame *frame, const Node *node) {
         total_add(x, &rest,
                   &(Frame){.count = count, .outer = frame, .from = slots_of(owner, count)},
                   term_input(x, slots_of(slot, count)));
-    return term_apply(x, frame->count, OP_MULTIPLY, total_term(x, &numbers), total_term(x, &rest));
+    Term *constant = total_term(x, &numbers);
+    if (constant->uniform && constant->number == neutral(node->op))
+        return total_term(x, &rest);
+    return term_apply(x, frame->count, node->op, constant, total_term(x, &rest));
 }

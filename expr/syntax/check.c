@@ -1,73 +1,57 @@
 #include "expr/syntax/check.h"
 
-#include "expr/syntax/spelling.h"
+#include "expr/syntax/advice.h"
+#include "expr/syntax/functions.h"
 
 #include <string.h>
 
-const char *builtin_function(int k) {
-    static const char *const others[] = {"ln", "length", "sum", "prod", "if", NULL};
-    return k < OP_COUNT - OP_POW ? op_name((Op)(OP_POW + k)) : others[k - (OP_COUNT - OP_POW)];
-}
-
-bool is_builtin_function(const char *name) {
-    for (int k = 0; builtin_function(k); k++)
-        if (g_ascii_strcasecmp(name, builtin_function(k)) == 0)
-            return true;
-    return false;
-}
-
-static bool unknown_function(const Definitions *definitions, const Node *call, Fault *fault) {
-    Guess guess = {.typed = call->name};
-    for (int k = 0; builtin_function(k); k++)
-        guess_consider(&guess, builtin_function(k));
-    for (guint k = 0; k < definitions->list->len; k++) {
-        const Definition *definition = definitions->list->pdata[k];
-        if (definition->body && definition->head->count > 0)
-            guess_consider(&guess, definition->name);
-    }
-    g_autofree char *inverse =
-        g_str_has_prefix(call->name, "arc") ? g_strconcat("a", call->name + 3, NULL) : NULL;
-    if (inverse && is_builtin_function(inverse))
-        guess.best = inverse;
-    const Definition *other = definitions_find(definitions, call->name);
-    bool indexed =
-        other && (other->body ? other->body->kind == NODE_LIST : other->rows || other->head->count);
-    g_autofree char *advice =
-        g_strdup_printf(indexed ? "; an element is written %s[...]"
-                                : "; write %s*(...) to multiply, or define it first with let",
-                        call->name);
-    g_autofree char *hint = guess_hint(&guess, advice);
-    Span name = {call->span.source, call->span.start, call->span.start + (int)strlen(call->name)};
-    bool starts_with_name = g_str_has_prefix(name.source->text + name.start, call->name);
-    fault->provisional = true;
-    return refuse(fault, starts_with_name ? name : call->span, "unknown function '%s'%s",
-                  call->name, hint);
+static const char *advice_on_arguments(const Node *call) {
+    Op op = op_find(call->name, OP_POW);
+    if (op == OP_LOG)
+        return "; to the base b, write log(x)/log(b)";
+    if (op == OP_ATAN)
+        return "; the angle of a point is atan2(y, x)";
+    if (op == OP_NORMCDF)
+        return "; write normcdf((x - mean)/deviation)";
+    if (is_reserved_function(call->name))
+        return "; it takes a vector, or a loop: i = 1..n, FORMULA";
+    return array_function(call->name) == OF_MEAN ? "; write mean([a, b])" : "";
 }
 
 bool check_call(const Definitions *definitions, const Node *call, Fault *fault) {
-    const Definition *definition = definitions_find(definitions, call->name);
-    Op op = op_find(call->name, OP_POW);
-    int wanted;
-    if (definition && definition->body && definition->head->count > 0)
-        wanted = definition->head->count;
-    else if (op == OP_MIN || op == OP_MAX)
-        return call->count > 1 ||
-               refuse(fault, call->span,
-                      "'%s' takes two or more numbers, as in %s(a, b), and no array or column",
-                      call->name, call->name);
-    else if (is_builtin_function(call->name))
-        wanted = op == OP_COUNT ? 1 : op_arity(op);
-    else
-        return unknown_function(definitions, call, fault);
-    return call->count == wanted || refuse(fault, call->span, "'%s' takes %d argument%s, not %d",
-                                           call->name, wanted, wanted == 1 ? "" : "s", call->count);
+    const Definition *definition = definition_of(definitions, call);
+    int fewest, most;
+    if (is_function(definition))
+        fewest = most = definition->head->count;
+    else if (!builtin_arity(call->name, &fewest, &most))
+        return refuse_unknown_function(definitions, call, fault);
+    int wanted = CLAMP(call->count, fewest, most);
+    return call->count == wanted ||
+           refuse(fault, call->span, "'%s' takes %d argument%s, not %d%s", call->name, wanted,
+                  wanted == 1 ? "" : "s", call->count,
+                  is_function(definition) ? "" : advice_on_arguments(call));
+}
+
+bool check_element(const Definitions *definitions, const Node *element, Fault *fault) {
+    const char *name = element->name;
+    if (definition_of(definitions, element) || g_str_equal(name, "gamma") ||
+        !(is_builtin_function(name) || (g_ascii_isupper(*name) && advice_on_word(name))))
+        return true;
+    fault->provisional = true;
+    g_autofree char *lower = g_ascii_strdown(name, -1);
+    if (!is_builtin_function(name))
+        return refuse(fault, element->span, "'%s' is no array; %s", name, advice_on_word(name));
+    return refuse(fault, element->span,
+                  "a function takes round brackets: write %s(...); for an array of that name, "
+                  "declare it with var %s[1..n]",
+                  lower, name);
 }
 
 typedef struct {
     const Definitions *definitions;
     Remarks *remarks;
     Fault *fault;
-    const Node *extremum; /* the outermost min or max met last */
+    const Node *switches; /* the outermost min, max or condition met last */
 } Check;
 
 static bool contains(const Node *outer, const Node *inner) {
@@ -89,24 +73,32 @@ static bool is_doubtful(const Definitions *definitions, const Node *node, const 
 
 static bool check_name(const Node *node, const Node *parent, void *data) {
     Check *check = data;
+    if (node->kind == NODE_COMPARE || node->kind == NODE_FOLD) {
+        if ((node->kind == NODE_COMPARE || node->op != OP_MULTIPLY) &&
+            !contains(check->switches, node))
+            check->switches = node;
+        return true;
+    }
     if (node->kind == NODE_CALL) {
         Op op = op_find(node->name, OP_POW);
-        if ((op == OP_MIN || op == OP_MAX) && !contains(check->extremum, node))
-            check->extremum = node;
+        if ((op == OP_MIN || op == OP_MAX) && !contains(check->switches, node))
+            check->switches = node;
         check_call(check->definitions, node, check->fault);
         return true;
     }
+    if (!node_is_named(node))
+        return true;
     if (is_doubtful(check->definitions, node, parent))
         check->remarks->doubtful = node;
-    if (contains(check->extremum, node) && names_variable(check->definitions, node->name))
-        check->remarks->nonsmooth = check->extremum;
+    if (contains(check->switches, node) && names_variable(check->definitions, node->name))
+        check->remarks->nonsmooth = check->switches;
     return true;
 }
 
 bool check_formula(const Definitions *definitions, const Node *node, const Node *binder,
                    Remarks *remarks, Fault *fault) {
     Check check = {definitions, remarks, fault, NULL};
-    visit_free_names(node, binder, check_name, &check);
+    visit_formula(node, binder, check_name, &check);
     return !fault->message;
 }
 

@@ -7,9 +7,12 @@
 /* Is the function known, and does it get the right number of arguments? */
 bool check_call(const Definitions *definitions, const Node *call, Fault *fault);
 
+/* Fails for Sin[x] and its like, which would else be read as arrays. */
+bool check_element(const Definitions *definitions, const Node *element, Fault *fault);
+
 typedef struct {
     const Node *doubtful;  /* a constant that may have been meant as a variable, such as e */
-    const Node *nonsmooth; /* min or max of variables */
+    const Node *nonsmooth; /* min, max or a condition, of variables */
 } Remarks;
 
 /* Checks every call, and looks for what deserves a note. `binder` is as in visit_free_names. */
@@ -20,10 +23,5 @@ bool check_formula(const Definitions *definitions, const Node *node, const Node 
 bool refuse_doubtful(const Node *constant, Fault *fault);
 /* Fails if a let among these names holds a doubtful constant. */
 bool check_lets_for_doubt(const Definitions *definitions, const GPtrArray *names, Fault *fault);
-
-/* Is `name(...)` something that the language defines? */
-bool is_builtin_function(const char *name);
-/* The k-th such name; NULL past the last. */
-const char *builtin_function(int k);
 
 #endif

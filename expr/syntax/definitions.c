@@ -1,5 +1,6 @@
 #include "expr/syntax/definitions.h"
 
+#include "expr/syntax/functions.h"
 #include "expr/syntax/limits.h"
 
 #include <math.h>
@@ -16,6 +17,10 @@ void definitions_clear(Definitions *definitions) {
 
 const Definition *definitions_find(const Definitions *definitions, const char *name) {
     return g_hash_table_lookup(definitions->by_name, name);
+}
+
+const Definition *definition_of(const Definitions *definitions, const Node *node) {
+    return node->definition ? node->definition : definitions_find(definitions, node->name);
 }
 
 const Definition *definitions_add(Definitions *definitions, const Definition *definition) {
@@ -71,12 +76,10 @@ static bool is_bound(const Scope *scope, const char *name) {
 
 static bool walk(const Node *node, const Node *parent, const Scope *scope, NameVisitor visitor,
                  void *data) {
-    bool free_name = node->kind == NODE_NAME
-                         ? !is_bound(scope, node->name)
-                         : node->kind == NODE_ELEMENT || node->kind == NODE_CALL;
-    if (free_name && !visitor(node, parent, data))
+    bool bound = node->kind == NODE_NAME && !node->global && is_bound(scope, node->name);
+    if (!bound && !visitor(node, parent, data))
         return false;
-    if (node->kind == NODE_SUM || node->kind == NODE_PRODUCT)
+    if (node_is_looped(node))
         return walk(node->args[0], node, scope, visitor, data) &&
                walk(node->args[1], node, &(Scope){node->args[0], node->args[0]->count, scope},
                     visitor, data);
@@ -88,8 +91,22 @@ static bool walk(const Node *node, const Node *parent, const Scope *scope, NameV
     return true;
 }
 
-bool visit_free_names(const Node *node, const Node *binder, NameVisitor visitor, void *data) {
+bool visit_formula(const Node *node, const Node *binder, NameVisitor visitor, void *data) {
     return walk(node, NULL, &(Scope){binder, binder ? binder->count : 0, NULL}, visitor, data);
+}
+
+typedef struct {
+    NameVisitor visitor;
+    void *data;
+} Filter;
+
+static bool pass_names(const Node *node, const Node *parent, void *data) {
+    const Filter *filter = data;
+    return !node_is_named(node) || filter->visitor(node, parent, filter->data);
+}
+
+bool visit_free_names(const Node *node, const Node *binder, NameVisitor visitor, void *data) {
+    return visit_formula(node, binder, pass_names, &(Filter){visitor, data});
 }
 
 typedef struct {
@@ -98,18 +115,40 @@ typedef struct {
     GPtrArray *found;
     GHashTable *seen, *open; /* `open` has the lets being followed */
     int depth;
+    const Node *head, *call; /* of the function being followed */
 } Search;
+
+/* v[1] in the body of f(v) is an element of the argument. But where f is given a number, it is one
+ * of the array v. */
+static bool indexes_argument(const Search *search, const Node *node) {
+    for (int k = 0; node->kind == NODE_ELEMENT && search->head && k < search->head->count; k++)
+        if (search->head->args[k]->name == node->name) {
+            const Node *argument = k < search->call->count ? search->call->args[k] : node;
+            const Definition *given = argument->kind == NODE_NAME
+                                          ? definitions_find(search->definitions, argument->name)
+                                          : NULL;
+            return !definitions_find(search->definitions, node->name) ||
+                   (given && given->kind == DEFINED_BY_VAR && given->head->count > 0);
+        }
+    return false;
+}
 
 static bool follow(const Node *node, const Node *parent, void *data) {
     (void)parent;
     Search *search = data;
-    const Definition *definition = definitions_find(search->definitions, node->name);
+    const Definition *definition = definition_of(search->definitions, node);
     bool is_call = node->kind == NODE_CALL;
-    if (is_call && (!definition || !definition->body || definition->head->count == 0))
+    if ((is_call && !is_function(definition)) || indexes_argument(search, node))
         return true;
     if (!is_call && g_hash_table_contains(search->open, node->name))
         return refuse(search->fault, node->span,
                       "'%s' is defined in terms of itself (a circular let)", node->name);
+    for (int k = 0;
+         node->kind == NODE_NAME && is_function(definition) && k < definition->head->count; k++) {
+        const Node *parameter = definition->head->args[k]; /* f alone is f of its own parameters */
+        if (g_hash_table_add(search->seen, (void *)parameter->name))
+            g_ptr_array_add(search->found, (void *)parameter);
+    }
     if (!g_hash_table_add(search->seen, (void *)node->name))
         return true;
     g_ptr_array_add(search->found, (void *)node);
@@ -121,18 +160,27 @@ static bool follow(const Node *node, const Node *parent, void *data) {
                       "with every let written out, this passes the limit of %d levels of nesting",
                       MAX_EXPANSION_DEPTH);
     g_hash_table_add(search->open, (void *)node->name);
-    bool ok = visit_free_names(definition->body, definition->head, follow, search);
+    Search inside = *search;
+    inside.head = definition->head;
+    inside.call = node;
+    bool ok = visit_free_names(definition->body, definition->head, follow, &inside);
     g_hash_table_remove(search->open, node->name);
     search->depth -= definition->body->height + 1;
     return ok;
 }
 
 GPtrArray *names_used(const Definitions *definitions, const Node *node, Fault *fault) {
+    return names_used_in(definitions, node, NULL, fault);
+}
+
+GPtrArray *names_used_in(const Definitions *definitions, const Node *node, const Node *binder,
+                         Fault *fault) {
     g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
     g_autoptr(GHashTable) open = g_hash_table_new(NULL, NULL);
     g_autoptr(GPtrArray) found = g_ptr_array_new();
-    Search search = {definitions, fault, found, seen, open, 0};
-    return visit_free_names(node, NULL, follow, &search) ? g_steal_pointer(&found) : NULL;
+    Search search = {
+        .definitions = definitions, .fault = fault, .found = found, .seen = seen, .open = open};
+    return visit_free_names(node, binder, follow, &search) ? g_steal_pointer(&found) : NULL;
 }
 
 GPtrArray *names_found(const Definitions *definitions, const Node *node) {
@@ -140,6 +188,38 @@ GPtrArray *names_found(const Definitions *definitions, const Node *node) {
     GPtrArray *names = node ? names_used(definitions, node, &ignored) : NULL;
     fault_clear(&ignored);
     return names ? names : g_ptr_array_new();
+}
+
+typedef struct {
+    const Definitions *definitions;
+    GHashTable *seen; /* lets, once there is one */
+    int depth;
+} Hunt;
+
+static bool lacks_variables(const Node *node, const Node *parent, void *data) {
+    Hunt *hunt = data;
+    if (parent && parent->kind == NODE_CALL && array_function(parent->name) == OF_LENGTH)
+        return true;
+    const Definition *let = definition_of(hunt->definitions, node);
+    if (!let || !let->body)
+        return node->kind == NODE_CALL || !names_variable(hunt->definitions, node->name);
+    if (node->kind == NODE_NAME && is_function(let))
+        return false;
+    if (!hunt->seen)
+        hunt->seen = g_hash_table_new(NULL, NULL);
+    if (hunt->depth > MAX_EXPANSION_DEPTH || !g_hash_table_add(hunt->seen, (void *)let))
+        return true;
+    hunt->depth += let->body->height + 1;
+    bool lacks = visit_free_names(let->body, let->head, lacks_variables, hunt);
+    hunt->depth -= let->body->height + 1;
+    return lacks;
+}
+
+bool formula_has_variables(const Definitions *definitions, const Node *node, const Node *binder) {
+    Hunt hunt = {.definitions = definitions};
+    bool has = node && !visit_free_names(node, binder, lacks_variables, &hunt);
+    g_clear_pointer(&hunt.seen, g_hash_table_unref);
+    return has;
 }
 
 bool names_include(const GPtrArray *names, const char *name) {

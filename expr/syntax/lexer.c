@@ -7,19 +7,33 @@ static const struct {
     const char *text;
     TokenKind kind;
 } symbols[] = {
-    {"**", TOKEN_POWER},        {"..", TOKEN_RANGE},      {"==", TOKEN_EQUAL},
-    {"!=", TOKEN_UNEQUAL},      {"<=", TOKEN_LESS_EQUAL}, {">=", TOKEN_GREATER_EQUAL},
-    {"(", TOKEN_OPEN},          {")", TOKEN_CLOSE},       {"[", TOKEN_OPEN_SQUARE},
-    {"]", TOKEN_CLOSE_SQUARE},  {",", TOKEN_COMMA},       {"+", TOKEN_PLUS},
-    {"-", TOKEN_MINUS},         {"*", TOKEN_TIMES},       {"/", TOKEN_DIVIDE},
-    {"^", TOKEN_POWER},         {"=", TOKEN_ASSIGN},      {"<", TOKEN_LESS},
-    {">", TOKEN_GREATER},       {";", TOKEN_END},         {"\n", TOKEN_END},
-    {"−", TOKEN_MINUS},         {"·", TOKEN_TIMES},       {"⋅", TOKEN_TIMES},
-    {"×", TOKEN_TIMES},         {"÷", TOKEN_DIVIDE},      {"≤", TOKEN_LESS_EQUAL},
-    {"≥", TOKEN_GREATER_EQUAL}, {"√", TOKEN_ROOT},
+    {"**", TOKEN_POWER},        {"..", TOKEN_RANGE},        {"==", TOKEN_EQUAL},
+    {"!=", TOKEN_UNEQUAL},      {"<=", TOKEN_LESS_EQUAL},   {">=", TOKEN_GREATER_EQUAL},
+    {"(", TOKEN_OPEN},          {")", TOKEN_CLOSE},         {"[", TOKEN_OPEN_SQUARE},
+    {"]", TOKEN_CLOSE_SQUARE},  {",", TOKEN_COMMA},         {"+", TOKEN_PLUS},
+    {"-", TOKEN_MINUS},         {"*", TOKEN_TIMES},         {"/", TOKEN_DIVIDE},
+    {"^", TOKEN_POWER},         {"=", TOKEN_ASSIGN},        {"<", TOKEN_LESS},
+    {">", TOKEN_GREATER},       {";", TOKEN_END},           {"\n", TOKEN_END},
+    {"−", TOKEN_MINUS},         {"·", TOKEN_TIMES},         {"⋅", TOKEN_TIMES},
+    {"×", TOKEN_TIMES},         {"÷", TOKEN_DIVIDE},        {"≤", TOKEN_LESS_EQUAL},
+    {"≥", TOKEN_GREATER_EQUAL}, {"√", TOKEN_ROOT},          {".*", TOKEN_TIMES},
+    {"./", TOKEN_DIVIDE},       {".^", TOKEN_POWER},        {".'", TOKEN_PRIME},
+    {"′", TOKEN_PRIME},         {"ᵀ", TOKEN_PRIME},         {"|", TOKEN_BAR},
+    {"‖", TOKEN_DOUBLE_BAR},    {":", TOKEN_COLON},         {"≠", TOKEN_UNEQUAL},
+    {"⩽", TOKEN_LESS_EQUAL},    {"⩾", TOKEN_GREATER_EQUAL}, {"∗", TOKEN_TIMES},
 };
 
-enum { PI = 0x3C0, INFINITY_SIGN = 0x221E, MICRO = 0xB5, SUPERSCRIPT_MINUS = 0x207B };
+/* Signs that are read as words. */
+static const char *const words[][2] = {{"π", "π"},      {"∞", "∞"},       {"∈", "in"},
+                                       {"∀", "for"},    {"s.t.", "s.t."}, {"S.T.", "s.t."},
+                                       {"s.t ", "s.t."}};
+
+/* What other languages put before the name of a function. */
+static const char *const modules[] = {"np.",     "numpy.", "jnp.",  "math.",
+                                      "Math.",   "scipy.", "sp.",   "special.",
+                                      "linalg.", "torch.", "Base.", "LinearAlgebra."};
+
+enum { PI = 0x3C0, MICRO = 0xB5, SUPERSCRIPT_MINUS = 0x207B };
 
 bool is_name_character(gunichar c) {
     if (c < 128)
@@ -83,7 +97,9 @@ static const char *bad(Token *token, const char *problem, const char *end) {
 static const char *scan_number(Token *token, const char *start) {
     static const char digits[] = "0123456789";
     const char *c = start + strspn(start, digits);
-    if (c[0] == '.' && c[1] != '.')
+    bool dotted_operator =
+        c[0] == '.' && (c[1] == '/' || c[1] == '^' || (c[1] == '*' && c[2] != '*'));
+    if (c[0] == '.' && c[1] != '.' && !dotted_operator)
         c += 1 + strspn(c + 1, digits);
     g_autoptr(GString) text = g_string_new_len(start, c - start);
     if (*c == 'e' || *c == 'E') {
@@ -114,7 +130,18 @@ static const char *scan_superscript(Token *token, const char *c) {
     return c;
 }
 
+static const char *skip_modules(const char *c) {
+    for (size_t k = 0; k < G_N_ELEMENTS(modules);) {
+        size_t length = strlen(modules[k]);
+        bool found = strncmp(c, modules[k], length) == 0 && g_ascii_isalpha(c[length]);
+        c += found ? length : 0;
+        k = found ? 0 : k + 1;
+    }
+    return c;
+}
+
 static const char *scan_name(Token *token, const char *start) {
+    start = skip_modules(start);
     const char *c = start;
     while (is_name_character(g_utf8_get_char(c)))
         c = g_utf8_next_char(c);
@@ -138,22 +165,42 @@ static const char *scan_string(Token *token, const char *quote, bool (*closes)(g
     return g_utf8_next_char(c);
 }
 
-static const char *scan(Token *token, const char *c) {
+/* A quote that touches a value transposes it, unless it plainly opens a text: load'a.tb'. */
+static bool is_prime(const Lexer *lexer, const char *quote, bool touches) {
+    TokenKind last = lexer->last.kind;
+    if (!touches || last != TOKEN_NAME)
+        return touches &&
+               (last == TOKEN_CLOSE || last == TOKEN_CLOSE_SQUARE || last == TOKEN_PRIME);
+    const char *c = g_utf8_next_char(quote);
+    if (*c == ' ' || *c == '-')
+        return true;
+    while (!strchr("*+^(),;=<>#\n", *c) && !is_single_quote(g_utf8_get_char(c)))
+        c = g_utf8_next_char(c);
+    return !is_single_quote(g_utf8_get_char(c));
+}
+
+static const char *scan(const Lexer *lexer, Token *token, const char *c, bool touches) {
     gunichar first = g_utf8_get_char(c);
     if (first == '\0')
         return c;
     if (g_ascii_isdigit(*c) || (*c == '.' && g_ascii_isdigit(c[1])))
         return scan_number(token, c);
+    for (size_t k = 0; k < G_N_ELEMENTS(words); k++)
+        if (*c == *words[k][0] && strncmp(c, words[k][0], strlen(words[k][0])) == 0) {
+            token->kind = TOKEN_NAME;
+            token->name = name_intern(words[k][1]);
+            return c + strlen(words[k][0]);
+        }
     if (is_name_character(first))
         return scan_name(token, c);
     for (size_t k = 0; k < G_N_ELEMENTS(symbols); k++)
         if (*c == *symbols[k].text && strncmp(c, symbols[k].text, strlen(symbols[k].text)) == 0) {
-            token->kind = symbols[k].kind;
+            token->kind = *c == ';' && (lexer->squares & 1) ? TOKEN_ROW_END : symbols[k].kind;
+            token->dotted = *c == '.';
             return c + strlen(symbols[k].text);
         }
-    if (first == PI || first == INFINITY_SIGN) {
-        token->kind = TOKEN_NAME;
-        token->name = name_intern(first == PI ? "π" : "∞");
+    if (is_single_quote(first) && is_prime(lexer, c, touches)) {
+        token->kind = TOKEN_PRIME;
         return g_utf8_next_char(c);
     }
     if (first == SUPERSCRIPT_MINUS || superscript_digit(first) >= 0)
@@ -163,17 +210,36 @@ static const char *scan(Token *token, const char *c) {
     return bad(token, NULL, g_utf8_next_char(c));
 }
 
+static bool is_word(Token token, const char *word) {
+    return token.kind == TOKEN_NAME && g_ascii_strcasecmp(token.name, word) == 0;
+}
+
+/* An operator does, and so does "subject to", with or without a colon. */
+static bool asks_for_more(const Lexer *lexer, Token token) {
+    return token.kind >= TOKEN_COMMA || is_word(token, "s.t.") ||
+           (is_word(lexer->last, "subject") && is_word(token, "to")) ||
+           (is_word(lexer->last, "such") && is_word(token, "that")) ||
+           (token.kind == TOKEN_COLON && lexer->continues);
+}
+
 static Token next_in(Lexer *lexer, const char *text) {
     Token token = {.kind = TOKEN_EOF};
     const char *start = skip_blanks(lexer, text + lexer->at);
-    lexer->at = (int)(scan(&token, start) - text);
+    bool touches = lexer->at > 0 && start == text + lexer->at;
+    lexer->at = (int)(scan(lexer, &token, start, touches) - text);
     token.span = (Span){lexer->source, (int)(start - text), lexer->at};
-    if (token.kind == TOKEN_OPEN || token.kind == TOKEN_OPEN_SQUARE)
+    if (token.kind == TOKEN_OPEN || token.kind == TOKEN_OPEN_SQUARE) {
         lexer->depth++;
-    if ((token.kind == TOKEN_CLOSE || token.kind == TOKEN_CLOSE_SQUARE) && lexer->depth > 0)
+        lexer->squares = lexer->squares << 1 | (token.kind == TOKEN_OPEN_SQUARE);
+    }
+    if ((token.kind == TOKEN_CLOSE || token.kind == TOKEN_CLOSE_SQUARE) && lexer->depth > 0) {
         lexer->depth--;
-    if (token.kind != TOKEN_EOF)
-        lexer->continues = token.kind >= TOKEN_COMMA;
+        lexer->squares >>= 1;
+    }
+    if (token.kind != TOKEN_EOF) {
+        lexer->continues = asks_for_more(lexer, token);
+        lexer->last = token;
+    }
     return token;
 }
 

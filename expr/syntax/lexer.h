@@ -16,6 +16,11 @@ typedef enum {
     TOKEN_CLOSE,
     TOKEN_OPEN_SQUARE,
     TOKEN_CLOSE_SQUARE,
+    TOKEN_ROW_END, /* `;` in square brackets */
+    TOKEN_PRIME,
+    TOKEN_BAR,
+    TOKEN_DOUBLE_BAR,
+    TOKEN_COLON,
     /* A line that ends in any token from here on continues. */
     TOKEN_COMMA,
     TOKEN_PLUS,
@@ -38,6 +43,7 @@ typedef enum {
 typedef struct {
     TokenKind kind;
     Span span;
+    bool dotted; /* .* ./ .^ */
     double number;
     const char *name;    /* of a name, or a string's content; interned, so compare with == */
     const char *problem; /* of a bad token; NULL for a stray character */
@@ -46,8 +52,10 @@ typedef struct {
 typedef struct {
     const Source *source;
     int at;
-    int depth;      /* open brackets */
-    bool continues; /* the last token asks for more */
+    int depth;       /* open brackets */
+    guint64 squares; /* a bit for each of them, the innermost lowest: is it square? */
+    bool continues;  /* the last token asks for more */
+    Token last;
 } Lexer;
 
 Token lexer_next(Lexer *lexer);

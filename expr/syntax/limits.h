@@ -5,7 +5,8 @@
 
 enum {
     MAX_NESTING = 1000,             /* brackets, or operators applied to one another */
-    MAX_EXPANSION_DEPTH = 2000,     /* the same, with every `let` written out */
+    MAX_LIST_NESTING = 16,          /* lists in lists */
+    MAX_EXPANSION_DEPTH = 2000,     /* MAX_NESTING, with every `let` written out */
     MAX_STATEMENT_BYTES = 16 << 20, /* one statement, with its continuation lines */
     MAX_FILE_BYTES = 512 << 20,     /* a script or a data file */
     MAX_DATA_CELLS = 100000000,     /* rows times columns */
@@ -16,6 +17,10 @@ enum {
     MAX_EXPANSION_BYTES = 1 << 30,  /* memory for the expanded terms */
     MAX_HESSIAN_ENTRIES = 50000000, /* contributions off the diagonal */
     MAX_BESSEL_ORDER = 1000,        /* its cost grows with the order */
+    MAX_TABLE_ENTRIES = 50000000,   /* of a vector or a matrix that is computed */
+    MAX_SWEEP_VALUES = 10000,       /* solves of one sweep */
+    MAX_UNDO = 100,                 /* statements that can be taken back */
+    MAX_UNDONE_IN_SCRIPT = 1000,    /* definitions and items, beyond which a script has no undo */
     MAX_LOAD_DEPTH = 32,            /* scripts that load scripts */
 };
 

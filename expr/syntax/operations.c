@@ -93,8 +93,16 @@ int op_arity(Op op) {
 }
 
 Op op_find(const char *name, Op first) {
-    if (g_ascii_strcasecmp(name, "ln") == 0)
-        return OP_LOG;
+    static const char *const aliases[][2] = {
+        {"ln", "log"},      {"power", "pow"},   {"fabs", "abs"},       {"sgn", "sign"},
+        {"minimum", "min"}, {"maximum", "max"}, {"gammaln", "lgamma"}, {"loggamma", "lgamma"}};
+    for (size_t k = 0; k < G_N_ELEMENTS(aliases); k++)
+        if (g_ascii_strcasecmp(name, aliases[k][0]) == 0)
+            name = aliases[k][1];
+    for (Op op = OP_ATAN2; op <= OP_ACSCH && g_ascii_strncasecmp(name, "arc", 3) == 0; op++)
+        if (operations[op].name[0] == 'a' &&
+            g_ascii_strcasecmp(name + 3, operations[op].name + 1) == 0)
+            return op;
     Op op = first;
     while (op < OP_COUNT && g_ascii_strcasecmp(name, operations[op].name) != 0)
         op++;

@@ -29,7 +29,8 @@ typedef enum {
 
 const char *op_name(Op op);
 int op_arity(Op op);
-/* The operation with this name in any letter case, from `first` on; OP_COUNT if there is none. */
+/* The operation with this name or another common one, such as arctan, in any letter case, from
+ * `first` on; OP_COUNT if there is none. */
 Op op_find(const char *name, Op first);
 double op_value(Op op, double a, double b);
 

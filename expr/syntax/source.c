@@ -7,7 +7,7 @@ enum { EXCERPT_WIDTH = 48, BEFORE_CARET = 50, LINE_WIDTH = 70 };
 Source *source_new(const char *name, const char *text, int first_line) {
     Source *source = g_new(Source, 1);
     *source = (Source){g_strdup(name), g_strdup(text), first_line,
-                       g_ptr_array_new_with_free_func(g_free)};
+                       g_ptr_array_new_with_free_func(g_free), 0};
     return source;
 }
 
@@ -21,6 +21,7 @@ void source_free(Source *source) {
 void *source_alloc(Source *source, size_t size) {
     void *memory = g_malloc0(size);
     g_ptr_array_add(source->owned, memory);
+    source->bytes += size;
     return memory;
 }
 

@@ -10,6 +10,7 @@ typedef struct {
     char *text; /* UTF-8, lines ending in \n */
     int first_line;
     GPtrArray *owned; /* the syntax trees parsed from it, freed with it */
+    size_t bytes;     /* that they take */
 } Source;
 
 typedef struct {

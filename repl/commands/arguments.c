@@ -4,6 +4,7 @@
 #include "expr/syntax/syntax.h"
 
 #include <math.h>
+#include <string.h>
 
 bool parse_count(Parser *parser, const char *what, int most, int *count) {
     if (parser_at_end(parser))
@@ -17,9 +18,26 @@ bool parse_count(Parser *parser, const char *what, int most, int *count) {
     return true;
 }
 
+/* Letters, digits and . / ~ _ - + */
+static bool is_plain(const char *word) {
+    for (const char *c = word; *c; c = g_utf8_next_char(c))
+        if (!g_unichar_isalnum(g_utf8_get_char(c)) && !strchr("./~_-+", *c))
+            return false;
+    return *word != '\0';
+}
+
 char *parse_path(Session *session, Parser *parser) {
     Token token = parser->token;
-    if (!parser_expect(parser, TOKEN_STRING, "a file name in quotes"))
+    g_autofree char *word = span_text(parser_raw_word(parser));
+    if (is_plain(word)) {
+        parser_skip(parser, parser_raw_word(parser));
+        return session_path(session, word);
+    }
+    if (token.kind != TOKEN_STRING && !token.problem && !parser_at_end(parser)) {
+        refuse(parser->fault, parser_raw_word(parser), "this file name needs quotes");
+        return NULL;
+    }
+    if (!parser_expect(parser, TOKEN_STRING, "a file name"))
         return NULL;
     if (*token.name)
         return session_path(session, token.name);

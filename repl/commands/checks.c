@@ -2,9 +2,6 @@
 #include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
 
-/* Beyond this many statements, checking them all again after each would be quadratic. */
-enum { MOST_RECHECKED = 100 };
-
 bool check_typed(Session *session, const Node *node, const Node *binder, bool strict) {
     Remarks remarks = {0};
     if (!node)
@@ -22,6 +19,21 @@ bool check_typed(Session *session, const Node *node, const Node *binder, bool st
         remark(session, "note", remarks.nonsmooth->span,
                "this has a kink, and the method assumes a smooth objective");
     return true;
+}
+
+static void note_misread(const Node *name, const char *meant, void *data) {
+    note_once(
+        data, name->span,
+        "'%s' is read as one variable; if you mean %s, write that, and if not, var %s says so",
+        name->name, meant, name->name);
+}
+
+void note_misreads(Session *session, const Node *formula, const Node *binder) {
+    Problem *problem = &session->problem;
+    problem_uses(problem, all_variables); /* brings the set up to date */
+    if (formula)
+        find_misreads(&problem->definitions, formula, binder, problem->used.names, note_misread,
+                      session);
 }
 
 static bool uses_definition(const Session *session, Span statement) {
@@ -51,7 +63,9 @@ void check_whole(Session *session) {
     if (problem->items->len + problem->definitions.list->len > MOST_RECHECKED)
         return;
     Fault fault = {0};
-    instance_free(instance_build(problem, BUILD_CHECK, NULL, &fault));
+    g_autoptr(Instance) in = instance_build(problem, BUILD_CHECK, NULL, &fault);
+    if (in && in->doubt.message)
+        note_once(session, in->doubt.span, "%s", in->doubt.message);
     if (fault.message && g_strcmp0(fault.message, session->last_warning) != 0)
         remark(session, "warning", fault.span, "%s", fault.message);
     g_free(session->last_warning);

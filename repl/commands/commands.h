@@ -24,6 +24,9 @@ bool command_run(Session *session, Parser *parser, Span statement);
 Handler command_minimize, command_maximize, command_fit;             /* objective.c */
 Handler command_let, command_var, command_override;                  /* define.c */
 Handler command_bound, command_start;                                /* bounds.c */
+Handler command_undo, command_clear;                                 /* undo.c */
+Handler command_diff, command_gradient, command_hessian;             /* formulas.c */
+Handler command_sweep;                                               /* sweep.c */
 Handler command_data;                                                /* data.c */
 Handler command_set, command_reset, command_quit;                    /* settings.c */
 Handler command_solve, command_step, command_back, command_continue; /* solve.c */
@@ -39,17 +42,21 @@ extern const char *const show_words[];
 /* arguments.c */
 /* A whole number from 1 to `most`, unless the statement ends here. */
 bool parse_count(Parser *parser, const char *what, int most, int *count);
-/* A quoted file name, as a path; to be freed. NULL on an error. */
+/* A file name, in quotes unless it is plain, as a path; to be freed. NULL on an error. */
 char *parse_path(Session *session, Parser *parser);
 /* One of the words; its place in the list, or -1 on an error. */
 int parse_word(Parser *parser, const char *const *words);
 
 /* checks.c */
+/* Beyond this many statements, checking them all again after each would be quadratic. */
+enum { MOST_RECHECKED = 100 };
 /* Checks calls, and notes what may surprise. With `strict`, an undeclared e or Pi is an error. */
 bool check_typed(Session *session, const Node *node, const Node *binder, bool strict);
 /* Tries a new statement by itself, as a problem with this goal and these items (or NULL). False
    if it is wrong whatever else is typed. */
 bool check_alone(Session *session, Goal goal, GPtrArray *items, Span statement);
+/* Notes the names in the formula that look like slips, such as xy. `binder` may be NULL. */
+void note_misreads(Session *session, const Node *formula, const Node *binder);
 /* After a change: warns of what would stop a solve. */
 void check_whole(Session *session);
 
@@ -60,8 +67,35 @@ void match_columns(Session *session, Source *source);
 
 /* bounds.c: "x = 1, y[i] = 2 for ...", as a list of items; NULL on an error. */
 GPtrArray *parse_values(Session *session, Parser *parser);
-/* inspect.c: prints a formula's value at the current point. */
+/* Bounds and constraints, to the end of the statement, checked by themselves; NULL on an error. */
+GPtrArray *parse_relations(Session *session, Parser *parser);
+/* Adds them to the problem, with the notes that they deserve. Frees the list; false if it is NULL.
+ */
+bool add_items(Session *session, GPtrArray *items);
+
+/* constraints.c: after a new objective, or with `had_goal` false the first, drops what does not go
+ * with it. */
+void review_items(Session *session, bool had_goal);
+
+/* define.c */
+/* Has the node the form f or f(x, y)? */
+bool is_let_head(const Node *node);
+bool define_let(Session *session, Source *source, const Node *head, const Node *body);
+
+/* bare.c: a statement with no command. */
+bool run_bare(Session *session, Parser *parser, Span statement);
+/* Is it a variable of the problem, or has it a definition or a value? */
+bool is_known_name(Problem *problem, const char *name);
+
+/* formulas.c */
+/* Prints a formula's value at the current point. */
 bool show_value(Session *session, const Node *formula);
+bool is_array_formula(Session *session, const Node *formula);
+/* Of the objective, if `formula` is NULL. */
+bool show_derivatives(Session *session, const Node *formula, bool second);
+void remark_on_undefined(Session *session, const Instance *in, const double *point,
+                         const Node *formula);
+
 /* solve.c: reports the session's finished run; `more_json` has further keys, or is NULL. */
 void report_run(Session *session, const char *more_json);
 /* store.c: writes a file and says so. Frees the content. */

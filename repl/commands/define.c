@@ -2,9 +2,9 @@
 #include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
 
-static Definition *definition_new(Parser *parser, DefinitionKind kind, const Node *head,
+static Definition *definition_new(Source *source, DefinitionKind kind, const Node *head,
                                   const Node *body) {
-    Definition *definition = source_alloc(parser->source, sizeof *definition);
+    Definition *definition = source_alloc(source, sizeof *definition);
     *definition = (Definition){
         .kind = kind, .name = head->name, .span = head->span, .head = head, .body = body};
     return definition;
@@ -52,17 +52,10 @@ static const Node *parse_let_head(Parser *parser) {
             parameter->name = parser->token.name;
             if (!parser_expect(parser, TOKEN_NAME, "the name of a parameter"))
                 return NULL;
-            for (guint k = 0; k < parameters->len; k++)
-                if (((Node *)parameters->pdata[k])->name == parameter->name)
-                    refuse(parser->fault, parameter->span, "two parameters are called '%s'",
-                           parameter->name);
             g_ptr_array_add(parameters, parameter);
         } while (!parser->fault->message && parser_accept(parser, TOKEN_COMMA));
         parser_expect(parser, TOKEN_CLOSE, "')'");
     }
-    if (parameters->len > 0 && kind_of_call(name.name) != NODE_CALL)
-        refuse(parser->fault, name.span, "'%s' is part of the language; choose another name",
-               name.name);
     return parser->fault->message ? NULL : head_new(parser, name, parameters);
 }
 
@@ -91,23 +84,60 @@ static bool check_circle(Session *session, const Definition *let) {
     return names != NULL;
 }
 
-bool command_let(Session *session, Parser *parser) {
-    const Node *head = parse_let_head(parser);
-    const Node *body =
-        head && parser_expect(parser, TOKEN_ASSIGN, "'='") ? parse_expression(parser) : NULL;
-    if (!body || !parser_expect_end(parser))
-        return false;
+bool is_let_head(const Node *node) {
+    bool all_names = node->kind == NODE_NAME || node->kind == NODE_CALL;
+    for (int k = 0; k < node->count; k++)
+        all_names &= node->args[k]->kind == NODE_NAME;
+    /* Neither (x) nor |x|, which would not read back. */
+    return all_names &&
+           is_name_character(g_utf8_get_char(node->span.source->text + node->span.start));
+}
+
+static bool check_head(const Node *head, Fault *fault) {
+    g_autoptr(GHashTable) names = g_hash_table_new(NULL, NULL);
+    for (int k = 0; k < head->count; k++)
+        if (!g_hash_table_add(names, (void *)head->args[k]->name))
+            return refuse(fault, head->args[k]->span, "two parameters are called '%s'",
+                          head->args[k]->name);
+    return head->count == 0 || !is_reserved_function(head->name) ||
+           refuse(fault, head->span, "'%s' is part of the language; choose another name",
+                  head->name);
+}
+
+bool define_let(Session *session, Source *source, const Node *head, const Node *body) {
     const Definition *let =
-        definition_new(parser, DEFINED_BY_LET, head, overridden(session, head, body));
-    if (!check_circle(session, let))
+        definition_new(source, DEFINED_BY_LET, head, overridden(session, head, body));
+    if (!check_head(head, &session->fault) || !check_circle(session, let))
         return false;
     define(session, let);
     if (!check_typed(session, let->body, head, false)) { /* the function may yet be defined */
         remark(session, "warning", session->fault.span, "%s", session->fault.message);
         fault_clear(&session->fault);
     }
+    return true;
+}
+
+bool command_let(Session *session, Parser *parser) {
+    const Node *head = parse_let_head(parser);
+    const Node *body =
+        head && parser_expect(parser, TOKEN_ASSIGN, "'='") ? parse_expression(parser) : NULL;
+    if (body && parser->token.kind == TOKEN_COMMA)
+        return refuse(parser->fault, parser->token.span,
+                      "a definition is a statement of its own, so part them with ';'. A start is "
+                      "written start x = 1, y = 2");
+    if (body && (parser->token.kind == TOKEN_RANGE || parser->token.kind == TOKEN_COLON))
+        return refuse(parser->fault, parser->token.span,
+                      "a list of steps is written as in [i/10 for i = 0..20]");
+    if (!body || !parser_expect_end(parser) || !define_let(session, parser->source, head, body))
+        return false;
     if (!session->instance)
         check_whole(session);
+    const Problem *problem = &session->problem;
+    if (problem->goal.formula && problem->definitions.list->len <= MOST_RECHECKED) {
+        note_misreads(session, problem->goal.formula, NULL);
+        if (!parser->source->name && g_str_has_suffix(head->name, "0"))
+            note_unused_lets(session);
+    }
     return true;
 }
 
@@ -129,7 +159,7 @@ static const Node *parse_var_head(Parser *parser) {
     if (parser_accept(parser, TOKEN_OPEN_SQUARE)) {
         do {
             const Node *ends[2] = {parse_expression(parser)};
-            if (!ends[0] || !parser_expect(parser, TOKEN_RANGE, "'..', as in: var x[1..n]") ||
+            if (!ends[0] || !parser_expect_range(parser, "'..', as in: var x[1..n]") ||
                 !(ends[1] = parse_expression(parser)))
                 return NULL;
             g_ptr_array_add(ranges, node_new(parser->source, NODE_RANGE,
@@ -153,7 +183,7 @@ static bool check_size(Session *session, const Definition *var) {
     Expansion *x =
         expansion_new((ExpansionSetup){.definitions = &alone, .budget = 2.0 * MAX_VARIABLES},
                       layout, &session->fault);
-    if (!compile_variables(x, names) && session->fault.provisional)
+    if (!compile_variables(x, names, NULL) && session->fault.provisional)
         fault_clear(&session->fault);
     expansion_free(x);
     layout_free(layout);
@@ -167,7 +197,7 @@ bool command_var(Session *session, Parser *parser) {
         const Node *head = parse_var_head(parser);
         if (!head)
             return false;
-        g_ptr_array_add(declared, definition_new(parser, DEFINED_BY_VAR, head, NULL));
+        g_ptr_array_add(declared, definition_new(parser->source, DEFINED_BY_VAR, head, NULL));
         if (!check_size(session, declared->pdata[declared->len - 1]))
             return false;
     } while (parser_accept(parser, TOKEN_COMMA));

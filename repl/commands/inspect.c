@@ -1,4 +1,4 @@
-/* eval, show, explain, and a bare formula. */
+/* eval, show and explain. */
 #include "expr/derive/derive.h"
 #include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
@@ -8,76 +8,11 @@
 #include <limits.h>
 #include <math.h>
 
-static void remark_on_undefined(Session *session, const Instance *in, const double *point,
-                                const Node *formula) {
-    Fault ignored = {0}, finding = {0};
-    Expansion *x = instance_expansion(in, point, &ignored);
-    compile_diagnosis(x, formula, &finding);
-    if (finding.message)
-        remark(session, "note", finding.span, "%s", finding.message);
-    expansion_free(x);
-    fault_clear(&finding);
-    fault_clear(&ignored);
-}
-
-static bool mentions_variable(const Session *session, const GPtrArray *names) {
-    for (guint k = 0; k < names->len; k++)
-        if (names_variable(&session->problem.definitions, ((Node *)names->pdata[k])->name))
-            return true;
-    return false;
-}
-
-/* The name of an array or a table prints its entries. */
-static bool show_entries(Session *session, Expansion *x, const Node *formula) {
-    enum { MOST_ENTRIES = 60 };
-    int count;
-    const double *entries = compile_entries(x, formula, &count);
-    if (!entries)
-        return false;
-    g_autoptr(GString) list = g_string_new(NULL);
-    for (int k = 0; k < MIN(count, MOST_ENTRIES); k++)
-        g_string_append_printf(list, "%s%s", k ? ", " : "", number_rounded(entries[k], 12).text);
-    if (count > MOST_ENTRIES)
-        g_string_append_printf(list, ", ... %d more", count - MOST_ENTRIES);
-    GString *out = g_string_new(NULL);
-    append_paragraph(&session->style, out, "[%s]", list->str);
-    say_text(session, out);
-    return true;
-}
-
-bool show_value(Session *session, const Node *formula) {
-    g_autoptr(GPtrArray) names =
-        names_used(&session->problem.definitions, formula, &session->fault);
-    if (!names || !check_typed(session, formula, NULL, false))
-        return false;
-    /* Arithmetic works whatever state the problem is in. */
-    g_autoptr(GPtrArray) no_items = g_ptr_array_new();
-    Problem bare = {.definitions = session->problem.definitions, .items = no_items};
-    const Problem *problem = mentions_variable(session, names) ? &session->problem : &bare;
-    g_autoptr(Instance) built =
-        session->run ? NULL : instance_build(problem, BUILD_VARIABLES, formula, &session->fault);
-    const Instance *in = session->run ? session->instance : built;
-    if (!in)
-        return false;
-    g_autofree double *current =
-        session->run ? instance_point(in, run_result(session->run).x) : NULL;
-    const double *point = current ? current : in->start;
-    Expansion *x = instance_expansion(in, point, &session->fault);
-    double value = 0;
-    if (!show_entries(session, x, formula) && !session->fault.message &&
-        compile_value(x, formula, &value))
-        say(session, "%s\n", number_exact(value).text);
-    expansion_free(x);
-    if (isnan(value))
-        remark_on_undefined(session, in, point, formula);
-    return !session->fault.message;
-}
-
 static bool move_start(Instance *in, const GPtrArray *items, Fault *fault) {
     Expansion *x = instance_expansion(in, NULL, fault);
     for (guint k = 0; items && k < items->len && !fault->message; k++) {
         const Item *item = items->pdata[k];
-        compile_assignment(x, item->target, item->start, item->loops, in->start);
+        instance_apply_start(in, x, item, in->start, fault);
     }
     expansion_free(x);
     return !fault->message;
@@ -122,23 +57,6 @@ enum { SHOW_PROBLEM, SHOW_GRADIENT, SHOW_HESSIAN, SHOW_MODEL, SHOW_TABLE, SHOW_S
 const char *const show_words[] = {"problem", "gradient", "hessian", "model",
                                   "table",   "solution", NULL};
 
-static bool show_derivatives(Session *session, bool second) {
-    if (!session_instance(session))
-        return false;
-    g_autoptr(GPtrArray) lines = symbolic_derivatives(
-        &session->problem.definitions, session->problem.goal.formula, second, &session->fault);
-    GString *out = g_string_new(NULL);
-    for (guint k = 0; lines && k < lines->len; k++) {
-        const SymbolicLine *line = lines->pdata[k];
-        g_autoptr(GString) lead = g_string_new(line->lead);
-        style_spell(&session->style, lead);
-        g_string_append(out, lead->str);
-        append_paragraph(&session->style, out, "%s", line->formula);
-    }
-    say_text(session, out);
-    return lines != NULL;
-}
-
 bool command_show(Session *session, Parser *parser) {
     int what = SHOW_PROBLEM;
     if (!parser_at_end(parser))
@@ -146,7 +64,7 @@ bool command_show(Session *session, Parser *parser) {
     if (what < 0 || !parser_expect_end(parser))
         return false;
     if (what == SHOW_GRADIENT || what == SHOW_HESSIAN)
-        return show_derivatives(session, what == SHOW_HESSIAN);
+        return show_derivatives(session, NULL, what == SHOW_HESSIAN);
     if (what == SHOW_PROBLEM) {
         GString *text = view_problem(&session->problem, &session->options, ".");
         say_text(session, g_string_append(text, session->problem.goal.formula

@@ -2,51 +2,109 @@
 #include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
 
-/* Bounds and starts go with the variables that the old objective had and the new one has not. */
-static void review_items(Session *session, bool had_goal) {
-    g_autoptr(GHashTable) told = g_hash_table_new(NULL, NULL);
-    GPtrArray *items = session->problem.items;
-    for (guint k = 0; k < items->len;) {
-        const Node *target = ((Item *)items->pdata[k])->target;
-        bool unused = !problem_uses(&session->problem, target->name);
-        if (unused && g_hash_table_add(told, (void *)target->name))
-            remark(session, had_goal ? "note" : "warning", had_goal ? (Span){0} : target->span,
-                   "the objective does not use '%s'%s", target->name,
-                   had_goal ? ", so its bounds and start are dropped" : "");
-        if (unused && had_goal)
-            g_ptr_array_remove_index(items, k);
-        else
-            k++;
-    }
+/* "x, y" for the problem as it stands; NULL if that cannot be said at once. To be freed. */
+static char *variables_of(Session *session) {
+    Fault ignored = {0};
+    g_autoptr(Instance) in = instance_build(&session->problem, BUILD_LAYOUT, NULL, &ignored);
+    fault_clear(&ignored);
+    return in ? instance_variables(in) : NULL;
 }
 
-static bool set_goal(Session *session, Source *source, Goal goal) {
+/* At the prompt always; in a script only if there are none. */
+static void say_variables(Session *session, const Source *source) {
+    const Problem *problem = &session->problem;
+    if (!formula_has_variables(&problem->definitions, problem->goal.formula, NULL)) {
+        g_autoptr(GPtrArray) names = names_found(&problem->definitions, problem->goal.formula);
+        if (names->len > 0 && !problem->goal.left)
+            remark(session, "note", problem->goal.span,
+                   "this has no variable: every name in it has a value, which var NAME takes away");
+        return;
+    }
+    g_autofree char *variables = source->name ? NULL : variables_of(session);
+    if (variables && (!problem->goal.left || problem->data || !session->last_warning))
+        say(session, "%s: %s\n", problem->goal.left ? "Parameters" : "Variables", variables);
+}
+
+static bool check_goal(Session *session, Goal goal) {
     g_autoptr(GPtrArray) names =
         names_used(&session->problem.definitions, goal.formula, &session->fault);
-    if (!names || !check_typed(session, goal.formula, NULL, goal.left != NULL) ||
-        (goal.left &&
-         !check_lets_for_doubt(&session->problem.definitions, names, &session->fault)) ||
-        !check_alone(session, goal, NULL, goal.span))
-        return false;
-    session_problem_changes(session);
-    bool had_goal = session->problem.goal.formula != NULL;
-    session->problem.goal = goal;
-    review_items(session, had_goal);
-    match_columns(session, source);
-    check_whole(session);
-    return true;
+    return names && check_typed(session, goal.formula, NULL, goal.left != NULL) &&
+           (!goal.left ||
+            check_lets_for_doubt(&session->problem.definitions, names, &session->fault)) &&
+           check_alone(session, goal, NULL, goal.span);
 }
 
+/* What follows the objective, read with its variables known. False on an error. */
+static bool parse_conditions(Session *session, Parser *parser, Goal goal, GPtrArray **items) {
+    bool comma = parser_accept(parser, TOKEN_COMMA);
+    if (!parser_accept_subject_to(parser) && !comma) {
+        if ((parser->token.kind > TOKEN_ASSIGN && !advice_on_token(parser)) ||
+            parser_at_word(parser, "for") || parser_at_word(parser, "on") ||
+            parser_at_word(parser, "where") || parser_at_word(parser, "with"))
+            return refuse(
+                parser->fault, parser->token.span,
+                "the objective is a formula alone; bounds follow it as in: s.t. 0 <= x <= 1");
+        return parser_expect_end(parser);
+    }
+    Goal old = session->problem.goal;
+    session->problem.goal = goal;
+    *items = parse_relations(session, parser);
+    session->problem.goal = old;
+    return *items != NULL;
+}
+
+/* start [1, 2] goes by places, which other variables would silently take over. */
+static void review_start_list(Session *session, const char *before) {
+    g_autofree char *now = before ? variables_of(session) : NULL;
+    if (before && g_strcmp0(before, now) != 0 &&
+        problem_drop_items(&session->problem, all_variables))
+        remark(session, "note", (Span){0},
+               "the variables have changed, so the list of starts is dropped");
+}
+
+/* Takes over the items, which may be NULL. */
+static void set_goal(Session *session, Source *source, Goal goal, GPtrArray *items) {
+    Problem *problem = &session->problem;
+    bool had_goal = problem->goal.formula != NULL;
+    g_autofree char *before =
+        had_goal && problem_has_items(problem, all_variables) ? variables_of(session) : NULL;
+    session_problem_changes(session);
+    problem->goal = goal;
+    review_items(session, had_goal);
+    match_columns(session, source);
+    if (!add_items(session, items))
+        check_whole(session);
+    review_start_list(session, before);
+    note_misreads(session, goal.formula, NULL);
+    say_variables(session, source);
+}
+
+/* `min f(x) = x^2` defines f too. */
 static bool set_objective(Session *session, Parser *parser, bool maximize) {
-    const Node *formula = parse_expression(parser);
-    if (formula && (parser->token.kind >= TOKEN_ASSIGN || parser_at_word(parser, "subject")))
+    parser_accept(parser, TOKEN_COLON);
+    const Node *formula = parse_expression(parser), *head = NULL;
+    if (formula && is_let_head(formula) && parser_accept(parser, TOKEN_ASSIGN)) {
+        head = formula;
+        formula = parse_expression(parser);
+    }
+    if (!formula)
+        return false;
+    if (parser->token.kind == TOKEN_ASSIGN)
         return refuse(parser->fault, parser->token.span,
-                      parser->token.kind == TOKEN_ASSIGN
-                          ? "the objective is a formula alone, with no '='; to name one, use let"
-                          : "bounds go in a statement of their own, as in: bound 0 <= x <= 1");
-    return formula && parser_expect_end(parser) &&
-           set_goal(session, parser->source,
-                    (Goal){.formula = formula, .maximize = maximize, .span = formula->span});
+                      "the objective is a formula alone, with no '='");
+    if (formula->kind == NODE_LIST && formula->count > 1)
+        return refuse(parser->fault, formula->span,
+                      "the objective is one formula, and this is a list of %d; write min FORMULA, "
+                      "then start [1, 2], then solve",
+                      formula->count);
+    Goal goal = {.formula = formula, .maximize = maximize, .span = formula->span};
+    g_autoptr(GPtrArray) items = NULL;
+    if (!parse_conditions(session, parser, goal, &items) || !check_goal(session, goal) ||
+        (head && !define_let(session, parser->source, head, formula)))
+        return false;
+    goal.formula = head ? head : formula;
+    set_goal(session, parser->source, goal, g_steal_pointer(&items));
+    return true;
 }
 
 bool command_minimize(Session *session, Parser *parser) {
@@ -67,14 +125,17 @@ bool command_fit(Session *session, Parser *parser) {
         return false;
     if (parser_accept_word(parser, "sigma"))
         goal.sigma = parse_expression(parser);
-    if (parser->fault->message || !parser_expect_end(parser))
+    goal.absolute = goal.sigma && parser_accept_word(parser, "absolute");
+    if (parser->fault->message)
         return false;
     goal.formula = fit_formula(parser->source, &goal);
     goal.span = goal.formula->span;
-    if (!set_goal(session, parser->source, goal))
+    g_autoptr(GPtrArray) items = NULL;
+    if (!parse_conditions(session, parser, goal, &items) || !check_goal(session, goal))
         return false;
-    if (session->problem.data && !uses_column(&session->problem, goal.right) &&
-        goal.right->count > 0)
+    set_goal(session, parser->source, goal, g_steal_pointer(&items));
+    if (session->problem.data && uses_column(&session->problem, goal.left) &&
+        !uses_column(&session->problem, goal.right) && goal.right->count > 0)
         remark(session, "warning", goal.right->span,
                "the model uses no column of the data, so every name in it is a parameter");
     return true;

@@ -1,18 +1,15 @@
 #include "repl/commands/commands.h"
 
-#include "expr/syntax/syntax.h"
-
-#include <string.h>
-
 static const char *const help_words[] = {"all", "functions", "glossary", NULL};
 
 const Command command_table[] = {
     {"minimize", command_minimize, "The problem", "minimize FORMULA", "set the objective",
-     "Any name that is not defined is a variable. Bounds and starts of the variables that the new "
-     "objective still uses are kept. See also: help functions.",
+     "min is short for it. Any name that is not defined is a variable. Bounds may follow, after "
+     "s.t. or a comma. Bounds and starts of the variables that the new objective still uses are "
+     "kept. See also: help functions.",
      "minimize 100*(y - x^2)^2 + (1 - x)^2", NULL},
     {"maximize", command_maximize, NULL, "maximize FORMULA", "the same, upwards",
-     "Results are in your own sign.", "maximize x*exp(-x)", NULL},
+     "max is short for it. Results are in your own sign.", "maximize x*exp(-x)", NULL},
     {"bound", command_bound, NULL, "bound LO <= v <= HI", "bound or fix variables",
      "Give one side or both; bound v = C fixes v, and inf removes a side. A later bound replaces "
      "the sides that it names. An array's name stands for all its elements, and a for clause "
@@ -20,10 +17,12 @@ const Command command_table[] = {
      "var u[1..9]\nbound -2 <= x <= 0.5, y >= 0\nbound u[i] <= i for i = 1..9 by 2", NULL},
     {"start", command_start, NULL, "start v = C", "say where to begin",
      "A variable with no start gets 0; one on or outside a bound is moved inside. An array takes "
-     "one value for all, a list, or a for clause.",
+     "one value for all, a list, or a for clause. start [1, 2] gives all variables, in the order "
+     "of the answer, and start auto forgets the starts.",
      "start x = -1.2, y = 1", NULL},
     {"let", command_let, NULL, "let NAME = FORMULA", "name a formula, a table or a function",
-     "The name is looked up when it is used, so a new value changes the whole problem.",
+     "The word let may be left out. The name is looked up when it is used, so a new value changes "
+     "the whole problem.",
      "let n = 50\nlet a = [1.25, 1.4, 2.4]\nlet r(i, t) = a[i]*exp(-t)", NULL},
     {"var", command_var, NULL, "var x[FIRST..LAST]", "declare arrays of variables",
      "Scalars need no declaration, unless one is to hide a constant such as e.",
@@ -63,6 +62,10 @@ const Command command_table[] = {
      "Interval branch and bound, for 10 seconds unless you give a number. Lists every minimiser "
      "found, and keeps the best run. plot global draws the boxes.",
      "bound -2 <= x <= 2, -2 <= y <= 2\nglobal", NULL},
+    {"sweep", command_sweep, NULL, "sweep a = 0..2 by 0.1", "solve for each value of a let",
+     "Each solve starts from the last answer. A list will do too, as in [1, 10, 100]. Then export "
+     "writes the table, and plot sweep draws it. The problem stays as it was.",
+     "let a = 1\nminimize (x - 1)^2 + a*x^2\nsweep a = 0..2 by 0.5", NULL},
     {"compare", command_compare, NULL, "compare [METHOD...]", "run the methods side by side",
      "With no names, all of them. Options may follow a method, as NAME=VALUE. The problem and the "
      "run stay as they were, and plot compare draws what was compared.",
@@ -84,6 +87,10 @@ const Command command_table[] = {
      "At the start as typed, or at the point given; bounds are ignored. A bare formula prints its "
      "value at the current point.",
      "eval at x = 1, y = 2", NULL},
+    {"diff", command_diff, NULL, "diff(F, x)", "print a derivative",
+     "diff(F, x, 2) and diff(F, x, y) give a second one. gradient and hessian print all of them, "
+     "for a formula or for the objective, which is also called f.",
+     "diff(x^2*sin(x), x)", NULL},
     {"plot", command_plot, NULL, "plot [WHAT] [RANGES] [FILE]", "draw the run, or a formula",
      "path: the steps on the contours of f; add with regions, numbers. region: one iteration close "
      "up, and a number picks which; add with cauchy, newton, dogleg, curve. secular: ‖p(λ)‖ "
@@ -119,101 +126,15 @@ const Command command_table[] = {
     {"help", command_help, NULL, "help [TOPIC]", "a command, an option, or any word or symbol",
      "help all lists the commands, help functions the functions, and help glossary the words.",
      "help bound\nhelp rho", help_words},
+    {"undo", command_undo, NULL, "undo", "take back the last change",
+     "That is, the last statement that changed the problem or the options. back undoes an "
+     "iteration.",
+     "bound x <= 1\nundo", NULL},
     {"reset", command_reset, NULL, "reset", "forget the problem and the options",
-     "Options go back to what the command line gave.", "reset", NULL},
+     "Options go back to what the command line gave. clear does the same, and clear NAME forgets "
+     "one definition, or the bounds and start of one variable.",
+     "reset", NULL},
     {"quit", command_quit, NULL, "quit", "leave; so does Ctrl-D",
      "Ctrl-C only drops the line or stops a solve.", "quit", NULL},
     {0},
 };
-
-const Command *command_find(const char *name) {
-    static const char *const aliases[][2] = {
-        {"minimise", "minimize"}, {"maximise", "maximize"}, {"exit", "quit"}};
-    for (size_t k = 0; k < G_N_ELEMENTS(aliases); k++)
-        if (g_ascii_strcasecmp(name, aliases[k][0]) == 0)
-            name = aliases[k][1];
-    for (const Command *command = command_table; command->name; command++)
-        if (g_ascii_strcasecmp(name, command->name) == 0)
-            return command;
-    return NULL;
-}
-
-/* `step` can also name a variable or the function, as in step >= 0 or step(x). */
-static bool continues_as_formula(const Parser *parser) {
-    Token next = parser_peek(parser);
-    if (next.kind == TOKEN_OPEN)
-        return parser_at_word(parser, "step") && next.span.start == parser->token.span.end;
-    return next.kind >= TOKEN_TIMES && next.kind != TOKEN_ROOT;
-}
-
-static bool is_known_name(Problem *problem, const char *name) {
-    return problem_uses(problem, name) || problem_has_items(problem, name) ||
-           !names_variable(&problem->definitions, name) ||
-           definitions_find(&problem->definitions, name);
-}
-
-/* Fails if the statement begins with an unknown word that can only have been meant as a command. */
-static bool rule_out_misspelling(Session *session, const Parser *parser) {
-    Token first = parser->token, next = parser_peek(parser);
-    if (first.kind != TOKEN_NAME || next.kind >= TOKEN_TIMES || next.kind == TOKEN_OPEN_SQUARE ||
-        (next.kind == TOKEN_OPEN && next.span.start == first.span.end) ||
-        is_known_name(&session->problem, first.name))
-        return true;
-    Guess guess = {.typed = first.name};
-    for (const Command *command = command_table; command->name; command++)
-        guess_consider(&guess, command->name);
-    if (!guess.best && (next.kind == TOKEN_PLUS || next.kind == TOKEN_MINUS ||
-                        next.kind == TOKEN_OPEN || next.kind == TOKEN_SUPERSCRIPT))
-        return true;
-    g_autofree char *hint = guess_hint(&guess, "; help lists the commands");
-    return refuse(parser->fault, first.span, "unknown command or name '%s'%s", first.name, hint);
-}
-
-/* With no command, an inequality is a bound, and a formula asks for its value. */
-static bool run_bare(Session *session, Parser *parser, Span statement) {
-    Parser from_start = *parser;
-    const Node *formula = rule_out_misspelling(session, parser) ? parse_expression(parser) : NULL;
-    if (!formula)
-        return false;
-    if (parser->token.kind >= TOKEN_LESS) {
-        *parser = from_start;
-        return command_bound(session, parser);
-    }
-    if (parser->token.kind == TOKEN_ASSIGN)
-        return refuse(
-            parser->fault, statement,
-            "say what this is for: put start, bound (to fix a variable) or let before it");
-    return parser_expect_end(parser) && show_value(session, formula);
-}
-
-/* A line that begins with an operator, just after a formula, was meant to continue it. Only after
-   a let is the value of -x likely to be wanted. */
-static bool rule_out_continuation(Session *session, const Parser *parser) {
-    static const char *const formulas[] = {"minimize", "maximize", "fit", "let", NULL};
-    static const char advice[] =
-        "to go on to another line, end the one before with the operator, or with \\";
-    Token first = parser->token;
-    bool begins_line = parser->previous.start == first.span.start;
-    if (!begins_line || first.kind < TOKEN_PLUS || first.kind > TOKEN_POWER || !session->previous ||
-        !g_strv_contains(formulas, session->previous))
-        return true;
-    if (first.kind > TOKEN_MINUS || !g_str_equal(session->previous, "let"))
-        return refuse(parser->fault, first.span, "this line does not continue the %s before it; %s",
-                      session->previous, advice);
-    remark(session, "warning", first.span, "this line does not continue the let before it; %s",
-           advice);
-    return true;
-}
-
-bool command_run(Session *session, Parser *parser, Span statement) {
-    if (!rule_out_continuation(session, parser))
-        return false;
-    const Command *command =
-        parser->token.kind == TOKEN_NAME ? command_find(parser->token.name) : NULL;
-    bool bare = !command || continues_as_formula(parser);
-    if (!bare)
-        parser_advance(parser);
-    bool ok = bare ? run_bare(session, parser, statement) : command->run(session, parser);
-    session->previous = bare ? NULL : command->name;
-    return ok;
-}

@@ -1,17 +1,18 @@
 #include "repl/session/instance.h"
 
 #include "expr/syntax/syntax.h"
+#include "repl/session/instance_rows.h"
 #include "repl/system/system.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Terms and steps that a check may take: about a millisecond. */
 enum { CHECK_BUDGET = 20000 };
 
 static Expansion *expansion_for(const Instance *in, double budget, Fault *fault) {
     ExpansionSetup setup = {&in->problem->definitions, in->usable_rows,
-                            in->usable_rows ? in->problem->data->rows : 0, budget,
-                            interrupt_pending};
+                            in->usable_rows ? in->data_rows : 0, budget, interrupt_pending};
     return expansion_new(setup, in->layout, fault);
 }
 
@@ -21,108 +22,142 @@ Expansion *instance_expansion(const Instance *in, const double *point, Fault *fa
     return x;
 }
 
-/* A name that is not a column would silently become a parameter. */
-static bool check_parameter(const Problem *problem, const Node *node, bool on_left, Fault *fault) {
-    if (!names_variable(&problem->definitions, node->name))
+/* With no objective and no constraint, nothing says yet whether an undeclared name is an array. */
+static bool is_plainly_one(const Problem *problem, const Item *item) {
+    const Node *target = item->target;
+    if (definitions_find(&problem->definitions, target->name))
         return true;
-    const char *column = NULL;
-    if (!definitions_find(&problem->definitions, node->name) &&
-        data_match_any_case(problem->data, node->name, &column) > 0)
-        return refuse(fault, node->span,
-                      "'%s' differs from the column '%s' only by letter case; write %s, or "
-                      "declare a parameter with var %s",
-                      node->name, column, column, node->name);
-    g_autoptr(GString) columns = g_string_new(NULL);
-    for (int k = 0; k < MIN(problem->data->count, 12); k++)
-        g_string_append_printf(columns, "%s%s", k ? ", " : "", problem->data->columns[k].name);
-    return !on_left || refuse(fault, node->span,
-                              "the left of a fit takes columns, and '%s' is none; the data have %s",
-                              node->name, columns->str);
-}
-
-/* A parameter that stands only in sigma would grow without limit. */
-static bool check_sigma(const Problem *problem, Fault *fault) {
-    g_autoptr(GPtrArray) model = names_found(&problem->definitions, problem->goal.right);
-    g_autoptr(GPtrArray) sigma = names_found(&problem->definitions, problem->goal.sigma);
-    for (guint k = 0; k < sigma->len; k++) {
-        const Node *node = sigma->pdata[k];
-        if (names_variable(&problem->definitions, node->name) &&
-            !definitions_find(&problem->definitions, node->name) &&
-            !names_include(model, node->name))
-            return refuse(fault, node->span,
-                          "sigma uses '%s', which is no column of the data and no parameter of the "
-                          "model; name a column, or give it a value with let",
-                          node->name);
-    }
-    return true;
-}
-
-static bool find_usable_rows(Instance *in, const GPtrArray *names, Fault *fault) {
-    const Problem *problem = in->problem;
-    if (!problem->data) {
-        fault->provisional = true;
-        return refuse(fault, problem->goal.span,
-                      "a fit needs data: read a file first, with data \"FILE.csv\"");
-    }
-    g_autoptr(GPtrArray) left = names_used(&problem->definitions, problem->goal.left, fault);
-    for (guint k = 0; k < left->len + names->len; k++)
-        if (!check_parameter(problem, k < left->len ? left->pdata[k] : names->pdata[k - left->len],
-                             k < left->len, fault))
+    for (int k = 1; k < ITEM_PARTS; k++) {
+        const Node *value = item_part(item, k);
+        const Definition *let = value && value->kind == NODE_NAME
+                                    ? definitions_find(&problem->definitions, value->name)
+                                    : NULL;
+        value = let && let->body ? let->body : value;
+        if (value && value->kind == NODE_LIST)
             return false;
-    if (!check_sigma(problem, fault) || !check_lets_for_doubt(&problem->definitions, names, fault))
-        return false;
-    int rows = problem->data->rows;
-    in->usable_rows = g_new(bool, rows);
-    for (int row = 0; row < rows; row++)
-        in->usable_rows[row] = true;
-    for (guint k = 0; k < names->len; k++) {
-        const Node *node = names->pdata[k];
-        const Definition *column = definitions_find(&problem->definitions, node->name);
-        if (column && column->problem)
-            return refuse(fault, node->span, "%s", column->problem);
-        for (int row = 0; column && column->values && row < rows; row++)
-            in->usable_rows[row] &= !isnan(column->values[row]);
     }
-    for (int row = 0; row < rows; row++)
-        in->rows += in->usable_rows[row];
-    return in->rows > 0 || refuse(fault, problem->goal.span,
-                                  "no row of the data has every value that this fit needs");
+    return target->kind == NODE_NAME && target->name != all_variables;
 }
 
-/* Those of the objective; while there is none, those that have a bound or a start. */
+/* Those of the objective and the constraints; while there is no objective, also those that have a
+   bound or a start. */
 static GPtrArray *names_to_lay_out(const Problem *problem, const Node *extra, Fault *fault) {
-    const Node *formula = problem->goal.formula;
-    g_autoptr(GPtrArray) names =
-        formula ? names_used(&problem->definitions, formula, fault) : g_ptr_array_new();
+    g_autoptr(GPtrArray) names = problem_names(problem, fault);
     g_autoptr(GPtrArray) more =
         extra ? names_used(&problem->definitions, extra, fault) : g_ptr_array_new();
     if (!names || !more)
         return NULL;
-    for (guint k = 0; !formula && k < problem->items->len; k++)
-        g_ptr_array_add(names, (void *)((Item *)problem->items->pdata[k])->target);
+    for (guint k = 0; !problem->goal.formula && k < problem->items->len; k++) {
+        const Item *item = problem->items->pdata[k];
+        if (!item_is_constraint(problem, item) && is_plainly_one(problem, item))
+            g_ptr_array_add(names, (void *)item->target);
+    }
     for (guint k = 0; k < more->len; k++)
         if (definitions_find(&problem->definitions, ((Node *)more->pdata[k])->name))
             g_ptr_array_add(names, more->pdata[k]);
     return g_steal_pointer(&names);
 }
 
-static bool apply_item(const Instance *in, Expansion *x, const Item *item, double *const into[3]) {
-    const Node *sides[] = {item->lower, item->upper, item->start};
-    for (int k = 0; k < 3 && layout_find(in->layout, item->target->name); k++)
-        if (sides[k] && !compile_assignment(x, item->target, sides[k], item->loops, into[k]))
-            return false;
+/* Those that can show an undeclared variable to be an array. */
+static GArray *formulas_to_survey(const Problem *problem) {
+    GArray *formulas = g_array_new(FALSE, FALSE, sizeof(Looped));
+    if (problem->goal.formula)
+        g_array_append_vals(formulas, &(Looped){problem->goal.formula, NULL}, 1);
+    for (guint k = 0; k < problem->items->len; k++) {
+        const Item *item = problem->items->pdata[k];
+        for (int part = 0; item_is_constraint(problem, item) && part < ITEM_PARTS - 1; part++)
+            if (item_part(item, part))
+                g_array_append_vals(formulas, &(Looped){item_part(item, part), item->loops}, 1);
+    }
+    return formulas;
+}
+
+/* As the answer lists them: the declared ones, then the others by name. */
+static GPtrArray *listed_variables(const Instance *in) {
+    GPtrArray *listed = g_ptr_array_new();
+    g_autoptr(GPtrArray) others = g_ptr_array_new_with_free_func(g_free);
+    for (guint k = 0; k < in->layout->variables->len; k++) {
+        Variable *variable = in->layout->variables->pdata[k];
+        if (definitions_find(&in->problem->definitions, variable->name))
+            g_ptr_array_add(listed, variable);
+        else
+            g_ptr_array_add(others, g_memdup2(&(Node){.name = variable->name}, sizeof(Node)));
+    }
+    names_sort(others);
+    for (guint k = 0; k < others->len; k++)
+        g_ptr_array_add(listed, (void *)layout_find(in->layout, ((Node *)others->pdata[k])->name));
+    return listed;
+}
+
+char *instance_variables(const Instance *in) {
+    enum { MOST_LISTED = 10 };
+    g_autoptr(GPtrArray) listed = listed_variables(in);
+    GString *text = g_string_new(NULL);
+    for (guint k = 0; k < MIN(listed->len, MOST_LISTED); k++) {
+        g_autofree char *name = variable_ranges(listed->pdata[k]);
+        g_string_append_printf(text, "%s%s", k ? ", " : "", name);
+    }
+    if (listed->len > MOST_LISTED)
+        g_string_append_printf(text, " and %u more", listed->len - MOST_LISTED);
+    return g_string_free(text, FALSE);
+}
+
+static bool start_all(const Instance *in, Expansion *x, const Node *list, double *values,
+                      Fault *fault) {
+    Variable extent = {.size = 1};
+    double only = 0;
+    const double *given = compile_entries(x, list, &extent);
+    if (!given && (fault->message || !compile_value(x, list, &only)))
+        return false;
+    if (extent.size != in->layout->size) {
+        g_autofree char *variables = instance_variables(in);
+        fault->provisional = true;
+        return refuse(fault, list->span, "this start has %d value%s, but the variables are %s",
+                      extent.size, plural(extent.size), variables);
+    }
+    given = given ? given : &only;
+    for (int k = 0; k < extent.size; k++)
+        if (isnan(given[k]))
+            return refuse(fault, list->span, "value %d of these is not a number", k + 1);
+    g_autoptr(GPtrArray) listed = listed_variables(in);
+    for (guint k = 0; k < listed->len; k++) {
+        const Variable *variable = listed->pdata[k];
+        memcpy(values + variable->offset, given, (size_t)variable->size * sizeof *given);
+        given += variable->size;
+    }
     return true;
 }
 
+bool instance_apply_start(const Instance *in, Expansion *x, const Item *item, double *values,
+                          Fault *fault) {
+    if (item->target->name == all_variables)
+        return !in->problem->goal.formula || start_all(in, x, item->start, values, fault);
+    return compile_assignment(x, item->target, item->start, item->loops, values);
+}
+
+static bool apply_item(const Instance *in, Expansion *x, const Item *item, double *const into[3],
+                       Fault *fault) {
+    const Node *target = item->target;
+    if (item_is_constraint(in->problem, item) ||
+        (target->name != all_variables && !layout_find(in->layout, target->name)))
+        return true;
+    if (item->start)
+        return instance_apply_start(in, x, item, into[2], fault);
+    return (!item->lower || compile_assignment(x, target, item->lower, item->loops, into[0])) &&
+           (!item->upper || compile_assignment(x, target, item->upper, item->loops, into[1]));
+}
+
 /* The last item that gave this variable a start, or else a bound. */
-static Span item_to_blame(const Instance *in, Expansion *x, int position, bool start) {
+static Span item_to_blame(const Instance *in, Expansion *x, int position, bool start,
+                          Fault *fault) {
     double *marks = g_new(double, in->layout->size);
     Span span = {0};
     for (guint k = in->problem->items->len; !span.source && k-- > 0;) {
         const Item *item = in->problem->items->pdata[k];
         marks[position] = NAN;
         if ((item->start != NULL) == start &&
-            apply_item(in, x, item, (double *[]){marks, marks, marks}) && !isnan(marks[position]))
+            apply_item(in, x, item, (double *[]){marks, marks, marks}, fault) &&
+            !isnan(marks[position]))
             span = item->span;
     }
     g_free(marks);
@@ -136,7 +171,7 @@ static bool check_values(const Instance *in, Expansion *x, Fault *fault) {
         if (lower <= upper && lower < INFINITY && upper > -INFINITY && !bad_start)
             continue;
         g_autofree char *name = layout_name(in->layout, i);
-        Span span = item_to_blame(in, x, i, bad_start);
+        Span span = item_to_blame(in, x, i, bad_start, fault);
         if (bad_start)
             return refuse(fault, span, "%s needs a finite value", name);
         fault->provisional = true;
@@ -150,10 +185,12 @@ static bool check_values(const Instance *in, Expansion *x, Fault *fault) {
 }
 
 /* A later item does not replace one on elements, so the way out needs telling. */
-static void advise_on_item(const Problem *problem, const Item *item, Fault *fault) {
+static void advise_on_item(const Instance *in, const Item *item, Fault *fault) {
+    const Problem *problem = in->problem;
     const Node *target = item->target;
-    if (target->kind != NODE_ELEMENT || !fault->span.source ||
-        !definitions_find(&problem->definitions, target->name))
+    const Variable *variable = layout_find(in->layout, target->name);
+    bool is_array = variable && variable->dimensions > 0;
+    if (target->kind != NODE_ELEMENT || !fault->span.source || !is_array)
         return;
     for (int k = 0; k < target->count && !item->loops; k++)
         if (target->args[k]->kind == NODE_NAME &&
@@ -173,16 +210,22 @@ static bool set_bounds_and_starts(Instance *in, Expansion *x, Fault *fault) {
     in->lower = g_new(double, size + 1);
     in->upper = g_new(double, size + 1);
     in->start = g_new0(double, size + 1);
+    in->typed_start = g_new0(bool, size + 1);
     for (int i = 0; i < size; i++) {
         in->lower[i] = -INFINITY;
         in->upper[i] = INFINITY;
+        in->start[i] = NAN;
     }
     for (guint k = 0; k < in->problem->items->len; k++) {
         const Item *item = in->problem->items->pdata[k];
-        if (!apply_item(in, x, item, (double *[]){in->lower, in->upper, in->start})) {
-            advise_on_item(in->problem, item, fault);
+        if (!apply_item(in, x, item, (double *[]){in->lower, in->upper, in->start}, fault)) {
+            advise_on_item(in, item, fault);
             return false;
         }
+    }
+    for (int i = 0; i < size; i++) {
+        in->typed_start[i] = !isnan(in->start[i]);
+        in->start[i] = in->typed_start[i] ? in->start[i] : 0;
     }
     return check_values(in, x, fault);
 }
@@ -207,12 +250,18 @@ static void remove_fixed(Instance *in, bool keep_all) {
     for (int i = 0; i < in->layout->size; i++)
         if (keep_all || has_room(in->lower[i], in->upper[i]))
             in->position[in->n++] = i;
+    for (int i = 0; i < in->n; i++)
+        in->typed_start[i] = in->typed_start[in->position[i]];
     in->box = (Box){in->n, free_part(in, in->lower), free_part(in, in->upper)};
     in->free_start = free_part(in, in->start);
 }
 
 static bool build(Instance *in, Expansion *x, Purpose purpose, Fault *fault) {
     const Goal *goal = &in->problem->goal;
+    const Item *constraint = problem_constraint(in->problem, 1);
+    if (constraint && purpose > BUILD_VARIABLES)
+        return refuse(fault, constraint->span,
+                      "only bounds on single variables are supported, as in 0 <= x <= 1");
     bool wanted = goal->formula && purpose != BUILD_VARIABLES;
     Program *program = wanted ? compile_objective(x, goal->formula, in->sign) : NULL;
     bool ok = (program || !wanted) && set_bounds_and_starts(in, x, fault);
@@ -229,18 +278,31 @@ static bool build(Instance *in, Expansion *x, Purpose purpose, Fault *fault) {
     return in->evaluator != NULL;
 }
 
+static double budget_for(Purpose purpose) {
+    if (purpose == BUILD_LAYOUT)
+        return MAX_VARIABLES;
+    return purpose == BUILD_CHECK ? CHECK_BUDGET : 0;
+}
+
 static bool fill(Instance *in, Purpose purpose, const Node *extra, Fault *fault) {
     g_autoptr(GPtrArray) names = names_to_lay_out(in->problem, extra, fault);
-    if (!names || (in->problem->goal.left && purpose != BUILD_VARIABLES &&
-                   !find_usable_rows(in, names, fault)))
+    if (!names)
         return false;
+    if (in->problem->goal.left && !find_usable_rows(in, fault) && purpose != BUILD_VARIABLES &&
+        purpose != BUILD_LAYOUT)
+        return false;
+    fault_clear(fault);
+    g_autoptr(GArray) formulas = formulas_to_survey(in->problem);
     if (purpose != BUILD_ALL_FREE) /* the JSON of eval keeps the order of appearance */
         names_sort(names);
-    Expansion *x = expansion_for(in, purpose == BUILD_CHECK ? CHECK_BUDGET : 0, fault);
-    bool ok =
-        compile_variables(x, names) && !expansion_over_budget(x) && build(in, x, purpose, fault);
+    Expansion *x = expansion_for(in, budget_for(purpose), fault);
+    bool ok = compile_variables(x, names, formulas) && !expansion_over_budget(x) &&
+              (purpose == BUILD_LAYOUT || build(in, x, purpose, fault));
     if (!ok && expansion_over_budget(x) && !fault->span.source)
         fault_clear(fault);
+    const Fault *doubt = expansion_doubt(x);
+    if (doubt->message)
+        refuse(&in->doubt, doubt->span, "%s", doubt->message);
     expansion_free(x);
     return ok;
 }
@@ -280,6 +342,13 @@ void instance_free(Instance *in) {
     g_free(in->upper);
     g_free(in->start);
     g_free(in->position);
+    g_free(in->typed_start);
+    fault_clear(&in->doubt);
+    if (in->own) {
+        problem_clear(in->own);
+        g_free(in->own);
+        source_free(in->kept);
+    }
     g_free(in->usable_rows);
     g_free(in);
 }

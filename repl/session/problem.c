@@ -25,17 +25,93 @@ void problem_clear(Problem *problem) {
     g_clear_pointer(&problem->used.names, g_hash_table_unref);
 }
 
+const char all_variables[] = "";
+
+bool item_is_constraint(const Problem *problem, const Item *item) {
+    const Definitions *definitions = &problem->definitions;
+    const Node *target = item->target;
+    if (item->start)
+        return false;
+    return (target->kind != NODE_NAME && target->kind != NODE_ELEMENT) ||
+           !names_variable(definitions, target->name) ||
+           formula_has_variables(definitions, item->lower, item->loops) ||
+           formula_has_variables(definitions, item->upper, item->loops);
+}
+
+const Node *item_part(const Item *item, int k) {
+    const Node *parts[ITEM_PARTS] = {item->target, item->lower,
+                                     item->upper == item->lower ? NULL : item->upper, item->start,
+                                     item->loops};
+    return parts[k];
+}
+
+bool item_names(const Problem *problem, const Item *item, GPtrArray *names, Fault *fault) {
+    for (int k = 0; k < ITEM_PARTS; k++) {
+        const Node *part = item_part(item, k);
+        GPtrArray *used = part ? names_used_in(&problem->definitions, part,
+                                               part == item->loops ? NULL : item->loops, fault)
+                               : NULL;
+        if (used)
+            g_ptr_array_extend_and_steal(names, used);
+        else if (part)
+            return false;
+    }
+    return true;
+}
+
+const Item *problem_constraint(const Problem *problem, int number) {
+    for (guint k = 0; k < problem->items->len; k++)
+        if (item_is_constraint(problem, problem->items->pdata[k]) && --number == 0)
+            return problem->items->pdata[k];
+    return NULL;
+}
+
+GPtrArray *problem_names(const Problem *problem, Fault *fault) {
+    const Node *formula = problem->goal.formula;
+    g_autoptr(GPtrArray) names =
+        formula ? names_used(&problem->definitions, formula, fault) : g_ptr_array_new();
+    for (guint k = 0; names && k < problem->items->len; k++)
+        if (item_is_constraint(problem, problem->items->pdata[k]) &&
+            !item_names(problem, problem->items->pdata[k], names, fault))
+            return NULL;
+    return g_steal_pointer(&names);
+}
+
+GHashTable *problem_names_in_use(const Problem *problem) {
+    Fault ignored = {0};
+    g_autoptr(GPtrArray) names = names_found(&problem->definitions, problem->goal.formula);
+    for (guint k = 0; k < problem->items->len; k++)
+        item_names(problem, problem->items->pdata[k], names, &ignored);
+    fault_clear(&ignored);
+    for (guint k = 0; k < problem->definitions.list->len; k++) {
+        const Definition *var = problem->definitions.list->pdata[k];
+        for (int d = 0; var->kind == DEFINED_BY_VAR && d < var->head->count; d++)
+            g_ptr_array_extend_and_steal(names,
+                                         names_found(&problem->definitions, var->head->args[d]));
+    }
+    GHashTable *set = g_hash_table_new(NULL, NULL);
+    for (guint k = 0; k < names->len; k++)
+        g_hash_table_add(set, (void *)((Node *)names->pdata[k])->name);
+    return set;
+}
+
+static void remember_names(Problem *problem, GPtrArray *names) {
+    for (guint k = 0; names && k < names->len; k++)
+        g_hash_table_add(problem->used.names, (void *)((Node *)names->pdata[k])->name);
+}
+
 /* Remembered, or a script with a bound statement for each variable would take quadratic time. */
 bool problem_uses(Problem *problem, const char *name) {
     if (!problem->used.names || problem->used.formula != problem->goal.formula ||
         problem->used.changes != problem->definitions.changes) {
-        g_autoptr(GPtrArray) names = names_found(&problem->definitions, problem->goal.formula);
+        Fault ignored = {0};
+        g_autoptr(GPtrArray) names = problem_names(problem, &ignored);
+        fault_clear(&ignored);
         g_clear_pointer(&problem->used.names, g_hash_table_unref);
         problem->used.names = g_hash_table_new(NULL, NULL);
         problem->used.formula = problem->goal.formula;
         problem->used.changes = problem->definitions.changes;
-        for (guint k = 0; k < names->len; k++)
-            g_hash_table_add(problem->used.names, (void *)((Node *)names->pdata[k])->name);
+        remember_names(problem, names);
     }
     return g_hash_table_contains(problem->used.names, name);
 }
@@ -46,16 +122,35 @@ bool item_covers(const Item *item, const Item *old) {
 }
 
 void problem_add_item(Problem *problem, const Item *item) {
-    bool whole = item->target->kind == NODE_NAME && !item->loops;
+    bool constraint = item_is_constraint(problem, item);
+    bool whole = item->target->kind == NODE_NAME && !item->loops && !constraint;
     for (guint k = problem->items->len; whole && k-- > 0;)
-        if (item_covers(item, problem->items->pdata[k]))
+        if (item_covers(item, problem->items->pdata[k]) &&
+            !item_is_constraint(problem, problem->items->pdata[k]))
             g_ptr_array_remove_index(problem->items, k);
     g_ptr_array_add(problem->items, (void *)item);
+    if (constraint && problem->used.names) {
+        Fault ignored = {0};
+        g_autoptr(GPtrArray) names = g_ptr_array_new();
+        item_names(problem, item, names, &ignored);
+        remember_names(problem, names);
+        fault_clear(&ignored);
+    }
+}
+
+void problem_remove_item(Problem *problem, guint place) {
+    if (item_is_constraint(problem, g_ptr_array_remove_index(problem->items, place)))
+        g_clear_pointer(&problem->used.names, g_hash_table_unref);
+}
+
+static bool is_item_of(const Problem *problem, guint place, const char *name) {
+    const Item *item = problem->items->pdata[place];
+    return item->target->name == name && !item_is_constraint(problem, item);
 }
 
 bool problem_has_items(const Problem *problem, const char *name) {
     for (guint k = 0; k < problem->items->len; k++)
-        if (((Item *)problem->items->pdata[k])->target->name == name)
+        if (is_item_of(problem, k, name))
             return true;
     return false;
 }
@@ -63,23 +158,17 @@ bool problem_has_items(const Problem *problem, const char *name) {
 bool problem_drop_items(Problem *problem, const char *name) {
     guint before = problem->items->len;
     for (guint k = before; k-- > 0;)
-        if (((Item *)problem->items->pdata[k])->target->name == name)
+        if (is_item_of(problem, k, name))
             g_ptr_array_remove_index(problem->items, k);
     return problem->items->len < before;
-}
-
-static Node *number_node(Source *source, Span span, double number) {
-    Node *node = node_new(source, NODE_NUMBER, span, 0, NULL);
-    node->number = number;
-    return node;
 }
 
 /* Defines a name that comes with the data. */
 static const Definition *define(Problem *problem, Source *source, Definition definition) {
     Definition *kept = source_alloc(source, sizeof *kept);
     *kept = definition;
-    definitions_add(&problem->definitions, kept);
     problem_drop_items(problem, kept->name);
+    definitions_add(&problem->definitions, kept);
     return kept;
 }
 
@@ -97,30 +186,35 @@ void problem_set_data(Problem *problem, Data *data, const char *path, Source *so
     problem->data_path = g_canonicalize_filename(path, NULL);
     const Node *head = node_new(source, NODE_NAME, span, 0, NULL);
     problem->data_rows = define(problem, source,
-                                (Definition){DEFINED_BY_LET, name_intern("rows"), span, head,
-                                             number_node(source, span, data->rows), NULL, 0, NULL});
+                                (Definition){.kind = DEFINED_BY_LET,
+                                             .name = name_intern("rows"),
+                                             .span = span,
+                                             .head = head,
+                                             .body = node_number(source, span, data->rows)});
     for (int k = 0; k < data->count; k++) {
         const DataColumn *column = &data->columns[k];
         define(problem, source,
-               (Definition){DEFINED_BY_DATA, column->name, span, head, NULL, column->values,
-                            data->rows, column->problem});
+               (Definition){.kind = DEFINED_BY_DATA,
+                            .name = column->name,
+                            .span = span,
+                            .head = head,
+                            .values = column->values,
+                            .rows = data->rows,
+                            .problem = column->problem,
+                            .labels = column->labels,
+                            .place = k + 1});
     }
-}
-
-static const Node *pair_node(Source *source, NodeKind kind, Span span, const Node *a,
-                             const Node *b) {
-    return node_new(source, kind, span, b ? 2 : 1, (const Node *[]){a, b});
 }
 
 const Node *fit_formula(Source *source, const Goal *goal) {
     Span span = span_join(goal->left->span, (goal->sigma ? goal->sigma : goal->right)->span);
-    const Node *negated = pair_node(source, NODE_NEGATE, goal->left->span, goal->left, NULL);
-    const Node *residual = pair_node(source, NODE_ADD, span, goal->right, negated);
+    const Node *negated = node_pair(source, NODE_NEGATE, goal->left->span, goal->left, NULL);
+    const Node *residual = node_pair(source, NODE_ADD, span, goal->right, negated);
     if (goal->sigma)
-        residual = pair_node(source, NODE_DIVIDE, span, residual, goal->sigma);
+        residual = node_pair(source, NODE_DIVIDE, span, residual, goal->sigma);
     const Node *square =
-        pair_node(source, NODE_POWER, span, residual, number_node(source, span, 2));
+        node_pair(source, NODE_POWER, span, residual, node_number(source, span, 2));
     const Node *rows =
-        pair_node(source, NODE_LOOPS, span, node_new(source, NODE_ROWS, span, 0, NULL), NULL);
-    return pair_node(source, NODE_SUM, span, rows, square);
+        node_pair(source, NODE_LOOPS, span, node_new(source, NODE_ROWS, span, 0, NULL), NULL);
+    return node_pair(source, NODE_SUM, span, rows, square);
 }

@@ -5,17 +5,24 @@
 #include "expr/syntax/syntax.h"
 #include "repl/data/data.h"
 
-/* One item of a `bound` or a `start`. A fixed variable has the same node on both sides. */
+/* A bound, a start or a constraint. An equation has the same node on both sides. Names are looked
+   up late, so x <= y is a constraint while y is a variable, and a bound once y has a value. */
 typedef struct {
     const Node *target, *loops;
     const Node *lower, *upper, *start; /* NULL where it says nothing */
+    bool reversed;                     /* the target was typed on the right */
+    bool from_solve; /* as in solve x^2 = 2: the next problem does not inherit it */
     Span span;
 } Item;
+
+/* The name of the target in `start [1, 2]`. */
+extern const char all_variables[];
 
 typedef struct {
     const Node *formula; /* NULL while there is none */
     bool maximize;
     const Node *left, *right, *sigma; /* of a fit, from which `formula` is made */
+    bool absolute;                    /* sigma has the true errors, not only their ratios */
     Span span;
 } Goal;
 
@@ -32,18 +39,31 @@ typedef struct {
         GHashTable *names;
         const Node *formula;
         guint changes;
-    } used; /* by the objective, as last looked up */
+    } used; /* by the objective and the constraints, as last looked up */
 } Problem;
 
 Problem problem_new(void);
 Problem problem_copy(const Problem *problem);
 void problem_clear(Problem *problem);
-/* Does the objective use the name, itself or through lets? */
+bool item_is_constraint(const Problem *problem, const Item *item);
+/* Its parts, which may be NULL, for whoever looks at each. */
+enum { ITEM_PARTS = 5 };
+const Node *item_part(const Item *item, int k);
+/* Adds the names that it uses, as names_used has them, but for its own indices. */
+bool item_names(const Problem *problem, const Item *item, GPtrArray *names, Fault *fault);
+/* The item of constraint `number`, from 1; NULL past the last. */
+const Item *problem_constraint(const Problem *problem, int number);
+/* Those of the objective, then those of each constraint; one may come twice. NULL on an error. */
+GPtrArray *problem_names(const Problem *problem, Fault *fault);
+/* The set of those too that bounds, starts and sizes use; to be freed. */
+GHashTable *problem_names_in_use(const Problem *problem);
+/* Does the objective or a constraint use the name, itself or through lets? */
 bool problem_uses(Problem *problem, const char *name);
 /* Does the item set every side that the old one does, under the same name? */
 bool item_covers(const Item *item, const Item *old);
 /* Drops the earlier items that this one overrides entirely. */
 void problem_add_item(Problem *problem, const Item *item);
+void problem_remove_item(Problem *problem, guint place);
 /* Has the name a bound or a start? */
 bool problem_has_items(const Problem *problem, const char *name);
 /* Drops the bounds and starts of a name; false if it had none. */

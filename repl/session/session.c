@@ -11,6 +11,7 @@ Session *session_new(void) {
                          .initial = options_default(),
                          .overrides = g_array_new(FALSE, FALSE, sizeof(Override)),
                          .sources = g_ptr_array_new_with_free_func((GDestroyNotify)source_free),
+                         .told = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
                          .out = stdout,
                          .remarks = stderr};
     return session;
@@ -24,6 +25,9 @@ void session_free(Session *session) {
     g_clear_pointer(&session->compared, g_array_unref);
     g_ptr_array_unref(session->sources);
     fault_clear(&session->fault);
+    g_hash_table_unref(session->told);
+    sweep_free(session->sweep);
+    history_clear(&session->history);
     g_free(session->last_warning);
     g_free(session);
 }
@@ -40,6 +44,7 @@ void session_problem_changes(Session *session) {
                "the problem has changed, so the run ends; step or solve starts a new one");
     session_set_run(session, NULL);
     g_clear_pointer(&session->instance, instance_free);
+    g_clear_pointer(&session->sweep, sweep_free);
 }
 
 void session_replace(Session *session, Problem problem, Options options) {
@@ -53,6 +58,7 @@ void session_replace(Session *session, Problem problem, Options options) {
 }
 
 void session_reset(Session *session) {
+    g_hash_table_remove_all(session->told);
     session_replace(session, problem_new(), session->initial);
 }
 
@@ -108,14 +114,22 @@ static bool check_rows(Session *session) {
     return false;
 }
 
-Run *session_start_run(Session *session) {
+Run *session_start_run_at(Session *session, const double *start) {
     const Instance *in = session_instance(session);
     if (!in || !run_allows(in, &session->options.solver, &session->fault))
         return NULL;
     session_set_run(session, NULL); /* first, so that two large runs never share the memory */
-    session_set_run(session, run_new(in, in->free_start, session->options.solver));
-    if (check_rows(session))
-        note_moved_start(session);
+    session_set_run(session, run_new(in, start, session->options.solver));
+    check_rows(session);
+    return session->run;
+}
+
+Run *session_start_run(Session *session) {
+    const Instance *in = session_instance(session);
+    if (!in || !session_start_run_at(session, in->free_start))
+        return NULL;
+    note_moved_start(session);
+    note_unused_lets(session);
     return session->run;
 }
 
@@ -201,6 +215,15 @@ void remark(Session *session, const char *kind, Span span, const char *format, .
     g_autofree char *message = g_strdup_vprintf(format, arguments);
     va_end(arguments);
     complain(session, kind, YELLOW, span, message);
+}
+
+void note_once(Session *session, Span span, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    char *message = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    if (g_hash_table_add(session->told, message))
+        complain(session, "note", YELLOW, span, message);
 }
 
 void session_report_fault(Session *session) {

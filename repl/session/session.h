@@ -4,6 +4,8 @@
 
 #include "repl/session/options.h"
 #include "repl/session/run.h"
+#include "repl/session/sweep.h"
+#include "repl/session/undo.h"
 #include "repl/system/system.h"
 
 #include <stdio.h>
@@ -27,11 +29,14 @@ typedef struct Session {
 
     Instance *instance; /* of the problem as it stands, once it has been needed */
     Run *run;
+    Sweep *sweep; /* the last one, until the problem changes */
+    History history;
     bool options_changed, radius_changed; /* since the run last made a step */
 
     GArray *compared; /* the contenders of the last compare, or NULL */
 
     Fault fault;          /* of the statement in progress */
+    GHashTable *told;     /* the notes that are given only once */
     char *last_warning;   /* so that it is not given after every statement */
     const char *previous; /* the name of the command before this one, or NULL */
     const char *folder;   /* of the script in progress, or NULL */
@@ -59,6 +64,8 @@ void session_reset(Session *session);
 const Instance *session_instance(Session *session);
 /* A new run from the start, in place of the old one; NULL on an error. */
 Run *session_start_run(Session *session);
+/* The same from this point of the free variables, without a word on it. */
+Run *session_start_run_at(Session *session, const double *start);
 void session_set_run(Session *session, Run *run);
 /* The run as it stands, started if there is none. */
 Run *session_run(Session *session);
@@ -78,6 +85,10 @@ void say_json(GString *text);
 /* A "note" or a "warning", on standard error. */
 void remark(Session *session, const char *kind, Span span, const char *format, ...)
     G_GNUC_PRINTF(4, 5);
+/* A note, unless it has been given since the last reset. */
+void note_once(Session *session, Span span, const char *format, ...) G_GNUC_PRINTF(3, 4);
+/* unused.c */
+void note_unused_lets(Session *session);
 /* Prints the session's fault and clears it. */
 void session_report_fault(Session *session);
 

@@ -36,11 +36,31 @@ static void append_goal(GString *out, const Goal *goal) {
     append_node(out, "fit ", goal->left);
     append_node(out, " = ", goal->right);
     append_node(out, " sigma ", goal->sigma);
+    g_string_append(out, goal->absolute ? " absolute" : "");
     g_string_append_c(out, '\n');
 }
 
-static void append_item(GString *out, const Item *item) {
-    if (item->start || item->lower == item->upper) {
+static void append_constraint(GString *out, const Item *item) {
+    const Node *value = item->lower ? item->lower : item->upper;
+    const char *sign = (item->upper != NULL) != item->reversed ? " <= " : " >= ";
+    if (item->lower && item->upper && item->lower != item->upper) {
+        append_node(out, "", item->lower);
+        append_node(out, " <= ", item->target);
+        append_node(out, " <= ", item->upper);
+    } else {
+        append_node(out, "", item->reversed ? value : item->target);
+        append_node(out, item->lower == item->upper ? " = " : sign,
+                    item->reversed ? item->target : value);
+    }
+}
+
+/* `number` is that of a constraint, and else 0. */
+static void append_item(GString *out, const Item *item, int number) {
+    if (number > 0) {
+        append_constraint(g_string_append(out, "subject to "), item);
+    } else if (item->target->name == all_variables) {
+        append_node(out, "start ", item->start);
+    } else if (item->start || item->lower == item->upper) {
         append_node(out, item->start ? "start " : "bound ", item->target);
         append_node(out, " = ", item->start ? item->start : item->lower);
     } else if (item->lower && item->upper) {
@@ -53,6 +73,8 @@ static void append_item(GString *out, const Item *item) {
         append_node(out, " <= ", item->upper);
     }
     append_node(out, " for ", item->loops);
+    if (number > 0)
+        g_string_append_printf(out, "   # %d", number);
     g_string_append_c(out, '\n');
 }
 
@@ -79,12 +101,16 @@ GString *view_problem(const Problem *problem, const Options *options, const char
         append_data(out, problem, folder);
     for (guint k = 0; k < problem->definitions.list->len; k++) {
         const Definition *definition = problem->definitions.list->pdata[k];
+        definition = definition->typed ? definition->typed : definition;
         if (definition->kind != DEFINED_BY_DATA && definition != problem->data_rows)
             append_definition(out, definition);
     }
     append_goal(out, &problem->goal);
-    for (guint k = 0; k < problem->items->len; k++)
-        append_item(out, problem->items->pdata[k]);
+    int constraints = 0;
+    for (guint k = 0; k < problem->items->len; k++) {
+        const Item *item = problem->items->pdata[k];
+        append_item(out, item, item_is_constraint(problem, item) ? ++constraints : 0);
+    }
     append_options(out, options);
     return out;
 }

@@ -2,6 +2,7 @@
    then insists that the listing of a sound problem, which is what `save` writes, runs too.
    docs/development.md has the commands that build and run it. */
 #include "repl/script.h"
+#include "repl/commands/commands.h"
 #include "repl/system/system.h"
 #include "repl/text/text.h"
 
@@ -25,26 +26,37 @@ static void interrupt_after(int microseconds) {
     interrupt_clear();
 }
 
-/* Files and gnuplot are reached only through a quoted name, or the lessons. */
-static bool reaches_outside(char *line) {
+static bool is_among(const char *name, const char *list) {
+    g_autofree char *word = g_strconcat(" ", name, " ", NULL);
+    return strstr(list, word) != NULL;
+}
+
+/* No file is ever touched. Unless FUZZ_SOLVE is set, nothing is solved either, which makes the
+   parser see a hundred times as many inputs. */
+static bool is_barred(char *line) {
+    static const char language[] =
+        " minimize maximize bound start let var fit diff show eval undo reset drop set help ";
+    static const char solving[] = " solve step back continue multistart compare sweep explain ";
     Lexer lexer = {.source = &(Source){.text = line}};
-    for (Token token = lexer_next(&lexer); token.kind != TOKEN_EOF; token = lexer_next(&lexer))
-        if (token.kind == TOKEN_STRING ||
-            (token.kind == TOKEN_NAME && g_ascii_strcasecmp(token.name, "tutorial") == 0))
+    for (Token token = lexer_next(&lexer); token.kind != TOKEN_EOF; token = lexer_next(&lexer)) {
+        const Command *command = token.kind == TOKEN_NAME ? command_find(token.name) : NULL;
+        if (command && !is_among(command->name, language) &&
+            !(getenv("FUZZ_SOLVE") && is_among(command->name, solving)))
             return true;
+    }
     return false;
 }
 
-/* One that prints nothing, and has columns t, y and w to fit. */
+/* One that prints nothing, and has columns t, y, w and g to fit. */
 static Session *quiet_session(void) {
     static FILE *nowhere;
     nowhere = nowhere ? nowhere : fopen("/dev/null", "w");
     Session *session = session_new();
     session->out = session->remarks = nowhere;
     session->style = style_of(nowhere);
-    char table[] = "t,y,w\n0,2.5,1\n1,1.5,0\n2,1.1,\n3,0.9,2\n4,0.8,1\n";
+    char table[] = "t,y,w,g\n0,2.5,1,a\n1,1.5,0,b\n2,1.1,,a\n3,0.9,2,\n4,0.8,1,b\n";
     g_autoptr(GPtrArray) names = g_ptr_array_new();
-    Data *data = data_parse(table, (DataRequest){"table", names, DECIMAL_POINT}, &session->fault);
+    Data *data = data_parse(table, (DataRequest){.file = "table", .names = names}, &session->fault);
     Source *source = session_keep_source(session, NULL, "data", 1);
     problem_set_data(&session->problem, data, "table", source, (Span){source, 0, 4});
     return session;
@@ -54,7 +66,7 @@ static void run_lines(Session *session, const char *text) {
     g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
     Reader reader = reader_new(NULL);
     for (char **line = lines; *line && !interrupt_pending(); line++)
-        if (!reaches_outside(*line) && !reader_feed(session, &reader, *line))
+        if (!is_barred(*line) && !reader_feed(session, &reader, *line))
             session_report_fault(session);
     reader_clear(&reader);
 }

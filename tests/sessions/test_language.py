@@ -31,23 +31,22 @@ DEFINITIONS = """let x = 3; let α = 2; let a = [1.25, 1.4, 2.4]; let m = [[2, 1
 
 ARRAY = "var x[1..3]; minimize sum(i = 1..3, x[i]^2); "
 ERRORS = {
-    "minimze x": "did you mean 'minimize'", "minimize sqr(x)": "did you mean 'sqrt'",
-    "minimize arctan(x)": "did you mean 'atan'", "minimize x(1 + x)": "unknown function 'x'",
+    "minimze x": "did you mean 'minimize'", "minimize sqt(x)": "did you mean 'sqrt'",
+    "minimize x(1 + x)": "unknown function 'x'",
     "minimize (x + 1": "never closed", "minimize x + 1)": "closes nothing",
     "minimize x +": "the statement ends", "minimize 2 x": "an operator such as *",
     "minimize 1/2x": "ambiguous", "minimize a^2x": "ambiguous", "minimize x!": "character '!'",
-    "minimize |x|": "write abs", "minimize x – 1": "type - for a minus",
+    "minimize x – 1": "type - for a minus",
     "minimize x\u200b": "U+200B", "minimize 1e999*x": "too large",
     "minimize sin x": "needs brackets", "start x = 1 y = 2": "a comma before 'y'",
     "solve now": "expected the end of the statement, not 'now'",
-    ARRAY + "let f(v) = v[1]; f(x)": "a function takes single numbers",
-    "minimize f = x^2": "no '='", "minimize x subject to x > 1": "statement of their own",
-    "minimize sin(x, y)": "takes 1 argument, not 2", "minimize max(y)": "two or more numbers",
-    "minimize floor(x)": "numbers and indices only", "minimize [1, 2]": "a list cannot",
-    "minimize if(x > 0, x, 0); solve": "a condition cannot depend",
+    "minimize x + y = 2": "no '='", "minimize x > 1": "a formula alone",
+    "minimize sin(x, y)": "takes 1 argument, not 2", "minimize max(y); solve": "a vector",
+    "minimize floor(x)": "numbers and indices only", "minimize [1, 2]": "a list of 2",
+    "minimize sum(i = 1..2 if x > i, x); solve": "a condition cannot depend",
     "minimize sum(i = 1..3 if i = 1, x)": "write ==",
     "minimize sum(i = 1..3 by 0, x)": "stride cannot be 0",
-    "minimize x[1]^2; solve": "declare it with var x[1..n]",
+    "var x; minimize x[1]^2; solve": "declare it with var x[1..n]",
     "var x[1..3]; minimize x[4]; solve": "index 4 is outside the range of x[1..3]",
     "var x[1..3]; minimize sum(i = 1..3, x[i+1]); eval": "x[1..3] where i = 3",
     "var x[1..3]; minimize x[3/2]; solve": "must be a whole number",
@@ -56,15 +55,15 @@ ERRORS = {
     "let a = [[1, 2], [3]]; a[1, 1]": "must all have 2 entries",
     "let a = b; let b = a": "circular", "let f(t, t) = t": "two parameters",
     "let sum(t) = t": "part of the language", "solve": "no objective yet",
-    "minimize x*y; x*y >= 1": "only bounds on single variables",
-    "minimize x*y; bound x <= y": "only bounds on single variables",
+    "minimize x*y; x*y >= 1; solve": "only bounds on single variables",
+    "minimize x*y; bound x <= y; solve": "only bounds on single variables",
     "minimize x*y; start x = y": "cannot depend on the variables",
     "minimize x; bound 0 <= x >= 1": "point the same way",
     "minimize x; bound x >= 2; bound x <= 1; solve": "the bounds of x cross",
     "minimize x; start x = 0/0": "not a number", "minimize y; eval at y = 1/0": "y needs a finite",
     "let n = 1; bound n >= 0": "defined by let", "minimize x; x = 1": "put start, bound",
     ARRAY + "start x = [1, 2]; solve": "2 values do not fit x[1..3]",
-    ARRAY + "bound x[i] >= i; solve": "for i = FIRST..LAST",
+    ARRAY + "bound x[i] >= 1; solve": "for i = FIRST..LAST",
     ARRAY + "bound x[i] >= 1 for i = 1..4; solve": "bound -inf <= x <= inf drops this",
     ARRAY + "start x[4] = 1; solve": "start x = 0 drops this",
     "start e = 1": "say var e", "bound x <= e": "say var e", "start x = Pi": "say var Pi",
@@ -217,10 +216,10 @@ class Messages(SessionTest):
                 self.assertEqual(result["status"], "undefined")
 
     def test_the_caret_counts_characters_on_the_right_line(self):
-        self.write("a.tb", "let α = 1\nminimize (α +\n  α·x $ 1)\n")
+        self.write("a.tb", "let α = 1\nminimize (α +\n  α·x § 1)\n")
         self.assertEqual(self.trustbox("a.tb", status=2).stderr.splitlines(), [
-            "a.tb:3:7: unexpected character '$' (U+0024); remove or retype it",
-            "    α·x $ 1)",
+            "a.tb:3:7: unexpected character '§' (U+00A7); remove or retype it",
+            "    α·x § 1)",
             "        ^"])
 
     def test_a_long_line_is_clipped_around_the_caret(self):

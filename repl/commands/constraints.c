@@ -1,0 +1,83 @@
+/* subject to, drop, solve with equations, and which items outlive an objective. */
+#include "repl/commands/commands.h"
+
+/* Adds the constraint's variables to the set, if it has one of them already. */
+static bool join_if_linked(const Problem *problem, const Item *constraint, GHashTable *linked) {
+    Fault ignored = {0};
+    g_autoptr(GPtrArray) names = g_ptr_array_new();
+    item_names(problem, constraint, names, &ignored);
+    fault_clear(&ignored);
+    bool shares = false;
+    for (guint k = 0; k < names->len; k++) {
+        const char *name = ((Node *)names->pdata[k])->name;
+        shares |=
+            names_variable(&problem->definitions, name) && g_hash_table_contains(linked, name);
+    }
+    for (guint k = 0; shares && k < names->len; k++)
+        g_hash_table_add(linked, (void *)((Node *)names->pdata[k])->name);
+    return shares;
+}
+
+/* The constraints that no chain of shared variables links to the objective. */
+static GHashTable *unlinked_constraints(const Problem *problem) {
+    g_autoptr(GPtrArray) names = names_found(&problem->definitions, problem->goal.formula);
+    g_autoptr(GHashTable) linked = g_hash_table_new(NULL, NULL);
+    GHashTable *unlinked = g_hash_table_new(NULL, NULL);
+    for (guint k = 0; k < names->len; k++)
+        g_hash_table_add(linked, (void *)((Node *)names->pdata[k])->name);
+    for (guint k = 0; k < problem->items->len; k++)
+        if (item_is_constraint(problem, problem->items->pdata[k]))
+            g_hash_table_add(unlinked, problem->items->pdata[k]);
+    for (guint before = 0; before != g_hash_table_size(unlinked);) {
+        before = g_hash_table_size(unlinked);
+        for (guint k = 0; k < problem->items->len; k++) {
+            const Item *item = problem->items->pdata[k];
+            if (g_hash_table_contains(unlinked, item) && !item->from_solve &&
+                join_if_linked(problem, item, linked))
+                g_hash_table_remove(unlinked, item);
+        }
+    }
+    return unlinked;
+}
+
+static void drop_unlinked(Session *session) {
+    Problem *problem = &session->problem;
+    g_autoptr(GHashTable) unlinked = unlinked_constraints(problem);
+    for (guint k = 0; k < problem->items->len;) {
+        const Item *item = problem->items->pdata[k];
+        if (!g_hash_table_contains(unlinked, item)) {
+            k++;
+            continue;
+        }
+        g_autofree char *text = span_excerpt(item->span);
+        if (!item->from_solve)
+            remark(session, "note", (Span){0},
+                   "no variable links %s to the objective, so it is dropped", text);
+        problem_remove_item(problem, k);
+    }
+}
+
+/* Bounds and starts go with the variables that the old problem had and the new one has not. */
+static void review_bounds(Session *session, bool had_goal) {
+    Problem *problem = &session->problem;
+    g_autoptr(GHashTable) told = g_hash_table_new(NULL, NULL);
+    for (guint k = 0; k < problem->items->len;) {
+        const Item *item = problem->items->pdata[k];
+        const Node *target = item->target;
+        bool unused = !item_is_constraint(problem, item) && target->name != all_variables &&
+                      !problem_uses(problem, target->name);
+        if (unused && g_hash_table_add(told, (void *)target->name))
+            remark(session, had_goal ? "note" : "warning", had_goal ? (Span){0} : target->span,
+                   "the objective does not use '%s'%s", target->name,
+                   had_goal ? ", so its bounds and start are dropped" : "");
+        if (unused && had_goal)
+            problem_remove_item(problem, k);
+        else
+            k++;
+    }
+}
+
+void review_items(Session *session, bool had_goal) {
+    drop_unlinked(session);
+    review_bounds(session, had_goal);
+}

@@ -1,0 +1,245 @@
+/* A formula by itself, diff, gradient and hessian. */
+#include "repl/commands/commands.h"
+
+#include <math.h>
+
+void remark_on_undefined(Session *session, const Instance *in, const double *point,
+                         const Node *formula) {
+    Fault ignored = {0}, finding = {0};
+    Expansion *x = instance_expansion(in, point, &ignored);
+    compile_diagnosis(x, formula, &finding);
+    if (finding.message)
+        remark(session, "note", finding.span, "%s", finding.message);
+    expansion_free(x);
+    fault_clear(&finding);
+    fault_clear(&ignored);
+}
+
+static bool mentions_variable(const Session *session, const GPtrArray *names) {
+    for (guint k = 0; k < names->len; k++)
+        if (names_variable(&session->problem.definitions, ((Node *)names->pdata[k])->name))
+            return true;
+    return false;
+}
+
+/* f is the objective, unless the user has taken that name. */
+static const Node *with_objective(Session *session, Source *source, const Node *formula) {
+    const char *f = name_intern("f");
+    const Node *objective = session->problem.goal.formula;
+    return objective && !is_known_name(&session->problem, f)
+               ? node_substitute(source, formula, f, objective)
+               : formula;
+}
+
+/* Where formulas are taken: at the run's point, or else at the start. */
+typedef struct {
+    Problem bare; /* with definitions alone: arithmetic works whatever state the problem is in */
+    Instance *built;
+    const Instance *in;
+    double *point;
+    Expansion *x;
+} Place;
+
+static bool place_open(Place *place, Session *session, const Node *formula, Fault *fault) {
+    *place =
+        (Place){.bare = {.definitions = session->problem.definitions, .items = g_ptr_array_new()}};
+    g_autoptr(GPtrArray) names = names_used(&session->problem.definitions, formula, fault);
+    if (!names)
+        return false;
+    const Problem *problem = mentions_variable(session, names) ? &session->problem : &place->bare;
+    if (!session->run)
+        place->built = instance_build(problem, BUILD_VARIABLES, formula, fault);
+    const Instance *in = place->in = session->run ? session->instance : place->built;
+    if (!in)
+        return false;
+    place->point = session->run
+                       ? instance_point(in, run_result(session->run).x)
+                       : g_memdup2(in->start, (gsize)(in->layout->size + 1) * sizeof(double));
+    place->x = instance_expansion(in, place->point, fault);
+    return true;
+}
+
+static void place_close(Place *place) {
+    g_clear_pointer(&place->x, expansion_free);
+    g_free(place->point);
+    instance_free(place->built);
+    g_ptr_array_unref(place->bare.items);
+}
+
+bool is_array_formula(Session *session, const Node *formula) {
+    Fault ignored = {0};
+    Place place;
+    Variable extent;
+    bool is_array = place_open(&place, session, formula, &ignored) &&
+                    compile_entries(place.x, formula, &extent);
+    place_close(&place);
+    fault_clear(&ignored);
+    return is_array;
+}
+
+/* A matrix has a semicolon after each row. */
+static void show_entries(Session *session, const double *entries, const Variable *extent) {
+    enum { MOST_ENTRIES = 60 };
+    g_autoptr(GString) list = g_string_new(NULL);
+    for (int k = 0; k < MIN(extent->size, MOST_ENTRIES); k++) {
+        if (k > 0)
+            g_string_append(list,
+                            extent->dimensions == 2 && k % extent->length[1] == 0 ? "; " : ", ");
+        g_string_append(list, number_rounded(entries[k], 12).text);
+    }
+    if (extent->size > MOST_ENTRIES)
+        g_string_append_printf(list, ", ... %d more", extent->size - MOST_ENTRIES);
+    GString *out = g_string_new(NULL);
+    append_paragraph(&session->style, out, "[%s]", list->str);
+    say_text(session, out);
+}
+
+static void show_at(Session *session, const Place *place, const Node *formula) {
+    Variable extent;
+    double value = 0;
+    const double *entries = compile_entries(place->x, formula, &extent);
+    if (entries)
+        show_entries(session, entries, &extent);
+    else if (!session->fault.message && compile_value(place->x, formula, &value))
+        say(session, "%s\n", number_exact(value).text);
+    if (isnan(value))
+        remark_on_undefined(session, place->in, place->point, formula);
+}
+
+bool show_value(Session *session, const Node *formula) {
+    if (!check_typed(session, formula, NULL, false))
+        return false;
+    Source *nodes = source_new(NULL, "", 1);
+    formula = with_objective(session, nodes, formula);
+    Place place;
+    if (place_open(&place, session, formula, &session->fault))
+        show_at(session, &place, formula);
+    place_close(&place);
+    source_free(nodes);
+    return !session->fault.message;
+}
+
+static bool say_lines(Session *session, GPtrArray *lines) {
+    if (!lines)
+        return false;
+    GString *out = g_string_new(NULL);
+    for (guint k = 0; k < lines->len; k++) {
+        const SymbolicLine *line = lines->pdata[k];
+        g_autoptr(GString) lead = g_string_new(line->lead);
+        style_spell(&session->style, lead);
+        g_string_append(out, lead->str);
+        append_paragraph(&session->style, out, "%s", line->formula);
+    }
+    say_text(session, out);
+    g_ptr_array_unref(lines);
+    return true;
+}
+
+/* One derivative, if `by` names it and it fits a line; else all of that order. */
+static bool say_derivatives(Session *session, const Instance *in, const Node *const by[2],
+                            bool second) {
+    const Definitions *definitions = &in->problem->definitions;
+    Expansion *x = instance_expansion(in, NULL, &session->fault);
+    const Node *formula = compile_scalar_form(x, in->problem->goal.formula);
+    bool single = by[0] != NULL;
+    for (int k = 0; k < 2 && by[k]; k++) {
+        const Variable *variable = layout_find(in->layout, by[k]->name);
+        single &= !variable || variable->dimensions == by[k]->count;
+    }
+    g_autofree char *text =
+        formula && single ? symbolic_partial(definitions, formula, by[0], by[1]) : NULL;
+    if (text) {
+        GString *out = g_string_new(NULL);
+        append_paragraph(&session->style, out, "%s", text);
+        say_text(session, out);
+    }
+    bool ok =
+        text || (formula && say_lines(session, symbolic_derivatives(definitions, formula, second,
+                                                                    &session->fault)));
+    expansion_free(x);
+    return ok;
+}
+
+/* The formula as the objective of a problem of its own, in which `by` are variables. */
+static bool differentiate_formula(Session *session, const Node *formula, const Node *const by[2],
+                                  bool second) {
+    if (!check_typed(session, formula, NULL, false))
+        return false;
+    Source *nodes = source_new(NULL, "", 1);
+    Problem alone = problem_copy(&session->problem);
+    const Node *whole = with_objective(session, nodes, formula);
+    if (whole != alone.goal.formula)
+        alone.goal = (Goal){.formula = whole, .span = formula->span};
+    g_ptr_array_set_size(alone.items, 0);
+    Definition vars[2];
+    for (int k = 0; k < 2 && by[k]; k++) {
+        vars[k] = (Definition){
+            .kind = DEFINED_BY_VAR, .name = by[k]->name, .span = by[k]->span, .head = by[k]};
+        if (by[k]->kind == NODE_NAME && !names_variable(&alone.definitions, by[k]->name))
+            definitions_add(&alone.definitions, &vars[k]);
+    }
+    Instance *in = instance_build(&alone, BUILD_ALL_FREE, NULL, &session->fault);
+    const Node *only = in && in->layout->size == 1 && !second
+                           ? node_name(nodes, formula->span, layout_owner(in->layout, 0)->name)
+                           : NULL;
+    bool ok = in && say_derivatives(session, in, by[0] ? by : (const Node *[]){only, NULL}, second);
+    instance_free(in);
+    problem_clear(&alone);
+    source_free(nodes);
+    return ok;
+}
+
+bool show_derivatives(Session *session, const Node *formula, bool second) {
+    static const Node *const by_all[2] = {0};
+    if (formula)
+        return differentiate_formula(session, formula, by_all, second);
+    return session_instance(session) && say_derivatives(session, session->instance, by_all, second);
+}
+
+static bool names_a_variable(Session *session, const Node *node) {
+    return node->kind == NODE_NAME ||
+           (node->kind == NODE_ELEMENT &&
+            names_variable(&session->problem.definitions, node->name) &&
+            node->args[0]->kind == NODE_NUMBER && node->args[node->count - 1]->kind == NODE_NUMBER);
+}
+
+/* diff(F), diff(F, x), diff(F, x, 2) and diff(F, x, y). */
+bool command_diff(Session *session, Parser *parser) {
+    const Node *list = parse_expression(parser);
+    if (!list || !parser_expect_end(parser))
+        return false;
+    if (list->kind != NODE_LIST)
+        return show_derivatives(session, list, false);
+    const Node *by[2] = {list->args[MIN(1, list->count - 1)],
+                         list->count == 3 ? list->args[2] : NULL};
+    if (by[1] && by[1]->kind == NODE_NUMBER && (by[1]->number == 1 || by[1]->number == 2))
+        by[1] = by[1]->number == 2 ? by[0] : NULL;
+    if (list->count < 2 || list->count > 3 || !names_a_variable(session, by[0]) ||
+        (by[1] && !names_a_variable(session, by[1])))
+        return refuse(
+            parser->fault, list->span,
+            "write diff(F, x), or for a second derivative diff(F, x, 2) or diff(F, x, y)");
+    return differentiate_formula(session, list->args[0], by, by[1] != NULL);
+}
+
+static bool show_all_derivatives(Session *session, Parser *parser, bool second) {
+    if (parser_at_end(parser))
+        return show_derivatives(session, NULL, second);
+    if (parser_at_word(parser, "at"))
+        return command_eval(session, parser);
+    const Node *formula = parse_expression(parser);
+    if (formula && formula->kind == NODE_NAME && !g_str_equal(formula->name, "f") &&
+        !is_known_name(&session->problem, formula->name))
+        return refuse(
+            parser->fault, formula->span,
+            "this takes a formula, or nothing for the objective; options are changed with set");
+    return formula && parser_expect_end(parser) && show_derivatives(session, formula, second);
+}
+
+bool command_gradient(Session *session, Parser *parser) {
+    return show_all_derivatives(session, parser, false);
+}
+
+bool command_hessian(Session *session, Parser *parser) {
+    return show_all_derivatives(session, parser, true);
+}

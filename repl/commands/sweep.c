@@ -1,0 +1,209 @@
+/* sweep. */
+#include "repl/text/sweep.h"
+#include "repl/commands/sweep.h"
+
+#include "repl/pictures/sweep.h"
+#include "repl/text/text.h"
+
+#include <math.h>
+
+/* first, first + stride, ... up to last. 3 × 0.1 is taken as the 0.3 that was meant. */
+static bool add_steps(GArray *values, const double range[3], Span span, Fault *fault) {
+    const double slack = 1e-9; /* of a stride, by which rounding may pass the end */
+    double first = range[0], stride = range[2], steps = floor((range[1] - first) / stride + slack);
+    if (!(steps >= 0) || !isfinite(stride))
+        return refuse(fault, span, "this range has no values; to go down, write by -1");
+    if (steps >= MAX_SWEEP_VALUES)
+        return refuse(fault, span, "this passes the limit of %d values for a sweep",
+                      MAX_SWEEP_VALUES);
+    for (int k = 0; k <= steps; k++) {
+        double value = first + k * stride,
+               rounded = g_ascii_strtod(number_rounded(value, 14).text, NULL);
+        if (k > 0 && fabs(value) < slack * fabs(stride))
+            value = 0;
+        else if (k > 0 && fabs(rounded - value) < slack * fabs(stride))
+            value = rounded;
+        g_array_append_val(values, value);
+    }
+    return true;
+}
+
+static bool parse_range_values(Expansion *x, Parser *parser, const Node *first, GArray *values) {
+    const Node *last = parse_expression(parser);
+    const Node *stride = last && parser_accept_word(parser, "by") ? parse_expression(parser) : NULL;
+    double range[3] = {0, 0, 1};
+    return !parser->fault->message && parser_expect_end(parser) &&
+           compile_value(x, first, &range[0]) && compile_value(x, last, &range[1]) &&
+           (!stride || compile_value(x, stride, &range[2])) &&
+           add_steps(values, range, span_join(first->span, parser->previous), parser->fault);
+}
+
+static bool parse_swept_values(Session *session, Expansion *x, Parser *parser, GArray *values) {
+    const Node *first = parse_expression(parser);
+    if (!first || !check_typed(session, first, NULL, false))
+        return false;
+    if (parser_accept(parser, TOKEN_RANGE) || parser_accept(parser, TOKEN_COLON))
+        return parse_range_values(x, parser, first, values);
+    Variable extent;
+    const double *entries = compile_entries(x, first, &extent);
+    if (!entries)
+        return parser_unexpected(parser, "'..', as in 0..2 by 0.1, or a list such as [1, 10, 100]");
+    if (extent.size > MAX_SWEEP_VALUES || extent.size == 0)
+        return refuse(parser->fault, first->span, "a sweep takes from 1 value to the limit of %d",
+                      MAX_SWEEP_VALUES);
+    g_array_append_vals(values, entries, (guint)extent.size);
+    for (int k = 0; k < extent.size; k++)
+        if (!isfinite(entries[k]))
+            return refuse(parser->fault, first->span, "value %d of these is not finite", k + 1);
+    return parser_expect_end(parser);
+}
+
+/* The last answer that converged. */
+typedef struct {
+    Layout *layout;
+    double *point;
+} Answer;
+
+static void answer_clear(Answer *answer) {
+    g_clear_pointer(&answer->layout, layout_free);
+    g_clear_pointer(&answer->point, g_free);
+}
+
+static Run *start_from(Session *session, const Answer *last) {
+    const Instance *in = session_instance(session);
+    if (!in || !last->layout)
+        return in ? session_start_run(session) : NULL;
+    g_autofree double *start = g_new(double, in->n + 1);
+    for (int i = 0; i < in->n; i++) {
+        int position = layout_match(in->layout, in->position[i], last->layout);
+        start[i] = position >= 0 ? last->point[position] : in->free_start[i];
+    }
+    return session_start_run_at(session, start);
+}
+
+static void report_value(Session *session, Sweep *sweep, double value) {
+    const SweepRow *row = sweep_add(sweep, value, session->run);
+    session->unconverged |= row->status != STATUS_CONVERGED;
+    if (sweep->rows->len == 1)
+        say_text(session, view_sweep_heading(&session->style, sweep));
+    say_text(session, view_sweep_row(&session->style, sweep, row));
+    if (session->json) {
+        GString *json = json_of_run(session->run, session->options.trace);
+        g_string_append_printf(json, ", \"sweep\": {\"%s\": %s}}", sweep->name,
+                               number_exact(value).text);
+        say_json(json);
+    }
+}
+
+static bool solve_each(Session *session, Sweep *sweep, const GArray *values, Node *number) {
+    Answer last = {0};
+    for (guint k = 0; k < values->len && !interrupt_pending() && !ferror(session->out); k++) {
+        session_problem_changes(session);
+        number->number = g_array_index(values, double, k);
+        Run *run = start_from(session, &last);
+        if (!run) {
+            fault_advise(&session->fault, "the sweep stops at %s = %s", sweep->name,
+                         number_exact(number->number).text);
+            break;
+        }
+        run_to_end(run);
+        report_value(session, sweep, number->number);
+        if (run_result(run).status == STATUS_CONVERGED) {
+            answer_clear(&last);
+            last = (Answer){layout_copy(run->instance->layout),
+                            instance_point(run->instance, run_result(run).x)};
+        }
+    }
+    answer_clear(&last);
+    return !session->fault.message;
+}
+
+/* On a copy of the problem, in which the name has a let of its own. */
+static bool run_sweep(Session *session, Source *source, Token name, const GArray *values) {
+    Node *number = node_number(source, name.span, 0);
+    Definition let = {.kind = DEFINED_BY_LET,
+                      .name = name.name,
+                      .span = name.span,
+                      .head = node_name(source, name.span, name.name),
+                      .body = number};
+    session_problem_changes(session);
+    Problem typed = problem_copy(&session->problem);
+    problem_drop_items(&session->problem, name.name);
+    definitions_add(&session->problem.definitions, &let);
+    Sweep *sweep = sweep_new(name.name);
+    bool ok = solve_each(session, sweep, values, number);
+    session_replace(session, typed, session->options);
+    if (sweep->rows->len > 0)
+        session->sweep = sweep;
+    else
+        sweep_free(sweep);
+    return ok;
+}
+
+static bool check_swept_name(Session *session, Token name) {
+    const Definition *definition = definitions_find(&session->problem.definitions, name.name);
+    if (is_function(definition) ||
+        (definition && !definition->body &&
+         (definition->kind == DEFINED_BY_DATA || definition->head->count > 0)))
+        return refuse(&session->fault, name.span, "a sweep changes one number, and '%s' is none",
+                      name.name);
+    g_autoptr(GHashTable) used = problem_names_in_use(&session->problem);
+    return g_hash_table_contains(used, name.name) ||
+           refuse(&session->fault, name.span,
+                  "the problem does not use '%s', so every solve would be the same", name.name);
+}
+
+bool command_sweep(Session *session, Parser *parser) {
+    Token name = parser->token;
+    if (!parser_expect(parser, TOKEN_NAME, "a name, as in: sweep a = 0..2 by 0.1") ||
+        !(parser_accept_word(parser, "in") ||
+          parser_expect(parser, TOKEN_ASSIGN, "'=' and its values")))
+        return false;
+    g_autoptr(GArray) values = g_array_new(FALSE, FALSE, sizeof(double));
+    Layout *layout = layout_new();
+    Expansion *x = expansion_new((ExpansionSetup){.definitions = &session->problem.definitions,
+                                                  .interrupted = interrupt_pending},
+                                 layout, &session->fault);
+    bool ok = parse_swept_values(session, x, parser, values);
+    expansion_free(x);
+    layout_free(layout);
+    return ok && check_swept_name(session, name) &&
+           run_sweep(session, parser->source, name, values);
+}
+
+/* The places of the variables that the request names, or else of the first few. */
+static bool choose_curves(const Sweep *sweep, const PlotRequest *request, GArray *positions,
+                          Fault *fault) {
+    for (int i = 0; i < sweep->variables && request->names == 0; i++)
+        g_array_append_val(positions, i);
+    for (int k = 0; k < request->names; k++) {
+        g_autofree char *typed = span_text(request->name[k]->span);
+        guint before = positions->len;
+        for (int i = 0; i < sweep->variables; i++) {
+            g_autofree char *name = layout_name(sweep->layout, i);
+            if (g_str_equal(name, typed) ||
+                g_str_equal(layout_owner(sweep->layout, i)->name, typed))
+                g_array_append_val(positions, i);
+        }
+        if (positions->len == before)
+            return refuse(fault, request->name[k]->span,
+                          "the sweep has kept no variable of this name");
+    }
+    return true;
+}
+
+bool draw_sweep(Scene *scene, Session *session, const PlotRequest *request) {
+    if (!session->sweep)
+        return refuse(
+            &session->fault, (Span){0},
+            "there is no sweep of this problem yet; make one, as in: sweep a = 0..2 by 0.1");
+    g_autoptr(GArray) positions = g_array_new(FALSE, FALSE, sizeof(int));
+    if (!choose_curves(session->sweep, request, positions, &session->fault))
+        return false;
+    plot_sweep(scene, session->sweep, (int)MIN(positions->len, MOST_SWEEP_CURVES),
+               (void *)positions->data);
+    if (positions->len > MOST_SWEEP_CURVES)
+        scene_note(scene, "Only %d variables are drawn; name others after plot sweep.",
+                   MOST_SWEEP_CURVES);
+    return true;
+}

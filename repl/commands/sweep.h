@@ -1,0 +1,9 @@
+/* plot sweep. */
+#ifndef REPL_COMMANDS_SWEEP_H
+#define REPL_COMMANDS_SWEEP_H
+
+#include "repl/commands/plot.h"
+
+bool draw_sweep(Scene *scene, Session *session, const PlotRequest *request);
+
+#endif

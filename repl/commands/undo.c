@@ -1,0 +1,50 @@
+/* undo and clear. */
+#include "repl/commands/commands.h"
+
+bool command_undo(Session *session, Parser *parser) {
+    if (!parser_expect_end(parser))
+        return false;
+    Snapshot *snapshot = history_pop(&session->history);
+    if (!snapshot)
+        return refuse(
+            &session->fault, (Span){0},
+            "there is nothing to undo; back walks a run, and undo takes back up to %d statements",
+            MAX_UNDO);
+    g_autofree char *statement = span_excerpt(snapshot->statement);
+    session_problem_changes(session);
+    session_replace(session, snapshot->problem, snapshot->options);
+    say(session, "Undone: %s\n", statement);
+    g_free(snapshot);
+    return true;
+}
+
+/* Alone it is reset; with names, it forgets their definitions, bounds and starts. */
+bool command_clear(Session *session, Parser *parser) {
+    Problem *problem = &session->problem;
+    if (parser_at_end(parser) || parser_accept_word(parser, "all")) {
+        bool ok = command_reset(session, parser);
+        if (ok && !parser->source->name)
+            say(session, "The problem and the options are cleared; undo brings them back.\n");
+        return ok;
+    }
+    g_autoptr(GPtrArray) names = g_ptr_array_new();
+    while (!parser_at_end(parser)) {
+        Token name = parser->token;
+        if (!parser_expect(parser, TOKEN_NAME, "a name to forget"))
+            return false;
+        const Definition *definition = definitions_find(&problem->definitions, name.name);
+        if (definition ? definition->kind == DEFINED_BY_DATA || definition == problem->data_rows
+                       : !problem_has_items(problem, name.name))
+            return refuse(parser->fault, name.span,
+                          "'%s' has no let, var, bound or start to forget", name.name);
+        g_ptr_array_add(names, (void *)name.name);
+        parser_accept(parser, TOKEN_COMMA);
+    }
+    session_problem_changes(session);
+    for (guint k = 0; k < names->len; k++) {
+        problem_drop_items(problem, names->pdata[k]);
+        definitions_remove(&problem->definitions, names->pdata[k]);
+    }
+    check_whole(session);
+    return true;
+}

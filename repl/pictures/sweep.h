@@ -1,0 +1,12 @@
+/* plot sweep: the best f, and below it the variables, against the value that was swept. */
+#ifndef REPL_PICTURES_SWEEP_H
+#define REPL_PICTURES_SWEEP_H
+
+#include "repl/pictures/plots.h"
+
+enum { MOST_SWEEP_CURVES = 6 };
+
+/* `positions` has the variables to draw. */
+void plot_sweep(Scene *scene, const Sweep *sweep, int count, const int *positions);
+
+#endif

@@ -1,0 +1,11 @@
+/* A sweep as a table, and as a CSV file. */
+#ifndef REPL_TEXT_SWEEP_H
+#define REPL_TEXT_SWEEP_H
+
+#include "repl/session/session.h"
+
+GString *view_sweep_heading(const Style *style, const Sweep *sweep);
+GString *view_sweep_row(const Style *style, const Sweep *sweep, const SweepRow *row);
+GString *csv_of_sweep(const Sweep *sweep);
+
+#endif
