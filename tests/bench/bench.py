@@ -1,6 +1,6 @@
 """make bench: trustbox beside the paper and beside other solvers, in one run.
 
-bench.py BUILD-FOLDER [table1] [small] [fit] [million] [large] [structured] [global]
+bench.py BUILD-FOLDER [table1] [small] [fit] [million] [large] [structured] [constrained] [global]
 """
 
 import json
@@ -126,6 +126,25 @@ def structured(build: Path) -> None:
     print(f"{'geometric mean':60}{geometric_mean(ratios):10.2f}")
 
 
+def constrained(build: Path) -> None:
+    print("Large problems with constraints, seconds. Ours: the whole process.")
+    print("Ipopt: the solve alone, on one thread, stopped at the target.")
+    print(f"{'':9}{'variables':>10}{'constraints':>12}{'MiB':>6}{'trustbox':>10}{'Ipopt':>8}"
+          f"{'speed-up':>10}")
+    ratios = []
+    for row in read_table(SAMPLES / "constrained/reference.tsv"):
+        name, best = row["name"], float(row["f_best"])
+        timing, result = solve(build, SAMPLES / f"constrained/{name}.tb", repeats=2)
+        if abs(result["f"] - best) > 1e-8 * max(1, abs(best)) or result["violation"] > 1e-8:
+            sys.exit(f"{name} ended at {result['f']}, not {best}, or is not feasible")
+        command = [build / "tests/bench/constrained", name, row["n"], best]
+        theirs = float(timed(command, env=os.environ | ONE_THREAD).output.split()[0])
+        ratios.append(theirs / timing.seconds)
+        print(f"{name:9}{result['n']:10}{len(result['constraints']):12}{timing.mebibytes:6.0f}"
+              f"{timing.seconds:10.3f}{theirs:8.2f}{ratios[-1]:10.1f}", flush=True)
+    print(f"{'geometric mean':55}{geometric_mean(ratios):10.1f}")
+
+
 def global_minima(build: Path) -> None:
     print("Global minima, seconds. Ours: the whole process, with the proof.")
     print("SciPy's, with its defaults and the seed 1: the search alone; * marks a miss.")
@@ -188,8 +207,9 @@ def fit(build: Path) -> None:
 
 def main() -> None:
     # Those that report memory go before any that makes this process large: a child inherits that.
-    parts = {"table1": table1, "small": small, "fit": fit, "million": million, "large": large,
-             "structured": structured, "global": global_minima}
+    parts = {"table1": table1, "small": small, "fit": fit, "million": million,
+             "constrained": constrained, "large": large, "structured": structured,
+             "global": global_minima}
     for name in sys.argv[2:] or parts:
         parts[name](Path(sys.argv[1]).resolve())
         print(flush=True)
