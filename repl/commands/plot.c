@@ -1,5 +1,6 @@
 /* plot. */
 #include "repl/commands/compare.h"
+#include "repl/commands/sweep.h"
 
 static const Variable *largest_array(const Layout *layout) {
     const Variable *largest = NULL;
@@ -103,6 +104,7 @@ const Picture picture_table[] = {
      .extras = ONLY_PATH | ONLY_CONVERGENCE},
     {"basins", draw_basins, .in_plane = true},
     {"global", draw_global, .in_plane = true},
+    {"sweep", draw_sweep, .most_names = MOST_PLOT_ITEMS},
     {"solution", draw_solution, .most_names = 2},
     {"fit", draw_fit, .most_names = 0},
     {0},

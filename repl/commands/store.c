@@ -52,6 +52,8 @@ bool command_export(Session *session, Parser *parser) {
     const char *after = parser->source->text + parser->token.span.end;
     bool trials = g_ascii_isspace(*after) && parser_accept_word(parser, "trials");
     g_autofree char *path = parse_only_path(session, parser);
+    if (path && !trials && session->sweep && !(session->run && run_position(session->run) > 0))
+        return store_file(session, path, csv_of_sweep(session->sweep));
     return path && session_existing_run(session) &&
            store_file(session, path, (trials ? csv_of_trials : csv_of_table)(session->run));
 }

@@ -5,5 +5,6 @@
 #include "repl/pictures/plots.h"
 #include "repl/pictures/render.h"
 #include "repl/pictures/report.h"
+#include "repl/pictures/sweep.h"
 
 #endif

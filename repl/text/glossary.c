@@ -177,5 +177,17 @@ const Term glossary[] = {
     {"degrees of freedom,freedom", "The rows of a fit, less its free parameters."},
     {"correlation,correlated",
      "Near 1 or −1, the data can hardly tell a change in one parameter from a change in another."},
+    {"proved,proof,gap,enclosure",
+     "global encloses its minimum between a bound, which no point of the box is below, and f at "
+     "the best point. If the gap is within 1e-6 max(1, |f|), the answer is proved."},
+    {"boxes,branch and bound,interval",
+     "global cuts the box into smaller ones, and finds a range of f on each by arithmetic on "
+     "intervals. A box goes if a test shows that it holds no global minimiser."},
+    {"range of f,range", "A test of global: f is above the best value on all of the box."},
+    {"monotone,monotonicity", "A test of global: a slope of f has one sign on all of the box, so "
+                              "its lowest point is on a face."},
+    {"mean value,mean",
+     "A test of global: f at a centre, with the range of the gradient, bounds f from below. The "
+     "tests curvature and Newton use the range of the Hessian too."},
     {0},
 };
