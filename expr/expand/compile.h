@@ -51,6 +51,11 @@ bool compile_row_values(Expansion *x, const Node *loops, const Node *body, doubl
 /* The same, with these values in place of the only column that it reads row by row. */
 bool compile_curve(Expansion *x, const Node *body, const char *column, int count, const double *at,
                    double *values);
+/* rows.c: as compile_curve, but a program without terms, which leaves the values in the slots just
+   after the variables; the caller frees it. For both, `at` has numbers of rows if `column` is NULL.
+   Here `at` may be NULL too, for a single formula that reads no row. */
+Program *compile_rows(Expansion *x, const Node *body, const char *column, int count,
+                      const double *at);
 
 /* One operation, for a block of instances, as it is met while expanding at a point. */
 typedef struct {

@@ -350,6 +350,7 @@ void instance_free(Instance *in) {
         source_free(in->kept);
     }
     g_free(in->usable_rows);
+    g_free(in->search);
     g_free(in);
 }
 

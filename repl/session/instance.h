@@ -29,10 +29,11 @@ typedef struct {
     double sign;       /* the solver minimises sign*f */
     Evaluator *evaluator;
     Objective objective;
-    bool *usable_rows; /* of a fit: those that have every value that it needs */
-    int rows;          /* how many those are */
-    int data_rows;     /* and how many there are in all */
-    Fault doubt;       /* what is sound, but may not be what was meant */
+    bool *usable_rows;          /* of a fit: those that have every value that it needs */
+    int rows;                   /* how many those are */
+    int data_rows;              /* and how many there are in all */
+    Fault doubt;                /* what is sound, but may not be what was meant */
+    struct StartSearch *search; /* if a start was searched for; see fit.h */
     double seconds;
 } Instance;
 
