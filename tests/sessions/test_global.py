@@ -29,6 +29,8 @@ PROVED = {
     "minimize abs(x - 0.3) + 2*abs(y + x) + cos(x)/9; bound -2 <= x <= 2, -2 <= y <= 2":
         math.cos(0.3) / 9,
     "minimize (x - 1)^2 + 3*step(x - 0.5); bound -2 <= x <= 2; start x = 1": 0.25,
+    "minimize if(x < 1, (x - 3)^2 + 1, 7 + sqrt(x - 1)); bound -2 <= x <= 4; start x = 3": 5,
+    "minimize if(x < -1 or x > 1, x^2 - 9, x + 5); bound -2 <= x <= 2": -8,
     "minimize sqrt(x) - x/2 + 0.1; bound 0 <= x <= 3.9; start x = 3": 0.1,
     "minimize x*log(x) + y*log2(y); bound 0 <= x <= 2, 0 <= y <= 2":
         -(1 + 1 / math.log(2)) / math.e,
@@ -160,6 +162,9 @@ class Global(SessionTest):
         }.items():
             with self.subTest(statements):
                 self.assertIn(message, self.error(statements))
+
+    def test_the_word_is_not_reserved(self):
+        self.assertEqual(self.output("let global = 3; global; global + 1"), "3\n4\n")
 
     def test_the_picture_names_the_tests(self):
         text = self.output(f'load "{SAMPLES}/global/goldstein.tb"; plot global')

@@ -10,12 +10,17 @@ static const double slack = 1e-7;
 
 static void append_formula(GString *out, uint64_t *seed, int depth) {
     static const char *const shapes[] = {
-        "(@ + @)",         "(@ + @)",         "(@ + @)",    "(@ - @)",         "(@ - @)",
-        "(@*@)",           "(@*@)",           "(@*@)",      "(@)^2",           "(@)^2",
-        "(@)^3",           "(@)^4",           "sin(3*@)",   "cos(2*@)",        "exp(-(@)^2)",
-        "(@/(1 + (@)^2))", "(@/@)",           "abs(@)",     "sqrt(abs(@))",    "min(@, @)",
-        "max(@, @)",       "abs(@)^@",        "(@)^-2",     "(@)^1.5",         "hypot(@, @)",
-        "atan2(@, @)",     "besselj(2, 3*@)", "(x*log(x))", "log(1 + exp(@))", "(1/(1 + exp(@)))"};
+        "(@ + @)",         "(@ + @)",         "(@ + @)",
+        "(@ - @)",         "(@ - @)",         "(@*@)",
+        "(@*@)",           "(@*@)",           "(@)^2",
+        "(@)^2",           "(@)^3",           "(@)^4",
+        "sin(3*@)",        "cos(2*@)",        "exp(-(@)^2)",
+        "(@/(1 + (@)^2))", "(@/@)",           "abs(@)",
+        "sqrt(abs(@))",    "min(@, @)",       "max(@, @)",
+        "abs(@)^@",        "(@)^-2",          "(@)^1.5",
+        "hypot(@, @)",     "if(@ < @, @, @)", "if(@ > 0 or @ <= 1, @, @)",
+        "atan2(@, @)",     "besselj(2, 3*@)", "(x*log(x))",
+        "log(1 + exp(@))", "(1/(1 + exp(@)))"};
     if (depth == 0 || pick(seed, 8) == 0) {
         if (pick(seed, 4) == 0)
             g_string_append_printf(out, "(%g)", pick(seed, 13) / 4.0 - 1);
@@ -209,7 +214,6 @@ static void no_value_lies_below_the_bound(void **state) {
     assert_true(proved > FORMULAS / 2);
 }
 
-int test_global(void);
 int test_global(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(derivatives_lie_in_their_enclosures),

@@ -299,7 +299,6 @@ static void a_flaw_at_the_end_of_an_interval_is_seen(void **state) {
     assert_false(op_encloses(OP_MOD));
 }
 
-int test_intervals(void);
 int test_intervals(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_operation_holds_the_exact_values),
