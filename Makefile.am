@@ -67,16 +67,19 @@ tests_fuzz_script_LDFLAGS = -fsanitize=fuzzer
 
 # Benchmarks. Only these need L-BFGS-B, Ipopt and SciPy.
 
-EXTRA_PROGRAMS += tests/bench/peers tests/bench/evaluation
+EXTRA_PROGRAMS += tests/bench/constrained tests/bench/peers tests/bench/evaluation
 CLEANFILES += $(EXTRA_PROGRAMS)
 HANDMADE = tests/bench/problems.c tests/bench/problems.h
 tests_bench_peers_SOURCES = tests/bench/peers.c $(HANDMADE)
 tests_bench_peers_CPPFLAGS = $(AM_CPPFLAGS) -isystem /usr/include/coin -isystem /usr/include/coin-or
 tests_bench_peers_LDADD = -lipopt -llbfgsb
+tests_bench_constrained_SOURCES = tests/bench/constrained.c $(HANDMADE)
+tests_bench_constrained_CPPFLAGS = $(tests_bench_peers_CPPFLAGS)
+tests_bench_constrained_LDADD = -lipopt
 tests_bench_evaluation_SOURCES = tests/bench/evaluation.c $(HANDMADE)
 
 # Debian's SciPy belongs to the system's Python, which need not be the first on the PATH.
-bench: trustbox tests/bench/peers tests/bench/evaluation
+bench: trustbox tests/bench/constrained tests/bench/peers tests/bench/evaluation
 	@python=$(PYTHON); $$python -c 'import scipy, sympy' 2>/dev/null || python=/usr/bin/python3; \
 	$$python -B $(srcdir)/tests/bench/bench.py . $(PARTS)
 .PHONY: bench
