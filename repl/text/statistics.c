@@ -74,7 +74,7 @@ void append_fit_answer(const Style *style, GString *out, const Run *run, const R
     const Instance *in = run->instance;
     Covariance c = run->covariance;
     append_parameters(style, out, in, r, &c, all);
-    int left_out = in->problem->data->rows - in->rows;
+    int left_out = in->data_rows - in->rows;
     append_paragraph(style, out,
                      "Residual sum of squares %s from %d row%s; %d degree%s of freedom.",
                      (all ? number_exact(r->f) : number_rounded(r->f, 10)).text, in->rows,
