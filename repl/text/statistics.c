@@ -55,7 +55,7 @@ static void append_correlations(const Style *style, GString *out, const Instance
     int count = 0;
     for (int i = 0; i < in->n; i++)
         for (int j = i + 1; j < in->n; j++) {
-            double correlation = c->correlation[i * in->n + j];
+            double correlation = covariance_correlation(c, i, j);
             if (!(fabs(correlation) >= strong_correlation) || (++count > MOST_CORRELATIONS && !all))
                 continue;
             g_autofree char *first = instance_name(in, i);

@@ -1,0 +1,121 @@
+/* What a fit adds to a run: a start where none was typed, and a review of the answer. */
+#ifndef REPL_SESSION_FIT_H
+#define REPL_SESSION_FIT_H
+
+#include "expr/fit/fit.h"
+#include "repl/session/instance.h"
+#include "solver/fit/fit.h"
+
+enum { LARGEST_JACOBIAN = 20000000 }; /* entries, for all the rows */
+
+/* The work of a search, which is no part of any run. */
+typedef struct {
+    int residuals, rows; /* evaluations of the residuals, and on how many rows at most */
+    Counts counts;
+} Effort;
+
+typedef enum {
+    START_TYPED,   /* nothing was changed */
+    START_FOUND,   /* by a search, for the parameters that had none */
+    START_KEPT,    /* the search found nothing better than the run from 0 does */
+    START_SOLVED,  /* typed starts of badly conditioned linear parameters gave way */
+    START_DEFINED, /* f is undefined at the default start, but not here */
+    START_NONE,    /* no point was found where f is defined */
+} StartKind;
+
+typedef struct StartSearch {
+    StartKind kind;
+    Effort effort;
+} StartSearch;
+
+/* fit_start.c: may change the instance's start, and then sets its `search`. False on Ctrl-C. */
+bool instance_find_start(Instance *instance, Fault *fault);
+/* Likewise, if this result of a run from that start is undefined. True if the start has changed. */
+bool instance_find_defined(Instance *instance, const Result *result);
+
+/* A clearly better fit than the run's. */
+typedef struct {
+    double f;
+    double *x, *start; /* NULL if none is known */
+} Better;
+
+typedef struct {
+    Covariance covariance; /* has errors only if the run has converged */
+    int freedom;      /* rows, less the rank of J over the parameters that are off their bounds */
+    double r_squared; /* NaN if the data are constant */
+    double p_value;   /* of χ², if sigma is absolute; else NaN */
+    bool exact;       /* the residuals are only rounding */
+    bool useless;     /* no better than a constant */
+    double cancellation; /* Σ |xᵢ|·‖∂r/∂xᵢ‖ over the length of the data; 0 without errors */
+    const char *pattern; /* the column along which the residuals show one, or "" for the fitted
+                            values; else NULL */
+    Counts counts;       /* for all that */
+    bool searched;
+    Better better;
+    Effort effort;
+} Review;
+
+/* fit_review.c: of a run that has ended. NULL unless it is a fit. */
+Review *review_new(const Instance *instance, const Result *result);
+void review_free(Review *review);
+/* The result with the review's evaluations added. `review` may be NULL. */
+Result review_counted(const Review *review, Result result);
+/* The multiple of a standard error that a confidence interval reaches to either side. With no
+   review, that of a likelihood. */
+double review_reach(const Review *review, const Instance *instance, double level);
+/* The values of `count` formulas of the parameters at x, and their standard errors, which are NaN
+   where the data do not determine them. False if none depends on the parameters. */
+bool review_errors(const Review *review, const Instance *instance, const double *x, Rows *rows,
+                   int count, double *values, double *errors);
+/* The same for one formula; 0 if there is nothing to say. `review` may be NULL. */
+double review_error_of(const Review *review, const Instance *instance, const double *x,
+                       const Node *formula);
+/* Of any objective at its minimum, and not scaled. The evaluations are added to `counts`. */
+Covariance covariance_at(const Instance *instance, const Result *result, Counts *counts);
+
+/* fit_start.c: where a start was typed, looks once for a better fit. `review` may be NULL. */
+void review_search(Review *review, const Instance *instance, const Result *result);
+/* Of all searches. `review` may be NULL. */
+Effort effort_of(const Instance *instance, const Review *review);
+
+typedef struct {
+    double level;
+    ProfileEnd *ends; /* the lower and the upper of each free variable */
+    Better better;    /* met on the way; it has no start */
+    Counts counts;
+} Intervals;
+
+/* fit_intervals.c: fills all but the level. Without a review, f is a log-likelihood. */
+bool intervals_find(Intervals *intervals, const Instance *instance, const Review *review,
+                    const Result *result, Fault *fault);
+void intervals_clear(Intervals *intervals);
+
+/* fit_rows.c: some of the usable rows, the same ones each time. */
+typedef struct {
+    const Instance *instance;
+    double *numbers; /* of the rows, from 1 */
+    int count;
+    Rows *rows;
+    Outline *outline;
+    Residuals residuals; /* once compiled */
+} RowSample;
+
+RowSample *sample_new(const Instance *instance, int most);
+/* Neighbouring rows, with no gaps. */
+RowSample *sample_around(const Instance *instance, int middle, int count);
+void sample_free(RowSample *sample);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(RowSample, sample_free)
+/* With `for_search`, false also if the formula is too large for one. */
+bool sample_compile(RowSample *sample, bool for_search);
+/* A formula's value in each of these rows; to be freed. NULL on an error. */
+double *sample_values(const RowSample *sample, const double *x, const Node *formula, Fault *fault);
+
+/* Model less data, over sigma. */
+const Node *fit_residual(const Goal *goal);
+/* The nodes by which the model names columns of numbers, each column once. */
+GPtrArray *fit_columns(const Instance *instance);
+/* The arguments are those of compile_rows. NULL on an error. */
+Rows *fit_differentiable(const Instance *instance, const Node *formula, const char *column,
+                         int count, const double *at);
+
+#endif

@@ -1,0 +1,72 @@
+/* Profile intervals for a fit or a likelihood. */
+#include "repl/session/fit.h"
+
+#include "repl/system/system.h"
+
+#include <math.h>
+
+enum { MOST_PROFILED = 200 }; /* parameters: each takes a dozen dense solves */
+
+/* How far f rises at the ends: by the F test where the variance is estimated, else by that of χ².
+   A log-likelihood is −χ²/2. */
+static double rise_for(const Instance *in, const Review *review, const Result *result,
+                       double level) {
+    double square = pow(review_reach(review, in, level), 2);
+    if (!review)
+        return square / 2;
+    return in->problem->goal.absolute ? square : square * result->f / review->freedom;
+}
+
+static bool check_rise(const Instance *in, const Result *result, double rise, Intervals *intervals,
+                       Fault *fault) {
+    const double margin = 10; /* roundings of f */
+    if (isnan(rise))
+        return refuse(
+            fault, (Span){0},
+            "the fit has no degrees of freedom left to tell the noise by; if you know it, "
+            "end the fit with sigma S absolute");
+    g_autofree double *g = g_new(double, in->n + 1);
+    Rounding rounding = {.g = g};
+    in->objective.rounding(in->objective.context, result->x, &rounding);
+    intervals->counts.g++;
+    return rise > margin * rounding.f ||
+           refuse(fault, (Span){0}, "the rounding errors of f are too large to trace intervals by");
+}
+
+static void trace_ends(Intervals *intervals, const Instance *in, const Result *result,
+                       double rise) {
+    const double clearly = 0.01; /* of the rise */
+    Covariance guide = covariance_at(in, result, &intervals->counts);
+    g_autofree double *lowest_x = g_new(double, in->n + 1);
+    Profiler profiler = {&in->objective,    in->box,           result,    &guide,  rise,
+                         interrupt_pending, intervals->counts, result->f, lowest_x};
+    intervals->ends = g_new0(ProfileEnd, 2 * (gsize)in->n + 1);
+    for (int k = 0; k < 2 * in->n && !interrupt_pending(); k++)
+        intervals->ends[k] = profile_end(&profiler, k / 2, k % 2 ? SIDE_UPPER : SIDE_LOWER);
+    intervals->counts = profiler.counts;
+    if (profiler.lowest < result->f - clearly * rise)
+        intervals->better = (Better){.f = profiler.lowest, .x = g_steal_pointer(&lowest_x)};
+    arena_clear(&guide.arena);
+}
+
+bool intervals_find(Intervals *intervals, const Instance *in, const Review *review,
+                    const Result *result, Fault *fault) {
+    if (result->status != STATUS_CONVERGED)
+        return refuse(fault, (Span){0},
+                      "intervals lie around an optimum, and this run has not converged");
+    if (in->n > MOST_PROFILED)
+        return refuse(fault, (Span){0}, "%d parameters pass the limit of %d for intervals", in->n,
+                      MOST_PROFILED);
+    if (review && review->exact && review->freedom > 0 && !in->problem->goal.absolute)
+        return refuse(fault, (Span){0}, "the fit is exact, so its intervals have no width");
+    double rise = rise_for(in, review, result, intervals->level);
+    if (!check_rise(in, result, rise, intervals, fault))
+        return false;
+    trace_ends(intervals, in, result, rise);
+    return !interrupt_pending() || refuse(fault, (Span){0}, "interrupted");
+}
+
+void intervals_clear(Intervals *intervals) {
+    g_free(intervals->ends);
+    g_free(intervals->better.x);
+}

@@ -1,0 +1,132 @@
+/* How good a fit is, and where its start came from. */
+#include "repl/text/fit.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+/* A start is shown short; one to be typed again has the digits to lead to the same fit. */
+enum { MOST_LISTED = 12, SHOWN_DIGITS = 6, TYPED_DIGITS = 10 };
+/* A χ² less likely than this, on either side, casts doubt on the model or on sigma. */
+static const double unlikely = 1e-3;
+
+/* "a = 1, b = 2"; to be freed. */
+static char *assignments(const Instance *in, const double *x, int most, int digits) {
+    GString *out = g_string_new(NULL);
+    for (int i = 0; i < MIN(in->n, most); i++) {
+        g_autofree char *name = instance_name(in, i);
+        g_string_append_printf(out, "%s%s = %s", i ? ", " : "", name,
+                               number_rounded(x[i], digits).text);
+    }
+    return g_string_free(g_string_append(out, in->n > most ? ", ..." : ""), FALSE);
+}
+
+char *start_words(const Instance *in, const double *x) {
+    return assignments(in, x, in->n, TYPED_DIGITS);
+}
+
+static void append_warning(const Style *style, GString *out, const char *headline,
+                           const char *rest) {
+    g_autoptr(GString) coloured = g_string_new(NULL);
+    append_coloured(style, coloured, YELLOW, "%s", headline);
+    append_paragraph(style, out, "%s%s", coloured->str, rest);
+}
+
+/* With enough digits to show how far it is from 1. */
+static void append_r_squared(const Style *style, GString *out, double r_squared) {
+    enum { LEAST_DECIMALS = 4, MOST_DECIMALS = 12 };
+    double nines = floor(-log10(fmax(1 - r_squared, DBL_MIN)));
+    int decimals = (int)CLAMP(nines + 2, LEAST_DECIMALS, MOST_DECIMALS);
+    double scale = pow(10, decimals), shown = round(r_squared * scale) / scale + 0.0;
+    append_paragraph(style, out, "R² = %s.", number_rounded(shown, decimals).text);
+}
+
+static void append_goodness(const Style *style, GString *out, const Instance *in,
+                            const Review *review) {
+    int left_out = in->data_rows - in->rows;
+    if (!isnan(review->r_squared))
+        append_r_squared(style, out, review->r_squared);
+    if (left_out > 0)
+        append_paragraph(style, out, "%d row%s with a missing value left out.", left_out,
+                         plural(left_out));
+    if (review->useless)
+        append_warning(style, out, "The model does no better than a constant",
+                       review->r_squared > unlikely
+                           ? ", beyond what chance would give its parameters."
+                           : ": the mean of the data fits them at least as well.");
+    if (review->pattern) {
+        g_autofree char *rest = g_strdup_printf(
+            " along %s: neighbours are alike, so the model misses something, or the errors are not "
+            "independent. Standard errors assume otherwise; see plot fit.",
+            *review->pattern ? review->pattern : "the fitted values");
+        append_warning(style, out, "The residuals show a pattern", rest);
+    }
+    if (review->p_value < unlikely)
+        append_warning(style, out, "χ² is too large for chance",
+                       ": the model is wrong, or sigma too small.");
+    else if (review->p_value > 1 - unlikely)
+        append_warning(style, out, "χ² is too small for chance", ": sigma is probably too large.");
+}
+
+static void append_better(const Style *style, GString *out, const Instance *in,
+                          const Better *better) {
+    g_autofree char *start = start_words(in, better->start);
+    g_autofree char *rest = g_strdup_printf(
+        ", with a sum of squares of %s. To get it, type start auto or this, and solve again:",
+        number_rounded(better->f, TYPED_DIGITS).text);
+    append_warning(style, out, "A search found a better fit", rest);
+    g_string_append_printf(out, "  start %s\n", start);
+}
+
+static void append_start(const Style *style, GString *out, const Instance *in,
+                         const double *start) {
+    static const char *const words[] = {
+        [START_FOUND] = "The start was found by a search",
+        [START_SOLVED] = "The linear parameters are too badly conditioned to iterate on, so their "
+                         "start was solved for",
+        [START_DEFINED] = "f is undefined at the default start, so the run began elsewhere",
+    };
+    if (!in->search || in->search->kind == START_TYPED ||
+        memcmp(start, in->free_start, (size_t)in->n * sizeof(double)) != 0)
+        return;
+    g_autofree char *list = assignments(in, start, MOST_LISTED, SHOWN_DIGITS);
+    if (in->search->kind == START_NONE)
+        append_paragraph(style, out, "A search found no other start at which f is defined.");
+    else if (in->search->kind == START_KEPT)
+        append_paragraph(style, out,
+                         "Parameters with no start began at 0; a search did no better.");
+    else
+        append_paragraph(style, out, "%s: %s.", words[in->search->kind], list);
+}
+
+void append_fit_remarks(const Style *style, GString *out, const Instance *in, const Review *review,
+                        const double *start) {
+    if (review)
+        append_goodness(style, out, in, review);
+    if (review && review->better.x)
+        append_better(style, out, in, &review->better);
+    append_start(style, out, in, start);
+}
+
+void append_search_counts(const Style *style, GString *out, const Instance *in,
+                          const Review *review) {
+    Effort effort = effort_of(in, review);
+    Counts c = effort.counts;
+    g_autoptr(GString) words = g_string_new(NULL);
+    if (effort.residuals > 0)
+        g_string_append_printf(words, "%d of the residuals", effort.residuals);
+    if (effort.residuals > 0 && effort.rows < in->rows)
+        g_string_append_printf(words, " in %d rows", effort.rows);
+    if (c.f + c.g > 0)
+        g_string_append_printf(words, "%s%d of f, %d of g, %d of H", words->len ? ", " : "", c.f,
+                               c.g, c.h);
+    if (words->len > 0)
+        append_paragraph(style, out, "Search for starts: %s.", words->str);
+}
+
+char *error_words(const Instance *in, const Review *review, const double *x, const Node *formula) {
+    double error = review_error_of(review, in, x, formula);
+    if (isnan(error))
+        return g_strdup(" (no standard error: the data do not determine one)");
+    return error == 0 ? g_strdup("") : g_strdup_printf(" ± %s", number_rounded(error, 7).text);
+}
