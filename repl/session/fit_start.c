@@ -30,7 +30,7 @@ static double *copy_of(const Instance *in, const double *x) {
 
 typedef struct {
     double f; /* ∞ if undefined */
-    bool converged;
+    Status status;
     double *x; /* where it ended; to be freed */
 } Outcome;
 
@@ -43,8 +43,7 @@ static Outcome run_from(const Instance *in, const double *start, int trials, Eff
         continue;
     Result r = solver_result(solver);
     effort_add(effort, (Effort){.counts = r.counts});
-    Outcome outcome = {r.status == STATUS_UNDEFINED ? INFINITY : r.f, r.status == STATUS_CONVERGED,
-                       copy_of(in, r.x)};
+    Outcome outcome = {r.status == STATUS_UNDEFINED ? INFINITY : r.f, r.status, copy_of(in, r.x)};
     solver_free(solver);
     return outcome;
 }
@@ -130,7 +129,7 @@ static void finish_on_all_rows(const RowSample *part, Set moving, double *x, Eff
 }
 
 /* Runs from the start as it stands, lest the search end worse than that. Returns true if it does as
-   well as x. If it gets lower but does not converge, x becomes its end. */
+   well as x. If it is lower and still going, x becomes its end. */
 static bool plain_start_serves(const Instance *in, double *x, Effort *effort) {
     int trials = (int)(run_work / in->rows);
     if (trials < LEAST_TRIALS) /* the search has tried that start on its sample */
@@ -142,8 +141,10 @@ static bool plain_start_serves(const Instance *in, double *x, Effort *effort) {
         found = run_from(in, x, trials, effort);
     }
     double doubt = found.f < INFINITY ? barely * found.f + rounding_at(in, found.x, effort) : 0;
-    bool serves = plain.converged && plain.f <= found.f + doubt;
-    if (!serves && plain.f < found.f - doubt)
+    bool lower = plain.f < found.f - doubt;
+    bool serves = plain.status == STATUS_CONVERGED ? plain.f <= found.f + doubt
+                                                   : lower && plain.status != STATUS_MAX_ITERATIONS;
+    if (lower && !serves)
         vector_copy(in->n, plain.x, x);
     g_free(plain.x);
     g_free(found.x);
