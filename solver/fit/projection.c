@@ -112,7 +112,7 @@ double project(Projection *p, double *x) {
     int rows = p->residuals->rows;
     for (int k = 0; k < p->linears; k++) {
         x[p->which[k]] = 0;
-        p->held[k] = false;
+        p->held[k] = p->absent & set_of(p->which[k]);
     }
     evaluate(p, x, p->linears);
     if (!vector_finite(rows, p->r) || !vector_finite(rows * p->linears, p->jacobian))

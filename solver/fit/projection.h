@@ -10,9 +10,10 @@ typedef struct {
     const Residuals *residuals;
     Box box;
     Set linear, nonlinear;
+    Set absent; /* linear parameters that are held at 0 for now */
     int linears, nonlinears;
     int *which;       /* the linear parameters, then the nonlinear ones */
-    bool *held;       /* of each linear one: it has been stopped by a bound */
+    bool *held;       /* of each linear one: it is absent, or stopped by a bound */
     double *r;        /* at the last point */
     double *jacobian; /* by `which` */
     double *matrix, *sides, *norms, *work;

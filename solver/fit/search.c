@@ -1,6 +1,6 @@
 /* A try draws a batch of guesses for some of the nonlinear parameters, and polishes the best one.
-   Tries of all of them take turns with tries of one term's, which keep the rest of the best fit so
-   far and look where its residuals are large: that is how a sum of peaks finds them one by one. */
+   Tries of all of them take turns with tries of one term's, or of a single one, which keep the rest
+   of the best fit so far and look where its residuals are large. */
 #include "solver/fit/search.h"
 
 #include "solver/fit/covariance.h"
@@ -13,7 +13,7 @@
 static const int batches[] = {32, 4, 128};
 enum {
     BATCHES = sizeof batches / sizeof *batches,
-    TRIES_FOR_EACH = 6, /* nonlinear parameter */
+    ROUND = 6, /* tries of all the nonlinear parameters; there is a round for each of them */
     SHORT_POLISH = 25,
     LONG_POLISH = 200,
     CALL_COST = 3000 /* of an evaluation beside its rows, in operations */
@@ -21,7 +21,6 @@ enum {
 static const double rough_gain = 1e-4, fine_gain = 1e-12;
 /* A rough polish that comes this near the best gets a fine one. */
 static const double promising = 1.1;
-static const double hopeful = 1.5;
 /* Fits that differ by less than this share of f are the same. */
 static const double same_fit = 1e-7;
 
@@ -32,7 +31,9 @@ typedef struct {
     double *best, f;
     double noise;    /* the f of an exact fit */
     double *weights; /* running sums of the squared residuals of the best */
-    double *start, *guess;
+    double *start, *guess, *former;
+    Set *terms;
+    int term_count;
 } Hunt;
 
 /* The evaluations that the whole search may make. */
@@ -110,26 +111,66 @@ static void try_batch(Hunt *h, Set open, int batch) {
             vector_copy(residuals->n, h->guess, h->start);
         }
     }
-    if (lowest < INFINITY &&
-        (open == h->p.nonlinear || lowest < hopeful * h->f || h->p.linears < 4))
+    if (lowest < INFINITY)
         polish_and_offer(h, h->start);
 }
 
-/* The nonlinear parameters of the term that parameter i multiplies; or else i itself. */
-static Set term_of(const Projection *p, int i) {
-    Set coupled = p->residuals->coupling[i];
-    return (coupled & set_of(i) ? set_of(i) : coupled) & p->nonlinear;
+/* A term is a linear parameter's share of the model, given by the nonlinear parameters in it. */
+static void list_terms(Hunt *h) {
+    const Projection *p = &h->p;
+    for (int i = 0; i < p->residuals->n; i++) {
+        Set coupled = p->residuals->coupling[i], term = coupled & p->nonlinear;
+        bool fresh = !(coupled & set_of(i)) && term && term != p->nonlinear;
+        for (int k = 0; k < h->term_count; k++)
+            fresh &= h->terms[k] != term;
+        if (fresh)
+            h->terms[h->term_count++] = term;
+    }
 }
 
-static void try_terms(Hunt *h, int batch, bool single) {
-    for (int i = 0; i < h->p.residuals->n && h->f < INFINITY; i++) {
-        Set term = term_of(&h->p, i);
-        bool fresh = term && term != h->p.nonlinear && (term == set_of(i)) == single;
-        for (int j = 0; fresh && j < i; j++)
-            fresh = single || term_of(&h->p, j) != term || term == set_of(j);
-        if (fresh)
-            try_batch(h, term, batch);
+/* For as long as that pays well. */
+static void try_terms(Hunt *h, int batch) {
+    for (double before = INFINITY; h->f < before / promising && has_budget(h);) {
+        before = h->f;
+        for (int k = 0; k < h->term_count; k++)
+            try_batch(h, h->terms[k], batch);
     }
+}
+
+static void try_singly(Hunt *h, int batch) {
+    const Projection *p = &h->p;
+    for (int j = 0; p->nonlinears > 1 && j < p->nonlinears && h->f < INFINITY; j++)
+        try_batch(h, set_of(p->which[p->linears + j]), batch);
+}
+
+/* The linear parameters of the terms from this one on. */
+static Set amplitudes_from(const Hunt *h, int first) {
+    Set amplitudes = 0;
+    for (int k = first; k < h->term_count; k++)
+        for (int i = 0; i < h->p.residuals->n; i++)
+            if ((h->p.residuals->coupling[i] & h->p.nonlinear) == h->terms[k])
+                amplitudes |= set_of(i);
+    return amplitudes & h->p.linear;
+}
+
+/* Begins with no term, and adds one at a time. Terms that are fitted all at once tend to huddle
+   over one feature of the data, with huge amplitudes that cancel. */
+static void build_up(Hunt *h, int batch) {
+    int n = h->p.residuals->n;
+    if (h->term_count < 2 || h->f == INFINITY)
+        return;
+    vector_copy(n, h->best, h->former);
+    for (int k = 0; k <= h->term_count; k++) {
+        h->p.absent = amplitudes_from(h, k);
+        vector_copy(n, h->best, h->start);
+        if (k == 0 && project(&h->p, h->start) < INFINITY)
+            adopt(h, h->start);
+        if (k > 0)
+            try_batch(h, h->terms[k - 1], batch);
+    }
+    vector_copy(n, h->best, h->start);
+    adopt(h, h->former);
+    polish_and_offer(h, h->start);
 }
 
 /* Of two equal fits, people expect the one with a positive width or frequency. */
@@ -170,17 +211,21 @@ FitFound search_fit(const Residuals *residuals, FitSearch search, double *x) {
     h.best = arena_doubles(&h.p.arena, n);
     h.start = arena_doubles(&h.p.arena, n);
     h.guess = arena_doubles(&h.p.arena, n);
+    h.former = arena_doubles(&h.p.arena, n);
+    h.terms = arena_alloc(&h.p.arena, n, sizeof(Set));
+    list_terms(&h);
     h.weights = arena_doubles(&h.p.arena, (size_t)residuals->rows + 1);
     vector_copy(n, x, h.best);
     vector_copy(n, x, h.start);
     polish_and_offer(&h, h.start);
-    for (int k = 0; k < TRIES_FOR_EACH * h.p.nonlinears && has_budget(&h); k++) {
+    for (int k = 0; k < ROUND * h.p.nonlinears && has_budget(&h); k++) {
         try_batch(&h, h.p.nonlinear, batches[k % BATCHES]);
-        double before = k % 2 == 1 ? INFINITY : 0;
-        while (h.f < before / promising && has_budget(&h)) {
-            before = h.f;
-            try_terms(&h, batches[k / 2 % BATCHES], k % 6 == 5);
-        }
+        if (k % ROUND == 0)
+            build_up(&h, batches[k / ROUND % BATCHES]);
+        if (k % 2 == 1)
+            try_terms(&h, batches[k / 2 % BATCHES]);
+        if (k % ROUND == ROUND - 1)
+            try_singly(&h, batches[0]);
     }
     if (h.f < INFINITY) {
         h.f = polish(&h.p, h.best, search.work > 0 ? trials_within(&h, LONG_POLISH) : SHORT_POLISH,
