@@ -88,8 +88,12 @@ static void watch(const Operation *seen, void *data) {
 }
 
 void compile_diagnosis(Expansion *x, const Node *objective, Fault *finding) {
+    compile_looped_diagnosis(x, (Looped){objective, NULL}, finding);
+}
+
+void compile_looped_diagnosis(Expansion *x, Looped formula, Fault *finding) {
     Diagnosis diagnosis = {.finding = finding, .pool = pool_new()};
-    compile_watched(x, objective, watch, &diagnosis);
+    compile_watched(x, formula, watch, &diagnosis);
     for (int op = 0; op < OP_COUNT; op++)
         g_free(diagnosis.derivatives[op]);
     pool_free(diagnosis.pool);

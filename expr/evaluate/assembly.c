@@ -144,37 +144,45 @@ static Hessian pattern_of_w(const Assembly *a) {
         .n = a->order, .off = {a->order, a->start, a->column, NULL}, .sums = {.start = no_rows}};
 }
 
-Assembly *assembly_new(Program *program, const Kernel *kernels, int n, const int *position) {
+/* The inner slots whose gradients the Hessian needs; false if there are none. A constraint's own
+   slot is seldom one. With no constraints, nearly all are, and all are taken. */
+static bool find_needed(const Assembly *a, const Links *links, const bool *curved, bool *needed) {
+    bool any = false;
+    for (int s = 0; s < links->inner; s++) {
+        int i = links->n + s;
+        any |= needed[i] = a->program->rows->len == 0 || curved[s] || a->start[i + 1] > a->start[i];
+    }
+    links_mark_inputs(links, needed);
+    return any;
+}
+
+Assembly *assembly_new(Program *program, const Kernel *kernels, const Links *links) {
     Meetings meetings;
     if (!list_meetings(program, kernels, &meetings))
         return NULL;
-    int inner = program->slots - program->variables;
     int distinct = number_meetings(&meetings, program->slots);
     Assembly *a = g_new0(Assembly, 1);
     a->program = program;
     a->size = program->slots + distinct;
-    a->order = n + inner;
+    a->order = links->n + links->inner;
     a->slot = g_new(int, a->order + 1);
     a->doubled = g_array_new(FALSE, FALSE, sizeof(Pair));
-    int *row = g_new(int, program->slots + 1);
-    bool *curved = g_new0(bool, program->slots + 1); /* W has a diagonal entry */
     for (int slot = 0; slot < program->slots; slot++)
-        row[slot] = -1;
-    for (int i = 0; i < a->order; i++) {
-        a->slot[i] = i < n ? position[i] : program->variables + i - n;
-        row[a->slot[i]] = i;
-    }
+        if (links->node[slot] >= 0)
+            a->slot[links->node[slot]] = slot;
+    g_autofree bool *curved = g_new0(bool, program->slots + 1); /* W has a diagonal entry */
     a->entries = g_new(const Slots *, program_blocks(program) + 1);
-    give_entries(a, program, kernels, meetings.entry, inner ? curved : NULL);
+    give_entries(a, program, kernels, meetings.entry, links->inner ? curved : NULL);
     g_free(meetings.entry);
-    make_rows(a, &meetings, distinct, row, curved);
+    make_rows(a, &meetings, distinct, links->node, curved);
     g_free(meetings.low);
     g_free(meetings.high);
-    if (inner && !(a->elimination = elimination_new(program, n, row, curved + program->variables,
-                                                    pattern_of_w(a).off)))
+    g_autofree bool *needed = g_new0(bool, a->order + 1);
+    if (!find_needed(a, links, curved + program->variables, needed))
+        a->order = links->n;
+    else if (!(a->elimination = elimination_new(links, curved + program->variables,
+                                                needed + links->n, pattern_of_w(a).off)))
         g_clear_pointer(&a, assembly_free);
-    g_free(row);
-    g_free(curved);
     return a;
 }
 
@@ -201,10 +209,6 @@ const Slots *assembly_entries(const Assembly *a, guint block) {
 
 Hessian assembly_pattern(const Assembly *a) {
     return a->elimination ? elimination_pattern(a->elimination) : pattern_of_w(a);
-}
-
-void assembly_keep_slope(Assembly *a, int block, int input, Column slope) {
-    elimination_keep_slope(a->elimination, block, input, slope);
 }
 
 static double entry_of(const double *first, const double *second, int entry) {

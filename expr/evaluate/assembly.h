@@ -7,20 +7,19 @@
 #define EXPR_EVALUATE_ASSEMBLY_H
 
 #include "expr/evaluate/kernels.h"
+#include "expr/evaluate/links.h"
 #include "solver/objective.h"
 
 typedef struct Assembly Assembly;
 
 /* NULL if the Hessian passes its limit. */
-Assembly *assembly_new(Program *program, const Kernel *kernels, int n, const int *position);
+Assembly *assembly_new(Program *program, const Kernel *kernels, const Links *links);
 void assembly_free(Assembly *assembly);
 /* The length of that array. */
 int assembly_size(const Assembly *assembly);
 /* Where in it each pair of a block's kernel goes; blocks count as in program_block. */
 const Slots *assembly_entries(const Assembly *assembly, guint block);
 Hessian assembly_pattern(const Assembly *assembly);
-/* Notes the derivative of an inner block with respect to one of its inputs. */
-void assembly_keep_slope(Assembly *assembly, int block, int input, Column slope);
 /* Fills h from the sum of two such arrays; the second may be NULL. */
 void assembly_finish(Assembly *assembly, const double *first, const double *second, Hessian *h);
 

@@ -16,14 +16,10 @@ typedef struct {
 } Rows;
 
 struct Elimination {
-    const Program *program;
+    const Links *links;
     int n, inner, kept;
-    int *sequence; /* the inner slots, each after those that it reads */
     int *renumber; /* an inner slot's row of A, or -1 if it is eliminated */
-    bool *curved;
-    int *first_slope; /* of each inner block */
-    double *slopes;
-    int *link_start, *link_input, *link_slope; /* what each inner slot reads, and how steeply */
+    bool *curved, *needed;
     Hessian w;
     Rows p, t, g, a; /* P, WP, G and A */
     double *diagonal;
@@ -86,12 +82,13 @@ static void add_gradient(Elimination *e, Rows *to, int row, double weight, int s
 }
 
 static void find_gradients(Elimination *e, bool choose) {
+    const Links *l = e->links;
     e->p.used = e->g.used = 0;
     for (int k = 0; k < e->inner; k++) {
-        int s = e->sequence[k];
+        int s = l->sequence[k];
         start_row(&e->p, s);
-        for (int link = e->link_start[s]; link < e->link_start[s + 1]; link++)
-            add_gradient(e, &e->p, s, e->slopes[e->link_slope[link]], e->link_input[link]);
+        for (int link = l->start[s]; e->needed[s] && link < l->start[s + 1]; link++)
+            add_gradient(e, &e->p, s, l->slopes[l->slope[link]], l->input[link]);
         if (choose)
             e->renumber[s] =
                 e->n > SMALL_PROBLEM && e->p.end[s] - e->p.begin[s] >= LONG_GRADIENT ? 0 : -1;
@@ -159,58 +156,6 @@ static void multiply_out(Elimination *e) {
     rows_clear(&pt);
 }
 
-/* Sorts the slopes by the slot that they belong to, and orders the slots. */
-static void link_slots(Elimination *e, const int *row) {
-    const GArray *blocks = e->program->inner;
-    int variables = e->program->variables;
-    int *next = g_new0(int, e->inner + 2);
-    int *pending = g_new0(int, e->inner);
-    e->first_slope = g_new0(int, blocks->len + 1);
-    for (guint b = 0; b < blocks->len; b++) {
-        const Block *block = &g_array_index(blocks, Block, b);
-        e->first_slope[b + 1] = e->first_slope[b] + block->count * block->shape->inputs;
-        for (int k = 0; k < block->count; k++) {
-            int s = slot_at(block->out, k) - variables;
-            pending[s]++;
-            for (int j = 0; j < block->shape->inputs; j++)
-                next[s + 2] += row[slot_at(block->inputs[j], k)] >= 0;
-        }
-    }
-    int done = 0;
-    for (int s = 0; s < e->inner; s++) {
-        next[s + 2] += next[s + 1];
-        if (pending[s] == 0)
-            e->sequence[done++] = s;
-    }
-    e->link_start = next++;
-    e->link_input = g_new(int, next[e->inner] + 1);
-    e->link_slope = g_new(int, next[e->inner] + 1);
-    e->slopes = g_new0(double, e->first_slope[blocks->len] + 1);
-    for (guint b = 0; b < blocks->len; b++) {
-        const Block *block = &g_array_index(blocks, Block, b);
-        for (int k = 0; k < block->count; k++) {
-            int s = slot_at(block->out, k) - variables;
-            for (int j = 0; j < block->shape->inputs; j++)
-                if (row[slot_at(block->inputs[j], k)] >= 0) {
-                    e->link_input[next[s]] = row[slot_at(block->inputs[j], k)];
-                    e->link_slope[next[s]++] = e->first_slope[b] + j * block->count + k;
-                }
-            if (--pending[s] == 0)
-                e->sequence[done++] = s;
-        }
-    }
-    g_free(pending);
-}
-
-static bool too_many_slopes(const Program *program) {
-    double count = 0;
-    for (guint b = 0; b < program->inner->len; b++) {
-        const Block *block = &g_array_index(program->inner, Block, b);
-        count += block->count * block->shape->inputs;
-    }
-    return count > MAX_HESSIAN_ENTRIES;
-}
-
 /* G with the rows of the kept slots only, in their order. */
 static void pack_sums(Elimination *e, double *values) {
     int used = 0;
@@ -234,22 +179,19 @@ static void find_sums_pattern(Elimination *e) {
     e->w.sums = (Sparse){e->kept, start, column, NULL};
 }
 
-Elimination *elimination_new(const Program *program, int n, const int *row, const bool *curved,
+Elimination *elimination_new(const Links *links, const bool *curved, const bool *needed,
                              Sparse off) {
-    if (too_many_slopes(program))
-        return NULL;
     Elimination *e = g_new0(Elimination, 1);
-    e->program = program;
-    e->n = n;
-    e->inner = off.rows - n;
-    e->sequence = g_new0(int, e->inner);
+    int n = e->n = links->n;
+    e->links = links;
+    e->inner = links->inner;
+    e->needed = g_memdup2(needed, (gsize)e->inner * sizeof *needed);
     e->renumber = g_new0(int, e->inner);
     e->curved = g_memdup2(curved, (gsize)e->inner * sizeof *curved);
     e->where = g_new0(int, off.rows);
     e->w = (Hessian){.n = n, .off = off};
     e->p = rows_new(e->inner);
     e->g = rows_new(e->inner);
-    link_slots(e, row);
     /* A first run, on zeros, finds the pattern. */
     find_gradients(e, true);
     find_sums_pattern(e);
@@ -269,10 +211,9 @@ Elimination *elimination_new(const Program *program, int n, const int *row, cons
 void elimination_free(Elimination *e) {
     if (!e)
         return;
-    const void *arrays[] = {e->sequence,     e->renumber,     e->curved,     e->first_slope,
-                            e->slopes,       e->link_start,   e->link_input, e->link_slope,
-                            e->w.diagonal,   e->w.off.value,  e->diagonal,   e->where,
-                            e->w.sums.start, e->w.sums.column};
+    const void *arrays[] = {e->renumber,   e->curved,       e->needed,
+                            e->w.diagonal, e->w.off.value,  e->diagonal,
+                            e->where,      e->w.sums.start, e->w.sums.column};
     for (size_t k = 0; k < G_N_ELEMENTS(arrays); k++)
         g_free((void *)arrays[k]);
     rows_clear(&e->p);
@@ -287,12 +228,6 @@ Hessian elimination_pattern(const Elimination *e) {
     if (e->kept < e->inner)
         pattern.off = (Sparse){e->n + e->kept, e->a.begin, e->a.column, NULL};
     return pattern;
-}
-
-void elimination_keep_slope(Elimination *e, int block, int input, Column slope) {
-    int count = g_array_index(e->program->inner, Block, block).count;
-    for (int k = 0; k < count; k++)
-        e->slopes[e->first_slope[block] + input * count + k] = column_at(slope, k);
 }
 
 Hessian elimination_input(const Elimination *e, const Hessian *h) {

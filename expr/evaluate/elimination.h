@@ -6,18 +6,18 @@
 #ifndef EXPR_EVALUATE_ELIMINATION_H
 #define EXPR_EVALUATE_ELIMINATION_H
 
-#include "expr/expand/expand.h"
+#include "expr/evaluate/links.h"
 #include "solver/objective.h"
 
 typedef struct Elimination Elimination;
 
-/* `row` gives each slot's row of W, or -1; `curved` says which inner slots have a diagonal
-   entry; `off` is the pattern of the rest. NULL if the Hessian passes its limit. */
-Elimination *elimination_new(const Program *program, int n, const int *row, const bool *curved,
+/* W has a row for each node. `curved` says which inner slots have a diagonal entry, and `off` is
+   the pattern of the rest. Only the `needed` ones get a gradient. NULL if the Hessian passes its
+   limit. */
+Elimination *elimination_new(const Links *links, const bool *curved, const bool *needed,
                              Sparse off);
 void elimination_free(Elimination *e);
 Hessian elimination_pattern(const Elimination *e);
-void elimination_keep_slope(Elimination *e, int block, int input, Column slope);
 /* Where the values of W go, on the way to h. */
 Hessian elimination_input(const Elimination *e, const Hessian *h);
 void elimination_run(Elimination *e, Hessian *h);

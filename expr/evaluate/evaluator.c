@@ -3,6 +3,7 @@
 #include "expr/evaluate/evaluator.h"
 
 #include "expr/evaluate/assembly.h"
+#include "expr/evaluate/jacobian.h"
 #include "solver/algebra/algebra.h"
 
 #include <fenv.h>
@@ -26,7 +27,13 @@ struct Evaluator {
     int n, lanes;
     const int *position;
     double *value, *error; /* of each slot */
+    Links *links;
     Assembly *assembly;
+    /* With constraints: */
+    Jacobian *jacobian;
+    double *lower, *upper;
+    bool *linear;
+    double *pull; /* of f alone, on each node */
     Lane lane[LANES];
 };
 
@@ -34,6 +41,9 @@ struct Evaluator {
 typedef struct {
     TapeKind tape;
     bool errors;
+    bool lagrangian; /* the derivatives are those of weight·f + yᵀc, and ∇f is left in `pull` */
+    double weight;
+    const double *y; /* NULL for 0 */
 } Pass;
 
 static Column gather(const double *from, Slots slots, int count, double *room) {
@@ -119,7 +129,8 @@ static void forward(Evaluator *e, const double *x, bool errors) {
         vector_zero(program->slots - program->variables, e->error + program->variables);
     for (guint b = 0; b < program->inner->len; b++) {
         const Block *block = &g_array_index(program->inner, Block, b);
-        const Tape *tape = run_block(e, e->lane, block, (Pass){TAPE_VALUE, errors});
+        const Tape *tape =
+            run_block(e, e->lane, block, (Pass){.tape = TAPE_VALUE, .errors = errors});
         Bounded result = tape_output(tape, &e->lane->machine, 0);
         scatter(e->value, block->out, block->count, result.value);
         if (errors)
@@ -151,6 +162,31 @@ static void run_lane(const Evaluator *e, Lane *lane, Pass pass) {
     lane->underflow = pass.errors && fetestexcept(FE_UNDERFLOW);
 }
 
+/* out = the sum of the lanes' arrays, for the variables that are free. */
+static void collect(const Evaluator *e, const double *first, const double *second, double *out) {
+    FOR_EACH(i, e->n, out[i] = first[e->position[i]] + (second ? second[e->position[i]] : 0));
+}
+
+static const ProgramRow *row_at(const Evaluator *e, guint row) {
+    return &g_array_index(e->program->rows, ProgramRow, row);
+}
+
+/* Turns what the terms of f have handed back into the same for weight·f + yᵀc. */
+static void weigh(Evaluator *e, Pass pass) {
+    const Program *program = e->program;
+    const double *other = e->lane[1].adjoint;
+    double *adjoint = e->lane[0].adjoint;
+    collect(e, adjoint, other, e->pull);
+    vector_copy(e->links->inner, adjoint + program->variables, e->pull + e->n);
+    for (int k = 0; k < e->lanes && pass.weight != 1; k++) {
+        vector_scale(program->slots, pass.weight, e->lane[k].adjoint);
+        if (pass.tape >= TAPE_HESSIAN)
+            vector_scale(assembly_size(e->assembly), pass.weight, e->lane[k].hessian);
+    }
+    for (guint row = 0; pass.y && row < program->rows->len; row++)
+        adjoint[row_at(e, row)->slot] += pass.y[row];
+}
+
 static void backward(Evaluator *e, Pass pass) {
     const Program *program = e->program;
     Lane *lane = e->lane;
@@ -160,7 +196,9 @@ static void backward(Evaluator *e, Pass pass) {
             if (pass.errors)
                 lane->adjoint_error[slot] += lane[other].adjoint_error[slot];
         }
-    bool keep_slopes = pass.tape >= TAPE_HESSIAN;
+    if (pass.lagrangian)
+        weigh(e, pass);
+    bool keep_slopes = pass.tape >= TAPE_HESSIAN || pass.lagrangian;
     if (pass.tape == TAPE_GAUSS_NEWTON)
         pass.tape = TAPE_GRADIENT; /* the curvature inside a residual is left out */
     for (guint b = program->inner->len; b-- > 0;) {
@@ -172,8 +210,8 @@ static void backward(Evaluator *e, Pass pass) {
             weight.error = gather(lane->adjoint_error, block->out, block->count, room[1]);
         hand_back(e, lane, b, tape, pass, &weight);
         for (int k = 0; keep_slopes && k < block->shape->inputs; k++)
-            assembly_keep_slope(e->assembly, (int)b, k,
-                                tape_output(tape, &lane->machine, 1 + k).value);
+            links_keep_slope(e->links, b, k, block->count,
+                             tape_output(tape, &lane->machine, 1 + k).value);
     }
 }
 
@@ -194,17 +232,12 @@ static double sweep(Evaluator *e, const double *x, Pass pass) {
     return (double)f;
 }
 
-/* out = the sum of the lanes' arrays, for the variables that are free. */
-static void collect(const Evaluator *e, const double *first, const double *second, double *out) {
-    FOR_EACH(i, e->n, out[i] = first[e->position[i]] + (second ? second[e->position[i]] : 0));
-}
-
 static double value(void *context, const double *x) {
-    return sweep(context, x, (Pass){TAPE_VALUE, false});
+    return sweep(context, x, (Pass){.tape = TAPE_VALUE});
 }
 
 double evaluator_gradient(Evaluator *e, const double *x, double *g) {
-    double f = sweep(e, x, (Pass){TAPE_GRADIENT, false});
+    double f = sweep(e, x, (Pass){.tape = TAPE_GRADIENT});
     collect(e, e->lane[0].adjoint, e->lane[1].adjoint, g);
     return f;
 }
@@ -212,16 +245,15 @@ double evaluator_gradient(Evaluator *e, const double *x, double *g) {
 static void derivatives(void *context, const double *x, double *g, Hessian *h, bool gauss_newton) {
     Evaluator *e = context;
     TapeKind with_hessian = gauss_newton ? TAPE_GAUSS_NEWTON : TAPE_HESSIAN;
-    sweep(e, x, (Pass){h ? with_hessian : TAPE_GRADIENT, false});
+    sweep(e, x, (Pass){.tape = h ? with_hessian : TAPE_GRADIENT});
     collect(e, e->lane[0].adjoint, e->lane[1].adjoint, g);
     if (h)
         assembly_finish(e->assembly, e->lane[0].hessian, e->lane[1].hessian, h);
 }
 
-static void rounding(void *context, const double *x, Rounding *rounding) {
-    Evaluator *e = context;
+static void find_rounding(Evaluator *e, const double *x, Pass pass, Rounding *rounding) {
     (void)feclearexcept(FE_UNDERFLOW);
-    double f = sweep(e, x, (Pass){TAPE_GRADIENT, true});
+    double f = sweep(e, x, pass);
     collect(e, e->lane[0].adjoint_error, e->lane[1].adjoint_error, rounding->g);
     for (int i = 0; i < e->n; i++) /* with no bound, nothing is excused as rounding */
         rounding->g[i] = rounding->g[i] < INFINITY ? rounding->g[i] : 0;
@@ -230,10 +262,91 @@ static void rounding(void *context, const double *x, Rounding *rounding) {
     rounding->underflow = e->lane[0].underflow || e->lane[1].underflow;
 }
 
+static void rounding(void *context, const double *x, Rounding *rounding) {
+    find_rounding(context, x, (Pass){.tape = TAPE_GRADIENT, .errors = true}, rounding);
+}
+
 Objective evaluator_objective(Evaluator *e) {
     return (Objective){
         e->n,        e,       assembly_pattern(e->assembly), e->program->least_squares, value,
         derivatives, rounding};
+}
+
+static double values_with_rows(void *context, const double *x, double *c) {
+    Evaluator *e = context;
+    double f = value(e, x);
+    for (guint row = 0; row < e->program->rows->len; row++)
+        c[row] = e->value[row_at(e, row)->slot];
+    return f;
+}
+
+/* Hands the pull of f on the inner slots down to the variables. */
+static void pull_back(const Links *l, double *pull) {
+    for (int k = l->inner; k-- > 0;) {
+        int s = l->sequence[k];
+        for (int link = l->start[s]; pull[l->n + s] != 0 && link < l->start[s + 1]; link++)
+            pull[l->input[link]] += op_times(pull[l->n + s], l->slopes[l->slope[link]]);
+    }
+}
+
+static void derivatives_with_rows(void *context, const double *x, double weight, const double *y,
+                                  double *g, double *jacobian, Hessian *h) {
+    Evaluator *e = context;
+    sweep(e, x,
+          (Pass){.tape = h ? TAPE_HESSIAN : TAPE_GRADIENT,
+                 .lagrangian = true,
+                 .weight = h ? weight : 1,
+                 .y = h ? y : NULL});
+    pull_back(e->links, e->pull);
+    vector_copy(e->n, e->pull, g);
+    jacobian_fill(e->jacobian, jacobian);
+    if (h)
+        assembly_finish(e->assembly, e->lane[0].hessian, e->lane[1].hessian, h);
+}
+
+static void rounding_with_rows(void *context, const double *x, const double *y, Rounding *rounding,
+                               double *c_error) {
+    Evaluator *e = context;
+    find_rounding(
+        e, x,
+        (Pass){.tape = TAPE_GRADIENT, .errors = true, .lagrangian = true, .weight = 1, .y = y},
+        rounding);
+    for (guint row = 0; row < e->program->rows->len; row++) {
+        double error = e->error[row_at(e, row)->slot];
+        c_error[row] = error < INFINITY ? error : 0;
+    }
+}
+
+Constrained evaluator_constrained(Evaluator *e) {
+    return (Constrained){.n = e->n,
+                         .m = (int)e->program->rows->len,
+                         .context = e,
+                         .lower = e->lower,
+                         .upper = e->upper,
+                         .linear = e->linear,
+                         .jacobian = jacobian_pattern(e->jacobian),
+                         .pattern = assembly_pattern(e->assembly),
+                         .values = values_with_rows,
+                         .derivatives = derivatives_with_rows,
+                         .rounding = rounding_with_rows};
+}
+
+const Program *evaluator_program(const Evaluator *e) {
+    return e->program;
+}
+
+static bool prepare_rows(Evaluator *e) {
+    guint rows = e->program->rows->len;
+    e->lower = g_new(double, rows);
+    e->upper = g_new(double, rows);
+    for (guint row = 0; row < rows; row++) {
+        e->lower[row] = row_at(e, row)->lower;
+        e->upper[row] = row_at(e, row)->upper;
+    }
+    e->linear = linear_rows(e->program, e->links);
+    e->pull = g_new(double, e->n + e->links->inner + 1);
+    e->jacobian = jacobian_new(e->program, e->links);
+    return e->jacobian != NULL;
 }
 
 static double work_of(const Evaluator *e, const Block *block) {
@@ -260,15 +373,17 @@ Evaluator *evaluator_new(Program *program, int n, const int *position, const dou
     e->kernels = kernels_new(program);
     e->n = n;
     e->position = position;
-    e->assembly = assembly_new(program, e->kernels, n, position);
-    if (!e->assembly) {
-        refuse(fault, (Span){0}, "the Hessian passes the limit of %d entries", MAX_HESSIAN_ENTRIES);
+    e->links = links_new(program, n, position);
+    e->assembly = e->links ? assembly_new(program, e->kernels, e->links) : NULL;
+    if (!e->assembly || (program->rows->len > 0 && !prepare_rows(e))) {
+        refuse(fault, (Span){0}, "the %s passes the limit of %d entries",
+               e->assembly ? "Jacobian" : "Hessian", MAX_HESSIAN_ENTRIES);
         evaluator_free(e);
         return NULL;
     }
     e->value = g_new0(double, program->slots + 1);
     e->error = g_new0(double, program->slots + 1);
-    vector_copy(program->variables, values, e->value);
+    vector_copy(program->variables - (int)program->hidden->len, values, e->value);
     deal_terms(e);
     for (int k = 0; k < e->lanes; k++) {
         e->lane[k].adjoint = g_new(double, program->slots + 1);
@@ -288,6 +403,12 @@ void evaluator_free(Evaluator *e) {
         g_free(e->lane[k].hessian);
     }
     assembly_free(e->assembly);
+    jacobian_free(e->jacobian);
+    links_free(e->links);
+    g_free(e->lower);
+    g_free(e->upper);
+    g_free(e->linear);
+    g_free(e->pull);
     kernels_free(e->kernels, e->program);
     program_free(e->program);
     g_free(e->value);

@@ -9,11 +9,15 @@
 typedef struct Evaluator Evaluator;
 
 /* Takes over the program. Variable i of the objective is position[i] of all the variables, in
-   rising order; the others keep their `values`. NULL if the Hessian passes its limit. */
+   rising order; the others keep their `values`. NULL if the Hessian or the Jacobian passes its
+   limit. */
 Evaluator *evaluator_new(Program *program, int n, const int *position, const double *values,
                          Fault *fault);
 void evaluator_free(Evaluator *evaluator);
 Objective evaluator_objective(Evaluator *evaluator);
+/* Of a program that has rows. */
+Constrained evaluator_constrained(Evaluator *evaluator);
+const Program *evaluator_program(const Evaluator *evaluator);
 /* f and its gradient in one pass. */
 double evaluator_gradient(Evaluator *evaluator, const double *x, double *g);
 

@@ -18,16 +18,22 @@ Expansion *expansion_new(ExpansionSetup setup, Layout *layout, Fault *fault) {
     x->memos[1] = g_hash_table_new(NULL, NULL);
     x->extents = g_hash_table_new(NULL, NULL);
     x->tried = g_hash_table_new(NULL, NULL);
+    x->pressed[0] = g_hash_table_new_full(NULL, NULL, NULL, g_free);
+    x->pressed[1] = g_hash_table_new_full(NULL, NULL, NULL, g_free);
+    x->kinked = g_hash_table_new(NULL, NULL);
+    x->hidden_rows = g_array_new(FALSE, FALSE, sizeof(ProgramRow));
     return x;
 }
 
 void expansion_start_afresh(Expansion *x) {
     program_free(x->program);
     x->program = program_new(x->layout->size);
-    GHashTable *tables[] = {x->cache, x->spread, x->reads_rows, x->memos[0], x->memos[1]};
+    GHashTable *tables[] = {x->cache,    x->spread,     x->reads_rows, x->memos[0],
+                            x->memos[1], x->pressed[0], x->pressed[1], x->kinked};
     for (size_t k = 0; k < G_N_ELEMENTS(tables); k++)
         g_hash_table_remove_all(tables[k]);
     scratch_release(x, 0);
+    g_array_set_size(x->hidden_rows, 0);
     x->indices = 0;
     if (!expansion_over_budget(x))
         x->terms = x->steps = 0;
@@ -47,9 +53,17 @@ void expansion_free(Expansion *x) {
     g_hash_table_unref(x->memos[1]);
     g_hash_table_unref(x->extents);
     g_hash_table_unref(x->tried);
+    g_hash_table_unref(x->pressed[0]);
+    g_hash_table_unref(x->pressed[1]);
+    g_hash_table_unref(x->kinked);
+    g_array_unref(x->hidden_rows);
     source_free(x->nodes);
     fault_clear(&x->doubt);
     g_free(x);
+}
+
+void expansion_ignore_interrupts(Expansion *x) {
+    x->setup.interrupted = NULL;
 }
 
 bool expansion_over_budget(const Expansion *x) {
@@ -130,18 +144,6 @@ bool compile_variables(Expansion *x, const GPtrArray *names, const GArray *formu
             return false;
     }
     return lay_out_undeclared(x, names, formulas);
-}
-
-Program *compile_objective(Expansion *x, const Node *objective, double sign) {
-    const Node *formula = compile_scalar_form(x, objective);
-    if (!formula || !add_to_objective(x, formula, sign))
-        return NULL;
-    Program *program = x->program;
-    program->least_squares =
-        objective->kind == NODE_SUM && objective->args[0]->args[0]->kind == NODE_ROWS;
-    x->program = program_new(x->layout->size);
-    g_hash_table_remove_all(x->cache); /* it names slots of that program */
-    return program;
 }
 
 typedef struct {
@@ -229,6 +231,14 @@ static Term *lower_formula(Expansion *x, const Node *node) {
     return node ? lower(x, &x->root, node) : NULL;
 }
 
+Term *lower_looped(Expansion *x, Looped formula) {
+    const Node *loops = formula.loops, *body = formula.body;
+    if (!entrywise_form(x, &loops, 1, &body))
+        return NULL;
+    return lower(x, &x->root,
+                 loops ? node_pair(x->nodes, NODE_SUM, body->span, loops, body) : body);
+}
+
 int compile_position(Expansion *x, const Node *node) {
     Term *term = lower_formula(x, node);
     if (term && term->op == OP_INPUT && term->slots.first < x->layout->size)
@@ -296,10 +306,10 @@ bool compile_curve(Expansion *x, const Node *body, const char *column, int count
     return listing.body != NULL;
 }
 
-void compile_watched(Expansion *x, const Node *node, Watcher *watcher, void *data) {
+void compile_watched(Expansion *x, Looped formula, Watcher *watcher, void *data) {
     x->watcher = watcher;
     x->watcher_data = data;
-    lower_formula(x, node);
+    lower_looped(x, formula);
     x->watcher = NULL;
     x->watcher_data = NULL;
 }

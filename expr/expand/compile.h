@@ -19,6 +19,7 @@ typedef struct Expansion Expansion;
 /* Variables go into `layout`, errors into `fault`. Functions return false or NULL on an error. */
 Expansion *expansion_new(ExpansionSetup setup, Layout *layout, Fault *fault);
 void expansion_free(Expansion *x);
+void expansion_ignore_interrupts(Expansion *x);
 bool expansion_over_budget(const Expansion *x);
 
 /* The first thing met that is sound, but may not be what was meant; it has no message if none. */
@@ -34,7 +35,26 @@ typedef struct {
 bool compile_variables(Expansion *x, const GPtrArray *names, const GArray *formulas);
 /* The formula with its vectors written out as sums. It lives as long as the expansion. */
 const Node *compile_scalar_form(Expansion *x, const Node *node);
-/* The program for sign*objective; the caller frees it. */
+
+/* "lower <= body <= upper for loops", entry by entry. All but the body may be NULL. */
+typedef struct {
+    const Node *body, *lower, *upper, *loops;
+    Span span;
+} Relation;
+
+/* Minimise sign*objective, subject to the relations. */
+typedef struct {
+    const Node *objective;
+    double sign;
+    int count;
+    const Relation *relations;
+} Statement;
+
+/* The caller frees it. With `hide_kinks`, convex kinks become hidden variables and rows. */
+Program *compile_problem(Expansion *x, const Statement *problem, bool hide_kinks);
+/* Adds " where i = 3", or "", for each row of the relation; to be freed. */
+bool compile_instance_words(Expansion *x, Relation relation, GPtrArray *words);
+/* The program for sign*objective alone; the caller frees it. */
 Program *compile_objective(Expansion *x, const Node *objective, double sign);
 /* Carries out "target = value for loops" on a vector of all variables. `loops` may be NULL. */
 bool compile_assignment(Expansion *x, const Node *target, const Node *value, const Node *loops,
@@ -69,7 +89,7 @@ typedef struct {
 
 typedef void Watcher(const Operation *operation, void *data);
 /* Expands the formula at the point, and shows the watcher each operation. */
-void compile_watched(Expansion *x, const Node *node, Watcher *watcher, void *data);
+void compile_watched(Expansion *x, Looped formula, Watcher *watcher, void *data);
 /* " where i = 3, j = 4" for instance k, or ""; to be freed. */
 char *frame_describe(const struct Frame *frame, int k);
 

@@ -32,6 +32,10 @@ typedef struct Frame {
     bool opaque;        /* the body of a `let` sees no index from outside */
 } Frame;
 
+/* Which way the problem presses on a value: DOWN on a term that is minimised, or on the left of <=.
+   The numbers multiply as signs do. */
+typedef enum { PRESSED_UP = -1, NOT_PRESSED = 0, PRESSED_DOWN = 1 } Pressure;
+
 struct Expansion {
     ExpansionSetup setup;
     Fault *fault;
@@ -50,6 +54,12 @@ struct Expansion {
     int depth, stamp;
     Fault doubt; /* the first thing that is sound, but may not be what was meant */
 
+    /* For kinks.c. */
+    GHashTable *pressed[2]; /* like `cache`, for nodes that are pressed up and down */
+    GHashTable *kinked;     /* let → whether it holds abs, min or max */
+    bool hides_kinks;
+    GArray *hidden_rows;
+
     /* For arrays.h. */
     Source *nodes;        /* owns those that rewriting makes */
     GHashTable *memos[2]; /* let → its rewritten form, outside the rows of a fit and inside */
@@ -67,6 +77,8 @@ extern const char row_name[];
 /* compile.c */
 /* Forgets all that has been expanded. */
 void expansion_start_afresh(Expansion *x);
+/* The sum of all its instances and entries. */
+Term *lower_looped(Expansion *x, Looped formula);
 
 /* rewrite.c: formulas without their vectors, for `lower`. Each gives NULL or false on an error. */
 enum { MOST_SIDES = 3 };
@@ -113,6 +125,8 @@ bool frame_loop(Expansion *x, const Frame *frame, const Node *loops, FrameVisito
 
 /* lower.c; each returns NULL after a failure. */
 Term *lower(Expansion *x, const Frame *frame, const Node *node);
+/* The same, but a kink that the pressure holds tight becomes a hidden variable. */
+Term *lower_pressed(Expansion *x, const Frame *frame, const Node *node, Pressure pressure);
 /* `what` names the thing, as in "an index", for the error if it depends on a variable. */
 Term *lower_number(Expansion *x, const Frame *frame, const Node *node, const char *what);
 Term *lower_whole(Expansion *x, const Frame *frame, const Node *node, const char *what);
@@ -140,12 +154,25 @@ Term *lower_data_column(Expansion *x, const Frame *frame, const Node *node);
 /* column == "text", or != */
 Term *lower_text_test(Expansion *x, const Frame *frame, const Node *node);
 
+/* kinks.c */
+bool holds_kink(Expansion *x, const Node *node);
+/* That on a value which is multiplied by this term. */
+Pressure pressure_through(const Term *factor, int count, Pressure pressure);
+/* Is the node abs or max pressed down, or min pressed up? */
+bool is_convex_kink(Expansion *x, const Node *node, Pressure pressure);
+Term *lower_kink(Expansion *x, const Frame *frame, const Node *node, Pressure pressure);
+/* For a min or a max of variables that stays one. */
+void note_kink(Expansion *x, const Node *node, Op op, const Term *term);
+
+/* relations.c: adds a row for each instance, all like `row` but for the slot; returns the first. */
+ProgramRow *add_rows(Expansion *x, GArray *rows, int count, Term *term, ProgramRow row);
+
 /* sums.c */
-Term *lower_sum(Expansion *x, const Frame *frame, const Node *node);
+Term *lower_sum(Expansion *x, const Frame *frame, const Node *node, Pressure pressure);
 Term *lower_fold(Expansion *x, const Frame *frame, const Node *node);
 /* A NULL branch is the truth value that leads to it. */
 Term *lower_choice(Expansion *x, const Frame *frame, const Node *condition, const Node *yes,
-                   const Node *no);
+                   const Node *no, Pressure pressure);
 bool add_to_objective(Expansion *x, const Node *node, double sign);
 
 #endif

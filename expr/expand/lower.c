@@ -38,6 +38,7 @@ static Term *operate(Expansion *x, const Frame *frame, const Node *node, Op op, 
         return NULL;
     }
     Term *result = term_apply(x, frame->count, op, a, b);
+    note_kink(x, node, op, result);
     if (x->watcher) {
         static const double zero = 0;
         Operation seen = {node,           op,
@@ -49,13 +50,34 @@ static Term *operate(Expansion *x, const Frame *frame, const Node *node, Op op, 
     return result;
 }
 
+/* A product passes the pressure on to one factor, if the other is a number of one sign. */
+static Term *lower_scaled(Expansion *x, const Frame *frame, const Node *node, Op op,
+                          Pressure pressure) {
+    int side = op == OP_DIVIDE || !holds_kink(x, node->args[1]);
+    Term *factor = lower(x, frame, node->args[side]);
+    Term *rest = factor ? lower_pressed(x, frame, node->args[!side],
+                                        pressure_through(factor, frame->count, pressure))
+                        : NULL;
+    if (!rest)
+        return NULL;
+    return side ? operate(x, frame, node, op, rest, factor)
+                : operate(x, frame, node, op, factor, rest);
+}
+
 /* op(a), op(a, b), or op(op(a, b), c) and so on. */
-static Term *lower_operation(Expansion *x, const Frame *frame, const Node *node, Op op) {
-    Term *result = lower(x, frame, node->args[0]);
+static Term *lower_operation(Expansion *x, const Frame *frame, const Node *node, Op op,
+                             Pressure pressure) {
+    if (pressure && (op == OP_MULTIPLY || op == OP_DIVIDE))
+        return lower_scaled(x, frame, node, op, pressure);
+    if (op == OP_NEGATE)
+        pressure = -pressure;
+    else if (op != OP_ADD && op != OP_EXP)
+        pressure = NOT_PRESSED;
+    Term *result = lower_pressed(x, frame, node->args[0], pressure);
     if (result && node->count == 1)
         return operate(x, frame, node, op, result, NULL);
     for (int k = 1; result && k < node->count; k++) {
-        Term *next = lower(x, frame, node->args[k]);
+        Term *next = lower_pressed(x, frame, node->args[k], pressure);
         result = next ? operate(x, frame, node, op, result, next) : NULL;
     }
     return result;
@@ -133,12 +155,13 @@ bool reads_row(Expansion *x, const Node *node) {
 }
 
 /* For a node that has one value wherever it is used: expands it once, to a number or a slot. */
-static Term *lower_once(Expansion *x, const Node *node,
-                        Term *(*expand)(Expansion *, const Frame *, const Node *)) {
-    Term *kept = g_hash_table_lookup(x->cache, node);
+static Term *lower_once(Expansion *x, const Node *node, Pressure pressure,
+                        Term *(*expand)(Expansion *, const Frame *, const Node *, Pressure)) {
+    GHashTable *cache = pressure ? x->pressed[pressure == PRESSED_DOWN] : x->cache;
+    Term *kept = g_hash_table_lookup(cache, node);
     if (kept)
         return kept;
-    Term *term = expand(x, &x->root, node);
+    Term *term = expand(x, &x->root, node, pressure);
     if (!term)
         return NULL;
     term = term_cut(x, 1, term);
@@ -148,14 +171,15 @@ static Term *lower_once(Expansion *x, const Node *node,
         kept->column = (Column){&kept->number, true};
         kept->uniform = true;
     }
-    g_hash_table_insert(x->cache, (void *)node, kept);
+    g_hash_table_insert(cache, (void *)node, kept);
     return kept;
 }
 
-static Term *lower_let(Expansion *x, const Frame *frame, const Node *node, const Definition *let) {
+static Term *lower_let(Expansion *x, const Frame *frame, const Node *node, const Definition *let,
+                       Pressure pressure) {
     int count = let->head->count;
     if (count == 0 && !(frame_binding(frame, row_name) && reads_row(x, node)))
-        return lower_once(x, let->body, lower);
+        return lower_once(x, let->body, pressure, lower_pressed);
     Frame *frames = scratch_alloc(x, (size_t)(count + 1) * sizeof *frames);
     frames[0] = frame_bind(frame, NULL, NULL);
     frames[0].opaque = true;
@@ -165,10 +189,10 @@ static Term *lower_let(Expansion *x, const Frame *frame, const Node *node, const
             return NULL;
         frames[k + 1] = frame_bind(&frames[k], let->head->args[k]->name, argument);
     }
-    return lower(x, &frames[count], let->body);
+    return lower_pressed(x, &frames[count], let->body, pressure);
 }
 
-static Term *lower_name(Expansion *x, const Frame *frame, const Node *node) {
+static Term *lower_name(Expansion *x, const Frame *frame, const Node *node, Pressure pressure) {
     const Frame *binding = node->global ? NULL : frame_binding(frame, node->name);
     if (binding)
         return frame_carry(x, binding->value, binding, frame);
@@ -177,7 +201,7 @@ static Term *lower_name(Expansion *x, const Frame *frame, const Node *node) {
     if (!definition && builtin_constant(node->name, &constant))
         return term_number(x, constant);
     if (definition && definition->kind == DEFINED_BY_LET)
-        return lower_let(x, frame, node, definition);
+        return lower_let(x, frame, node, definition, pressure);
     if (definition && definition->kind == DEFINED_BY_DATA)
         return lower_data_column(x, frame, node);
     const Variable *variable = variable_of(x, node);
@@ -193,14 +217,16 @@ static bool check_bessel_order(Expansion *x, const Frame *frame, const Node *nod
     return order != NULL;
 }
 
-static Term *lower_call(Expansion *x, const Frame *frame, const Node *node) {
+static Term *lower_call(Expansion *x, const Frame *frame, const Node *node, Pressure pressure) {
     const Definition *let = definition_of(x->setup.definitions, node);
     if (is_function(let))
-        return lower_let(x, frame, node, let);
+        return lower_let(x, frame, node, let, pressure);
+    if (is_convex_kink(x, node, pressure))
+        return lower_kink(x, frame, node, pressure);
     Op op = op_find(node->name, OP_POW);
     if (op == OP_BESSELJ && !check_bessel_order(x, frame, node->args[0]))
         return NULL;
-    return lower_operation(x, frame, node, op);
+    return lower_operation(x, frame, node, op, pressure);
 }
 
 /* How much a sum inside other loops depends on them. */
@@ -224,38 +250,44 @@ static bool note_dependence(const Node *node, const Node *parent, void *data) {
     return !d->varies;
 }
 
-static Term *expand_loop(Expansion *x, const Frame *frame, const Node *node) {
-    return (node->kind == NODE_SUM ? lower_sum : lower_fold)(x, frame, node);
+static Term *expand_loop(Expansion *x, const Frame *frame, const Node *node, Pressure pressure) {
+    if (node->kind == NODE_SUM)
+        return lower_sum(x, frame, node, pressure);
+    if (is_convex_kink(x, node, pressure))
+        return lower_kink(x, frame, node, pressure);
+    Term *fold = lower_fold(x, frame, node);
+    note_kink(x, node, node->op, fold);
+    return fold;
 }
 
 /* A sum that is the same for every instance is expanded for one. */
-static Term *lower_loop(Expansion *x, const Frame *frame, const Node *node) {
+static Term *lower_loop(Expansion *x, const Frame *frame, const Node *node, Pressure pressure) {
     Dependence d = {x, frame, false, false};
     visit_free_names(node, NULL, note_dependence, &d);
     if (!d.depends)
-        return lower_once(x, node, expand_loop);
-    return expand_loop(x, d.varies ? frame : &(Frame){.count = 1, .outer = frame}, node);
+        return lower_once(x, node, pressure, expand_loop);
+    return expand_loop(x, d.varies ? frame : &(Frame){.count = 1, .outer = frame}, node, pressure);
 }
 
-static Term *lower_node(Expansion *x, const Frame *frame, const Node *node) {
+static Term *lower_node(Expansion *x, const Frame *frame, const Node *node, Pressure pressure) {
     switch (node->kind) {
     case NODE_NUMBER:
         return term_number(x, node->number);
     case NODE_NAME:
-        return lower_name(x, frame, node);
+        return lower_name(x, frame, node, pressure);
     case NODE_ELEMENT:
         return lower_element(x, frame, node);
     case NODE_CALL:
-        return lower_call(x, frame, node);
+        return lower_call(x, frame, node, pressure);
     case NODE_SUM:
     case NODE_FOLD:
-        return lower_loop(x, frame, node);
+        return lower_loop(x, frame, node, pressure);
     case NODE_IF:
-        return lower_choice(x, frame, node->args[0], node->args[1], node->args[2]);
+        return lower_choice(x, frame, node->args[0], node->args[1], node->args[2], pressure);
     case NODE_AND:
-        return lower_choice(x, frame, node->args[0], node->args[1], NULL);
+        return lower_choice(x, frame, node->args[0], node->args[1], NULL, NOT_PRESSED);
     case NODE_OR:
-        return lower_choice(x, frame, node->args[0], NULL, node->args[1]);
+        return lower_choice(x, frame, node->args[0], NULL, node->args[1], NOT_PRESSED);
     case NODE_COMPARE:
         return lower_comparison(x, frame, node);
     case NODE_TEXT:
@@ -263,15 +295,21 @@ static Term *lower_node(Expansion *x, const Frame *frame, const Node *node) {
         return NULL;
     default:
         return node->count > LONGEST_CHAIN
-                   ? lower_sum(x, frame, node)
-                   : lower_operation(x, frame, node, op_of_operator(node->kind));
+                   ? lower_sum(x, frame, node, pressure)
+                   : lower_operation(x, frame, node, op_of_operator(node->kind), pressure);
     }
 }
 
 Term *lower(Expansion *x, const Frame *frame, const Node *node) {
+    return lower_pressed(x, frame, node, NOT_PRESSED);
+}
+
+Term *lower_pressed(Expansion *x, const Frame *frame, const Node *node, Pressure pressure) {
+    if (pressure && !holds_kink(x, node))
+        pressure = NOT_PRESSED;
     x->depth++;
     x->steps += frame->count / 32.0;
-    Term *term = within_limits(x, node) ? lower_node(x, frame, node) : NULL;
+    Term *term = within_limits(x, node) ? lower_node(x, frame, node, pressure) : NULL;
     x->depth--;
     return term;
 }

@@ -30,10 +30,9 @@ static const Node *pinned(const Context *c, const Node *node, const Definition *
 
 static Value named_table(const Context *c, Value value, const char *name) {
     const Definition *table = value.whole ? value.whole->definition : NULL;
-    if (!table)
-        return value.entry->has_loop || value.entry->size > LARGEST_WRITTEN_OUT
-                   ? tabulated(c, value, name)
-                   : value;
+    bool dear = value.entry->has_loop || value.entry->size > LARGEST_WRITTEN_OUT;
+    if (!table) /* in a table, a kink would be out of the reach of kinks.c */
+        return dear && !holds_kink(c->x, value.entry) ? tabulated(c, value, name) : value;
     Value renamed =
         table_value(c, table->body, name, *(Variable *)g_hash_table_lookup(c->x->extents, table));
     renamed.lying = value.lying;

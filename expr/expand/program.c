@@ -14,6 +14,8 @@ Program *program_new(int variables) {
     program->shapes = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     program->inner = g_array_new(FALSE, FALSE, sizeof(Block));
     program->terms = g_array_new(FALSE, FALSE, sizeof(Block));
+    program->rows = g_array_new(FALSE, FALSE, sizeof(ProgramRow));
+    program->hidden = g_array_new(FALSE, FALSE, sizeof(Hidden));
     program->variables = program->slots = variables;
     program->owned = g_ptr_array_new_with_free_func(g_free);
     return program;
@@ -26,6 +28,8 @@ void program_free(Program *program) {
     g_hash_table_unref(program->shapes);
     g_array_unref(program->inner);
     g_array_unref(program->terms);
+    g_array_unref(program->rows);
+    g_array_unref(program->hidden);
     g_ptr_array_unref(program->owned);
     g_free(program);
 }

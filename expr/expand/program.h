@@ -42,6 +42,20 @@ typedef struct {
     Column *constants;
 } Block;
 
+/* A constraint: lower ≤ the value of a slot ≤ upper. */
+typedef struct {
+    int slot;
+    int source; /* its relation; or for a hidden row, the hidden variable that it holds */
+    double lower, upper;
+} ProgramRow;
+
+/* A variable t in place of a kink. For max(u, v) its rows are t − u ≥ 0 and t − v ≥ 0, and
+   `side` is 1; for min, u − t ≥ 0 and v − t ≥ 0, and `side` is −1. Numbers among the arguments make
+   a bound instead: side·t ≥ floor. */
+typedef struct {
+    double side, floor;
+} Hidden;
+
 typedef struct {
     Pool *pool;
     GHashTable *shapes; /* by graph */
@@ -49,6 +63,9 @@ typedef struct {
     GArray *terms;      /* blocks that add to the objective */
     double constant;    /* and the rest of the objective */
     bool least_squares; /* every term is the square of a residual */
+    GArray *rows;       /* the typed ones, then the hidden ones */
+    int typed_rows;
+    GArray *hidden; /* these are the last of the variables */
     int variables, slots;
     GPtrArray *owned;
     size_t bytes;

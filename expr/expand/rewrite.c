@@ -208,13 +208,16 @@ bool entrywise_form(Expansion *x, const Node **loops, int count, const Node **si
         values[k] = sides[k] ? rewrite(&c, sides[k]) : number_value(NULL);
     if (x->fault->message || !common_size(&c, sides[0], count, values, &size))
         return false;
-    const Node *i = NULL, *j = NULL;
-    if (size.dimensions > 0) {
-        const Node *ignored, *over = loops_over(&c, size, &ignored);
-        i = new_name(&c, over->span, over->args[0]->name);
-        j = new_name(&c, over->span, over->args[over->count - 1]->name);
-        *loops = joined_loops(&c, *loops, over);
-    }
+    /* Messages show these. They are no interned names, and so no user's. */
+    static char entry[] = "entry", row[] = "row", column[] = "column";
+    Span span = sides[0]->span;
+    const Node *i = new_name(&c, span, size.dimensions == 1 ? entry : row),
+               *j = new_name(&c, span, column);
+    if (size.dimensions > 0)
+        *loops =
+            joined_loops(&c, *loops,
+                         new_pair(&c, NODE_LOOPS, span, range_over(&c, i, size.rows),
+                                  size.dimensions > 1 ? range_over(&c, j, size.columns) : NULL));
     for (int k = 0; k < count; k++)
         sides[k] = sides[k] ? entry_at(&c, values[k], i, j) : NULL;
     return !x->fault->message;

@@ -5,6 +5,7 @@
 typedef struct {
     const Frame *frame;
     bool is_objective;
+    Pressure pressure;
     double *constant; /* the part that is a number */
     bool from_variable;
     int first_slot;  /* of the rest; 0 while there is none */
@@ -79,10 +80,14 @@ static bool add_whole(Expansion *x, Total *total, const Frame *frame, Term *weig
     return term != NULL;
 }
 
+static int factor_side(const Node *node) {
+    return node->kind == NODE_DIVIDE || node->args[0]->has_loop;
+}
+
 /* c*sum(...) and sum(...)/c: the number joins the weight, and the sum needs no slot. */
 static bool spread_scaled(Expansion *x, Total *total, const Frame *frame, Term *weight,
                           const Node *node) {
-    int side = node->kind == NODE_DIVIDE || node->args[0]->has_loop;
+    int side = factor_side(node);
     Op op = op_of_operator(node->kind);
     Term *factor = lower(x, frame, node->args[side]);
     if (factor && factor->op == OP_CONSTANT)
@@ -121,9 +126,11 @@ static bool spread_node(Expansion *x, Total *total, const Frame *frame, Term *we
     if (node->kind == NODE_NEGATE && node->has_loop)
         return spread(x, total, frame, term_apply(x, frame->count, OP_NEGATE, weight, NULL),
                       node->args[0]);
-    if (!x->watcher && node->has_loop && (node->kind == NODE_MULTIPLY || node->kind == NODE_DIVIDE))
+    Pressure pressure = pressure_through(weight, frame->count, total->pressure);
+    bool scaled = node->has_loop && (node->kind == NODE_MULTIPLY || node->kind == NODE_DIVIDE);
+    if (scaled && !x->watcher && !(pressure && holds_kink(x, node->args[factor_side(node)])))
         return spread_scaled(x, total, frame, weight, node);
-    return add_whole(x, total, frame, weight, lower(x, frame, node));
+    return add_whole(x, total, frame, weight, lower_pressed(x, frame, node, pressure));
 }
 
 /* Adds weight*node to the total, term by term as far as the node is a sum. */
@@ -135,12 +142,16 @@ static bool spread(Expansion *x, Total *total, const Frame *frame, Term *weight,
 }
 
 bool add_to_objective(Expansion *x, const Node *node, double sign) {
-    Total total = {.frame = &x->root, .is_objective = true, .constant = &x->program->constant};
+    Total total = {.frame = &x->root,
+                   .is_objective = true,
+                   .pressure = x->hides_kinks ? PRESSED_DOWN : NOT_PRESSED,
+                   .constant = &x->program->constant};
     return spread(x, &total, &x->root, term_number(x, sign), node);
 }
 
-Term *lower_sum(Expansion *x, const Frame *frame, const Node *node) {
+Term *lower_sum(Expansion *x, const Frame *frame, const Node *node, Pressure pressure) {
     Total total = total_new(x, frame, 0);
+    total.pressure = pressure;
     return spread_parts(x, &total, frame, term_number(x, 1), node) ? total_term(x, &total) : NULL;
 }
 
@@ -158,7 +169,7 @@ static Term *lower_piecewise(Expansion *x, const Frame *frame, Term *test, const
 }
 
 Term *lower_choice(Expansion *x, const Frame *frame, const Node *condition, const Node *yes,
-                   const Node *no) {
+                   const Node *no, Pressure pressure) {
     Term *test = lower(x, frame, condition);
     if (!test)
         return NULL;
@@ -169,9 +180,10 @@ Term *lower_choice(Expansion *x, const Frame *frame, const Node *condition, cons
         trues += column_at(test->column, k) != 0;
     if (trues == 0 || trues == frame->count) {
         const Node *branch = trues ? yes : no;
-        return branch ? lower(x, frame, branch) : term_number(x, trues > 0);
+        return branch ? lower_pressed(x, frame, branch, pressure) : term_number(x, trues > 0);
     }
     Total total = total_new(x, frame, 0);
+    total.pressure = pressure;
     Term *one = term_number(x, 1);
     if (!yes)
         total_add(x, &total, frame, test);

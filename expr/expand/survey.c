@@ -68,7 +68,7 @@ Term *survey_element(Expansion *x, const Frame *frame, const Node *node) {
 static void survey_formula(Expansion *x, Looped formula) {
     const Node *loops = formula.loops, *body = formula.body;
     if (entrywise_form(x, &loops, 1, &body) && x->met_undeclared)
-        lower(x, &x->root, loops ? node_pair(x->nodes, NODE_SUM, body->span, loops, body) : body);
+        lower_looped(x, formula);
 }
 
 GHashTable *survey_arrays(Expansion *x, const GArray *formulas) {

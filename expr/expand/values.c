@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-const char first_index[] = "i", second_index[] = "j";
+const char first_index[] = "first", second_index[] = "second";
 
 Value number_value(const Node *node) {
     return (Value){.entry = node, .rows = 1, .columns = 1};
@@ -14,7 +14,7 @@ Value vector_value(const Node *entry, int length) {
 }
 
 const Node *entry_at(const Context *c, Value value, const Node *i, const Node *j) {
-    static const char held[] = "i"; /* j may hold the first index, and i the second */
+    static const char held[] = "held"; /* j may hold the first index, and i the second */
     Source *nodes = c->x->nodes;
     c->x->steps += value.entry->size;
     if (value.dimensions == 0 || !within_limits(c->x, value.entry))

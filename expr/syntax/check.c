@@ -51,7 +51,7 @@ typedef struct {
     const Definitions *definitions;
     Remarks *remarks;
     Fault *fault;
-    const Node *switches; /* the outermost min, max or condition met last */
+    const Node *condition; /* the outermost one met last */
 } Check;
 
 static bool contains(const Node *outer, const Node *inner) {
@@ -73,16 +73,9 @@ static bool is_doubtful(const Definitions *definitions, const Node *node, const 
 
 static bool check_name(const Node *node, const Node *parent, void *data) {
     Check *check = data;
-    if (node->kind == NODE_COMPARE || node->kind == NODE_FOLD) {
-        if ((node->kind == NODE_COMPARE || node->op != OP_MULTIPLY) &&
-            !contains(check->switches, node))
-            check->switches = node;
-        return true;
-    }
+    if (node->kind == NODE_COMPARE && !contains(check->condition, node))
+        check->condition = node;
     if (node->kind == NODE_CALL) {
-        Op op = op_find(node->name, OP_POW);
-        if ((op == OP_MIN || op == OP_MAX) && !contains(check->switches, node))
-            check->switches = node;
         check_call(check->definitions, node, check->fault);
         return true;
     }
@@ -90,8 +83,8 @@ static bool check_name(const Node *node, const Node *parent, void *data) {
         return true;
     if (is_doubtful(check->definitions, node, parent))
         check->remarks->doubtful = node;
-    if (contains(check->switches, node) && names_variable(check->definitions, node->name))
-        check->remarks->nonsmooth = check->switches;
+    if (contains(check->condition, node) && names_variable(check->definitions, node->name))
+        check->remarks->nonsmooth = check->condition;
     return true;
 }
 

@@ -204,10 +204,6 @@ static bool check_item(Context *c, const Item *item) {
     if (item->start && !visit_free_names(item->start, item->loops, lacks_known_variable, c))
         return refuse(c->parser->fault, item->start->span,
                       "this value cannot depend on the variables");
-    if (!item->start && !item->target->name && has_variables(c, item->target))
-        return refuse(c->parser->fault, item->span,
-                      "only bounds on single variables are supported, as in 0 <= x <= 1; for any "
-                      "other constraint, substitute it or add a penalty to the objective");
     return check_target(c, item);
 }
 

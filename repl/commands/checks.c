@@ -17,7 +17,8 @@ bool check_typed(Session *session, const Node *node, const Node *binder, bool st
     }
     if (remarks.nonsmooth)
         remark(session, "note", remarks.nonsmooth->span,
-               "this has a kink, and the method assumes a smooth objective");
+               "the formula may have a kink or a jump here, and the method assumes a smooth "
+               "objective");
     return true;
 }
 

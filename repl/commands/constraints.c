@@ -1,6 +1,8 @@
 /* subject to, drop, solve with equations, and which items outlive an objective. */
 #include "repl/commands/commands.h"
 
+#include <limits.h>
+
 /* Adds the constraint's variables to the set, if it has one of them already. */
 static bool join_if_linked(const Problem *problem, const Item *constraint, GHashTable *linked) {
     Fault ignored = {0};
@@ -80,4 +82,82 @@ static void review_bounds(Session *session, bool had_goal) {
 void review_items(Session *session, bool had_goal) {
     drop_unlinked(session);
     review_bounds(session, had_goal);
+}
+
+/* drop N, drop 1, 3 and drop all. */
+bool command_drop(Session *session, Parser *parser) {
+    Problem *problem = &session->problem;
+    g_autoptr(GHashTable) dropped = g_hash_table_new(NULL, NULL);
+    bool all = parser_accept_word(parser, "all");
+    while (!all && (g_hash_table_size(dropped) == 0 || !parser_at_end(parser))) {
+        int number = 0;
+        if (parser_at_end(parser))
+            return parser_unexpected(parser, "the number that show gives a constraint, or all");
+        if (!parse_count(parser, "the number of a constraint", INT_MAX, &number))
+            return false;
+        if (!problem_constraint(problem, number))
+            return refuse(parser->fault, parser->previous,
+                          "there is no constraint %d; show numbers them, and clear NAME removes a "
+                          "variable's bounds",
+                          number);
+        g_hash_table_add(dropped, (void *)problem_constraint(problem, number));
+        parser_accept(parser, TOKEN_COMMA);
+    }
+    if (!parser_expect_end(parser))
+        return false;
+    session_problem_changes(session);
+    for (guint k = problem->items->len; k-- > 0;) {
+        const Item *item = problem->items->pdata[k];
+        if (all ? item_is_constraint(problem, item) : g_hash_table_contains(dropped, item))
+            problem_remove_item(problem, k);
+    }
+    check_whole(session);
+    return true;
+}
+
+static void replace_by_equations(Session *session, GPtrArray *items) {
+    Problem *problem = &session->problem;
+    bool had_goal = problem->goal.formula != NULL, had_typed = had_goal;
+    session_problem_changes(session);
+    for (guint k = problem->items->len; k-- > 0;) {
+        const Item *item = problem->items->pdata[k];
+        if (item_is_constraint(problem, item)) {
+            had_typed |= !item->from_solve;
+            problem_remove_item(problem, k);
+        }
+    }
+    if (had_typed)
+        remark(session, "note", (Span){0},
+               "these equations replace the problem; undo brings it back");
+    problem->goal = (Goal){0};
+    for (guint k = 0; k < items->len; k++)
+        ((Item *)items->pdata[k])->from_solve = true;
+    add_items(session, items);
+    review_bounds(session, had_goal);
+}
+
+/* solve x^2 = 2. The bounds and the starts of its variables stay. */
+bool command_solve_equations(Session *session, Parser *parser) {
+    if (parser_at_end(parser) ||
+        (parser->token.kind == TOKEN_NAME && parser_peek(parser).kind <= TOKEN_END))
+        return command_solve(session, parser);
+    Span start = parser->token.span;
+    g_autoptr(GPtrArray) items = parse_relations(session, parser);
+    if (!items)
+        return false;
+    bool any = false;
+    for (guint k = 0; k < items->len; k++)
+        any |= item_is_constraint(&session->problem, items->pdata[k]);
+    if (!any)
+        return refuse(parser->fault, span_join(start, parser->previous),
+                      "this only bounds or fixes a variable; solve takes equations such as x^2 = "
+                      "2, or nothing");
+    Problem before = problem_copy(&session->problem);
+    replace_by_equations(session, g_steal_pointer(&items));
+    if (session_instance(session)) {
+        problem_clear(&before);
+        return command_solve(session, parser);
+    }
+    session_replace(session, before, session->options);
+    return false;
 }

@@ -1,7 +1,7 @@
 #include "repl/session/instance.h"
 
 #include "expr/syntax/syntax.h"
-#include "repl/session/instance_rows.h"
+#include "repl/session/instance_parts.h"
 #include "repl/system/system.h"
 
 #include <math.h>
@@ -59,15 +59,13 @@ static GPtrArray *names_to_lay_out(const Problem *problem, const Node *extra, Fa
 }
 
 /* Those that can show an undeclared variable to be an array. */
-static GArray *formulas_to_survey(const Problem *problem) {
+static GArray *formulas_to_survey(const Instance *in) {
     GArray *formulas = g_array_new(FALSE, FALSE, sizeof(Looped));
-    if (problem->goal.formula)
-        g_array_append_vals(formulas, &(Looped){problem->goal.formula, NULL}, 1);
-    for (guint k = 0; k < problem->items->len; k++) {
-        const Item *item = problem->items->pdata[k];
-        for (int part = 0; item_is_constraint(problem, item) && part < ITEM_PARTS - 1; part++)
-            if (item_part(item, part))
-                g_array_append_vals(formulas, &(Looped){item_part(item, part), item->loops}, 1);
+    if (in->problem->goal.formula)
+        g_array_append_vals(formulas, &(Looped){in->problem->goal.formula, NULL}, 1);
+    for (guint k = 0; k < in->relations->len; k++) {
+        const Relation *relation = &g_array_index(in->relations, Relation, k);
+        g_array_append_vals(formulas, &(Looped){relation->body, relation->loops}, 1);
     }
     return formulas;
 }
@@ -184,21 +182,41 @@ static bool check_values(const Instance *in, Expansion *x, Fault *fault) {
     return true;
 }
 
+/* The index that the fault is about, if the item has no `for` to give it values. */
+static const Node *lone_index(const Problem *problem, const Item *item, const Fault *fault) {
+    if (item->loops || !fault->span.source || !span_contains(item->span, fault->span) ||
+        !g_str_has_prefix(fault->message, "an index cannot depend"))
+        return NULL;
+    g_autoptr(GPtrArray) names = g_ptr_array_new();
+    Fault ignored = {0};
+    item_names(problem, item, names, &ignored);
+    fault_clear(&ignored);
+    for (guint k = 0; k < names->len; k++)
+        if (span_contains(((Node *)names->pdata[k])->span, fault->span) &&
+            ((Node *)names->pdata[k])->kind == NODE_NAME)
+            return names->pdata[k];
+    return NULL;
+}
+
+static void advise_on_loops(const Problem *problem, Fault *fault) {
+    for (guint k = 0; k < problem->items->len; k++) {
+        const Node *index = lone_index(problem, problem->items->pdata[k], fault);
+        if (index) {
+            fault_advise(fault, "for an index, end the statement with: for %s = FIRST..LAST",
+                         index->name);
+            return;
+        }
+    }
+}
+
 /* A later item does not replace one on elements, so the way out needs telling. */
 static void advise_on_item(const Instance *in, const Item *item, Fault *fault) {
-    const Problem *problem = in->problem;
     const Node *target = item->target;
     const Variable *variable = layout_find(in->layout, target->name);
     bool is_array = variable && variable->dimensions > 0;
-    if (target->kind != NODE_ELEMENT || !fault->span.source || !is_array)
+    if (target->kind != NODE_ELEMENT || !fault->span.source || !is_array ||
+        lone_index(in->problem, item, fault))
         return;
-    for (int k = 0; k < target->count && !item->loops; k++)
-        if (target->args[k]->kind == NODE_NAME &&
-            names_variable(&problem->definitions, target->args[k]->name)) {
-            fault_advise(fault, "for an index, end the statement with: for %s = FIRST..LAST",
-                         target->args[k]->name);
-            return;
-        }
     fault_advise(fault,
                  item->start ? "start %s = 0 drops this and the array's other starts"
                              : "bound -inf <= %s <= inf drops this and the array's other bounds",
@@ -256,26 +274,46 @@ static void remove_fixed(Instance *in, bool keep_all) {
     in->free_start = free_part(in, in->start);
 }
 
+static bool build_objective(Instance *in, Program *program, Fault *fault) {
+    in->evaluator = program ? evaluator_new(program, in->n, in->position, in->lower, fault) : NULL;
+    if (in->evaluator)
+        in->objective = evaluator_objective(in->evaluator);
+    return in->evaluator != NULL;
+}
+
+/* Takes over the program of the whole problem. Where it has rows, f alone is compiled again, and
+   where it has hidden ones, so are the typed rows. */
+static bool build_evaluators(Instance *in, Expansion *x, Program *program, Fault *fault) {
+    Statement statement = instance_statement(in);
+    bool has_hidden = program->hidden->len > 0, has_typed = program->typed_rows > 0;
+    if (program->rows->len == 0)
+        return build_objective(in, program, fault);
+    if (!constraint_set_build(&in->smooth, in, program, fault))
+        return false;
+    if (!has_hidden)
+        in->typed = in->smooth;
+    else if (has_typed && !((program = compile_problem(x, &statement, false)) &&
+                            constraint_set_build(&in->typed, in, program, fault)))
+        return false;
+    return build_objective(in, compile_objective(x, statement.objective, in->sign), fault);
+}
+
 static bool build(Instance *in, Expansion *x, Purpose purpose, Fault *fault) {
     const Goal *goal = &in->problem->goal;
-    const Item *constraint = problem_constraint(in->problem, 1);
-    if (constraint && purpose > BUILD_VARIABLES)
-        return refuse(fault, constraint->span,
-                      "only bounds on single variables are supported, as in 0 <= x <= 1");
+    Statement statement = instance_statement(in);
+    statement.count = purpose == BUILD_ALL_FREE ? 0 : statement.count;
     bool wanted = goal->formula && purpose != BUILD_VARIABLES;
-    Program *program = wanted ? compile_objective(x, goal->formula, in->sign) : NULL;
+    Program *program = wanted ? compile_problem(x, &statement, purpose != BUILD_ALL_FREE) : NULL;
     bool ok = (program || !wanted) && set_bounds_and_starts(in, x, fault);
     if (!ok || !program || purpose == BUILD_CHECK) {
         program_free(program);
         return ok;
     }
     remove_fixed(in, purpose == BUILD_ALL_FREE);
-    in->evaluator = evaluator_new(program, in->n, in->position, in->lower, fault);
-    if (in->evaluator)
-        in->objective = evaluator_objective(in->evaluator);
-    else
+    ok = build_evaluators(in, x, program, fault);
+    if (!ok && !fault->span.source)
         fault->span = goal->span;
-    return in->evaluator != NULL;
+    return ok;
 }
 
 static double budget_for(Purpose purpose) {
@@ -292,12 +330,15 @@ static bool fill(Instance *in, Purpose purpose, const Node *extra, Fault *fault)
         purpose != BUILD_LAYOUT)
         return false;
     fault_clear(fault);
-    g_autoptr(GArray) formulas = formulas_to_survey(in->problem);
+    state_relations(in);
+    g_autoptr(GArray) formulas = formulas_to_survey(in);
     if (purpose != BUILD_ALL_FREE) /* the JSON of eval keeps the order of appearance */
         names_sort(names);
     Expansion *x = expansion_for(in, budget_for(purpose), fault);
     bool ok = compile_variables(x, names, formulas) && !expansion_over_budget(x) &&
               (purpose == BUILD_LAYOUT || build(in, x, purpose, fault));
+    if (!ok)
+        advise_on_loops(in->problem, fault);
     if (!ok && expansion_over_budget(x) && !fault->span.source)
         fault_clear(fault);
     const Fault *doubt = expansion_doubt(x);
@@ -309,7 +350,7 @@ static bool fill(Instance *in, Purpose purpose, const Node *extra, Fault *fault)
 
 Instance *instance_build(const Problem *problem, Purpose purpose, const Node *extra, Fault *fault) {
     gint64 began = g_get_monotonic_time();
-    if (!problem->goal.formula && purpose > BUILD_VARIABLES) {
+    if (!problem->goal.formula && purpose > BUILD_VARIABLES && !problem_constraint(problem, 1)) {
         refuse(fault, (Span){0},
                "there is no objective yet; give one first, as in: minimize (x - 1)^2");
         return NULL;
@@ -318,8 +359,10 @@ Instance *instance_build(const Problem *problem, Purpose purpose, const Node *ex
         problem->data->rows > CHECK_BUDGET)
         return NULL;
     Instance *in = g_new(Instance, 1);
-    *in = (Instance){
-        .problem = problem, .layout = layout_new(), .sign = problem->goal.maximize ? -1 : 1};
+    *in = (Instance){.problem = problem,
+                     .kept = source_new(NULL, "", 1),
+                     .layout = layout_new(),
+                     .sign = problem->goal.maximize ? -1 : 1};
     if (!fill(in, purpose, extra, fault)) {
         instance_free(in);
         return NULL;
@@ -332,6 +375,8 @@ void instance_free(Instance *in) {
     if (!in)
         return;
     evaluator_free(in->evaluator);
+    instance_free_constraints(in);
+    source_free(in->kept);
     if (in->free_start != in->start) {
         g_free((void *)in->box.lower);
         g_free((void *)in->box.upper);
@@ -347,7 +392,6 @@ void instance_free(Instance *in) {
     if (in->own) {
         problem_clear(in->own);
         g_free(in->own);
-        source_free(in->kept);
     }
     g_free(in->usable_rows);
     g_free(in->search);

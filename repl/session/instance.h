@@ -15,10 +15,18 @@ typedef enum {
     BUILD_TO_SOLVE,
 } Purpose;
 
+/* The constraints, with f again. Its free variables are the instance's, and then hidden ones. */
+typedef struct {
+    Constrained callbacks; /* all zero if there are no rows */
+    Box box;
+    int *position;
+    Evaluator *evaluator;
+} ConstraintSet;
+
 typedef struct {
     const Problem *problem;
-    Problem *own; /* if `problem` is a copy, with typed tables as columns */
-    Source *kept; /* what that copy points into */
+    Problem *own; /* if `problem` is a copy, with typed tables as columns or 0 as the objective */
+    Source *kept; /* owns the nodes and the definitions that are made for the instance */
     Layout *layout;
     double *lower, *upper, *start; /* of all variables */
     int n;                         /* of them are free: the solver's */
@@ -28,7 +36,11 @@ typedef struct {
     bool *typed_start; /* of each free variable: has it been given one? */
     double sign;       /* the solver minimises sign*f */
     Evaluator *evaluator;
-    Objective objective;
+    Objective objective;        /* f alone, as typed */
+    GArray *relations;          /* one for each constraint that `show` numbers */
+    ConstraintSet typed;        /* their rows, with nothing hidden: for all that is shown */
+    ConstraintSet smooth;       /* to solve: with hidden variables and rows for convex kinks */
+    GPtrArray *row_names;       /* once they have been needed */
     bool *usable_rows;          /* of a fit: those that have every value that it needs */
     int rows;                   /* how many those are */
     int data_rows;              /* and how many there are in all */
@@ -54,5 +66,17 @@ double *instance_point(const Instance *instance, const double *x);
 char *instance_name(const Instance *instance, int i);
 /* For further formulas over these variables; `point`, if not NULL, gives all their values. */
 Expansion *instance_expansion(const Instance *instance, const double *point, Fault *fault);
+
+/* instance_constraints.c */
+/* "x[i] <= x[i+1] where i = 3", for a row of `typed`. It lives as long as the instance. */
+const char *instance_row_name(const Instance *instance, int row);
+/* The number under which `show` lists that row's constraint. */
+int instance_row_number(const Instance *instance, int row);
+/* A point of `smooth` from one of the free variables: the hidden ones get values at which their
+   rows hold strictly. To be freed. */
+double *instance_smooth_start(const Instance *instance, const double *x);
+/* As compile_diagnosis, of the objective and then of each constraint, at a point of all variables.
+ */
+void instance_diagnose(const Instance *instance, const double *point, Fault *finding);
 
 #endif

@@ -1,4 +1,4 @@
-#include "repl/session/instance_rows.h"
+#include "repl/session/instance_parts.h"
 
 #include "repl/system/system.h"
 
@@ -49,7 +49,6 @@ Problem *instance_own_problem(Instance *in) {
         in->own = g_new(Problem, 1);
         *in->own = problem_copy(in->problem);
         in->problem = in->own;
-        in->kept = source_new(NULL, "", 1);
     }
     return in->own;
 }

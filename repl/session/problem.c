@@ -59,6 +59,19 @@ bool item_names(const Problem *problem, const Item *item, GPtrArray *names, Faul
     return true;
 }
 
+char *constraint_text(const Item *item, bool brief) {
+    char *(*quote)(Span) = brief ? span_excerpt : span_text;
+    g_autofree char *target = quote(item->target->span);
+    g_autofree char *value = quote((item->lower ? item->lower : item->upper)->span);
+    if (item->lower && item->upper && item->lower != item->upper) {
+        g_autofree char *upper = quote(item->upper->span);
+        return g_strdup_printf("%s <= %s <= %s", value, target, upper);
+    }
+    const char *sign = (item->upper != NULL) != item->reversed ? " <= " : " >= ";
+    return g_strconcat(item->reversed ? value : target, item->lower == item->upper ? " = " : sign,
+                       item->reversed ? target : value, NULL);
+}
+
 const Item *problem_constraint(const Problem *problem, int number) {
     for (guint k = 0; k < problem->items->len; k++)
         if (item_is_constraint(problem, problem->items->pdata[k]) && --number == 0)

@@ -21,6 +21,7 @@ extern const char all_variables[];
 typedef struct {
     const Node *formula; /* NULL while there is none */
     bool maximize;
+    bool absent;                      /* in an instance of constraints alone, whose formula is 0 */
     const Node *left, *right, *sigma; /* of a fit, from which `formula` is made */
     bool absolute;                    /* sigma has the true errors, not only their ratios */
     Span span;
@@ -51,6 +52,8 @@ enum { ITEM_PARTS = 5 };
 const Node *item_part(const Item *item, int k);
 /* Adds the names that it uses, as names_used has them, but for its own indices. */
 bool item_names(const Problem *problem, const Item *item, GPtrArray *names, Fault *fault);
+/* "x + y <= 1", without its loops; if `brief`, long sides are cut short. To be freed. */
+char *constraint_text(const Item *item, bool brief);
 /* The item of constraint `number`, from 1; NULL past the last. */
 const Item *problem_constraint(const Problem *problem, int number);
 /* Those of the objective, then those of each constraint; one may come twice. NULL on an error. */

@@ -66,6 +66,11 @@ const Instance *session_instance(Session *session) {
     if (!session->instance)
         session->instance =
             instance_build(&session->problem, BUILD_TO_SOLVE, NULL, &session->fault);
+    if (session->instance && session->instance->typed.callbacks.m > 0) {
+        refuse(&session->fault, problem_constraint(&session->problem, 1)->span,
+               "only bounds on single variables are supported, as in 0 <= x <= 1");
+        g_clear_pointer(&session->instance, instance_free);
+    }
     return session->instance;
 }
 

@@ -30,7 +30,7 @@ static void append_definition(GString *out, const Definition *definition) {
 }
 
 static void append_goal(GString *out, const Goal *goal) {
-    if (!goal->formula)
+    if (!goal->formula || goal->absent)
         return;
     append_node(out, goal->maximize ? "maximize " : "minimize ", goal->left ? NULL : goal->formula);
     append_node(out, "fit ", goal->left);
@@ -40,24 +40,11 @@ static void append_goal(GString *out, const Goal *goal) {
     g_string_append_c(out, '\n');
 }
 
-static void append_constraint(GString *out, const Item *item) {
-    const Node *value = item->lower ? item->lower : item->upper;
-    const char *sign = (item->upper != NULL) != item->reversed ? " <= " : " >= ";
-    if (item->lower && item->upper && item->lower != item->upper) {
-        append_node(out, "", item->lower);
-        append_node(out, " <= ", item->target);
-        append_node(out, " <= ", item->upper);
-    } else {
-        append_node(out, "", item->reversed ? value : item->target);
-        append_node(out, item->lower == item->upper ? " = " : sign,
-                    item->reversed ? item->target : value);
-    }
-}
-
 /* `number` is that of a constraint, and else 0. */
 static void append_item(GString *out, const Item *item, int number) {
     if (number > 0) {
-        append_constraint(g_string_append(out, "subject to "), item);
+        g_autofree char *text = constraint_text(item, false);
+        g_string_append_printf(out, "subject to %s", text);
     } else if (item->target->name == all_variables) {
         append_node(out, "start ", item->start);
     } else if (item->start || item->lower == item->upper) {

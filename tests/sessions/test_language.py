@@ -84,7 +84,8 @@ FIT_ERRORS = {
 }
 REMARKS = {
     "minimize (x - e)^2": "note: e is the constant", "minimize (x - Pi)^2": "note: Pi is the",
-    "minimize max(x, -x)": "assumes a smooth objective",
+    "minimize min(x, -x)": "assumes a smooth objective",
+    "minimize if(x < 0, x, 0)": "assumes a smooth objective",
     "minimize speed^2; bound sped >= 0": "does not use 'sped'; did you mean 'speed'",
     "minimize x^2; start y = 1": "warning: the objective does not use 'y'",
     "minimize x^2; start x = 1; minimize y^2": "bounds and start are dropped",

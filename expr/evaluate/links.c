@@ -1,0 +1,93 @@
+#include "expr/evaluate/links.h"
+
+static void number_nodes(Links *l, const Program *program, const int *position) {
+    l->node = g_new(int, program->slots + 1);
+    for (int slot = 0; slot < program->slots; slot++)
+        l->node[slot] = slot < program->variables ? -1 : l->n + slot - program->variables;
+    for (int i = 0; i < l->n; i++)
+        l->node[position[i]] = i;
+}
+
+/* Leaves the links of slot s in start[s + 2], and the instances that add to it in pending[s]. */
+static void count_links(Links *l, const Program *program, int *pending) {
+    for (guint b = 0; b < program->inner->len; b++) {
+        const Block *block = program_block(program, b);
+        l->first_slope[b + 1] = l->first_slope[b] + block->count * block->shape->inputs;
+        for (int k = 0; k < block->count; k++) {
+            int s = slot_at(block->out, k) - program->variables;
+            pending[s]++;
+            for (int j = 0; j < block->shape->inputs; j++)
+                l->start[s + 2] += l->node[slot_at(block->inputs[j], k)] >= 0;
+        }
+    }
+}
+
+/* Sorts the links by the slot that they belong to, and orders the slots. */
+static void sort_links(Links *l, const Program *program, int *pending) {
+    int *next = l->start + 1; /* filling a slot moves this to the start of the following one */
+    int done = 0;
+    for (int s = 0; s < l->inner; s++) {
+        next[s + 1] += next[s];
+        if (pending[s] == 0)
+            l->sequence[done++] = s;
+    }
+    l->input = g_new(int, next[l->inner] + 1);
+    l->slope = g_new(int, next[l->inner] + 1);
+    for (guint b = 0; b < program->inner->len; b++) {
+        const Block *block = program_block(program, b);
+        for (int k = 0; k < block->count; k++) {
+            int s = slot_at(block->out, k) - program->variables;
+            for (int j = 0; j < block->shape->inputs; j++)
+                if (l->node[slot_at(block->inputs[j], k)] >= 0) {
+                    l->input[next[s]] = l->node[slot_at(block->inputs[j], k)];
+                    l->slope[next[s]++] = l->first_slope[b] + j * block->count + k;
+                }
+            if (--pending[s] == 0)
+                l->sequence[done++] = s;
+        }
+    }
+}
+
+Links *links_new(const Program *program, int n, const int *position) {
+    double slopes = 0;
+    for (guint b = 0; b < program->inner->len; b++)
+        slopes += program_block(program, b)->count * program_block(program, b)->shape->inputs;
+    if (slopes > MAX_HESSIAN_ENTRIES)
+        return NULL;
+    int inner = program->slots - program->variables;
+    Links *l = g_new(Links, 1);
+    *l = (Links){.n = n,
+                 .inner = inner,
+                 .sequence = g_new0(int, inner + 1),
+                 .start = g_new0(int, inner + 2),
+                 .first_slope = g_new0(int, program->inner->len + 1),
+                 .slopes = g_new0(double, (gsize)slopes + 1)};
+    g_autofree int *pending = g_new0(int, inner + 1);
+    number_nodes(l, program, position);
+    count_links(l, program, pending);
+    sort_links(l, program, pending);
+    return l;
+}
+
+void links_free(Links *l) {
+    if (!l)
+        return;
+    void *arrays[] = {l->node,  l->sequence,    l->start,  l->input,
+                      l->slope, l->first_slope, l->slopes, l};
+    for (size_t k = 0; k < G_N_ELEMENTS(arrays); k++)
+        g_free(arrays[k]);
+}
+
+void links_keep_slope(Links *l, guint block, int input, int count, Column slope) {
+    double *kept = l->slopes + l->first_slope[block] + (size_t)input * count;
+    for (int k = 0; k < count; k++)
+        kept[k] = column_at(slope, k);
+}
+
+void links_mark_inputs(const Links *l, bool *marked) {
+    for (int k = l->inner; k-- > 0;) {
+        int s = l->sequence[k];
+        for (int link = l->start[s]; marked[l->n + s] && link < l->start[s + 1]; link++)
+            marked[l->input[link]] = true;
+    }
+}
