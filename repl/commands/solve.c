@@ -10,9 +10,11 @@
 
 void report_run(Session *session, const char *more_json) {
     Run *run = session->run;
+    Result result = run_result(run);
+    review_search(run->review, run->instance, &result);
     bool interrupted = interrupt_pending();
     interrupt_clear(); /* the report is still wanted */
-    session->unconverged |= run_result(run).status != STATUS_CONVERGED;
+    session->unconverged |= result.status != STATUS_CONVERGED;
     say_text(session, view_answer(&session->style, run, false));
     if (session->json) {
         GString *json = json_of_run(run, session->options.trace);

@@ -109,7 +109,7 @@ void run_free(Run *run) {
         return;
     player_clear(&run->main);
     player_clear(&run->replay);
-    arena_clear(&run->covariance.arena);
+    review_free(run->review);
     g_array_unref(run->changes);
     g_array_unref(run->rows);
     g_array_unref(run->tries);
@@ -118,19 +118,10 @@ void run_free(Run *run) {
     g_free(run);
 }
 
-static void forget_covariance(Run *run) {
-    arena_clear(&run->covariance.arena);
-    run->covariance = (Covariance){0};
-}
-
-static void find_covariance(Run *run) {
-    const Instance *in = run->instance;
-    forget_covariance(run);
-    if (!in->objective.least_squares || in->n > MAX_DENSE)
-        return;
-    Result result = run_result(run);
-    if (result.status == STATUS_CONVERGED)
-        run->covariance = covariance_of(&in->objective, &result, in->rows);
+static void review_fit(Run *run) {
+    Result result = solver_result(run->main.solver);
+    review_free(run->review);
+    run->review = review_new(run->instance, &result);
 }
 
 static void keep_shown(const Run *run, const double *x, double shown[SHOWN_VARIABLES]) {
@@ -178,7 +169,7 @@ const Row *run_step(Run *run) {
     const Trial *trial = player_step(run, &run->main);
     run->finished = !trial;
     if (run->finished)
-        find_covariance(run);
+        review_fit(run);
     run->seconds += seconds_since(began);
     g_array_set_size(run->tries, run_verdict_tries(run));
     if (trial)
@@ -195,7 +186,7 @@ void run_to_end(Run *run) {
 
 void run_rewind(Run *run, int k) {
     player_restart(run, &run->main);
-    forget_covariance(run);
+    g_clear_pointer(&run->review, review_free);
     g_array_set_size(run->rows, 0);
     g_array_set_size(run->tries, 0);
     run->seconds = 0;
@@ -230,7 +221,7 @@ Settings run_settings(const Run *run, int k) {
 }
 
 Result run_result(const Run *run) {
-    return solver_result(run->main.solver);
+    return review_counted(run->review, solver_result(run->main.solver));
 }
 
 const Model *run_model(Run *run) {

@@ -5,9 +5,9 @@
 #ifndef REPL_SESSION_RUN_H
 #define REPL_SESSION_RUN_H
 
+#include "repl/session/fit.h"
 #include "repl/session/instance.h"
 #include "repl/session/minima.h"
-#include "solver/fit/fit.h"
 
 enum { SHOWN_VARIABLES = 3 };
 
@@ -51,8 +51,9 @@ typedef struct {
     GArray *tries;   /* of those rows; then, once it has finished, the verdict's */
     Player main, replay;
     bool finished;
-    Covariance covariance; /* of a fit that has converged; else without errors */
-    GArray *minima;        /* of the search that chose this run's start; else NULL */
+    Covariance covariance;
+    Review *review; /* of a fit that has ended; else NULL */
+    GArray *minima; /* of the search that chose this run's start; else NULL */
     double seconds;
 } Run;
 

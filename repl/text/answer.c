@@ -166,13 +166,15 @@ GString *view_answer(const Style *style, const Run *run, bool all) {
     append_paragraph(style, out, "%s%s", coloured->str, words + headline);
     if (r.status == STATUS_UNDEFINED)
         append_diagnosis(out, in, &r);
-    if (run->covariance.error)
-        append_fit_answer(style, out, run, &r, all);
+    if (run->review && run->review->covariance.error)
+        append_estimates(style, out, in, run->review, &r, all);
     else
         append_variables(style, out, in, &r, all);
+    append_fit_remarks(style, out, in, run->review, run->start);
     append_paragraph(style, out, "%d iteration%s (%s); evaluations: %d of f, %d of g, %d of H.",
                      r.iterations, plural(r.iterations),
                      method_names[run_settings(run, r.iterations + 1).method], r.counts.f,
                      r.counts.g, r.counts.h);
+    append_search_counts(style, out, in, run->review);
     return out;
 }

@@ -175,6 +175,18 @@ const Term glossary[] = {
     {"±,standard error,std error,error,errors",
      "How far a fitted parameter would scatter if the measurements were repeated."},
     {"degrees of freedom,freedom", "The rows of a fit, less its free parameters."},
+    {"R²,r2,r squared",
+     "The share of the data's scatter about their mean that a fit explains. At 0 "
+     "or below, a constant does as well."},
+    {"χ²,chi2,chi squared,reduced χ²,absolute,p-value",
+     "A fit's sum of squares, where sigma is the true error of each row. Reduced, it is divided by "
+     "the degrees of freedom, and should be near 1. p is the chance of a larger one."},
+    {"pattern", "Residuals that are like their neighbours, which independent errors would not be."},
+    {"profile,confidence",
+     "The best f for each value of one parameter, with the others fitted "
+     "again. A confidence interval ends where it has worsened by a set amount."},
+    {"band", "Where the true curve lies with 95% confidence, at each point by itself. New "
+             "measurements scatter more widely."},
     {"correlation,correlated",
      "Near 1 or −1, the data can hardly tell a change in one parameter from a change in another."},
     {"proved,proof,gap,enclosure",

@@ -113,19 +113,6 @@ static void append_trace(GString *out, Run *run) {
     g_string_append_c(out, ']');
 }
 
-static void append_statistics(GString *out, const Instance *in, const Covariance *c) {
-    double *errors = g_new(double, in->layout->size + 1);
-    for (int position = 0; position < in->layout->size; position++)
-        errors[position] = NAN;
-    for (int i = 0; c->error && i < in->n; i++)
-        errors[in->position[i]] = c->error[i];
-    g_string_append(out, ", \"std_errors\": ");
-    append_by_name(out, in->layout, errors);
-    g_free(errors);
-    append_field(out, "rows", in->rows);
-    append_field(out, "degrees_of_freedom", c->error ? (double)c->freedom : NAN);
-}
-
 GString *json_of_run(Run *run, bool trace) {
     const Instance *in = run->instance;
     Result r = run_result(run);
@@ -146,8 +133,7 @@ GString *json_of_run(Run *run, bool trace) {
     g_string_append_printf(out,
                            ", \"message\": \"%s\", \"seconds\": {\"setup\": %.6f, \"solve\": %.6f}",
                            words, in->seconds, run->seconds);
-    if (in->objective.least_squares)
-        append_statistics(out, in, &run->covariance);
+    json_append_fit(out, in, run->review, run->start);
     if (trace)
         append_trace(out, run);
     return out;

@@ -5,6 +5,7 @@
 #include "repl/session/global.h"
 #include "repl/session/session.h"
 #include "repl/system/system.h"
+#include "repl/text/fit.h"
 #include "repl/text/sweep.h"
 
 /* The names in the table and in JSON. */
