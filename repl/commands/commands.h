@@ -34,6 +34,7 @@ Handler command_solve, command_step, command_back, command_continue; /* solve.c 
 Handler command_eval, command_show, command_explain;                 /* inspect.c */
 Handler command_compare, command_multistart;                         /* compare.c, multistart.c */
 Handler command_global;                                              /* global.c */
+Handler command_intervals;                                           /* intervals.c */
 Handler command_plot;                                                /* plot.c */
 Handler command_save, command_load, command_export, command_write, command_report; /* store.c */
 Handler command_help, command_tutorial, command_pause; /* help.c, tutorial.c */

@@ -1,8 +1,6 @@
 /* sweep. */
-#include "repl/text/sweep.h"
 #include "repl/commands/sweep.h"
 
-#include "repl/pictures/sweep.h"
 #include "repl/text/text.h"
 
 #include <math.h>
@@ -70,9 +68,13 @@ static void answer_clear(Answer *answer) {
 }
 
 static Run *start_from(Session *session, const Answer *last) {
-    const Instance *in = session_instance(session);
-    if (!in || !last->layout)
-        return in ? session_start_run(session) : NULL;
+    if (!last->layout)
+        return session_start_run(session);
+    /* Not by session_instance, which would search for a fit's start. */
+    const Instance *in = session->instance =
+        instance_build(&session->problem, BUILD_TO_SOLVE, NULL, &session->fault);
+    if (!in)
+        return NULL;
     g_autofree double *start = g_new(double, in->n + 1);
     for (int i = 0; i < in->n; i++) {
         int position = layout_match(in->layout, in->position[i], last->layout);

@@ -148,7 +148,7 @@ bool find_usable_rows(Instance *in, Fault *fault) {
     g_autoptr(GPtrArray) names = names_used(&problem->definitions, problem->goal.formula, fault);
     if (!names)
         return false;
-    if (problem->data && !reads_data(problem, names))
+    if (!reads_data(problem, names))
         adopt_tables(in, left);
     if (!in->data_rows && problem->data)
         in->data_rows = problem->data->rows;

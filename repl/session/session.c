@@ -63,9 +63,12 @@ void session_reset(Session *session) {
 }
 
 const Instance *session_instance(Session *session) {
-    if (!session->instance)
+    if (!session->instance) {
         session->instance =
             instance_build(&session->problem, BUILD_TO_SOLVE, NULL, &session->fault);
+        if (session->instance && !instance_find_start(session->instance, &session->fault))
+            g_clear_pointer(&session->instance, instance_free);
+    }
     if (session->instance && session->instance->typed.callbacks.m > 0) {
         refuse(&session->fault, problem_constraint(&session->problem, 1)->span,
                "only bounds on single variables are supported, as in 0 <= x <= 1");
@@ -133,6 +136,9 @@ Run *session_start_run(Session *session) {
     const Instance *in = session_instance(session);
     if (!in || !session_start_run_at(session, in->free_start))
         return NULL;
+    Result first = run_result(session->run);
+    if (instance_find_defined(session->instance, &first))
+        return session_start_run(session);
     note_moved_start(session);
     note_unused_lets(session);
     return session->run;

@@ -2,6 +2,8 @@
 #ifndef REPL_SESSION_SESSION_H
 #define REPL_SESSION_SESSION_H
 
+#include "repl/session/fit.h"
+#include "repl/session/global.h"
 #include "repl/session/options.h"
 #include "repl/session/run.h"
 #include "repl/session/sweep.h"

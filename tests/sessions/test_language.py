@@ -211,9 +211,9 @@ class Messages(SessionTest):
                 self.assertEqual(self.trustbox("-e", statements).stderr, "")
 
     def test_a_start_that_another_would_mend_is_not_blamed_on_the_data(self):
-        for model in ("log(a + t)", "a*exp(-1/t) + 1/b"):
+        for model, start in ("log(a + t)", "a = 0"), ("a*exp(-1/t) + 1/b", "b = 0"):
             with self.subTest(model):
-                result = self.solve('data "d.csv"; fit y = ' + model, status=1)
+                result = self.solve(f'data "d.csv"; fit y = {model}; start {start}', status=1)
                 self.assertEqual(result["status"], "undefined")
 
     def test_the_caret_counts_characters_on_the_right_line(self):
