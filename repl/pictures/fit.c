@@ -4,21 +4,14 @@
 #include <math.h>
 
 enum { CURVE_POINTS = 400, MOST_POINTS = 3000, MOST_DOTS = 300 };
+static const double band_level = 0.95;
 
 /* The data column that the model depends on, if there is just one. */
-static const Definition *only_column(const Problem *problem) {
-    g_autoptr(GPtrArray) names = names_found(&problem->definitions, problem->goal.right);
-    const Definition *found = NULL;
-    for (guint k = 0; k < names->len; k++) {
-        const Node *node = names->pdata[k];
-        const Definition *column = definitions_find(&problem->definitions, node->name);
-        if (!column || column->kind != DEFINED_BY_DATA)
-            continue;
-        if (found || node->kind != NODE_NAME)
-            return NULL;
-        found = column;
-    }
-    return found;
+static const Definition *only_column(const Instance *in) {
+    g_autoptr(GPtrArray) columns = fit_columns(in);
+    const Node *node = columns->len == 1 ? columns->pdata[0] : NULL;
+    return node && node->kind == NODE_NAME ? definitions_find(&in->problem->definitions, node->name)
+                                           : NULL;
 }
 
 static double *row_values(const Instance *in, const double *point, const Node *formula,
@@ -30,34 +23,66 @@ static double *row_values(const Instance *in, const double *point, const Node *f
     return values;
 }
 
-/* Takes the model at evenly spaced values, by putting those in place of the column. */
-static void draw_model(Panel *panel, const Instance *in, const double *point,
-                       const Definition *column, Range range) {
+typedef struct {
     double at[CURVE_POINTS], height[CURVE_POINTS];
-    bool usable[CURVE_POINTS];
+    double
+        reach[CURVE_POINTS]; /* of the confidence band, to either side; NaN where there is none */
+} Curve;
+
+/* Takes the model at evenly spaced values, by putting those in place of the column. */
+static void trace_model(Curve *curve, const Run *run, const Definition *column, Range range) {
+    const Instance *in = run->instance;
     for (int k = 0; k < CURVE_POINTS; k++) {
-        at[k] = range.low + (range.high - range.low) * k / (CURVE_POINTS - 1);
-        height[k] = NAN;
-        usable[k] = true;
+        curve->at[k] = range.low + (range.high - range.low) * k / (CURVE_POINTS - 1);
+        curve->height[k] = curve->reach[k] = NAN;
     }
-    Definitions definitions = definitions_new();
-    Definition spaced = *column;
-    spaced.values = at;
-    spaced.rows = CURVE_POINTS;
-    for (guint k = 0; k < in->problem->definitions.list->len; k++)
-        definitions_add(&definitions, in->problem->definitions.list->pdata[k]);
-    definitions_add(&definitions, &spaced);
-    Fault ignored = {0};
-    Expansion *x = expansion_new((ExpansionSetup){&definitions, usable, CURVE_POINTS, 0, NULL},
-                                 in->layout, &ignored);
-    expansion_set_point(x, point);
-    compile_row_values(x, in->problem->goal.formula->args[0], in->problem->goal.right, height);
-    expansion_free(x);
-    fault_clear(&ignored);
-    definitions_clear(&definitions);
-    Layer *curve = panel_layer(panel, "fit", RED_INK, SOLID_LINE, NO_MARK);
+    Rows *rows =
+        fit_differentiable(in, in->problem->goal.right, column->name, CURVE_POINTS, curve->at);
+    const double *x = run_result(run).x;
+    if (rows && run->review && run->review->covariance.error) {
+        review_errors(run->review, in, x, rows, CURVE_POINTS, curve->height, curve->reach);
+        vector_scale(CURVE_POINTS, review_reach(run->review, in, band_level), curve->reach);
+    } else if (rows) {
+        rows_evaluate(rows, x, 0, NULL, curve->height, NULL);
+    }
+    rows_free(rows);
+}
+
+/* A ring for each stretch in which the band is finite. */
+static void draw_band(Panel *panel, const Curve *curve) {
+    Layer *band = NULL;
+    for (int first = 0, end = 0; first < CURVE_POINTS; first = ++end) {
+        while (end < CURVE_POINTS && isfinite(curve->height[end] + curve->reach[end]))
+            end++;
+        if (end - first < 2)
+            continue;
+        band = band ? band : panel_layer(panel, "95% band", ORANGE_INK, FILL, NO_MARK);
+        for (int k = first; k < end; k++)
+            draw_corner(panel, band, curve->at[k], curve->height[k] - curve->reach[k]);
+        for (int k = end; k-- > first;)
+            draw_corner(panel, band, curve->at[k], curve->height[k] + curve->reach[k]);
+        draw_ring_end(band);
+    }
+}
+
+static void draw_model(Panel *panel, const Curve *curve) {
+    draw_band(panel, curve);
+    Layer *line = panel_layer(panel, "fit", RED_INK, SOLID_LINE, NO_MARK);
     for (int k = 1; k < CURVE_POINTS; k++)
-        draw_line(panel, curve, at[k - 1], height[k - 1], at[k], height[k]);
+        draw_line(panel, line, curve->at[k - 1], curve->height[k - 1], curve->at[k],
+                  curve->height[k]);
+}
+
+/* Makes room for the curve and its band, as far as that leaves the data half of the picture. */
+static Range with_curve(Range data, const Curve *curve) {
+    Range range = data, most = range_padded(data, 0.5);
+    for (int k = 0; k < CURVE_POINTS; k++)
+        for (int side = -1; side <= 1; side++) {
+            double y = curve->height[k] + (side ? side * curve->reach[k] : 0);
+            if (y >= most.low && y <= most.high)
+                range_add(&range, y);
+        }
+    return range;
 }
 
 static Range range_of(int count, const double *values) {
@@ -67,11 +92,11 @@ static Range range_of(int count, const double *values) {
     return range;
 }
 
-static Panel *scatter(Scene *scene, int count, const double *x, const double *y,
+static Panel *scatter(Scene *scene, int count, const double *x, const double *y, Range up,
                       const char *const labels[3], double share) {
     Panel *panel =
         scene_panel(scene, axis_linear(labels[0], range_padded(range_of(count, x), 0.03)),
-                    axis_linear(labels[1], range_padded(range_of(count, y), 0.08)), share);
+                    axis_linear(labels[1], range_padded(up, 0.08)), share);
     Layer *dots =
         panel_layer(panel, labels[2], BLUE_INK, NO_LINE, count <= MOST_DOTS ? DOT : SPECK);
     for (int k = 0; k < count; k += (count + MOST_POINTS - 1) / MOST_POINTS)
@@ -82,10 +107,10 @@ static Panel *scatter(Scene *scene, int count, const double *x, const double *y,
 bool plot_fitted(Scene *scene, const Run *run, Fault *fault) {
     const Instance *in = run->instance;
     const Goal *goal = &in->problem->goal;
-    const Definition *column = only_column(in->problem);
+    const Definition *column = only_column(in);
     g_autofree double *point = instance_point(in, run_result(run).x);
     g_autofree double *observed = row_values(in, point, goal->left, fault);
-    g_autofree double *residual = row_values(in, point, goal->formula->args[1]->args[0], fault);
+    g_autofree double *residual = row_values(in, point, fit_residual(goal), fault);
     g_autofree double *across = row_values(
         in, point, column ? &(Node){.kind = NODE_NAME, .name = column->name} : goal->right, fault);
     if (fault->message)
@@ -98,24 +123,25 @@ bool plot_fitted(Scene *scene, const Run *run, Fault *fault) {
     if (in->rows > MOST_POINTS)
         scene_note(scene, "One in %d of the %d rows is drawn.",
                    (in->rows + MOST_POINTS - 1) / MOST_POINTS, in->rows);
-    Panel *top =
-        scatter(scene, in->rows, across, observed, (const char *[]){"", left, "data"}, 0.65);
     Range range = range_or(scene->limits.across[0], range_of(in->rows, across));
+    Range up = range_of(in->rows, observed);
+    Curve curve;
+    if (column) {
+        trace_model(&curve, run, column, range);
+        up = with_curve(up, &curve);
+    }
+    Panel *top =
+        scatter(scene, in->rows, across, observed, up, (const char *[]){"", left, "data"}, 0.65);
     if (column)
-        draw_model(top, in, point, column, range);
+        draw_model(top, &curve);
     else
         draw_line(top, panel_layer(top, "fit", RED_INK, SOLID_LINE, NO_MARK), range.low, range.low,
                   range.high, range.high);
-    Panel *bottom = scatter(scene, in->rows, across, residual,
+    Panel *bottom = scatter(scene, in->rows, across, residual, range_of(in->rows, residual),
                             (const char *[]){column ? column->name : "fitted value",
                                              goal->sigma ? "residual / sigma" : "residual", NULL},
                             0.35);
     draw_line(bottom, panel_layer(bottom, NULL, RED_INK, THIN_LINE, NO_MARK), bottom->x.low, 0,
               bottom->x.high, 0);
     return true;
-}
-
-Scene *plot_fit(const Run *run, Fault *fault) {
-    g_autoptr(Scene) scene = scene_blank(FINE);
-    return plot_fitted(scene, run, fault) ? g_steal_pointer(&scene) : NULL;
 }

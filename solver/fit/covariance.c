@@ -119,13 +119,6 @@ Covariance covariance_new(const Objective *objective, const Residuals *residuals
     return c;
 }
 
-Covariance covariance_of(const Objective *objective, const Result *result, int rows) {
-    Covariance c = covariance_new(objective, NULL, result);
-    c.freedom = rows - c.rank;
-    covariance_rescale(&c, c.freedom > 0 ? result->f / c.freedom : NAN);
-    return c;
-}
-
 void covariance_rescale(Covariance *c, double variance) {
     c->deviation = sqrt(variance);
     vector_scale(c->n, c->deviation, c->error);

@@ -21,7 +21,7 @@ Spectrum spectrum_of_rows(Arena *arena, const Residuals *residuals, const double
 
 typedef struct {
     Arena arena;
-    int n, rank, freedom;
+    int n, rank;
     double *root;       /* n × n by rows: root·rootᵀ·deviation² is the covariance */
     double *error;      /* NaN at a bound, where undetermined, or with no variance to scale by */
     bool *undetermined; /* other values would fit the data just as well */
@@ -34,8 +34,6 @@ typedef struct {
 /* For a variance of 1 in each residual. `residuals` may be NULL; then only the matrix is used. */
 Covariance covariance_new(const Objective *objective, const Residuals *residuals,
                           const Result *result);
-/* The same from the matrix, scaled by the residuals. */
-Covariance covariance_of(const Objective *objective, const Result *result, int rows);
 void covariance_rescale(Covariance *c, double variance);
 /* NaN where there is none. */
 double covariance_correlation(const Covariance *c, int i, int j);
