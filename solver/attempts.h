@@ -24,6 +24,7 @@ typedef enum {
     STEP_STEIHAUG,
     STEP_SUBSPACE,
     STEP_SHIFTED, /* in a line search, Newton's direction for B + λI */
+    STEP_LEAP,    /* on in the direction of many iterations */
 } StepKind;
 
 typedef struct {

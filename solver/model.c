@@ -6,6 +6,9 @@
 /* As a share of its size, a variable this close to a bound at 0 is as good as on it. */
 static const double least_gap = 1e-40;
 
+/* A bound further off than this is none: its scaling would overflow. */
+static const double farthest = 1e100;
+
 Model model_new(Arena *arena, Box box) {
     return (Model){.box = box,
                    .distance = arena_doubles(arena, box.n),
@@ -25,7 +28,7 @@ VECTORISED void model_update(Model *m, const double *x, const double *g, const H
     FOR_EACH(i, into.box.n, {
         double below = x[i] - into.box.lower[i], above = into.box.upper[i] - x[i];
         double ahead = g[i] < 0 ? above : below;
-        double reach = cap ? cap[i] : INFINITY, unbounded = cap ? cap[i] : 1;
+        double reach = cap ? cap[i] : farthest, unbounded = cap ? cap[i] : 1;
         bool bounded = ahead < reach; /* Jᵢ */
         double v = bounded ? ahead : unbounded;
         double root = sqrt(v), u = unit ? unit[i] : 1;

@@ -29,7 +29,8 @@ VECTORISED void scales_update(Scales *s, const Point *p) {
                            ? width
                            : lesser(greater(size, fabs(p->g[i] / curvature[i])), width);
         s->reach[i] = greater(size, s->reach[i]);
-        s->typical[i] = greater(lesser(moves / small, 1), s->typical[i]);
+        if (p->kind != HESSIAN_AUTO || s->typical[i] == 0)
+            s->typical[i] = greater(lesser(moves / small, 1), s->typical[i]);
         s->cap[i] = greater(size, s->typical[i] > 0 ? s->typical[i] : 1);
         s->unit[i] = lesser(s->cap[i], greater(s->cap[i] / ordinary, 1));
     });

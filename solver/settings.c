@@ -3,7 +3,7 @@
 #include <math.h>
 
 Settings settings_default(void) {
-    return (Settings){.max_iterations = 3000,
+    return (Settings){.max_iterations = -1,
                       .radius = NAN,
                       .mu = NAN,
                       .eta = 0.75,

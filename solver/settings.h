@@ -36,13 +36,17 @@ typedef enum {
 /* The most variables for which an n × n matrix is ever made. */
 enum { MAX_DENSE = 4000 };
 
+/* The default limit on iterations. A small problem goes on to the higher one under the default
+   method, for as long as it still gains. */
+enum { USUAL_ITERATIONS = 3000, MOST_ITERATIONS_BY_DEFAULT = 30000 };
+
 /* A number that is NaN takes the method's own default. */
 typedef struct {
     Method method;
     HessianKind hessian;
     Scaling scaling;
     SubproblemKind subproblem;
-    int max_iterations;
+    int max_iterations;            /* negative for the default */
     double radius;                 /* the first Δ */
     double mu, eta, beta;          /* thresholds for ρᶠ and ρᶜ */
     double gamma0, gamma1, gamma2; /* factors for Δ */

@@ -32,6 +32,7 @@ struct Solver {
     Examiner examiner;
     Verdict verdict;
     const Point *answer; /* once it has converged */
+    double milestone;    /* f at the last multiple of the usual limit on iterations */
     int moved, start_evaluations;
 };
 
@@ -87,6 +88,8 @@ Solver *solver_new(const Objective *objective, Box box, const double *start, Set
     apply_settings(s, settings);
     if (!start_inside(&s->oracle, box, settings.method, start, &s->current, &s->moved))
         s->verdict.status = STATUS_UNDEFINED;
+    if (s->quasi_newton && s->settings.scaling == SCALING_AUTO)
+        point_exact_hessian(&s->oracle, &s->current); /* once, to tell which variables are small */
     s->start_evaluations = s->oracle.counts.f;
     s->oracle.attempts.count = 0;
     scales_update(&s->scales, &s->current);
@@ -140,11 +143,27 @@ static bool try_fresh_matrix(Solver *s) {
     return true;
 }
 
+static bool is_out_of_iterations(Solver *s) {
+    enum { CHEAP = 100 };       /* variables; a fit's cost is in its rows */
+    const double gaining = 0.1; /* share of f, in the usual number of iterations */
+    int k = s->last.k;
+    if (s->settings.max_iterations >= 0)
+        return k >= s->settings.max_iterations;
+    if (k % USUAL_ITERATIONS != 0)
+        return false;
+    bool cheap = s->settings.method == METHOD_TUNED && s->box.n <= CHEAP &&
+                 !s->oracle.objective->least_squares;
+    bool gains = s->milestone - s->current.f > gaining * fabs(s->current.f);
+    s->milestone = s->current.f;
+    return k > 0 && !(cheap && gains && k < MOST_ITERATIONS_BY_DEFAULT);
+}
+
 /* Chooses the next step. False if the run ends here instead. */
 static bool propose(Solver *s, Trial *trial) {
     do {
         solver_model(s);
         trial_reset(trial, s->current.f, s->radius);
+        trial->k = s->last.k + 1;
         s->method->propose(&s->iterate, trial);
         trial->best = trial->taken = trial->chosen;
         if (is_running(s))
@@ -152,7 +171,7 @@ static bool propose(Solver *s, Trial *trial) {
     } while (try_fresh_matrix(s));
     if (s->verdict.status == STATUS_CONVERGED && s->answer != &s->current)
         point_attempt(&s->oracle, s->answer)->taken = true;
-    if (is_running(s) && s->last.k >= s->settings.max_iterations)
+    if (is_running(s) && is_out_of_iterations(s))
         s->verdict = (Verdict){.status = STATUS_MAX_ITERATIONS};
     return s->verdict.status == STATUS_RUNNING;
 }
@@ -161,7 +180,6 @@ const Trial *solver_step(Solver *s) {
     Trial *trial = &s->trial;
     if (!is_running(s) || !propose(s, trial))
         return NULL;
-    trial->k = s->last.k + 1;
     trial->method = s->settings.method;
     trial->matrix = s->quasi_newton ? s->settings.hessian : s->current.kind;
     s->method->assess(&s->iterate, trial);

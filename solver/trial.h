@@ -7,17 +7,17 @@
 
 /* Why Δ became what it did. */
 typedef enum {
+    RADIUS_KEPT,
     RADIUS_UNDEFINED, /* f or a derivative is not finite at the trial point */
     RADIUS_WORSE,     /* ρ < 0 */
     RADIUS_POOR,      /* ρ ≤ μ */
     RADIUS_WEAK,      /* accepted, but ρ is small */
     RADIUS_BLOCKED,   /* ρ is good, but a bound cut p short: ρᶜ is small */
-    RADIUS_KEPT,
     RADIUS_GOOD,      /* ρ ≥ η */
-    RADIUS_EXACT,     /* ρ is 1 to several digits, time after time */
     RADIUS_QUARTERED, /* the textbook's rules: ρ < ¼ */
     RADIUS_DOUBLED,   /* ρ > ¾, and the step is on the edge */
-    RADIUS_RESTART,   /* after a probe */
+    RADIUS_EXACT,
+    RADIUS_RESTART, /* after a probe */
 } RadiusRule;
 
 /* A line search accepts this share of the decrease that the slope predicts. */
@@ -25,7 +25,7 @@ typedef enum {
 
 /* The first two candidates. */
 enum { ALONG_P, ALONG_GRADIENT };
-enum { MOST_CORRECTIONS = 2, MOST_CANDIDATES = 5 + MOST_CORRECTIONS };
+enum { MOST_CANDIDATES = 6 };
 
 /* One iteration. What it points to is valid until the solver is next called. */
 typedef struct {

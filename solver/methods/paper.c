@@ -34,10 +34,11 @@ static void search_gradient(const Iterate *it, const Model *m, double radius, do
                      1e-300; /* a longer or shorter direction's curvature could leave the doubles */
     int n = m->box.n;
     double *descent = step->point;
-    FOR_EACH(i, n, descent[i] = -m->d[i] * (m->d[i] * m->g[i]));
+    double slope = vector_norm(n, m->g), guard = slope > huge * huge ? huge / slope : 1;
+    FOR_EACH(i, n, descent[i] = -m->d[i] * (m->d[i] * (guard * m->g[i])));
     theta = step_back(it, n, descent, theta);
     double size = vector_norm(n, descent);
-    if (size > huge || (size < 1 / huge && size > tiniest))
+    if (guard < 1 || size > huge || (size < 1 / huge && size > tiniest))
         vector_scale(n, 1 / size, descent);
     model_search(m, descent, radius, theta, step);
     step->kind = STEP_GRADIENT;
@@ -75,10 +76,9 @@ Verdict stop_on_decrease(const Iterate *it, bool small, bool stuck, bool newton)
     if (small || stuck)
         verdict = verdict_on_paper_test(it->examiner, it->current);
     if (verdict.status == STATUS_RUNNING)
-        verdict = verdict_on_divergence(it->examiner, it->current, it->last->k, newton);
+        verdict = course_verdict(it->examiner->course, it->current, it->last->k, newton);
     if (verdict.status == STATUS_RUNNING && stuck)
-        verdict = verdict_on_stall(it->examiner, it->current, it->examiner->active, newton,
-                                   it->last->rule == RADIUS_UNDEFINED && it->last->k > 0);
+        verdict = verdict_on_stall(it->examiner, it->current, it->examiner->active);
     return verdict;
 }
 

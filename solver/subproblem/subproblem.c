@@ -3,6 +3,9 @@
 #include "solver/subproblem/dense.h"
 #include "solver/subproblem/iterative.h"
 
+#include <float.h>
+#include <math.h>
+
 /* Up to here a dense factorisation takes well under a millisecond. */
 enum { ALWAYS_DENSE = 200 };
 
@@ -73,6 +76,13 @@ static bool is_idle(const Subproblem *sub, Quadratic q, int i) {
     return idle;
 }
 
+/* A power of two by which the model is multiplied, so that its scaled entries stay finite. */
+static double guard_factor(int n, const double *matrix, const double *g) {
+    const double huge = 1e100;
+    double size = fmax(vector_norm(n * n, matrix), vector_norm(n, g));
+    return size > huge ? ldexp(1, -ilogb(fmin(size, DBL_MAX))) : 1;
+}
+
 /* Forms M̂ and ĝ [2.7] for the variables that move. */
 static Solution solve_dense(Subproblem *sub, Quadratic q, double radius, double *s) {
     int m = 0;
@@ -80,15 +90,18 @@ static Solution solve_dense(Subproblem *sub, Quadratic q, double radius, double 
     for (int i = 0; i < sub->n; i++)
         if (q.d[i] > 0 && !is_idle(sub, q, i))
             sub->moving[m++] = i;
+    double factor = guard_factor(sub->n, sub->full, q.g);
     for (int a = 0; a < m; a++) {
         int i = sub->moving[a];
         for (int b = 0; b < m; b++)
             sub->dense.matrix[a * m + b] =
-                q.d[i] * sub->full[i * sub->n + sub->moving[b]] * q.d[sub->moving[b]];
-        sub->dense.matrix[a * m + a] += q.c ? q.c[i] : 0;
-        sub->dense.gradient[a] = q.d[i] * q.g[i];
+                q.d[i] * (factor * sub->full[i * sub->n + sub->moving[b]]) * q.d[sub->moving[b]];
+        sub->dense.matrix[a * m + a] += q.c ? factor * q.c[i] : 0;
+        sub->dense.gradient[a] = q.d[i] * (factor * q.g[i]);
     }
     Solution solution = dense_solve(&sub->dense, m, radius, sub->w);
+    solution.lambda /= factor;
+    solution.lowest /= factor;
     vector_zero(sub->n, s);
     for (int a = 0; a < m; a++)
         s[sub->moving[a]] = q.d[sub->moving[a]] * sub->w[a];

@@ -1,12 +1,16 @@
-#include "solver/verdict/curvature.h"
-
-#include "solver/algebra/algebra.h"
+/* The second-order test. Curvature counts only if it is much the same where the stationary point
+   might just as well be: just right of 0, that of x³ is positive, but unsteady. */
+#include "solver/verdict/evidence.h"
 
 #include <float.h>
-#include <math.h>
 
 /* Curvature is unsteady if it differs by this share nearby. */
 static const double unsteady = 0.2;
+/* Of an eigenvalue, relative to the largest; and the multiple of that which is clearly negative. */
+static const double eigenvalue_error = 64 * DBL_EPSILON, clearly = 1e4;
+/* The doubt about x, in Newton steps and in what rounding leaves open; and the most that the latter
+   can be, as a share of the variable's size. */
+static const double steps_of_doubt = 4, blurs_of_doubt = 16, widest_blur = 1e-3;
 
 static double *free_part(Arena *arena, const Hessian *h, int m, const int *index) {
     double *full = arena_doubles(arena, (size_t)h->n * h->n), *part = full; /* in place */
@@ -36,9 +40,9 @@ static Curvature examine_dense(Arena *arena, const Hessian *h, const Hessian *ne
     double *values = arena_doubles(arena, m), *scale = arena_doubles(arena, m);
     dense_equilibrate(m, vectors, scale);
     dense_eigen(m, vectors, values);
-    double noise = m > 0 ? 64 * DBL_EPSILON * fmax(1, fmax(values[m - 1], -values[0])) : 0;
+    double noise = m > 0 ? eigenvalue_error * fmax(1, fmax(values[m - 1], -values[0])) : 0;
     Curvature c = {.known = vector_finite(m, values),
-                   .negative = m > 0 && values[0] < -1e4 * noise,
+                   .negative = m > 0 && values[0] < -clearly * noise,
                    .directions = arena_doubles(arena, (size_t)m * h->n)};
     for (int k = 0; k < m && c.known; k++) {
         double *u = vectors + (size_t)k * m;
@@ -100,8 +104,48 @@ static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h,
     return c;
 }
 
-Curvature curvature_examine(Arena *arena, Subproblem *sub, const Hessian *h, const Hessian *nearby,
-                            const double *free) {
-    return subproblem_is_iterative(sub) ? examine_large(arena, sub, h, nearby, free)
-                                        : examine_dense(arena, h, nearby, free);
+/* The Hessian at x + doubt; NULL if there is no doubt, or no Hessian there. */
+static const Hessian *hessian_nearby(Evidence *v) {
+    const double *x = v->p->x;
+    Point *nearby = &v->e->nearby;
+    Box box = v->e->box;
+    int moved = 0;
+    FOR_COUNT(moved, i, v->n, {
+        double blur = DBL_EPSILON * fabs(x[i]);
+        if (v->diagonal[i] > 0)
+            blur += lesser(v->noise[i] / v->diagonal[i], widest_blur * v->size[i]);
+        double uneven = (i % 2 ? -1 : 1) * (1 + random_uniform(&(uint64_t){(uint64_t)i}));
+        v->doubt[i] = v->free[i] * (steps_of_doubt * v->step[i] +
+                                    blurs_of_doubt * blur *
+                                        (v->step[i] != 0 ? copysign(uneven, v->step[i]) : uneven));
+        double to = x[i] + v->doubt[i];
+        nearby->x[i] = to > box.lower[i] && to < box.upper[i] ? to : x[i];
+        moved += nearby->x[i] != x[i];
+    });
+    return moved && point_scout(v->e->oracle, nearby, HESSIAN_EXACT) ? nearby->h : NULL;
+}
+
+/* Two Hessians can agree by chance, as those of a sine do. The gradient must also change from one
+   point to the other as they say. If it does not, `way` is the direction to distrust. */
+static bool gradient_follows(Evidence *v, double *way) {
+    const Point *p = v->p, *nearby = &v->e->nearby;
+    double *product = arena_doubles(&v->arena, v->n), change = 0, noise = 0;
+    vector_step(v->n, nearby->x, -1, p->x, way);
+    double expected = hessian_curvature(p->h, NULL, way, product);
+    for (int i = 0; i < v->n; i++) {
+        change += (nearby->g[i] - p->g[i]) * way[i];
+        noise += MARGIN * v->noise[i] * fabs(way[i]);
+    }
+    return fabs(change - expected) <= unsteady * expected + noise;
+}
+
+Curvature examine_curvature(Evidence *v) {
+    const Hessian *nearby = hessian_nearby(v);
+    Subproblem *sub = v->e->subproblem;
+    Curvature c = subproblem_is_iterative(sub)
+                      ? examine_large(&v->arena, sub, v->p->h, nearby, v->free)
+                      : examine_dense(&v->arena, v->p->h, nearby, v->free);
+    if (c.count == 0 && nearby && !gradient_follows(v, c.directions))
+        c.count = 1;
+    return c;
 }

@@ -1,73 +1,95 @@
-/* The paper stops when |ψ(s)| is small. This checks that the point is then a minimum. */
-#include "solver/algebra/algebra.h"
+/* The paper stops when |ψ(s)| is small. That test is in the units of f, and it also fires once Δ
+   has collapsed, so this checks that the point is stationary. */
 #include "solver/verdict/evidence.h"
 
+/* Shares of a variable's size: its distance from an active bound, the step that may remain, and the
+   least size of one that has stayed near 0. */
+static const double at_bound = 1e-4, short_step = 1e-2, least_size = 1e-6;
+/* A multiplier is no evidence unless its slope is this many times what the gap to the bound
+ * explains. */
+static const double firmly = 10;
+/* What may be left to gain: in rounding errors; in tolerances, relative to the run's decrease; and
+   in tolerances, relative to f itself. */
+static const double errors_left = 100, tolerances_left = 1e3, digits_left = 1e4;
+
+static double gap_ahead(const Evidence *v, int i) {
+    return box_gap(v->e->box, i, v->p->x[i], side_ahead(v->p->g[i]));
+}
+
 /* An iterate is at a bound if the slope would take it there, and it is nearly there. */
-static void find_active(Evidence *h) {
-    Examiner *s = h->s;
-    for (int i = 0; i < s->box.n; i++) {
-        double gap = evidence_gap(h, i, evidence_side_ahead(h, i));
-        double size = fmin(s->course->scales->cap[i], s->box.upper[i] - s->box.lower[i]);
-        bool pressed = fabs(h->p->g[i]) > fmax(0.5 * h->diagonal[i] * gap, MARGIN * h->noise[i]);
-        s->active[i] = pressed && gap <= 1e-4 * size ? evidence_side_ahead(h, i) : SIDE_FREE;
-        h->free[i] = !s->active[i] || fabs(h->p->g[i]) < 10 * h->diagonal[i] * gap;
+static void find_active(Evidence *v) {
+    Side *active = v->e->active;
+    for (int i = 0; i < v->n; i++) {
+        double gap = gap_ahead(v, i), slope = fabs(v->p->g[i]);
+        bool pressed = slope > fmax(v->diagonal[i] * gap / 2, MARGIN * v->noise[i]);
+        active[i] = pressed && gap <= at_bound * v->size[i] ? side_ahead(v->p->g[i]) : SIDE_FREE;
+        v->free[i] = !active[i] || slope < firmly * v->diagonal[i] * gap;
     }
 }
 
-/* That test is in the units of f, and it also fires once Δ has collapsed. So it is believed only
-   if what is left to gain is small beside the way that the run has come. */
-static bool paper_test_is_right(const Evidence *h) {
-    const Examiner *s = h->s;
-    double left = h->quiet ? 0 : h->decrease;
-    for (int i = 0; i < s->box.n; i++) {
-        if (h->free[i] == 0)
-            left += fabs(h->p->g[i]) * evidence_gap(h, i, s->active[i]);
-        if (!h->quiet && !(fabs(h->step[i]) <= 1e-2 * fmin(s->course->scales->cap[i],
-                                                           fmax(s->course->scales->reach[i],
-                                                                1e-6 * s->course->scales->cap[i]))))
+static bool little_is_left(const Evidence *v) {
+    const Scales *scales = v->e->course->scales;
+    double left = v->decrease, tolerance = v->e->settings->tolerance;
+    for (int i = 0; i < v->n; i++) {
+        double size = fmin(scales->cap[i], fmax(scales->reach[i], least_size * scales->cap[i]));
+        left += v->free[i] == 0 ? fabs(v->p->g[i]) * gap_ahead(v, i) : 0;
+        if (!(fabs(v->step[i]) <= short_step * size))
             return false;
     }
-    double size = fabs(h->p->f), scale = fmin(1, fmax(s->course->first_f - h->p->f, size));
+    double f = fabs(v->p->f), scale = fmin(1, fmax(v->e->course->first_f - v->p->f, f));
     /* A minimum that is small, yet clearly not 0, must still have its digits. */
-    bool lacks_digits = left < 0.1 * size && left > 1e4 * s->settings->tolerance * size;
-    return left <= 100 * h->p->rounding.f ||
-           (left <= 1e3 * s->settings->tolerance * scale && !lacks_digits);
+    bool lacks_digits = left < f / 10 && left > digits_left * tolerance * f;
+    return left <= errors_left * v->p->rounding.f ||
+           (left <= tolerances_left * tolerance * scale && !lacks_digits);
 }
 
 /* f need not be convex in the variables at a bound, which can move only one way. So Newton's step
    is for the others, and these are left to the probes. */
-static void find_step_in_corner(Evidence *h) {
-    Examiner *s = h->s;
-    double *free = h->free;
-    h->free = arena_doubles(&h->arena, s->box.n);
-    for (int i = 0; i < s->box.n; i++)
-        h->free[i] = !s->active[i];
-    evidence_find_step(h, FINE);
-    h->free = free;
-    for (int i = 0; i < s->box.n; i++)
-        if (s->active[i] && free[i] > 0) {
-            h->step[i] = copysign(evidence_gap(h, i, s->active[i]), -h->p->g[i]);
-            h->decrease -= h->p->g[i] * h->step[i];
-            h->quiet = false;
+static void find_step_in_corner(Evidence *v) {
+    const Side *active = v->e->active;
+    double *free = v->free;
+    v->free = arena_doubles(&v->arena, v->n);
+    for (int i = 0; i < v->n; i++)
+        v->free[i] = !active[i];
+    evidence_find_step(v, FINE);
+    v->free = free;
+    for (int i = 0; i < v->n; i++)
+        if (active[i] && free[i] > 0) {
+            v->step[i] = copysign(gap_ahead(v, i), -v->p->g[i]);
+            v->decrease -= v->p->g[i] * v->step[i];
         }
 }
 
-Verdict verdict_on_paper_test(Examiner *s, Point *p) {
-    Verdict verdict = {0};
-    if (!point_exact_hessian(s->oracle, p))
-        return verdict;
-    Evidence h = evidence_open(s, p);
-    find_active(&h);
-    evidence_find_step(&h, FINE);
-    if (isnan(h.decrease) && !h.quiet)
-        find_step_in_corner(&h);
-    if (paper_test_is_right(&h)) {
-        SecondOrder order = evidence_second_order(&h);
-        if (order == ORDER_SADDLE)
-            verdict = stalled(s->course, p, CAUSE_SADDLE);
-        else
-            verdict = evidence_conclude(&h, CAUSE_PAPER_TEST, order);
-    }
-    arena_clear(&h.arena);
-    return verdict;
+/* At a saddle there is no Newton step to judge by. */
+static bool slope_has_vanished(const Evidence *v) {
+    for (int i = 0; i < v->n; i++)
+        if (!is_quiet(v, i) &&
+            !(fabs(v->p->g[i]) <= least_size * fabs(v->diagonal[i]) * v->size[i]))
+            return false;
+    return true;
+}
+
+static Verdict judge(Evidence *v) {
+    evidence_find_step(v, FINE);
+    if (isnan(v->decrease))
+        find_step_in_corner(v);
+    if (little_is_left(v))
+        return evidence_weigh(v, CAUSE_PAPER_TEST);
+    if (!isnan(v->decrease) || !slope_has_vanished(v))
+        return (Verdict){0};
+    vector_zero(v->n, v->step);
+    v->decrease = 0;
+    Verdict verdict = evidence_weigh(v, CAUSE_NONE);
+    return verdict.second_order == ORDER_SADDLE ? verdict : (Verdict){0};
+}
+
+Verdict verdict_on_paper_test(Examiner *e, Point *p) {
+    if (!point_exact_hessian(e->oracle, p))
+        return (Verdict){0};
+    Evidence v = evidence_open(e, p);
+    find_active(&v);
+    Verdict verdict = judge(&v);
+    arena_clear(&v.arena);
+    /* These methods take no step that their model does not propose. */
+    return verdict.second_order == ORDER_SADDLE ? stalled(e->course, p, CAUSE_SADDLE) : verdict;
 }

@@ -1,113 +1,17 @@
-/* The default method's verdict: is this point a minimum? Every test here compares like with like,
-   so none depends on the units of f or x. */
-#include "solver/algebra/algebra.h"
+/* Is this point a minimum? It must be stationary, and then either its Hessian is safely positive
+   definite, or f is seen not to fall where that is flat. Every test compares like with like, so
+   none depends on the units of f or x. */
 #include "solver/verdict/evidence.h"
 
 #include <float.h>
 
-/* What counts as no change in a variable: a share of its own size, or a far smaller share of the
-   variables that it is tied to, whose rounding it inherits. */
-static bool step_is_negligible(const Evidence *h, double tolerance) {
-    const Sparse *off = &h->p->h->off;
-    for (int i = 0; i < h->s->box.n; i++) {
-        if (fabs(h->step[i]) <= tolerance * fabs(h->p->x[i]) || evidence_is_quiet(h, i))
-            continue;
-        double tied = 0;
-        for (int k = off->start[i]; k < off->start[i + 1]; k++)
-            tied +=
-                off->column[k] < h->s->box.n ? fabs(off->value[k] * h->p->x[off->column[k]]) : 0;
-        if (!(h->diagonal[i] > 0 &&
-              fabs(h->step[i]) * h->diagonal[i] <= 0.01 * tolerance * tied + MARGIN * h->noise[i]))
-            return false;
-    }
-    return true;
-}
-
-/* Nor may the step promise to change the digits of f that the tolerance asks for. */
-static bool is_small(const Evidence *h) {
-    double tolerance = h->s->settings->tolerance;
-    return step_is_negligible(h, tolerance) &&
-           h->decrease <= tolerance * (fabs(h->p->f) + 1e13 * h->p->rounding.f);
-}
-
-static double size_of(const Examiner *s, const Point *p, int i) {
-    return greater(fabs(p->x[i]),
-                   lesser(s->course->scales->reach[i], s->course->scales->typical[i]));
-}
-
-/* At a singular minimum x cannot be had to many digits. There f may do instead: to within what a
-   change in x of a hundredth of the tolerance would cost at an ordinary minimum. Curvature out of
-   all proportion to f, as next to the edge of its domain, is no measure of that. */
-double verdict_flatness(const Examiner *s, const Point *p, const Hessian *b) {
-    double *terms = s->work[0];
-    const double *diagonal = hessian_diagonal(b, terms);
-    FOR_EACH(i, s->box.n, terms[i] = fabs(diagonal[i]) * size_of(s, p, i) * size_of(s, p, i));
-    double scale = vector_sum(s->box.n, terms);
-    bool in_proportion =
-        scale <= 1e8 * s->box.n * fmax(s->course->first_scale, s->course->first_f - p->f);
-    return in_proportion ? pow(0.01 * s->settings->tolerance, 2) * scale : 0;
-}
-
-static bool is_flat(const Evidence *h) {
-    for (int i = 0; i < h->s->box.n; i++)
-        if (!(fabs(h->step[i]) <= 1e-3 * size_of(h->s, h->p, i)))
-            return false;
-    return h->decrease <= verdict_flatness(h->s, h->p, h->p->h);
-}
-
-/* In a valley too flat and narrow to follow, f may have all its digits long before x settles.
-   Then it is enough that no step of moderate length promises more than rounding. */
-static bool is_level(Evidence *h) {
-    Examiner *s = h->s;
-    double *d = s->work[0], *damping = s->work[1];
-    double stiffest = 0;
-    for (int i = 0; i < s->box.n; i++) {
-        d[i] = h->free[i] * s->course->scales->cap[i];
-        stiffest = greater(d[i] * h->diagonal[i] * d[i], stiffest);
-    }
-    for (int i = 0; i < s->box.n; i++)
-        damping[i] = 1e-8 * stiffest;
-    Solution solution = subproblem_solve(
-        s->subproblem, (Quadratic){h->p->h, h->p->g, d, damping, NULL}, INFINITY, FINE, h->step);
-    h->decrease = -vector_dot(s->box.n, h->p->g, h->step) / 2;
-    return solution.lowest == 0 && h->decrease <= MARGIN * h->p->rounding.f &&
-           h->p->rounding.f <= 0.01 * s->settings->tolerance * fabs(h->p->f);
-}
-
-Verdict verdict_on(Examiner *s, Point *p, const Side *held, Progress progress) {
-    if (!point_exact_hessian(s->oracle, p))
-        return (Verdict){0};
-    Evidence h = evidence_open(s, p);
-    FOR_EACH(i, s->box.n, {
-        Side touched = evidence_gap(&h, i, SIDE_LOWER) == 0 ? SIDE_LOWER : SIDE_UPPER;
-        Side side = held[i] ? held[i] : touched;
-        /* Where f has no value or slope at the bound itself, as near as makes no difference. */
-        double near =
-            held[i] ? DBL_EPSILON * (2 * fabs(p->x[i]) + DBL_EPSILON * s->course->scales->reach[i])
-                    : 0;
-        s->active[i] = evidence_gap(&h, i, side) <= near ? side : SIDE_FREE;
-        h.free[i] = s->active[i] != evidence_side_ahead(&h, i) || p->g[i] == 0;
-    });
-    evidence_find_step(&h, ROUGH);
-    if (subproblem_is_iterative(s->subproblem) && !h.quiet &&
-        (is_small(&h) || (progress >= PROGRESS_LINEAR && is_flat(&h))))
-        evidence_find_step(&h, FINE);
-    /* A multiplier that may be only rounding leaves the curvature to decide. */
-    FOR_EACH(i, s->box.n, h.free[i] = h.free[i] > 0 || fabs(p->g[i]) <= MARGIN * h.noise[i]);
-    bool small = is_small(&h);
-    bool limit = !small && ((progress >= PROGRESS_LINEAR && is_flat(&h)) ||
-                            (progress == PROGRESS_LEVEL && is_level(&h)));
-    SecondOrder order = small || limit || h.quiet ? evidence_second_order(&h) : ORDER_STRICT;
-    Verdict verdict = {.second_order = order == ORDER_SADDLE ? order : ORDER_UNKNOWN};
-    Cause cause = small ? CAUSE_SMALL_STEP : CAUSE_FLAT;
-    /* Where the Hessian is regular, more digits can be had until the steps give out. */
-    if (order == ORDER_STRICT
-            ? progress != PROGRESS_LINEAR && (small || (limit && progress != PROGRESS_LEVEL))
-            : order != ORDER_SADDLE)
-        verdict = evidence_conclude(&h, h.quiet ? CAUSE_ROUNDING : cause, order);
-    arena_clear(&h.arena);
-    return verdict;
-}
+/* At a singular minimum, x may be uncertain by this share of its size. */
+static const double singular_accuracy = 1e-3;
+/* With a unit diagonal, negative curvature up to this is that of a valley of minima just beside the
+   point. The probes will tell. */
+static const double slightly_negative = 1e-6;
+/* What a variable inherits of the tolerance of those that it is tied to. */
+static const double inherited = 0.01;
 
 Examiner examiner_new(Arena *arena, Oracle *oracle, Box box, const Course *course,
                       const Settings *settings) {
@@ -116,8 +20,171 @@ Examiner examiner_new(Arena *arena, Oracle *oracle, Box box, const Course *cours
                       .course = course,
                       .settings = settings,
                       .active = arena_alloc(arena, box.n, sizeof(Side)),
-                      .lower = point_new(arena, oracle),
-                      .nearby = point_new(arena, oracle),
-                      .work = {arena_doubles(arena, box.n), arena_doubles(arena, box.n),
-                               arena_doubles(arena, box.n)}};
+                      .probe = point_new(arena, oracle),
+                      .nearby = point_new(arena, oracle)};
+}
+
+Evidence evidence_open(Examiner *e, Point *p) {
+    int n = e->box.n;
+    Evidence v = {.e = e, .p = p, .n = n, .noise = point_rounding(e->oracle, p)->g};
+    double *size = arena_doubles(&v.arena, n);
+    FOR_EACH(i, n, size[i] = lesser(e->course->scales->cap[i], box_width(e->box, i)));
+    v.size = size;
+    v.free = arena_doubles(&v.arena, n);
+    v.step = arena_doubles(&v.arena, n);
+    v.doubt = arena_doubles(&v.arena, n);
+    v.diagonal = hessian_diagonal(p->h, arena_doubles(&v.arena, n));
+    return v;
+}
+
+void evidence_find_step(Evidence *v, double accuracy) {
+    double *d = arena_doubles(&v->arena, v->n), *g = v->doubt,
+           *damping = arena_doubles(&v->arena, v->n);
+    int sloping = 0;
+    FOR_COUNT(sloping, i, v->n, {
+        bool curved = v->diagonal[i] > DBL_MIN;
+        sloping += !is_quiet(v, i);
+        g[i] = v->free[i] > 0 && (curved || !is_quiet(v, i)) ? v->p->g[i] : 0;
+        d[i] = v->free[i] * (curved ? 1 / sqrt(v->diagonal[i]) : v->size[i]);
+        damping[i] = curved ? 0 : DBL_MIN;
+    });
+    v->quiet = sloping == 0;
+    vector_zero(v->n, v->step);
+    v->decrease = 0;
+    if (v->quiet) /* along a flat direction, a step from noise could be anything */
+        return;
+    Quadratic q = {v->p->h, g, d, damping, NULL};
+    double lowest = subproblem_solve(v->e->subproblem, q, INFINITY, accuracy, v->step).lowest;
+    if (lowest < 0 && lowest > -slightly_negative) {
+        FOR_EACH(i, v->n, damping[i] = -2 * lowest);
+        lowest = subproblem_solve(v->e->subproblem, q, INFINITY, accuracy, v->step).lowest;
+    }
+    v->decrease = lowest < 0 ? NAN : -vector_dot(v->n, g, v->step) / 2;
+}
+
+Verdict evidence_weigh(Evidence *v, Cause cause) {
+    Curvature curvature = examine_curvature(v);
+    if (curvature.known && curvature.count == 0)
+        return (Verdict){STATUS_CONVERGED, cause, ORDER_STRICT};
+    return curvature.count > 0 ? probe_flat_point(v, curvature, cause) : (Verdict){0};
+}
+
+/* Would Newton's step leave variable i as it is, to within the tolerance? */
+static bool has_settled(const Evidence *v, int i, double tolerance) {
+    const Sparse *off = &v->p->h->off;
+    const double *x = v->p->x;
+    double step = fabs(v->step[i]), tied = 0;
+    if (step <= tolerance * fabs(x[i]) || is_quiet(v, i))
+        return true;
+    for (int k = off->start[i]; k < off->start[i + 1]; k++)
+        tied += off->column[k] < v->n ? fabs(off->value[k] * x[off->column[k]]) : 0;
+    return v->diagonal[i] > 0 &&
+           step * v->diagonal[i] <= inherited * tolerance * tied + MARGIN * v->noise[i];
+}
+
+/* Neither x nor f would change by more than the tolerance. An f near 0 has the size of its terms.
+ */
+static bool step_is_small(const Evidence *v) {
+    const double terms_per_error = 1e13;
+    double tolerance = v->e->settings->tolerance;
+    for (int i = 0; i < v->n; i++)
+        if (!has_settled(v, i, tolerance))
+            return false;
+    return v->decrease <= tolerance * (fabs(v->p->f) + terms_per_error * v->p->rounding.f);
+}
+
+/* One that has only ever been small is small. */
+static double size_reached(const Scales *scales, const Point *p, int i) {
+    return greater(fabs(p->x[i]), lesser(scales->reach[i], scales->typical[i]));
+}
+
+/* At a singular minimum x cannot be had to many digits. There f may do instead: to within what a
+   change in x of a hundredth of the tolerance would cost at an ordinary minimum. Curvature out of
+   all proportion to f, as next to the edge of its domain, is no measure of that. */
+double verdict_flatness(const Examiner *e, const Point *p, const Hessian *b) {
+    const double proportion = 1e8;
+    const Course *course = e->course;
+    double *terms = e->nearby.x;
+    const double *diagonal = hessian_diagonal(b, terms);
+    FOR_EACH(i, b->n, {
+        double size = size_reached(course->scales, p, i);
+        terms[i] = fabs(diagonal[i]) * size * size;
+    });
+    double scale = vector_sum(b->n, terms);
+    bool in_proportion =
+        scale <= proportion * b->n * fmax(course->first_scale, course->first_f - p->f);
+    return in_proportion ? pow(e->settings->tolerance / 100, 2) * scale : 0;
+}
+
+static bool f_is_settled(const Evidence *v) {
+    for (int i = 0; i < v->n; i++)
+        if (!(fabs(v->step[i]) <= singular_accuracy * size_reached(v->e->course->scales, v->p, i)))
+            return false;
+    return v->decrease <= verdict_flatness(v->e, v->p, v->p->h);
+}
+
+/* In a valley too flat to follow, f may have all its digits long before x settles. Then it is
+   enough that the stiff directions promise no more than rounding; the probes ask the others. */
+static bool is_on_floor(Evidence *v) {
+    const double stiff = 1e-8; /* share of the greatest curvature */
+    const Point *p = v->p;
+    double error = p->rounding.f / v->e->settings->tolerance;
+    if (error > fabs(p->f) || error > v->e->course->first_f - p->f ||
+        is_running_away(v->e->course, p))
+        return false;
+    double *d = arena_doubles(&v->arena, v->n), *damping = arena_doubles(&v->arena, v->n),
+           stiffest = 0;
+    for (int i = 0; i < v->n; i++) {
+        d[i] = v->free[i] * v->size[i];
+        stiffest = greater(d[i] * v->diagonal[i] * d[i], stiffest);
+    }
+    FOR_EACH(i, v->n, damping[i] = stiff * stiffest);
+    Quadratic q = {v->p->h, v->p->g, d, damping, NULL};
+    Solution solution = subproblem_solve(v->e->subproblem, q, INFINITY, FINE, v->step);
+    v->decrease = -vector_dot(v->n, v->p->g, v->step) / 2;
+    return solution.lowest == 0 && v->decrease <= MARGIN * v->p->rounding.f;
+}
+
+static void find_active(Evidence *v, const Side *held) {
+    const Point *p = v->p;
+    const double *reach = v->e->course->scales->reach;
+    Box box = v->e->box;
+    Side *active = v->e->active;
+    FOR_EACH(i, v->n, {
+        Side touched = p->x[i] == box.lower[i] ? SIDE_LOWER : SIDE_UPPER;
+        Side side = held[i] ? held[i] : touched;
+        /* Where f has no value or slope at the bound itself, as near as makes no difference. */
+        double near = held[i] ? DBL_EPSILON * (2 * fabs(p->x[i]) + DBL_EPSILON * reach[i]) : 0;
+        active[i] = box_gap(box, i, p->x[i], side) <= near ? side : SIDE_FREE;
+        v->free[i] = active[i] != side_ahead(p->g[i]) || p->g[i] == 0;
+    });
+}
+
+static Verdict judge(Evidence *v, Progress progress) {
+    bool slow = progress != PROGRESS_FAST;
+    evidence_find_step(v, ROUGH);
+    if (subproblem_is_iterative(v->e->subproblem) && !v->quiet &&
+        (step_is_small(v) || (slow && f_is_settled(v))))
+        evidence_find_step(v, FINE);
+    /* A multiplier that may be only rounding leaves the curvature to decide. */
+    FOR_EACH(i, v->n, v->free[i] = v->free[i] > 0 || fabs(v->p->g[i]) <= MARGIN * v->noise[i]);
+    if (step_is_small(v))
+        return evidence_weigh(v, v->quiet ? CAUSE_ROUNDING : CAUSE_SMALL_STEP);
+    bool settled = slow && f_is_settled(v);
+    if (!settled && !(progress == PROGRESS_NONE && is_on_floor(v)))
+        return (Verdict){0};
+    Verdict verdict = evidence_weigh(v, CAUSE_FLAT);
+    /* Where the Hessian is regular, more digits can be had until the steps give out. */
+    bool early = verdict.second_order == ORDER_STRICT && !(settled && progress == PROGRESS_NONE);
+    return early ? (Verdict){0} : verdict;
+}
+
+Verdict verdict_on(Examiner *e, Point *p, const Side *held, Progress progress) {
+    if (!point_exact_hessian(e->oracle, p))
+        return (Verdict){0};
+    Evidence v = evidence_open(e, p);
+    find_active(&v, held);
+    Verdict verdict = judge(&v, progress);
+    arena_clear(&v.arena);
+    return verdict;
 }

@@ -24,7 +24,7 @@ typedef enum {
     CAUSE_SMALL_STEP, /* converged: the Newton step is below the tolerance */
     CAUSE_FLAT,       /* converged: f has all but stopped falling towards a singular minimum */
     CAUSE_PAPER_TEST, /* converged: |ψ(s)| is */
-    CAUSE_NOT_SMOOTH, /* stalled: the model fails however short the step */
+    CAUSE_NOT_SMOOTH, /* stalled: the gradient jumps just beyond the point */
     CAUSE_DOMAIN,     /* stalled: f is undefined just beyond the point */
     CAUSE_NOISE,      /* stalled: rounding hides any further decrease */
     CAUSE_PLATEAU,    /* stalled: f is flat only because its terms underflow */
@@ -45,13 +45,15 @@ typedef struct {
     const Scales *scales;
     double first_f, first_scale; /* f at the start, and the size of f and its changes there */
     double *first_size;          /* of each variable */
-    /* The last three times that x became ten times as large, newest first. */
-    double growth, f[3];
-    int decades, iteration;
+    double growth;               /* of x in those units, when it last became ten times as large */
+    double f[3];                 /* at the last three such times, newest first */
+    int decades, iteration;      /* how many there were, and when the last was */
 } Course;
 
 Course course_new(Arena *arena, const Scales *scales, const Point *start);
 void course_update(Course *course, const Point *p, int iteration);
+/* Ends a run whose x is leaving the doubles. `newton`: the region does not limit the next step. */
+Verdict course_verdict(const Course *course, const Point *p, int iteration, bool newton);
 
 /* Examines points of one objective in one box. It changes nothing but its own workspace, and what
    is known of the point. */
@@ -62,34 +64,23 @@ typedef struct {
     const Settings *settings;
     Subproblem *subproblem;
     Side *active; /* at the point last examined */
-    Point lower;  /* found by the probes */
+    Point probe;  /* with the verdict SADDLE, the lower point */
     Point nearby;
-    double *work[3];
 } Examiner;
 
 Examiner examiner_new(Arena *arena, Oracle *oracle, Box box, const Course *course,
                       const Settings *settings);
 
-/* How fast the iterates still converge. */
-typedef enum {
-    PROGRESS_FAST,
-    PROGRESS_LINEAR, /* as towards a singular minimum */
-    PROGRESS_NONE,   /* no more steps can be made, or they are only noise */
-    PROGRESS_LEVEL,  /* short steps that leave f as it is */
-} Progress;
+/* How fast the iterates still converge. The slower, the less can be asked of x. */
+typedef enum { PROGRESS_FAST, PROGRESS_LINEAR, PROGRESS_NONE } Progress;
 
-/* `held` has the bounds that the point is heading for. After slow progress, f may stand in for x.
- */
+/* `held` has the bounds that the point is heading for. */
 Verdict verdict_on(Examiner *e, Point *p, const Side *held, Progress progress);
 /* For when |ψ| is below the tolerance, which may be an accident of units. */
 Verdict verdict_on_paper_test(Examiner *e, Point *p);
+/* For a run that cannot move: what is to be seen at its point. */
+Verdict verdict_on_stall(Examiner *e, Point *p, const Side *held);
 /* The decrease in f below which a singular minimum counts as reached. */
 double verdict_flatness(const Examiner *e, const Point *p, const Hessian *b);
-/* Is x running off to infinity? `newton`: the region does not limit the next step. */
-Verdict verdict_on_divergence(const Examiner *e, const Point *p, int iteration, bool newton);
-/* For a run that cannot move. `undefined`: its last trial was. */
-Verdict verdict_on_stall(Examiner *e, Point *p, const Side *held, bool newton, bool undefined);
-/* Is the gradient of the variables that are not held within a multiple of its rounding error? */
-bool gradient_within(Oracle *oracle, Point *p, const Side *held, double multiple);
 
 #endif

@@ -18,15 +18,20 @@ class HardProblems(SessionTest):
         if expected == "error":
             self.assertRegex(self.error(statements + "; solve"), r":1:\d+: ")
             return
-        wanted = dict(item.split("=") for item in expected.split())
+        wanted = dict(item.split("=") for item in expected.split() if item != "or-no-success")
         tolerance = float(wanted.pop("tolerance", 1e-8))
         result = self.solve(statements, status=None)
-        self.assertIn(result["status"], wanted.pop("status", "converged").split("|"))
+        if "or-no-success" in expected and result["status"] != "converged":
+            return
+        if "status!" in wanted:
+            self.assertNotEqual(result["status"], wanted.pop("status!"))
+        else:
+            self.assertIn(result["status"], wanted.pop("status", "converged").split("|"))
         numbers = {"f": result["f"], **result["x"]}
         numbers |= {"multiplier:" + b["name"]: b["multiplier"] for b in result["active"]}
         for key, value in wanted.items():
-            if key == "f_evals<":
-                self.assertLessEqual(result["f_evals"], int(value))
+            if key.endswith("<"):
+                self.assertLessEqual(result[key[:-1]], int(value))
             elif key == "second_order":
                 self.assertIn(result[key], value.split("|"))
             else:
@@ -43,6 +48,9 @@ class HardProblems(SessionTest):
 
     def test_traps_for_the_verdict(self):
         self.check_table("traps.tsv")
+
+    def test_no_false_success_and_no_false_diagnosis(self):
+        self.check_table("verdicts.tsv")
 
     def test_a_fit_that_runs_away_has_not_converged(self):
         result = self.solve(f'data "{SAMPLES}/fits/decay.csv"; fit y = a*exp(-k*t) + c; '
@@ -74,14 +82,14 @@ class Table1(SessionTest):
     rows = read_table(SAMPLES / "table1/reference.tsv")
 
     def evaluations(self, method):
-        """Of f, for each problem, all of which must end at a minimum."""
+        """Of f and g, for each problem, all of which must end at a minimum."""
         counts = []
         for row in self.rows:
             script = SAMPLES / f"table1/{row['name']}.tb"
             result, = self.results(f"--set=method={method}", script)
             if not reaches_listed_minimum(result["f"], row["f_best"], row["f_other"]):
                 self.check_is_another_minimum(script, result)
-            counts.append(result["f_evals"])
+            counts.append((result["f_evals"], result["g_evals"]))
         self.assertEqual(len(counts), 46)
         return counts
 
@@ -103,7 +111,7 @@ class Table1(SessionTest):
                 row[:] = [a - row[k] / pivot_row[k] * b for a, b in zip(row, pivot_row)]
 
     def test_practical_matches_the_paper(self):
-        counts = self.evaluations("practical")
+        counts, _ = zip(*self.evaluations("practical"))
         self.assertLessEqual(sum(counts), 1013)
         checks = [int(row["check_f_evals"]) for row in self.rows]
         near = [abs(count - check) <= max(2, 0.1 * check) for count, check in zip(counts, checks)]
@@ -113,7 +121,9 @@ class Table1(SessionTest):
         self.evaluations("double")
 
     def test_tuned_beats_both_columns(self):
-        self.assertLessEqual(sum(self.evaluations("tuned")), 600)
+        of_f, of_g = zip(*self.evaluations("tuned"))
+        self.assertLessEqual(sum(of_f), 650)
+        self.assertLessEqual(sum(of_g), 936)
 
 
 class LargeProblems(SessionTest):

@@ -55,7 +55,9 @@ static void check_trial(const Trial *trial, double beta) {
     assert_true(psi <= beta * psi_of(m, trial->candidates[1].point, &ignored)); /* AS.4 */
     assert_true(psi <= beta * psi_of(m, trial->candidates[0].point, &ignored)); /* AS.6 */
     assert_true(length <= trial->radius * (1 + 1e-6));
-    assert_true(taken->f < trial->f && taken->f <= step->f);
+    /* A point that is taken in its place is lower than the step is, or promises to be. */
+    assert_true(taken->f < trial->f &&
+                taken->f <= (isnan(step->f) ? trial->f + step->change : step->f));
 }
 
 static void iterates_stay_inside_and_steps_earn_their_decrease(void **state) {

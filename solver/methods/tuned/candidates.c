@@ -1,31 +1,33 @@
-/* The tuned method's choice of step: the lowest model among those that pass AS.4 and AS.6. */
+/* The default method's choice of step: the lowest model among those that pass AS.4 and AS.6. */
 #include "solver/methods/tuned/tuned.h"
 
-#include <math.h>
 #include <string.h>
 
-/* Of holding and solving again. With many variables a round costs as much as an iteration, so
-   there is only one. */
+/* Of holding and solving again. With many variables a round costs as much as an iteration, so there
+   is only one. */
 enum { MOST_ROUNDS = 8 };
-
 /* However small the step, it leaves this share of the way to a bound. From closer than that, a
    variable that has to come back, as from x log x at 0, takes too long to do so. */
 static const double least_gap = 1e-8;
+/* Of the iterative solvers: loose while the steps are long. */
+static const double loosest = 0.05, tightest = 1e-4;
+/* Two models that differ by this share are equal. */
+static const double tie = 1e-9;
+/* With ρᶜ above this, the gradient step is all but p. */
+static const double nearly_p = 0.9;
 
-double tuned_theta(const Tuned *s) {
-    return fmax(s->it->settings->theta,
-                1 - fmax(least_gap, s->memory.progress * s->memory.progress));
+Proposal proposal_new(Arena *arena, int n) {
+    Proposal proposal = {.held = arena_alloc(arena, n, sizeof(Side)),
+                         .trying = arena_alloc(arena, n, sizeof(Side)),
+                         .scratch.point = arena_doubles(arena, n)};
+    for (size_t k = 0; k < sizeof proposal.work / sizeof *proposal.work; k++)
+        proposal.work[k] = arena_doubles(arena, n);
+    return proposal;
 }
 
-/* For the iterative solvers: loose while the steps are long. */
-static double accuracy(const Tuned *s) {
-    return fmin(0.05, fmax(1e-4, s->memory.progress));
-}
-
-bool tuned_passes(const Tuned *s, const Proposal *proposal, const Candidate *step) {
+bool step_passes(const Trial *trial, double beta, const Candidate *step) {
     return step->psi <=
-           s->it->settings->beta * fmin(proposal->trial->candidates[ALONG_P].psi,
-                                        proposal->trial->candidates[ALONG_GRADIENT].psi);
+           beta * fmin(trial->candidates[ALONG_P].psi, trial->candidates[ALONG_GRADIENT].psi);
 }
 
 /* from + step, with each component that would leave the box stopped short. True if any was. */
@@ -58,91 +60,100 @@ static int choose_held(const Model *m, const double *point, const double *diagon
     return changes;
 }
 
-double solve_for_rest(Tuned *s, Proposal *proposal, const double *g, const Side *held,
-                      double radius) {
-    double theta = tuned_theta(s);
+double solve_for_rest(const Iterate *it, Proposal *proposal, const double *g, const Side *held) {
     const Model *m = proposal->trial->model;
-    Candidate *step = &proposal->scratch;
-    double *base = step->point, *move = s->work[0], *d = s->work[1], *slope = s->work[2];
-    FOR_EACH(i, s->n, {
-        double bound = held[i] == SIDE_LOWER ? m->box.lower[i] : m->box.upper[i];
+    int n = m->box.n;
+    double radius = proposal->trial->radius, theta = proposal->theta;
+    double *base = proposal->scratch.point, *move = proposal->work[0], *d = proposal->work[1],
+           *slope = proposal->work[2];
+    FOR_EACH(i, n, {
+        double bound = box_bound(m->box, i, held[i]);
         base[i] = held[i] && m->d[i] > 0 ? box_inside(m->box, i, m->x[i], bound, theta) : m->x[i];
         move[i] = base[i] - m->x[i];
         d[i] = held[i] ? 0 : m->d[i];
         slope[i] = m->d[i] > 0 ? move[i] / m->d[i] : 0; /* for the moment, w */
     });
-    double used = vector_norm(s->n, slope) / radius;
+    double used = vector_norm(n, slope) / radius;
     if (used >= 1)
         return NAN;
     hessian_multiply(m->b, NULL, move, slope);
-    vector_step(s->n, slope, 1, g, slope);
-    Solution rest =
-        subproblem_solve(s->it->subproblem, (Quadratic){m->b, slope, d, NULL, proposal->trial->p},
-                         radius * sqrt(1 - used * used), accuracy(s), move);
-    clip(m, base, move, theta, step->point);
-    model_assess(m, step);
-    return rest.lambda;
+    vector_step(n, slope, 1, g, slope);
+    Quadratic rest = {m->b, slope, d, NULL, proposal->trial->p};
+    double lambda = subproblem_solve(it->subproblem, rest, radius * sqrt(1 - used * used),
+                                     proposal->accuracy, move)
+                        .lambda;
+    clip(m, base, move, theta, base);
+    model_assess(m, &proposal->scratch);
+    return lambda;
 }
 
 /* Holds and solves again until the held set settles; starts from the point last assessed. */
-static void add_resolved(Tuned *s, Proposal *proposal, const double *from, double radius) {
-    const Model *m = proposal->trial->model;
-    const double *diagonal = hessian_diagonal(m->b, s->work[3]);
-    Candidate *best = &proposal->trial->candidates[proposal->trial->count],
-              *round = &proposal->scratch;
-    Side *held = s->sides;
+static void add_resolved(const Iterate *it, Proposal *proposal, const double *from) {
+    Trial *trial = proposal->trial;
+    const Model *m = trial->model;
+    const double *diagonal = hessian_diagonal(m->b, proposal->work[3]);
+    Candidate *best = &trial->candidates[trial->count], *round = &proposal->scratch;
+    Side *held = proposal->trying;
+    size_t bytes = (size_t)m->box.n * sizeof *held;
     bool found = false;
-    for (int k = 0; k < (subproblem_is_iterative(s->it->subproblem) ? 1 : MOST_ROUNDS); k++) {
-        if (choose_held(m, from, diagonal, radius, held) == 0 && k > 0)
+    for (int k = 0; k < (subproblem_is_iterative(it->subproblem) ? 1 : MOST_ROUNDS); k++) {
+        if (choose_held(m, from, diagonal, trial->radius, held) == 0 && k > 0)
             break;
-        if (k == 0) /* also if no round passes, for the stopping test */
-            memcpy(proposal->held, held, (size_t)s->n * sizeof *held);
-        double lambda = solve_for_rest(s, proposal, m->g, held, radius);
+        if (k == 0) /* also if no round passes, for the landing */
+            memcpy(proposal->held, held, bytes);
+        double lambda = solve_for_rest(it, proposal, m->g, held);
         if (isnan(lambda))
             break;
         from = round->point;
-        if (tuned_passes(s, proposal, round) && (!found || round->change < best->change)) {
+        if (step_passes(trial, it->settings->beta, round) &&
+            (!found || round->change < best->change)) {
             Candidate worse = *best;
             *best = *round;
             *round = worse;
-            best->kind = STEP_RESOLVED;
-            best->held = 0;
-            for (int i = 0; i < s->n; i++)
-                best->held += held[i] != SIDE_FREE;
-            memcpy(proposal->held, held, (size_t)s->n * sizeof *held);
+            memcpy(proposal->held, held, bytes);
             proposal->newton = lambda == 0;
             found = true;
         }
     }
-    proposal->trial->count += found;
+    int count = 0;
+    FOR_COUNT(count, i, m->box.n, count += proposal->held[i] != SIDE_FREE);
+    best->kind = STEP_RESOLVED;
+    best->held = count;
+    trial->count += found;
 }
 
-void tuned_propose(Tuned *s, Proposal *proposal) {
-    double radius = proposal->trial->radius;
-    const Model *m = proposal->trial->model;
-    Candidate *steps = proposal->trial->candidates, *clipped = &steps[2];
-    propose_paper_steps(s->it, proposal->trial, SUBPROBLEM_AUTO, accuracy(s), tuned_theta(s));
-    memset(proposal->held, 0, (size_t)s->n * sizeof(Side));
-    clipped->kind = STEP_CLIPPED;
-    bool cut = clip(m, m->x, proposal->trial->p, tuned_theta(s), clipped->point);
-    proposal->bounded = cut || vector_norm(s->n, m->c) > 0;
+/* Where two are equal, p goes before the gradient, and later ones before p. */
+static int lowest_that_passes(Trial *trial, double beta) {
+    Candidate *steps = trial->candidates;
+    int chosen = steps[ALONG_GRADIENT].psi < 2 * steps[ALONG_P].psi ? ALONG_GRADIENT : ALONG_P;
+    for (int k = 0; k < trial->count; k++) {
+        steps[k].passes = step_passes(trial, beta, &steps[k]);
+        double edge = k == ALONG_GRADIENT ? 1 + tie : 1 - tie;
+        if (steps[k].passes &&
+            (steps[k].change < edge * steps[chosen].change || !steps[chosen].passes))
+            chosen = k;
+    }
+    return chosen;
+}
+
+void propose_candidates(const Iterate *it, Proposal *proposal, double last_step) {
+    Trial *trial = proposal->trial;
+    const Model *m = trial->model;
+    Candidate *clipped = &trial->candidates[2];
+    proposal->theta = fmax(it->settings->theta, 1 - fmax(least_gap, last_step * last_step));
+    proposal->accuracy = fmin(loosest, fmax(tightest, last_step));
+    propose_paper_steps(it, trial, SUBPROBLEM_AUTO, proposal->accuracy, proposal->theta);
+    memset(proposal->held, 0, (size_t)m->box.n * sizeof(Side));
+    bool cut = clip(m, m->x, trial->p, proposal->theta, clipped->point);
+    proposal->bounded = cut || vector_norm(m->box.n, m->c) > 0;
     if (proposal->bounded) {
+        clipped->kind = STEP_CLIPPED;
         model_assess(m, clipped);
-        proposal->trial->count += cut;
-        add_resolved(s, proposal, clipped->point, radius);
+        trial->count += cut;
+        add_resolved(it, proposal, clipped->point);
     }
-    proposal->trial->chosen =
-        steps[ALONG_GRADIENT].psi < 2 * steps[ALONG_P].psi ? ALONG_GRADIENT : ALONG_P;
-    for (int k = 0; k < proposal->trial->count; k++) {
-        steps[k].passes = tuned_passes(s, proposal, &steps[k]);
-        /* Where two are equal to rounding, p goes before the gradient, and later ones before p. */
-        double edge = k == ALONG_GRADIENT ? 1 + 1e-9 : 1 - 1e-9;
-        if (steps[k].passes && (steps[k].change < edge * steps[proposal->trial->chosen].change ||
-                                !steps[proposal->trial->chosen].passes))
-            proposal->trial->chosen = k;
-    }
-    if (steps[proposal->trial->chosen].kind != STEP_RESOLVED)
-        proposal->newton =
-            proposal->trial->solution.lambda == 0 &&
-            (proposal->trial->chosen != ALONG_GRADIENT || proposal->trial->rho_c > 0.9);
+    trial->chosen = lowest_that_passes(trial, it->settings->beta);
+    if (trial->candidates[trial->chosen].kind != STEP_RESOLVED)
+        proposal->newton = trial->solution.lambda == 0 &&
+                           (trial->chosen != ALONG_GRADIENT || trial->rho_c > nearly_p);
 }

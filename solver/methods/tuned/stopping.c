@@ -1,203 +1,231 @@
-/* When the tuned method asks for a verdict. Nothing here can declare convergence: asking too
-   early only costs an evaluation. */
+/* When the default method asks for a verdict. Nothing here can declare convergence: asking too
+   early only costs evaluations. */
 #include "solver/methods/tuned/tuned.h"
 
 #include <float.h>
-#include <math.h>
 #include <string.h>
 
-/* Iterations in a row without gain, after which the run has stalled. */
-enum { PATIENCE = 40 };
+/* Iterations in a row without gain, after which a run asks if it is done, and gives up. */
+enum { DOUBTFUL = 10, PATIENCE = 40 };
+/* A variable is about to reach a bound, or 0, if that is within this many steps. */
+enum { FEW_STEPS = 8 };
+/* One that is on its way to 0 is also under this share of its greatest size. */
+static const double shrunk = 0.01;
+/* Steps that shrink by no more than these factors converge linearly, and not at all. */
+static const double linear = 0.1, still = 0.9;
+/* Where a step is cheap, it aims this far beyond the tolerance, for the last digits. */
+static const double polish = 1e-3;
+/* An iterative solve leaves about this share of a step undone. */
+static const double left_by_iteration = 1e-3;
+/* Rounding is looked into only below these shares of f, of the run's whole decrease, or of x. */
+static const double small_beside_f = 1e-8, small_beside_run = 1e-12, small_step = 1e-5;
+/* A decrease within this multiple of f's error bound is noise. */
+static const double margin = 4;
+/* A point that the verdict found on a bound goes this share of the way back from it. */
+static const double back_inside = 1e-8;
+/* Noise may have shrunk Δ, so the landing has at least this share of the first one. */
+static const double least_radius = 1e-6;
+
+double noise_beside(const Iterate *it, double decrease, double relative_step) {
+    Point *p = it->current;
+    bool suspect = decrease <= small_beside_f * fabs(p->f) || relative_step <= small_step ||
+                   decrease <= small_beside_run * (it->examiner->course->first_f - p->f);
+    return suspect ? margin * point_rounding(it->oracle, p)->f : 0;
+}
 
 /* Is the variable on its way to exactly 0, where it has no digits to get right? */
-static bool vanishes(const Tuned *s, int i, double step) {
-    double end = fabs(s->it->current->x[i] + step);
-    return end <= 8 * fabs(step) && end <= 0.01 * s->it->scales->reach[i];
+static bool vanishes(double x, double step, double reach) {
+    double end = fabs(x + step);
+    return end <= FEW_STEPS * fabs(step) && end <= shrunk * reach;
 }
 
 /* The largest change in a variable, relative to its size. One that is bound for a known value
    counts for less, since the landing takes it there exactly. */
-static double relative_step(const Tuned *s, const double *point) {
-    const double *x = s->it->current->x;
+static double relative_step(const Scales *scales, const double *x, const double *point,
+                            const Side *held) {
+    const double *reach = scales->reach;
     double largest = 0;
-    FOR_GREATEST(largest, i, s->n, {
+    FOR_GREATEST(largest, i, scales->box.n, {
         double step = fabs(point[i] - x[i]);
-        bool has_goal = s->proposal.held[i] || vanishes(s, i, point[i] - x[i]);
-        double share = step / (has_goal ? greater(s->it->scales->reach[i], step)
-                                        : greater(fabs(point[i]), fabs(x[i])));
+        bool has_goal = held[i] || vanishes(x[i], point[i] - x[i], reach[i]);
+        double share =
+            step / (has_goal ? greater(reach[i], step) : greater(fabs(point[i]), fabs(x[i])));
         largest = greater(has_goal ? share * share : share, largest);
     });
     return largest;
 }
 
-/* The end of a step, with the variables that are as good as at a bound, or at 0, exactly there.
-   True if that moves any. */
-static bool landing(const Tuned *s, const double *point, const Side *held, double *x) {
-    int differs = 0;
-    FOR_COUNT(differs, i, s->n, {
-        double lower = s->box.lower[i], upper = s->box.upper[i];
-        double step = point[i] - s->it->current->x[i];
-        double close = 8 * fabs(step) +
-                       4 * DBL_EPSILON * (fabs(point[i]) + DBL_EPSILON * s->it->scales->reach[i]);
-        Side side = point[i] - lower < upper - point[i] ? SIDE_LOWER : SIDE_UPPER;
-        if (held[i] || !(lesser(point[i] - lower, upper - point[i]) > close))
-            x[i] = box_bound(s->box, i, held[i] ? held[i] : side);
-        else
-            x[i] = vanishes(s, i, step) && lower < 0 && upper > 0 ? 0 : point[i];
-        differs += x[i] != point[i];
+/* Puts the variables of `point` that are as good as at a bound, or at 0, exactly there. Returns how
+   many those are. */
+static int snap(const Scales *scales, const double *x, const Side *held, double *point) {
+    Box box = scales->box;
+    const double *reach = scales->reach;
+    int count = 0;
+    FOR_COUNT(count, i, box.n, {
+        double step = point[i] - x[i], below = point[i] - box.lower[i],
+               above = box.upper[i] - point[i];
+        double close = FEW_STEPS * fabs(step) +
+                       margin * DBL_EPSILON * (fabs(point[i]) + DBL_EPSILON * reach[i]);
+        Side nearer = below < above ? SIDE_LOWER : SIDE_UPPER;
+        bool at_bound = held[i] || lesser(below, above) <= close;
+        bool at_zero =
+            point[i] != 0 && box.lower[i] < 0 && box.upper[i] > 0 && vanishes(x[i], step, reach[i]);
+        if (at_bound)
+            point[i] = box_bound(box, i, held[i] ? held[i] : nearer);
+        else if (at_zero)
+            point[i] = 0;
+        count += at_bound || at_zero;
     });
-    return differs;
+    return count;
 }
 
-static bool next_is_no_worse(Tuned *s) {
-    double f = point_evaluate(s->it->oracle, s->it->next, STEP_LANDING);
-    if (f == -INFINITY)
-        s->verdict.status = STATUS_UNBOUNDED;
-    return isfinite(f) &&
-           (f <= s->it->current->f ||
-            f <= s->it->current->f + 4 * point_rounding(s->it->oracle, s->it->current)->f);
+static bool is_no_worse(const Iterate *it, Point *p) {
+    double rise = point_evaluate(it->oracle, p, STEP_LANDING) - it->current->f;
+    return rise <= 0 || rise <= margin * point_rounding(it->oracle, it->current)->f;
 }
 
-/* Puts the landing into s->it->next. False if there is none, or if f is worse there. */
-static bool land(Tuned *s, bool after_step) {
-    Proposal *proposal = &s->proposal;
-    bool differs = landing(s,
-                           after_step ? proposal->trial->candidates[proposal->trial->chosen].point
-                                      : s->it->current->x,
-                           proposal->held, s->it->next->x);
+/* The landing: the end of the step, snapped, into it->next. False if there is none, or it is worse.
+ */
+static bool land(const Iterate *it, const Proposal *proposal) {
+    const Trial *trial = proposal->trial;
+    const double *x = it->current->x;
+    double *point = it->next->x;
+    int n = trial->model->box.n;
+    vector_copy(n,
+                proposal->newton || it->last->rule == RADIUS_UNDEFINED
+                    ? trial->candidates[trial->chosen].point
+                    : x,
+                point);
+    int snapped = snap(it->scales, x, proposal->held, point);
     /* The step stopped short of the bounds; the other variables answer to the rest of the way. */
-    Side *held = memcpy(s->look_ahead.held, proposal->held, (size_t)s->n * sizeof *held);
-    double radius = fmax(
-        s->proposal.trial->radius,
-        1e-6 * scales_first_radius(s->it->scales, s->it->settings)); /* noise may have shrunk Δ */
-    if (!subproblem_is_iterative(s->it->subproblem) && (differs || proposal->bounded) &&
-        minimise_in_box(s, radius, 1, s->it->next->x, held, proposal->scratch.point)) {
-        landing(s, proposal->scratch.point, held, s->it->next->x);
-        for (int i = 0; i < s->n; i++)
-            differs |= held[i] != SIDE_FREE;
+    if (!subproblem_is_iterative(it->subproblem) && (snapped || proposal->bounded)) {
+        Side *held = memcpy(proposal->trying, proposal->held, (size_t)n * sizeof *held);
+        double *best = memcpy(proposal->scratch.point, point, (size_t)n * sizeof *best);
+        double radius =
+            fmax(trial->radius, least_radius * scales_first_radius(it->scales, it->settings));
+        if (minimise_in_box(it, trial->model, radius, held, best)) {
+            snapped += snap(it->scales, x, held, best);
+            vector_copy(n, best, point);
+        }
     }
-    return differs && next_is_no_worse(s);
+    return snapped && is_no_worse(it, it->next);
 }
 
 /* The answer is the iterate itself, so its active variables are still a hair from their bounds. */
-static void land_answer(Tuned *s) {
-    bool differs = false;
-    for (int i = 0; i < s->n; i++) {
-        Side side = s->it->examiner->active[i];
-        s->it->next->x[i] = side ? box_bound(s->box, i, side) : s->it->current->x[i];
-        differs |= s->it->next->x[i] != s->it->current->x[i];
-    }
-    if (differs && next_is_no_worse(s) && point_differentiate(s->it->oracle, s->it->next))
-        s->answer = s->it->next;
+static bool land_answer(const Iterate *it) {
+    Box box = it->scales->box;
+    const double *x = it->current->x;
+    const Side *active = it->examiner->active;
+    int moved = 0;
+    FOR_COUNT(moved, i, box.n, {
+        it->next->x[i] = active[i] ? box_bound(box, i, active[i]) : x[i];
+        moved += it->next->x[i] != x[i];
+    });
+    return moved && is_no_worse(it, it->next) && point_differentiate(it->oracle, it->next);
 }
 
-/* Moves the lower point that the verdict found strictly inside, for the next trial to take. */
-static void prepare_escape(Tuned *s) {
-    Point *p = &s->it->examiner->lower;
-    bool moved = false;
-    for (int i = 0; i < s->n; i++) {
-        double inside = box_inside(s->box, i, s->it->current->x[i], p->x[i], 1 - 1e-8);
-        moved |= inside != p->x[i];
+/* Brings it->next strictly inside. True if it is then a better iterate. */
+static bool is_way_on(const Iterate *it) {
+    Box box = it->scales->box;
+    Point *p = it->next;
+    int moved = 0;
+    FOR_COUNT(moved, i, box.n, {
+        double inside = box_inside(box, i, it->current->x[i], p->x[i], 1 - back_inside);
+        moved += inside != p->x[i];
         p->x[i] = inside;
-    }
+    });
     if (moved)
-        point_evaluate(s->it->oracle, p, STEP_PROBE);
-    if (p->f == -INFINITY)
-        s->verdict.status = STATUS_UNBOUNDED;
-    else if (!(p->f < s->it->current->f) || !point_differentiate(s->it->oracle, p))
-        s->memory.probed = false; /* the iterates have yet to come down as far */
+        point_evaluate(it->oracle, p, point_attempt(it->oracle, p)->kind);
+    return p->f < it->current->f && point_differentiate(it->oracle, p);
 }
 
-static void examine(Tuned *s, Point *p, Progress progress) {
-    s->verdict = verdict_on(s->it->examiner, p, s->proposal.held, progress);
-    s->memory.probed =
-        s->verdict.status == STATUS_RUNNING && s->verdict.second_order == ORDER_SADDLE;
-    s->answer = p;
-}
-
-static void ask_for_verdict(Tuned *s, bool settled, Progress progress) {
-    Memory *memory = &s->memory;
-    int evaluations = s->it->oracle->counts.f;
-    bool landed = land(s, s->proposal.newton && memory->rejections == 0);
-    bool smooth = landed && point_exact_hessian(s->it->oracle, s->it->next);
+static Verdict ask(const Iterate *it, const Proposal *proposal, bool settled, Progress progress,
+                   const Point **answer) {
+    Verdict verdict = {0};
+    bool landed = land(it, proposal);
+    if (landed && it->next->f == -INFINITY)
+        return (Verdict){.status = STATUS_UNBOUNDED};
+    bool smooth = landed && point_exact_hessian(it->oracle, it->next);
+    *answer = it->next;
     if (smooth)
-        examine(s, s->it->next, progress);
-    if (settled && s->verdict.status == STATUS_RUNNING && !memory->probed) {
-        examine(s, s->it->current, progress);
-        if (s->verdict.status == STATUS_CONVERGED && landed && !smooth)
-            s->answer = s->it->next; /* as for sqrt(x) at 0 */
-        else if (s->verdict.status == STATUS_CONVERGED && isfinite(s->it->next->f))
-            land_answer(s);
+        verdict = verdict_on(it->examiner, it->next, proposal->held, progress);
+    if (verdict.status == STATUS_CONVERGED || verdict.second_order == ORDER_SADDLE || !settled)
+        return verdict;
+    /* Where f has no slope at the landing, as √x has none at 0, the iterate speaks for it. */
+    verdict = verdict_on(it->examiner, it->current, proposal->held,
+                         landed && !smooth ? PROGRESS_NONE : progress);
+    if (verdict.status == STATUS_CONVERGED && !(landed && !smooth) &&
+        !(isfinite(it->next->f) && land_answer(it)))
+        *answer = it->current;
+    return verdict;
+}
+
+static Verdict ask_and_go_on(const Iterate *it, Watch *watch, const Proposal *proposal,
+                             bool settled, Progress progress, const Point **answer) {
+    int evaluations = it->oracle->counts.f;
+    Verdict verdict = ask(it, proposal, settled, progress, answer);
+    if (verdict.second_order == ORDER_SADDLE) {
+        point_swap(it->next, &it->examiner->probe);
+        watch->found_lower = is_way_on(it);
+        verdict = (Verdict){.status = it->next->f == -INFINITY ? STATUS_UNBOUNDED : STATUS_RUNNING};
     }
-    if (memory->probed)
-        prepare_escape(s);
-    if (s->verdict.status == STATUS_RUNNING && !settings_approximate(s->it->settings))
-        point_differentiate(s->it->oracle,
-                            s->it->current); /* the verdict may have changed its matrix */
-    if (s->it->oracle->counts.f > evaluations)
-        memory->next_verdict = s->it->last->k + 1 + memory->failed_verdicts++;
+    if (it->oracle->counts.f > evaluations)
+        watch->next_verdict = proposal->trial->k + 1 + watch->failed_verdicts++;
+    if (!settings_approximate(it->settings))
+        point_differentiate(it->oracle, it->current); /* the verdict may have changed its matrix */
+    return verdict;
 }
 
-/* Notes the ways in which progress is slow, and for how long it has been. */
-static void watch_progress(Tuned *s, double size, double rate, double promised) {
-    Memory *m = &s->memory;
-    bool slow = rate > 0.1;
-    bool hidden = slow && (size < 1e-3 || m->rejections > 0 || s->it->last->by_gradients) &&
-                  promised <= 100 * point_rounding(s->it->oracle, s->it->current)->f;
-    m->quiet_steps = hidden && gradient_within(s->it->oracle, s->it->current, s->proposal.held, 4)
-                         ? m->quiet_steps + 1
-                         : 0;
-    m->flat = slow && promised <= verdict_flatness(s->it->examiner, s->it->current,
-                                                   s->it->current->kind == HESSIAN_AUTO
-                                                       ? s->proposal.trial->model->b
-                                                       : s->it->current->h);
-    /* f has come a long way down, to its last digit, and the model no longer holds for a whole
-     * step. */
-    bool level = hidden && s->it->examiner->course->first_f - s->it->current->f >
-                               1e10 * s->it->current->rounding.f;
-    if (level)
-        m->level_steps += !s->proposal.newton;
-    else if (slow)
-        m->level_steps = 0;
-    if (m->rejections > 0 || (hidden && rate > 0.9))
-        m->idle_steps++;
-    else if (!hidden)
-        m->idle_steps = 0;
+static bool gradient_is_noise(const Point *p, const Side *held, int n) {
+    for (int i = 0; i < n; i++)
+        if (!held[i] && fabs(p->g[i]) > margin * p->rounding.g[i])
+            return false;
+    return true;
 }
 
-Verdict tuned_stop(const Iterate *it, const Trial *trial, const Point **answer) {
-    Tuned *s = it->memory;
-    s->verdict = verdict_on_divergence(it->examiner, it->current, it->last->k, s->proposal.newton);
-    if (s->verdict.status != STATUS_RUNNING)
-        return s->verdict;
-    Memory *m = &s->memory;
+Verdict watch_progress(const Iterate *it, Watch *watch, const Proposal *proposal,
+                       const Point **answer) {
+    const Trial *trial = proposal->trial;
     const Candidate *step = &trial->candidates[trial->chosen];
-    double size = relative_step(s, step->point);
-    double rate = m->progress < INFINITY && m->rejections == 0 ? fmin(1, size / m->progress) : 1;
-    watch_progress(s, size, rate, -step->change);
-    /* Where a step is cheap, it aims for the last digits, well beyond what the verdict demands. */
-    double goal =
-        s->it->settings->tolerance * (subproblem_is_iterative(s->it->subproblem) ? 1 : 1e-4);
-    bool stuck = !(step->psi < 0) || m->idle_steps > PATIENCE ||
-                 memcmp(step->point, s->it->current->x, (size_t)s->n * sizeof(double)) == 0;
-    Progress progress = m->flat ? PROGRESS_LINEAR : PROGRESS_FAST;
-    if (m->level_steps > (stuck ? 0 : PATIENCE / 4))
-        progress = PROGRESS_LEVEL;
-    else if (stuck || m->quiet_steps > (size > it->settings->tolerance))
+    const Point *p = it->current;
+    int n = trial->model->box.n;
+    bool large = subproblem_is_iterative(it->subproblem);
+    double size = relative_step(it->scales, p->x, step->point, proposal->held),
+           promise = -step->change;
+    double rate =
+        it->last->accepted && watch->last_step < INFINITY ? fmin(1, size / watch->last_step) : 1;
+    bool hidden = rate > linear && promise <= noise_beside(it, promise, size) && p->has_rounding;
+    if ((it->last->k > 0 && !it->last->accepted) || (hidden && rate > still))
+        watch->idle++;
+    else if (!hidden && rate > linear)
+        watch->idle = 0;
+    bool stuck = !(step->psi < 0) || watch->idle > PATIENCE ||
+                 memcmp(step->point, p->x, (size_t)n * sizeof *p->x) == 0;
+
+    Progress progress = PROGRESS_FAST;
+    if (stuck || (hidden && (watch->idle > DOUBTFUL || gradient_is_noise(p, proposal->held, n))))
         progress = PROGRESS_NONE;
-    bool settled = progress != PROGRESS_FAST || (s->proposal.newton && size <= goal);
-    /* What this step will leave, if convergence is quadratic; an iterative solve leaves more. */
-    double left = size * fmax(rate * rate, subproblem_is_iterative(s->it->subproblem) ? 1e-3 : 0);
-    if (stuck ||
-        ((settled || (s->proposal.newton && left <= goal)) && s->it->last->k >= m->next_verdict))
-        ask_for_verdict(s, settled, progress);
-    if (stuck && s->verdict.status == STATUS_RUNNING && !m->probed)
-        s->verdict = verdict_on_stall(it->examiner, it->current, s->proposal.held,
-                                      s->proposal.newton, isnan(it->last->rho));
-    m->progress = m->probed ? INFINITY : size;
-    m->idle_steps = m->probed ? 0 : m->idle_steps;
-    if (s->verdict.status == STATUS_STALLED) /* the loop may go on with a fresh matrix */
-        m->idle_steps = m->rejections = 0;
-    *answer = s->answer;
-    return s->verdict.status == STATUS_RUNNING ? (Verdict){0} : s->verdict;
+    else if (rate > linear &&
+             promise <= verdict_flatness(it->examiner, p,
+                                         p->kind == HESSIAN_AUTO ? trial->model->b : p->h))
+        progress = PROGRESS_LINEAR;
+    double goal = it->settings->tolerance * (large ? 1 : polish);
+    double left =
+        size * fmax(rate * rate, large ? left_by_iteration : 0); /* if convergence is quadratic */
+    bool settled = progress != PROGRESS_FAST || (proposal->newton && size <= goal);
+    bool close =
+        (proposal->newton && left <= goal) || (it->last->rule == RADIUS_UNDEFINED && size <= goal);
+
+    Verdict verdict = {0};
+    watch->found_lower = false;
+    if (stuck || ((settled || close) && trial->k >= watch->next_verdict))
+        verdict = ask_and_go_on(it, watch, proposal, settled, progress, answer);
+    if (verdict.status == STATUS_STALLED && !stuck) /* it may yet get further */
+        verdict = (Verdict){0};
+    if (stuck && verdict.status == STATUS_RUNNING && !watch->found_lower)
+        verdict = verdict_on_stall(it->examiner, it->current, proposal->held);
+    watch->last_step = watch->found_lower ? INFINITY : size;
+    if (watch->found_lower || verdict.status == STATUS_STALLED)
+        watch->idle = 0;
+    return verdict;
 }

@@ -1,154 +1,173 @@
 /* The default method: Algorithm 2, with the freedom that its theory leaves put to use. */
 #include "solver/methods/tuned/tuned.h"
 
-#include <math.h>
+/* With ρ this near 1 there is nothing to look into. */
+static const double as_predicted = 0.25;
+/* An accepted step that keeps less than this share of its promise shrinks Δ. */
+static const double weak = 0.25;
+/* Beside a step of this relative size, rounding would swamp the cubic that bends it. */
+static const double too_short_to_bend = 1e-6;
+/* At large scale, where a model costs as much as fifty values of f, a step with ρ outside η to this
+   is lengthened or shortened by these factors. */
+static const double too_cautious = 1.1, lengthen = 1.5, shorten = 0.6;
 
-double point_slope(Tuned *s, const Point *at, const Point *from, const Point *to) {
-    vector_step(s->n, to->x, -1, from->x, s->work[0]);
-    return vector_dot(s->n, at->g, s->work[0]);
-}
-
-static Proposal proposal_new(Arena *arena, int n) {
-    return (Proposal){.scratch.point = arena_doubles(arena, n),
-                      .held = arena_alloc(arena, n, sizeof(Side))};
-}
+typedef struct {
+    Proposal proposal;
+    Point previous; /* the iterate before, of a small problem */
+    int kept;       /* the iteration that left it */
+    Shortcuts shortcuts;
+    Watch watch;
+    Point room;     /* for a second point to try */
+    Proposal ahead; /* at the end of a poor step */
+    Trial trial_ahead;
+    Model model_ahead;
+} Tuned;
 
 static void *begin(Arena *arena, const Iterate *it) {
     Box box = it->scales->box;
     Tuned *s = arena_alloc(arena, 1, sizeof *s);
-    *s = (Tuned){.it = it,
-                 .n = box.n,
-                 .box = box,
-                 .proposal = proposal_new(arena, box.n),
-                 .look_ahead = proposal_new(arena, box.n),
-                 .model_ahead = model_new(arena, box),
+    *s = (Tuned){.proposal = proposal_new(arena, box.n),
                  .previous = point_new(arena, it->oracle),
-                 .follow_up = point_new(arena, it->oracle),
-                 .memory.progress = INFINITY,
-                 .sides = arena_alloc(arena, box.n, sizeof(Side))};
+                 .shortcuts = shortcuts_new(arena, box.n),
+                 .kept = it->last->k,
+                 .watch.last_step = INFINITY,
+                 .room = point_new(arena, it->oracle),
+                 .ahead = proposal_new(arena, box.n),
+                 .model_ahead = model_new(arena, box)};
     s->trial_ahead = trial_new(arena, &s->model_ahead);
-    s->look_ahead.trial = &s->trial_ahead;
-    for (int k = 0; k < 4; k++)
-        s->work[k] = arena_doubles(arena, box.n);
-    for (int k = 0; k < REMEMBERED; k++) {
-        s->memory.step[k] = arena_doubles(arena, box.n);
-        s->memory.target[k] = arena_doubles(arena, box.n);
-    }
+    s->ahead.trial = &s->trial_ahead;
     return s;
 }
 
 static void propose(const Iterate *it, Trial *trial) {
     Tuned *s = it->memory;
-    if (s->moved &&
-        !subproblem_is_iterative(it->subproblem)) /* only small problems bend their steps */
-        point_swap(&s->previous, it->next);
-    s->moved = false;
+    if (it->last->accepted && it->last->k > s->kept && !subproblem_is_iterative(it->subproblem))
+        point_swap(&s->previous, it->next); /* which is where the loop has left it */
+    s->kept = it->last->k;
     s->proposal.trial = trial;
-    tuned_propose(s, &s->proposal);
+    propose_candidates(it, &s->proposal, s->watch.last_step);
+}
+
+static Verdict stop(const Iterate *it, const Trial *trial, const Point **answer) {
+    Tuned *s = it->memory;
+    Verdict verdict =
+        course_verdict(it->examiner->course, it->current, trial->k, s->proposal.newton);
+    return verdict.status ? verdict : watch_progress(it, &s->watch, &s->proposal, answer);
 }
 
 /* Where f is flat to rounding, the gradient still knows the decrease: the trapezoid rule. */
-static void measure_decrease(Tuned *s, Trial *trial) {
-    Point *from = s->it->current, *to = s->it->next;
-    trial->actual = from->f - to->f;
-    if (fabs(trial->actual / trial->predicted - 1) < 0.25 && trial->predicted > 0)
-        return;
-    double noise = 4 * point_rounding(s->it->oracle, from)->f;
-    trial->by_gradients = trial->predicted <= noise && fabs(trial->actual) <= noise &&
-                          point_differentiate(s->it->oracle, to);
-    if (!trial->by_gradients)
-        return;
-    Candidate *step = &trial->candidates[trial->chosen];
-    model_assess(trial->model, step); /* of the step as rounding has left it */
-    step->f = to->f;
-    trial->predicted = fabs(step->change);
-    trial->actual = -(point_slope(s, from, from, to) + point_slope(s, to, from, to)) / 2;
+static void measure_by_gradients(const Iterate *it, Trial *trial, double *step) {
+    const Point *from = it->current, *to = it->next;
+    Candidate *chosen = &trial->candidates[trial->chosen];
+    int n = trial->model->box.n;
+    model_assess(trial->model, chosen); /* of the step as rounding has left it */
+    chosen->f = to->f;
+    vector_step(n, to->x, -1, from->x, step);
+    trial->predicted = fabs(chosen->change);
+    trial->actual = -(vector_dot(n, from->g, step) + vector_dot(n, to->g, step)) / 2;
+    trial->by_gradients = true;
 }
 
-static void take_probe(Tuned *s, Trial *trial) {
-    Candidate *step = &trial->candidates[trial->chosen = trial->taken = trial->count++];
-    point_swap(s->it->next, &s->it->examiner->lower);
-    vector_copy(s->n, s->it->next->x, step->point);
-    model_assess(trial->model, step);
-    step->kind = STEP_PROBE;
-    step->f = s->it->next->f;
+/* ρ is by the model without C, which is what f should follow. */
+static void try_chosen(const Iterate *it, Tuned *s, Trial *trial) {
+    Candidate *step = &trial->candidates[trial->chosen];
+    vector_copy(trial->model->box.n, step->point, it->next->x);
+    step->f = point_evaluate(it->oracle, it->next, step->kind);
     trial->predicted = -step->change;
     trial->actual = trial->f - step->f;
-    trial->rho = INFINITY;
-    trial->accepted = true;
-    s->memory.probed = false;
+    double change = fmax(trial->predicted, fabs(trial->actual));
+    if (isfinite(step->f) &&
+        !(fabs(trial->actual - trial->predicted) < as_predicted * trial->predicted) &&
+        change <= noise_beside(it, change, s->watch.last_step) &&
+        point_differentiate(it->oracle, it->next))
+        measure_by_gradients(it, trial, s->room.x);
+    trial->rho = trial->predicted > 0 ? trial->actual / trial->predicted : 0;
+    if (!isfinite(step->f))
+        trial->rho = NAN;
+    trial->accepted = trial->rho > it->settings->mu;
+    record_ratio(it, trial);
 }
 
-/* For a fit: Gauss–Newton while the region binds or f falls fast, as Fletcher and Xu (1987)
+static void search_along_step(const Iterate *it, Tuned *s, Trial *trial) {
+    if (trial->rho > it->settings->eta && trial->rho < too_cautious)
+        return;
+    StepKind kind = trial->rho > 1 ? STEP_LONGER : STEP_SHORTER;
+    if (search_line(it, trial->candidates[trial->chosen].point,
+                    kind == STEP_LONGER ? lengthen : shorten, s->proposal.theta, kind, &s->room) &&
+        trial->f - it->next->f > it->settings->mu * trial->predicted)
+        take_next(it, trial, kind);
+}
+
+/* For a fit: Gauss–Newton while the region binds or f falls by a fifth, as Fletcher and Xu (1987)
    choose; then the exact Hessian, which converges quadratically whatever the residuals. */
-static void choose_matrix(Tuned *s) {
-    if (s->it->oracle->objective->least_squares && s->it->settings->hessian == HESSIAN_AUTO &&
-        s->it->next->f < s->it->current->f)
-        s->it->oracle->matrix = s->it->next->f < 0.8 * s->it->current->f || !s->proposal.newton
-                                    ? HESSIAN_GAUSS_NEWTON
-                                    : HESSIAN_EXACT;
+static void choose_matrix(const Iterate *it, bool newton) {
+    const double fast = 0.8;
+    double before = it->current->f, after = it->next->f;
+    if (it->oracle->objective->least_squares && it->settings->hessian == HESSIAN_AUTO &&
+        after < before)
+        it->oracle->matrix =
+            after < fast * before || !newton ? HESSIAN_GAUSS_NEWTON : HESSIAN_EXACT;
 }
 
 static void assess(const Iterate *it, Trial *trial) {
     Tuned *s = it->memory;
-    if (s->memory.probed) {
-        take_probe(s, trial);
+    bool large = subproblem_is_iterative(it->subproblem),
+         exact = !settings_approximate(it->settings);
+    const Point *previous = it->last->accepted && s->previous.differentiated ? &s->previous : NULL;
+    trial->rho = trial->predicted = trial->actual = NAN;
+    if (s->watch.found_lower) {
+        take_next(it, trial, point_attempt(it->oracle, it->next)->kind);
         return;
     }
-    trial->predicted = -trial->candidates[trial->chosen].change;
-    tuned_bend(s, trial);
-    Candidate *step = &trial->candidates[trial->chosen];
-    vector_copy(s->n, step->point, s->it->next->x);
-    step->f = point_evaluate(s->it->oracle, s->it->next, step->kind);
-    measure_decrease(s, trial);
-    trial->rho = trial->predicted > 0 ? trial->actual / trial->predicted : 0;
-    if (!isfinite(step->f))
-        trial->rho = NAN;
-    record_ratio(it, trial);
-    if (!isnan(trial->rho))
-        tuned_search_line(s, trial);
-    choose_matrix(s);
-    if (trial->rho > s->it->settings->mu && !point_differentiate(s->it->oracle, s->it->next))
-        trial->rho = NAN;
-    if (!isnan(trial->rho))
-        tuned_follow_up(s, trial);
-    trial->accepted = trial->rho > s->it->settings->mu;
+    if (!large && try_shortcuts(it, &s->shortcuts, &s->proposal, exact ? previous : NULL, &s->room))
+        return;
+    if (previous && exact && s->proposal.newton && s->watch.last_step >= too_short_to_bend)
+        bend_step(it, &s->proposal, previous);
+    try_chosen(it, s, trial);
+    bool informative = !isnan(trial->rho) && !trial->by_gradients;
+    if (large && informative)
+        search_along_step(it, s, trial);
+    choose_matrix(it, s->proposal.newton);
+    if (trial->accepted && !point_differentiate(it->oracle, it->next)) {
+        trial->accepted = false;
+        trial->rho = point_attempt(it->oracle, it->next)->rho = NAN;
+    } else if (!trial->accepted && informative && exact && !large) {
+        correct_step(it, trial, &s->ahead, &s->model_ahead, &s->room);
+    }
 }
 
 /* Where along the step the parabola through f(x), its slope there and f(x + s) is lowest. */
-static double parabola_share(Tuned *s, const Trial *trial) {
-    vector_step(s->n, trial->candidates[trial->chosen].point, -1, s->it->current->x, s->work[0]);
-    double slope = vector_dot(s->n, s->it->current->g, s->work[0]);
+static double parabola_share(const Trial *trial, double *step) {
+    const Model *m = trial->model;
+    vector_step(m->box.n, trial->candidates[trial->chosen].point, -1, m->x, step);
+    double slope = vector_dot(m->box.n, m->g, step);
     return slope / (2 * (slope + trial->actual));
 }
 
 static void resize(const Iterate *it, Trial *trial) {
     Tuned *s = it->memory;
-    const Settings *c = s->it->settings;
-    Memory *memory = &s->memory;
-    double length = trial->candidates[trial->chosen].length;
-    double radius = trial->radius;
-    memory->exact_steps =
-        fabs(trial->rho - 1) < 0.01 && !s->proposal.newton ? memory->exact_steps + 1 : 0;
-    memory->rejections = trial->accepted ? 0 : memory->rejections + 1;
-    if (trial->candidates[trial->taken].kind == STEP_PROBE) {
+    const Settings *c = it->settings;
+    double length = trial->candidates[trial->chosen].length, radius = trial->radius;
+    /* After a follow-up, what counts is how much of the promise the iteration as a whole has kept.
+     */
+    double kept =
+        trial->taken == trial->chosen ? trial->rho : (trial->f - it->next->f) / trial->predicted;
+    trial->rule = RADIUS_KEPT;
+    if (s->watch.found_lower) {
         trial->rule = RADIUS_RESTART;
-        radius = scales_first_radius(s->it->scales, s->it->settings);
+        radius = scales_first_radius(it->scales, c);
     } else if (!trial->accepted) {
         trial->rule = rule_for_rejection(trial->rho);
-        radius =
-            fmin(length, radius) * fmin(c->gamma1, fmax(2 * c->gamma0, parabola_share(s, trial)));
-    } else if (trial->rho < c->eta * 2 / 3) {
+        radius = fmin(length, radius) *
+                 fmin(c->gamma1, fmax(2 * c->gamma0, parabola_share(trial, s->room.x)));
+    } else if (kept < weak) {
         trial->rule = RADIUS_WEAK;
         radius = fmax(c->gamma0 * radius, c->gamma1 * length);
-    } else if (trial->rho < c->eta) {
-        trial->rule = RADIUS_KEPT;
-    } else {
-        trial->rule = memory->exact_steps > 0 ? RADIUS_EXACT : RADIUS_GOOD;
-        radius = fmax(radius, pow(c->gamma2, 1 + fmin(memory->exact_steps, 30)) * length);
+    } else if (kept >= c->eta) {
+        trial->rule = RADIUS_GOOD;
+        radius = fmax(radius, c->gamma2 * length);
     }
     trial->next_radius = radius;
-    s->moved = trial->accepted;
 }
 
-const MethodFunctions tuned_method = {begin, propose, tuned_stop, assess, resize};
+const MethodFunctions tuned_method = {begin, propose, stop, assess, resize};

@@ -4,62 +4,69 @@
 
 #include "solver/methods/methods.h"
 
-/* The steps that the model at one point offers. */
+/* candidates.c: the steps that the model at one point offers. */
 typedef struct {
     Trial *trial;
+    double theta, accuracy; /* of the way to a bound, and of an iterative solve */
+    Side *held;             /* at their bounds by the chosen step */
+    bool newton;            /* the region did not limit it */
+    bool bounded;           /* some bound has a say in it */
     Candidate scratch;
-    Side *held;   /* by the chosen step */
-    bool newton;  /* the region did not limit it */
-    bool bounded; /* some bound has a say in it */
+    Side *trying;
+    double *work[4];
 } Proposal;
 
-enum { REMEMBERED = 3 };
+Proposal proposal_new(Arena *arena, int n);
+/* `last_step` is the relative size of the step before. */
+void propose_candidates(const Iterate *it, Proposal *proposal, double last_step);
+/* AS.4 and AS.6. */
+bool step_passes(const Trial *trial, double beta, const Candidate *step);
+/* Puts the held variables θ of the way to their bounds, and minimises the model without C, and with
+   the gradient g, over the rest, into `scratch`. Returns λ, or NaN if there is no room. */
+double solve_for_rest(const Iterate *it, Proposal *proposal, const double *g, const Side *held);
 
-/* From one iteration to the next. */
+/* active_set.c: minimises the model without C over the box itself. Starts at `point` with `held`,
+   and updates both. True if the region did not limit the step. */
+bool minimise_in_box(const Iterate *it, const Model *m, double radius, Side *held, double *point);
+
+/* bend.c: may add a candidate, and choose it. */
+void bend_step(const Iterate *it, Proposal *proposal, const Point *previous);
+
+/* shortcuts.c: points beyond the model's step, which are tried first. */
 typedef struct {
-    double progress; /* the relative size of the last step */
-    int rejections, exact_steps, idle_steps, quiet_steps, level_steps; /* each in a row */
-    int next_verdict, failed_verdicts; /* each failure makes it wait longer to ask again */
-    bool flat;                         /* the model promises less than verdict_flatness */
-    bool probed;                       /* the verdict has found a lower point */
-    /* The last few Newton steps, newest first, with the points that they led to. */
-    int count;
-    double *step[REMEMBERED], *target[REMEMBERED];
+    double *step, *target; /* the last Newton step, and where it led */
+    bool known;
     double stretch; /* the most by which a longer step may multiply one */
-} Memory;
+    double *anchor; /* the iterate when the last leap was due */
+    int next_leap, wait;
+    double *work[2];
+} Shortcuts;
 
+Shortcuts shortcuts_new(Arena *arena, int n);
+/* True if one beats what the model promises; it->next is then that point. */
+bool try_shortcuts(const Iterate *it, Shortcuts *s, const Proposal *proposal, const Point *previous,
+                   Point *room);
+
+/* follow_up.c: points that are tried once f is known at the model's step. */
+/* Adds it->next to the trial's candidates, as the one taken. */
+void take_next(const Iterate *it, Trial *trial, StepKind kind);
+/* Goes on to x + t(end − x), for t = factor, factor², ..., while f falls. True if it did at all. */
+bool search_line(const Iterate *it, const double *end, double factor, double theta, StepKind kind,
+                 Point *room);
+/* After a poor step. `ahead` is room for the model at its end. */
+void correct_step(const Iterate *it, Trial *trial, Proposal *ahead, Model *model, Point *room);
+
+/* stopping.c */
 typedef struct {
-    const Iterate *it;
-    int n;
-    Box box;
-    Proposal proposal, look_ahead; /* at the iterate, and at the trial point */
-    Model model_ahead;
-    Trial trial_ahead;
-    Point previous, follow_up;
-    bool moved; /* since `previous` was kept */
-    Memory memory;
-    Side *sides;
-    double *work[4];
-    Verdict verdict;
-    const Point *answer;
-} Tuned;
+    double last_step;                  /* its relative size */
+    int idle;                          /* iterations in a row that gained nothing */
+    int next_verdict, failed_verdicts; /* each failure makes it wait longer to ask again */
+    bool found_lower;                  /* while asking; that point is it->next */
+} Watch;
 
-void tuned_propose(Tuned *s, Proposal *proposal);
-double tuned_theta(const Tuned *s);
-bool tuned_passes(const Tuned *s, const Proposal *proposal, const Candidate *step);
-/* Puts the held variables θ of the way to their bounds, and minimises the model without C,
-   and with the gradient g, over the rest, into `scratch`. Returns λ, or NaN if there is no room. */
-double solve_for_rest(Tuned *s, Proposal *proposal, const double *g, const Side *held,
-                      double radius);
-/* Minimises the proposal's model over the box, shrunk to `theta` of the way to each bound. Starts
-   at `from` with `held`, which it updates. True if the region did not limit the step. */
-bool minimise_in_box(Tuned *s, double radius, double theta, const double *from, Side *held,
-                     double *point);
-void tuned_bend(Tuned *s, Trial *trial);
-void tuned_search_line(Tuned *s, Trial *trial);
-void tuned_follow_up(Tuned *s, Trial *trial);
-Verdict tuned_stop(const Iterate *it, const Trial *trial, const Point **answer);
-/* The slope at `at`, along the way from one point to another. */
-double point_slope(Tuned *s, const Point *at, const Point *from, const Point *to);
+Verdict watch_progress(const Iterate *it, Watch *watch, const Proposal *proposal,
+                       const Point **answer);
+/* The error of f at the iterate if it may matter beside this decrease; else 0, at no cost. */
+double noise_beside(const Iterate *it, double decrease, double relative_step);
 
 #endif

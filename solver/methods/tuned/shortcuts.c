@@ -1,0 +1,108 @@
+/* Any point at which f falls by more than the model promises may replace the model's step. Two
+   patterns in the iterates suggest such points. */
+#include "solver/methods/tuned/tuned.h"
+
+/* A Newton step has fallen short if it ends on this share of its first slope. */
+static const double short_slope = 0.1;
+/* Two steps continue each other if the cosine between them is at least this, and the newer is at
+   most this many times as long. */
+static const double aligned = 0.7, most_growth = 1.5;
+/* A longer step goes at most this many steps, and twice as many after each that works. */
+static const double first_stretch = 3;
+/* Iterations before a leap, twice as many after each that fails; and its multiple of their way. */
+enum { FIRST_WAIT = 32, LEAP = 4 };
+
+Shortcuts shortcuts_new(Arena *arena, int n) {
+    return (Shortcuts){.step = arena_doubles(arena, n),
+                       .target = arena_doubles(arena, n),
+                       .anchor = arena_doubles(arena, n),
+                       .work = {arena_doubles(arena, n), arena_doubles(arena, n)}};
+}
+
+/* Tries it->next->x, after bringing it into the box. */
+static bool beats_model(const Iterate *it, const Trial *trial, StepKind kind) {
+    const Model *m = trial->model;
+    double *x = it->next->x;
+    FOR_EACH(i, m->box.n, x[i] = box_inside(m->box, i, m->x[i], x[i], it->settings->theta));
+    double f = point_evaluate(it->oracle, it->next, kind);
+    return isfinite(f) && f < trial->f + trial->candidates[trial->chosen].change;
+}
+
+/* Near a singular minimum the Newton step is a linear function of x − x*, so x* is the combination
+   of two steps' ends at which they cancel (Anderson 1965). On an exponential slope the steps do not
+   shrink, and this just takes several at once. False if the steps turn. */
+static bool extrapolate(const Shortcuts *s, const Scales *scales, const double *x,
+                        const double *target, double *point) {
+    int n = scales->box.n;
+    double *newer = s->work[0], *older = s->work[1];
+    for (int i = 0; i < n; i++) {
+        newer[i] = (target[i] - x[i]) / scales->cap[i];
+        older[i] = s->step[i] / scales->cap[i];
+    }
+    double length = vector_norm(n, newer), ratio = length / vector_norm(n, older);
+    if (!(vector_dot(n, newer, older) * ratio > aligned * length * length && ratio < most_growth))
+        return false;
+    vector_step(n, newer, -1, older, older);
+    double weight = vector_dot(n, newer, older) / vector_dot(n, older, older), *way = older;
+    for (int i = 0; i < n; i++)
+        way[i] = newer[i] - weight * (target[i] - s->target[i]) / scales->cap[i];
+    if (!(ratio < 1 && vector_dot(n, newer, way) > 0))
+        vector_step(n, newer, s->stretch, newer, way);
+    double share = fmin(1, s->stretch * length / vector_norm(n, way));
+    for (int i = 0; i < n; i++)
+        point[i] = x[i] + share * way[i] * scales->cap[i];
+    return true;
+}
+
+static bool try_longer(const Iterate *it, Shortcuts *s, const Proposal *proposal,
+                       const Point *previous) {
+    const Trial *trial = proposal->trial;
+    const Point *p = it->current;
+    const double *target = trial->candidates[trial->chosen].point;
+    int n = trial->model->box.n;
+    bool fell_short =
+        proposal->newton && previous && s->known &&
+        vector_dot(n, p->g, s->step) < short_slope * vector_dot(n, previous->g, s->step);
+    s->stretch = fmax(s->stretch, first_stretch);
+    bool tried = fell_short && extrapolate(s, it->scales, p->x, target, it->next->x);
+    bool better = tried && beats_model(it, trial, STEP_LONGER);
+    if (tried || !proposal->newton)
+        s->stretch = better ? 2 * s->stretch : 0;
+    s->known = proposal->newton && !better;
+    vector_copy(n, target, s->target);
+    vector_step(n, target, -1, p->x, s->step);
+    return better;
+}
+
+/* On a rippled surface Δ stays as small as the ripples, but over many iterations x drifts with the
+   trend beneath them. This is the pattern move of Hooke and Jeeves (1961). */
+static bool try_leap(const Iterate *it, Shortcuts *s, const Trial *trial, Point *room) {
+    const double *x = it->current->x;
+    int n = trial->model->box.n;
+    if (trial->k < s->next_leap)
+        return false;
+    bool better = false;
+    if (s->wait > 0) {
+        double *end = s->work[0];
+        FOR_EACH(i, n, it->next->x[i] = x[i] + LEAP * (x[i] - s->anchor[i]));
+        better = beats_model(it, trial, STEP_LEAP);
+        vector_copy(n, it->next->x, end);
+        while (better && search_line(it, end, LEAP, it->settings->theta, STEP_LEAP, room))
+            vector_copy(n, it->next->x, end);
+    }
+    s->wait = better || s->wait == 0 ? FIRST_WAIT : 2 * s->wait;
+    s->next_leap = trial->k + s->wait;
+    vector_copy(n, better ? it->next->x : x, s->anchor);
+    return better;
+}
+
+bool try_shortcuts(const Iterate *it, Shortcuts *s, const Proposal *proposal, const Point *previous,
+                   Point *room) {
+    bool leaps = try_leap(it, s, proposal->trial, room);
+    if (!(leaps || try_longer(it, s, proposal, previous)) ||
+        !point_differentiate(it->oracle, it->next))
+        return false;
+    s->known &= !leaps;
+    take_next(it, proposal->trial, leaps ? STEP_LEAP : STEP_LONGER);
+    return true;
+}

@@ -1,0 +1,95 @@
+/* What the way of a run says about its end. No finite run proves that f has no minimum; these rules
+   only ever end a run without success. */
+#include "solver/verdict/evidence.h"
+
+/* Beyond this, a variable that no bound will stop is taken to be on its way to infinity. */
+static const double far_away = 1e100;
+/* A fall of this many times f's first scale, or a growth of x by this factor, is out of all
+ * proportion. */
+static const double vast = 1e12;
+/* f levels off if a tenfold x changes it by less than this share. */
+static const double slight = 1e-2;
+/* Iterations without another tenfold growth. Along a valley, rounding keeps x from getting far. */
+enum { LONG_CRAWL = 200 };
+
+Course course_new(Arena *arena, const Scales *scales, const Point *start) {
+    int n = scales->box.n;
+    Course course = {.scales = scales,
+                     .first_f = start->f,
+                     .first_scale = fabs(start->f),
+                     .first_size = arena_doubles(arena, n)};
+    vector_copy(n, scales->cap, course.first_size);
+    for (int i = 0; i < n; i++)
+        course.first_scale = greater(fabs(start->g[i]) * scales->cap[i], course.first_scale);
+    return course;
+}
+
+void course_update(Course *course, const Point *p, int iteration) {
+    Box box = course->scales->box;
+    double size = 0;
+    FOR_GREATEST(size, i, box.n, {
+        bool free_to_go = (p->x[i] > 0 ? box.upper[i] : -box.lower[i]) == INFINITY;
+        size = greater(free_to_go ? fabs(p->x[i]) / course->first_size[i] : 0, size);
+    });
+    if (size < 0.1 * course->growth) /* it has come back */
+        course->decades = 0;
+    else if (size < 10 * fmax(course->growth, 1))
+        return;
+    course->growth = size;
+    course->decades++;
+    course->iteration = iteration;
+    course->f[2] = course->f[1];
+    course->f[1] = course->f[0];
+    course->f[0] = p->f;
+}
+
+static bool falls_outwards(const Course *course, const Point *p) {
+    return course->growth > vast && course->decades >= 3 && p->f < 0 &&
+           course->f[1] - p->f > -p->f / 2;
+}
+
+/* Ever faster as x grew, or down a pole that is still steep. */
+static bool has_plunged(const Course *course, const Point *p) {
+    double slope = 0;
+    for (int i = 0; i < course->scales->box.n; i++)
+        slope += fabs(p->g[i]) * course->scales->cap[i];
+    bool pole = p->f < 0 && slope > -p->f && course->first_f - p->f > vast * course->first_scale;
+    return falls_outwards(course, p) || (pole && course->first_scale > 0);
+}
+
+static bool levels_off(const Course *course, const Point *p) {
+    const double *f = course->f;
+    double gain = f[1] - p->f;
+    return course->decades >= 3 && gain <= f[2] - f[1] && gain < slight * fabs(p->f);
+}
+
+bool is_running_away(const Course *course, const Point *p) {
+    return levels_off(course, p) || falls_outwards(course, p);
+}
+
+Verdict stalled(const Course *course, const Point *p, Cause cause) {
+    if (has_plunged(course, p))
+        return (Verdict){.status = STATUS_UNBOUNDED};
+    if (cause == CAUSE_SADDLE)
+        return (Verdict){STATUS_STALLED, cause, ORDER_SADDLE};
+    return (Verdict){STATUS_STALLED, levels_off(course, p) ? CAUSE_RUNAWAY : cause, ORDER_UNKNOWN};
+}
+
+Verdict course_verdict(const Course *course, const Point *p, int iteration, bool newton) {
+    const double negligible =
+        1e-6; /* share of the whole fall, for what doubling x would add to it */
+    Box box = course->scales->box;
+    Verdict unbounded = {.status = STATUS_UNBOUNDED};
+    if (has_plunged(course, p) && course->growth > vast &&
+        iteration > course->iteration + LONG_CRAWL)
+        return unbounded;
+    if (!(vector_norm(box.n, p->x) > (newton ? far_away * far_away : far_away)))
+        return (Verdict){0};
+    for (int i = 0; i < box.n; i++) {
+        double fall = -p->g[i] * p->x[i];
+        if (fabs(p->x[i]) > far_away && fall >= 0 && isinf(box_bound(box, i, side_ahead(-p->x[i]))))
+            return fall < negligible * (course->first_f - p->f) ? stalled(course, p, CAUSE_RUNAWAY)
+                                                                : unbounded;
+    }
+    return (Verdict){0};
+}
