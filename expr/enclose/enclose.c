@@ -4,8 +4,8 @@
 #include "expr/enclose/plan.h"
 #include "expr/enclose/slopes.h"
 
-/* Ranges for one block: with more, they would not stay in the second-level cache. */
-enum { CACHED_RANGES = 40000 };
+/* Ranges for one block, about 9 MB: more would gain nothing, for they leave the caches. */
+enum { MOST_RANGES = 500000 };
 
 /* Profiles have as many pieces as these operations allow, or there are none. */
 enum { PROFILE_OPERATIONS = 2000000, FEWEST_PIECES = 64, MOST_PIECES = 1024 };
@@ -49,7 +49,7 @@ static Plan *plan_new(Formula *formula, const Subject *subject, const GPtrArray 
     Plan *plan = g_new(Plan, 1);
     *plan = (Plan){.n = n,
                    .m = m,
-                   .block = CLAMP(CACHED_RANGES / tape->length, 1, MOST_REGIONS),
+                   .block = CLAMP(MOST_RANGES / tape->length, 1, MOST_REGIONS),
                    .first_of_hessian = first_part + PART_OUTPUTS * parts,
                    .tape = tape,
                    .forms = g_new(Form, tape->length),

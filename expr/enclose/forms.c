@@ -51,6 +51,11 @@ Form form_of(const Plan *plan, int k) {
     if (at->op == OP_MULTIPLY &&
         (is_logarithm_of(plan->tape, at->a, at->b) || is_logarithm_of(plan->tape, at->b, at->a)))
         return FORM_ENTROPY;
+    if (at->op == OP_POW && at->a == at->b)
+        return FORM_SELF_POWER;
+    if (at->op == OP_DIVIDE && plan->tape->code[at->a].op == OP_SIN &&
+        plan->tape->code[at->a].a == at->b)
+        return FORM_SINC;
     return find_choice(plan, k, &choice) ? FORM_CHOICE : FORM_PLAIN;
 }
 
@@ -70,6 +75,17 @@ static Interval entropy_range(Op logarithm, Interval a) {
     return y;
 }
 
+static Interval self_power_range(Interval a) {
+    Interval exponent = entropy_range(OP_LOG, a);
+    return a.lo >= 0 ? op_range(OP_EXP, exponent, exponent) : WHOLE_LINE;
+}
+
+/* 1 − a²/6 ≤ sin(a)/a ≤ 1 */
+static Interval sinc_range(Interval a) {
+    Interval drop = interval_divide(interval_square(a), interval_point(6));
+    return (Interval){interval_subtract(interval_point(1), drop).lo, 1};
+}
+
 Interval form_range(const Plan *plan, int k, const Interval *ranges, int stride) {
     const Tape *tape = plan->tape;
     const Instruction *at = &tape->code[k];
@@ -77,6 +93,10 @@ Interval form_range(const Plan *plan, int k, const Interval *ranges, int stride)
     if (plan->forms[k] == FORM_ENTROPY) /* the logarithm is the later operand */
         return entropy_range(tape->code[MAX(at->a, at->b)].op,
                              ranges[(size_t)MIN(at->a, at->b) * stride]);
+    if (plan->forms[k] == FORM_SELF_POWER)
+        return self_power_range(ranges[(size_t)at->b * stride]);
+    if (plan->forms[k] == FORM_SINC)
+        return sinc_range(ranges[(size_t)at->b * stride]);
     Interval y = ranges[(size_t)k * stride];
     if (find_choice(plan, k, &c))
         y = interval_meet(

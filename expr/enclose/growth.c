@@ -22,6 +22,11 @@ typedef struct {
     Growth *inputs, *parts;
 } Pass;
 
+/* A side this far out is as good as infinite: its powers may overflow. */
+static bool is_far(Interval side) {
+    return interval_magnitude(side) > 1e20;
+}
+
 static Interval power(Interval a, Interval p) {
     return op_range(OP_POW, a, p);
 }
@@ -117,7 +122,7 @@ static Interval range_in_sector(Pass *pass, int i, double sign) {
 Interval growth_range(const Plan *plan, const Interval *box, const Interval *ranges, int stride) {
     double least = 0;
     for (int i = 0; i < plan->n; i++)
-        if (!interval_finite(box[i]))
+        if (is_far(box[i]))
             least = greater(least, power(interval_abs(box[i]),
                                          interval_reciprocal(interval_point(plan->weights[i])))
                                        .lo);
@@ -127,12 +132,11 @@ Interval growth_range(const Plan *plan, const Interval *box, const Interval *ran
     pass.t.lo = least;
     for (int i = 0; i < plan->n; i++) {
         Interval u = {box[i].lo < 0 ? -1 : 0, box[i].hi > 0 ? 1 : 0};
-        pass.inputs[i] =
-            interval_finite(box[i]) ? (Growth){box[i], 0} : (Growth){u, plan->weights[i]};
+        pass.inputs[i] = is_far(box[i]) ? (Growth){u, plan->weights[i]} : (Growth){box[i], 0};
     }
     Interval range = NO_INTERVAL;
     for (int i = 0; i < plan->n; i++)
-        if (!interval_finite(box[i]))
+        if (is_far(box[i]))
             for (int sign = -1; sign <= 1; sign += 2)
                 range = interval_hull(range, range_in_sector(&pass, i, sign));
     g_free(pass.inputs);

@@ -11,9 +11,11 @@ typedef enum {
     FORM_PLAIN,
     FORM_CONSTANT, /* holds no variable */
 
-    FORM_ENTROPY, /* a·log a, which tends to 0 with a */
-    FORM_CHOICE,  /* times(t, A) + times(1 − t, B), which is A or B */
-    FORM_WHOLE,   /* a whole number, as a truth value is; it may be a choice too */
+    FORM_ENTROPY,    /* a·log a, which tends to 0 with a */
+    FORM_SELF_POWER, /* a^a, the exponential of that */
+    FORM_SINC,       /* sin(a)/a, which tends to 1 */
+    FORM_CHOICE,     /* times(t, A) + times(1 − t, B), which is A or B */
+    FORM_WHOLE,      /* a whole number, as a truth value is; it may be a choice too */
 } Form;
 
 /* A part of the formula that has a profile. */
@@ -50,7 +52,7 @@ void room_fill_profiles(Plan *plan, int pieces);
 
 /* growth.c */
 void growth_weigh(Plan *plan);
-/* Encloses f on a box with infinite sides, given the ranges on it. */
+/* Encloses f, given the ranges on the box; by the whole line unless that reaches far out. */
 Interval growth_range(const Plan *plan, const Interval *box, const Interval *ranges, int stride);
 
 #endif

@@ -151,14 +151,9 @@ static bool narrow_operands(Room *room, int k, int r, Region *region) {
 }
 
 static void tighten_far_out(const Room *room, int r, Region *region) {
-    bool finite = true;
-    for (int i = 0; i < room->plan->n; i++)
-        finite &= interval_finite(region->box[i]);
     Interval *range = &region->values[0].range;
-    if (!finite)
-        range->lo =
-            greater(range->lo,
-                    growth_range(room->plan, region->box, room->ranges + r, room->plan->block).lo);
+    Interval far_out = growth_range(room->plan, region->box, room->ranges + r, room->plan->block);
+    range->lo = greater(range->lo, far_out.lo);
 }
 
 void room_narrow(void *memory, int count, Region *const *regions, double ceiling) {

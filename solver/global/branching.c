@@ -17,7 +17,7 @@ static const double patience = 6e6;
 /* What a box costs beside its enclosures, in operations. */
 static const double overhead = 200;
 /* The local solver is run at least this often, in rounds; and so often in vain at the end. */
-enum { DESCENT_INTERVAL = 64, MOST_IDLE_DESCENTS = 30 };
+enum { EARLY_DESCENT_INTERVAL = 4, DESCENT_INTERVAL = 64, MOST_IDLE_DESCENTS = 30 };
 
 enum { MOST_DOMAIN_PROBES = 200 };
 
@@ -138,12 +138,13 @@ static int thread_number(void) {
 #endif
 }
 
-static int threads_for(const Branching *s, int blocks) {
+static int threads_for(const Branching *s, int boxes) {
 #ifdef _OPENMP
-    const double most_operations = 4e6; /* in the rooms of all threads */
+    const double most_room = 8e6, least_work = 2e4; /* operations: in all rooms; for each thread */
     const Enclosure *e = s->setup.enclosure;
-    double most = lesser(omp_get_max_threads(), most_operations / (e->cost * e->block));
-    return s->setup.watch ? 1 : (int)greater(lesser(most, blocks), 1);
+    double most = lesser(lesser(omp_get_max_threads(), BLOCKS), most_room / (e->cost * e->block));
+    most = lesser(most, lesser(boxes, boxes * (e->cost + overhead) / least_work));
+    return s->setup.watch ? 1 : (int)greater(most, 1);
 #else
     return 1;
 #endif
@@ -152,8 +153,8 @@ static int threads_for(const Branching *s, int blocks) {
 /* What becomes of a box depends on nothing but the box and the round. */
 static void examine_cells(Branching *s, int count) {
     Round round = {&s->setup, s->root, ceiling_of(s), minimisers_best(&s->known)};
-    int block = s->setup.enclosure->block, blocks = (count + block - 1) / block;
-    int threads = threads_for(s, blocks);
+    int threads = threads_for(s, count);
+    int block = (int)lesser(s->setup.enclosure->block, ceil((double)count / threads));
     for (int k = 0; k < threads; k++)
         if (!s->sieves[k])
             s->sieves[k] = sieve_new(&s->arena, s->setup.enclosure);
@@ -178,7 +179,8 @@ static void improve_best(Branching *s, int count) {
     }
     double to_beat = lesser(s->known.value.hi, s->least_tried) - minimisers_tie(&s->known);
     s->rounds++;
-    bool due = (s->rounds & (s->rounds - 1)) == 0 || s->rounds % DESCENT_INTERVAL == 0;
+    bool due =
+        s->rounds % (s->rounds < DESCENT_INTERVAL ? EARLY_DESCENT_INTERVAL : DESCENT_INTERVAL) == 1;
     if (lowest && lowest->centre_top < to_beat) {
         s->least_tried = lowest->centre_top;
         minimisers_descend_inside(&s->known, lowest->centre);
@@ -302,6 +304,7 @@ void branching_finish(Branching *s, bool (*stop)(void *context), void *context) 
         if (cell->bound <= ceiling_of(s) && unsettled++ < MOST_IDLE_DESCENTS)
             looking = looking && !stop(context) && look_into(s, cell, &idle);
     }
+    minimisers_sort(&s->known);
     s->findings.complete =
         looking && unsettled == 0 && !(s->stuck && s->stuck->bound <= ceiling_of(s));
 }

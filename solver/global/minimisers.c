@@ -146,3 +146,17 @@ bool minimisers_descend_inside(Minimisers *known, const double *start) {
     }
     return minimisers_descend(known, known->work);
 }
+
+static bool comes_before(const Minimisers *known, const double *x, const double *y) {
+    int i = 0, last = known->setup->box.n - 1;
+    while (i < last && fabs(x[i] - y[i]) <= same_place * fabs(x[i]))
+        i++;
+    return x[i] < y[i];
+}
+
+void minimisers_sort(Minimisers *known) {
+    Minimiser *list = known->list;
+    for (int next = 2; next < known->count; next++)
+        for (int k = next; k > 1 && comes_before(known, list[k].x, list[k - 1].x); k--)
+            swap(&list[k], &list[k - 1]);
+}

@@ -26,6 +26,9 @@ bool minimisers_descend_inside(Minimisers *known, const double *start);
 /* The known minimiser that the point lies by, with no higher ground between them; or NULL. */
 Minimiser *minimisers_near(Minimisers *known, const double *x);
 
+/* All but the best, by their coordinates. */
+void minimisers_sort(Minimisers *known);
+
 static inline const double *minimisers_best(const Minimisers *known) {
     return known->count > 0 ? known->list[0].x : NULL;
 }

@@ -34,7 +34,7 @@ static bool can_split(const Case *c, int i) {
 static double relative_width(const Case *c, int i) {
     double whole = interval_width(c->round->root[i]);
     double local = greater(interval_magnitude(c->box[i]), 1);
-    return interval_width(c->box[i]) / (whole <= far * local ? whole : local);
+    return lesser(interval_width(c->box[i]), DBL_MAX) / (whole / far <= local ? whole : local);
 }
 
 /* Adds each side's share of the change of function j. False if its gradient does not tell. */

@@ -34,6 +34,8 @@ PROVED = {
     "minimize sqrt(x) - x/2 + 0.1; bound 0 <= x <= 3.9; start x = 3": 0.1,
     "minimize x*log(x) + y*log2(y); bound 0 <= x <= 2, 0 <= y <= 2":
         -(1 + 1 / math.log(2)) / math.e,
+    "minimize x^x; bound 0 <= x <= 2": math.exp(-1 / math.e),
+    "minimize sin(x)/x; start x = 9": -0.21723362821122166,
     # Special functions
     "minimize besselj(1, x); bound 0 <= x <= 50; start x = 30": -0.34612620185379117,
     "minimize lgamma(x) - normcdf(x - 90); bound 0.1 <= x <= 99": -0.12148629053584961,
@@ -42,6 +44,7 @@ PROVED = {
     "minimize x^6 - 7*x^4 + 3*x^2 + x; start x = 2": -39.25653535797,
     "minimize (4 - 2.1*x^2 + x^4/3)*x^2 + x*y + (4*y^2 - 4)*y^2": -1.0316284534898774,
     "minimize x^2/1e12 - 2*exp(-(x - 1e6)^2)": -1,
+    "minimize x^6 - 7*x^4 + 3*x^2 + x; bound -1e308 <= x <= 1e308": -39.25653535797,
     "minimize exp(x) - 2*x; bound x >= 0": 2 - 2 * math.log(2),
 }
 

@@ -20,7 +20,8 @@ static void append_formula(GString *out, uint64_t *seed, int depth) {
         "abs(@)^@",        "(@)^-2",          "(@)^1.5",
         "hypot(@, @)",     "if(@ < @, @, @)", "if(@ > 0 or @ <= 1, @, @)",
         "atan2(@, @)",     "besselj(2, 3*@)", "(x*log(x))",
-        "log(1 + exp(@))", "(1/(1 + exp(@)))"};
+        "(y^y)",           "(sin(z)/z)",      "log(1 + exp(@))",
+        "(1/(1 + exp(@)))"};
     if (depth == 0 || pick(seed, 8) == 0) {
         if (pick(seed, 4) == 0)
             g_string_append_printf(out, "(%g)", pick(seed, 13) / 4.0 - 1);
