@@ -70,7 +70,7 @@ class Prompt(SessionTest):
     def test_a_failed_statement_changes_nothing(self):
         terminal = Terminal(self, "-ie", ROSENBROCK)
         before = terminal.enter("show")
-        for statement in ("bound y >= 0, x*y <= 1", "minimize sqr(z)", "start x = 1, y = 0/0",
+        for statement in ("bound y >= 0, 1 <= 2", "minimize sqr(z)", "start x = 1, y = 0/0",
                           "var u[1..2], v[1..1e12]", "let a = a", "set mu 2"):
             self.assertIn("error: ", terminal.enter(statement))
         self.assertEqual(terminal.enter("show"), before)
@@ -84,8 +84,8 @@ class Prompt(SessionTest):
 
     def test_errors_fit_the_terminal(self):
         terminal = Terminal(self, columns=50, NO_COLOR="1")
-        text = terminal.enter("x*y >= 1")
-        self.assertIn("or add a penalty to the objective", " ".join(text.split()))
+        text = terminal.enter("minimize f(x)")
+        self.assertIn("FORMULA defines one", " ".join(text.split()))
         self.assertLess(max(map(len, text.splitlines())), 50)
 
     def test_continuation_lines_are_one_entry_of_the_history(self):
