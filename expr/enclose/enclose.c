@@ -42,7 +42,8 @@ static void add_profiles(Plan *plan, Box box, const int *first_part) {
 
 static Plan *plan_new(Formula *formula, const Subject *subject, const GPtrArray *outputs,
                       int parts) {
-    int n = subject->n, m = subject->m;
+    const GArray *rows = subject->program->rows;
+    int n = subject->n, m = (int)rows->len;
     int first_part = (int)fmin((1.0 + m) * (1 + n), outputs->len);
     Tape *tape =
         tape_compile(formula->pool, (const Graph *const *)outputs->pdata, (int)outputs->len);
@@ -54,8 +55,11 @@ static Plan *plan_new(Formula *formula, const Subject *subject, const GPtrArray 
                    .tape = tape,
                    .forms = g_new(Form, tape->length),
                    .constants = g_array_steal(formula->constants, NULL),
-                   .allowed = g_memdup2(subject->allowed, (gsize)m * sizeof(Interval)),
+                   .allowed = g_new(Interval, m),
                    .weights = g_new(double, n)};
+    for (int j = 0; j < m; j++)
+        plan->allowed[j] = (Interval){g_array_index(rows, ProgramRow, j).lower,
+                                      g_array_index(rows, ProgramRow, j).upper};
     plan->end[0] = end_of_outputs(tape, 1 + m);
     plan->end[1] = end_of_outputs(tape, plan->first_of_hessian);
     plan->end[2] = tape->length;
@@ -82,7 +86,7 @@ static bool has_interval_forms(const Formula *formula, Fault *fault) {
 bool enclosure_new(Subject subject, Enclosure *enclosure, Fault *fault) {
     Formula formula = formula_new();
     g_autoptr(GPtrArray) outputs = g_ptr_array_new();
-    g_ptr_array_set_size(outputs, 1 + subject.m);
+    g_ptr_array_set_size(outputs, 1 + (int)subject.program->rows->len);
     bool ok = formula_write_out(&formula, &subject, (const Graph **)outputs->pdata) ||
               refuse(fault, (Span){0},
                      "written out, this passes the limit of %d operations for a global search",
@@ -92,7 +96,7 @@ bool enclosure_new(Subject subject, Enclosure *enclosure, Fault *fault) {
     if (ok) {
         Plan *plan = plan_new(&formula, &subject, outputs, parts);
         *enclosure = (Enclosure){.n = subject.n,
-                                 .m = subject.m,
+                                 .m = plan->m,
                                  .allowed = plan->allowed,
                                  .order = order,
                                  .block = plan->block,

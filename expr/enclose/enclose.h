@@ -9,16 +9,12 @@
 enum { MAX_ENCLOSED_OPERATIONS = 1000000 };
 
 typedef struct {
-    const Program *program;
+    const Program *program; /* with no hidden variables; its rows are the constraints */
     /* Variable i of the search is position[i] of all the variables; the rest keep their values. */
     int n;
     const int *position;
     const double *values;
     Box box; /* of the search */
-    /* Each constraint is a slot of the program, and the values that it may have. */
-    int m;
-    const int *slots;
-    const Interval *allowed;
 } Subject;
 
 /* Keeps nothing of the subject. False if it is too large, or an operation has no interval form. */

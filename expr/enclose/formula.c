@@ -233,7 +233,7 @@ bool formula_write_out(Formula *f, const Subject *subject, const Graph **functio
     }
     functions[0] =
         formula_make(f, OP_ADD, read_slot(f, objective), formula_number(f, program->constant));
-    for (int j = 0; j < subject->m; j++)
-        functions[1 + j] = read_slot(f, slots[subject->slots[j]]);
+    for (guint j = 0; j < program->rows->len; j++)
+        functions[1 + j] = read_slot(f, slots[g_array_index(program->rows, ProgramRow, j).slot]);
     return !formula_too_long(f);
 }

@@ -44,10 +44,10 @@ Form form_of(const Plan *plan, int k);
 Interval form_range(const Plan *plan, int k, const Interval *ranges, int stride);
 
 /* room.c: the callbacks of an Enclosure. */
-void *room_open(void *plan);
-void room_close(void *room);
-void room_enclose(void *room, int count, Region *const *regions, int order);
-void room_narrow(void *room, int count, Region *const *regions, double ceiling);
+void *room_open(void *context);
+void room_close(void *memory);
+void room_enclose(void *memory, int count, Region *const *regions, int order);
+void room_narrow(void *memory, int count, Region *const *regions, double ceiling);
 void room_fill_profiles(Plan *plan, int pieces);
 
 /* growth.c */

@@ -220,7 +220,9 @@ static Interval range_on_piece(const Room *room, const Room *middle, int k, cons
 void room_fill_profiles(Plan *plan, int pieces) {
     Room *room = room_open(plan), *middle = room_open(plan);
     g_autofree Interval *sides = g_new0(Interval, 2 * (gsize)plan->n);
-    Region *piece = &(Region){.box = sides}, *point = &(Region){.box = sides + plan->n};
+    g_autofree double *zeros = g_new0(double, plan->m + 1);
+    Region *piece = &(Region){.box = sides, .multipliers = zeros},
+           *point = &(Region){.box = sides + plan->n, .multipliers = zeros};
     for (int p = 0; p < pieces; p++) {
         for (int k = 0; k < plan->end[0]; k++)
             if (plan->parts[k]) {

@@ -42,17 +42,9 @@ static void keep_run(void *context) {
 }
 
 static bool enclose_instance(const Instance *in, Enclosure *enclosure, Fault *fault) {
-    Expansion *x = instance_expansion(in, NULL, fault);
-    Program *program = compile_objective(x, in->problem->goal.formula, in->sign);
-    Subject subject = {.program = program,
-                       .n = in->n,
-                       .position = in->position,
-                       .values = in->lower,
-                       .box = in->box};
-    bool ok = program && enclosure_new(subject, enclosure, fault);
-    program_free(program);
-    expansion_free(x);
-    return ok;
+    const Evaluator *evaluator = in->typed.evaluator ? in->typed.evaluator : in->evaluator;
+    Subject subject = {evaluator_program(evaluator), in->n, in->position, in->lower, in->box};
+    return enclosure_new(subject, enclosure, fault);
 }
 
 Global *global_new(const Instance *in, GlobalSetup setup, Fault *fault) {

@@ -92,6 +92,16 @@ static void adopt(Minimisers *known, Interval value, bool converged) {
         admit(known, &known->list[k]);
 }
 
+static bool nearly_feasible(const Enclosure *e, const Enclosed *values) {
+    bool near = true;
+    for (int j = 0; j < e->m; j++) {
+        double slack = PROOF_TOLERANCE * greater(interval_abs(values[1 + j].range).lo, 1);
+        Interval range = interval_add(values[1 + j].range, (Interval){-slack, slack});
+        near &= !interval_empty(interval_meet(range, e->allowed[j]));
+    }
+    return near;
+}
+
 /* The range of f at the end of a run, if that is a point that counts. A run that has converged is
    feasible to the solver's tolerance, which is all that an equality can be. */
 static bool value_of(Minimisers *known, const Result *result, Interval *value) {
@@ -99,8 +109,10 @@ static bool value_of(Minimisers *known, const Result *result, Interval *value) {
         return false;
     const Enclosed *values = sieve_point(known->sieve, result->x);
     *value = interval_hull(values->range, interval_point(result->f));
-    return values->regularity != DEFINED_NOWHERE && value->hi < INFINITY &&
-           (result->status == STATUS_CONVERGED || values_feasible(known->setup->enclosure, values));
+    const Enclosure *e = known->setup->enclosure;
+    bool feasible = result->status == STATUS_CONVERGED ? nearly_feasible(e, values)
+                                                       : values_feasible(e, values);
+    return feasible && values->regularity != DEFINED_NOWHERE && value->hi < INFINITY;
 }
 
 /* Between values that tie, a run that has converged wins; and then one that is lower for certain.

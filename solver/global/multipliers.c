@@ -53,7 +53,7 @@ static Tableau tableau_of(const Case *c) {
     for (int i = 0; i < c->n; i++)
         t.resting[i] = (Variable){i, -1, 1};
     for (int j = 0; j < c->m; j++) {
-        double error, value = interval_middle(c->centre.values[1 + j].range);
+        double error = 0, value = interval_middle(c->centre.values[1 + j].range);
         Interval allowed = c->round->setup->enclosure->allowed[j];
         t.scale[j] = constraint_matters(c, j) ? linearise(c, 1 + j, row_at(&t, t.rows), &error) : 0;
         if (t.scale[j] > 0)
