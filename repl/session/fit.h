@@ -42,6 +42,7 @@ typedef struct {
 typedef struct {
     Covariance covariance; /* has errors only if the run has converged */
     int freedom;      /* rows, less the rank of J over the parameters that are off their bounds */
+    int constraints;  /* that are active */
     double r_squared; /* NaN if the data are constant */
     double p_value;   /* of χ², if sigma is absolute; else NaN */
     bool exact;       /* the residuals are only rounding */

@@ -54,6 +54,13 @@ bool intervals_find(Intervals *intervals, const Instance *in, const Review *revi
     if (result->status != STATUS_CONVERGED)
         return refuse(fault, (Span){0},
                       "intervals lie around an optimum, and this run has not converged");
+    if (in->smooth.callbacks.m > 0)
+        return refuse(
+            fault, (Span){0},
+            in->typed.callbacks.m > 0
+                ? "intervals can follow bounds, but no other constraints; use them to write the "
+                  "model in fewer parameters"
+                : "intervals need a smooth f, and this one has a kink");
     if (in->n > MOST_PROFILED)
         return refuse(fault, (Span){0}, "%d parameters pass the limit of %d for intervals", in->n,
                       MOST_PROFILED);

@@ -7,22 +7,71 @@
 /* A pattern is looked for in so many rows, along so many columns. */
 enum { PATTERN_ROWS = 2000, PATTERN_COLUMNS = 3 };
 
-Covariance covariance_at(const Instance *in, const Result *result, Counts *counts) {
-    Covariance c = covariance_new(&in->objective, NULL, result);
-    counts->g++;
-    counts->h++;
-    if (!c.doubtful || !in->objective.least_squares || (double)in->rows * in->n > LARGEST_JACOBIAN)
-        return c;
+static bool covariance_by_rows(Covariance *c, const Instance *in, const Result *result,
+                               Normals normals, Counts *counts) {
+    if (!in->objective.least_squares || (double)in->rows * in->n > LARGEST_JACOBIAN)
+        return false;
     g_autoptr(RowSample) all = sample_new(in, in->rows);
     if (!sample_compile(all, false))
-        return c;
-    arena_clear(&c.arena);
+        return false;
+    arena_clear(&c->arena);
     counts->g++;
-    return covariance_new(&in->objective, &all->residuals, result);
+    *c = covariance_new(&in->objective, &all->residuals, result, normals);
+    return true;
+}
+
+Covariance covariance_at(const Instance *in, const Result *result, Counts *counts) {
+    Covariance c = covariance_new(&in->objective, NULL, result, (Normals){0});
+    counts->g++;
+    counts->h++;
+    if (c.doubtful)
+        covariance_by_rows(&c, in, result, (Normals){0}, counts);
+    return c;
+}
+
+static int count_active(const Instance *in, const Result *result) {
+    int count = 0;
+    for (int j = 0; j < MIN(in->typed.callbacks.m, result->constraints.count); j++)
+        count += result->constraints.active[j] != SIDE_FREE;
+    return count;
+}
+
+/* The rows of Normals; to be freed. */
+static double *active_normals(const Instance *in, const Result *result, int count) {
+    const Constrained *c = &in->typed.callbacks;
+    const Sparse *pattern = &c->jacobian;
+    g_autofree double *g = g_new(double, in->n + 1);
+    g_autofree double *values = g_new(double, pattern->start[c->m] + 1);
+    c->derivatives(c->context, result->x, 0, NULL, g, values, NULL);
+    double *normals = g_new0(double, (gsize)count * in->n + 1), *row = normals;
+    for (int j = 0; j < c->m; j++) {
+        if (!result->constraints.active[j])
+            continue;
+        for (int k = pattern->start[j]; k < pattern->start[j + 1]; k++)
+            row[pattern->column[k]] = result->active[pattern->column[k]] ? 0 : values[k];
+        row += in->n;
+    }
+    return normals;
+}
+
+/* Active constraints are taken as equations, as an active bound fixes its parameter. */
+static bool find_covariance(Review *review, const Instance *in, const Result *result) {
+    int count = review->constraints = count_active(in, result);
+    if (count == 0) {
+        review->covariance = covariance_at(in, result, &review->counts);
+        return true;
+    }
+    if ((double)count * in->n > LARGEST_JACOBIAN)
+        return false;
+    g_autofree double *normals = active_normals(in, result, count);
+    review->counts.g++;
+    return covariance_by_rows(&review->covariance, in, result, (Normals){count, normals},
+                              &review->counts);
 }
 
 static void find_errors(Review *review, const Instance *in, const Result *result) {
-    review->covariance = covariance_at(in, result, &review->counts);
+    if (!find_covariance(review, in, result))
+        return;
     int freedom = review->freedom = in->rows - review->covariance.rank;
     if (!in->problem->goal.absolute)
         covariance_rescale(&review->covariance, freedom > 0 ? result->f / freedom : NAN);

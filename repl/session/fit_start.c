@@ -160,6 +160,11 @@ static void take_start(Instance *in, const double *x, StartKind kind, Effort eff
     in->search = g_memdup2(&(StartSearch){kind, effort}, sizeof(StartSearch));
 }
 
+/* The search knows nothing of constraints, so its f cannot be compared with a run's. */
+static bool is_constrained(const Instance *in) {
+    return in->typed.callbacks.m > 0;
+}
+
 static Set all_of(const Instance *in) {
     return ~(Set)0 >> (MOST_OUTLINED - in->n);
 }
@@ -202,7 +207,7 @@ static void start_fit(Instance *in) {
     if (ill)
         finish_on_all_rows(sample, moving, x, &effort);
     bool solved = ill == all_of(in); /* exactly, as no iteration could */
-    if (!solved && plain_start_serves(in, x, &effort))
+    if (!solved && !is_constrained(in) && plain_start_serves(in, x, &effort))
         take_start(in, NULL, untyped ? START_KEPT : START_TYPED, effort);
     else
         take_start(in, x, ill & ~untyped ? START_SOLVED : START_FOUND, effort);
@@ -268,7 +273,7 @@ static bool beats(const Instance *in, const double *x, const Result *result, Eff
 
 void review_search(Review *review, const Instance *in, const Result *result) {
     if (!review || review->searched || !can_search(in) || count_typed(in) == 0 ||
-        result->status == STATUS_INTERRUPTED)
+        is_constrained(in) || result->status == STATUS_INTERRUPTED)
         return;
     g_autoptr(RowSample) sample = sample_new(in, in->rows > START_ROWS ? CHECK_ROWS : START_ROWS);
     g_autofree double *x = copy_of(in, result->x);

@@ -49,6 +49,12 @@ static void append_goodness(const Style *style, GString *out, const Instance *in
     if (left_out > 0)
         append_paragraph(style, out, "%d row%s with a missing value left out.", left_out,
                          plural(left_out));
+    if (review->constraints > 0 && review->covariance.error)
+        append_paragraph(style, out,
+                         "The standard errors take the active constraint%s as exact equation%s.",
+                         plural(review->constraints), plural(review->constraints));
+    else if (review->constraints > 0)
+        append_paragraph(style, out, "With constraints, a fit this large has no standard errors.");
     if (review->useless)
         append_warning(style, out, "The model does no better than a constant",
                        review->r_squared > unlikely

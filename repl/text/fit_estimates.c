@@ -17,6 +17,8 @@ static void append_error(const Style *style, GString *out, const Result *r, cons
                         number_rounded(fabs(r->g[i]), 3).text);
     else if (c->undetermined[i])
         append_coloured(style, out, YELLOW, "not determined by the data; no standard error");
+    else if (vector_norm(c->n, c->root + (size_t)i * c->n) == 0)
+        append_coloured(style, out, YELLOW, "fixed by the constraints");
     else if (isnan(c->error[i]))
         append_coloured(style, out, YELLOW, "no degrees of freedom left for a standard error");
     else

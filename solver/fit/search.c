@@ -3,8 +3,8 @@
    of the best fit so far and look where its residuals are large. */
 #include "solver/fit/search.h"
 
-#include "solver/fit/covariance.h"
 #include "solver/fit/projection.h"
+#include "solver/fit/spectrum.h"
 
 #include <float.h>
 #include <math.h>
@@ -250,7 +250,7 @@ Set search_ill_conditioned(const Residuals *residuals, const double *x) {
             which[count++] = i;
             pure |= set_of(i);
         }
-    Spectrum s = spectrum_of_rows(&arena, residuals, x, count, which);
+    Spectrum s = spectrum_of_rows(&arena, residuals, x, count, which, NULL);
     bool ill = count > 1 && s.rank == count && s.values[0] > worst_condition * s.values[count - 1];
     arena_clear(&arena);
     return ill ? pure : 0;

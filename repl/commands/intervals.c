@@ -1,0 +1,48 @@
+/* intervals. */
+#include "repl/commands/commands.h"
+
+#include "repl/text/text.h"
+
+static bool parse_level(Parser *parser, double *level) {
+    if (parser_at_end(parser))
+        return true;
+    Token token = parser->token;
+    if (!parser_expect(parser, TOKEN_NUMBER, "a confidence level, as in: intervals 0.99"))
+        return false;
+    *level = token.number;
+    if (*level > 0 && *level < 1)
+        return parser_expect_end(parser);
+    return refuse(parser->fault, token.span,
+                  "the level is a probability between 0 and 1: 0.95 for 95%%, or 0.6827 for one "
+                  "standard deviation");
+}
+
+static void warn_of_better(Session *session, const Better *better) {
+    const Instance *in = session->run->instance;
+    g_autofree char *start = start_words(in, better->start ? better->start : better->x);
+    remark(session, "warning", (Span){0},
+           "these intervals are around a local optimum only: f is %s at %s",
+           number_rounded(in->sign * better->f, 10).text, start);
+}
+
+bool command_intervals(Session *session, Parser *parser) {
+    Intervals intervals = {.level = 0.95};
+    Run *run = parse_level(parser, &intervals.level) ? session_existing_run(session) : NULL;
+    if (!run)
+        return false;
+    Result result = run_result(run);
+    bool ok = intervals_find(&intervals, run->instance, run->review, &result, &session->fault);
+    if (ok)
+        say_text(session, view_intervals(&session->style, run->instance, &result, &intervals));
+    if (ok && run->review && run->review->better.x)
+        warn_of_better(session, &run->review->better);
+    else if (ok && intervals.better.x)
+        warn_of_better(session, &intervals.better);
+    if (ok && session->json) {
+        GString *json = json_of_run(run, false);
+        json_append_intervals(json, run->instance, &intervals);
+        say_json(g_string_append_c(json, '}'));
+    }
+    intervals_clear(&intervals);
+    return ok;
+}
