@@ -32,11 +32,12 @@ static bool is_among(const char *name, const char *list) {
 }
 
 /* No file is ever touched. Unless FUZZ_SOLVE is set, nothing is solved either, which makes the
-   parser see a hundred times as many inputs. */
+   parser see far more inputs. */
 static bool is_barred(char *line) {
     static const char language[] =
-        " minimize maximize bound start let var fit diff show eval undo reset drop set help ";
-    static const char solving[] = " solve step back continue multistart compare sweep explain ";
+        " minimize maximize bound start let var subject fit diff undo reset drop set ";
+    static const char solving[] =
+        " eval show solve step back continue multistart compare sweep explain ";
     Lexer lexer = {.source = &(Source){.text = line}};
     for (Token token = lexer_next(&lexer); token.kind != TOKEN_EOF; token = lexer_next(&lexer)) {
         const Command *command = token.kind == TOKEN_NAME ? command_find(token.name) : NULL;
@@ -47,18 +48,28 @@ static bool is_barred(char *line) {
     return false;
 }
 
-/* One that prints nothing, and has columns t, y, w and g to fit. */
+/* A problem with columns t, y, w and g to fit. */
+static const Problem *with_data(void) {
+    static Session *keeper;
+    if (!keeper) {
+        keeper = session_new();
+        char table[] = "t,y,w,g\n0,2.5,1,a\n1,1.5,0,b\n2,1.1,,a\n3,0.9,2,\n4,0.8,1,b\n";
+        g_autoptr(GPtrArray) names = g_ptr_array_new();
+        Data *data =
+            data_parse(table, (DataRequest){.file = "table", .names = names}, &keeper->fault);
+        Source *source = session_keep_source(keeper, NULL, "data", 1);
+        problem_set_data(&keeper->problem, data, "table", source, (Span){source, 0, 4});
+    }
+    return &keeper->problem;
+}
+
 static Session *quiet_session(void) {
     static FILE *nowhere;
     nowhere = nowhere ? nowhere : fopen("/dev/null", "w");
     Session *session = session_new();
     session->out = session->remarks = nowhere;
     session->style = style_of(nowhere);
-    char table[] = "t,y,w,g\n0,2.5,1,a\n1,1.5,0,b\n2,1.1,,a\n3,0.9,2,\n4,0.8,1,b\n";
-    g_autoptr(GPtrArray) names = g_ptr_array_new();
-    Data *data = data_parse(table, (DataRequest){.file = "table", .names = names}, &session->fault);
-    Source *source = session_keep_source(session, NULL, "data", 1);
-    problem_set_data(&session->problem, data, "table", source, (Span){source, 0, 4});
+    session_replace(session, problem_copy(with_data()), session->options);
     return session;
 }
 
@@ -71,9 +82,12 @@ static void run_lines(Session *session, const char *text) {
     reader_clear(&reader);
 }
 
-static void check_listing(Session *session, Session *again) {
-    if (!session_instance(session))
+static void check_listing(Session *session) {
+    g_autoptr(Instance) sound =
+        instance_build(&session->problem, BUILD_CHECK, NULL, &session->fault);
+    if (!sound)
         return;
+    Session *again = quiet_session();
     g_autoptr(GString) listing = view_problem(&session->problem, &session->options, ".");
     const char *statements = session->problem.data ? strchr(listing->str, '\n') : listing->str;
     if (!session->problem.data)
@@ -82,18 +96,18 @@ static void check_listing(Session *session, Session *again) {
         g_printerr("%s\ndoes not load: %s\n", statements, again->fault.message);
         abort();
     }
+    session_free(again);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     g_autoptr(GString) text = g_string_new_len((const char *)bytes, (gssize)size);
     if (!text_decode(text))
         return 0;
-    Session *session = quiet_session(), *again = quiet_session();
+    Session *session = quiet_session();
     interrupt_after(50000);
     run_lines(session, text->str);
-    check_listing(session, again);
+    check_listing(session);
     interrupt_after(0);
     session_free(session);
-    session_free(again);
     return 0;
 }
