@@ -67,7 +67,8 @@ static bool parse_option(Session *session, Parser *parser, Contender *contender)
     if (!option_set(&options, option, value, span, parser->fault))
         return false;
     contender->settings = options.solver;
-    bool speaks_for_itself = option->kind == OPTION_CHOICE && !g_str_equal(option->name, "scaling");
+    bool speaks_for_itself = option->choices == method_names || option->choices == hessian_names ||
+                             option->choices == subproblem_names;
     g_autofree char *words = speaks_for_itself ? g_strconcat(" ", value, NULL)
                                                : g_strconcat(" ", option->name, "=", value, NULL);
     if (g_str_equal(option->name, "method"))
@@ -156,7 +157,7 @@ static bool compare_one(const Instance *in, const Contender *contender, Seen *se
 static void remark_on_refusal(const Style *style, GString *remarks, const Contender *contender,
                               const char *message) {
     const char *gist = strstr(message, " takes no ");
-    if (gist)
+    if (gist && g_str_has_prefix(message, "method"))
         append_paragraph(style, remarks, "%s%.*s.", contender->label, (int)strcspn(gist, ":;"),
                          gist);
     else

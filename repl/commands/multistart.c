@@ -15,9 +15,10 @@ typedef struct {
     int seed, starts, tried;
     bool open; /* some side of the box had no bound */
     GArray *minima;
-    int endings[STATUS_INTERRUPTED + 1];
+    int endings[STATUS_INFEASIBLE + 1];
     Minimum lowest_failure; /* with no x */
-    double *spread;         /* each variable's largest start */
+    double its_violation;
+    double *spread; /* each variable's largest start */
 } Search;
 
 static Run *run_from(Search *search, int k) {
@@ -32,21 +33,41 @@ static Run *run_from(Search *search, int k) {
     return run;
 }
 
+/* 0 if it is too small to count against a run. */
+static double violation_of(const Result *r) {
+    const double slight = 1e-6;
+    return r->constraints.violation > slight ? r->constraints.violation : 0;
+}
+
+static bool is_better_failure(const Search *search, const Result *r) {
+    if (isnan(r->f) || violation_of(r) > search->its_violation)
+        return false;
+    return violation_of(r) < search->its_violation || r->f < search->lowest_failure.f;
+}
+
 static void record(Search *search, const Result *r, int start) {
     search->endings[r->status]++;
-    if (r->status == STATUS_CONVERGED)
+    if (r->status == STATUS_CONVERGED) {
         minima_add(search->minima, (Likeness){search->in, search->settings.method, search->spread},
                    r, start);
-    else if (r->f < search->lowest_failure.f)
+    } else if (is_better_failure(search, r)) {
         search->lowest_failure = (Minimum){.f = r->f, .start = start};
+        search->its_violation = violation_of(r);
+    }
 }
 
 static GString *view_minima(const Style *style, const Search *search) {
     const char *kind = search->in->sign < 0 ? "maxim" : "minim";
     guint count = search->minima->len;
     GString *out = g_string_new(NULL);
-    g_string_printf(out, "%d start%s reached %u distinct local %s%s%s\n", search->tried,
-                    plural(search->tried), count, kind, count == 1 ? "um" : "a", count ? ":" : ".");
+    bool roots = search->in->problem->goal.absent;
+    g_string_printf(out, "%d start%s reached %u distinct ", search->tried, plural(search->tried),
+                    count);
+    if (roots)
+        g_string_append_printf(out, "solution%s", plural(count));
+    else
+        g_string_append_printf(out, "local %s%s", kind, count == 1 ? "um" : "a");
+    g_string_append(out, count ? ":\n" : ".\n");
     if (count > 0)
         append_coloured(style, out, BOLD, "%18s %6s  %s\n", "f", "times", "at");
     for (guint k = 0; k < MIN(count, MOST_LISTED); k++) {
@@ -55,23 +76,29 @@ static GString *view_minima(const Style *style, const Search *search) {
         g_string_append_printf(out, "%18s %6d  ",
                                number_rounded(search->in->sign * minimum->f, 10).text,
                                minimum->count);
-        append_paragraph(style, out, "%s%s", point, minimum->degenerate ? " (degenerate)" : "");
+        append_paragraph(style, out, "%s%s", point,
+                         minimum->degenerate && !roots ? " (degenerate)" : "");
     }
     if (count > MOST_LISTED)
         g_string_append_printf(out, "%18s %u more; --json gives all\n", "...", count - MOST_LISTED);
-    for (int status = STATUS_MAX_ITERATIONS; status <= STATUS_INTERRUPTED; status++)
+    for (int status = STATUS_MAX_ITERATIONS; status <= STATUS_INFEASIBLE; status++)
         if (search->endings[status])
             g_string_append_printf(out, "%d run%s ended as %s.\n", search->endings[status],
                                    plural(search->endings[status]), status_names[status]);
-    if (count > 0 && search->lowest_failure.f < g_array_index(search->minima, Minimum, 0).f)
+    if (count > 0 && search->its_violation == 0 &&
+        search->lowest_failure.f < g_array_index(search->minima, Minimum, 0).f)
         append_paragraph(style, out, "One of those went as far as f = %s.",
                          number_rounded(search->in->sign * search->lowest_failure.f, 10).text);
     if (search->open)
         append_paragraph(
             style, out,
             "Where a bound is missing, starts lie within 10 max(1, |start|) of your own.");
-    append_paragraph(style, out,
-                     "This proves no global %sum: a better one may lie where no start led.", kind);
+    if (roots)
+        append_paragraph(style, out, "Others may lie where no start led.");
+    else
+        append_paragraph(style, out,
+                         "This proves no global %sum: a better one may lie where no start led.",
+                         kind);
     return g_string_append(out, "\nThe best run:\n");
 }
 
@@ -91,7 +118,8 @@ static char *json_of_minima(const Search *search) {
 bool command_multistart(Session *session, Parser *parser) {
     Search search = {.settings = session->options.solver,
                      .seed = session->options.seed,
-                     .lowest_failure.f = INFINITY};
+                     .lowest_failure.f = INFINITY,
+                     .its_violation = INFINITY};
     if (parser_at_end(parser))
         return parser_unexpected(parser, "the number of starts");
     if (!parse_count(parser, "the number of starts", MOST_STARTS, &search.starts) ||

@@ -17,22 +17,26 @@ static bool draw_path(Scene *scene, Session *session, const PlotRequest *request
     return true;
 }
 
-static bool is_small_enough(const Instance *in, Fault *fault) {
-    return in->n <= MOST_DISSECTED ||
+/* For the landmarks of a region, and its secular equation. */
+static bool can_dissect(const Run *run, const Trial *trial, Fault *fault) {
+    if (method_searches_line(trial->method))
+        return refuse(fault, (Span){0},
+                      "a line search has no region, and no secular equation; set method textbook "
+                      "or practical");
+    if (run->main.constrained)
+        return refuse(fault, (Span){0},
+                      "this takes the model apart, which is not done with constraints or kinks");
+    return run->instance->n <= MOST_DISSECTED ||
            refuse(fault, (Span){0},
                   "this takes the model apart, which is done for at most %d variables",
                   MOST_DISSECTED);
 }
 
 static bool draw_region(Scene *scene, Session *session, const PlotRequest *request) {
-    if (request->extras && !is_small_enough(session->instance, &session->fault))
-        return false;
     const Trial *trial = session_trial(session, request->iteration);
-    if (trial && request->extras && method_searches_line(trial->method))
-        return refuse(
-            &session->fault, (Span){0},
-            "a line search has no region to draw that in; set method textbook or practical");
-    if (trial && trial->tried > 0 && !trial->attempts[0].x)
+    if (!trial || (request->extras && !can_dissect(session->run, trial, &session->fault)))
+        return false;
+    if (trial->tried > 0 && !trial->attempts[0].x)
         trial = run_whole_trial(session->run, trial->k);
     if (trial)
         plot_region(scene, session->run, trial, request->view, request->extras);
@@ -40,16 +44,11 @@ static bool draw_region(Scene *scene, Session *session, const PlotRequest *reque
 }
 
 static bool draw_secular(Scene *scene, Session *session, const PlotRequest *request) {
-    const Instance *in = session_instance(session);
-    const Trial *trial = in && is_small_enough(in, &session->fault)
-                             ? session_trial(session, request->iteration)
-                             : NULL;
-    if (trial && method_searches_line(trial->method))
-        return refuse(&session->fault, (Span){0},
-                      "a line search has no secular equation; set method textbook or practical");
-    if (trial)
-        plot_secular(scene, trial);
-    return trial != NULL;
+    const Trial *trial = session_trial(session, request->iteration);
+    if (!trial || !can_dissect(session->run, trial, &session->fault))
+        return false;
+    plot_secular(scene, trial);
+    return true;
 }
 
 static bool draw_convergence(Scene *scene, Session *session, const PlotRequest *request) {

@@ -37,11 +37,13 @@ static bool add_to_view(View *view, int i, const Node *name, Fault *fault) {
            refuse(fault, name->span, "a picture has two axes, and this is a third variable");
 }
 
-/* A range alone does not turn the usual view round, nor take its other axis away. */
-static View completed(View view, int n) {
-    if (view.across < 2 && view.up < 2)
+/* Two ranges give the axes in their order, but y stays up. One range takes no axis away. */
+static View completed(View view, const PlotRequest *request, int n) {
+    if (view.up >= 0)
+        return is_named(request->range[0].name, "y") ? (View){view.up, view.across} : view;
+    if (view.across < 2)
         return (View){0, n > 1 ? 1 : -1};
-    return view.up < 0 ? (View){0, view.across} : view;
+    return (View){0, view.across};
 }
 
 static bool set_limit(Range *limit, const NamedRange *asked, Fault *fault) {
@@ -69,7 +71,7 @@ bool choose_view(const Instance *in, PlotRequest *request, Scene *scene, Fault *
         if (fault->message || (ranged[k] >= 0 && !add_to_view(&view, ranged[k], name, fault)))
             return false;
     }
-    request->view = view = request->names ? view : completed(view, in->n);
+    request->view = view = request->names ? view : completed(view, request, in->n);
     for (int k = 0; k < request->ranges; k++) {
         const NamedRange *asked = &request->range[k];
         if (ranged[k] < 0 && is_named(asked->name, "f") && view.up >= 0)

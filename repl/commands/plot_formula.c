@@ -4,6 +4,7 @@
 
 typedef struct {
     int count;
+    GPtrArray *items; /* the bounds and starts, without the constraints */
     Problem problems[MOST_PLOT_ITEMS];
     Instance *instances[MOST_PLOT_ITEMS];
     Slice slices[MOST_PLOT_ITEMS];
@@ -27,7 +28,7 @@ static bool compile_formulas(Session *session, const PlotRequest *request, Formu
         if (!check_typed(session, formula, NULL, false))
             return false;
         formulas->problems[k] = (Problem){.definitions = session->problem.definitions,
-                                          .items = session->problem.items,
+                                          .items = formulas->items,
                                           .goal = {.formula = formula, .span = formula->span}};
         Instance *in =
             instance_build(&formulas->problems[k], BUILD_TO_SOLVE, NULL, &session->fault);
@@ -63,7 +64,11 @@ static bool has_axes(const Instance *in, const PlotRequest *request, Fault *faul
 }
 
 bool draw_formulas(Scene *scene, Session *session, const PlotRequest *request) {
-    Formulas formulas = {0};
+    g_autoptr(GPtrArray) items = g_ptr_array_new();
+    for (guint k = 0; k < session->problem.items->len; k++)
+        if (!item_is_constraint(&session->problem, session->problem.items->pdata[k]))
+            g_ptr_array_add(items, session->problem.items->pdata[k]);
+    Formulas formulas = {.items = items};
     Fault *fault = &session->fault;
     PlotRequest axes = *request;
     axes.names = 0;

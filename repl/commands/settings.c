@@ -48,7 +48,7 @@ static char *parse_value(Session *session, Parser *parser, const Option *option,
 static bool steer_run(Session *session, const Option *option, Settings settings) {
     bool is_radius = strcmp(option->name, "radius") == 0;
     if (!session->run->finished) {
-        if (!run_allows(session->instance, &settings, &session->fault))
+        if (!player_allows(&session->run->main, &settings, &session->fault))
             return false;
         settings.radius = is_radius ? settings.radius : NAN;
         run_configure(session->run, settings);

@@ -96,7 +96,7 @@ bool command_solve(Session *session, Parser *parser) {
 /* Options that no step has used yet go back with the run, and apply from there. */
 static bool rewind_to(Session *session, int k) {
     Settings settings = session->options.solver;
-    if (session->options_changed && !run_allows(session->instance, &settings, &session->fault))
+    if (session->options_changed && !player_allows(&session->run->main, &settings, &session->fault))
         return false;
     run_rewind(session->run, k);
     if (session->run->finished)

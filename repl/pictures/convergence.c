@@ -11,17 +11,27 @@ static void add_cursor(Panel *panel, int k, double y) {
     g_array_append_val(panel->cursor, cursor);
 }
 
+/* As log_gradient; −∞ without constraints. */
+static double log_violation(const Run *run, int k) {
+    if (!instance_is_constrained(run->instance))
+        return -INFINITY;
+    return log10(k <= run_position(run) ? run_row(run, k)->violation
+                                        : run_result(run).constraints.violation);
+}
+
 static void draw_sizes(Scene *scene, const Run *run, Range iterations, bool has_radius) {
     int count = run_position(run);
     Range sizes = range_empty();
     for (int k = 1; k <= count + 1; k++) {
         range_add(&sizes, log_gradient(run, k));
+        range_add(&sizes, log_violation(run, k));
         range_add(&sizes, log10(run_row(run, MIN(k, count))->radius));
     }
     Panel *panel = scene_panel(
         scene, axis_counting("", iterations),
         axis_logarithmic(has_radius ? "‖ĝ‖ and Δ" : "‖ĝ‖", range_padded(sizes, 0.02)), 0.6);
     Layer *radius = panel_layer(panel, "Δ", GREEN_INK, SOLID_LINE, NO_MARK);
+    Layer *violation = panel_layer(panel, "violation", PURPLE_INK, SOLID_LINE, NO_MARK);
     Layer *gradient =
         panel_layer(panel, "‖ĝ‖", BLUE_INK, SOLID_LINE, count <= MOST_MARKS ? DOT : NO_MARK);
     for (int k = 1; k <= count; k++) {
@@ -29,6 +39,7 @@ static void draw_sizes(Scene *scene, const Run *run, Range iterations, bool has_
         if (k > 1)
             draw_line(panel, radius, k - 0.5, log10(run_row(run, k - 1)->radius), k - 0.5, size);
         draw_line(panel, radius, k - 0.5, size, k + 0.5, size);
+        draw_line(panel, violation, k, log_violation(run, k), k + 1, log_violation(run, k + 1));
         draw_line(panel, gradient, k, norm, k + 1, log_gradient(run, k + 1));
         draw_mark(panel, gradient, k, norm);
         add_cursor(panel, k, norm);

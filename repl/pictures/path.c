@@ -51,9 +51,22 @@ static void draw_track(Panel *panel, const Track *track, const char *end_label) 
                   track->end.y);
 }
 
+/* For the arrows at the answer. */
+static Range with_room(Range range, double place) {
+    double room = 0.35 * range_width(range);
+    range_add(&range, place - room);
+    range_add(&range, place + room);
+    return range;
+}
+
 static Window window_for(const Scene *scene, const Run *run, const Track *track, Slice *slice) {
-    if (track->moves->len > 0 && !run->minima)
-        return slice_in_proportion(slice, scene, tracks_window(1, track, slice, scene), 1);
+    if (track->moves->len > 0 && !run->minima) {
+        Window window = tracks_window(1, track, slice, scene);
+        if (instance_is_constrained(run->instance) && slice->view.up >= 0)
+            window = (Window){with_room(window.across, track->end.x),
+                              with_room(window.up, track->end.y)};
+        return slice_in_proportion(slice, scene, window, 1);
+    }
     Window window = slice_whole_box(slice, reach);
     window_add_minima(&window, slice, run->minima);
     return window;
@@ -71,6 +84,7 @@ void plot_path(Scene *scene, Run *run, View view, unsigned extras) {
     slice_draw_box(&slice, panel);
     if (extras & WITH_REGIONS)
         draw_regions(panel, track.moves);
+    slice_draw_normals(&slice, panel, &result);
     draw_minima(panel, &slice, run->minima);
     draw_track(panel, &track, result.status == STATUS_CONVERGED ? "solution" : "last point");
     if (extras & WITH_NUMBERS)

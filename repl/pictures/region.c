@@ -16,6 +16,14 @@ typedef struct {
     double barrier;      /* C, along the first variable */
 } Section;
 
+/* With constraints the model has slacks too, and is not one of f; only the region is kept. */
+static Section region_alone(const Trial *trial, View view) {
+    const Model *m = trial->model;
+    int up = view.up >= 0 ? view.up : view.across;
+    return (Section){.x = {m->x[view.across], m->x[up]},
+                     .semi_axis = {trial->radius * m->d[view.across], trial->radius * m->d[up]}};
+}
+
 static Section section_of(const Trial *trial, View view) {
     const Model *m = trial->model;
     Section section = {0};
@@ -211,7 +219,7 @@ static Panel *region_panel(Scene *scene, Slice *slice, const Run *run, const Tri
         scene_note(scene, "Close up: the region reaches far beyond.");
     if (!isnan(marks->newton.x))
         reach_for(ranges, in_plane ? 2 : 1, marks->newton);
-    if (!in_plane && q->semi_axis[0] > 0) {
+    if (!in_plane && q->semi_axis[0] > 0 && !run->main.constrained) {
         scene_note(scene, "Steps without a value of f end on the model.");
         ranges[1] = model_heights(run, trial, q, ranges[0]);
     }
@@ -229,17 +237,36 @@ static unsigned landmarks_wanted(const Run *run, const Trial *trial, unsigned ex
     return trial->method == METHOD_TEXTBOOK ? extras & ~(unsigned)WITH_CAUCHY : extras;
 }
 
+static void draw_limits(Scene *scene, Panel *panel, const Trial *trial, View view,
+                        const Section *q) {
+    Layer *edge = panel_layer(panel, "trust region", GREEN_INK, SOLID_LINE, NO_MARK);
+    if (view.up >= 0)
+        draw_region(panel, edge, (Spot){q->x[0], q->x[1]},
+                    (Spot){q->semi_axis[0], q->semi_axis[1]});
+    for (int side = -1; side <= 1 && view.up < 0; side += 2)
+        draw_line(panel, edge, q->x[0] + side * q->semi_axis[0], panel->y.low,
+                  q->x[0] + side * q->semi_axis[0], panel->y.high);
+    if (trial->candidates[trial->chosen].kind == STEP_BOX)
+        scene_note(scene, "A box step has a box for its region.");
+    else
+        scene_note(scene, "Constraints may narrow the region.");
+}
+
 void plot_region(Scene *scene, const Run *run, const Trial *trial, View view, unsigned extras) {
     title_region(scene, trial);
-    Section q = section_of(trial, view);
+    bool constrained = run->main.constrained;
+    Section q = constrained ? region_alone(trial, view) : section_of(trial, view);
     Landmarks marks = landmarks_of(trial, view, landmarks_wanted(run, trial, extras));
     Slice slice = slice_new(run->instance, view, trial->model->x);
     Panel *panel = region_panel(scene, &slice, run, trial, &q, &marks);
     bool has_region = q.semi_axis[0] > 0;
-    if (view.up < 0 || scene->detail != COARSE || !has_region) /* two sets crowd a terminal */
+    if (view.up < 0 || scene->detail != COARSE || !has_region ||
+        constrained) /* two sets crowd a terminal */
         slice_draw_f(&slice, scene->detail, panel);
     slice_draw_box(&slice, panel);
-    if (has_region && view.up >= 0) {
+    if (constrained) {
+        draw_limits(scene, panel, trial, view, &q);
+    } else if (has_region && view.up >= 0) {
         draw_ellipse(panel, &q, scene->detail);
         draw_landmark_paths(panel, &marks, trial, view);
     } else if (has_region) {

@@ -260,7 +260,7 @@ void draw_ring_end(Layer *layer) {
 void draw_arrow(const Panel *panel, Layer *layer, double x0, double y0, double x1, double y1) {
     const double barb = 0.035, spread = 0.4; /* of the panel's height; in radians */
     double height = panel->y.high - panel->y.low;
-    double width = (panel->x.high - panel->x.low) / (panel->aspect ? panel->aspect : 1.3);
+    double width = (panel->x.high - panel->x.low) / (panel->aspect ? panel->aspect : USUAL_ASPECT);
     double back = atan2((y0 - y1) / height, (x0 - x1) / width);
     draw_line(panel, layer, x0, y0, x1, y1);
     for (int side = -1; side <= 1; side += 2)

@@ -44,6 +44,9 @@ typedef struct {
     char letter;   /* if not 0, tells this layer from others where there is no colour */
 } Layer;
 
+/* Of a panel that keeps no proportions, more or less. */
+#define USUAL_ASPECT 1.3
+
 enum { MOST_TICKS = 12, MOST_PANELS = 3 };
 
 typedef enum { LINEAR, COUNTING, LOGARITHMIC } Scale;

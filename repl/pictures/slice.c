@@ -18,13 +18,17 @@ void slice_clear(Slice *slice) {
     g_free(slice->x);
 }
 
+void slice_move(Slice *slice, double across, double up) {
+    slice->x[slice->view.across] = across;
+    if (slice->view.up >= 0)
+        slice->x[slice->view.up] = up;
+}
+
 /* A picture, unlike the solver, looks outside the bounds too. */
 double slice_value(void *context, double across, double up) {
     Slice *slice = context;
     const Objective *objective = &slice->instance->objective;
-    slice->x[slice->view.across] = across;
-    if (slice->view.up >= 0)
-        slice->x[slice->view.up] = up;
+    slice_move(slice, across, up);
     return slice->instance->sign * objective->value(objective->context, slice->x);
 }
 
@@ -177,7 +181,9 @@ Grid slice_grid(const Slice *slice, Detail detail, const Panel *panel, Surface s
                 void *context) {
     static const int sizes[] = {120, 120, 280};
     const Instance *in = slice->instance;
-    double affordable = sqrt(3e8 / (in->layout->size + 4.0 * in->rows)); /* for about a second */
+    double affordable =
+        sqrt(3e8 / (in->layout->size +
+                    4.0 * (in->rows + in->typed.callbacks.m))); /* for about a second */
     return grid_sample(panel, (int)CLAMP(affordable, 12, sizes[detail]), surface, context);
 }
 
@@ -204,18 +210,23 @@ static Levels draw_surface(Slice *slice, Detail detail, Panel *panel, bool shade
     return levels;
 }
 
+static Levels draw_problem(Slice *slice, Detail detail, Panel *panel, bool shaded) {
+    Levels levels = {0};
+    bool has_f = !slice->instance->problem->goal.absent;
+    if (has_f && slice->view.up >= 0)
+        levels = draw_surface(slice, detail, panel, shaded);
+    slice_draw_constraints(slice, detail, panel);
+    if (has_f && slice->view.up < 0)
+        slice_draw_curve(slice, panel, NULL, GREY_INK);
+    return levels;
+}
+
 Levels slice_draw_f(Slice *slice, Detail detail, Panel *panel) {
-    if (slice->view.up >= 0)
-        return draw_surface(slice, detail, panel, true);
-    slice_draw_curve(slice, panel, NULL, GREY_INK);
-    return (Levels){0};
+    return draw_problem(slice, detail, panel, true);
 }
 
 void slice_draw_contours(Slice *slice, Detail detail, Panel *panel) {
-    if (slice->view.up >= 0)
-        draw_surface(slice, detail, panel, false);
-    else
-        slice_draw_f(slice, detail, panel);
+    draw_problem(slice, detail, panel, false);
 }
 
 void note_levels(Scene *scene, Levels levels) {

@@ -23,6 +23,7 @@ typedef struct {
 
 Slice slice_new(const Instance *instance, View view, const double *x);
 void slice_clear(Slice *slice);
+void slice_move(Slice *slice, double across, double up);
 /* f there, in the user's sign. */
 double slice_value(void *slice, double across, double up);
 /* Where a point stands in the view; f is the solver's. */
@@ -41,13 +42,21 @@ Panel *slice_panel(Slice *slice, Scene *scene, Window window, double share);
 /* Samples a function of the view's two variables, as finely as f can be afforded. */
 Grid slice_grid(const Slice *slice, Detail detail, const Panel *panel, Surface surface,
                 void *context);
-/* Draws the curve of f, or its contours with shades between them, and returns their levels. */
+/* Draws the curve of f, or its contours with shades between them, and any constraints. Returns the
+ * levels. */
 Levels slice_draw_f(Slice *slice, Detail detail, Panel *panel);
 void slice_draw_contours(Slice *slice, Detail detail, Panel *panel);
 /* With no label it is f itself, and where it is undefined is shown too. */
 void slice_draw_curve(Slice *slice, Panel *panel, const char *label, Ink ink);
 /* Draws the bounds, and shades what lies outside them. */
 void slice_draw_box(const Slice *slice, Panel *panel);
+
+/* constraints.c */
+/* Draws their edges, and shades the side that breaks them. */
+void slice_draw_constraints(Slice *slice, Detail detail, Panel *panel);
+/* At an answer, the gradient of f against the normals of the active constraints. */
+void slice_draw_normals(const Slice *slice, Panel *panel, const Result *result);
+
 void note_levels(Scene *scene, Levels levels);
 
 #endif

@@ -20,7 +20,7 @@ static bool is_same(Likeness like, const Minimum *known, const Result *r) {
     for (int i = 0; i < in->n && close; i++)
         close = fabs(known->x[i] - r->x[i]) <=
                 tolerance * (fabs(r->x[i]) + 1e-2 * fmin(1, like.spread[i]));
-    if (close || !known->degenerate || r->second_order == ORDER_STRICT)
+    if (close || in->problem->goal.absent || !known->degenerate || r->second_order == ORDER_STRICT)
         return close;
     g_autofree double *between = g_new(double, in->n);
     for (int i = 0; i < in->n; i++)

@@ -12,6 +12,7 @@ const char *const hessian_names[] = {"auto", "exact", "bfgs", "sr1", "gauss-newt
 const char *const subproblem_names[] = {"auto",   "dense",    "sparse",   "cg", "cauchy",
                                         "dogleg", "steihaug", "subspace", NULL};
 static const char *const scaling_names[] = {"default", "auto", "none", NULL};
+static const char *const reversed_names[] = {"on", "off", NULL};
 static const char *const switch_names[] = {"off", "on", NULL};
 
 #define CHOICE(field, names) OPTION_CHOICE, offsetof(Options, field), names, 0, 0
@@ -39,6 +40,9 @@ const Option option_table[] = {
     {"theta", REAL(theta, 0, 1),
      "the least share of the way to a bound that a step goes; by default 0.9 where the subproblem "
      "is solved iteratively"},
+    {"penalty", REAL(penalty, 0, INFINITY), "the first penalty on constraints that are not linear"},
+    {"multipliers", CHOICE(solver.plain_penalty, reversed_names),
+     "estimate theirs; off leaves a plain penalty"},
     {"seed", WHOLE(seed, -1, 1e9 + 1), "for the starts of multistart"},
     {"table", CHOICE(table, switch_names), "print a row for each iteration"},
     {"order", CHOICE(order, switch_names), "add the observed order of convergence to the table"},

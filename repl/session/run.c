@@ -1,10 +1,5 @@
 #include "repl/session/run.h"
 
-#include "repl/session/budget.h"
-#include "repl/session/options.h"
-#include "repl/system/system.h"
-#include "solver/algebra/algebra.h"
-
 #include <math.h>
 #include <string.h>
 
@@ -13,47 +8,8 @@ typedef struct {
     Settings settings;
 } Change;
 
-static bool allows_bounds(const Instance *in, Method method, Fault *fault) {
-    for (int i = 0; (method == METHOD_CLASSIC || method == METHOD_TEXTBOOK) && i < in->n; i++)
-        if (isfinite(in->box.lower[i]) || isfinite(in->box.upper[i])) {
-            g_autofree char *name = instance_name(in, i);
-            return refuse(fault, (Span){0},
-                          "method %s takes no bounds: it has no scaling to keep its steps inside "
-                          "them, and %s has one; remove the bounds, or set method practical",
-                          method_names[method], name);
-        }
-    return true;
-}
-
-bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
-    if (!allows_bounds(in, settings->method, fault))
-        return false;
-    if (settings->method == METHOD_TUNED && settings->subproblem >= SUBPROBLEM_CAUCHY)
-        return refuse(fault, (Span){0},
-                      "method tuned takes no subproblem %s: it chooses its own steps; set method "
-                      "textbook or practical, or set subproblem auto",
-                      subproblem_names[settings->subproblem]);
-    if (settings->hessian == HESSIAN_GAUSS_NEWTON && !in->objective.least_squares)
-        return refuse(fault, (Span){0},
-                      "hessian gauss-newton needs the residuals of a fit; set hessian exact");
-    bool approximate = settings_approximate(settings);
-    if (in->n > MAX_DENSE && (approximate || settings->subproblem == SUBPROBLEM_DENSE))
-        return refuse(
-            fault, (Span){0},
-            "%s %s keeps a dense matrix, and %d variables pass its limit of %d; set it to auto",
-            approximate ? "hessian" : "subproblem",
-            approximate ? hessian_names[settings->hessian] : "dense", in->n, MAX_DENSE);
-    return budget_allows(in, settings, fault);
-}
-
-static bool poll_large_run(void) {
-    machine_share_cores();
-    return interrupt_pending();
-}
-
+/* A replay keeps the point of every attempt, for the views. */
 static Settings for_player(const Run *run, const Player *player, Settings settings) {
-    bool large = MAX(run->instance->n, run->instance->rows) >= PARALLEL_SIZE;
-    settings.interrupted = large ? poll_large_run : interrupt_pending;
     settings.keep_points = player == &run->replay;
     return settings;
 }
@@ -63,27 +19,17 @@ static void apply_changes(const Run *run, Player *player) {
         const Change *change = &g_array_index(run->changes, Change, player->changes);
         if (change->k > player->k)
             break;
-        solver_configure(player->solver, for_player(run, player, change->settings));
-        player->trial = NULL;
+        player_configure(player, for_player(run, player, change->settings));
     }
 }
 
-static void player_clear(Player *player) {
-    solver_free(player->solver);
-    *player = (Player){0};
+static void restart(const Run *run, Player *player) {
+    player_start(player, run->instance, run->start, for_player(run, player, run->first));
 }
 
-static void player_restart(const Run *run, Player *player) {
-    player_clear(player);
-    player->solver = solver_new(&run->instance->objective, run->instance->box, run->start,
-                                for_player(run, player, run->first));
-}
-
-static const Trial *player_step(const Run *run, Player *player) {
+static const Trial *advance(const Run *run, Player *player) {
     apply_changes(run, player);
-    player->trial = solver_step(player->solver);
-    player->k += player->trial != NULL;
-    return player->trial;
+    return player_step(player);
 }
 
 static double seconds_since(gint64 began) {
@@ -99,7 +45,7 @@ Run *run_new(const Instance *instance, const double *start, Settings settings) {
                  .changes = g_array_new(FALSE, FALSE, sizeof(Change)),
                  .rows = g_array_new(FALSE, FALSE, sizeof(Row)),
                  .tries = g_array_new(FALSE, FALSE, sizeof(Try))};
-    player_restart(run, &run->main);
+    restart(run, &run->main);
     run->seconds = seconds_since(began);
     return run;
 }
@@ -119,7 +65,7 @@ void run_free(Run *run) {
 }
 
 static void review_fit(Run *run) {
-    Result result = solver_result(run->main.solver);
+    Result result = player_result(&run->main);
     review_free(run->review);
     run->review = review_new(run->instance, &result);
 }
@@ -138,8 +84,12 @@ Fate run_fate(const Run *run, const Trial *trial, const Attempt *attempt) {
 
 static void keep_tries(Run *run, const Trial *trial, int count, const Attempt *attempts) {
     for (const Attempt *a = attempts; a && a < attempts + count; a++) {
-        Try try = {a->kind,   run->instance->sign * a->f, a->rho,
-                   a->length, run_fate(run, trial, a),    {0}};
+        Try try = {.kind = a->kind,
+                   .f = run->instance->sign * a->f,
+                   .violation = a->violation,
+                   .rho = a->rho,
+                   .length = a->length,
+                   .fate = run_fate(run, trial, a)};
         keep_shown(run, a->x, try.x);
         g_array_append_val(run->tries, try);
     }
@@ -154,6 +104,9 @@ static const Row *keep_row(Run *run, const Trial *trial) {
                .rho = trial->rho,
                .rho_c = trial->rho_c,
                .lambda = trial->solution.lambda,
+               .violation = trial->violation,
+               .penalty = trial->penalty,
+               .outer = trial->outer,
                .kind = trial->candidates[trial->taken].kind,
                .accepted = trial->accepted,
                .first_try = run->tries->len,
@@ -166,7 +119,7 @@ static const Row *keep_row(Run *run, const Trial *trial) {
 
 const Row *run_step(Run *run) {
     gint64 began = g_get_monotonic_time();
-    const Trial *trial = player_step(run, &run->main);
+    const Trial *trial = advance(run, &run->main);
     run->finished = !trial;
     if (run->finished)
         review_fit(run);
@@ -185,7 +138,7 @@ void run_to_end(Run *run) {
 }
 
 void run_rewind(Run *run, int k) {
-    player_restart(run, &run->main);
+    restart(run, &run->main);
     g_clear_pointer(&run->review, review_free);
     g_array_set_size(run->rows, 0);
     g_array_set_size(run->tries, 0);
@@ -221,7 +174,7 @@ Settings run_settings(const Run *run, int k) {
 }
 
 Result run_result(const Run *run) {
-    return review_counted(run->review, solver_result(run->main.solver));
+    return review_counted(run->review, player_result(&run->main));
 }
 
 const Model *run_model(Run *run) {
@@ -238,8 +191,8 @@ const Trial *run_trial(Run *run, int k) {
 const Trial *run_whole_trial(Run *run, int k) {
     Player *replay = &run->replay;
     if (!replay->solver || replay->k > k || !replay->trial)
-        player_restart(run, replay);
-    while (replay->k < k && player_step(run, replay))
+        restart(run, replay);
+    while (replay->k < k && advance(run, replay))
         continue;
     return replay->trial;
 }

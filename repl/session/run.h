@@ -8,6 +8,7 @@
 #include "repl/session/fit.h"
 #include "repl/session/instance.h"
 #include "repl/session/minima.h"
+#include "repl/session/player.h"
 
 enum { SHOWN_VARIABLES = 3 };
 
@@ -18,7 +19,7 @@ typedef enum { REJECTED, PASSED_OVER, TAKEN } Fate;
 typedef struct {
     StepKind kind;
     double f; /* in the user's sign */
-    double rho, length;
+    double violation, rho, length;
     Fate fate;
     double x[SHOWN_VARIABLES];
 } Try;
@@ -29,18 +30,13 @@ typedef struct {
     Method method;
     double f; /* in the user's sign */
     double gradient_norm, radius, rho, rho_c, lambda;
+    double violation, penalty;
+    int outer; /* 0 unless some constraint is not linear */
     StepKind kind;
     bool accepted;
     double x[SHOWN_VARIABLES];
     guint first_try, tries;
 } Row;
-
-typedef struct {
-    Solver *solver;
-    int k;              /* trials made */
-    guint changes;      /* applied */
-    const Trial *trial; /* the last one, while it is valid */
-} Player;
 
 typedef struct {
     const Instance *instance;
@@ -57,8 +53,6 @@ typedef struct {
     double seconds;
 } Run;
 
-/* Can these settings solve this instance? */
-bool run_allows(const Instance *instance, const Settings *settings, Fault *fault);
 /* `start` has the free variables. The instance must outlive the run. */
 Run *run_new(const Instance *instance, const double *start, Settings settings);
 void run_free(Run *run);

@@ -6,7 +6,7 @@
 #include <string.h>
 
 const char *const status_names[] = {"running",   "converged", "max_iterations", "stalled",
-                                    "unbounded", "undefined", "interrupted"};
+                                    "unbounded", "undefined", "interrupted",    "infeasible"};
 const char *const order_names[] = {"unknown", "strict", "degenerate", "saddle"};
 
 /* A longer answer shows its two ends. */
@@ -43,6 +43,9 @@ char *verdict_words(const Instance *in, const Result *r) {
     case STATUS_CONVERGED:
         if (in->n == 0)
             return g_strdup("Converged: no variable is free, so there is nothing to choose.");
+        if (in->problem->goal.absent)
+            return g_strdup(
+                "Converged: this point solves it. There may be others; multistart looks for them.");
         if (r->second_order == ORDER_STRICT)
             return g_strdup_printf("Converged to a strict local %s: %s.", optimum,
                                    causes[r->cause]);
@@ -65,11 +68,19 @@ char *verdict_words(const Instance *in, const Result *r) {
             "Unbounded: f %s without limit, so it has no %s. A bound or a sign may be missing.",
             in->sign < 0 ? "rises" : "falls", optimum);
     case STATUS_UNDEFINED:
+        if (instance_is_constrained(in))
+            return g_strdup(
+                "Undefined: f, a constraint or a derivative is not finite at the start. "
+                "Start elsewhere, or add bounds that keep them defined.");
         return g_strdup_printf("Undefined: %s not finite at the start. Start elsewhere, or add "
                                "bounds that keep f defined.",
                                isfinite(r->f) ? "the derivatives of f are" : "f is");
     case STATUS_INTERRUPTED:
-        return g_strdup("Interrupted: this is the best point so far. To go on, continue.");
+        return g_strdup_printf("Interrupted: this is %s. To go on, continue.",
+                               instance_is_constrained(in) ? "where the run stands"
+                                                           : "the best point so far");
+    case STATUS_INFEASIBLE:
+        return infeasibility_words(in, r);
     default:
         return g_strdup_printf("The run stands after %d iteration%s.", r->iterations,
                                plural(r->iterations));
@@ -97,6 +108,9 @@ static void append_variable(const Style *style, GString *out, const Instance *in
                            (all ? number_exact(value) : number_rounded(value, DIGITS)).text);
     if (i < 0)
         append_coloured(style, out, DIM, " fixed");
+    else if (r->active[i] && (r->status == STATUS_INFEASIBLE || in->problem->goal.absent))
+        append_coloured(style, out, YELLOW, " at its %s bound",
+                        r->active[i] == SIDE_LOWER ? "lower" : "upper");
     else if (r->active[i])
         append_coloured(style, out, YELLOW, " at its %s bound, multiplier %s",
                         r->active[i] == SIDE_LOWER ? "lower" : "upper",
@@ -117,9 +131,10 @@ static void append_variables(const Style *style, GString *out, const Instance *i
             g_autofree char *name = layout_name(in->layout, position);
             name_width = MAX(name_width, (int)g_utf8_strlen(name, -1));
         }
-    g_string_append_printf(
-        out, "  %-*s = %s\n", name_width, "f",
-        (all ? number_exact(in->sign * r->f) : number_rounded(in->sign * r->f, DIGITS)).text);
+    if (!in->problem->goal.absent)
+        g_string_append_printf(
+            out, "  %-*s = %s\n", name_width, "f",
+            (all ? number_exact(in->sign * r->f) : number_rounded(in->sign * r->f, DIGITS)).text);
     for (int position = 0, i = 0; position < size; position++) {
         bool is_free = i < in->n && in->position[i] == position;
         if (is_shown(position, size, all))
@@ -136,17 +151,14 @@ static void append_variables(const Style *style, GString *out, const Instance *i
 }
 
 static void append_diagnosis(GString *out, const Instance *in, const Result *r) {
-    Fault fault = {0}, finding = {0};
+    Fault finding = {0};
     g_autofree double *point = instance_point(in, r->x);
-    Expansion *x = instance_expansion(in, point, &fault);
-    compile_diagnosis(x, in->problem->goal.formula, &finding);
-    expansion_free(x);
+    instance_diagnose(in, point, &finding);
     if (finding.message) {
         g_autofree char *message = span_message(finding.span, finding.message);
         g_string_append_printf(out, "%s\n", message);
     }
     fault_clear(&finding);
-    fault_clear(&fault);
 }
 
 static Colour status_colour(Status status) {
@@ -170,6 +182,7 @@ GString *view_answer(const Style *style, const Run *run, bool all) {
         append_estimates(style, out, in, run->review, &r, all);
     else
         append_variables(style, out, in, &r, all);
+    append_constraints(style, out, in, &r, all);
     append_fit_remarks(style, out, in, run->review, run->start);
     append_paragraph(style, out, "%d iteration%s (%s); evaluations: %d of f, %d of g, %d of H.",
                      r.iterations, plural(r.iterations),

@@ -9,15 +9,19 @@
 /* The table has a column for each variable, up to this many. */
 enum { MOST_COLUMNS = 1000 };
 
-static void append_name(GString *out, const Layout *layout, int position) {
-    g_autofree char *name = layout_name(layout, position);
-    if (!strchr(name, ',')) {
-        g_string_append(out, name);
+static void append_text(GString *out, const char *text) {
+    if (!strpbrk(text, ",\"\n")) {
+        g_string_append(out, text);
         return;
     }
     gsize before = out->len;
-    size_t size = csv_write(NULL, 0, name, strlen(name));
-    csv_write(g_string_set_size(out, before + size)->str + before, size, name, strlen(name));
+    size_t size = csv_write(NULL, 0, text, strlen(text));
+    csv_write(g_string_set_size(out, before + size)->str + before, size, text, strlen(text));
+}
+
+static void append_name(GString *out, const Layout *layout, int position) {
+    g_autofree char *name = layout_name(layout, position);
+    append_text(out, name);
 }
 
 static void append_cells(GString *out, int count, const double *numbers, bool fast) {
@@ -44,9 +48,12 @@ static int append_headings(GString *out, const Instance *in, const char *heading
 }
 
 GString *csv_of_table(Run *run) {
+    bool constrained = instance_is_constrained(run->instance);
+    g_autofree char *headings =
+        g_strconcat("k,f,scaled_gradient_norm,delta,rho,rho_c,step,accepted",
+                    constrained ? ",violation,outer,penalty" : "", NULL);
     GString *out = g_string_new(NULL);
-    int variables = append_headings(out, run->instance,
-                                    "k,f,scaled_gradient_norm,delta,rho,rho_c,step,accepted");
+    int variables = append_headings(out, run->instance, headings);
     for (int k = 1; k <= run_position(run); k++) {
         const Row *row = run_row(run, k);
         g_string_append_printf(out, "%d", k);
@@ -55,6 +62,10 @@ GString *csv_of_table(Run *run) {
                      false);
         g_string_append_printf(out, ",%s,%s", step_kinds[row->kind].name,
                                row->accepted ? "true" : "false");
+        append_cells(out, constrained ? 3 : 0,
+                     (double[]){row->violation, row->outer ? (double)row->outer : NAN,
+                                row->outer ? row->penalty : NAN},
+                     false);
         const Trial *trial = variables ? run_trial(run, k) : NULL;
         if (trial)
             append_cells(out, variables, trial->model->x, false);
@@ -69,7 +80,9 @@ static void append_attempts(GString *out, const Instance *in, const char *k, int
         const Attempt *a = &attempts[j];
         g_string_append_printf(out, "%s,%s,%s", k, step_kinds[a->kind].name,
                                a->taken ? "true" : "false");
-        append_cells(out, 4, (double[]){in->sign * a->f, a->length, a->predicted, a->rho}, false);
+        append_cells(out, instance_is_constrained(in) ? 5 : 4,
+                     (double[]){in->sign * a->f, a->length, a->predicted, a->rho, a->violation},
+                     false);
         append_cells(out, variables, a->x, false);
         g_string_append_c(out, '\n');
     }
@@ -78,7 +91,10 @@ static void append_attempts(GString *out, const Instance *in, const char *k, int
 GString *csv_of_trials(Run *run) {
     const Instance *in = run->instance;
     GString *out = g_string_new(NULL);
-    int variables = append_headings(out, in, "k,step,accepted,f,length,predicted,rho");
+    int variables = append_headings(out, in,
+                                    instance_is_constrained(in)
+                                        ? "k,step,accepted,f,length,predicted,rho,violation"
+                                        : "k,step,accepted,f,length,predicted,rho");
     const Trial *trial; /* NULL after Ctrl-C */
     for (int k = 1; k <= run_position(run) && (trial = run_trial(run, k)); k++)
         append_attempts(out, in, number_exact(k).text, trial->tried, trial->attempts, variables);
@@ -87,8 +103,22 @@ GString *csv_of_trials(Run *run) {
     return out;
 }
 
+static const char *const sides[] = {"", "lower", "upper"};
+
+static void append_constraint_rows(GString *out, const Instance *in, const ConstraintResult *c) {
+    const Constrained *rows = &in->typed.callbacks;
+    bool fast = c->count > MOST_COLUMNS;
+    for (int row = 0; row < c->count; row++) {
+        g_autofree char *name = g_strconcat("subject to ", instance_row_name(in, row), NULL);
+        append_text(out, name);
+        append_cells(out, 3, (double[]){c->values[row], rows->lower[row], rows->upper[row]}, fast);
+        g_string_append(g_string_append_c(out, ','), sides[c->active[row]]);
+        append_cells(out, 1, (double[]){constraint_multiplier(in, c, row)}, fast);
+        g_string_append_c(out, '\n');
+    }
+}
+
 GString *csv_of_solution(const Run *run) {
-    static const char *const sides[] = {"", "lower", "upper"};
     const Instance *in = run->instance;
     Result r = run_result(run);
     bool fast = in->n > MOST_COLUMNS;
@@ -105,5 +135,6 @@ GString *csv_of_solution(const Run *run) {
         g_string_append_c(out, '\n');
         i += is_free;
     }
+    append_constraint_rows(out, in, &r.constraints);
     return out;
 }

@@ -23,7 +23,7 @@ static void tell_variable(const Story *s, const char *title, int i) {
 
 static void tell_scaling(const Story *s) {
     const Model *m = s->trial->model;
-    int n = m->box.n, shown[MOST_VARIABLES] = {0}, count = 0, bounded = 0;
+    int n = s->in->n, shown[MOST_VARIABLES] = {0}, count = 0, bounded = 0;
     for (int i = 0; i < n; i++) { /* with many, those that are scaled down most */
         int k = count < MOST_VARIABLES ? count++ : MOST_VARIABLES;
         for (; n > MOST_VARIABLES && k > 0 && m->distance[i] < m->distance[shown[k - 1]]; k--)
@@ -182,7 +182,29 @@ static const char *radius_words(const Story *s) {
     }
 }
 
+static void tell_constraints(const Story *s) {
+    const Trial *t = s->trial;
+    const Constrained *rows = &s->in->smooth.callbacks;
+    int linear = 0;
+    for (int row = 0; row < rows->m; row++)
+        linear += rows->linear[row];
+    g_autoptr(GString) text = g_string_new(NULL);
+    if (instance_has_hidden(s->in))
+        g_string_append(text, "Constraints on hidden variables stand in for the kinks. ");
+    if (linear > 0)
+        g_string_append(text, "Linear constraints hold, and every step keeps them. ");
+    if (t->outer > 0)
+        g_string_append_printf(
+            text, "In outer iteration %d, ψ and ρ are of the %s, with the penalty %s. ", t->outer,
+            s->settings.plain_penalty ? "penalised f" : "augmented Lagrangian", SHORT(t->penalty));
+    if (t->outer > 0 && instance_is_constrained(s->in))
+        g_string_append_printf(text, "The violation is %s.", SHORT(t->violation));
+    tell(s, "Subject", "%s", g_strchomp(text->str));
+}
+
 static void tell_interior(const Story *s) {
+    if (s->constrained)
+        tell_constraints(s);
     tell_scaling(s);
     tell_candidates(s);
     tell_choice(s);
@@ -209,6 +231,7 @@ GString *view_explanation(const Style *style, const Run *run, const Trial *trial
                .in = run->instance,
                .trial = trial,
                .settings = run_settings(run, trial->k),
+               .constrained = run->main.constrained,
                .iterative = run_result(run).subproblem != SUBPROBLEM_DENSE};
     tell_start(&s, trial->k > run_position(run));
     if (method_searches_line(trial->method))

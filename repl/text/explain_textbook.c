@@ -95,16 +95,9 @@ static void tell_direction(const Story *s) {
         tell(s, "Line", "Newton's direction is p = −B⁻¹g = %s.", p.text);
 }
 
-static bool has_bounds(Box box) {
-    for (int i = 0; i < box.n; i++)
-        if (isfinite(box.lower[i]) || isfinite(box.upper[i]))
-            return true;
-    return false;
-}
-
 void tell_line_search(const Story *s) {
     const Trial *t = s->trial;
-    bool bounded = has_bounds(t->model->box);
+    bool bounded = box_has_bounds(t->model->box);
     tell_direction(s);
     if (bounded && t->method == METHOD_NEWTON)
         tell(s, "", "A variable that g presses on a bound close by takes −g instead.");

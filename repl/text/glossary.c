@@ -133,6 +133,22 @@ const Term glossary[] = {
      "A bound is active if the answer lies on it. A variable whose two bounds are equal is fixed."},
     {"multiplier,multipliers",
      "How fast the best f changes as an active bound or constraint is moved."},
+    {"constraint,constraints,inactive,violated",
+     "A condition that ties variables together. At the answer it is active if it holds with "
+     "equality; an inactive one has the multiplier 0."},
+    {"viol,violation", "The most by which any constraint is broken, in its own units."},
+    {"infeasible,feasible,conflicting",
+     "A point is feasible if it meets every constraint. A run ends as infeasible where the "
+     "violation cannot fall to 0; unless the constraints are linear, another start may do better."},
+    {"slack,slacks,hidden",
+     "A slack is a variable for the room that an inequality has left; its bound keeps the "
+     "inequality. A hidden variable stands in for abs, max or min in the same way."},
+    {"outer,outer iteration,penalty,augmented Lagrangian,Lagrangian",
+     "Constraints c = 0 that are not linear are added to f, as yᵀc + ½·penalty·‖c‖²: the augmented "
+     "Lagrangian. An outer iteration minimises that. Then it updates the multipliers y, or raises "
+     "the penalty."},
+    {"normal,normals,∇f,−∇f", "A constraint's normal is its gradient. At a solution ∇f is the sum "
+                              "of the active normals, each times its multiplier."},
     {"verdict,status,converged", "The verdict says why a run ended. Converged means that the "
                                  "conditions for a local minimum were checked and hold."},
     {"strict,local,minimum,maximum,minima", "At a strict local minimum, f is higher at every other "

@@ -1,6 +1,5 @@
 /* JSON is written straight into the text: a tree of a million numbers would take longer to build
-   than the problem takes to solve. Its only strings are our own words and the names of variables,
-   and neither can hold a character that needs escaping. */
+   than the problem takes to solve. The names of variables hold no character that needs escaping. */
 #include "expr/syntax/syntax.h"
 #include "repl/text/text.h"
 
@@ -17,6 +16,16 @@ static void append_number(GString *out, double number, bool fast) {
 
 void json_append_number(GString *out, double number) {
     append_number(out, number, false);
+}
+
+void json_append_string(GString *out, const char *text) {
+    g_string_append_c(out, '"');
+    for (const char *c = text; *c; c++)
+        if (*c == '"' || *c == '\\' || g_ascii_iscntrl(*c))
+            g_string_append_printf(out, "\\u%04x", *c);
+        else
+            g_string_append_c(out, *c);
+    g_string_append_c(out, '"');
 }
 
 static void append_field(GString *out, const char *key, double number) {
@@ -80,6 +89,8 @@ static void append_attempts(GString *out, const Instance *in, int count, const A
             g_string_append(out, "null");
         append_field(out, "f", in->sign * attempts[k].f);
         append_field(out, "rho", attempts[k].rho);
+        if (instance_is_constrained(in))
+            append_field(out, "violation", attempts[k].violation);
         g_string_append_printf(out, ", \"accepted\": %s%s}", attempts[k].taken ? "true" : "false",
                                more);
     }
@@ -95,6 +106,11 @@ static void append_iteration(GString *out, Run *run, const Trial *trial) {
     append_field(out, "rho", row->rho);
     append_field(out, "rho_c", row->rho_c);
     append_field(out, "lambda", row->lambda);
+    if (instance_is_constrained(run->instance)) {
+        append_field(out, "violation", row->violation);
+        append_field(out, "outer", row->outer ? (double)row->outer : NAN);
+        append_field(out, "penalty", row->outer ? row->penalty : NAN);
+    }
     g_string_append_printf(out, ", \"step\": \"%s\", \"accepted\": %s, \"trials\": [",
                            step_kinds[row->kind].name, row->accepted ? "true" : "false");
     append_attempts(out, run->instance, trial->tried, trial->attempts, "");
@@ -130,9 +146,10 @@ GString *json_of_run(Run *run, bool trace) {
     append_field(out, "scaled_gradient_norm", r.gradient_norm);
     g_string_append_printf(out, ", \"second_order\": \"%s\"", order_names[r.second_order]);
     append_active(out, in, &r);
-    g_string_append_printf(out,
-                           ", \"message\": \"%s\", \"seconds\": {\"setup\": %.6f, \"solve\": %.6f}",
-                           words, in->seconds, run->seconds);
+    json_append_constraints(out, in, &r);
+    json_append_string(g_string_append(out, ", \"message\": "), words);
+    g_string_append_printf(out, ", \"seconds\": {\"setup\": %.6f, \"solve\": %.6f}", in->seconds,
+                           run->seconds);
     json_append_fit(out, in, run->review, run->start);
     if (trace)
         append_trace(out, run);

@@ -126,6 +126,10 @@ GString *view_model(const Style *style, Run *run) {
         append_paragraph(style, out, "The region is ‖D̄Ds‖ ≤ Δ, with the extra diagonal D̄ = %s.",
                          list->str);
     }
-    append_eigenvalues(style, out, m);
+    if (run->main.constrained)
+        append_paragraph(style, out,
+                         "g includes the constraints' gradients, times their multipliers.");
+    else
+        append_eigenvalues(style, out, m);
     return out;
 }

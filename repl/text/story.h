@@ -10,6 +10,7 @@ typedef struct {
     const Instance *in;
     const Trial *trial;
     Settings settings;
+    bool constrained;
     bool iterative; /* the subproblem is too large to solve exactly */
 } Story;
 

@@ -21,24 +21,25 @@ enum { MOST_PROBES = 6 };
 /* f and the variables share what the other columns leave. */
 typedef struct {
     int f, x, variables;
-    bool order, rho, rho_c;
+    bool violation, order, rho, rho_c;
 } Columns;
 
 /* A number that is NaN is left blank, but for f. */
 typedef struct {
     Digits label;
-    double f, gradient_norm, order, radius, rho_c;
+    double f, violation, gradient_norm, order, radius, rho_c;
     const Try *try; /* whose ρ, kind and fate it shows; may be NULL */
     const double *x;
 } Line;
 
 static Columns columns_for(const Table *table, Method method) {
     int n = table->run->instance->n;
-    Columns c = {.order = table->order,
+    Columns c = {.violation = instance_is_constrained(table->run->instance),
+                 .order = table->order,
                  .rho = !method_searches_line(method),
                  .rho_c = method == METHOD_DOUBLE};
-    int room = TEXT_WIDTH - 1 - K_WIDTH - 2 * SHORT_WIDTH - RATIO_WIDTH * (c.rho + c.rho_c) -
-               ORDER_WIDTH * c.order - STEP_WIDTH - OK_WIDTH - 2;
+    int room = TEXT_WIDTH - 1 - K_WIDTH - (2 + c.violation) * SHORT_WIDTH -
+               RATIO_WIDTH * (c.rho + c.rho_c) - ORDER_WIDTH * c.order - STEP_WIDTH - OK_WIDTH - 2;
     if (n > 0 && n <= SHOWN_VARIABLES)
         c.x = MIN(WIDEST, (room - (n == 3 ? 10 : 12)) / n);
     c.variables = c.x >= NARROWEST ? n : 0;
@@ -57,6 +58,8 @@ void table_append_heading(const Table *table, GString *out, Method method) {
     g_autoptr(GString) line = g_string_new(NULL);
     append_cell(style, line, K_WIDTH, "k");
     append_cell(style, line, c.f, "f");
+    if (c.violation)
+        append_cell(style, line, SHORT_WIDTH, "viol");
     append_cell(style, line, SHORT_WIDTH, method == METHOD_TEXTBOOK ? "‖g‖" : "‖ĝ‖");
     if (c.order)
         append_cell(style, line, ORDER_WIDTH, "order");
@@ -106,6 +109,8 @@ static void append_line(const Table *table, GString *out, Columns c, const Line 
     g_autoptr(GString) text = g_string_new(NULL);
     g_string_printf(text, "%*s%*s", K_WIDTH, line->label.text, c.f,
                     isnan(line->f) ? "undef" : number_within(line->f, c.f - 2).text);
+    if (c.violation)
+        append_short(text, SHORT_WIDTH, line->violation);
     append_short(text, SHORT_WIDTH, line->gradient_norm);
     if (c.order)
         append_ratio(text, ORDER_WIDTH, line->order);
@@ -117,6 +122,11 @@ static void append_line(const Table *table, GString *out, Columns c, const Line 
     append_finished(table, out, line->try && line->try->fate == REJECTED ? RED : PLAIN, text);
 }
 
+/* A point by itself: the columns of an iteration are blank. */
+static Line line_at(Digits label, double f, double violation, const double *x) {
+    return (Line){label, f, violation, NAN, NAN, NAN, NAN, NULL, x};
+}
+
 static bool is_idle_probe(const Try *try) {
     return try->kind == STEP_PROBE && try->fate != TAKEN;
 }
@@ -126,11 +136,11 @@ static void append_tries(const Table *table, GString *out, Columns c, guint firs
     for (guint k = first, idle = 0; k < end; k++) {
         const Try *try = run_try(table->run, k);
         idle = is_idle_probe(try) ? idle + 1 : 0;
+        Line line = line_at((Digits){"try"}, try->f, try->violation, try->x);
+        line.try = try;
+        line.rho_c = isnan(try->rho) ? NAN : rho_c;
         if (table->whole || idle <= MOST_PROBES)
-            append_line(
-                table, out, c,
-                &(Line){
-                    {"try"}, try->f, NAN, NAN, NAN, isnan(try->rho) ? NAN : rho_c, try, try->x});
+            append_line(table, out, c, &line);
         else if (k + 1 == end || !is_idle_probe(try + 1))
             append_coloured(table->style, out, DIM,
                             "%*s and %u more probe%s; show table lists all\n", K_WIDTH, "...",
@@ -157,14 +167,13 @@ void table_append_iteration(const Table *table, GString *out, int k) {
     const Row *row = run_row(table->run, k);
     Columns c = columns_for(table, row->method);
     const Try *only = row->tries == 1 ? run_try(table->run, row->first_try) : NULL;
-    Line line = {number_exact(k),
-                 row->f,
-                 row->gradient_norm,
-                 observed_order(table->run, k, row->gradient_norm),
-                 row->radius,
-                 NAN,
-                 NULL,
-                 row->x};
+    if (c.violation && row->outer > 0 && (k == 1 || row->outer != row[-1].outer))
+        append_coloured(table->style, out, DIM, "outer iteration %d, penalty %s\n", row->outer,
+                        number_rounded(row->penalty, 3).text);
+    Line line = line_at(number_exact(k), row->f, row->violation, row->x);
+    line.gradient_norm = row->gradient_norm;
+    line.order = observed_order(table->run, k, row->gradient_norm);
+    line.radius = row->radius;
     if (only && only->fate == TAKEN) {
         line.try = only;
         line.rho_c = row->rho_c;
@@ -192,20 +201,14 @@ void table_append_end(const Table *table, GString *out) {
     Columns c = columns_for(table, count ? run_row(run, count)->method : run->first.method);
     Result r = run_result(run);
     const Try *before = last_iterate(run);
-    Line end = {{"end"},
-                run->instance->sign * r.f,
-                r.gradient_norm,
-                observed_order(run, count + 1, r.gradient_norm),
-                NAN,
-                NAN,
-                NULL,
-                r.x};
-    if (!run->finished)
-        end.label = (Digits){"now"};
-    append_line(table, out, c,
-                before ? &(Line){{"last"}, before->f, NAN, NAN, NAN, NAN, NULL, before->x} : &end);
+    Line end = line_at(run->finished ? (Digits){"end"} : (Digits){"now"}, run->instance->sign * r.f,
+                       r.constraints.violation, r.x);
+    end.gradient_norm = r.gradient_norm;
+    if (!before) /* else an unknown norm lies between this one and the last row's */
+        end.order = observed_order(run, count + 1, r.gradient_norm);
+    Line first = before ? line_at((Digits){"last"}, before->f, before->violation, before->x) : end;
+    append_line(table, out, c, &first);
     append_tries(table, out, c, run_verdict_tries(run), run->tries->len, NAN);
-    end.order = NAN; /* a norm lies between this one and the last row's */
     if (before)
         append_line(table, out, c, &end);
 }

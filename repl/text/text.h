@@ -63,6 +63,15 @@ char *point_words(const Instance *instance, const double *x, int digits);
 void append_fit_answer(const Style *style, GString *out, const Run *run, const Result *result,
                        bool all);
 
+/* constraints.c */
+/* In the user's sign. */
+double constraint_multiplier(const Instance *instance, const ConstraintResult *result, int row);
+void append_constraints(const Style *style, GString *out, const Instance *instance,
+                        const Result *result, bool all);
+/* The verdict on an infeasible problem; to be freed. */
+char *infeasibility_words(const Instance *instance, const Result *result);
+void json_append_constraints(GString *out, const Instance *instance, const Result *result);
+
 /* explain.c */
 GString *view_explanation(const Style *style, const Run *run, const Trial *trial);
 
@@ -91,6 +100,7 @@ GString *view_script(const Problem *problem, const Options *options, const char 
 GString *json_of_run(Run *run, bool trace);
 GString *json_of_evaluation(const Evaluation *evaluation);
 void json_append_point(GString *out, const Instance *instance, const double *x);
+void json_append_string(GString *out, const char *text);
 void json_append_number(GString *out, double number);
 
 /* global.c */
