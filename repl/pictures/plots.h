@@ -39,6 +39,5 @@ bool plot_global(Scene *scene, const Run *run, Settings settings, View view, Fau
 /* Curves of one variable, or the contours of a single formula of two. */
 void plot_formulas(Scene *scene, int count, Slice *slices);
 bool plot_fitted(Scene *scene, const Run *run, Fault *fault);
-Scene *plot_fit(const Run *run, Fault *fault);
 
 #endif

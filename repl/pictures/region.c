@@ -160,7 +160,7 @@ static void draw_untried(Panel *panel, const Slice *slice, const Trial *trial) {
     for (int k = 0; k < trial->count; k++) {
         const Candidate *step = &trial->candidates[k];
         bool is_cauchy = k == ALONG_GRADIENT && step->kind == STEP_CAUCHY;
-        if (k != trial->chosen && isnan(step->f))
+        if (isnan(step->f) && (k != trial->chosen || isnan(trial->predicted)))
             draw_step(panel,
                       panel_layer(panel, is_cauchy ? "Cauchy point" : step_kinds[step->kind].name,
                                   inks[k % 5], is_cauchy ? NO_LINE : DASHED_LINE, marks[k % 5]),
@@ -193,8 +193,9 @@ static void title_region(Scene *scene, const Trial *trial) {
     if (method_searches_line(trial->method))
         scene_title(scene, "Iteration %d (%s): α = %s", trial->k, method,
                     number_rounded(trial->candidates[ALONG_P].length, 3).text);
-    else if (trial->candidates[trial->chosen].kind == STEP_PROBE)
-        scene_title(scene, "Iteration %d (%s): a probe", trial->k, method);
+    else if (isnan(trial->predicted))
+        scene_title(scene, "Iteration %d (%s): Δ = %s, and no ρ", trial->k, method,
+                    number_rounded(trial->radius, 3).text);
     else
         scene_title(scene, "Iteration %d (%s): Δ = %s, ρ = %s", trial->k, method,
                     number_rounded(trial->radius, 3).text,

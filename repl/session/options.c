@@ -26,7 +26,8 @@ const Option option_table[] = {
     {"scaling", CHOICE(solver.scaling, scaling_names),
      "the extra diagonal for badly scaled problems"},
     {"subproblem", CHOICE(solver.subproblem, subproblem_names), "how the step is computed"},
-    {"maxiter", WHOLE(solver.max_iterations, -1, 1e9 + 1), "the most iterations"},
+    {"maxiter", WHOLE(solver.max_iterations, -1, 1e9 + 1),
+     "the most iterations; by default 3000, or more while a small problem still gains"},
     {"radius", REAL(radius, 0, INFINITY), "the first Δ; in mid-run, the current one too"},
     {"maxradius", REAL(max_radius, 0, INFINITY), "the largest Δ of the textbook's method"},
     {"tolerance", REAL(tolerance, 0, 1), "on the relative step; in the other methods, on |ψ|"},
@@ -139,5 +140,5 @@ char *option_value(const Options *options, const Option *option) {
     if (option->kind == OPTION_CHOICE)
         return g_strdup(option->choices[*(const int *)field]);
     double number = option->kind == OPTION_WHOLE ? *(const int *)field : *(const double *)field;
-    return g_strdup(isnan(number) ? "default" : number_exact(number).text);
+    return g_strdup(!(number >= 0) ? "default" : number_exact(number).text);
 }

@@ -47,7 +47,6 @@ typedef struct {
     GArray *tries;   /* of those rows; then, once it has finished, the verdict's */
     Player main, replay;
     bool finished;
-    Covariance covariance;
     Review *review; /* of a fit that has ended; else NULL */
     GArray *minima; /* of the search that chose this run's start; else NULL */
     double seconds;

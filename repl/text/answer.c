@@ -18,20 +18,18 @@ static const char *const causes[] = {
     [CAUSE_SMALL_STEP] = "a further Newton step would change x by less than the tolerance",
     [CAUSE_FLAT] =
         "f has reached its limit to within the tolerance, though x may have fewer correct digits",
-    [CAUSE_PAPER_TEST] =
-        "the model promises less than the tolerance, |ψ(s)| being the paper's test",
-    [CAUSE_NOT_SMOOTH] =
-        "the model fails however short the step, and the gradient is not zero. f probably has a "
-        "kink or a jump here (abs, min, max, step, a root at 0), and the method needs a smooth f",
+    [CAUSE_PAPER_TEST] = "the next step promises a decrease below the tolerance",
+    [CAUSE_NOT_SMOOTH] = "the slope of f jumps just beyond this point, as at a kink (abs, min, "
+                         "max, step, a root at 0), and the method needs a smooth f",
     [CAUSE_DOMAIN] = "f or its derivatives are undefined just beyond this point. A bound at the "
                      "edge of f's domain would let the method use it",
-    [CAUSE_NOISE] =
-        "rounding hides any further gain, and the conditions for a solution cannot be shown. The "
-        "problem may be too badly conditioned, or its best value may only be approached",
+    [CAUSE_NOISE] = "rounding hides any further gain, and the conditions for a solution cannot be "
+                    "shown. The problem may be too badly conditioned",
     [CAUSE_PLATEAU] = "f is flat here only because some of its terms underflow. Its best value may "
                       "only be approached, or the start may be far out on a plateau; try another",
-    [CAUSE_RUNAWAY] = "a variable grows without limit while f levels off, so the best value is "
-                      "approached but never reached. Bound that variable, or try another start",
+    [CAUSE_RUNAWAY] = "a variable kept growing, or f stayed level on one side, while f all but "
+                      "ceased to improve. No best point was found there; there may be one further "
+                      "out or elsewhere. Bound that variable, or try another start",
     [CAUSE_SADDLE] =
         "the point is a saddle or a shelf: the gradient all but vanishes, but f is better close "
         "by, where this model cannot see it. Try another start, or the default method and Hessian",
@@ -50,10 +48,11 @@ char *verdict_words(const Instance *in, const Result *r) {
             return g_strdup_printf("Converged to a strict local %s: %s.", optimum,
                                    causes[r->cause]);
         if (r->second_order == ORDER_DEGENERATE)
-            return g_strdup_printf("Converged to a degenerate point: %s. The necessary conditions "
-                                   "for a %s hold, but the Hessian is singular; f is no better in "
-                                   "the flat directions tried, and may be as good.",
-                                   causes[r->cause], optimum);
+            return g_strdup_printf(
+                "Converged to a degenerate point: %s. The necessary conditions "
+                "for a %s hold, but the Hessian is singular. Along the flat directions, f was seen "
+                "to get worse or stay level on both sides.",
+                causes[r->cause], optimum);
         return g_strdup_printf(
             "Converged to a stationary point: %s. Its curvature could not be checked.",
             causes[r->cause]);
@@ -64,9 +63,9 @@ char *verdict_words(const Instance *in, const Result *r) {
     case STATUS_STALLED:
         return g_strdup_printf("Stalled: %s.", causes[r->cause]);
     case STATUS_UNBOUNDED:
-        return g_strdup_printf(
-            "Unbounded: f %s without limit, so it has no %s. A bound or a sign may be missing.",
-            in->sign < 0 ? "rises" : "falls", optimum);
+        return g_strdup_printf("Unbounded: f %s out of all proportion, and seems to have no %s. A "
+                               "bound or a sign may be missing.",
+                               in->sign < 0 ? "rose" : "fell", optimum);
     case STATUS_UNDEFINED:
         if (instance_is_constrained(in))
             return g_strdup(

@@ -40,12 +40,6 @@ static void tell_scaling(const Story *s) {
         tell_variable(s, k > 0 || n > MOST_VARIABLES ? "" : "Scaling", shown[k]);
 }
 
-/* Such a step is tried only once f is known at the model's choice. */
-static bool is_follow_up(StepKind kind) {
-    return kind == STEP_LONGER || kind == STEP_SHORTER || kind == STEP_CORRECTED ||
-           kind == STEP_BOX;
-}
-
 static void tell_candidate(const Story *s, int k) {
     const Candidate *c = &s->trial->candidates[k];
     bool chosen = k == s->trial->chosen;
@@ -56,7 +50,7 @@ static void tell_candidate(const Story *s, int k) {
                     phrase, SHORT(c->length), number_rounded(c->psi, 4).text);
     if (is_tuned(s))
         g_string_append_printf(line, " %10s%s", number_rounded(c->change, 4).text,
-                               c->passes || c->kind == STEP_PROBE ? "" : " fails");
+                               c->passes ? "" : " fails");
     append_coloured(s->style, s->out, chosen ? GREEN : PLAIN, "%s", line->str);
     g_string_append_c(s->out, '\n');
 }
@@ -77,7 +71,7 @@ static void tell_candidates(const Story *s) {
         append_cell(s->style, s->out, 11, "without C");
     g_string_append_c(s->out, '\n');
     for (int k = 0; k < t->count; k++)
-        if (!is_follow_up(t->candidates[k].kind))
+        if (k != t->taken || k == t->chosen) /* else no model chose it */
             tell_candidate(s, k);
 }
 
@@ -85,11 +79,7 @@ static void tell_choice(const Story *s) {
     const Trial *t = s->trial;
     const Candidate *chosen = &t->candidates[t->chosen];
     Phrase step = vector_phrase(s->in->n, chosen->point, t->model->x);
-    if (chosen->kind == STEP_PROBE)
-        tell(s, "Choice",
-             "The model is flat here, so f itself was tried nearby, and is better at s = %s.",
-             step.text);
-    else if (is_tuned(s))
+    if (is_tuned(s))
         tell(s, "Choice",
              "A step passes if it earns β = %s of the ψ of each of the first two. Of those, %s is "
              "lowest without C%s: s = %s.",
@@ -108,7 +98,7 @@ static void tell_choice(const Story *s) {
              SHORT(t->rho_c), step.text);
 }
 
-/* The attempt at the step that the model chose; NULL if a probe has replaced that. */
+/* The attempt at the step that the model chose; NULL if another point made that needless. */
 static const Attempt *own_attempt(const Trial *t) {
     for (int k = 0; k < t->tried; k++)
         if (!isnan(t->attempts[k].predicted))
@@ -127,12 +117,26 @@ static const char *fate_words(const Story *s, const Attempt *own) {
     return own->rho > s->settings.mu ? ", but ρᶜ ≤ β: rejected" : ": rejected";
 }
 
+static void tell_shortcut(const Story *s) {
+    StepKind kind = s->trial->candidates[s->trial->taken].kind;
+    if (kind == STEP_LONGER || kind == STEP_LEAP)
+        tell(s, "Result",
+             "A %s was tried first. It gains more than the model promises for s, so s is not "
+             "tried: accepted.",
+             kind == STEP_LEAP ? "leap" : "longer step");
+    else
+        tell(s, "Result",
+             "The steps had become small, so the verdict examined this point. It found a lower "
+             "one, so s is not tried: %s.",
+             s->trial->accepted ? "accepted" : "rejected");
+}
+
 static void tell_result(const Story *s) {
     const Trial *t = s->trial;
     const Attempt *own = own_attempt(t);
     const Candidate *step = &t->candidates[t->chosen];
     if (!own) {
-        tell(s, "Result", "f improves by %s: accepted.", SHORT(t->actual));
+        tell_shortcut(s);
     } else if (isnan(own->rho)) {
         tell(s, "Result", "%s not finite at the trial point: %s.",
              isfinite(own->f) ? "A derivative is" : "f is",
@@ -146,12 +150,13 @@ static void tell_result(const Story *s) {
              SHORT(own->rho), own->rho > s->settings.mu ? ">" : "≤", SHORT(s->settings.mu),
              fate_words(s, own));
     }
-    if (t->tried > 1)
+    if (t->tried > 1 || !own)
         tell_attempts(s);
 }
 
 static const char *radius_words(const Story *s) {
     const Trial *t = s->trial;
+    bool followed_up = t->taken != t->chosen;
     switch (t->rule) {
     case RADIUS_UNDEFINED:
         return is_tuned(s) ? "The step left f's domain, so Δ shrinks to a fraction of it"
@@ -164,20 +169,21 @@ static const char *radius_words(const Story *s) {
         return t->rule == RADIUS_WORSE ? "ρ < 0, so Δ shrinks by γ₀"
                                        : "0 ≤ ρ ≤ μ, so Δ shrinks to max(γ₀Δ, γ₁‖Ds‖)";
     case RADIUS_WEAK:
-        return "ρ is under two thirds of η, so Δ shrinks to max(γ₀Δ, γ₁‖Ds‖)";
+        return "It kept under a quarter of its promise, so Δ shrinks to max(γ₀Δ, γ₁‖Ds‖)";
     case RADIUS_BLOCKED:
         return t->accepted ? "ρ ≥ η, but ρᶜ ≤ μ and Δ > Λ, so Δ is set to max(γ₁Δ, ‖Ds‖)"
                            : "A bound cut p too short, so Δ shrinks by γ₁";
     case RADIUS_GOOD:
+        if (followed_up)
+            return "In all it gained η of the promise, so Δ is set to max(Δ, γ₂‖Ds‖)";
         return is_tuned(s) ? "ρ ≥ η, so Δ is set to max(Δ, γ₂‖Ds‖)"
                            : "ρ ≥ η and ρᶜ ≥ η, so Δ is set to max(Δ, γ₂‖Ds‖)";
-    case RADIUS_EXACT:
-        return t->next_radius > t->radius
-                   ? "The model was all but exact, so Δ grows to ‖Ds‖ times a higher power of γ₂"
-                   : "The model was all but exact, but the step was far shorter than Δ";
     case RADIUS_RESTART:
-        return "After a probe, Δ starts afresh";
+        return "After the verdict's find, Δ starts afresh";
     default:
+        if (followed_up)
+            return isnan(t->rho) ? "The model was not put to the test"
+                                 : "In all it kept a fair share of its promise";
         return t->rho < s->settings.eta ? "ρ is fair, but below η" : "ρ ≥ η, but ρᶜ < η";
     }
 }

@@ -24,16 +24,18 @@ const StepWords step_kinds[] = {
     [STEP_BENT] = {"bent", "bent by how H has changed",
                    "A Newton step, corrected by how the Hessian changed along the last step, so "
                    "that it follows a curved valley."},
-    [STEP_LONGER] = {"longer", "extrapolated further",
-                     "A further try beyond a step that ended on a slope."},
+    [STEP_LONGER] =
+        {"longer", "extrapolated further",
+         "A step that extrapolates the last Newton steps, where they shrink by a fixed factor. At "
+         "large scale, a further try beyond a step that gained more than predicted."},
     [STEP_SHORTER] = {"shorter", "part of the way",
                       "A further try part of the way along a step that gained too little."},
     [STEP_CORRECTED] = {"corrected", "a second step from there",
                         "A further try from the end of a poor step: from the side of a curved "
-                        "valley down to its floor."},
-    [STEP_BOX] = {"box", "best in the box, without C",
-                  "A further try at the model's minimum over the whole box, after a step that went "
-                  "just as predicted."},
+                        "valley down to its floor, or back to the constraints."},
+    [STEP_BOX] = {"box", "best in a box-shaped region",
+                  "With constraints: the model's minimum within the bounds and the linear "
+                  "constraints, in a region that is a box."},
     [STEP_PROBE] = {"probe", "found by trying f",
                     "The verdict tries f itself nearby, where the model cannot tell a minimum from "
                     "a saddle. The run goes on from any lower point."},
@@ -56,6 +58,9 @@ const StepWords step_kinds[] = {
     [STEP_SHIFTED] =
         {"shifted", "Newton's, with B + λI",
          "In a line search, Newton's direction for B + λI, where B is not positive definite."},
+    [STEP_LEAP] = {"leap", "on along the drift",
+                   "A long step in the direction that many iterations have drifted in, which "
+                   "crosses ripples."},
     {0},
 };
 
@@ -157,7 +162,7 @@ const Term glossary[] = {
                               "is 0. f has its digits; x may have few, and may be one of many."},
     {"saddle,shelf", "The gradient is zero, but f falls in some direction."},
     {"stalled", "The run can neither move nor show that its point is a minimum."},
-    {"unbounded", "f improves without limit."},
+    {"unbounded", "f improved out of all proportion, as if without limit."},
     {"max_iterations,interrupted,running",
      "The run was cut short, by maxiter or by Ctrl-C. continue takes it up."},
     {"kink,smooth",

@@ -59,10 +59,6 @@ GString *view_answer(const Style *style, const Run *run, bool all);
 /* "x = 1, y = 2", cut short; to be freed. */
 char *point_words(const Instance *instance, const double *x, int digits);
 
-/* statistics.c */
-void append_fit_answer(const Style *style, GString *out, const Run *run, const Result *result,
-                       bool all);
-
 /* constraints.c */
 /* In the user's sign. */
 double constraint_multiplier(const Instance *instance, const ConstraintResult *result, int row);
