@@ -1,5 +1,6 @@
 /* A formula by itself, diff, gradient and hessian. */
 #include "repl/commands/commands.h"
+#include "repl/text/text.h"
 
 #include <math.h>
 
@@ -94,6 +95,14 @@ static void show_entries(Session *session, const double *entries, const Variable
     say_text(session, out);
 }
 
+/* After a fit, with its standard error. */
+static void show_number(Session *session, const Place *place, const Node *formula, double value) {
+    const Run *run = formula == session->problem.goal.formula ? NULL : session->run;
+    g_autofree char *error =
+        run ? error_words(place->in, run->review, run_result(run).x, formula) : NULL;
+    say(session, "%s%s\n", number_exact(value).text, error ? error : "");
+}
+
 static void show_at(Session *session, const Place *place, const Node *formula) {
     Variable extent;
     double value = 0;
@@ -101,7 +110,7 @@ static void show_at(Session *session, const Place *place, const Node *formula) {
     if (entries)
         show_entries(session, entries, &extent);
     else if (!session->fault.message && compile_value(place->x, formula, &value))
-        say(session, "%s\n", number_exact(value).text);
+        show_number(session, place, formula, value);
     if (isnan(value))
         remark_on_undefined(session, place->in, place->point, formula);
 }

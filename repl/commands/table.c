@@ -16,7 +16,8 @@ const Command command_table[] = {
      "repeats the statement.",
      "var u[1..9]\nbound -2 <= x <= 0.5, y >= 0\nbound u[i] <= i for i = 1..9 by 2", NULL},
     {"start", command_start, NULL, "start v = C", "say where to begin",
-     "A variable with no start gets 0; one on or outside a bound is moved inside. An array takes "
+     "A variable with no start gets 0, unless it is a fit's or f is undefined there: then one is "
+     "searched for. One on or outside a bound is moved inside. An array takes "
      "one value for all, a list, or a for clause. start [1, 2] gives all variables, in the order "
      "of the answer, and start auto forgets the starts.",
      "start x = -1.2, y = 1", NULL},
@@ -29,12 +30,14 @@ const Command command_table[] = {
      "var x[1..10], u[0..4, 0..4]\nminimize sum(i = 1..10, (x[i] - i)^2)", NULL},
     {"data", command_data, NULL, "data \"FILE\" [as t, y]", "read a table of measurements",
      "Each column becomes a table, named by the header or by the names after as; rows is their "
-     "length. The separator, the decimal mark and the encoding are found from the file. If it "
-     "could be read in two ways, say which by ending with: decimal comma, or decimal point.",
+     "length. The separator, the decimal mark and the encoding are found from the file. To steer "
+     "that, end with: skip N (lines), table N, separator \";\" (or tab, or space), decimal comma "
+     "(or point). ISO dates become days.",
      "data \"decay.csv\"", NULL},
     {"fit", command_fit, NULL, "fit y = MODEL [sigma S]", "least squares over the data's rows",
-     "Names that are not columns are the parameters. sigma divides each residual by S. The answer "
-     "has standard errors.",
+     "Names that are not columns are the parameters, and need no start. sigma divides each "
+     "residual by S; sigma S absolute takes S as the true error, and gives χ². The answer has "
+     "standard errors, and so has a formula typed afterwards.",
      "data \"decay.csv\"\nfit y = a*exp(-k*t) + c", NULL},
 
     {"solve", command_solve, "Solving", "solve", "run from the start to the end",
@@ -66,6 +69,11 @@ const Command command_table[] = {
      "Each solve starts from the last answer. A list will do too, as in [1, 10, 100]. Then export "
      "writes the table, and plot sweep draws it. The problem stays as it was.",
      "let a = 1\nminimize (x - 1)^2 + a*x^2\nsweep a = 0..2 by 0.5", NULL},
+    {"intervals", command_intervals, NULL, "intervals [LEVEL]",
+     "profile confidence intervals of a fit",
+     "At 0.95, unless a level is given. Also for a log-likelihood that is maximised, or minus one "
+     "that is minimised.",
+     "maximize 7*log(p) + 13*log(1 - p)\nbound 0 <= p <= 1\nsolve\nintervals", NULL},
     {"compare", command_compare, NULL, "compare [METHOD...]", "run the methods side by side",
      "With no names, all of them. Options may follow a method, as NAME=VALUE. The problem and the "
      "run stay as they were, and plot compare draws what was compared.",
