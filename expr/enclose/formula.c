@@ -197,12 +197,14 @@ static const Graph *read_slot(Formula *f, GPtrArray *slot) {
 static const Graph *instance_of(Formula *f, const Block *block, int k, GPtrArray *const *slots) {
     const Shape *shape = block->shape;
     const Graph *inputs[MOST_INPUTS];
-    g_autofree const Graph **constants = g_new(const Graph *, shape->constants + 1);
+    const Graph **constants = g_new(const Graph *, shape->constants + 1);
     for (int i = 0; i < shape->inputs; i++)
         inputs[i] = read_slot(f, slots[slot_at(block->inputs[i], k)]);
     for (int i = 0; i < shape->constants; i++)
         constants[i] = formula_number(f, column_at(block->constants[i], k));
-    return formula_copy(f, shape->graph, inputs, constants);
+    const Graph *graph = formula_copy(f, shape->graph, inputs, constants);
+    g_free((void *)constants);
+    return graph;
 }
 
 static double instances_in(const Program *program) {

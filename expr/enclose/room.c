@@ -219,8 +219,8 @@ static Interval range_on_piece(const Room *room, const Room *middle, int k, cons
 /* All variables are put on their first pieces at once, then on their second, and so on. */
 void room_fill_profiles(Plan *plan, int pieces) {
     Room *room = room_open(plan), *middle = room_open(plan);
-    g_autofree Interval *sides = g_new0(Interval, 2 * (gsize)plan->n);
-    g_autofree double *zeros = g_new0(double, plan->m + 1);
+    Interval *sides = g_new0(Interval, 2 * (gsize)plan->n);
+    double *zeros = g_new0(double, plan->m + 1);
     Region *piece = &(Region){.box = sides, .multipliers = zeros},
            *point = &(Region){.box = sides + plan->n, .multipliers = zeros};
     for (int p = 0; p < pieces; p++) {
@@ -239,4 +239,6 @@ void room_fill_profiles(Plan *plan, int pieces) {
     }
     room_close(room);
     room_close(middle);
+    g_free(sides);
+    g_free(zeros);
 }

@@ -123,7 +123,7 @@ static bool add_gradients(Chain *c, GPtrArray *outputs) {
 
 static int add_parts(const Chain *c, GPtrArray *outputs) {
     Formula *f = c->formula;
-    g_autofree bool *joined = g_new0(bool, c->size); /* to other variables */
+    bool *joined = g_new0(bool, c->size); /* to other variables */
     int parts = 0;
     for (int id = c->size; id-- > 0;) {
         const Graph *w = f->graphs->pdata[id];
@@ -137,15 +137,16 @@ static int add_parts(const Chain *c, GPtrArray *outputs) {
             parts++;
         }
     }
+    g_free(joined);
     return parts;
 }
 
 static bool add_hessian(Chain *c, GPtrArray *outputs, int m) {
     if (c->n > MOST_HESSIAN_VARIABLES || (double)packed(c->n, 0) * c->size > most_hessian_steps)
         return false;
-    g_autofree const Graph **row = g_new(const Graph *, c->size);
+    const Graph **row = g_new(const Graph *, c->size);
     for (int i = 0; i < c->n; i++)
-        for (int j = 0; j <= i; j++) {
+        for (int j = 0; j <= i && !formula_too_long(c->formula); j++) {
             second_pass(c, i, j, row);
             const Graph *entry = row[output(outputs, 0)->id];
             for (int k = 0; k < m; k++)
@@ -153,10 +154,9 @@ static bool add_hessian(Chain *c, GPtrArray *outputs, int m) {
                              times(c, formula_input(c->formula, c->n + k),
                                    row[output(outputs, 1 + (guint)k)->id]));
             g_ptr_array_add(outputs, (void *)entry);
-            if (formula_too_long(c->formula))
-                return false;
         }
-    return true;
+    g_free((void *)row);
+    return !formula_too_long(c->formula);
 }
 
 int formula_differentiate(Formula *formula, int n, GPtrArray *outputs, int *parts) {

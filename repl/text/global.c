@@ -43,8 +43,8 @@ static void append_open_sides(GString *out, const Instance *in, const Interval *
 }
 
 static void append_place(GString *out, const Instance *in, const Interval *box) {
-    g_autofree double *x = g_new(double, in->n + 1);
-    for (int i = 0; i < in->n; i++) /* the search stops a hair short of 0 */
+    double x[SHOWN_VARIABLES];
+    for (int i = 0; i < MIN(in->n, SHOWN_VARIABLES); i++) /* the search stops a hair short of 0 */
         x[i] =
             fabs(interval_middle(box[i])) < DBL_EPSILON * DBL_EPSILON ? 0 : interval_middle(box[i]);
     g_autofree char *point = point_words(in, x, 6);
@@ -59,7 +59,7 @@ static void append_reason(GString *out, const Global *global, const Findings *f)
         g_string_append(out, "an infinite side of the box could not be ruled out. Give it a bound, "
                              "as in: bound ");
         append_open_sides(out, in, f->obstacle_box);
-    } else if (f->obstacle == OBSTACLE_SINGULAR) {
+    } else if (f->obstacle == OBSTACLE_SINGULAR && f->found) {
         g_string_append(out, "the range of f stays wide however small the box, near ");
         append_place(out, in, f->obstacle_box);
         g_string_append(out, ". There f may have a pole, a jump or a 0/0; bounds can keep it out.");
