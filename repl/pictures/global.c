@@ -1,7 +1,6 @@
 /* plot global: the boxes of a global search, coloured by the test that ruled each out.
 
    The search is deterministic, so its boxes are not stored: it is made again, and watched. */
-#include "repl/session/global.h"
 #include "repl/pictures/plots.h"
 #include "repl/pictures/track.h"
 
