@@ -125,6 +125,46 @@ static const Graph *loop_from(Writer *w, const Node *node, int level, const Bind
     return term->has_input ? name_parts(w, 1, text) : symbol(w, false, text);
 }
 
+static bool reads_no_formulas(const Node *node, const Node *parent, void *data) {
+    (void)parent;
+    const Definition *table = node->kind == NODE_ELEMENT ? node->definition : NULL;
+    return !table || table->body->kind != NODE_LIST ||
+           !formula_has_variables(data, table->body, NULL);
+}
+
+/* A sum over the entries of a list such as [x, y] has no general term, and is written out. NULL for
+ * any other. */
+static const Graph *unrolled(Writer *w, const Node *node, const Binding *scope) {
+    const Node *range = node->args[0]->args[0];
+    if (node->args[0]->count > 1 || range->count != 2 || range->kind != NODE_RANGE ||
+        range->args[0]->kind != NODE_NUMBER || range->args[1]->kind != NODE_NUMBER ||
+        range->args[1]->number - range->args[0]->number > MOST_PARTS ||
+        visit_free_names(node, NULL, reads_no_formulas, (void *)w->definitions))
+        return NULL;
+    const Graph *all = NULL;
+    for (int k = 0; k <= range->args[1]->number - range->args[0]->number; k++) {
+        const Graph *term = graph_of(
+            w, node->args[1],
+            &(Binding){range->name, graph_number(w->pool, range->args[0]->number + k), scope});
+        all =
+            all ? graph_make(w->pool, node->kind == NODE_SUM ? OP_ADD : node->op, all, term) : term;
+    }
+    return all;
+}
+
+/* The formula that such a list has at this element, if its indices are numbers; else NULL. */
+static const Node *listed_entry(Writer *w, const Node *element, const Binding *scope) {
+    const Node *entry =
+        reads_no_formulas(element, NULL, (void *)w->definitions) ? NULL : element->definition->body;
+    for (int d = 0; entry && d < element->count; d++) {
+        const Graph *index = graph_of(w, element->args[d], scope);
+        bool inside = entry->kind == NODE_LIST && index->op == OP_NUMBER && index->number >= 1 &&
+                      index->number <= entry->count;
+        entry = inside ? entry->args[(int)index->number - 1] : NULL;
+    }
+    return entry;
+}
+
 static const Graph *choice_of(Writer *w, const Node *node, const Binding *scope) {
     const char *condition = joined(w, node, 1, scope, "");
     const Graph *yes = graph_of(w, node->args[1], scope), *no = graph_of(w, node->args[2], scope);
@@ -164,6 +204,9 @@ static const Graph *name_of(Writer *w, const Node *node, const Binding *scope) {
          binding = binding->outer)
         if (binding->name == node->name)
             return binding->value;
+    const Node *entry = listed_entry(w, node, scope);
+    if (entry)
+        return graph_of(w, entry, NULL);
     const Definition *let = definition_of(w->definitions, node);
     bool is_let = let && let->body && node->kind != NODE_ELEMENT && let->head->count == node->count;
     Op op = node->kind == NODE_CALL && !is_let ? op_find(node->name, OP_POW) : OP_COUNT;
@@ -192,7 +235,8 @@ static const Graph *graph_of(Writer *w, const Node *node, const Binding *scope) 
     case NODE_SUM:
     case NODE_FOLD: {
         g_autoptr(GString) loops = g_string_new(NULL);
-        return loop_from(w, node, 0, scope, loops);
+        const Graph *written = unrolled(w, node, scope);
+        return written ? written : loop_from(w, node, 0, scope, loops);
     }
     case NODE_IF:
         return choice_of(w, node, scope);

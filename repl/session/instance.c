@@ -332,7 +332,8 @@ static bool fill(Instance *in, Purpose purpose, const Node *extra, Fault *fault)
     fault_clear(fault);
     state_relations(in);
     g_autoptr(GArray) formulas = formulas_to_survey(in);
-    if (purpose != BUILD_ALL_FREE) /* the JSON of eval keeps the order of appearance */
+    if (purpose != BUILD_ALL_FREE &&
+        purpose != BUILD_CHECK) /* the JSON of eval keeps the order of appearance */
         names_sort(names);
     Expansion *x = expansion_for(in, budget_for(purpose), fault);
     bool ok = compile_variables(x, names, formulas) && !expansion_over_budget(x) &&
