@@ -2,6 +2,7 @@
 
 #include "expr/syntax/syntax.h"
 #include "repl/commands/plot.h"
+#include "repl/commands/tutorial.h"
 #include "repl/text/text.h"
 
 #include <readline/readline.h>
@@ -82,6 +83,42 @@ static void offer_pictures(const char *word) {
         offer_names();
 }
 
+static void offer_lessons(void) {
+    g_autoptr(GPtrArray) names = lesson_names();
+    for (guint k = 0; k < names->len; k++)
+        g_ptr_array_add(offers, (void *)name_intern(names->pdata[k]));
+}
+
+/* The words that have a meaning within a command; under "", the other names of commands. */
+static void offer_clauses(const char *command) {
+    static const char *const clauses[][10] = {
+        {"", "gradient", "hessian", "clear", "exit"},
+        {"minimize", "subject"},
+        {"maximize", "subject"},
+        {"subject", "to", "for"},
+        {"bound", "for"},
+        {"start", "auto", "for"},
+        {"data", "as", "skip", "table", "separator", "decimal", "comma", "point"},
+        {"fit", "sigma", "absolute"},
+        {"sweep", "by"},
+        {"eval", "at"},
+        {"drop", "all"},
+        {"set", "default"},
+        {"plot", "with", "all"},
+        {"export", "trials"}};
+    for (size_t k = 0; k < G_N_ELEMENTS(clauses); k++)
+        if (g_str_equal(clauses[k][0], command))
+            offer_all(clauses[k] + 1);
+}
+
+/* A plain file name needs no quotes. */
+static bool wants_file(char **before) {
+    static const char *const commands[] = {"data",  "load",   "save", "export",
+                                           "write", "report", NULL};
+    return before[0] && g_strv_contains(commands, before[0]) &&
+           (!before[1] || g_str_equal(before[1], "trials"));
+}
+
 static void choose_offers(char **before, const char *typed) {
     const Command *command = before[0] ? command_find(before[0]) : NULL;
     if (!before[0]) {
@@ -100,11 +137,15 @@ static void choose_offers(char **before, const char *typed) {
         if (!is_offered(typed))
             offer_terms();
         offer_all(command->words);
+    } else if (command && command->run == command_tutorial) {
+        offer_lessons();
     } else if (command && command->words && !before[1]) {
         offer_all(command->words);
-    } else {
+    } else if (!wants_file(before)) {
         offer_names();
     }
+    if (*typed && !is_offered(typed))
+        offer_clauses(command ? command->name : "");
 }
 
 static char *next_offer(const char *typed, int state) {
@@ -129,6 +170,27 @@ static char **words_before(int start) {
     return g_strv_builder_end(words);
 }
 
+/* readline has cut the word at the last / or -, so the matches lose what stands before that. */
+static char **complete_file(const char *typed, int start) {
+    int first = start;
+    while (first > 0 && !g_ascii_isspace(rl_line_buffer[first - 1]))
+        first--;
+    g_autofree char *path =
+        g_strndup(rl_line_buffer + first, (gsize)(start - first) + strlen(typed));
+    for (int state = 0;; state++) {
+        g_autofree char *match = rl_filename_completion_function(path, state);
+        if (!match)
+            break;
+        bool is_folder = g_file_test(match, G_FILE_TEST_IS_DIR);
+        g_autofree char *offer = g_strconcat(match + (start - first), is_folder ? "/" : "", NULL);
+        g_ptr_array_add(offers, (void *)name_intern(offer));
+    }
+    char **matches = rl_completion_matches(typed, next_offer);
+    rl_filename_completion_desired = 0;
+    rl_completion_suppress_append = matches && g_str_has_suffix(matches[0], "/");
+    return matches;
+}
+
 static char **complete(const char *typed, int start, int end) {
     (void)end;
     if (rl_completion_quote_character)
@@ -138,6 +200,8 @@ static char **complete(const char *typed, int start, int end) {
     g_autoptr(GPtrArray) words = g_ptr_array_new();
     offers = words;
     choose_offers(before, typed);
+    if (wants_file(before))
+        return complete_file(typed, start);
     char **matches = rl_completion_matches(typed, next_offer);
     if (matches && !matches[1] && is_builtin_function(matches[0]) &&
         (before[0] || !command_find(matches[0])))

@@ -53,10 +53,23 @@ static void list_commands(const Style *style, GString *out) {
     }
 }
 
+static void describe_picture(const Style *style, GString *out, const Picture *picture) {
+    g_autoptr(GString) text = g_string_new(picture->help);
+    for (int k = 0, told = 0; extra_words[k]; k++)
+        if (picture->extras & 1U << k)
+            g_string_append_printf(text, "%s%s", told++ ? ", " : "; with ", extra_words[k]);
+    g_string_append_printf(out, "plot %s%-*s", picture->word, 13 - (int)strlen(picture->word),
+                           picture->numbered ? " [K]" : "");
+    append_paragraph(style, out, "%s", text->str);
+}
+
 static void describe_command(const Style *style, GString *out, const Command *command) {
     append_coloured(style, out, BOLD, "%s", command->syntax);
     g_string_append_printf(out, ": %s\n", command->summary);
     append_paragraph(style, out, "%s", command->details);
+    for (const Picture *picture = picture_table; command->run == command_plot && picture->word;
+         picture++)
+        describe_picture(style, out, picture);
     g_string_append(out, "Example:\n");
     g_auto(GStrv) lines = g_strsplit(command->example, "\n", -1);
     for (char **line = lines; *line; line++)
@@ -78,8 +91,12 @@ static void list_functions(const Style *style, GString *out) {
     append_paragraph(style, out, "Operators: + - * / and ^ or **. Constants: pi, e and inf.");
     append_paragraph(style, out, "Functions:%s", names->str);
     append_paragraph(style, out,
-                     "log is the natural logarithm, and exprel(t) is (exp(t) - 1)/t. mod, floor, "
-                     "ceil and conditions take numbers and indices only.");
+                     "log is the natural logarithm, and exprel(t) is (exp(t) - 1)/t. mod, floor "
+                     "and ceil take numbers and indices only.");
+    append_paragraph(
+        style, out,
+        "Vectors and matrices: [1, 2], [1 2; 3 4], x[2..n], A*x, x', and .* ./ .^ "
+        "entry by entry. Functions act on each entry; sum, mean, min, max and norm on all.");
     g_string_append(
         out, "Example:\n  > sum(i = 1..10 by 3, j = 1..i if j != 2, if(i == j, 1, sqrt(i*j)))\n");
 }
@@ -126,11 +143,19 @@ static void describe_terms(const Style *style, GString *out, const char *topic, 
     }
 }
 
-static bool is_picture_word(const char *topic) {
-    for (const Picture *picture = picture_table; picture->word; picture++)
-        if (g_ascii_strcasecmp(topic, picture->word) == 0)
-            return true;
-    return g_strv_contains(extra_words, topic);
+static const char *const formula_topics[] = {"functions", "formula", "formulas", "operators",
+                                             "vector",    "vectors", "matrix",   "matrices",
+                                             "pi",        "e",       "inf",      NULL};
+
+/* The first command whose syntax has this word, or else whose details have. */
+static const Command *command_mentioning(const char *word) {
+    g_autofree char *escaped = g_regex_escape_string(word, -1);
+    g_autofree char *pattern = g_strconcat("(?<!\\w)", escaped, "(?!\\w)", NULL);
+    for (int pass = 0; pass < 2; pass++)
+        for (const Command *command = command_table; command->name; command++)
+            if (g_regex_match_simple(pattern, pass ? command->details : command->syntax, 0, 0))
+                return command;
+    return NULL;
 }
 
 /* A word may be several things, such as a symbol and the option that sets it. */
@@ -144,19 +169,22 @@ static void describe(Session *session, GString *out, const char *topic, Guess *g
         guess_consider(guess, command->name);
     if (command_find(topic))
         describe_command(style, out, command_find(topic));
-    else if (g_ascii_strcasecmp(topic, "functions") == 0 || is_builtin_function(topic))
+    else if (g_strv_contains(formula_topics, topic) || is_builtin_function(topic))
         list_functions(style, out);
     else if (g_ascii_strcasecmp(topic, "all") == 0 || g_ascii_strcasecmp(topic, "commands") == 0)
         list_commands(style, out);
     else if (g_ascii_strcasecmp(topic, "glossary") == 0)
         list_terms(style, out);
-    if (out->len > 0)
-        return;
-    if (is_picture_word(topic))
+    for (const Picture *picture = picture_table; picture->word; picture++)
+        if (is_topic(topic, picture->word, guess))
+            describe_picture(style, out, picture);
+    if (out->len == 0 && (g_strv_contains(extra_words, topic) || g_str_equal(topic, "with")))
         describe_command(style, out, command_find("plot"));
     for (const Option *option = option_table; option->name && out->len == 0; option++)
         if (option->choices && g_strv_contains(option->choices, topic))
             describe_option(session, out, option);
+    if (out->len == 0 && command_mentioning(topic))
+        describe_command(style, out, command_mentioning(topic));
 }
 
 bool command_help(Session *session, Parser *parser) {

@@ -95,17 +95,22 @@ static bool draw_basins(Scene *scene, Session *session, const PlotRequest *reque
 }
 
 const Picture picture_table[] = {
-    {"path", draw_path, .in_plane = true, .extras = WITH_REGIONS | WITH_NUMBERS},
-    {"region", draw_region, .in_plane = true, .numbered = true, .extras = WITH_LANDMARKS},
-    {"secular", draw_secular, .numbered = true},
-    {"convergence", draw_convergence, .most_names = 0},
-    {"compare", draw_comparison, .in_plane = true, .compares = true,
-     .extras = ONLY_PATH | ONLY_CONVERGENCE},
-    {"basins", draw_basins, .in_plane = true},
-    {"global", draw_global, .in_plane = true},
-    {"sweep", draw_sweep, .most_names = MOST_PLOT_ITEMS},
-    {"solution", draw_solution, .most_names = 2},
-    {"fit", draw_fit, .most_names = 0},
+    {"path", "contours of f, the box, and every step tried", draw_path, .in_plane = true,
+     .extras = WITH_REGIONS | WITH_NUMBERS},
+    {"region", "one iteration close up: the region, the model and the steps", draw_region,
+     .in_plane = true, .numbered = true, .extras = WITH_LANDMARKS},
+    {"secular", "‖p(λ)‖ with its poles, against Δ", draw_secular, .numbered = true},
+    {"convergence", "‖ĝ‖, Δ and ρ by iteration", draw_convergence, .most_names = 0},
+    {"compare", "the paths and convergence of the last compare, or of methods named here",
+     draw_comparison, .in_plane = true, .compares = true, .extras = ONLY_PATH | ONLY_CONVERGENCE},
+    {"basins", "a grid of starts, coloured by the minimum that each reaches", draw_basins,
+     .in_plane = true},
+    {"global", "the boxes of global, coloured by the test that ruled each out", draw_global,
+     .in_plane = true},
+    {"sweep", "f and the variables against the value swept", draw_sweep,
+     .most_names = MOST_PLOT_ITEMS},
+    {"solution", "an array as a curve, or a grid as a heat map", draw_solution, .most_names = 2},
+    {"fit", "the data, the fitted curve and the residuals", draw_fit, .most_names = 0},
     {0},
 };
 

@@ -26,7 +26,7 @@ typedef struct {
 } PlotRequest;
 
 struct Picture {
-    const char *word;
+    const char *word, *help;
     /* Fills the blank scene, or the session's fault. */
     bool (*draw)(Scene *scene, Session *session, const PlotRequest *request);
     bool in_plane;   /* its axes are variables, and the request has a view of them */

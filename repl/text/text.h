@@ -2,7 +2,6 @@
 #ifndef REPL_TEXT_TEXT_H
 #define REPL_TEXT_TEXT_H
 
-#include "repl/session/global.h"
 #include "repl/session/session.h"
 #include "repl/system/system.h"
 #include "repl/text/fit.h"

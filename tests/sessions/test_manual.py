@@ -95,6 +95,16 @@ class Manual(SessionTest):
             self.assertRegex(text_of("commands.md"), f"`{flag}[` ]")
             self.assertIn(" " + flag.replace("-", r"\-"), text_of("trustbox.1"))
 
+    def test_the_man_page_names_every_command_option_and_picture(self):
+        section = text_of("trustbox.1").split(".SH COMMANDS")[1].split(".SH")[0]
+        bold = re.findall(r"\w+", " ".join(re.findall(r"(?m)^\.BR? (.*)", section)))
+        pictures = re.search(r"one of (.*)", self.error("plot nothing"))[1].split(", ")
+        self.assertIn("secular", pictures)
+        for name in [*self.commands(), *self.options(), *pictures]:
+            self.assertIn(name, bold)
+        for name in pictures:
+            self.assertIn(f"`plot {name}", text_of("teaching.md"))
+
     def test_every_json_key_is_listed(self):
         run, evaluation = self.results(
             SAMPLES / "fits" / "decay.tb", "-e", "k <= 0.3; set trace on; multistart 2; eval")[1:]
