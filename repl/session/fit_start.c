@@ -11,7 +11,7 @@ enum { START_ROWS = 1000, CHECK_ROWS = 250 };
 static const double start_work = 5e8, check_work = 5e7, doubt_work = 1e7, routine_work = 1e6;
 /* Rows times trials, for a run that only serves to compare. Fewer trials than the least would tell
    nothing. */
-enum { LEAST_TRIALS = 30 };
+enum { LEAST_TRIALS = 30, MOST_TRIALS = 3000 };
 static const double run_work = 5e6;
 /* Shares of f: a clear gain, and one that may be no more than the solver's tolerance. */
 static const double clearly = 1e-3, barely = 1e-9;
@@ -36,7 +36,7 @@ typedef struct {
 
 static Outcome run_from(const Instance *in, const double *start, int trials, Effort *effort) {
     Settings settings = settings_default();
-    settings.max_iterations = MIN(settings.max_iterations, trials);
+    settings.max_iterations = MIN(trials, MOST_TRIALS);
     settings.interrupted = interrupt_pending;
     Solver *solver = solver_new(&in->objective, in->box, start, settings);
     while (trials > 0 && solver_step(solver))
@@ -142,8 +142,10 @@ static bool plain_start_serves(const Instance *in, double *x, Effort *effort) {
     }
     double doubt = found.f < INFINITY ? barely * found.f + rounding_at(in, found.x, effort) : 0;
     bool lower = plain.f < found.f - doubt;
-    bool serves = plain.status == STATUS_CONVERGED ? plain.f <= found.f + doubt
-                                                   : lower && plain.status != STATUS_MAX_ITERATIONS;
+    bool by_noise = doubt > clearly * found.f; /* a search will also fit the rounding errors */
+    bool serves = plain.status == STATUS_CONVERGED || by_noise
+                      ? plain.f <= found.f + doubt
+                      : lower && plain.status != STATUS_MAX_ITERATIONS;
     if (lower && !serves)
         vector_copy(in->n, plain.x, x);
     g_free(plain.x);
@@ -268,7 +270,8 @@ static bool beats(const Instance *in, const double *x, const Result *result, Eff
         return isfinite(f);
     const double noise = 100; /* roundings: two fits that are both exact differ by a few */
     return f < (1 - clearly) * result->f &&
-           result->f - f > noise * rounding_at(in, result->x, effort);
+           result->f - f >
+               noise * (rounding_at(in, result->x, effort) + rounding_at(in, x, effort));
 }
 
 void review_search(Review *review, const Instance *in, const Result *result) {

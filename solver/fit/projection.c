@@ -7,6 +7,11 @@
 /* Columns of length 1 that are nearer than this to dependent count as so. */
 static const double dependent = 64 * DBL_EPSILON;
 
+/* f is charged as if each term were wrong by this share. Along a valley in which terms grow and
+   cancel, that stops the search well before rounding would, so the solver can still see that f
+   falls. */
+static const double blur = 1e-10;
+
 static int count_of(Set set) {
     int count = 0;
     for (; set; set &= set - 1)
@@ -108,6 +113,15 @@ static void evaluate(Projection *p, const double *x, int columns) {
     p->residuals->evaluate(p->residuals->context, x, columns, p->which, p->r, p->jacobian);
 }
 
+/* Of those with a nonlinear parameter in them. */
+static double size_of_terms(const Projection *p, const double *x) {
+    double size = 0;
+    for (int k = 0; k < p->linears; k++)
+        if (p->norms[k] < INFINITY && (p->residuals->coupling[p->which[k]] & p->nonlinear))
+            size += fabs(x[p->which[k]]) * p->norms[k];
+    return size;
+}
+
 double project(Projection *p, double *x) {
     int rows = p->residuals->rows;
     for (int k = 0; k < p->linears; k++) {
@@ -126,6 +140,7 @@ double project(Projection *p, double *x) {
         if (!p->held[k])
             move_linear(p, k, -p->sides[k], x);
     double f = vector_dot(rows, p->r, p->r);
+    f += 2 * sqrt(f) * blur * size_of_terms(p, x);
     return isnan(f) ? INFINITY : f;
 }
 

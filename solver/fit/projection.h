@@ -23,7 +23,8 @@ typedef struct {
 
 /* Over the parameters in `moving`; the others stay as they are. */
 Projection projection_new(const Residuals *residuals, Box box, Set moving);
-/* Sets the linear parameters of x, and returns f there; ∞ where it is undefined. */
+/* Sets the linear parameters of x, and returns f there, or a trace more; ∞ where it is undefined.
+ */
 double project(Projection *p, double *x);
 /* Fills the residuals and the whole Jacobian at x. */
 void projection_differentiate(Projection *p, const double *x);

@@ -66,15 +66,13 @@ static bool ties(const Hunt *h, double f) {
     return fabs(f - h->f) <= same_fit * f + h->noise;
 }
 
-static void adopt(Hunt *h, const double *x) {
+static void adopt(Hunt *h, const double *x, double f) {
     const double rounding = 16 * DBL_EPSILON;
     vector_copy(h->p.residuals->n, x, h->best);
     h->noise = pow(rounding * wildness(&h->p, x), 2);
     for (int row = 0; row < h->p.residuals->rows; row++)
         h->weights[row + 1] = h->weights[row] + h->p.r[row] * h->p.r[row];
-    h->f = h->weights[h->p.residuals->rows]; /* as evaluated, which cancellation may spoil */
-    if (!isfinite(h->f + h->noise))
-        h->f = INFINITY;
+    h->f = isfinite(h->noise) ? f : INFINITY;
 }
 
 static void polish_and_offer(Hunt *h, double *x) {
@@ -85,7 +83,7 @@ static void polish_and_offer(Hunt *h, double *x) {
     if (f == INFINITY)
         return;
     if (ties(h, f) ? wildness(&h->p, x) < tamer * wildness(&h->p, h->best) : f < h->f)
-        adopt(h, x);
+        adopt(h, x, f);
 }
 
 /* Any row, or one by the size of its residual. */
@@ -159,17 +157,18 @@ static void build_up(Hunt *h, int batch) {
     int n = h->p.residuals->n;
     if (h->term_count < 2 || h->f == INFINITY)
         return;
+    double former_f = h->f;
     vector_copy(n, h->best, h->former);
     for (int k = 0; k <= h->term_count; k++) {
         h->p.absent = amplitudes_from(h, k);
         vector_copy(n, h->best, h->start);
-        if (k == 0 && project(&h->p, h->start) < INFINITY)
-            adopt(h, h->start);
-        if (k > 0)
+        if (k == 0)
+            adopt(h, h->start, project(&h->p, h->start));
+        else
             try_batch(h, h->terms[k - 1], batch);
     }
     vector_copy(n, h->best, h->start);
-    adopt(h, h->former);
+    adopt(h, h->former, former_f);
     polish_and_offer(h, h->start);
 }
 
@@ -184,7 +183,30 @@ static void prefer_positive(Hunt *h) {
         h->guess[i] *= -1;
         double f = project(&h->p, h->guess);
         if (f < INFINITY && ties(h, f))
-            adopt(h, h->guess);
+            adopt(h, h->guess, f);
+    }
+}
+
+/* Where the best fit is only approached as a parameter goes to 0 or ∞, the search ends so far out
+   that all is flat, and the solver could not tell. So each goes back by decades towards an ordinary
+   guess, for as long as that costs next to nothing. */
+static void come_back(Hunt *h) {
+    const double decade = 10, limit = (1 + rough_gain) * h->f;
+    const Residuals *residuals = h->p.residuals;
+    for (int j = 0; j < h->p.nonlinears; j++) {
+        int i = h->p.which[h->p.linears + j];
+        vector_copy(residuals->n, h->best, h->guess);
+        residuals->guess(residuals->context, set_of(i), h->p.linear, draw_row(h), &h->random,
+                         h->guess);
+        double excess = log10(fabs(h->best[i] / h->guess[i]));
+        for (int k = 1; k < fabs(excess) && isfinite(excess); k++) {
+            vector_copy(residuals->n, h->best, h->start);
+            h->start[i] *= excess > 0 ? 1 / decade : decade;
+            bool inside = h->start[i] > h->p.box.lower[i] && h->start[i] < h->p.box.upper[i];
+            if (!inside || !(project(&h->p, h->start) <= limit))
+                break;
+            vector_copy(residuals->n, h->start, h->best);
+        }
     }
 }
 
@@ -231,6 +253,8 @@ FitFound search_fit(const Residuals *residuals, FitSearch search, double *x) {
         h.f = polish(&h.p, h.best, search.work > 0 ? trials_within(&h, LONG_POLISH) : SHORT_POLISH,
                      fine_gain);
         prefer_positive(&h);
+        if (search.work > 0)
+            come_back(&h);
         step_inside(&h.p, h.best, h.f);
         vector_copy(n, h.best, x);
     }

@@ -60,7 +60,7 @@ class NoStart(StartTest):
             self.assertClose(result["x"][name], KINDS[model][0][name], 0.02)
 
     def test_arrays_and_functions(self):
-        fit, true_f = self.make(PEAKS, *KINDS[PEAKS])
+        _, true_f = self.make(PEAKS, *KINDS[PEAKS])
         result = self.solve('data "d.csv"; var a[1..3], m[1..3], s[1..3]; let g(u) = exp(-u^2/2); '
                             "fit y = sum(j = 1..3, a[j]*g((x - m[j])/s[j])); bound a >= 0, s >= 0")
         self.assertLessEqual(result["f"], true_f)
@@ -85,6 +85,13 @@ class NoStart(StartTest):
         self.assertTrue(0 < result["start"]["m"] < 3 and result["start"]["a"] < 0.9)
         self.assertEqual(result["x"]["a"], 0.9)
         self.assertClose(result["x"]["m"], 2, 0.02)
+
+    def test_a_valley_without_end_is_no_success(self):
+        self.make("exp(-x)", {}, 0, 5)
+        result = self.solve('data "d.csv"; fit y = a*exp(k*x) + c; bound k >= 0', status=1)
+        self.assertLess(result["x"]["k"], 1e-4)
+        self.make("x + x^2/9", {}, 0, 5)
+        self.solve('data "d.csv"; fit y = v*x/(k + x); bound k >= 0', status=1)
 
     def test_the_start_at_0_stays_where_it_does_as_well(self):
         fit, _ = self.make("a + b*x", {"a": 1, "b": 2}, 0, 1)
