@@ -17,12 +17,13 @@ static const struct {
 } looks[BY_COUNT] = {
     [BY_NONE] = {"not ruled out", BLACK_INK, '#'},
     [BY_VALUE] = {"range of f", SKY_INK, 'f'},
-    [BY_DOMAIN] = {"undefined", BLUE_INK, 'u'},
+    [BY_DOMAIN] = {"undefined", PALE_INK, 'u'},
     [BY_CONSTRAINT] = {"infeasible", GREY_INK, 'i'},
     [BY_MONOTONICITY] = {"monotone", GREEN_INK, 'm'},
     [BY_MEAN_VALUE] = {"mean value", ORANGE_INK, 'v'},
     [BY_CURVATURE] = {"curvature", RED_INK, 'c'},
     [BY_NEWTON] = {"Newton", PURPLE_INK, 'n'},
+    [BY_CONVEXITY] = {"convex: one minimum", BLUE_INK, 'o'},
 };
 
 typedef struct {

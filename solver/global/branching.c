@@ -73,9 +73,9 @@ static Obstacle obstacle_of(const Branching *s) {
 }
 
 static void show(const Branching *s, const Cell *cell) {
+    Exclusion left = cell->single ? BY_CONVEXITY : BY_NONE;
     if (s->setup.watch)
-        s->setup.watch(s->setup.watcher, cell->box,
-                       cell->bound > ceiling_of(s) ? BY_VALUE : BY_NONE);
+        s->setup.watch(s->setup.watcher, cell->box, cell->bound > ceiling_of(s) ? BY_VALUE : left);
 }
 
 Branching *branching_new(BranchingSetup setup) {
@@ -222,9 +222,10 @@ static void dispose(Branching *s, const Outcome *o) {
     if (o->domain < s->findings.domain)
         s->findings.domain = o->domain;
     if (o->excluded) {
-        s->findings.excluded[o->excluded]++;
+
         queue_drop_cell(&s->queue, cell);
     } else if (is_settled(s, o) || o->side < 0) {
+        cell->single = o->convex && is_settled(s, o);
         set_aside(s, cell, is_settled(s, o));
     } else if (o->shrunk) {
         queue_push(&s->queue, cell);

@@ -22,6 +22,7 @@ typedef enum {
     BY_MEAN_VALUE,
     BY_CURVATURE, /* a convex quadratic below f is above the best value, or f is concave */
     BY_NEWTON,    /* the gradient has no zero */
+    BY_CONVEXITY, /* it holds just one, which is known */
     BY_COUNT
 } Exclusion;
 
@@ -66,7 +67,7 @@ typedef struct {
     const Interval *obstacle_box;
     Regularity domain; /* DEFINED_NOWHERE or DEFINED_PERHAPS if some part of the box was so */
     long long boxes;   /* examined */
-    long long excluded[BY_COUNT];
+
     int local_runs;
     int count;
     const Minimiser *minimisers; /* the best first */

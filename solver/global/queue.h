@@ -8,6 +8,7 @@ typedef struct Cell {
     double bound;    /* of f on the box */
     double estimate; /* of its least value: decides between equal bounds */
     int depth;
+    bool single;       /* it has been set aside as holding one minimiser at most */
     struct Cell *next; /* in a list, when it is not in the heap */
     Interval box[];
 } Cell;
