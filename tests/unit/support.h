@@ -17,6 +17,7 @@
 int test_chapter(void);
 int test_data(void);
 int test_derivatives(void);
+int test_fit(void);
 int test_global(void);
 int test_intervals(void);
 int test_kernels(void);
