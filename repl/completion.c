@@ -1,8 +1,8 @@
 #include "repl/completion.h"
 
 #include "expr/syntax/syntax.h"
-#include "repl/commands/plot.h"
-#include "repl/commands/tutorial.h"
+#include "repl/commands/commands.h"
+#include "repl/commands/words.h"
 #include "repl/text/text.h"
 
 #include <readline/readline.h>
@@ -70,25 +70,6 @@ static void offer_contenders(const char *last) {
         offer_all(method_names);
 }
 
-/* With no word, the pictures; with one, what can be added to it. */
-static void offer_pictures(const char *word) {
-    for (const Picture *picture = picture_table; picture->word; picture++) {
-        if (!word)
-            g_ptr_array_add(offers, (void *)picture->word);
-        for (int k = 0; word && extra_words[k]; k++)
-            if (g_ascii_strcasecmp(word, picture->word) == 0 && picture->extras & 1U << k)
-                g_ptr_array_add(offers, (void *)extra_words[k]);
-    }
-    if (word || rl_line_buffer[rl_point - 1] != ' ')
-        offer_names();
-}
-
-static void offer_lessons(void) {
-    g_autoptr(GPtrArray) names = lesson_names();
-    for (guint k = 0; k < names->len; k++)
-        g_ptr_array_add(offers, (void *)name_intern(names->pdata[k]));
-}
-
 /* The words that have a meaning within a command; under "", the other names of commands. */
 static void offer_clauses(const char *command) {
     static const char *const clauses[][10] = {
@@ -105,7 +86,7 @@ static void offer_clauses(const char *command) {
         {"drop", "all"},
         {"set", "default"},
         {"plot", "with", "all"},
-        {"export", "trials"}};
+    };
     for (size_t k = 0; k < G_N_ELEMENTS(clauses); k++)
         if (g_str_equal(clauses[k][0], command))
             offer_all(clauses[k] + 1);
@@ -130,7 +111,9 @@ static void choose_offers(char **before, const char *typed) {
     } else if (command && (command->run == command_compare || !g_strcmp0(before[1], "compare"))) {
         offer_contenders(before[g_strv_length(before) - 1]);
     } else if (command && command->run == command_plot) {
-        offer_pictures(before[1]);
+        add_plot_words(offers, before[1]);
+        if (before[1] || *typed)
+            offer_names();
     } else if (command && command->run == command_help) {
         offer_commands();
         offer_options(NULL);
@@ -138,10 +121,10 @@ static void choose_offers(char **before, const char *typed) {
             offer_terms();
         offer_all(command->words);
     } else if (command && command->run == command_tutorial) {
-        offer_lessons();
+        add_lesson_names(offers);
     } else if (command && command->words && !before[1]) {
         offer_all(command->words);
-    } else if (!wants_file(before)) {
+    } else {
         offer_names();
     }
     if (*typed && !is_offered(typed))
@@ -171,10 +154,7 @@ static char **words_before(int start) {
 }
 
 /* readline has cut the word at the last / or -, so the matches lose what stands before that. */
-static char **complete_file(const char *typed, int start) {
-    int first = start;
-    while (first > 0 && !g_ascii_isspace(rl_line_buffer[first - 1]))
-        first--;
+static char **complete_file(const char *typed, int first, int start) {
     g_autofree char *path =
         g_strndup(rl_line_buffer + first, (gsize)(start - first) + strlen(typed));
     for (int state = 0;; state++) {
@@ -199,9 +179,13 @@ static char **complete(const char *typed, int start, int end) {
     g_auto(GStrv) before = words_before(start);
     g_autoptr(GPtrArray) words = g_ptr_array_new();
     offers = words;
+    int first = start; /* of the whole word, up to a space */
+    while (first > 0 && !g_ascii_isspace(rl_line_buffer[first - 1]))
+        first--;
+    g_auto(GStrv) before_word = words_before(first);
+    if (wants_file(before_word))
+        return complete_file(typed, first, start);
     choose_offers(before, typed);
-    if (wants_file(before))
-        return complete_file(typed, start);
     char **matches = rl_completion_matches(typed, next_offer);
     if (matches && !matches[1] && is_builtin_function(matches[0]) &&
         (before[0] || !command_find(matches[0])))

@@ -1,5 +1,6 @@
 /* plot [WHAT [K]] [NAME or FORMULA or NAME = A..B]... [with EXTRA...] */
 #include "repl/commands/compare.h"
+#include "repl/commands/words.h"
 
 #include <limits.h>
 #include <math.h>
@@ -7,6 +8,16 @@
 
 const char *const extra_words[] = {"regions", "numbers", "cauchy",      "newton", "dogleg",
                                    "curve",   "path",    "convergence", NULL};
+
+void add_plot_words(GPtrArray *words, const char *word) {
+    for (const Picture *picture = picture_table; picture->word; picture++) {
+        if (!word)
+            g_ptr_array_add(words, (void *)picture->word);
+        for (int k = 0; word && extra_words[k]; k++)
+            if (g_ascii_strcasecmp(word, picture->word) == 0 && picture->extras & 1U << k)
+                g_ptr_array_add(words, (void *)extra_words[k]);
+    }
+}
 
 /* A name that stands by itself, and is not the beginning of a formula or a range. */
 static bool at_lone_word(const Parser *parser) {
@@ -41,7 +52,6 @@ static bool accept_extra(Parser *parser, PlotRequest *request) {
 static bool parse_picture(Session *session, Parser *parser, PlotRequest *request) {
     if (!at_lone_word(parser) || parser_peek(parser).kind == TOKEN_COMMA)
         return true;
-    g_autoptr(GPtrArray) words = g_ptr_array_new();
     for (const Picture *picture = picture_table; picture->word; picture++) {
         if (parser_accept_word(parser, picture->word)) {
             request->picture = picture;
@@ -53,7 +63,6 @@ static bool parse_picture(Session *session, Parser *parser, PlotRequest *request
             return !picture->numbered || parser->token.kind != TOKEN_NUMBER || at_file(parser) ||
                    parse_count(parser, "an iteration", INT_MAX, &request->iteration);
         }
-        g_ptr_array_add(words, (void *)picture->word);
     }
     const char *name = parser->token.name;
     if (strlen(name) <= 2 || is_known(session, name) || parser_at_word(parser, "with") ||
@@ -61,6 +70,8 @@ static bool parse_picture(Session *session, Parser *parser, PlotRequest *request
         return true;
     if (is_builtin_function(name))
         return refuse(parser->fault, parser->token.span, "a function needs brackets: %s(x)", name);
+    g_autoptr(GPtrArray) words = g_ptr_array_new();
+    add_plot_words(words, NULL);
     g_ptr_array_add(words, NULL);
     parse_word(parser, (const char *const *)words->pdata);
     return false;

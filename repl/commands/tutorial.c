@@ -1,7 +1,6 @@
 /* tutorial and pause. A lesson is a script named NUMBER-NAME.tb, whose first line is its title. */
-#include "repl/commands/tutorial.h"
-
 #include "repl/commands/commands.h"
+#include "repl/commands/words.h"
 #include "repl/system/system.h"
 
 #include <string.h>
@@ -45,13 +44,13 @@ static char *lesson_name(const char *file) {
     return g_strndup(name, strlen(name) - strlen(".tb"));
 }
 
-GPtrArray *lesson_names(void) {
+void add_lesson_names(GPtrArray *words) {
     g_autofree char *folder = lessons_folder();
     g_autoptr(GPtrArray) files = lesson_files(folder);
-    GPtrArray *names = g_ptr_array_new_with_free_func(g_free);
-    for (guint k = 0; k < files->len; k++)
-        g_ptr_array_add(names, lesson_name(files->pdata[k]));
-    return names;
+    for (guint k = 0; k < files->len; k++) {
+        g_autofree char *name = lesson_name(files->pdata[k]);
+        g_ptr_array_add(words, (void *)name_intern(name));
+    }
 }
 
 static bool list_lessons(Session *session, const char *folder, const GPtrArray *files) {

@@ -42,8 +42,8 @@ const Option option_table[] = {
      "the least share of the way to a bound that a step goes; by default 0.9 where the subproblem "
      "is solved iteratively"},
     {"penalty", REAL(penalty, 0, INFINITY), "the first penalty on constraints that are not linear"},
-    {"multipliers", CHOICE(solver.plain_penalty, reversed_names),
-     "estimate theirs; off leaves a plain penalty"},
+    {"augmented", CHOICE(solver.plain_penalty, reversed_names),
+     "add multipliers to that penalty; off leaves it plain"},
     {"seed", WHOLE(seed, -1, 1e9 + 1), "for the starts of multistart"},
     {"table", CHOICE(table, switch_names), "print a row for each iteration"},
     {"order", CHOICE(order, switch_names), "add the observed order of convergence to the table"},
