@@ -141,13 +141,9 @@ static const char *fitting_word(const Run *run, const PlotRequest *request) {
 
 /* Anything but the objective's own variables. */
 static bool has_formula(Session *session, const PlotRequest *request) {
-    for (int k = 0; k < request->names; k++) {
-        const Node *node = request->name[k];
-        if ((node->kind != NODE_NAME && node->kind != NODE_ELEMENT) ||
-            !names_variable(&session->problem.definitions, node->name) ||
-            !problem_uses(&session->problem, node->name))
+    for (int k = 0; k < request->names; k++)
+        if (!is_variable(session, request->name[k]))
             return true;
-    }
     return false;
 }
 
@@ -166,6 +162,9 @@ static bool draw_with_ranges(Scene *scene, Session *session, const PlotRequest *
 }
 
 static bool draw(Scene *scene, Session *session, PlotRequest *request) {
+    static const Picture tables = {"TABLE", NULL, draw_tables, .most_names = MOST_PLOT_ITEMS};
+    if (!request->picture && names_tables(session, request))
+        request->picture = &tables;
     if (!request->picture && has_formula(session, request))
         return draw_formulas(scene, session, request);
     bool needs_run = !request->picture || (request->picture->in_plane && !request->contenders);

@@ -39,7 +39,10 @@ struct Picture {
 extern const Picture picture_table[];   /* ends with a NULL word */
 extern const char *const extra_words[]; /* in the order of their bits */
 
-/* plot_request.c: reads up to the file name. */
+/* plot_request.c */
+/* Is this one of the problem's variables, or an element of one? */
+bool is_variable(Session *session, const Node *node);
+/* Reads up to the file name. */
 bool parse_plot_request(Session *session, Parser *parser, PlotRequest *request);
 
 /* plot_axes.c */
@@ -52,6 +55,9 @@ bool choose_limits(const Scene *drawn, const PlotRequest *request, Limits *limit
 bool draw_global(Scene *scene, Session *session, const PlotRequest *request);
 
 /* plot_formula.c */
+/* Are all the names those of tables or columns? */
+bool names_tables(const Session *session, const PlotRequest *request);
+bool draw_tables(Scene *scene, Session *session, const PlotRequest *request);
 bool draw_formulas(Scene *scene, Session *session, const PlotRequest *request);
 
 #endif

@@ -25,6 +25,10 @@ static const Node *meaning_of(const Problem *problem, const Node *formula) {
 static bool compile_formulas(Session *session, const PlotRequest *request, Formulas *formulas) {
     for (int k = 0; k < request->names; k++) {
         const Node *formula = meaning_of(&session->problem, request->name[k]);
+        if (formula->kind == NODE_LIST)
+            return refuse(
+                &session->fault, formula->span,
+                "plot takes no brackets round its parts; write it as in: plot sin(x), x = 0..3");
         if (!check_typed(session, formula, NULL, false))
             return false;
         formulas->problems[k] = (Problem){.definitions = session->problem.definitions,
@@ -46,7 +50,8 @@ static bool have_one_variable(const Formulas *formulas, const PlotRequest *reque
         g_autofree char *name = in->n == 1 ? instance_name(in, 0) : NULL;
         if (g_strcmp0(name, first) != 0)
             return refuse(fault, request->name[k]->span,
-                          "formulas in one picture must all have the same single variable");
+                          "formulas in one picture must all have the same single variable; a range "
+                          "is written as in x = -1..1");
     }
     return true;
 }
@@ -86,4 +91,48 @@ bool draw_formulas(Scene *scene, Session *session, const PlotRequest *request) {
         instance_free(formulas.instances[k]);
     }
     return ok;
+}
+
+/* The entries of a table or a column, to be freed; NULL if this names none. */
+static double *entries_of(const Session *session, const Node *node, int *count) {
+    if (node->kind != NODE_NAME || names_variable(&session->problem.definitions, node->name))
+        return NULL;
+    Fault ignored = {0};
+    Layout *layout = layout_new();
+    Expansion *x = expansion_new((ExpansionSetup){.definitions = &session->problem.definitions,
+                                                  .interrupted = interrupt_pending},
+                                 layout, &ignored);
+    Variable extent = {0};
+    const double *entries = compile_entries(x, node, &extent);
+    *count = extent.size;
+    double *copy = entries ? g_memdup2(entries, (gsize)*count * sizeof *entries) : NULL;
+    expansion_free(x);
+    layout_free(layout);
+    fault_clear(&ignored);
+    return copy;
+}
+
+bool names_tables(const Session *session, const PlotRequest *request) {
+    for (int k = 0, count; k < request->names; k++) {
+        g_autofree double *entries = entries_of(session, request->name[k], &count);
+        if (!entries)
+            return false;
+    }
+    return request->names > 0;
+}
+
+bool draw_tables(Scene *scene, Session *session, const PlotRequest *request) {
+    Series series[MOST_PLOT_ITEMS] = {0};
+    for (int k = 0; k < request->names; k++) {
+        series[k].name = request->name[k]->name;
+        series[k].values = entries_of(session, request->name[k], &series[k].count);
+        if (!series[k].values || series[k].count != series[0].count)
+            refuse(&session->fault, request->name[k]->span, "%s has %d entries, but %s has %d",
+                   series[k].name, series[k].count, series[0].name, series[0].count);
+    }
+    if (!session->fault.message)
+        plot_tables(scene, request->names, series);
+    for (int k = 0; k < request->names; k++)
+        g_free(series[k].values);
+    return !session->fault.message;
 }

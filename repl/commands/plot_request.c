@@ -28,14 +28,18 @@ static bool at_lone_word(const Parser *parser) {
 }
 
 static bool at_file(const Parser *parser) {
-    const char *text = parser->source->text + parser->token.span.start;
-    g_autofree char *word = g_strndup(text, strcspn(text, " \t\n;#"));
-    return parser->token.kind == TOKEN_STRING || is_picture_name(word);
+    return parser->token.kind == TOKEN_STRING;
 }
 
 static bool is_known(Session *session, const char *name) {
     return problem_uses(&session->problem, name) ||
            definitions_find(&session->problem.definitions, name);
+}
+
+bool is_variable(Session *session, const Node *node) {
+    return (node->kind == NODE_NAME || node->kind == NODE_ELEMENT) &&
+           names_variable(&session->problem.definitions, node->name) &&
+           problem_uses(&session->problem, node->name);
 }
 
 static bool accept_extra(Parser *parser, PlotRequest *request) {
@@ -60,7 +64,7 @@ static bool parse_picture(Session *session, Parser *parser, PlotRequest *request
                 request->contenders = parse_contenders(session, parser);
                 return request->contenders != NULL;
             }
-            return !picture->numbered || parser->token.kind != TOKEN_NUMBER || at_file(parser) ||
+            return !picture->numbered || parser->token.kind != TOKEN_NUMBER ||
                    parse_count(parser, "an iteration", INT_MAX, &request->iteration);
         }
     }
@@ -139,9 +143,13 @@ static bool parse_range(Session *session, Parser *parser, PlotRequest *request, 
         return add_range(session, request, name, first, parse_expression(parser));
     if (first->kind == NODE_LIST && first->count == 2)
         return add_range(session, request, name, first->args[0], first->args[1]);
+    if (name->kind != NODE_NAME && name->kind != NODE_ELEMENT)
+        return refuse(
+            parser->fault, span_join(name->span, first->span),
+            "plot draws formulas, not equations; state this with subject to, and then plot");
     g_autoptr(GPtrArray) used = names_found(&session->problem.definitions, first);
     if (request->picture || request->ranges > 0 || used->len == 0 ||
-        (name->name && names_include(used, name->name)))
+        names_include(used, name->name))
         return parser_unexpected(parser, "'..' and the end of a range, as in x = -3..3");
     request->name[request->names++] = first;
     return true;
@@ -159,28 +167,63 @@ static bool parse_item(Session *session, Parser *parser, PlotRequest *request) {
     if (parser_accept(parser, TOKEN_ASSIGN) || parser_accept_word(parser, "in"))
         return parse_range(session, parser, request, node);
     request->name[request->names++] = node;
-    /* Only variables may follow one another without a comma: "2 x" is no two formulas. */
+    /* Only variables and ranges follow one another without a comma: "2 x" is no two formulas. */
     Parser ahead = *parser;
     Fault ignored = {0};
     ahead.fault = &ignored;
-    bool range_follows = parse_expression(&ahead) &&
-                         (ahead.token.kind == TOKEN_ASSIGN || parser_at_word(&ahead, "in"));
+    const Node *next = parse_expression(&ahead);
     fault_clear(&ignored);
-    return request->picture || range_follows || parser->token.kind == TOKEN_COMMA ||
-           at_file(parser) || parser_at_word(parser, "for") || parser_at_word(parser, "with") ||
-           parser_expect_end(parser);
+    bool range_follows = next && (ahead.token.kind == TOKEN_ASSIGN || parser_at_word(&ahead, "in"));
+    if (request->picture || range_follows ||
+        (next && is_variable(session, node) && is_variable(session, next)) ||
+        parser->token.kind == TOKEN_COMMA || at_file(parser) || parser_at_word(parser, "for") ||
+        parser_at_word(parser, "with") || parser_expect_end(parser))
+        return true;
+    fault_advise(parser->fault, "a range is written as in x = -3..3");
+    return false;
 }
 
-bool parse_plot_request(Session *session, Parser *parser, PlotRequest *request) {
-    bool ok = at_file(parser) || parse_picture(session, parser, request);
+static bool parse_parts(Session *session, Parser *parser, PlotRequest *request) {
+    if (parser->token.kind == TOKEN_OPEN_SQUARE)
+        return refuse(parser->fault, parser->token.span,
+                      "the formula comes first, and then its range, as in: plot sin(x), x = 0..3");
+    bool ok = parse_picture(session, parser, request);
     while (ok && !parser_at_end(parser) && !at_file(parser)) {
-        bool is_variable =
-            parser->token.kind == TOKEN_NAME && is_known(session, parser->token.name);
-        if (!is_variable && parser_accept_word(parser, "with"))
+        bool known = parser->token.kind == TOKEN_NAME && is_known(session, parser->token.name);
+        if (!known && parser_accept_word(parser, "with"))
             ok = parse_extras(parser, request);
-        else if (is_variable || !accept_extra(parser, request))
+        else if (known || !accept_extra(parser, request))
             ok = parse_item(session, parser, request);
         parser_accept(parser, TOKEN_COMMA);
     }
     return ok;
+}
+
+/* Where the statement's last word begins, if that is a picture's file name without quotes; else -1.
+   It must be cut off first, or "x /tmp/a.png" would be read as a quotient. */
+static int plain_file_at(const Parser *parser) {
+    Parser ahead = *parser;
+    int word = parser->token.span.start;
+    while (!parser_at_end(&ahead)) {
+        word = ahead.token.span.start > ahead.previous.end ? ahead.token.span.start : word;
+        parser_advance(&ahead);
+    }
+    g_autofree char *text =
+        g_strndup(parser->source->text + word, (gsize)MAX(0, ahead.previous.end - word));
+    return is_picture_name(text) ? word : -1;
+}
+
+bool parse_plot_request(Session *session, Parser *parser, PlotRequest *request) {
+    int file = plain_file_at(parser);
+    if (file < 0)
+        return parse_parts(session, parser, request);
+    const Source *whole = parser->source;
+    g_autofree char *text = g_strndup(whole->text, (gsize)file);
+    Parser parts = parser_start(session_keep_source(session, whole->name, text, whole->first_line),
+                                parser->fault);
+    while (parts.token.kind != TOKEN_EOF && parts.token.span.start < parser->token.span.start)
+        parser_advance(&parts);
+    while (parser->token.span.start < file)
+        parser_advance(parser);
+    return parse_parts(session, &parts, request) && parser_expect_end(&parts);
 }

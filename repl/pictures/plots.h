@@ -36,6 +36,15 @@ void plot_solution(Scene *scene, const Run *run, const Variable *array);
 /* Solves from a grid of starts, with the other variables at the run's start. */
 void plot_basins(Scene *scene, const Run *run, Settings settings, View view);
 bool plot_global(Scene *scene, const Run *run, Settings settings, View view, Fault *fault);
+
+typedef struct {
+    const char *name;
+    int count;
+    double *values;
+} Series;
+
+/* The others against the first, all of one length; a single one against its index. */
+void plot_tables(Scene *scene, int count, const Series *series);
 /* Curves of one variable, or the contours of a single formula of two. */
 void plot_formulas(Scene *scene, int count, Slice *slices);
 bool plot_fitted(Scene *scene, const Run *run, Fault *fault);

@@ -72,6 +72,17 @@ const Option *option_find(const char *name, Span span, Fault *fault) {
     return NULL;
 }
 
+/* "; for that, set NAME VALUE", if another option takes this value; else NULL. To be freed. */
+static char *other_option_hint(const char *value) {
+    g_autofree char *lower = g_ascii_strdown(value, -1);
+    for (const Option *option = option_table; option->name; option++)
+        if ((option->choices == method_names || option->choices == hessian_names ||
+             option->choices == subproblem_names) &&
+            g_strv_contains(option->choices, lower))
+            return g_strdup_printf("; for that, set %s %s", option->name, lower);
+    return NULL;
+}
+
 static bool read_choice(const Option *option, const char *value, int *choice, Span span,
                         Fault *fault) {
     Guess guess = {.typed = value};
@@ -81,7 +92,8 @@ static bool read_choice(const Option *option, const char *value, int *choice, Sp
         guess_consider(&guess, option->choices[*choice]);
     }
     g_autofree char *all = g_strjoinv(", ", (char **)option->choices);
-    g_autofree char *hint = guess_hint(&guess, "");
+    g_autofree char *other = other_option_hint(value);
+    g_autofree char *hint = other ? g_strdup(other) : guess_hint(&guess, "");
     return refuse(fault, span, "%s is one of %s, not '%s'%s", option->name, all, value, hint);
 }
 

@@ -34,6 +34,7 @@ PICTURES = [
     (BOWL, "compare textbook, newton hessian=bfgs", ["2 runs", "newton bfgs", "iteration"]),
     (f"set method newton; {ROSENBROCK}; step 2", "region", ["newton: rejected"]),
     ("", "tan(t), t^2/9, t = -4..4", ["tan(t)", "t^2/9"]),
+    ("t = [1, 2, 4]; u = [3, 1, 2]; w = [0, 5, 1]", "t, u, w", ["3 rows", "value"]),
     (CURVE, "basins x = -1..2", ["to -1", "to 1.13", "minima found"]),
     (CURVE, "region 1", ["model", "without C", "trust region", "bounds"]),
     (UNDEFINED, "path", ["f undefined", "rejected"]),
@@ -211,7 +212,8 @@ class Terminal(PictureTest):
                 (f"{VALLEY}; plot convergence z = 0..1", "no such axis"),
                 (f"set method newton; {ROSENBROCK}; plot secular", "no secular equation"),
                 ("plot x*y*z", "3 variables"), ("plot sin(x), cos(t)", "same single variable"),
-                ("plot 2 x", "operator"), ("plot 3", "no free variable"),
+                ("plot [0:3] sin(x)", "x = 0..3"), ("plot(sin(x), 0, 3)", "x = 0..3"),
+                ("plot x^2, -1, 1", "x = -1..1"), ("plot 2 x", "operator"), ("plot 3", "no free variable"),
                 (f"{VALLEY}; plot fit", "needs a fit"),
                 (f"{VALLEY}; plot path x, x", "two different"),
                 (f"{VALLEY}; plot solution x", "one array"),
@@ -244,6 +246,12 @@ class Files(PictureTest):
             self.output(f'{run}; plot {plot} "a.png"; plot {plot} "a.pdf"')
             self.assertRegex((self.folder / "a.png").read_bytes(), b"(?s)^\x89PNG.{9999,}IEND")
             self.assertRegex((self.folder / "a.pdf").read_bytes(), b"(?s)^%PDF.{2000,}%%EOF")
+
+    def test_a_plain_file_name_is_no_part_of_a_formula(self):
+        for plot in "path", "x^2", "path x = 0..1", "":
+            self.output(f"{ROSENBROCK}; plot {plot} {self.folder}/my-1.svg; 1")
+            self.assertIn("bounds", self.words_in("my-1.svg"))
+            (self.folder / "my-1.svg").unlink()
 
     def test_a_path_is_only_a_name(self):
         names = ["|touch marker.svg", "`touch marker`.svg", "a'; system 'touch marker'; '.svg",

@@ -124,6 +124,7 @@ class EveryTry(SessionTest):
         self.assertNotIn("held", self.output(f"{problem}; solve{asks}"))
 
     def test_refusals(self):
+        self.assertIn("set subproblem dogleg", self.error("set method dogleg"))
         self.assertIn("takes no bounds", self.error(f"set method textbook; {ROSENBROCK}; solve"))
         self.assertIn("set method textbook", self.error(f"set subproblem dogleg; {VALLEY}; step"))
 
