@@ -1,7 +1,6 @@
 /* The loop that all methods share. */
 #include "solver/solver.h"
 
-#include "solver/methods/methods.h"
 #include "solver/start.h"
 
 /* As a share of its size, a variable this near the bound ahead of it is reported as at that bound,
@@ -20,7 +19,8 @@ struct Solver {
     Box box;
     Settings settings;
     const MethodFunctions *method;
-    Iterate iterate; /* what the method sees of the rest */
+    const Client *client; /* or NULL */
+    Iterate iterate;      /* what the method sees of the rest */
     Oracle oracle;
     Point current, next;
     QuasiNewton *quasi_newton; /* NULL unless B is one */
@@ -44,7 +44,7 @@ static HessianKind first_matrix(const Settings *settings, bool least_squares) {
     return least_squares && wanted ? HESSIAN_GAUSS_NEWTON : HESSIAN_EXACT;
 }
 
-static void apply_settings(Solver *s, Settings settings) {
+static void choose_method(Solver *s, Settings settings) {
     const Objective *objective = s->oracle.objective;
     bool new_matrix = !s->method || s->settings.hessian != settings.hessian;
     if (new_matrix) {
@@ -60,17 +60,33 @@ static void apply_settings(Solver *s, Settings settings) {
     s->settings = settings_resolved(settings);
     if (subproblem_is_iterative(s->iterate.subproblem))
         s->settings.theta = settings_large_theta(settings);
-    s->oracle.attempts.keep_points = settings.keep_points || s->box.n <= MAX_DENSE;
     const MethodFunctions *method = methods[settings.method];
     if (method != s->method)
         s->iterate.memory = method->begin ? method->begin(&s->arena, &s->iterate) : NULL;
     s->method = method;
 }
 
+static void apply_settings(Solver *s, Settings settings) {
+    s->oracle.attempts.keep_points = settings.keep_points || s->box.n <= MAX_DENSE;
+    if (!s->client) {
+        choose_method(s, settings);
+        return;
+    }
+    s->settings = settings_resolved(settings);
+    s->oracle.matrix = HESSIAN_EXACT;
+    s->method = &s->client->functions;
+    s->iterate.memory = s->client->memory;
+}
+
 Solver *solver_new(const Objective *objective, Box box, const double *start, Settings settings) {
+    return solver_new_for(NULL, objective, box, start, settings);
+}
+
+Solver *solver_new_for(const Client *client, const Objective *objective, Box box,
+                       const double *start, Settings settings) {
     Arena arena = {0};
     Solver *s = arena_alloc(&arena, 1, sizeof *s);
-    *s = (Solver){.arena = arena, .box = box};
+    *s = (Solver){.arena = arena, .box = box, .client = client};
     s->oracle = oracle_new(&s->arena, objective);
     s->current = point_new(&s->arena, &s->oracle);
     s->next = point_new(&s->arena, &s->oracle);
@@ -86,7 +102,8 @@ Solver *solver_new(const Objective *objective, Box box, const double *start, Set
                            .next = &s->next,
                            .last = &s->last};
     apply_settings(s, settings);
-    if (!start_inside(&s->oracle, box, settings.method, start, &s->current, &s->moved))
+    if (!start_inside(&s->oracle, box, client ? METHOD_TUNED : settings.method, start, &s->current,
+                      &s->moved))
         s->verdict.status = STATUS_UNDEFINED;
     if (s->quasi_newton && s->settings.scaling == SCALING_AUTO)
         point_exact_hessian(&s->oracle, &s->current); /* once, to tell which variables are small */
@@ -103,6 +120,8 @@ Solver *solver_new(const Objective *objective, Box box, const double *start, Set
 void solver_free(Solver *s) {
     if (!s)
         return;
+    if (s->client)
+        s->client->free(s->client->memory);
     subproblem_free(s->iterate.subproblem);
     Arena arena = s->arena;
     arena_clear(&arena);
@@ -228,20 +247,24 @@ Result solver_result(Solver *s) {
     const Point *p = status == STATUS_CONVERGED ? s->answer : &s->current;
     if (status != STATUS_CONVERGED)
         guess_active_bounds(&s->scales, p, s->examiner.active);
-    return (Result){.status = status,
-                    .cause = s->verdict.cause,
-                    .second_order = s->verdict.second_order,
-                    .x = p->x,
-                    .g = p->g,
-                    .f = p->f,
-                    .gradient_norm = status == STATUS_UNDEFINED ? NAN : scaled_gradient_norm(s, p),
-                    .active = s->examiner.active,
-                    .radius = s->radius,
-                    .iterations = s->last.k,
-                    .moved = s->moved,
-                    .counts = s->oracle.counts,
-                    .subproblem = subproblem_kind(s->iterate.subproblem),
-                    .start_evaluations = s->start_evaluations,
-                    .tried = s->oracle.attempts.count,
-                    .attempts = s->oracle.attempts.list};
+    Result result = {.status = status,
+                     .cause = s->verdict.cause,
+                     .second_order = s->verdict.second_order,
+                     .x = p->x,
+                     .g = p->g,
+                     .f = p->f,
+                     .gradient_norm = status == STATUS_UNDEFINED ? NAN : scaled_gradient_norm(s, p),
+                     .active = s->examiner.active,
+                     .radius = s->radius,
+                     .iterations = s->last.k,
+                     .moved = s->moved,
+                     .counts = s->oracle.counts,
+                     .subproblem =
+                         s->client ? SUBPROBLEM_DENSE : subproblem_kind(s->iterate.subproblem),
+                     .start_evaluations = s->start_evaluations,
+                     .tried = s->oracle.attempts.count,
+                     .attempts = s->oracle.attempts.list};
+    if (s->client)
+        s->client->restate(&s->iterate, p, &result);
+    return result;
 }

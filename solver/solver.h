@@ -3,8 +3,7 @@
 #define SOLVER_SOLVER_H
 
 #include "solver/landmarks.h"
-#include "solver/trial.h"
-#include "solver/verdict/verdict.h"
+#include "solver/methods/methods.h"
 
 /* Of a problem's constraints. */
 typedef struct {
@@ -21,7 +20,7 @@ typedef struct {
 } ConstraintResult;
 
 /* Where the run stands; the answer, once the status is not RUNNING. */
-typedef struct {
+typedef struct Result {
     Status status;
     Cause cause;
     SecondOrder second_order;
@@ -44,6 +43,9 @@ typedef struct Solver Solver;
 /* Evaluates the start. The objective and the bounds must outlive the solver, and there must be
    a double strictly between each pair of bounds. */
 Solver *solver_new(const Objective *objective, Box box, const double *start, Settings settings);
+/* The same under a client's method, from a start that is strictly inside. */
+Solver *solver_new_for(const Client *client, const Objective *objective, Box box,
+                       const double *start, Settings settings);
 void solver_free(Solver *solver);
 /* Makes one trial and returns its record, or NULL if the run is over. */
 const Trial *solver_step(Solver *solver);

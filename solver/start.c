@@ -21,15 +21,20 @@ static double moved_inside(double lower, double upper, bool tuned, double x, dou
     return x > lower && x < upper ? x : nextafter(bound, below ? upper : lower);
 }
 
+int start_move_inside(Box box, Method method, const double *start, int retreats, double *x) {
+    int moved = 0;
+    for (int i = 0; i < box.n; i++) {
+        x[i] = moved_inside(box.lower[i], box.upper[i], method == METHOD_TUNED, start[i],
+                            paper_share * pow(retreat, retreats));
+        moved += x[i] != start[i];
+    }
+    return moved;
+}
+
 bool start_inside(Oracle *oracle, Box box, Method method, const double *start, Point *p,
                   int *moved) {
     for (int k = 0; k < TRIES && (k == 0 || *moved > 0); k++) {
-        *moved = 0;
-        for (int i = 0; i < box.n; i++) {
-            p->x[i] = moved_inside(box.lower[i], box.upper[i], method == METHOD_TUNED, start[i],
-                                   paper_share * pow(retreat, k));
-            *moved += p->x[i] != start[i];
-        }
+        *moved = start_move_inside(box, method, start, k, p->x);
         if (isfinite(point_evaluate(oracle, p, STEP_PROBE)) && point_differentiate(oracle, p))
             return true;
     }

@@ -6,6 +6,8 @@
 #include "solver/trial.h"
 #include "solver/verdict/verdict.h"
 
+struct Result;
+
 /* What the loop lends a method. */
 typedef struct {
     const Settings *settings;
@@ -31,6 +33,15 @@ typedef struct {
     /* Sets the next radius. */
     void (*resize)(const Iterate *it, Trial *trial);
 } MethodFunctions;
+
+/* A client's own method, for an objective that stands for another problem. */
+typedef struct {
+    MethodFunctions functions;
+    void *memory;
+    /* Restates the result for that problem. */
+    void (*restate)(const Iterate *it, const Point *p, struct Result *result);
+    void (*free)(void *memory);
+} Client;
 
 extern const MethodFunctions paper_method, textbook_method, line_search_method, tuned_method;
 

@@ -1,0 +1,142 @@
+/* Mehrotra's predictor–corrector method. Each bound has a gap and a multiplier, and Newton's method
+   drives all their products to 0 together. It needs no feasible start. */
+#include "solver/constraints/qp.h"
+
+#include <math.h>
+
+/* The start keeps this share of the variables' reach from their bounds; a hundredth of that is
+   random, so that it is on no saddle. */
+static const double first_gap = 0.1, jitter = 0.01;
+/* A step goes this share of the way to where a gap or a multiplier would be 0. */
+static const double to_boundary = 0.995;
+/* It ends when the products and the residuals have shrunk by these factors. */
+static const double products_left = 1e-13, residuals_left = 1e-10;
+/* While the matrix needs a shift, the steps are short, so the products keep this share. */
+static const double slow_centring = 0.3;
+enum { MOST_ITERATIONS = 60 };
+
+typedef struct {
+    int variable;
+    double sign; /* of the gap's change with the variable */
+    double gap, multiplier, change, target;
+} Bound;
+
+typedef struct {
+    const Qp *qp;
+    QpSolution *x;
+    int count;
+    Bound *bounds;
+    double *rows, *row_step;
+} Path;
+
+static void start(Path *path) {
+    const Qp *qp = path->qp;
+    const Units *u = qp->units;
+    QpSolution *x = path->x;
+    uint64_t seed = 1;
+    for (int j = 0; j < u->n; j++) {
+        double margin = first_gap * fmin(qp->high[j] - qp->low[j], qp->reach * u->size[j]);
+        x->s[j] = fmin(fmax(0, qp->low[j] + margin), qp->high[j] - margin) +
+                  jitter * margin * (random_uniform(&seed) - 0.5);
+    }
+    qp_residuals(qp, x, path->rows);
+    double product = u->f;
+    for (int j = 0; j < u->n; j++)
+        product = fmax(product, fabs(x->slope[j]) * u->size[j]);
+    product *= first_gap * qp->reach;
+    for (int j = 0; j < u->n; j++) {
+        double gaps[] = {x->s[j] - qp->low[j], qp->high[j] - x->s[j]};
+        for (int side = 0; side < 2; side++)
+            if (isfinite(gaps[side]))
+                path->bounds[path->count++] =
+                    (Bound){j, side ? -1 : 1, gaps[side], product / gaps[side], 0, 0};
+    }
+}
+
+/* Newton's step towards gap × multiplier = target. Returns the longest that keeps all positive. */
+static double find_step(Path *path, Kkt *kkt) {
+    QpSolution *x = path->x;
+    for (int j = 0; j < path->qp->units->n; j++)
+        x->step[j] = -x->slope[j];
+    for (const Bound *b = path->bounds; b < path->bounds + path->count; b++)
+        x->step[b->variable] += b->sign * b->target / b->gap;
+    kkt_solve(kkt, x->step, path->rows, x->step, path->row_step);
+    double fastest = 0; /* shrinking, relative */
+    for (Bound *b = path->bounds; b < path->bounds + path->count; b++) {
+        double move = b->sign * x->step[b->variable];
+        b->change = (b->target - b->multiplier * move) / b->gap - b->multiplier;
+        fastest = greater(greater(-move / b->gap, -b->change / b->multiplier), fastest);
+    }
+    return 1 / fastest;
+}
+
+static double mean_product(const Path *path, double length) {
+    double sum = 0;
+    for (const Bound *b = path->bounds; b < path->bounds + path->count; b++)
+        sum += (b->gap + length * b->sign * path->x->step[b->variable]) *
+               (b->multiplier + length * b->change);
+    return sum / fmax(1, path->count);
+}
+
+/* Returns the share of the residuals that it has removed, or NaN. */
+static double iterate(Path *path, Kkt *kkt) {
+    const Qp *qp = path->qp;
+    QpSolution *x = path->x;
+    int n = qp->units->n;
+    vector_zero(n, x->extra);
+    for (Bound *b = path->bounds; b < path->bounds + path->count; b++) {
+        x->extra[b->variable] += b->multiplier / b->gap;
+        b->target = 0;
+    }
+    double shift =
+        kkt_convexify(kkt, (KktMatrix){qp->h, qp->rows, qp->softness, x->extra, qp->proximal});
+    if (isnan(shift))
+        return NAN;
+    qp_residuals(qp, x, path->rows);
+    double length = fmin(1, find_step(path, kkt)), now = mean_product(path, 0);
+    double centring =
+        fmax(pow(mean_product(path, length) / now, 3), shift > qp->proximal ? slow_centring : 0);
+    for (Bound *b = path->bounds; b < path->bounds + path->count;
+         b++) /* with the term that Newton left out */
+        b->target = fmin(1, centring) * now - length * b->sign * x->step[b->variable] * b->change;
+    length = fmin(1, to_boundary * find_step(path, kkt));
+    if (!vector_finite(n, x->step))
+        return NAN;
+    vector_step(n, x->s, length, x->step, x->s);
+    vector_step(qp->units->m, x->lambda, length, path->row_step, x->lambda);
+    for (Bound *b = path->bounds; b < path->bounds + path->count; b++) {
+        b->gap += length * b->sign * x->step[b->variable];
+        b->multiplier += length * b->change;
+    }
+    return length;
+}
+
+void qp_solve_interior(Kkt *kkt, const Qp *qp, QpSolution *x) {
+    const Units *u = qp->units;
+    Arena arena = {0};
+    Path path = {qp,
+                 x,
+                 0,
+                 arena_alloc(&arena, 2 * (size_t)u->n, sizeof(Bound)),
+                 arena_doubles(&arena, u->m),
+                 arena_doubles(&arena, u->m)};
+    start(&path);
+    double residuals = 1, goal = products_left * u->f * qp->reach;
+    vector_zero(u->n, x->step);
+    for (int k = 0;
+         k < MOST_ITERATIONS && (residuals > residuals_left || mean_product(&path, 0) > goal);
+         k++) {
+        double length = iterate(&path, kkt);
+        if (isnan(length))
+            break;
+        residuals *= 1 - length;
+    }
+    for (int j = 0; j < u->n; j++) {
+        x->held[j] = SIDE_FREE;
+        x->s[j] = fmin(fmax(x->s[j], qp->low[j]), qp->high[j]);
+    }
+    for (const Bound *b = path.bounds; b < path.bounds + path.count; b++)
+        if (b->multiplier * qp->reach > b->gap * unit_curvature(u, b->variable))
+            x->held[b->variable] = b->sign > 0 ? SIDE_LOWER : SIDE_UPPER;
+    arena_clear(&arena);
+}

@@ -1,0 +1,38 @@
+/* The model's minimum within the bounds and the rows: a quadratic programme.
+
+       min gᵀs + ½ sᵀHs + Σ yᵢeᵢ + eᵢ²/2δᵢ  over low ≤ s ≤ high,  where e = r + As,
+
+   and eᵢ = 0 in the rows with δᵢ = 0. If it is not convex, a local minimum. */
+#ifndef SOLVER_CONSTRAINTS_QP_H
+#define SOLVER_CONSTRAINTS_QP_H
+
+#include "solver/constraints/kkt.h"
+
+typedef struct {
+    const Units *units;
+    const Hessian *h; /* NULL for 0 */
+    const Sparse *rows;
+    const double *g, *r, *y, *softness, *low, *high;
+    double proximal; /* curvature that is added to every variable, in its unit */
+    double reach;    /* the share of their sizes by which the variables may be expected to move */
+} Qp;
+
+typedef struct {
+    double *s, *lambda;
+    double *slope; /* g + Hs + Aᵀλ: the multipliers of the bounds */
+    Side *held;    /* also the first guess */
+    bool exact;    /* the active set is settled; otherwise s is only close */
+    double *extra, *step, *row_work[2];
+} QpSolution;
+
+QpSolution qp_solution_new(Arena *arena, const Units *units);
+void qp_solve(Kkt *kkt, const Qp *qp, QpSolution *x);
+/* The value at s, less that at 0. */
+double qp_change(const Qp *qp, QpSolution *x, const double *s);
+/* Sets `slope`, and the rows' residuals δ(λ − y) − e. */
+void qp_residuals(const Qp *qp, QpSolution *x, double *row_residuals);
+
+/* interior.c: from any guess, to within a hair of the bounds that hold. */
+void qp_solve_interior(Kkt *kkt, const Qp *qp, QpSolution *x);
+
+#endif
