@@ -142,8 +142,9 @@ bool refuse_character(Span character, Fault *fault) {
     const char *text = character.source->text + character.start;
     gunichar c = g_utf8_get_char(text);
     g_autofree char *shown = g_unichar_isgraph(c) ? span_text(character) : g_strdup("?");
+    bool after_sum = character.start >= 4 && g_ascii_strncasecmp(text - 4, "sum_", 4) == 0;
     return refuse(fault, character, "unexpected character '%s' (U+%04X); %s", shown, c,
-                  advice_on_character(text));
+                  after_sum ? on_sums : advice_on_character(text));
 }
 
 /* Is there a `?` before the statement ends? */
@@ -167,8 +168,8 @@ const char *advice_on_token(const Parser *parser) {
         return "a range is written 1..n, or 1..n by 2";
     if (g_str_has_prefix(text, "||") && parser->lexer.depth > 0)
         return "write or";
-    if (kind == TOKEN_ASSIGN && parser->lexer.squares & 1)
-        return on_sums;
+    if (kind == TOKEN_ASSIGN && parser->lexer.depth > 0)
+        return "a loop comes first, as in sum(i = 1..n, FORMULA), and an argument has no name";
     if (kind == TOKEN_NAME &&
         g_str_has_prefix(parser->source->text + parser->previous.start, "lambda ") &&
         parser_peek(parser).kind >= TOKEN_COLON && parser_peek(parser).kind <= TOKEN_COMMA)

@@ -69,6 +69,13 @@ static bool may_be_equation(Session *session, Parser ahead, const Node *head) {
     return true;
 }
 
+static bool range_follows(Parser ahead) {
+    while (!parser_at_end(&ahead) && !parser_at_word(&ahead, "for") &&
+           (ahead.token.kind != TOKEN_RANGE || ahead.lexer.depth > 0))
+        parser_advance(&ahead);
+    return ahead.token.kind == TOKEN_RANGE;
+}
+
 static bool run_relations(Session *session, Parser *parser, Span statement) {
     g_autoptr(GPtrArray) items = parse_relations(session, parser);
     for (guint k = 0; items && k < items->len; k++) {
@@ -88,6 +95,9 @@ bool run_bare(Session *session, Parser *parser, Span statement) {
     if (next < TOKEN_ASSIGN && next != TOKEN_COMMA && !parser_at_word(parser, "in"))
         return parser_expect_end(parser) && show_value(session, left);
     bool defines = next == TOKEN_ASSIGN && is_let_head(left);
+    if (next == TOKEN_ASSIGN && is_variable(&session->problem, left) && range_follows(*parser))
+        return refuse(parser->fault, statement,
+                      "bounds are written %s in [0, 1]; sweep and plot take a range", left->name);
     if (next == TOKEN_ASSIGN && is_variable(&session->problem, left))
         return ask_what_is_meant(parser->fault, statement, left->name);
     if (defines && may_be_equation(session, *parser, left))

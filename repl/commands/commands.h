@@ -2,6 +2,7 @@
 #ifndef REPL_COMMANDS_COMMANDS_H
 #define REPL_COMMANDS_COMMANDS_H
 
+#include "repl/commands/words.h"
 #include "repl/session/session.h"
 
 /* Gets the parser just after the command's name. It reads the whole statement before it changes

@@ -36,7 +36,11 @@ static bool check_goal(Session *session, Goal goal) {
 
 /* What follows the objective, read with its variables known. False on an error. */
 static bool parse_conditions(Session *session, Parser *parser, Goal goal, GPtrArray **items) {
+    bool after_digit = parser->previous_kind == TOKEN_NUMBER && parser_touches(parser);
+    Span place = parser->token.span;
     bool comma = parser_accept(parser, TOKEN_COMMA);
+    bool decimal =
+        comma && after_digit && parser->token.kind == TOKEN_NUMBER && parser_touches(parser);
     if (!parser_accept_subject_to(parser) && !comma) {
         if ((parser->token.kind > TOKEN_ASSIGN && !advice_on_token(parser)) ||
             parser_at_word(parser, "for") || parser_at_word(parser, "on") ||
@@ -50,6 +54,10 @@ static bool parse_conditions(Session *session, Parser *parser, Goal goal, GPtrAr
     session->problem.goal = goal;
     *items = parse_relations(session, parser);
     session->problem.goal = old;
+    if (!*items && decimal) {
+        fault_clear(parser->fault);
+        refuse(parser->fault, place, "a number has a decimal point, not a comma");
+    }
     return *items != NULL;
 }
 
@@ -72,10 +80,11 @@ static void set_goal(Session *session, Source *source, Goal goal, GPtrArray *ite
     problem->goal = goal;
     review_items(session, had_goal);
     match_columns(session, source);
-    if (!add_items(session, items))
+    bool checked = add_items(session, items);
+    note_misreads(session, goal.formula, NULL);
+    if (!checked)
         check_whole(session);
     review_start_list(session, before);
-    note_misreads(session, goal.formula, NULL);
     say_variables(session, source);
 }
 

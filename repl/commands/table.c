@@ -100,12 +100,9 @@ const Command command_table[] = {
      "for a formula or for the objective, which is also called f.",
      "diff(x^2*sin(x), x)", NULL},
     {"plot", command_plot, NULL, "plot [WHAT] [RANGES] [FILE]", "draw the run, or a formula",
-     "path: the steps on the contours of f; add with regions, numbers. region: one iteration close "
-     "up, and a number picks which; add with cauchy, newton, dogleg, curve. secular: ‖p(λ)‖ "
-     "against "
-     "Δ. convergence: ‖ĝ‖, Δ and ρ. basins: where each start ends. compare: the runs of the last "
-     "compare. solution: an array. fit: data, curve and residuals. With more than two variables, "
-     "name the pair for a slice. A file ending in .svg, .png or .pdf is drawn by gnuplot.",
+     "Alone, it picks a picture. Any takes ranges, as in x = -3..3, y = 0..2. With more than two "
+     "variables, name the pair for a slice. A file ending in .svg, .png or .pdf is drawn by "
+     "gnuplot.",
      "plot sin(t)/t, t = -20..20\nsolve\nplot path x = -2..1, y = -1..2\nplot region 2 with all",
      NULL},
 

@@ -94,9 +94,12 @@ static void note_moved_start(Session *session) {
     g_autofree char *name = instance_name(in, i);
     g_autofree char *others =
         result.moved > 1 ? g_strdup_printf(", as were %d more", result.moved - 1) : g_strdup("");
-    remark(session, "note", (Span){0},
-           "the start %s = %.10g is not inside its bounds; moved to %.10g%s", name,
-           in->free_start[i], result.x[i], others);
+    bool inside = in->free_start[i] > in->box.lower[i] && in->free_start[i] < in->box.upper[i];
+    remark(session, "note", (Span){0}, "the start %s = %.10g %s; moved to %.10g%s", name,
+           in->free_start[i],
+           inside && in->typed.callbacks.m > 0 ? "does not meet the linear constraints"
+                                               : "is not inside its bounds",
+           result.x[i], others);
 }
 
 /* If a row of the data makes a fit undefined, no other start will help. */
