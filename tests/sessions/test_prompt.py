@@ -159,7 +159,7 @@ class Prompt(SessionTest):
         for typed, completed in {
             "minimi": "minimize ", "1 + hyp": "1 + hypot(", "bound spe": "bound speed ",
             "2*hei": "2*height ", "set maxi": "set maxiter ", "show gra": "show gradient ",
-            "set method pr": "set method practical ", "help mul": "help multistart ",
+            "set method pr": "set method practical ", "help multis": "help multistart ",
             'load "val': 'load "valley.tb"', "1; sol": "1; solve ",
         }.items():
             with self.subTest(typed):
