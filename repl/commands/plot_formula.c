@@ -77,7 +77,7 @@ bool draw_formulas(Scene *scene, Session *session, const PlotRequest *request) {
     Fault *fault = &session->fault;
     PlotRequest axes = *request;
     axes.names = 0;
-    bool ok = compile_formulas(session, request, &formulas) &&
+    bool ok = compile_formulas(session, request, &formulas) && formulas.count > 0 &&
               has_axes(formulas.instances[0], request, fault) &&
               (formulas.count == 1 || have_one_variable(&formulas, request, fault)) &&
               choose_view(formulas.instances[0], &axes, scene, fault);

@@ -6,7 +6,7 @@
 
 /* Both add lasting strings to the array. */
 void add_lesson_names(GPtrArray *words);
-/* With no picture named, the pictures; with one, what it can be drawn with. */
-void add_plot_words(GPtrArray *words, const char *picture);
+/* With no word, the pictures; with that of one, what it can be drawn with. */
+void add_plot_words(GPtrArray *words, const char *word);
 
 #endif

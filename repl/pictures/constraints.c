@@ -45,8 +45,7 @@ void slice_draw_constraints(Slice *slice, Detail detail, Panel *panel) {
     if (rows->m == 0)
         return;
     g_autoptr(GArray) inequalities = g_array_new(FALSE, FALSE, sizeof(int));
-    g_autofree double *values = g_new(double, rows->m);
-    Sampler sampler = {slice, rows, inequalities, -1, values};
+    Sampler sampler = {slice, rows, inequalities, -1, g_new(double, rows->m)};
     Layer *broken = panel_layer(panel, "infeasible", GREY_INK, FILL, NO_MARK);
     Layer *edges = panel_layer(panel, "constraints", PURPLE_INK, SOLID_LINE, NO_MARK);
     for (int row = 0, equations = 0; row < rows->m; row++) {
@@ -62,13 +61,14 @@ void slice_draw_constraints(Slice *slice, Detail detail, Panel *panel) {
             g_free(grid.values);
         }
     }
-    if (inequalities->len == 0)
-        return;
-    sampler.equation = -1;
-    Grid grid = slice_grid(slice, detail, panel, excess_at, &sampler);
-    draw_above(&grid, broken, 0);
-    draw_contour(&grid, edges, 0);
-    g_free(grid.values);
+    if (inequalities->len > 0) {
+        sampler.equation = -1;
+        Grid grid = slice_grid(slice, detail, panel, excess_at, &sampler);
+        draw_above(&grid, broken, 0);
+        draw_contour(&grid, edges, 0);
+        g_free(grid.values);
+    }
+    g_free(sampler.values);
 }
 
 /* A gradient is drawn so that on the page it stands at right angles to its contour. */

@@ -24,8 +24,8 @@ typedef struct {
 Slice slice_new(const Instance *instance, View view, const double *x);
 void slice_clear(Slice *slice);
 void slice_move(Slice *slice, double across, double up);
-/* f there, in the user's sign. */
-double slice_value(void *slice, double across, double up);
+/* A Surface of a slice: f there, in the user's sign. */
+double slice_value(void *context, double across, double up);
 /* Where a point stands in the view; f is the solver's. */
 Spot slice_spot(const Slice *slice, const double *x, double f);
 

@@ -2,6 +2,7 @@
 
 #include "repl/system/system.h"
 #include "solver/algebra/algebra.h"
+#include "solver/constraints/constraints.h"
 
 #include <math.h>
 
@@ -78,9 +79,17 @@ static Settings for_solver(const Player *player, Settings settings) {
 void player_start(Player *player, const Instance *in, const double *start, Settings settings) {
     player_clear(player);
     player->instance = in;
-    if (player->constrained && instance_has_hidden(in))
-        player->typed = typed_new(in->typed.callbacks.m);
-    player->solver = solver_new(&in->objective, in->box, start, for_solver(player, settings));
+    player->constrained = in->smooth.callbacks.m > 0 && settings_take_constraints(&settings);
+    bool hides = player->constrained && instance_has_hidden(in);
+    player->typed = hides ? typed_new(in->typed.callbacks.m) : NULL;
+    settings = for_solver(player, settings);
+    if (player->constrained) {
+        g_autofree double *whole = instance_smooth_start(in, start);
+        player->solver =
+            solver_new_constrained(&in->smooth.callbacks, in->smooth.box, whole, settings);
+    } else {
+        player->solver = solver_new(&in->objective, in->box, start, settings);
+    }
     if (player->typed)
         measure_result(player);
 }

@@ -52,36 +52,45 @@ static char *exact_words(const Story *s) {
                            SHORT(solution.lambda));
 }
 
-static const char *const endings[][ENDING_SHIFTED + 1] = {
-    [SUBPROBLEM_CAUCHY] =
-        {[ENDING_MINIMUM] =
-             "p is the Cauchy point: the model's minimum along −{g} lies inside the region.",
-         [ENDING_EDGE] = "p is the Cauchy point: along −{g} the model still falls at the edge.",
-         [ENDING_CURVATURE] = "p is the Cauchy point: {g}ᵀ{B}{g} ≤ 0, so it lies on the edge."},
-    [SUBPROBLEM_DOGLEG] =
-        {[ENDING_NEWTON] =
-             "The Newton point −{B}⁻¹{g} lies inside the region, so the dogleg ends there.",
-         [ENDING_EDGE] =
-             "The dogleg leaves the region on its first leg, along −{g}: p is the Cauchy point.",
-         [ENDING_SECOND_LEG] = "The dogleg leaves the region on its second leg, from the model's "
-                               "minimum along −{g} to the Newton point.",
-         [ENDING_NO_NEWTON] =
-             "{B} is not positive definite, so there is no dogleg, and p is the Cauchy point."},
-    [SUBPROBLEM_STEIHAUG] =
-        {[ENDING_EDGE] = "they left the region, and p is where they crossed its edge.",
-         [ENDING_CURVATURE] =
-             "they met negative curvature, dᵀ{B}d ≤ 0, and p follows d to the edge.",
-         [ENDING_RESIDUAL] = "the residual fell below min(½, √‖{g}‖)·‖{g}‖, inside the region.",
-         [ENDING_LIMIT] = "rounding kept the residual from falling any further."},
-    [SUBPROBLEM_SUBSPACE] = {
-        [ENDING_NEWTON] = "The Newton point −{B}⁻¹{g} lies inside the region, so p is that.",
-        [ENDING_PLANE] = "p is the best point of the region in the subspace of {g} and {B}⁻¹{g}.",
-        [ENDING_SHIFTED] = "{B} is indefinite, so p is the best point of the region in the "
-                           "subspace of {g} and ({B} + αI)⁻¹{g}.",
-        [ENDING_CURVATURE] =
-            "{B} is indefinite and −({B} + αI)⁻¹{g} lies inside the region, so p is the best point "
-            "in the subspace of {g} and a direction of negative curvature.",
-        [ENDING_NO_NEWTON] = "{B} is singular, so p is the Cauchy point."}};
+static const struct {
+    SubproblemKind kind;
+    Ending ending;
+    const char *words;
+} endings[] = {
+    {SUBPROBLEM_CAUCHY, ENDING_MINIMUM,
+     "p is the Cauchy point: the model's minimum along −{g} lies inside the region."},
+    {SUBPROBLEM_CAUCHY, ENDING_EDGE,
+     "p is the Cauchy point: along −{g} the model still falls at the edge."},
+    {SUBPROBLEM_CAUCHY, ENDING_CURVATURE,
+     "p is the Cauchy point: {g}ᵀ{B}{g} ≤ 0, so it lies on the edge."},
+    {SUBPROBLEM_DOGLEG, ENDING_NEWTON,
+     "The Newton point −{B}⁻¹{g} lies inside the region, so the dogleg ends there."},
+    {SUBPROBLEM_DOGLEG, ENDING_EDGE,
+     "The dogleg leaves the region on its first leg, along −{g}: p is the Cauchy point."},
+    {SUBPROBLEM_DOGLEG, ENDING_SECOND_LEG,
+     "The dogleg leaves the region on its second leg, from the model's minimum along −{g} to the "
+     "Newton point."},
+    {SUBPROBLEM_DOGLEG, ENDING_NO_NEWTON,
+     "{B} is not positive definite, so there is no dogleg, and p is the Cauchy point."},
+    {SUBPROBLEM_STEIHAUG, ENDING_EDGE,
+     "they left the region, and p is where they crossed its edge."},
+    {SUBPROBLEM_STEIHAUG, ENDING_CURVATURE,
+     "they met negative curvature, dᵀ{B}d ≤ 0, and p follows d to the edge."},
+    {SUBPROBLEM_STEIHAUG, ENDING_RESIDUAL,
+     "the residual fell below min(½, √‖{g}‖)·‖{g}‖, inside the region."},
+    {SUBPROBLEM_STEIHAUG, ENDING_LIMIT, "rounding kept the residual from falling any further."},
+    {SUBPROBLEM_SUBSPACE, ENDING_NEWTON,
+     "The Newton point −{B}⁻¹{g} lies inside the region, so p is that."},
+    {SUBPROBLEM_SUBSPACE, ENDING_PLANE,
+     "p is the best point of the region in the subspace of {g} and {B}⁻¹{g}."},
+    {SUBPROBLEM_SUBSPACE, ENDING_SHIFTED,
+     "{B} is indefinite, so p is the best point of the region in the subspace of {g} and ({B} + "
+     "αI)⁻¹{g}."},
+    {SUBPROBLEM_SUBSPACE, ENDING_CURVATURE,
+     "{B} is indefinite and −({B} + αI)⁻¹{g} lies inside the region, so p is the best point in the "
+     "subspace of {g} and a direction of negative curvature."},
+    {SUBPROBLEM_SUBSPACE, ENDING_NO_NEWTON, "{B} is singular, so p is the Cauchy point."},
+};
 
 char *subproblem_words(const Story *s, const char *g, const char *matrix) {
     Solution solution = s->trial->solution;
@@ -90,7 +99,10 @@ char *subproblem_words(const Story *s, const char *g, const char *matrix) {
         g_string_printf(text, "Steihaug's conjugate gradients stopped after %d inner iteration%s: ",
                         solution.inner, plural(solution.inner));
     g_autofree char *exact = solution.ending == ENDING_EXACT ? exact_words(s) : NULL;
-    g_string_append(text, exact ? exact : endings[s->settings.subproblem][solution.ending]);
+    g_string_append(text, exact ? exact : "");
+    for (size_t k = 0; k < G_N_ELEMENTS(endings); k++)
+        if (endings[k].kind == s->settings.subproblem && endings[k].ending == solution.ending)
+            g_string_append(text, endings[k].words);
     g_string_replace(text, "{g}", g, 0);
     g_string_replace(text, "{B}", matrix, 0);
     return g_string_free(text, FALSE);

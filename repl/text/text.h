@@ -60,7 +60,7 @@ char *point_words(const Instance *instance, const double *x, int digits);
 
 /* constraints.c */
 /* In the user's sign. */
-double constraint_multiplier(const Instance *instance, const ConstraintResult *result, int row);
+double constraint_multiplier(const Instance *instance, const ConstraintResult *c, int row);
 void append_constraints(const Style *style, GString *out, const Instance *instance,
                         const Result *result, bool all);
 /* The verdict on an infeasible problem; to be freed. */
