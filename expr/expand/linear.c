@@ -106,6 +106,13 @@ Value rewrite_product(const Context *c, const Node *node) {
         return each_entry(c, node, (Value[]){a, b});
     if (a.dimensions > 1 || b.dimensions > 1)
         return contraction(c, node, a, b);
+    if ((a.rows == 1) != (b.rows == 1) &&
+        (a.rows == 1 ? b.lying : !a.lying)) { /* a matrix of one column or row */
+        const Node *one = new_number(c, node->span, 1);
+        Value *single = a.rows == 1 ? &a : &b;
+        *single = number_value(entry_at(c, *single, one, NULL));
+        return each_entry(c, node, (Value[]){a, b});
+    }
     if (!a.lying && b.lying)
         return outer_product(c, node, a, b);
     if (a.lying == b.lying && !primed)

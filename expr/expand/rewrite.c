@@ -67,7 +67,9 @@ Value each_entry(const Context *c, const Node *node, const Value *values) {
         return number_value(new_number(c, node->span, 1));
     if (node->kind == NODE_DIVIDE && !node->dotted && values[1].dimensions == 2)
         return misfit(c, node, "there is no division by a matrix; ./ divides entry by entry");
-    if (node->kind == NODE_ADD && result.dimensions > 0 && !c->by_row)
+    bool difference =
+        node->kind == NODE_ADD && node->count == 2 && node->args[1]->kind == NODE_NEGATE;
+    if (difference && result.dimensions > 0 && !c->by_row)
         note_single_variable(c, node, values);
     result.entry = with_entries(c, node, values);
     return result;

@@ -16,7 +16,7 @@ static const Alias aliases[] = {
     {"max", "maximize", NULL},
     {"exit", "quit", NULL},
     {"bounds", "bound", NULL},
-    {"subject", "bound", NULL},
+
     {"clear", "reset", command_clear},
     {"gradient", "diff", command_gradient},
     {"grad", "diff", command_gradient},

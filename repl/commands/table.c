@@ -15,6 +15,14 @@ const Command command_table[] = {
      "the sides that it names. An array's name stands for all its elements, and a for clause "
      "repeats the statement.",
      "var u[1..9]\nbound -2 <= x <= 0.5, y >= 0\nbound u[i] <= i for i = 1..9 by 2", NULL},
+    {"subject", command_bound, NULL, "subject to F <= G", "add constraints",
+     "Also F = G, F >= G and LO <= F <= HI, with commas between them and a for clause as in bound. "
+     "s.t. is short for it, and it may follow the objective. With no objective, solve finds a "
+     "point that meets them; so does solve x^2 = 2.",
+     "minimize x^2 + y^2\nsubject to x + y >= 1\nsolve", NULL},
+    {"drop", command_drop, NULL, "drop N", "remove a constraint",
+     "show numbers the constraints. drop all removes every one.",
+     "subject to x + y >= 1\nshow\ndrop 1", NULL},
     {"start", command_start, NULL, "start v = C", "say where to begin",
      "A variable with no start gets 0, unless it is a fit's or f is undefined there: then one is "
      "searched for. One on or outside a bound is moved inside. An array takes "
@@ -40,7 +48,8 @@ const Command command_table[] = {
      "standard errors, and so has a formula typed afterwards.",
      "data \"decay.csv\"\nfit y = a*exp(-k*t) + c", NULL},
 
-    {"solve", command_solve, "Solving", "solve", "run from the start to the end",
+    {"solve", command_solve_equations, "Solving", "solve [EQUATIONS]",
+     "run from the start to the end",
      "An iteration's row has the point that it starts from: f, the scaled gradient ‖ĝ‖ and the "
      "radius Δ; "
      "then ρ, the actual over the predicted decrease, the kind of step, and whether it was "

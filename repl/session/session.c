@@ -69,11 +69,6 @@ const Instance *session_instance(Session *session) {
         if (session->instance && !instance_find_start(session->instance, &session->fault))
             g_clear_pointer(&session->instance, instance_free);
     }
-    if (session->instance && session->instance->typed.callbacks.m > 0) {
-        refuse(&session->fault, problem_constraint(&session->problem, 1)->span,
-               "only bounds on single variables are supported, as in 0 <= x <= 1");
-        g_clear_pointer(&session->instance, instance_free);
-    }
     return session->instance;
 }
 

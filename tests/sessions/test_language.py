@@ -55,8 +55,6 @@ ERRORS = {
     "let a = [[1, 2], [3]]; a[1, 1]": "must all have 2 entries",
     "let a = b; let b = a": "circular", "let f(t, t) = t": "two parameters",
     "let sum(t) = t": "part of the language", "solve": "no objective yet",
-    "minimize x*y; x*y >= 1; solve": "only bounds on single variables",
-    "minimize x*y; bound x <= y; solve": "only bounds on single variables",
     "minimize x*y; start x = y": "cannot depend on the variables",
     "minimize x; bound 0 <= x >= 1": "point the same way",
     "minimize x; bound x >= 2; bound x <= 1; solve": "the bounds of x cross",

@@ -1,6 +1,7 @@
 """Problems as people type them: each works, or its message says what to type.
 
-In the tables, ⏎ is a line end. `expected` has values of the answer (x=1, or x=1,2 for an array),
+In the tables, ⏎ is a line end. `expected` has values of the answer (x=1, or x=1,2 for an array,
+price1 for the first multiplier),
 `error:TEXT`, `says:TEXT` for a note, `quiet` for none, `prints:TEXT` for the whole output, or
 `shows:TEXT` for a part of it. Unless it is about the output, `solve` follows the statements.
 """
@@ -14,7 +15,7 @@ from harness import SessionTest
 TERM = re.compile(r"(error|says|prints|shows):(.*?)(?= says:| status=|$)|(\S+)=(\S+)|(error|quiet)")
 
 
-class Tables(SessionTest):
+class TableTest(SessionTest):
     def check_row(self, statements, expected):
         texts, values = {}, {}
         for kind, text, name, value, word in TERM.findall(expected):
@@ -31,16 +32,20 @@ class Tables(SessionTest):
             self.assertEqual(done.stdout.strip(), texts.get("prints", done.stdout.strip()))
             self.assertIn(texts.get("shows", ""), done.stdout)
         else:
-            any_status = values.pop("status", "") == "any"
+            status = values.pop("status", "converged")
             done = self.trustbox("--json", "-q", "-e", statements + "\nsolve",
-                                 status=None if any_status else 0)
-            self.check_values(json.loads(done.stdout), values)
+                                 status=None if status == "any" else int(status != "converged"))
+            answer = json.loads(done.stdout)
+            self.assertIn(status, ("any", answer["status"]))
+            self.check_values(answer, values)
         notes = "\n".join(re.findall(r"(?:note|warning):.*", done.stderr))
         self.assertIn(texts.get("says", ""), notes)
         if "quiet" in texts:
             self.assertEqual(notes, "")
 
     def check_values(self, answer, values):
+        for k, row in enumerate(answer.get("constraints", []), 1):
+            answer[f"price{k}"] = row["multiplier"]
         for name, wanted in values.items():
             found = answer["x"].get(name, answer.get(name))
             found = found if isinstance(found, list) else [found]
@@ -53,6 +58,8 @@ class Tables(SessionTest):
             with self.subTest(statements):
                 self.check_row(statements, expected)
 
+
+class Tables(TableTest):
     def test_the_forms_of_the_manual(self):
         self.check_table("typed.tsv")
 

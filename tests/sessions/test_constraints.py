@@ -1,0 +1,41 @@
+"""Constraints, kinks and roots, as they are typed."""
+
+from test_typed import TableTest
+
+ORDERED = "minimize sum(i = 1..3, (x[i] + i)^2); subject to x[i] <= x[i+1] for i = 1..2; "
+
+
+class Constraints(TableTest):
+    def test_the_table(self):
+        self.check_table("constraints.tsv")
+
+    def test_each_row_has_a_name_and_a_value(self):
+        answer = self.solve(ORDERED + "2*x[1..2] <= 7")
+        self.assertEqual([(row["name"], row["active"]) for row in answer["constraints"]], [
+            ("x[i] <= x[i+1] where i = 1", True), ("x[i] <= x[i+1] where i = 2", True),
+            ("2*x[1..2] <= 7 where entry = 1", False), ("2*x[1..2] <= 7 where entry = 2", False)])
+        self.assertClose(answer["constraints"][2]["value"], -4)
+
+    def test_what_stands_in_for_a_kink_stays_hidden(self):
+        answer = self.solve("minimize |x - 1| + (y - 1)^2 s.t. |x| + |y| <= 5")
+        self.assertEqual((answer["n"], list(answer["x"])), (2, ["x", "y"]))
+        row, = answer["constraints"]
+        self.assertClose(row["value"], 2)
+
+    def test_roots(self):
+        first, second, third = self.results(
+            "-e", "start x = 1; solve x^2 = 2; solve x^3 = 8; minimize (x - 5)^2; solve")
+        self.assertClose(first["x"]["x"], 2 ** 0.5)
+        self.assertClose(second["x"]["x"], 2)
+        self.assertClose(third["x"]["x"], 5)
+
+    def test_a_saved_problem_reads_back(self):
+        problem = ORDERED + "1 <= x[1]^2 + y <= 2; y >= 2*x[2]; 3 >= x[3]*y; "
+        text = self.output(problem + "show; save a.tb; load a.tb; show")
+        before, after = text.split("Wrote a.tb.\n")
+        self.assertEqual(before, after)
+        self.assertIn("subject to 3 >= x[3]*y   # 4", before)
+
+    def test_a_sweep_traces_the_multiplier(self):
+        for answer in self.results("-e", "min x^2 + y^2 s.t. x + y >= b; sweep b = 1..3"):
+            self.assertClose(answer["constraints"][0]["multiplier"], answer["sweep"]["b"])
