@@ -19,10 +19,12 @@ static bool must_stop(void *global) {
 }
 
 /* When the time is up, a local run ends as it would on Ctrl-C. */
-static Result run_locally(void *context, const double *start) {
+static Result run_locally(void *context, const double *start, bool moves) {
     Global *global = context;
     run_free(global->last);
-    Run *run = global->last = run_new(global->instance, start, global->setup.settings);
+    Settings settings = global->setup.settings;
+    settings.max_iterations = moves ? settings.max_iterations : 0;
+    Run *run = global->last = run_new(global->instance, start, settings);
     while (!must_stop(global) && run_step(run))
         continue;
     if (!run->finished) {

@@ -99,7 +99,7 @@ Branching *branching_new(BranchingSetup setup) {
     for (int i = 0; i < n; i++)
         first->box[i] = s->root[i] = (Interval){setup.box.lower[i], setup.box.upper[i]};
     queue_push(&s->queue, first);
-    minimisers_descend(&s->known, setup.start);
+    minimisers_descend(&s->known, setup.start, true);
     return s;
 }
 
@@ -181,11 +181,15 @@ static void improve_best(Branching *s, int count) {
     s->rounds++;
     bool due =
         s->rounds % (s->rounds < DESCENT_INTERVAL ? EARLY_DESCENT_INTERVAL : DESCENT_INTERVAL) == 1;
+    due |= obstacle_of(s) == OBSTACLE_ROUNDING; /* another point may round better */
     if (lowest && lowest->centre_top < to_beat) {
         s->least_tried = lowest->centre_top;
-        minimisers_descend_inside(&s->known, lowest->centre);
+        minimisers_descend_inside(&s->known, lowest->centre, true);
+        if (lowest->centre_top <
+            goal_of(s)) /* the run has lost its way, as it can with constraints */
+            minimisers_descend_inside(&s->known, lowest->centre, false);
     } else if (due && hopeful && hopeful->cell->bound < goal_of(s)) {
-        minimisers_descend_inside(&s->known, hopeful->centre);
+        minimisers_descend_inside(&s->known, hopeful->centre, true);
     }
 }
 
@@ -272,7 +276,7 @@ static bool look_into(Branching *s, const Cell *cell, int *idle) {
     }
     if (holds_best || minimisers_near(&s->known, x))
         return true;
-    *idle = minimisers_descend_inside(&s->known, x) ? 0 : *idle + 1;
+    *idle = minimisers_descend_inside(&s->known, x, true) ? 0 : *idle + 1;
     return *idle < MOST_IDLE_DESCENTS && s->known.count < s->known.capacity;
 }
 

@@ -29,7 +29,7 @@ typedef enum {
 /* Runs the local solver. What the result points to must last until the next call. */
 typedef struct {
     void *context;
-    Result (*run)(void *context, const double *start);
+    Result (*run)(void *context, const double *start, bool moves); /* else it makes no step */
     void (*keep)(void *context); /* the last run is the best so far */
 } Descent;
 

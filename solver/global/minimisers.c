@@ -126,9 +126,9 @@ static bool is_better(const Minimisers *known, double f, Interval value, bool co
     return value.hi < known->value.lo;
 }
 
-bool minimisers_descend(Minimisers *known, const double *start) {
+bool minimisers_descend(Minimisers *known, const double *start, bool moves) {
     Descent descent = known->setup->descent;
-    Result result = descent.run(descent.context, start);
+    Result result = descent.run(descent.context, start, moves);
     Interval value = WHOLE_LINE;
     bool counts = value_of(known, &result, &value);
     bool converged = result.status == STATUS_CONVERGED;
@@ -148,7 +148,7 @@ bool minimisers_descend(Minimisers *known, const double *start) {
     return better || another;
 }
 
-bool minimisers_descend_inside(Minimisers *known, const double *start) {
+bool minimisers_descend_inside(Minimisers *known, const double *start, bool moves) {
     Box box = known->setup->box;
     for (int i = 0; i < box.n; i++) {
         double room = inset * lesser(box.upper[i] - box.lower[i], greater(fabs(start[i]), 1));
@@ -156,7 +156,7 @@ bool minimisers_descend_inside(Minimisers *known, const double *start) {
         double high = lesser(box.upper[i] - room, nextafter(box.upper[i], -INFINITY));
         known->work[i] = lesser(greater(start[i], low), high);
     }
-    return minimisers_descend(known, known->work);
+    return minimisers_descend(known, known->work, moves);
 }
 
 static bool comes_before(const Minimisers *known, const double *x, const double *y) {

@@ -20,9 +20,9 @@ Minimisers minimisers_new(Arena *arena, const BranchingSetup *setup, Sieve *siev
 /* Values that differ by less than this count as one. */
 double minimisers_tie(const Minimisers *known);
 /* Runs the local solver. Returns whether that found a better point, or another as good. */
-bool minimisers_descend(Minimisers *known, const double *start);
+bool minimisers_descend(Minimisers *known, const double *start, bool moves);
 /* The same from a point that may lie on a bound. */
-bool minimisers_descend_inside(Minimisers *known, const double *start);
+bool minimisers_descend_inside(Minimisers *known, const double *start, bool moves);
 /* The known minimiser that the point lies by, with no higher ground between them; or NULL. */
 Minimiser *minimisers_near(Minimisers *known, const double *x);
 
