@@ -8,7 +8,7 @@
 /* The commands that most people need, each as it is typed. */
 static const char *const first_commands[][2] = {
     {"minimize (x - 3)^2 + x*y + y^2", "say what to minimise; or maximize"},
-    {"bound 0 <= x <= 2, y >= -1", "keep the variables within limits"},
+    {"subject to 0 <= x <= 2, x + y >= 1", "add bounds and constraints"},
     {"start x = 1, y = 1", "say where to begin"},
     {"solve", "run to the end"},
     {"step", "or make one iteration; explain tells it"},
@@ -26,7 +26,7 @@ static bool is_first_command(const Command *command) {
 static void introduce(const Style *style, GString *out) {
     append_coloured(style, out, BOLD, "To begin\n");
     for (size_t k = 0; k < G_N_ELEMENTS(first_commands); k++)
-        g_string_append_printf(out, "  %-33s %s\n", first_commands[k][0], first_commands[k][1]);
+        g_string_append_printf(out, "  %-35s %s\n", first_commands[k][0], first_commands[k][1]);
     g_string_append_c(out, '\n');
     for (const Command *command = command_table; command->name;) {
         g_autoptr(GString) names = g_string_new(NULL);

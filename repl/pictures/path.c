@@ -25,6 +25,7 @@ static void draw_numbers(Panel *panel, const GArray *moves) {
 
 static void draw_track(Panel *panel, const Track *track, const char *end_label) {
     const GArray *moves = track->moves;
+    Spot reached = {NAN, NAN};
     Layer *probes = panel_layer(panel, "probes", PURPLE_INK, NO_LINE, SPECK);
     Layer *rejected = panel_layer(panel, "rejected", RED_INK, DASHED_LINE, CROSS);
     Layer *passed = panel_layer(panel, "passed over", SKY_INK, NO_LINE, SPECK);
@@ -40,10 +41,12 @@ static void draw_track(Panel *panel, const Track *track, const char *end_label) 
             draw_line(panel, layer, move.from.x, move.from.y, move.to.x, move.to.y);
         if (move.fate != TAKEN || move.to.x != track->end.x || move.to.y != track->end.y)
             draw_mark(panel, layer, move.to.x, move.to.y);
+        reached = move.fate == TAKEN ? move.to : reached;
         Spot cursor = panel_spot(panel, move.from.x, move.from.y);
         if ((int)panel->cursor->len < move.k)
             g_array_append_val(panel->cursor, cursor);
     }
+    draw_line(panel, accepted, reached.x, reached.y, track->end.x, track->end.y); /* a landing */
     draw_mark(panel, panel_layer(panel, "start", GREEN_INK, NO_LINE, SQUARE), track->start.x,
               track->start.y);
     if (moves->len > 0)
@@ -84,9 +87,9 @@ void plot_path(Scene *scene, Run *run, View view, unsigned extras) {
     slice_draw_box(&slice, panel);
     if (extras & WITH_REGIONS)
         draw_regions(panel, track.moves);
-    slice_draw_normals(&slice, panel, &result);
     draw_minima(panel, &slice, run->minima);
     draw_track(panel, &track, result.status == STATUS_CONVERGED ? "solution" : "last point");
+    slice_draw_normals(&slice, panel, &result);
     if (extras & WITH_NUMBERS)
         draw_numbers(panel, track.moves);
     track_clear(&track);

@@ -24,16 +24,38 @@ void slice_move(Slice *slice, double across, double up) {
         slice->x[slice->view.up] = up;
 }
 
+/* One equation in one variable has no f, so its residual is drawn. */
+static bool shows_residual(const Slice *slice) {
+    const Constrained *rows = &slice->instance->typed.callbacks;
+    return slice->instance->problem->goal.absent && slice->view.up < 0 && rows->m == 1 &&
+           rows->lower[0] == rows->upper[0];
+}
+
+static const char *height_name(const Slice *slice) {
+    return shows_residual(slice) ? "residual" : "f";
+}
+
+static double residual_at(const Slice *slice, const double *x) {
+    const Constrained *rows = &slice->instance->typed.callbacks;
+    double value = NAN;
+    rows->values(rows->context, x, &value);
+    return value - rows->lower[0];
+}
+
 /* A picture, unlike the solver, looks outside the bounds too. */
 double slice_value(void *context, double across, double up) {
     Slice *slice = context;
     const Objective *objective = &slice->instance->objective;
     slice_move(slice, across, up);
+    if (shows_residual(slice))
+        return residual_at(slice, slice->x);
     return slice->instance->sign * objective->value(objective->context, slice->x);
 }
 
 Spot slice_spot(const Slice *slice, const double *x, double f) {
     View view = slice->view;
+    if (shows_residual(slice))
+        return (Spot){x[view.across], residual_at(slice, x)};
     return (Spot){x[view.across], view.up >= 0 ? x[view.up] : slice->instance->sign * f};
 }
 
@@ -106,7 +128,7 @@ Panel *slice_panel(Slice *slice, Scene *scene, Window window, double share) {
     View view = slice->view;
     g_autofree char *first = instance_name(slice->instance, view.across);
     g_autofree char *second =
-        view.up >= 0 ? instance_name(slice->instance, view.up) : g_strdup("f");
+        view.up >= 0 ? instance_name(slice->instance, view.up) : g_strdup(height_name(slice));
     int hidden = slice->instance->n - (view.up >= 0 ? 2 : 1);
     if (hidden > 0)
         scene_note(scene, "A slice: %d other variable%s held.", hidden,
@@ -159,7 +181,7 @@ static bool is_break(Slice *slice, Spot left, Spot right) {
 
 void slice_draw_curve(Slice *slice, Panel *panel, const char *label, Ink ink) {
     Layer *undefined = panel_layer(panel, "f undefined", PURPLE_INK, AREA, NO_MARK);
-    Layer *curve = panel_layer(panel, label ? label : "f", ink, SOLID_LINE, NO_MARK);
+    Layer *curve = panel_layer(panel, label ? label : height_name(slice), ink, SOLID_LINE, NO_MARK);
     Range across = {panel->x.low, panel->x.high};
     double step = range_width(across) / CURVE_POINTS, steep = (panel->y.high - panel->y.low) / 30;
     Spot before = {NAN, NAN};
@@ -212,7 +234,7 @@ static Levels draw_surface(Slice *slice, Detail detail, Panel *panel, bool shade
 
 static Levels draw_problem(Slice *slice, Detail detail, Panel *panel, bool shaded) {
     Levels levels = {0};
-    bool has_f = !slice->instance->problem->goal.absent;
+    bool has_f = !slice->instance->problem->goal.absent || shows_residual(slice);
     if (has_f && slice->view.up >= 0)
         levels = draw_surface(slice, detail, panel, shaded);
     slice_draw_constraints(slice, detail, panel);

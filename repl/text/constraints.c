@@ -72,10 +72,10 @@ static void explain_multipliers(const Style *style, GString *out, const Instance
         return;
     double rate = constraint_multiplier(in, c, example);
     append_paragraph(style, out,
-                     "A multiplier is the rate at which the best f grows with the right-hand side: "
-                     "add a small δ to that of %s, and f %s by %s·δ.",
-                     c->count == 1 ? "this constraint" : instance_row_name(in, example),
-                     rate > 0 ? "rises" : "falls", number_rounded(fabs(rate), 6).text);
+                     "A multiplier is the rate at which the best f grows with the right-hand side. "
+                     "For %s: add a small δ there, and f %s by %s·δ.",
+                     number_rounded(rate, 6).text, rate > 0 ? "rises" : "falls",
+                     number_rounded(fabs(rate), 6).text);
 }
 
 void append_constraints(const Style *style, GString *out, const Instance *in, const Result *r,

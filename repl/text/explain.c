@@ -50,7 +50,7 @@ static void tell_candidate(const Story *s, int k) {
                     phrase, SHORT(c->length), number_rounded(c->psi, 4).text);
     if (is_tuned(s))
         g_string_append_printf(line, " %10s%s", number_rounded(c->change, 4).text,
-                               c->passes ? "" : " fails");
+                               c->passes || s->constrained ? "" : " fails");
     append_coloured(s->style, s->out, chosen ? GREEN : PLAIN, "%s", line->str);
     g_string_append_c(s->out, '\n');
 }
@@ -79,7 +79,9 @@ static void tell_choice(const Story *s) {
     const Trial *t = s->trial;
     const Candidate *chosen = &t->candidates[t->chosen];
     Phrase step = vector_phrase(s->in->n, chosen->point, t->model->x);
-    if (is_tuned(s))
+    if (s->constrained)
+        tell(s, "Choice", "The step is %s: s = %s.", step_kinds[chosen->kind].name, step.text);
+    else if (is_tuned(s))
         tell(s, "Choice",
              "A step passes if it earns β = %s of the ψ of each of the first two. Of those, %s is "
              "lowest without C%s: s = %s.",
@@ -205,7 +207,7 @@ static void tell_constraints(const Story *s) {
             s->settings.plain_penalty ? "penalised f" : "augmented Lagrangian", SHORT(t->penalty));
     if (t->outer > 0 && instance_is_constrained(s->in))
         g_string_append_printf(text, "The violation is %s.", SHORT(t->violation));
-    tell(s, "Subject", "%s", g_strchomp(text->str));
+    tell(s, "Setting", "%s", g_strchomp(text->str));
 }
 
 static void tell_interior(const Story *s) {

@@ -94,7 +94,8 @@ class Json(SessionTest):
 
     def test_a_solve_that_does_not_converge_makes_the_exit_status_1(self):
         for status, problem in {"max_iterations": ROSENBROCK + "; set maxiter 2",
-                                "unbounded": "minimize x", "undefined": "minimize log(x); start x = 0"}.items():
+                                "unbounded": "minimize x",
+                                "undefined": "minimize log(x); start x = 0"}.items():
             with self.subTest(status):
                 first, second = self.results(
                     "-e", problem + "; solve; reset; minimize x^2; solve", status=1)

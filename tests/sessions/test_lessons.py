@@ -133,3 +133,20 @@ class Lessons(SessionTest):
         text = self.output("tutorial linesearch; start y = 0.01; compare newton, textbook")
         self.assertEqual(re.findall(r"(?m)^(?:newton|textbook|steepest) +(\w+)", text), [
             "converged", "converged", "max_iterations", "stalled"] + ["converged"] * 3)
+
+    def test_multiplier(self):
+        run, same, wider, inactive, tried = self.lesson(
+            "multiplier", "let size = 1; subject to y <= 0.2; solve")
+        self.assertClose(run["constraints"][0]["multiplier"], 1 - math.sqrt(5), 1e-7)
+        self.assertClose(wider["f"] - same["f"], -0.01 * 1.236, 0.01)
+        self.assertEqual(inactive["constraints"][0]["multiplier"], 0)
+        self.assertEqual((tried["constraints"][0]["active"], len(tried["active"])), (True, 1))
+
+    def test_penalty(self):
+        *sweeps, augmented, plain = self.lesson("penalty", "set augmented off; solve")
+        misses = [run["x"]["x"] ** 2 + run["x"]["y"] ** 2 - 2 for run in sweeps]
+        for miss, penalty in zip(misses, [1, 10, 100, 1000]):
+            self.assertClose(miss, 0.5 / penalty, 0.1)
+        self.assertClose(misses[-1], 0, absolute=1e-9)
+        self.assertNotEqual(column(augmented, "violation"), column(plain, "violation"))
+        self.assertClose(plain["f"], augmented["f"])

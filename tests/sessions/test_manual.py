@@ -106,9 +106,13 @@ class Manual(SessionTest):
             self.assertIn(f"`plot {name}", text_of("teaching.md"))
 
     def test_every_json_key_is_listed(self):
+        limited = self.solve("set trace on; minimize x; x^2 <= -1; start x = 3", status=1)
+        for key in [*limited, *limited["constraints"][0], *limited["trace"][0]]:
+            self.assertIn(f"`{key}`", text_of("commands.md"))
         run, evaluation = self.results(
             SAMPLES / "fits" / "decay.tb", "-e", "k <= 0.3; set trace on; multistart 2; eval")[1:]
-        for key in [*run, *run["trace"][0], *run["trace"][0]["trials"][0], *run["active"][0], *run["minima"][0], *evaluation]:
+        for key in [*run, *run["trace"][0], *run["trace"][0]["trials"][0], *run["active"][0],
+                    *run["minima"][0], *evaluation]:
             self.assertIn(f"`{key}`", text_of("commands.md"))
 
     def test_every_limit_is_listed(self):

@@ -128,7 +128,8 @@ class Terminal(PictureTest):
 
     def test_a_round_bowl_stays_round(self):
         for start in "x = 10, y = 0.5", "x = 0.01, y = 3":
-            up, across = self.ticks(self.drawn(f"minimize x^2 + y^2; start {start}; solve", "", "C"))
+            picture = self.drawn(f"minimize x^2 + y^2; start {start}; solve", "", "C")
+            up, across = self.ticks(picture)
             rows, columns = (abs((axis[0][1] - axis[-1][1]) / (axis[0][0] - axis[-1][0]))
                              for axis in (up, across))
             self.assertClose(columns / rows, 2, 0.1)  # a character is twice as high as wide
@@ -155,8 +156,9 @@ class Terminal(PictureTest):
 
     def test_any_picture_takes_ranges(self):
         for run, plot in [(VALLEY, "path"), (VALLEY, "region 2"), (VALLEY, "secular 2"),
-                          (ARRAY, "solution"), (GRID, "solution"), (CURVE, "path"), (BOWL, "basins"),
-                          (BOWL, "compare path newton"), ("", "a*b"), ("", "sin(x)")]:
+                          (ARRAY, "solution"), (GRID, "solution"), (CURVE, "path"),
+                          (BOWL, "basins"), (BOWL, "compare path newton"), ("", "a*b"),
+                          ("", "sin(x)")]:
             with self.subTest(plot):
                 up, across = self.ticks(self.drawn(run, f"{plot} x = 1..7, y = 2..6", "C"))
                 self.assertLessEqual({value for value, _ in up}, {2, 3, 4, 5, 6})
@@ -213,7 +215,8 @@ class Terminal(PictureTest):
                 (f"set method newton; {ROSENBROCK}; plot secular", "no secular equation"),
                 ("plot x*y*z", "3 variables"), ("plot sin(x), cos(t)", "same single variable"),
                 ("plot [0:3] sin(x)", "x = 0..3"), ("plot(sin(x), 0, 3)", "x = 0..3"),
-                ("plot x^2, -1, 1", "x = -1..1"), ("plot 2 x", "operator"), ("plot 3", "no free variable"),
+                ("plot x^2, -1, 1", "x = -1..1"), ("plot 2 x", "operator"),
+                ("plot 3", "no free variable"),
                 (f"{VALLEY}; plot fit", "needs a fit"),
                 (f"{VALLEY}; plot path x, x", "two different"),
                 (f"{VALLEY}; plot solution x", "one array"),

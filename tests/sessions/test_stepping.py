@@ -197,7 +197,8 @@ class Compare(RunTest):
     def test_refusals(self):
         for items, words in [("dogleg", "compare textbook subproblem=dogleg"),
                              ("practical mu=2", "between 0 and 1"), ("practicl", "'practical'"),
-                             ("tuned table=off", "does not change"), ("tuned hesian=sr1", "hessian")]:
+                             ("tuned table=off", "does not change"),
+                             ("tuned hesian=sr1", "hessian")]:
             self.assertIn(words, " ".join(self.error(f"{ROSENBROCK}; compare {items}").split()))
 
     def test_the_session_stays_as_it_was(self):

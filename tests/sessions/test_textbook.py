@@ -91,7 +91,8 @@ class EveryTry(SessionTest):
                                   - 400 * x * s * t + 100 * t * t)
                     if trial["rho"] is not None and row["f"] > 1e-8:
                         with self.subTest(method=method, k=row["k"]):
-                            self.assertClose(trial["rho"], (row["f"] - trial["f"]) / predicted, 1e-4)
+                            actual = row["f"] - trial["f"]
+                            self.assertClose(trial["rho"], actual / predicted, 1e-4)
                             self.assertEqual(trial["rho"], row["rho"])
 
     def test_the_table_has_a_row_for_every_point(self):
