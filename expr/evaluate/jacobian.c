@@ -72,6 +72,8 @@ Jacobian *jacobian_new(const Program *program, const Links *links) {
     *j = (Jacobian){.links = links,
                     .rows = rows,
                     .node = g_new(int, rows + 1),
+                    .room = 1,
+                    .column = g_new0(int, 1),
                     .wanted = g_new0(bool, links->n + links->inner + 1),
                     .begin = g_new0(int, links->inner + 1),
                     .end = g_new0(int, links->inner + 1),
@@ -166,7 +168,7 @@ static void raise_degrees(const Block *block, guint8 *degree) {
 }
 
 bool *linear_rows(const Program *program, const Links *links) {
-    g_autofree guint8 *degree = g_new0(guint8, program->slots + 1);
+    g_autofree guint8 *degree = zeroed_array(program->slots, sizeof *degree);
     for (int slot = 0; slot < program->variables; slot++)
         degree[slot] = links->node[slot] >= 0 ? AFFINE : CONSTANT;
     for (guint b = 0; b < program->inner->len; b++)

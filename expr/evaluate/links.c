@@ -62,7 +62,7 @@ Links *links_new(const Program *program, int n, const int *position) {
                  .start = g_new0(int, inner + 2),
                  .first_slope = g_new0(int, program->inner->len + 1),
                  .slopes = g_new0(double, (gsize)slopes + 1)};
-    g_autofree int *pending = g_new0(int, inner + 1);
+    g_autofree int *pending = zeroed_array(inner, sizeof *pending);
     number_nodes(l, program, position);
     count_links(l, program, pending);
     sort_links(l, program, pending);

@@ -31,7 +31,7 @@ static Value stacked(const Context *c, const Node *node, int count, const Value 
     bool across = as_columns && size.dimensions > 0;
     const Node *part = new_name(c, node->span, across ? second_index : first_index);
     const Node *within = new_name(c, node->span, across ? first_index : second_index);
-    g_autofree const Node **entries = g_new(const Node *, count);
+    g_autofree const Node **entries = zeroed_array(count, sizeof *entries);
     for (int k = 0; k < count; k++)
         entries[k] = entry_at(c, parts[k], within, NULL);
     const Node *entry = choice_among(c, part, entries, 1, count);
@@ -57,7 +57,7 @@ static const Node *as_row(const Context *c, const Node *list, int k, Value part,
 
 /* A list of closed numbers, or of such lists, is a table as it stands. */
 static bool as_table(const Context *c, const Node *node, const Value *parts, Value *table) {
-    g_autofree const Node **entries = g_new(const Node *, node->count);
+    g_autofree const Node **entries = zeroed_array(node->count, sizeof *entries);
     Variable row = {0};
     for (int k = node->count; k-- > 0;) {
         entries[k] = parts[k].dimensions > 0 ? as_row(c, node, k, parts[k], &row) : parts[k].entry;
@@ -93,7 +93,7 @@ static bool check_rows(const Context *c, const Node *node, const Value *parts) {
 }
 
 Value rewrite_list(const Context *c, const Node *node) {
-    g_autofree Value *parts = g_new(Value, node->count);
+    g_autofree Value *parts = zeroed_array(node->count, sizeof *parts);
     for (int k = 0; k < node->count; k++)
         parts[k] = rewrite(c, node->args[k]);
     if (c->x->fault->message || !check_rows(c, node, parts))
@@ -123,14 +123,15 @@ static int bind_range(const Context *c, const Node *range, const Node *place, Bi
 }
 
 Value rewrite_comprehension(const Context *c, const Node *node) {
-    const Node *loops = node->args[0], *places[2] = {0};
+    const Node *loops = node->args[0], *places[2] = {new_index(c, node->span)};
     if (loops->count > 2 || loops->args[loops->count - 1]->kind != NODE_RANGE)
         return misfit(c, loops, "a list takes one range or two, and no condition");
     Context inside = *c;
     Binding bindings[2][2];
     int lengths[2] = {0};
     for (int d = 0; d < loops->count; d++) {
-        places[d] = new_index(c, node->span);
+        if (d > 0)
+            places[d] = new_index(c, node->span);
         lengths[d] = bind_range(&inside, loops->args[d], places[d], bindings[d]);
         inside.bindings = &bindings[d][1];
     }

@@ -48,7 +48,7 @@ static Memo *memo_of(const Context *c, const Definition *let) {
     *memo = (Memo){.let = *let, .value = number_value(let->body), .busy = true};
     g_hash_table_insert(x->memos[c->by_row], (void *)let, memo);
     Context alone = {.x = x, .by_row = c->by_row};
-    g_autofree Binding *parameters = g_new(Binding, let->head->count);
+    g_autofree Binding *parameters = zeroed_array(let->head->count, sizeof *parameters);
     for (int k = 0; k < let->head->count; k++) {
         parameters[k] = bind_index(&alone, let->head->args[k]->name, let->head->args[k]->span);
         alone.bindings = &parameters[k];
@@ -193,7 +193,7 @@ static const Node *element_at(const Context *c, const Node *node, const Node *co
 
 /* One index that is a vector or a slice makes a vector, and two make a matrix. */
 Value rewrite_element(const Context *c, const Node *node) {
-    g_autofree const Node **indices = g_new(const Node *, node->count);
+    g_autofree const Node **indices = zeroed_array(node->count, sizeof *indices);
     int lengths[2] = {0}, dimensions = 0;
     for (int k = 0; k < node->count; k++) {
         Value index = rewrite_index(c, node->args[k]);
@@ -212,7 +212,7 @@ Value rewrite_element(const Context *c, const Node *node) {
 
 static Value written_out(const Context *c, const Definition *function, const Value *arguments) {
     int count = function->head->count;
-    g_autofree Binding *bindings = g_new(Binding, count + 1);
+    g_autofree Binding *bindings = zeroed_array(count + 1, sizeof *bindings);
     bindings[0] = (Binding){.outer = c->bindings};
     for (int k = 0; k < count; k++)
         bindings[k + 1] =
@@ -224,7 +224,7 @@ static Value written_out(const Context *c, const Definition *function, const Val
 
 /* A function of numbers that gives a number stays a call, and so it may call itself. */
 Value rewrite_user_call(const Context *c, const Node *node, const Definition *function) {
-    g_autofree Value *arguments = g_new(Value, node->count);
+    g_autofree Value *arguments = zeroed_array(node->count, sizeof *arguments);
     bool takes_array = false, may_take_array = false;
     for (int k = 0; k < node->count; k++) {
         arguments[k] = rewrite(c, node->args[k]);

@@ -42,7 +42,7 @@ static const Node *with_entries(const Context *c, const Node *node, const Value 
         same++;
     if (same == node->count)
         return node;
-    g_autofree const Node **entries = g_new(const Node *, node->count);
+    g_autofree const Node **entries = zeroed_array(node->count, sizeof *entries);
     for (int k = 0; k < node->count; k++)
         entries[k] = values[k].entry;
     return node_with(c->x->nodes, node, entries);
@@ -76,7 +76,7 @@ Value each_entry(const Context *c, const Node *node, const Value *values) {
 }
 
 Value rewrite_each(const Context *c, const Node *node) {
-    g_autofree Value *values = g_new(Value, node->count);
+    g_autofree Value *values = zeroed_array(node->count, sizeof *values);
     for (int k = 0; k < node->count; k++)
         values[k] = rewrite(c, node->args[k]);
     return each_entry(c, node, values);
@@ -84,7 +84,7 @@ Value rewrite_each(const Context *c, const Node *node) {
 
 /* Rewrites the loops, and binds their indices in `room`, which has a place for each. */
 static const Node *rewrite_loops(Context *c, const Node *loops, Binding *room) {
-    g_autofree Value *levels = g_new(Value, loops->count);
+    g_autofree Value *levels = zeroed_array(loops->count, sizeof *levels);
     for (int k = 0; k < loops->count; k++) {
         const Node *level = loops->args[k];
         c->by_row |= level->kind == NODE_ROWS;
@@ -119,7 +119,7 @@ static const Node *in_row(const Context *c, const Node *node, Value value) {
 
 static Value rewrite_looped(const Context *c, const Node *node) {
     Context inner = *c;
-    g_autofree Binding *room = g_new(Binding, node->args[0]->count);
+    g_autofree Binding *room = zeroed_array(node->args[0]->count, sizeof *room);
     const Node *loops = rewrite_loops(&inner, node->args[0], room);
     Value body = rewrite(&inner, node->args[1]);
     if (loops->args[0]->kind == NODE_ROWS)
@@ -194,7 +194,7 @@ const Node *table_form(Expansion *x, const Node *node) {
 static const Node *joined_loops(const Context *c, const Node *outer, const Node *inner) {
     if (!outer)
         return inner;
-    g_autofree const Node **levels = g_new(const Node *, outer->count + inner->count);
+    g_autofree const Node **levels = zeroed_array(outer->count + inner->count, sizeof *levels);
     for (int k = 0; k < outer->count + inner->count; k++)
         levels[k] = k < outer->count ? outer->args[k] : inner->args[k - outer->count];
     return node_new(c->x->nodes, NODE_LOOPS, outer->span, outer->count + inner->count, levels);
@@ -202,7 +202,8 @@ static const Node *joined_loops(const Context *c, const Node *outer, const Node 
 
 bool entrywise_form(Expansion *x, const Node **loops, int count, const Node **sides) {
     Context c = {.x = x};
-    g_autofree Binding *room = g_new(Binding, *loops ? (*loops)->count : 0);
+    Span span = sides[0]->span;
+    g_autofree Binding *room = zeroed_array(*loops ? (*loops)->count : 0, sizeof *room);
     if (*loops)
         *loops = rewrite_loops(&c, *loops, room);
     Value values[MOST_SIDES], size;
@@ -212,7 +213,6 @@ bool entrywise_form(Expansion *x, const Node **loops, int count, const Node **si
         return false;
     /* Messages show these. They are no interned names, and so no user's. */
     static char entry[] = "entry", row[] = "row", column[] = "column";
-    Span span = sides[0]->span;
     const Node *i = new_name(&c, span, size.dimensions == 1 ? entry : row),
                *j = new_name(&c, span, column);
     if (size.dimensions > 0)

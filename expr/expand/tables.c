@@ -136,7 +136,9 @@ static Table *table_from_data(Expansion *x, const Node *node, const Definition *
 
 const Table *table_of(Expansion *x, const Node *node) {
     const Definition *definition = definition_of(x->setup.definitions, node);
-    bool is_data = definition && definition->kind == DEFINED_BY_DATA;
+    if (!definition)
+        return NULL;
+    bool is_data = definition->kind == DEFINED_BY_DATA;
     if (!is_data && !g_hash_table_contains(x->extents, definition))
         return NULL;
     const void *key = is_data ? (const void *)definition : definition->body;

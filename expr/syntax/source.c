@@ -25,6 +25,10 @@ void *source_alloc(Source *source, size_t size) {
     return memory;
 }
 
+void *zeroed_array(size_t count, size_t size) {
+    return g_malloc0_n(count + 1, size);
+}
+
 const char *name_intern(const char *name) {
     static GStringChunk *names; /* g_intern_string would do, but it leaks as its table grows */
     names = names ? names : g_string_chunk_new(4096);

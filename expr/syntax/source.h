@@ -30,6 +30,10 @@ void source_free(Source *source);
 /* Zeroed memory that lives as long as the source. */
 void *source_alloc(Source *source, size_t size);
 
+/* Zeroed, and to be freed. Unlike g_new0, it keeps the analyser from taking g_autofree for a leak.
+ */
+void *zeroed_array(size_t count, size_t size);
+
 /* The one lasting copy of a name, so that names compare by address. */
 const char *name_intern(const char *name);
 

@@ -75,7 +75,7 @@ static Run *start_from(Session *session, const Answer *last) {
         instance_build(&session->problem, BUILD_TO_SOLVE, NULL, &session->fault);
     if (!in)
         return NULL;
-    g_autofree double *start = g_new(double, in->n + 1);
+    g_autofree double *start = zeroed_array(in->n, sizeof *start);
     for (int i = 0; i < in->n; i++) {
         int position = layout_match(in->layout, in->position[i], last->layout);
         start[i] = position >= 0 ? last->point[position] : in->free_start[i];

@@ -257,7 +257,7 @@ static bool has_room(double lower, double upper) {
 static double *free_part(const Instance *in, double *all) {
     if (in->n == in->layout->size)
         return all;
-    double *part = g_new(double, in->n + 1);
+    double *part = g_new0(double, in->n + 1);
     for (int i = 0; i < in->n; i++)
         part[i] = all[in->position[i]];
     return part;

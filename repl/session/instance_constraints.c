@@ -118,7 +118,7 @@ const char *instance_row_name(const Instance *in, int row) {
 static void find_levels(const Instance *in, const double *point, double *level) {
     const Constrained *smooth = &in->smooth.callbacks;
     const Program *program = evaluator_program(in->smooth.evaluator);
-    g_autofree double *c = g_new(double, smooth->m);
+    g_autofree double *c = zeroed_array(smooth->m, sizeof *c);
     smooth->values(smooth->context, point, c);
     for (guint k = 0; k < program->hidden->len; k++)
         level[k] = g_array_index(program->hidden, Hidden, k).floor;
@@ -135,7 +135,7 @@ double *instance_smooth_start(const Instance *in, const double *x) {
     const double clearance = 0.1; /* of the typical level */
     int hidden = in->smooth.callbacks.m > 0 ? in->smooth.box.n - in->n : 0;
     double *point = g_new0(double, in->n + hidden + 1);
-    g_autofree double *level = g_new0(double, hidden + 1);
+    g_autofree double *level = zeroed_array(hidden, sizeof *level);
     for (int i = 0; i < in->n; i++)
         point[i] = CLAMP(x[i], in->box.lower[i], in->box.upper[i]);
     double margin = 0;

@@ -17,8 +17,8 @@ static const char *const formulas[] = {
     "sum(i = 1..n, if(i > 1 and mod(i, 2) == 0 or i == n, x[i-1]*x[i], y^2)^2)",
     "sum(i = 2..n, wave(x[i]*x[i-1], mod(i, 3)))",
     "sum(i = 1..2, pair[i]^2) + nested(6)",
-    "norm(x[2..n] - x[1..n-1]^2)^3 + max(x) + sum(i = 1..n, if(x[i] < y, (x[i] - y)^3, log(x[i] - "
-    "y + 1)))",
+    "norm(x[2..n] - x[1..n-1]^2)^3 + max(x)",
+    "sum(i = 1..n, if(x[i] < y, (x[i] - y)^3, log(x[i] - y + 1)))",
     "norm([sin(i*j) for i = 1..3, j = 1..9]*exp([cos(i + j) for i = 1..9, j = 1..n]*x/n) - y)^2",
 };
 
