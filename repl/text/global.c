@@ -94,8 +94,9 @@ static void append_headline(const Style *style, GString *out, const Global *glob
         g_string_append_c(line, '.');
     } else if (f->bound == INFINITY) {
         append_coloured(style, line, RED, "There is no %s", words.optimum);
-        g_string_append_printf(line, ": at no point of the box is f defined%s.",
-                               global->enclosure.m ? " with the constraints met" : "");
+        g_string_append(line, global->enclosure.m
+                                  ? ": it is proved that no point of the box is feasible."
+                                  : ": at no point of the box is f defined.");
     } else {
         append_coloured(style, line, RED, "Nothing is proved of the best point");
         append_reason(g_string_append(line, ": "), global, f);

@@ -306,8 +306,9 @@ void branching_finish(Branching *s, bool (*stop)(void *context), void *context) 
     for (size_t k = 0; k < s->queue.count; k++) {
         const Cell *cell = queue_cell(&s->queue, k);
         show(s, cell);
-        if (cell->bound <= ceiling_of(s) && unsettled++ < MOST_IDLE_DESCENTS)
-            looking = looking && !stop(context) && look_into(s, cell, &idle);
+        if (!looking || cell->bound > ceiling_of(s) || minimisers_touch(&s->known, cell->box))
+            continue;
+        looking = unsettled++ < MOST_IDLE_DESCENTS && !stop(context) && look_into(s, cell, &idle);
     }
     minimisers_sort(&s->known);
     s->findings.complete =

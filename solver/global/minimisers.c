@@ -62,6 +62,20 @@ Minimiser *minimisers_near(Minimisers *known, const double *x) {
     return joined ? nearest : NULL;
 }
 
+bool minimisers_touch(Minimisers *known, const Interval *box) {
+    int n = known->setup->box.n;
+    double *low = known->work, *high = low + n;
+    for (int i = 0; i < n; i++) {
+        low[i] = box[i].lo;
+        high[i] = box[i].hi;
+    }
+    for (int k = 0; k < known->count; k++)
+        if (distance(known, known->list[k].x, low) <= same_place_if_stalled &&
+            distance(known, known->list[k].x, high) <= same_place_if_stalled)
+            return true;
+    return false;
+}
+
 static void swap(Minimiser *a, Minimiser *b) {
     Minimiser was = *a;
     *a = *b;

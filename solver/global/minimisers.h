@@ -26,6 +26,8 @@ bool minimisers_descend_inside(Minimisers *known, const double *start, bool move
 /* The known minimiser that the point lies by, with no higher ground between them; or NULL. */
 Minimiser *minimisers_near(Minimisers *known, const double *x);
 
+/* Is all of the box next to one known minimiser? */
+bool minimisers_touch(Minimisers *known, const Interval *box);
 /* All but the best, by their coordinates. */
 void minimisers_sort(Minimisers *known);
 

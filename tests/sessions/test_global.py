@@ -39,6 +39,14 @@ PROVED = {
     # Special functions
     "minimize besselj(1, x); bound 0 <= x <= 50; start x = 30": -0.34612620185379117,
     "minimize lgamma(x) - normcdf(x - 90); bound 0.1 <= x <= 99": -0.12148629053584961,
+    # Constraints
+    "maximize 3*x + 5*y; subject to x <= 4, 2*y <= 12, 3*x + 2*y <= 18; bound x >= 0, y >= 0": 36,
+    "minimize (x - 10)^3 + (y - 20)^3; bound 13 <= x <= 100, 0 <= y <= 100;"
+    "subject to (x - 5)^2 + (y - 5)^2 >= 100, (x - 6)^2 + (y - 5)^2 <= 82.81": -6961.813875580138,
+    f"minimize x^2 + y^2 - 3*{HOLE}; subject to x + y >= 1": 0.58 - 3 - 0.8**2 / 12e8,
+    "minimize y; subject to x^2 + y^2 = 1; start x = 0, y = 1": -1,
+    "minimize a*d*(a + b + c) + c; subject to a*b*c*d >= 25, a^2 + b^2 + c^2 + d^2 = 40;"
+    "a, b, c, d in [1, 5]": 17.0140172891563,
     # Infinite sides
     f"minimize x^2 - 2*{HOLE}": 0.49 - 2 - 0.49 / 2e8,
     "minimize x^6 - 7*x^4 + 3*x^2 + x; start x = 2": -39.25653535797,
@@ -57,6 +65,7 @@ UNPROVED = {
     "minimize log(x); bound 0 <= x <= 1": "near x = 0",
     "minimize x + sin(x + 1e13); bound 1 <= x <= 2": "rounding errors",
     "minimize sqrt(-1 - x^2); bound -2 <= x <= 2": "at no point of the box is f defined",
+    "minimize x + y; subject to x^2 + y^2 <= 1, x + y >= 1.5": "no point of the box is feasible",
 }
 
 
@@ -110,6 +119,11 @@ class Global(SessionTest):
                          list(range(-3, 4)))
         self.assertNotIn("may be more", text)
         self.assertIn("may be more", self.search("minimize (x^2 + y^2 - 1)^2; global")[1])
+
+    def test_a_dense_matrix_is_enclosed_whole(self):
+        problem = ("var x[1..12]; bound 0 <= x <= 1;"
+                   "minimize sum(i = 1..60, (sum(j = 1..12, sin(i*j + j^2)*x[j]) - cos(i^2))^2)")
+        self.assertProved(self.search(problem + "; global")[0], self.solve(problem)["f"])
 
     def test_a_fit(self):
         self.write("wave.csv", "t,y\n" + "".join(

@@ -1,9 +1,10 @@
 /* Seeded random formulas: no value lies outside its enclosure, and none below the search's bound.
  */
 #include "repl/session/global.h"
+#include "solver/global/sieve.h"
 #include "tests/unit/support.h"
 
-enum { FORMULAS = 200, VARIABLES = 3, SAMPLES = 300, MOST_BOXES = 1500 };
+enum { FORMULAS = 200, VARIABLES = 3, SAMPLES = 300, MOST_BOXES = 1500, MOST_ROWS = 2 };
 
 /* The solver's own values are rounded too, and a random formula may be badly conditioned. */
 static const double slack = 1e-7;
@@ -53,6 +54,18 @@ static char *random_problem(uint64_t *seed, int open) {
     return g_string_free(out, FALSE);
 }
 
+static char *with_constraints(uint64_t *seed, char *problem, int rows) {
+    GString *out = g_string_new(problem);
+    for (int row = 0; row < rows; row++) {
+        g_string_append_printf(out, "; subject to %d*x - y + %d*z + ", pick(seed, 3),
+                               pick(seed, 3) - 1);
+        append_formula(out, seed, pick(seed, 3));
+        g_string_append_printf(out, " %c= %d", "<>"[pick(seed, 2)], pick(seed, 3) - 1);
+    }
+    g_free(problem);
+    return g_string_free(out, FALSE);
+}
+
 static double sample(uint64_t *seed, Interval side) {
     double x = uniform(seed, greater(side.lo, -20), lesser(side.hi, 20));
     if (!interval_finite(side) && pick(seed, 2))
@@ -71,11 +84,11 @@ static void check_within(double value, Interval range, const char *what, const c
 
 typedef struct {
     Interval box[VARIABLES], gradient[VARIABLES], hessian[VARIABLES * VARIABLES];
-    Enclosed value;
+    Enclosed value[1 + MOST_ROWS];
 } Patch;
 
 static void enclose_patch(const Enclosure *e, void *room, Patch *p, int order) {
-    Region *region = &(Region){p->box, NULL, &p->value, p->gradient, p->hessian, false};
+    Region *region = &(Region){p->box, NULL, p->value, p->gradient, p->hessian, false};
     e->enclose(room, 1, &region, order);
 }
 
@@ -85,11 +98,11 @@ static void check_patch(uint64_t *seed, const Session *session, const Patch *p,
     for (int i = 0; i < VARIABLES; i++)
         x[i] = uniform(seed, p->box[i].lo, p->box[i].hi);
     Derivatives d = derivatives_at(session, x);
-    if (p->value.regularity >= DEFINED_THROUGHOUT)
-        check_within(d.f, p->value.range, "f", problem);
-    for (int i = 0; p->value.regularity >= CONTINUOUS && i < VARIABLES; i++)
+    if (p->value->regularity >= DEFINED_THROUGHOUT)
+        check_within(d.f, p->value->range, "f", problem);
+    for (int i = 0; p->value->regularity >= CONTINUOUS && i < VARIABLES; i++)
         check_within(d.g[i], p->gradient[i], "a slope", problem);
-    for (int k = 0; p->value.regularity >= SMOOTH && k < VARIABLES * VARIABLES; k++)
+    for (int k = 0; p->value->regularity >= SMOOTH && k < VARIABLES * VARIABLES; k++)
         check_within(d.dense[k], p->hessian[k], "a curvature", problem);
     arena_clear(&d.arena);
 }
@@ -142,11 +155,11 @@ static void check_narrowing(uint64_t *seed, const Global *global, void *room, co
             part.box[i] = x < 0 ? (Interval){side.lo, x} : (Interval){x, side.hi};
     }
     enclose_patch(e, room, &point, 0);
-    if (point.value.regularity < DEFINED_THROUGHOUT)
+    if (point.value->regularity < DEFINED_THROUGHOUT)
         return;
-    Region *region = &(Region){.box = part.box, .values = &part.value};
-    e->narrow(room, 1, &region, point.value.range.hi);
-    bool kept = !region->emptied && part.value.range.lo <= point.value.range.hi;
+    Region *region = &(Region){.box = part.box, .values = part.value};
+    e->narrow(room, 1, &region, point.value->range.hi);
+    bool kept = !region->emptied && part.value->range.lo <= point.value->range.hi;
     for (int i = 0; i < VARIABLES; i++)
         kept &= interval_holds(part.box[i], point.box[i].lo);
     if (!kept)
@@ -189,9 +202,10 @@ static void check_bound(uint64_t *seed, const Global *global, double bound, cons
         }
         Patch p = {.box = {interval_point(x[0]), interval_point(x[1]), interval_point(x[2])}};
         enclose_patch(e, room, &p, 0);
-        if (p.value.regularity >= DEFINED_THROUGHOUT && p.value.range.hi < bound)
+        if (p.value->regularity >= DEFINED_THROUGHOUT && values_feasible(e, p.value) &&
+            p.value->range.hi < bound)
             fail_msg("f(%.17g, %.17g, %.17g) = %.17g is below the bound %.17g: %s", x[0], x[1],
-                     x[2], p.value.range.hi, bound, problem);
+                     x[2], p.value->range.hi, bound, problem);
     }
     e->close_room(room);
 }
@@ -201,7 +215,8 @@ static void no_value_lies_below_the_bound(void **state) {
     uint64_t seed = 3;
     int proved = 0;
     for (int k = 0; k < FORMULAS; k++) {
-        g_autofree char *problem = random_problem(&seed, k % 4 ? 1000 : 2);
+        g_autofree char *problem =
+            with_constraints(&seed, random_problem(&seed, k % 4 ? 1000 : 2), k % 3);
         Session *session = session_with("%s", problem);
         Global *global = search_of(session);
         while (global_step(global) && branching_findings(global->branching).boxes < MOST_BOXES)
@@ -212,7 +227,7 @@ static void no_value_lies_below_the_bound(void **state) {
         global_free(global);
         session_free(session);
     }
-    assert_true(proved > FORMULAS / 2);
+    assert_true(proved > FORMULAS / 3);
 }
 
 int test_global(void) {
