@@ -7,91 +7,72 @@
 
 #include <string.h>
 
-/* Newton's method is asked to finish once the step is this share of the variables' sizes; after a
-   failure, this share of what it was then. */
-static const double close = 1e-3, closer = 0.1;
-/* A step leaves at least this share of the way to a bound. */
-static const double least_gap = 1e-8;
+/* Newton's method is asked to finish once the step is this share of the variables' sizes, and after
+   a failure this share of what it was then. So it is, once, when the model promises only this share
+   of Φ. */
+static const double close = 1e-3, closer = 0.1, level = 1e-14;
 /* An iterate may have this multiple of the first scaled violation, or of 1. Beyond, the penalty is
  * too weak. */
 static const double most_violation = 3;
-/* A step that keeps less than this share of its promise shrinks Δ. */
+/* A step that keeps less than this share of its promise is corrected, or shrinks Δ. */
 static const double weak = 0.25;
-/* A run ends with Δ below the first of these, or with x beyond the second. */
-static const double least_radius = 1e-14, far_away = 1e30;
-/* In a run that has not converged, a constraint this near its bound, in its unit, is shown as
- * active. */
-static const double near_bound = 1e-8;
+/* Δ is a share of the variables' sizes. Curved constraints get a small first one; and it grows past
+   1 only while ρ is this near 1. */
+static const double cautious = 0.1, exact = 0.01;
+/* A run ends with Δ below the first of these, or with x beyond the second. It is unbounded if f has
+   then fallen by the third, in its first unit, with no more than this scaled violation. */
+static const double least_radius = 1e-14, far_away = 1e30, plunge = 1e15, feasible = 1e-8;
 
 typedef struct {
     Client client;
     Lagrangian l;
-    Workspace w, final; /* for the iterations, and for the finish */
+    Workspace w, other; /* for the iteration's model, and for those that follow from it */
     Model model;
     double *reduced;
     Outer outer;
     bool limited;     /* the radius limits the model's minimum */
     bool found_lower; /* the verdict has; that point is it->next */
-    double finish_at; /* relative size of a step */
-    bool conflict;    /* of the linear rows */
+    double finish_at; /* the relative size of a step */
+    bool conflict;    /* among the linear rows */
     int moved, start_evaluations;
     double first_f;
-    double *multipliers, *gradient; /* these four are for the result */
-    Side *sides, *active;
-    bool *conflicting;
+    Report report;
 } Run;
 
-/* The model's minimum, stopped short of the bounds as a whole, so that the linear rows still hold.
- */
-static void step_short(const Iterate *it, const Run *run, const double *s, double *point) {
-    const Lagrangian *l = &run->l;
-    const double *x = it->current->x;
-    double size = largest_share(l->problem->n, s, l->units.size), theta = 1;
-    for (int j = 0; j < l->problem->n; j++)
-        if (fabs(s[j]) > it->settings->theta * box_gap(l->box, j, x[j], side_ahead(-s[j])))
-            theta = fmax(it->settings->theta, 1 - fmax(least_gap, size * size));
-    for (int j = 0; j < l->box.n; j++)
-        point[j] = box_inside(l->box, j, x[j], x[j] + theta * s[j], 1);
+static double first_radius(const Lagrangian *l) {
+    return l->nonlinear > 0 ? cautious : 1;
 }
 
-static void add_box_step(const Iterate *it, Run *run, Trial *trial) {
-    Candidate *step = &trial->candidates[trial->count++];
-    step_short(it, run, run->w.x.s, step->point);
-    model_assess(trial->model, step);
-    step->kind = STEP_BOX;
-    step->psi = step->change;
-    step->length = largest_share(run->l.problem->n, run->w.x.s, run->l.units.size);
-    step->passes = true;
-    if (step->change < 0 && step->change <= trial->candidates[trial->chosen].change / 2)
-        trial->chosen = trial->count - 1;
+static int outer_iteration(const Run *run) {
+    return run->l.nonlinear > 0 ? run->outer.count + 1 : 0;
 }
 
 static void propose(const Iterate *it, Trial *trial) {
     Run *run = it->memory;
+    Lagrangian *l = &run->l;
+    const Sample *s = sample_at(l, it->current->x);
     if (run->conflict)
         return;
-    lagrangian_resize(&run->l, it->current->x);
-    if (run->l.nonlinear == 0)
-        lagrangian_rescale(&run->l, sample_at(&run->l, it->current->x));
-    lagrangian_refresh(&run->l, it->current);
-    run->limited = solve_outer_model(it, &run->l, &run->w, &run->outer, trial->radius);
-    propose_within_rows(it, &run->l, &run->w, &run->model, run->reduced, trial);
+    lagrangian_resize(l, s->x);
+    if (l->nonlinear == 0) /* then Φ does not depend on the units */
+        lagrangian_rescale(l, s);
+    lagrangian_refresh(l, it->current);
+    run->limited = solve_outer_model(it, l, &run->w, &run->outer, trial->radius);
+    propose_within_rows(it, l, &run->w, &run->model, run->reduced, trial);
     trial->chosen = trial->rho_c > it->settings->beta ? ALONG_P : ALONG_GRADIENT;
     trial->candidates[trial->chosen].passes = true;
     if (it->settings->method == METHOD_TUNED)
-        add_box_step(it, run, trial);
-    const Sample *s = sample_at(&run->l, it->current->x);
+        add_box_step(it, l, run->w.x.s, trial);
     trial->f = s->f;
-    trial->violation = sample_violation(&run->l, s, false);
-    trial->outer = run->l.nonlinear ? run->outer.count + 1 : 0;
-    trial->penalty = run->l.penalty;
+    trial->violation = sample_violation(l, s, false);
+    trial->outer = outer_iteration(run);
+    trial->penalty = l->penalty;
 }
 
 static Verdict try_finish(const Iterate *it, Run *run, const Point **answer) {
     Lagrangian *l = &run->l;
-    vector_copy(l->units.m, run->w.x.lambda, run->final.x.lambda);
-    memcpy(run->final.x.held, run->w.x.held, (size_t)l->box.n * sizeof(Side));
-    Verdict verdict = finish(it, l, &run->final, answer);
+    workspace_guess(&run->other, &l->units, &run->w.x);
+    Verdict verdict = finish(it, l, &run->other, answer);
     if (verdict.second_order != ORDER_SADDLE)
         return verdict;
     Point *lower = it->next;
@@ -101,72 +82,50 @@ static Verdict try_finish(const Iterate *it, Run *run, const Point **answer) {
     return (Verdict){0};
 }
 
+static Verdict stalled_by(Cause cause) {
+    return (Verdict){STATUS_STALLED, cause, ORDER_UNKNOWN};
+}
+
 static Verdict stop(const Iterate *it, const Trial *trial, const Point **answer) {
     Run *run = it->memory;
     Lagrangian *l = &run->l;
+    const Sample *s = sample_at(l, it->current->x);
+    run->found_lower = run->outer.infeasible && find_less_violation(it, l, run->w.kkt);
     if (run->conflict || run->outer.infeasible)
-        return (Verdict){.status = STATUS_INFEASIBLE};
-    if (vector_norm(l->problem->n, it->current->x) > far_away && run->limited) {
-        bool plunged = run->first_f - trial->f > sqrt(far_away) * l->first_scale;
-        return plunged ? (Verdict){.status = STATUS_UNBOUNDED}
-                       : (Verdict){STATUS_STALLED, CAUSE_RUNAWAY, ORDER_UNKNOWN};
+        return (Verdict){.status = run->found_lower ? STATUS_RUNNING : STATUS_INFEASIBLE};
+    if (run->limited && vector_norm(l->problem->n, s->x) > far_away) {
+        bool unbounded = run->first_f - s->f > plunge * l->first_scale &&
+                         sample_violation(l, s, true) <= feasible;
+        return unbounded ? (Verdict){.status = STATUS_UNBOUNDED} : stalled_by(CAUSE_RUNAWAY);
     }
-    double size = largest_share(l->problem->n, run->w.x.s, l->units.size);
-    double promise = -trial->candidates[trial->chosen].change;
+    double size = largest_share(l->problem->n, run->w.x.s, l->units.size),
+           promise = -trial->candidates[trial->chosen].change;
     bool stuck = !(promise > 0) || trial->radius < least_radius;
-    bool level = promise <= 1e-14 * (fabs(it->current->f) + l->units.f);
+    bool flat = promise <= level * (fabs(it->current->f) + l->units.f);
     Verdict verdict = {0};
-    run->found_lower = false;
-    if (stuck || (size <= run->finish_at && (!run->limited || level)) ||
-        (level && run->finish_at == close)) {
+    if (stuck || (size <= run->finish_at && (!run->limited || flat)) ||
+        (flat && run->finish_at == close)) {
         verdict = try_finish(it, run, answer);
         run->finish_at = closer * fmin(size, run->finish_at);
     }
     if (stuck && verdict.status == STATUS_RUNNING && !run->found_lower)
-        return (Verdict){STATUS_STALLED,
-                         it->last->rule == RADIUS_UNDEFINED ? CAUSE_DOMAIN : CAUSE_NOISE,
-                         ORDER_UNKNOWN};
+        return stalled_by(it->last->rule == RADIUS_UNDEFINED ? CAUSE_DOMAIN : CAUSE_NOISE);
     return verdict;
 }
 
-static void take_next(const Iterate *it, const Lagrangian *l, Trial *trial, StepKind kind) {
+static void take_instead(const Iterate *it, Lagrangian *l, Trial *trial, StepKind kind) {
     Candidate *step = &trial->candidates[trial->taken = trial->count++];
     vector_copy(l->box.n, it->next->x, step->point);
     model_assess(trial->model, step);
     step->kind = kind;
-    step->f = sample_at((Lagrangian *)l, it->next->x)->f;
+    step->f = sample_at(l, it->next->x)->f;
     trial->accepted = true;
 }
 
-/* A step along curved constraints leaves them, and Φ rises though the step is good. The same model
-   with the residuals that were found leads back to them. Leaves Φ there in it->next. */
-static bool correct(const Iterate *it, Run *run, const Trial *trial) {
+static bool strays(const Iterate *it, Run *run) {
     Lagrangian *l = &run->l;
-    Workspace *w = &run->final;
-    const Sample *here = sample_at(l, it->current->x), *there = sample_at(l, it->next->x);
-    vector_step(l->box.n, trial->candidates[trial->chosen].point, -1, here->x, w->g);
-    rows_times(&here->rows, here->r, w->g, w->r);
-    double hope = there->f; /* Φ, had the rows been straight */
-    for (int i = 0; i < l->units.m; i++) {
-        double straight = w->r[i], slack = l->slack[i] >= 0 ? w->g[l->slack[i]] : 0;
-        double bend = there->c[i] - here->c[i] - slack - (straight - here->r[i]);
-        if (l->softness[i] > 0)
-            hope += l->lambda[i] * bend + straight * (l->y[i] + straight / (2 * l->softness[i]));
-        w->r[i] = here->r[i] + bend;
-    }
-    if (!(it->current->f - hope > weak * trial->predicted))
-        return false;
-    Qp qp = lagrangian_model(l, here, trial->radius, w->low, w->high);
-    qp.r = w->r;
-    vector_copy(l->units.m, run->w.x.lambda, w->x.lambda);
-    memcpy(w->x.held, run->w.x.held, (size_t)l->box.n * sizeof(Side));
-    qp_solve(w->kkt, &qp, &w->x);
-    Point *room = &it->examiner->nearby;
-    step_short(it, run, w->x.s, room->x);
-    if (!(lagrangian_evaluate(l, it->oracle, room, STEP_CORRECTED) < it->next->f))
-        return false;
-    point_swap(it->next, room);
-    return true;
+    double before = sample_violation(l, sample_at(l, it->current->x), true);
+    return sample_violation(l, sample_at(l, it->next->x), true) > fmax(run->outer.greatest, before);
 }
 
 static void assess(const Iterate *it, Trial *trial) {
@@ -175,7 +134,7 @@ static void assess(const Iterate *it, Trial *trial) {
     Candidate *step = &trial->candidates[trial->chosen];
     trial->rho = trial->predicted = trial->actual = NAN;
     if (run->found_lower) {
-        take_next(it, l, trial, STEP_PROBE);
+        take_instead(it, l, trial, STEP_PROBE);
         return;
     }
     vector_copy(l->box.n, step->point, it->next->x);
@@ -185,20 +144,20 @@ static void assess(const Iterate *it, Trial *trial) {
     trial->predicted = -step->change;
     trial->rho = isfinite(trial->actual) ? trial->actual / trial->predicted : NAN;
     record_ratio(it, trial);
-    bool corrected = trial->rho < weak && l->nonlinear > 0 && correct(it, run, trial);
-    bool lower =
-        isfinite(it->next->f) && it->current->f - it->next->f > it->settings->mu * trial->predicted;
-    if (lower && sample_violation(l, sample_at(l, it->next->x), true) > run->outer.greatest &&
-        sample_violation(l, sample_at(l, it->next->x), true) >
-            sample_violation(l, sample_at(l, it->current->x), true)) {
-        raise_penalty(l, &run->outer, it->current);
+    workspace_guess(&run->other, &l->units, &run->w.x);
+    bool corrected =
+        trial->rho < weak && l->nonlinear > 0 && correct_for_bend(it, l, &run->other, trial);
+    if (!(isfinite(it->next->f) &&
+          it->current->f - it->next->f > it->settings->mu * trial->predicted))
         return;
-    }
-    trial->accepted = lower && point_differentiate(it->oracle, it->next);
-    if (lower && !trial->accepted)
+    if (strays(it, run))
+        raise_penalty(l, &run->outer, it->current);
+    else if (!point_differentiate(it->oracle, it->next))
         trial->rho = NAN;
-    if (corrected && trial->accepted)
-        take_next(it, l, trial, STEP_CORRECTED);
+    else if (corrected)
+        take_instead(it, l, trial, STEP_CORRECTED);
+    else
+        trial->accepted = true;
 }
 
 static void resize(const Iterate *it, Trial *trial) {
@@ -208,7 +167,7 @@ static void resize(const Iterate *it, Trial *trial) {
     double kept = (it->current->f - it->next->f) / trial->predicted;
     if (run->found_lower) {
         trial->rule = RADIUS_RESTART;
-        radius = 1;
+        radius = first_radius(&run->l);
         run->finish_at = close;
     } else if (!trial->accepted) {
         trial->rule = rule_for_rejection(trial->rho);
@@ -218,63 +177,21 @@ static void resize(const Iterate *it, Trial *trial) {
         radius = fmax(c->gamma0 * radius, c->gamma1 * length);
     } else if (kept >= c->eta) {
         trial->rule = RADIUS_GOOD;
-        radius = fmax(radius, c->gamma2 * length);
+        radius = fmax(radius, fmin(c->gamma2 * length, fabs(kept - 1) < exact ? INFINITY : 1));
     }
     trial->next_radius = radius;
 }
 
-static Side side_of_row(const Lagrangian *l, int i, double c, Side held) {
-    const Constrained *p = l->problem;
-    double near = near_bound * l->units.norm[i];
-    if (l->slack[i] < 0 || c <= p->lower[i] + near)
-        return SIDE_LOWER;
-    return c >= p->upper[i] - near ? SIDE_UPPER : held;
-}
-
 static void restate(const Iterate *it, const Point *p, Result *result) {
     Run *run = it->memory;
-    Lagrangian *l = &run->l;
-    const Sample *s = sample_at(l, p->x);
-    const QpSolution *x = result->status == STATUS_CONVERGED ? &run->final.x : &run->w.x;
-    for (int i = 0; i < l->units.m; i++) {
-        run->sides[i] = side_of_row(l, i, s->c[i], SIDE_FREE);
-        run->multipliers[i] = run->sides[i] ? x->lambda[i] : 0;
-        run->conflicting[i] = result->status == STATUS_INFEASIBLE || run->conflict
-                                  ? !run->conflict || l->problem->linear[i]
-                                  : false;
-    }
-    mark_conflict(l, s, run->conflicting);
-    vector_copy(l->box.n, s->g, run->gradient);
-    rows_add_weighted(&s->rows, run->multipliers, run->gradient);
-    for (int i = 0; i < l->units.m; i++)
-        run->multipliers[i] = 0 - run->multipliers[i];
-    for (int j = 0; j < l->box.n; j++) {
-        Side nearer =
-            p->x[j] - l->box.lower[j] < l->box.upper[j] - p->x[j] ? SIDE_LOWER : SIDE_UPPER;
-        bool held = x->held[j] == nearer &&
-                    box_gap(l->box, j, p->x[j], nearer) <= near_bound * l->units.size[j];
-        run->active[j] = held || p->x[j] == box_bound(l->box, j, nearer) ? nearer : SIDE_FREE;
-        run->w.g[j] =
-            j < l->problem->n && !run->active[j] ? run->gradient[j] * l->units.size[j] : 0;
-    }
-    result->status = run->conflict ? STATUS_INFEASIBLE : result->status;
-    result->f = s->f;
-    result->g = run->gradient;
-    result->gradient_norm = vector_norm(l->box.n, run->w.g);
-    result->active = run->active;
+    const Workspace *w = result->status == STATUS_CONVERGED ? &run->other : &run->w;
+    if (run->conflict) /* whether or not f is defined there */
+        result->status = STATUS_INFEASIBLE;
+    report_result(&run->report, &run->l, sample_at(&run->l, p->x), &w->x, run->conflict, result);
+    result->constraints.outer = outer_iteration(run);
     result->moved = run->moved;
-    result->counts = l->counts;
     result->start_evaluations = run->start_evaluations;
-    result->subproblem = kkt_is_dense(run->w.kkt) ? SUBPROBLEM_DENSE : SUBPROBLEM_SPARSE;
-    result->constraints = (ConstraintResult){l->units.m,
-                                             s->c,
-                                             run->multipliers,
-                                             run->sides,
-                                             sample_violation(l, s, false),
-                                             l->penalty,
-                                             l->nonlinear ? run->outer.count + 1 : 0,
-                                             run->conflicting,
-                                             run->conflict};
+    result->subproblem = kkt_is_dense(w->kkt) ? SUBPROBLEM_DENSE : SUBPROBLEM_SPARSE;
 }
 
 static void run_free(void *memory) {
@@ -288,23 +205,16 @@ static Run *run_new(const Constrained *problem, Box box) {
     Arena first = {0};
     Run *run = arena_alloc(&first, 1, sizeof *run);
     Lagrangian *l = &run->l;
-    Arena *arena = &l->arena;
-    *arena = first;
+    l->arena = first;
     lagrangian_init(l, problem, box);
-    int n = l->box.n, m = problem->m;
     Kkt *kkt = kkt_new(&problem->pattern, &l->rows, &l->units);
     run->client = (Client){{NULL, propose, stop, assess, resize}, run, restate, run_free};
-    run->w = workspace_new(arena, &l->units, kkt);
-    run->final = workspace_new(arena, &l->units, kkt);
-    run->model = model_new(arena, l->box);
-    run->reduced = arena_doubles(arena, n);
+    run->w = workspace_new(&l->arena, &l->units, kkt);
+    run->other = workspace_new(&l->arena, &l->units, kkt);
+    run->model = model_new(&l->arena, l->box);
+    run->reduced = arena_doubles(&l->arena, l->box.n);
     run->finish_at = close;
-    run->outer.residual = INFINITY;
-    run->multipliers = arena_doubles(arena, m);
-    run->gradient = arena_doubles(arena, n);
-    run->sides = arena_alloc(arena, m, sizeof(Side));
-    run->active = arena_alloc(arena, n, sizeof(Side));
-    run->conflicting = arena_alloc(arena, m, sizeof(bool));
+    run->report = report_new(&l->arena, &l->units);
     return run;
 }
 
@@ -317,26 +227,37 @@ static Sample *sample_start(Lagrangian *l, const double *x) {
     return s;
 }
 
+/* Moves the start inside the box, and onto the linear rows. */
+static Sample *find_start(Run *run, const double *start, double *x) {
+    Lagrangian *l = &run->l;
+    int n = l->problem->n;
+    double *inside = run->reduced;
+    start_move_inside((Box){n, l->box.lower, l->box.upper}, METHOD_TUNED, start, 0, x);
+    vector_copy(n, x, inside);
+    Sample *s = sample_start(l, x);
+    run->conflict = !satisfy_linear_rows(l, &run->w, s, x);
+    for (int j = 0; j < n; j++)
+        run->moved += x[j] != start[j];
+    return memcmp(x, inside, (size_t)n * sizeof *x) == 0 ? s : sample_start(l, x);
+}
+
 Solver *solver_new_constrained(const Constrained *problem, Box box, const double *start,
                                Settings settings) {
     Run *run = run_new(problem, box);
     Lagrangian *l = &run->l;
-    double *x = arena_doubles(&l->arena, l->box.n), *inside = run->gradient;
+    double *x = arena_doubles(&l->arena, l->box.n);
     l->penalty = settings.penalty;
-    start_move_inside(box, METHOD_TUNED, start, 0, x);
-    vector_copy(box.n, x, inside);
-    Sample *s = sample_start(l, x);
-    run->conflict = !satisfy_linear_rows(l, &run->w, s, x);
-    if (memcmp(x, inside, (size_t)box.n * sizeof *x) != 0)
-        sample_start(l, x);
-    for (int j = 0; j < box.n; j++)
-        run->moved += x[j] != start[j];
+    l->interrupted = settings.interrupted;
+    Sample *s = find_start(run, start, x);
+    if (l->nonlinear > 0 && !settings.plain_penalty)
+        estimate_multipliers(l, &run->w, s);
     run->first_f = s->f;
-    run->outer.greatest = most_violation * fmax(1, sample_violation(l, s, true));
+    run->start_evaluations = l->counts.f;
+    run->outer.residual = sample_violation(l, s, true);
+    run->outer.greatest = most_violation * fmax(1, run->outer.residual);
     s->x = NULL; /* the loop's first point takes it over */
     l->known = s;
-    settings.radius = isnan(settings.radius) ? 1 : settings.radius;
-    Solver *solver = solver_new_for(&run->client, &l->objective, l->box, x, settings);
-    run->start_evaluations = l->counts.f;
-    return solver;
+    if (isnan(settings.radius))
+        settings.radius = first_radius(l);
+    return solver_new_for(&run->client, &l->objective, l->box, x, settings);
 }

@@ -8,8 +8,6 @@ static const double margins[] = {1e-2, 1e-5, 1e-9, 0};
 static const double holds = 1e-11;
 /* The rows get this penalty, so that the nearest point exists even if they conflict. */
 static const double penalty = 1e10;
-/* A row takes part in a conflict if it has this share of the largest violation. */
-static const double takes_part = 1e-3;
 enum { MOST_ROUNDS = 4 };
 
 Workspace workspace_new(Arena *arena, const Units *u, Kkt *kkt) {
@@ -81,18 +79,4 @@ bool satisfy_linear_rows(Lagrangian *l, Workspace *w, Sample *s, double *x) {
         x[j] = strictly_inside(l->box, j, x[j] + w->x.s[j]);
     vector_zero(u->m, w->x.lambda);
     return holding;
-}
-
-void mark_conflict(const Lagrangian *l, const Sample *s, bool *conflicting) {
-    const Constrained *p = l->problem;
-    double largest = 0;
-    for (int pass = 0; pass < 2; pass++)
-        for (int i = 0; i < p->m; i++) {
-            double share = conflicting[i] ? fmax(p->lower[i] - s->c[i], s->c[i] - p->upper[i]) /
-                                                l->units.norm[i]
-                                          : 0;
-            largest = fmax(largest, share);
-            if (pass == 1)
-                conflicting[i] = share > takes_part * largest;
-        }
 }

@@ -3,28 +3,53 @@
    checked. */
 #include "solver/constraints/parts.h"
 
-#include <string.h>
-
 /* A step longer than this share of the variables' sizes is not near an answer. */
 static const double longest = 0.1;
-/* The steps must shrink by the first factor; if by no more than the second, the point is singular.
- */
+/* The steps or the residuals must shrink by the first factor; if the steps do by no more than the
+   second, the point is singular. */
 static const double shrinking = 0.95, fast = 0.1;
 /* It aims this far beyond the tolerance, for the last digits. */
 static const double polish = 1e-3;
-/* At a singular point: the share of its size by which x may be uncertain, and that of its scale by
+/* At a singular point: the share of its size by which x may be uncertain, and that of its unit by
  * which f. */
-static const double singular_step = 1e-4, singular_gain = 1e-13;
+static const double singular_step = 1e-3, singular_gain = 1e-12;
 /* A slope is 0 at this share of the terms that cancel in it, or this multiple of its rounding
  * error. */
 static const double cancelled = 1e-8, margin = 8;
 enum { MOST_STEPS = 50 };
 
-/* The step, and its multipliers, into w->x. Returns its relative size. */
-static double newton_step(Lagrangian *l, Workspace *w, const Sample *s) {
+/* The Lagrangian's gradient; `terms` gets the sizes of what is added up in it. */
+static void find_slopes(const Units *u, const Sample *s, const double *lambda, double *slope,
+                        double *terms) {
+    for (int j = 0; j < u->n; j++)
+        terms[j] = fabs(slope[j] = s->g[j]);
+    for (int i = 0; i < u->m; i++)
+        for (int k = s->rows.start[i]; k < s->rows.start[i + 1]; k++) {
+            slope[s->rows.column[k]] += lambda[i] * s->rows.value[k];
+            terms[s->rows.column[k]] += fabs(lambda[i] * s->rows.value[k]);
+        }
+}
+
+/* How far the optimality conditions are from holding, in the problem's units. */
+static double residual_of(const Lagrangian *l, Workspace *w, const Sample *s) {
+    double *slope = w->low, largest = sample_violation(l, s, true);
+    find_slopes(&l->units, s, w->x.lambda, slope, w->high);
+    for (int j = 0; j < l->problem->n; j++) {
+        double size = l->units.size[j], gap = box_gap(l->box, j, s->x[j], side_ahead(slope[j]));
+        largest = fmax(largest,
+                       fmin(fabs(slope[j]) * size / (l->units.f + w->high[j] * size), gap / size));
+    }
+    return largest;
+}
+
+/* The step, and its multipliers, into w->x. Returns its relative size. Damping it by the residual
+   keeps it from sliding along a valley of minima, and convergence quadratic (Yamashita and
+   Fukushima 2001). */
+static double newton_step(Lagrangian *l, Workspace *w, const Sample *s, double residual) {
     Qp qp = lagrangian_model(l, s, 2 * longest, w->low, w->high);
     vector_zero(l->units.m, w->softness);
     qp.softness = w->softness;
+    qp.proximal = fmin(residual, singular_step);
     qp_solve(w->kkt, &qp, &w->x);
     return largest_share(l->problem->n, w->x.s, l->units.size);
 }
@@ -52,32 +77,30 @@ static bool is_feasible(const Lagrangian *l, const Sample *s, const Errors *erro
     return true;
 }
 
-/* Is the Lagrangian's slope 0 in each variable that no bound holds, or would Newton's step leave it
- * as it is? */
-static bool is_stationary(const Lagrangian *l, Workspace *w, const Sample *s, const Errors *errors,
-                          double tolerance) {
+typedef enum { SLOPING, NEARLY_STATIONARY, STATIONARY } Stationarity;
+
+/* In each variable that no bound holds, the slope must be 0; nearly so, if only beside the unit of
+ * f. */
+static Stationarity stationarity(const Lagrangian *l, Workspace *w, const Sample *s,
+                                 const Errors *errors, double tolerance) {
     const Units *u = &l->units;
     double *slope = w->low, *terms = w->high;
-    for (int j = 0; j < u->n; j++)
-        terms[j] = fabs(slope[j] = s->g[j]);
-    for (int i = 0; i < u->m; i++)
-        for (int k = s->rows.start[i]; k < s->rows.start[i + 1]; k++) {
-            slope[s->rows.column[k]] += w->x.lambda[i] * s->rows.value[k];
-            terms[s->rows.column[k]] += fabs(w->x.lambda[i] * s->rows.value[k]);
-        }
-    for (int j = 0; j < l->problem->n; j++) {
-        bool held = w->x.held[j] == side_ahead(slope[j]) &&
-                    box_gap(l->box, j, s->x[j], w->x.held[j]) <= tolerance * u->size[j];
-        bool level = fabs(slope[j]) <= cancelled * terms[j] + margin * errors->of_f.g[j];
-        bool slight = fabs(slope[j]) * u->size[j] <= cancelled * u->f;
-        if (!(held || level || slight))
-            return false;
+    Stationarity worst = STATIONARY;
+    find_slopes(u, s, w->x.lambda, slope, terms);
+    for (int j = 0; j < u->n; j++) {
+        double error = j < l->problem->n ? errors->of_f.g[j] : 0;
+        bool held = box_gap(l->box, j, s->x[j], side_ahead(slope[j])) <= tolerance * u->size[j];
+        if (held || fabs(slope[j]) <= cancelled * terms[j] + margin * error)
+            continue;
+        if (!(fabs(slope[j]) * u->size[j] <= cancelled * u->f))
+            return SLOPING;
+        worst = j < l->problem->n ? NEARLY_STATIONARY : worst;
     }
-    return true;
+    return worst;
 }
 
-static Verdict judge(const Iterate *it, Lagrangian *l, Workspace *w, const Point *p, double size,
-                     bool slow) {
+static Verdict judge(const Iterate *it, Lagrangian *l, Workspace *w, const Point *p,
+                     bool singular) {
     const Constrained *problem = l->problem;
     const Sample *s = sample_at(l, p->x);
     Arena arena = {0};
@@ -86,35 +109,50 @@ static Verdict judge(const Iterate *it, Lagrangian *l, Workspace *w, const Point
     problem->rounding(problem->context, p->x, w->x.lambda, &errors.of_f, errors.c);
     l->counts.g++;
     double tolerance = it->settings->tolerance;
+    Stationarity level = stationarity(l, w, s, &errors, tolerance);
     Verdict verdict = {0};
-    if (is_feasible(l, s, &errors, tolerance) && is_stationary(l, w, s, &errors, tolerance))
-        verdict = examine_along_rows(it, l, w, p, &errors, slow || size > tolerance);
+    if (level != SLOPING && is_feasible(l, s, &errors, tolerance))
+        verdict = examine_along_rows(it, l, w, p, &errors, singular, level == STATIONARY);
     arena_clear(&arena);
     return verdict;
 }
 
+/* Has f all its digits, and do the rows hold, though x still creeps? */
+static bool is_settled(const Lagrangian *l, const Workspace *w, const Sample *s, double size,
+                       double goal) {
+    double gain = fabs(vector_dot(l->problem->n, s->g, w->x.s));
+    return size <= singular_step && gain <= singular_gain * (l->units.f + fabs(s->f)) &&
+           sample_violation(l, s, true) <= goal;
+}
+
 Verdict finish(const Iterate *it, Lagrangian *l, Workspace *w, const Point **answer) {
     Point *p = it->current, *room = &it->examiner->nearby;
-    double size = newton_step(l, w, sample_at(l, p->x)), before = longest / shrinking,
-           goal = polish * it->settings->tolerance;
-    bool slow = false;
-    for (int k = 0; k < MOST_STEPS && size < shrinking * before && (k == 0 || size > goal); k++) {
-        const Sample *s = sample_at(l, p->x);
-        double gain = fabs(vector_dot(l->problem->n, s->g, w->x.s));
-        if (slow && size <= singular_step && gain <= singular_gain * l->units.f &&
-            sample_violation(l, s, true) <= goal)
+    const Sample *s = sample_at(l, p->x);
+    double tolerance = it->settings->tolerance, goal = polish * tolerance;
+    double residual = residual_of(l, w, s), size = newton_step(l, w, s, residual), rate = 0;
+    for (int k = 0; k < MOST_STEPS && size < longest && (k == 0 || size > goal); k++) {
+        if (rate > fast && residual <= cancelled && is_settled(l, w, s, size, goal))
             break;
         if (!land(it, l, &w->x, p, room)) /* as for x log x at its bound */
             break;
+        double last_size = size, last_residual = residual,
+               next = residual_of(l, w, sample_at(l, room->x));
+        if (next > residual && residual <= tolerance)
+            break;
         point_swap(p = it->next, room);
-        before = size;
-        size = newton_step(l, w, sample_at(l, p->x));
-        slow = size > fast * before && size > goal;
+        s = sample_at(l, p->x);
+        residual = next;
+        size = newton_step(l, w, s, residual);
+        rate = size / last_size;
+        if (!(rate < shrinking || residual < shrinking * last_residual))
+            break;
     }
     *answer = p;
-    Verdict verdict = size < longest
-                          ? judge(it, l, w, p, size, slow && size > it->settings->tolerance)
-                          : (Verdict){0};
+    if (!(size <= tolerance || is_settled(l, w, s, size, tolerance) || residual <= tolerance))
+        return (Verdict){0};
+    if (size > tolerance) /* for multipliers that belong to the point itself */
+        newton_step(l, w, s, singular_step);
+    Verdict verdict = judge(it, l, w, p, size > tolerance);
     if (verdict.second_order == ORDER_SADDLE)
         point_swap(it->next, &it->examiner->probe);
     return verdict;

@@ -4,6 +4,7 @@
 
 #include "solver/constraints/factor.h"
 
+#include <float.h>
 #include <math.h>
 
 /* Keeps the matrix regular where rows depend on one another. */
@@ -130,6 +131,18 @@ static void set_sums(Kkt *kkt, const Hessian *h, double root) {
     }
 }
 
+/* A row's unit among the variables that are not held. At a cusp that is far less than its whole
+ * unit. */
+static double free_norm(const Kkt *kkt, KktMatrix k, int i) {
+    const Units *u = kkt->units;
+    double norm = 0;
+    for (int e = k.rows->start[i]; e < k.rows->start[i + 1]; e++)
+        if (!isinf(k.extra[k.rows->column[e]]))
+            norm = greater(fabs(k.rows->value[e]) * u->size[k.rows->column[e]], norm);
+    return norm > DBL_EPSILON * u->norm[i] && k.softness[i] == 0 ? fmin(norm, u->norm[i])
+                                                                 : u->norm[i];
+}
+
 static void set_diagonal(Kkt *kkt, KktMatrix k) {
     const Units *u = kkt->units;
     double root = sqrt(u->f), *diagonal = kkt->matrix.value;
@@ -140,7 +153,7 @@ static void set_diagonal(Kkt *kkt, KktMatrix k) {
     }
     for (int i = 0; i < u->m; i++) {
         double scale = kkt->scale[kkt->variables + i] =
-            isinf(k.softness[i]) ? 0 : root / u->norm[i];
+            isinf(k.softness[i]) ? 0 : root / free_norm(kkt, k, i);
         diagonal[kkt->variables + i] = scale == 0 ? -1 : -k.softness[i] * scale * scale - trace;
     }
     set_sums(kkt, k.h, root);

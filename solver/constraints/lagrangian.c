@@ -75,6 +75,7 @@ Sample *sample_at(Lagrangian *l, const double *x) {
                       .g = arena_doubles(&l->arena, l->box.n),
                       .rows = l->rows,
                       .h = hessian_like(&l->arena, &l->problem->pattern),
+                      .lambda = arena_doubles(&l->arena, m),
                       .r = arena_doubles(&l->arena, m)};
         s->rows.value = arena_doubles(&l->arena, l->rows.start[m]);
     }
@@ -91,6 +92,7 @@ void differentiate_sample(Lagrangian *l, Sample *s, bool with_hessian) {
     const Constrained *p = l->problem;
     l->counts.g++;
     l->counts.h += with_hessian;
+    vector_copy(p->m, l->lambda, s->lambda);
     p->derivatives(p->context, s->x, 1, l->lambda, s->g, l->jacobian, with_hessian ? &s->h : NULL);
     for (int i = 0; i < p->m; i++) {
         const int *start = p->jacobian.start + i;
@@ -110,6 +112,13 @@ double sample_violation(const Lagrangian *l, const Sample *s, bool scaled) {
         largest = greater(largest,
                           violation_of(l->problem, i, s->c[i]) / (scaled ? l->units.norm[i] : 1));
     return largest;
+}
+
+double squared_violation(const Lagrangian *l, const Sample *s) {
+    double sum = 0;
+    for (int i = 0; i < l->problem->m; i++)
+        sum += pow(violation_of(l->problem, i, s->c[i]) / l->units.norm[i], 2);
+    return sum;
 }
 
 static double best_slack(const Lagrangian *l, const Sample *s, int i) {
@@ -258,6 +267,6 @@ Qp lagrangian_model(Lagrangian *l, const Sample *s, double radius, double *low, 
         low[j] = fmax(l->box.lower[j] - s->x[j], -reach);
         high[j] = fmin(l->box.upper[j] - s->x[j], reach);
     }
-    return (Qp){&l->units,   &s->h, &s->rows, s->g, s->r,           l->y,
-                l->softness, low,   high,     0,    fmin(1, radius)};
+    return (Qp){&l->units, &s->h, &s->rows,        s->g,          s->r, l->y, l->softness, low,
+                high,      0,     fmin(1, radius), l->interrupted};
 }

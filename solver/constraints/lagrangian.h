@@ -18,7 +18,7 @@ typedef struct {
     double *g;   /* of f; 0 for the slacks */
     Sparse rows; /* the gradients of r */
     Hessian h;   /* of f + λᵀc */
-    double *r;
+    double *lambda, *r;
 } Sample;
 
 enum { SAMPLES = 4 }; /* the points of the loop and of its examiner */
@@ -39,6 +39,7 @@ typedef struct {
     double *jacobian;
     Objective objective; /* Φ */
     Counts counts;
+    bool (*interrupted)(void);
 } Lagrangian;
 
 void lagrangian_init(Lagrangian *l, const Constrained *problem, Box box);
@@ -48,6 +49,8 @@ void evaluate_sample(Lagrangian *l, Sample *sample);
 void differentiate_sample(Lagrangian *l, Sample *sample, bool with_hessian);
 /* The largest, in the problem's own units, or in ours. */
 double sample_violation(const Lagrangian *l, const Sample *sample, bool scaled);
+/* The sum of the squares of the scaled ones. */
+double squared_violation(const Lagrangian *l, const Sample *sample);
 /* Sets the units at a point that has been differentiated, and δ from them and the penalty. */
 void lagrangian_rescale(Lagrangian *l, const Sample *sample);
 void lagrangian_set_penalty(Lagrangian *l, double penalty);

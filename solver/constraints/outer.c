@@ -4,24 +4,30 @@
 #include "solver/constraints/parts.h"
 
 /* Φ is as good as minimised if the model promises under this share of the penalty term (Rockafellar
-   1976); or under its square, with a step that the radius limits. */
-static const double near_enough = 0.3;
-/* The penalty grows by this factor unless the residual has shrunk by it. */
-static const double growth = 10;
+   1976); or under the second share, with a step that the radius limits. */
+static const double near_enough = 0.3, near_enough_if_limited = 0.01;
+/* The penalty grows by this factor unless the residual has shrunk by it. So it does if ρ is this
+   near 1: a model that good can bear more, and convergence becomes superlinear. */
+static const double growth = 10, trusted = 0.1;
 /* Past this, its δ is lost in the rounding of the linear systems. */
 static const double greatest_penalty = 1e12;
-/* The violation is at a minimum if f is this small a part of Φ, and the model promises as little.
- */
-static const double slight = 1e-8;
-/* A scaled violation under this is rounding, and proves nothing. */
-static const double least_violation = 1e-8;
-enum { MOST_UPDATES = 8 };
-
-void raise_penalty(Lagrangian *l, Outer *outer, Point *p) {
-    lagrangian_set_penalty(l, fmin(growth * l->penalty, greatest_penalty));
-    lagrangian_refresh(l, p);
-    outer->count++;
-}
+/* Scaled residuals: one that is only rounding, one that proves nothing, and one that is close to
+ * the rows. */
+static const double noise = 1e-14, least_violation = 1e-8, close = 1e-6;
+/* Unless the residual has shrunk to this share, the new multipliers would only be the penalty's
+ * force. */
+static const double gain = 0.9;
+/* The violation is at a minimum if the slope of f is this small a part of that force, the model
+   promises as little of the penalty term, and the residual keeps this share. */
+static const double slight = 1e-6, unmoved = 0.999;
+/* The Hessian is computed again if the model's multipliers differ from its own by this share. */
+static const double stale = 0.5;
+/* A first multiplier may be this many units of f for each row: along a chain, the forces add up. */
+static const double plausible = 10;
+/* An outer iteration ends after this many steps in any case. Then the penalty grows if the iterates
+   are straying, and falls if it is keeping their steps short; but only so often, so that it
+   settles. */
+enum { MOST_STEPS = 10, MOST_RELIEFS = 50 };
 
 /* Σ rᵢ²/2δᵢ over the nonlinear rows; `largest` gets their largest scaled residual. */
 static double penalty_term(const Lagrangian *l, const double *r, double *largest) {
@@ -40,31 +46,94 @@ static bool is_limited(const Lagrangian *l, const double *s, double radius) {
     return largest_share(l->problem->n, s, l->units.size) >= at_edge * radius;
 }
 
+static bool hessian_is_stale(const Lagrangian *l, const Sample *s, const double *lambda) {
+    double change = 0, size = 0;
+    for (int i = 0; i < l->units.m; i++)
+        if (l->softness[i] > 0) {
+            change = hypot(change, (lambda[i] - s->lambda[i]) * l->units.norm[i]);
+            size = hypot(size, lambda[i] * l->units.norm[i]);
+        }
+    return change > stale * size && size > least_violation * l->units.f;
+}
+
+/* Returns the decrease that the model promises. */
+static double solve_model(const Iterate *it, Lagrangian *l, Workspace *w, double radius) {
+    Sample *s = sample_at(l, it->current->x);
+    Qp qp = lagrangian_model(l, s, radius, w->low, w->high);
+    qp_solve(w->kkt, &qp, &w->x);
+    if (hessian_is_stale(l, s, w->x.lambda)) {
+        vector_copy(l->units.m, w->x.lambda, l->lambda);
+        differentiate_sample(l, s, true);
+        lagrangian_refresh(l, it->current);
+        qp_solve(w->kkt, &qp, &w->x);
+    }
+    return -qp_change(&qp, &w->x, w->x.s);
+}
+
+void estimate_multipliers(Lagrangian *l, Workspace *w, const Sample *s) {
+    const Units *u = &l->units;
+    const Constrained *p = l->problem;
+    for (int j = 0; j < u->n; j++) {
+        w->g[j] = -s->g[j];
+        w->low[j] = j < p->n ? 0 : INFINITY;
+    }
+    for (int i = 0; i < u->m; i++)
+        w->softness[i] = l->slack[i] < 0 ? 0 : INFINITY;
+    if (!kkt_factorise(w->kkt, (KktMatrix){NULL, &s->rows, w->softness, w->low, 1}))
+        return;
+    kkt_solve(w->kkt, w->g, NULL, w->g, w->r);
+    for (int i = 0; i < u->m; i++)
+        if (!(fabs(w->r[i]) * u->norm[i] <= plausible * u->m * u->f))
+            return;
+    for (int i = 0; i < u->m; i++)
+        l->lambda[i] = l->y[i] = l->softness[i] > 0 ? w->r[i] : 0;
+}
+
+static void begin_outer_iteration(Lagrangian *l, Outer *outer, Point *p, double penalty) {
+    l->penalty = fmin(penalty, greatest_penalty);
+    lagrangian_rescale(l, sample_at(l, p->x));
+    lagrangian_refresh(l, p);
+    outer->steps = 0;
+    outer->count++;
+}
+
+void raise_penalty(Lagrangian *l, Outer *outer, Point *p) {
+    begin_outer_iteration(l, outer, p, growth * l->penalty);
+}
+
+static double next_penalty(const Iterate *it, Outer *outer, double penalty, double residual,
+                           bool minimised) {
+    if (minimised) {
+        bool good_model = it->last->accepted && fabs(it->last->rho - 1) < trusted;
+        return good_model || residual > outer->residual / growth ? growth * penalty : penalty;
+    }
+    if (residual > close)
+        return residual > gain * outer->residual ? growth * penalty : penalty;
+    return outer->reliefs++ < MOST_RELIEFS ? fmax(penalty / growth, it->settings->penalty)
+                                           : penalty;
+}
+
 bool solve_outer_model(const Iterate *it, Lagrangian *l, Workspace *w, Outer *outer,
                        double radius) {
     const Sample *s = sample_at(l, it->current->x);
-    for (int updates = 0;; updates++) {
-        Qp qp = lagrangian_model(l, s, radius, w->low, w->high);
-        qp_solve(w->kkt, &qp, &w->x);
-        bool limited = is_limited(l, w->x.s, radius);
-        rows_times(&s->rows, s->r, w->x.s, w->r);
-        double promise = -qp_change(&qp, &w->x, w->x.s), residual,
-               term = penalty_term(l, w->r, &residual);
-        bool due = promise <= (limited ? 0.01 * fmin(1, radius) : near_enough) * term && term > 0;
-        if (!due || updates == MOST_UPDATES)
-            return limited;
-        outer->infeasible = l->units.f <= slight * term && promise <= slight * term &&
-                            sample_violation(l, s, true) > least_violation;
-        if (outer->infeasible)
-            return limited;
-        bool trusted = updates == 0 && it->last->accepted && fabs(it->last->rho - 1) < 0.1;
-        if (residual > outer->residual * 0.1 || trusted)
-            l->penalty = fmin(growth * l->penalty, greatest_penalty);
-        outer->residual = residual;
-        outer->count++;
+    double promise = solve_model(it, l, w, radius), residual;
+    bool limited = is_limited(l, w->x.s, radius);
+    rows_times(&s->rows, s->r, w->x.s, w->r);
+    double term = penalty_term(l, w->r, &residual);
+    bool minimised =
+        residual > noise &&
+        promise <= term * (limited ? near_enough_if_limited * fmin(1, radius) : near_enough);
+    outer->infeasible = minimised && slight * l->penalty * residual >= 1 &&
+                        promise <= slight * term && residual >= unmoved * outer->residual &&
+                        sample_violation(l, s, true) > least_violation;
+    if (l->nonlinear == 0 || outer->infeasible || (!minimised && ++outer->steps <= MOST_STEPS))
+        return limited;
+    if (!it->settings->plain_penalty && (residual <= gain * outer->residual || residual <= close))
         for (int i = 0; i < l->units.m; i++)
-            l->y[i] = it->settings->plain_penalty || l->softness[i] == 0 ? 0 : w->x.lambda[i];
-        lagrangian_rescale(l, s);
-        lagrangian_refresh(l, it->current);
-    }
+            l->y[i] = l->softness[i] > 0 ? w->x.lambda[i] : 0;
+    begin_outer_iteration(l, outer, it->current,
+                          next_penalty(it, outer, l->penalty, residual, minimised));
+    outer->residual = residual;
+    solve_model(it, l, w, radius);
+    return is_limited(l, w->x.s, radius);
 }

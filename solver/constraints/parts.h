@@ -16,8 +16,6 @@ Workspace workspace_new(Arena *arena, const Units *units, Kkt *kkt);
 /* feasible.c: moves x, and sets its slacks, to satisfy the linear rows strictly inside the box. `s`
    is the sample at x. False if they conflict; x then comes as near as it can. */
 bool satisfy_linear_rows(Lagrangian *l, Workspace *w, Sample *s, double *x);
-/* Of the marked rows, keeps those that the point is far from satisfying. */
-void mark_conflict(const Lagrangian *l, const Sample *s, bool *conflicting);
 
 /* ellipse.c: the paper's two steps, within the linear rows. The model is set up for the gradient
    that their multipliers leave, which goes into `reduced`. */
@@ -26,7 +24,8 @@ void propose_within_rows(const Iterate *it, Lagrangian *l, Workspace *w, Model *
 
 /* outer.c */
 typedef struct {
-    int count;
+    int count, steps; /* that have ended, and in this one */
+    int reliefs;
     double residual; /* scaled, that the last one aimed at */
     double greatest; /* scaled violation that an iterate may have */
     bool infeasible;
@@ -35,21 +34,51 @@ typedef struct {
 /* Solves the model at the iterate into w->x; first with new multipliers or a new penalty, if they
    are due. True if the radius limits that step. */
 bool solve_outer_model(const Iterate *it, Lagrangian *l, Workspace *w, Outer *outer, double radius);
+/* The first multipliers of the equations: those that leave the least of the gradient. */
+void estimate_multipliers(Lagrangian *l, Workspace *w, const Sample *s);
 void raise_penalty(Lagrangian *l, Outer *outer, Point *p);
 
 /* finish.c: Newton's method on the optimality conditions, from the iterate and w->x. If it
    converges, the answer is it->next or the iterate, with its multipliers in w->x; with SADDLE,
    it->next is lower. */
 Verdict finish(const Iterate *it, Lagrangian *l, Workspace *w, const Point **answer);
+
 /* The errors of f, of the Lagrangian's gradient and of c, at a point. */
 typedef struct {
     Rounding of_f;
     double *c;
 } Errors;
 
-/* curvature.c: the verdict on a feasible, stationary point with the multipliers w->x. It is only
+/* probes.c: at a stationary point of the violation, looks for less. True if it->next is such a
+ * point. */
+bool find_less_violation(const Iterate *it, Lagrangian *l, Kkt *kkt);
+/* The verdict on a feasible, stationary point with the multipliers w->x. It is only
    `nearly` so after slow convergence. With SADDLE, the examiner's probe is lower. */
 Verdict examine_along_rows(const Iterate *it, Lagrangian *l, Workspace *w, const Point *p,
-                           const Errors *errors, bool nearly);
+                           const Errors *errors, bool singular, bool level);
+
+/* result.c: the result in the problem's own terms. */
+typedef struct {
+    double *multipliers, *gradient, *free_slope;
+    Side *rows, *bounds;
+    bool *conflicting;
+} Report;
+
+Report report_new(Arena *arena, const Units *units);
+/* `x` has the multipliers at the sample. With `certain`, the linear rows are known to conflict. */
+void report_result(Report *report, const Lagrangian *l, const Sample *s, const QpSolution *x,
+                   bool certain, Result *result);
+
+/* step.c */
+/* The step s from the iterate, stopped short of the bounds as a whole, so that the linear rows
+ * still hold. */
+void step_short(const Iterate *it, const Lagrangian *l, const double *s, double *point);
+/* Adds the model's minimum to the trial's candidates, and chooses it unless one of the paper's is
+ * far better. */
+void add_box_step(const Iterate *it, const Lagrangian *l, const double *s, Trial *trial);
+/* After a poor step to it->next. True if it has replaced that by a point with a lower Φ. */
+bool correct_for_bend(const Iterate *it, Lagrangian *l, Workspace *w, const Trial *trial);
+/* Makes another solution the first guess of this workspace. */
+void workspace_guess(Workspace *w, const Units *units, const QpSolution *x);
 
 #endif

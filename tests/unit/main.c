@@ -12,5 +12,6 @@ int main(void) {
     failed += test_intervals();
     failed += test_global();
     failed += test_data();
+    failed += test_fit();
     return failed > 0;
 }

@@ -1,0 +1,169 @@
+/* The second-order tests along the constraints. Where the Lagrangian's curvature there is not
+   safely positive, f is tried at feasible points on both sides, in the flattest directions. */
+#include "solver/constraints/parts.h"
+
+/* In their units: the curvature that is safely positive, and the multiplier that surely holds its
+ * bound. */
+static const double safely = 1e-9, surely = 1e-8;
+/* Of the probes, as shares of the variables' sizes. */
+static const double lengths[] = {1e-3, 3e-2, 1, 1e3};
+/* A change in f is seen at this multiple of its rounding error, and this share of its unit. */
+static const double margin = 8, visible = 1e-12;
+/* A probe is back on the constraints at this scaled violation. */
+static const double feasible = 1e-10;
+enum { MOST_CORRECTIONS = 12 };
+
+typedef enum { FALLS, RISES, LEVEL, LOST } Trend;
+
+typedef struct {
+    const Iterate *it;
+    Lagrangian *l;
+    Workspace w;
+    const Sample *centre;
+    const QpSolution *answer;
+    double noise;  /* in f */
+    double weight; /* what a scaled violation of 1 is worth in f */
+} Probe;
+
+/* Moves the probe from a sample by about `target`, to where the rows' slopes say that they hold.
+   Through their multipliers, the bounds that hold the answer keep their variables. */
+static void move_along_rows(Probe *p, const Sample *from, const double *target, double *x) {
+    Lagrangian *l = p->l;
+    Qp qp = lagrangian_model(l, from, INFINITY, p->w.low, p->w.high);
+    for (int j = 0; j < l->box.n; j++) {
+        double pull = target && p->answer && p->answer->held[j] ? p->answer->slope[j] : 0;
+        p->w.g[j] = pull - (target ? unit_curvature(&l->units, j) * target[j] : 0);
+    }
+    qp.h = NULL;
+    qp.g = p->w.g;
+    qp.softness = p->w.softness;
+    qp.proximal = 1;
+    qp_solve(p->w.kkt, &qp, &p->w.x);
+    for (int j = 0; j < l->box.n; j++)
+        x[j] = fmin(fmax(from->x[j] + p->w.x.s[j], l->box.lower[j]), l->box.upper[j]);
+}
+
+/* The change in the Lagrangian from the centre; `doubt` gets the part that is not in f. */
+static double lagrangian_change(const Probe *p, const Sample *s, double *doubt) {
+    double change = s->f - p->centre->f;
+    *doubt = p->noise;
+    for (int i = 0; i < p->l->units.m; i++) {
+        change += p->answer->lambda[i] * (s->c[i] - p->centre->c[i]);
+        *doubt += fabs(p->answer->lambda[i] * (s->c[i] - p->centre->c[i]));
+    }
+    return change;
+}
+
+/* The change in f at a feasible point near the target: 0 if that is noise, infinite if there is no
+   room on this side, and NaN if no such point is found. */
+static double change_at(Probe *p, const double *target) {
+    Lagrangian *l = p->l;
+    Point *point = &p->it->examiner->probe;
+    Sample *s = sample_at(l, point->x);
+    move_along_rows(p, p->centre, target, point->x);
+    for (int k = 0; k < MOST_CORRECTIONS; k++) {
+        vector_step(l->problem->n, point->x, -1, p->centre->x, p->w.g);
+        if (largest_share(l->problem->n, p->w.g, l->units.size) < lengths[0] / 10)
+            return INFINITY;
+        if (!isfinite(lagrangian_evaluate(l, p->it->oracle, point, STEP_PROBE)))
+            return NAN;
+        double doubt, change = lagrangian_change(p, s, &doubt), fall = p->centre->f - s->f;
+        if (change > 2 * doubt)
+            return change;
+        if (sample_violation(l, s, true) <= feasible)
+            return fabs(fall) > p->noise + fmin(doubt, feasible * p->weight) ? -fall : 0;
+        differentiate_sample(l, s, false);
+        move_along_rows(p, s, NULL, point->x);
+    }
+    return NAN;
+}
+
+static Trend trend_along(Probe *p, const double *direction, double sign, double *target) {
+    for (size_t k = 0; k < sizeof lengths / sizeof *lengths; k++) {
+        for (int j = 0; j < p->l->box.n; j++)
+            target[j] = sign * lengths[k] * direction[j];
+        double change = change_at(p, target);
+        if (change < 0)
+            return FALLS;
+        if (change > 0)
+            return RISES;
+        if (isnan(change))
+            return k == 0 ? LOST : LEVEL;
+    }
+    return LEVEL;
+}
+
+static Verdict probe_flat(Probe *p, KktMatrix matrix, Cause cause, bool level, bool underflow,
+                          Arena *arena) {
+    int n = p->l->box.n;
+    double *direction = arena_doubles(arena, n), *target = arena_doubles(arena, n);
+    Trend sides[2] = {RISES, RISES};
+    bool room = kkt_flattest(p->w.kkt, matrix, direction);
+    for (int k = 0; k < 2 && room; k++)
+        if ((sides[k] = trend_along(p, direction, k ? -1 : 1, target)) == FALLS)
+            return (Verdict){.second_order = ORDER_SADDLE};
+    if (sides[0] == LOST || sides[1] == LOST)
+        return (Verdict){0};
+    /* Level for ever on one side, f may only be approaching a limit there. */
+    if (underflow && (sides[0] == LEVEL || sides[1] == LEVEL))
+        return (Verdict){STATUS_STALLED, CAUSE_PLATEAU, ORDER_UNKNOWN};
+    if (sides[0] != sides[1] && !level)
+        return (Verdict){STATUS_STALLED, CAUSE_RUNAWAY, ORDER_UNKNOWN};
+    return (Verdict){STATUS_CONVERGED, cause, ORDER_DEGENERATE};
+}
+
+Verdict examine_along_rows(const Iterate *it, Lagrangian *l, Workspace *w, const Point *p,
+                           const Errors *errors, bool singular, bool level) {
+    const Units *u = &l->units;
+    Arena arena = {0};
+    Probe probe = {it,
+                   l,
+                   workspace_new(&arena, u, w->kkt),
+                   sample_at(l, p->x),
+                   &w->x,
+                   margin * errors->of_f.f + visible * u->f,
+                   0};
+    double *extra = arena_doubles(&arena, u->n);
+    for (int j = 0; j < u->n; j++)
+        extra[j] = w->x.held[j] && fabs(w->x.slope[j]) * u->size[j] > surely * u->f ? INFINITY : 0;
+    for (int i = 0; i < u->m; i++) {
+        probe.noise += margin * fabs(w->x.lambda[i]) * errors->c[i];
+        probe.weight += fabs(w->x.lambda[i]) * u->norm[i];
+    }
+    KktMatrix matrix = {&probe.centre->h, &probe.centre->rows, probe.w.softness, extra, -safely};
+    Verdict verdict = {STATUS_CONVERGED, CAUSE_SMALL_STEP, ORDER_STRICT};
+    if (singular || !kkt_factorise(w->kkt, matrix))
+        verdict = probe_flat(&probe, matrix, singular ? CAUSE_FLAT : CAUSE_SMALL_STEP, level,
+                             errors->of_f.underflow, &arena);
+    arena_clear(&arena);
+    return verdict;
+}
+
+bool find_less_violation(const Iterate *it, Lagrangian *l, Kkt *kkt) {
+    const double clearly_less = 1 - 1e-6;
+    const Units *u = &l->units;
+    Arena arena = {0};
+    Probe p = {.it = it,
+               .l = l,
+               .w = workspace_new(&arena, u, kkt),
+               .centre = sample_at(l, it->current->x)};
+    double *target = arena_doubles(&arena, u->n),
+           goal = clearly_less * squared_violation(l, p.centre);
+    for (int i = 0; i < u->m; i++)
+        p.w.softness[i] = l->problem->linear[i] ? 0 : INFINITY;
+    bool found = false;
+    for (int k = 0; k < 6 && !found; k++) { /* both ways, at three lengths */
+        uint64_t seed = k / 2;
+        for (int j = 0; j < l->problem->n; j++)
+            target[j] =
+                (k % 2 ? -1 : 1) * lengths[k / 2] * (2 * random_uniform(&seed) - 1) * u->size[j];
+        move_along_rows(&p, p.centre, target, it->next->x);
+        for (int j = 0; j < u->n; j++)
+            it->next->x[j] = box_inside(l->box, j, it->current->x[j], it->next->x[j], 1);
+        found = isfinite(lagrangian_evaluate(l, it->oracle, it->next, STEP_PROBE)) &&
+                squared_violation(l, sample_at(l, it->next->x)) < goal &&
+                point_differentiate(it->oracle, it->next);
+    }
+    arena_clear(&arena);
+    return found;
+}
