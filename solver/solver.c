@@ -170,8 +170,8 @@ static bool is_out_of_iterations(Solver *s) {
         return k >= s->settings.max_iterations;
     if (k % USUAL_ITERATIONS != 0)
         return false;
-    bool cheap = s->settings.method == METHOD_TUNED && s->box.n <= CHEAP &&
-                 !s->oracle.objective->least_squares;
+    bool cheap =
+        s->method == &tuned_method && s->box.n <= CHEAP && !s->oracle.objective->least_squares;
     bool gains = s->milestone - s->current.f > gaining * fabs(s->current.f);
     s->milestone = s->current.f;
     return k > 0 && !(cheap && gains && k < MOST_ITERATIONS_BY_DEFAULT);

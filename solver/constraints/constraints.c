@@ -20,8 +20,8 @@ static const double weak = 0.25;
    1 only while ρ is this near 1. */
 static const double cautious = 0.1, exact = 0.01;
 /* A run ends with Δ below the first of these, or with x beyond the second. It is unbounded if f has
-   then fallen by the third, in its first unit, with no more than this scaled violation. */
-static const double least_radius = 1e-14, far_away = 1e30, plunge = 1e15, feasible = 1e-8;
+   then fallen by the third in its first unit, while the rows hold to this share of their terms. */
+static const double least_radius = 1e-14, far_away = 1e30, plunge = 1e15, feasible = 1e-13;
 
 typedef struct {
     Client client;
@@ -82,6 +82,15 @@ static Verdict try_finish(const Iterate *it, Run *run, const Point **answer) {
     return (Verdict){0};
 }
 
+static bool holds_to_rounding(const Lagrangian *l, const Sample *s) {
+    for (int i = 0; i < l->units.m; i++) {
+        RowSizes row = row_sizes(l, s, i);
+        if (!(row.violation <= feasible * row.terms))
+            return false;
+    }
+    return true;
+}
+
 static Verdict stalled_by(Cause cause) {
     return (Verdict){STATUS_STALLED, cause, ORDER_UNKNOWN};
 }
@@ -94,8 +103,7 @@ static Verdict stop(const Iterate *it, const Trial *trial, const Point **answer)
     if (run->conflict || run->outer.infeasible)
         return (Verdict){.status = run->found_lower ? STATUS_RUNNING : STATUS_INFEASIBLE};
     if (run->limited && vector_norm(l->problem->n, s->x) > far_away) {
-        bool unbounded = run->first_f - s->f > plunge * l->first_scale &&
-                         sample_violation(l, s, true) <= feasible;
+        bool unbounded = run->first_f - s->f > plunge * l->first_scale && holds_to_rounding(l, s);
         return unbounded ? (Verdict){.status = STATUS_UNBOUNDED} : stalled_by(CAUSE_RUNAWAY);
     }
     double size = largest_share(l->problem->n, run->w.x.s, l->units.size),

@@ -67,13 +67,20 @@ static bool land(const Iterate *it, Lagrangian *l, const QpSolution *x, const Po
            point_differentiate(it->oracle, to);
 }
 
+/* A row that is violated by more than rounding must be so by little: in its unit, beside its own
+   bound, and beside its slope, since a value near 0 may only be approached, as that of eˣ is. */
 static bool is_feasible(const Lagrangian *l, const Sample *s, const Errors *errors,
                         double tolerance) {
     const Constrained *p = l->problem;
-    for (int i = 0; i < p->m; i++)
-        if (!(fmax(p->lower[i] - s->c[i], s->c[i] - p->upper[i]) <=
-              tolerance * l->units.norm[i] + margin * errors->c[i]))
+    for (int i = 0; i < p->m; i++) {
+        RowSizes row = row_sizes(l, s, i);
+        double bound = fabs(s->c[i] < p->lower[i] ? p->lower[i] : p->upper[i]);
+        double allowed = fmin(tolerance * l->units.norm[i], sqrt(tolerance) * row.slope);
+        if (bound > 0)
+            allowed = fmin(allowed, tolerance * (bound + row.terms));
+        if (!(row.violation <= allowed + margin * errors->c[i]))
             return false;
+    }
     return true;
 }
 

@@ -202,13 +202,21 @@ void lagrangian_set_penalty(Lagrangian *l, double penalty) {
             is_soft(l, i) ? l->units.norm[i] / l->units.f * l->units.norm[i] / penalty : 0;
 }
 
-/* The most that one variable, changed by its size, does to this row by its slope. */
-static double steepest(const Lagrangian *l, const Sparse *rows, int i) {
-    double most = 0;
-    for (int k = rows->start[i]; k < rows->start[i + 1]; k++)
-        if (rows->column[k] < l->problem->n)
-            most = greater(fabs(rows->value[k]) * l->units.size[rows->column[k]], most);
-    return most;
+RowSizes row_sizes(const Lagrangian *l, const Sample *s, int i) {
+    RowSizes row = {.violation = violation_of(l->problem, i, s->c[i])};
+    for (int k = s->rows.start[i]; k < s->rows.start[i + 1]; k++) {
+        int j = s->rows.column[k];
+        if (j < l->problem->n) {
+            row.slope = greater(fabs(s->rows.value[k]) * l->units.size[j], row.slope);
+            row.terms += fabs(s->rows.value[k] * s->x[j]);
+        }
+    }
+    return row;
+}
+
+/* How far the row is from its nearer bound. */
+static double distance_of(const Constrained *p, int i, double c) {
+    return fmin(fabs(c - p->lower[i]), fabs(c - p->upper[i]));
 }
 
 static double usable(double unit, double otherwise) {
@@ -225,12 +233,9 @@ void lagrangian_rescale(Lagrangian *l, const Sample *s) {
         l->first_scale = usable(slope, usable(fabs(s->f), 1));
     u->f = fmax(usable(slope, usable(u->f, l->first_scale)), least_f_unit * l->first_scale);
     for (int i = 0; i < u->m; i++) {
-        double norm = fmax(steepest(l, &s->rows, i),
-                           is_soft(l, i) ? violation_of(l->problem, i, s->c[i]) : 0);
-        u->norm[i] =
-            usable(norm, usable(u->norm[i], usable(fmin(fabs(s->c[i] - l->problem->lower[i]),
-                                                        fabs(s->c[i] - l->problem->upper[i])),
-                                                   1)));
+        RowSizes row = row_sizes(l, s, i);
+        double before = usable(u->norm[i], usable(distance_of(l->problem, i, s->c[i]), 1));
+        u->norm[i] = usable(fmax(row.slope, is_soft(l, i) ? row.violation : 0), before);
         if (l->slack[i] >= 0)
             u->size[l->slack[i]] = u->norm[i];
     }

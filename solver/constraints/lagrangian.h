@@ -49,6 +49,12 @@ void evaluate_sample(Lagrangian *l, Sample *sample);
 void differentiate_sample(Lagrangian *l, Sample *sample, bool with_hessian);
 /* The largest, in the problem's own units, or in ours. */
 double sample_violation(const Lagrangian *l, const Sample *sample, bool scaled);
+/* Of row i: its violation; the most that its slope makes of a variable's size; and Σ|Jᵢⱼxⱼ|. */
+typedef struct {
+    double violation, slope, terms;
+} RowSizes;
+
+RowSizes row_sizes(const Lagrangian *l, const Sample *sample, int i);
 /* The sum of the squares of the scaled ones. */
 double squared_violation(const Lagrangian *l, const Sample *sample);
 /* Sets the units at a point that has been differentiated, and δ from them and the penalty. */

@@ -113,8 +113,9 @@ static double next_penalty(const Iterate *it, Outer *outer, double penalty, doub
                                            : penalty;
 }
 
-bool solve_outer_model(const Iterate *it, Lagrangian *l, Workspace *w, Outer *outer,
-                       double radius) {
+/* True if there is no step, though the rows do not hold. */
+static bool solve_and_update(const Iterate *it, Lagrangian *l, Workspace *w, Outer *outer,
+                             double radius) {
     const Sample *s = sample_at(l, it->current->x);
     double promise = solve_model(it, l, w, radius), residual;
     bool limited = is_limited(l, w->x.s, radius);
@@ -127,13 +128,20 @@ bool solve_outer_model(const Iterate *it, Lagrangian *l, Workspace *w, Outer *ou
                         promise <= slight * term && residual >= unmoved * outer->residual &&
                         sample_violation(l, s, true) > least_violation;
     if (l->nonlinear == 0 || outer->infeasible || (!minimised && ++outer->steps <= MOST_STEPS))
-        return limited;
+        return false;
     if (!it->settings->plain_penalty && (residual <= gain * outer->residual || residual <= close))
         for (int i = 0; i < l->units.m; i++)
             l->y[i] = l->softness[i] > 0 ? w->x.lambda[i] : 0;
     begin_outer_iteration(l, outer, it->current,
                           next_penalty(it, outer, l->penalty, residual, minimised));
     outer->residual = residual;
-    solve_model(it, l, w, radius);
+    return !(solve_model(it, l, w, radius) > noise * term) && residual > least_violation &&
+           l->penalty < greatest_penalty;
+}
+
+bool solve_outer_model(const Iterate *it, Lagrangian *l, Workspace *w, Outer *outer,
+                       double radius) {
+    while (solve_and_update(it, l, w, outer, radius))
+        continue;
     return is_limited(l, w->x.s, radius);
 }

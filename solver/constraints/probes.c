@@ -11,7 +11,11 @@ static const double lengths[] = {1e-3, 3e-2, 1, 1e3};
 static const double margin = 8, visible = 1e-12;
 /* A probe is back on the constraints at this scaled violation. */
 static const double feasible = 1e-10;
-enum { MOST_CORRECTIONS = 12 };
+enum {
+    MOST_CORRECTIONS = 12,
+    DESCENT_STEPS = 4,
+    DESCENT_LENGTH = 1 /* its place among the lengths */
+};
 
 typedef enum { FALLS, RISES, LEVEL, LOST } Trend;
 
@@ -31,7 +35,7 @@ static void move_along_rows(Probe *p, const Sample *from, const double *target, 
     Lagrangian *l = p->l;
     Qp qp = lagrangian_model(l, from, INFINITY, p->w.low, p->w.high);
     for (int j = 0; j < l->box.n; j++) {
-        double pull = target && p->answer && p->answer->held[j] ? p->answer->slope[j] : 0;
+        double pull = p->answer && p->answer->held[j] ? p->answer->slope[j] : 0;
         p->w.g[j] = pull - (target ? unit_curvature(&l->units, j) * target[j] : 0);
     }
     qp.h = NULL;
@@ -70,22 +74,51 @@ static double change_at(Probe *p, const double *target) {
         double doubt, change = lagrangian_change(p, s, &doubt), fall = p->centre->f - s->f;
         if (change > 2 * doubt)
             return change;
-        if (sample_violation(l, s, true) <= feasible)
-            return fabs(fall) > p->noise + fmin(doubt, feasible * p->weight) ? -fall : 0;
+        bool back = sample_violation(l, s, true) <= feasible;
+        if (back && fall > p->noise + fmin(doubt, feasible * p->weight))
+            return -fall;
+        if (back &&
+            doubt <= 2 * p->noise + feasible * p->weight) /* the active rows are active again */
+            return change > doubt ? change : 0;
         differentiate_sample(l, s, false);
         move_along_rows(p, s, NULL, point->x);
     }
     return NAN;
 }
 
+/* A straight line leaves a curved valley, and misses a fall that few directions have. So a few
+   Newton steps of at most this length go on from the probe. */
+static bool descent_falls(Probe *p, double length) {
+    Lagrangian *l = p->l;
+    Point *point = &p->it->examiner->probe;
+    Sample *s = sample_at(l, point->x);
+    for (int k = 0; k < DESCENT_STEPS; k++) {
+        differentiate_sample(l, s, true);
+        Qp qp = lagrangian_model(l, s, length, p->w.low, p->w.high);
+        qp.softness = p->w.softness;
+        qp_solve(p->w.kkt, &qp, &p->w.x);
+        for (int j = 0; j < l->box.n; j++)
+            point->x[j] = fmin(fmax(point->x[j] + p->w.x.s[j], l->box.lower[j]), l->box.upper[j]);
+        if (!isfinite(lagrangian_evaluate(l, p->it->oracle, point, STEP_PROBE)))
+            return false;
+        double doubt;
+        if (lagrangian_change(p, s, &doubt) < -2 * doubt &&
+            sample_violation(l, s, true) <= length * length)
+            return true;
+    }
+    return false;
+}
+
 static Trend trend_along(Probe *p, const double *direction, double sign, double *target) {
+    bool risen = false;
     for (size_t k = 0; k < sizeof lengths / sizeof *lengths; k++) {
         for (int j = 0; j < p->l->box.n; j++)
             target[j] = sign * lengths[k] * direction[j];
         double change = change_at(p, target);
-        if (change < 0)
+        if (change < 0 || (isfinite(change) && k == DESCENT_LENGTH && descent_falls(p, lengths[k])))
             return FALLS;
-        if (change > 0)
+        risen |= change > 0;
+        if (risen && (k >= DESCENT_LENGTH || !isfinite(change)))
             return RISES;
         if (isnan(change))
             return k == 0 ? LOST : LEVEL;
@@ -140,6 +173,7 @@ Verdict examine_along_rows(const Iterate *it, Lagrangian *l, Workspace *w, const
 }
 
 bool find_less_violation(const Iterate *it, Lagrangian *l, Kkt *kkt) {
+    enum { SEARCHES = 6 };
     const double clearly_less = 1 - 1e-6;
     const Units *u = &l->units;
     Arena arena = {0};
@@ -152,11 +186,14 @@ bool find_less_violation(const Iterate *it, Lagrangian *l, Kkt *kkt) {
     for (int i = 0; i < u->m; i++)
         p.w.softness[i] = l->problem->linear[i] ? 0 : INFINITY;
     bool found = false;
-    for (int k = 0; k < 6 && !found; k++) { /* both ways, at three lengths */
+    for (int k = 0; k < 2 * SEARCHES && !found; k++) { /* both ways */
         uint64_t seed = k / 2;
-        for (int j = 0; j < l->problem->n; j++)
-            target[j] =
-                (k % 2 ? -1 : 1) * lengths[k / 2] * (2 * random_uniform(&seed) - 1) * u->size[j];
+        for (int j = 0; j < l->problem->n; j++) {
+            target[j] = (k % 2 ? -1 : 1) * lengths[k / 2 % 3] * (2 * random_uniform(&seed) - 1) *
+                        u->size[j];
+            if (box_gap(l->box, j, p.centre->x[j], side_ahead(-target[j])) < fabs(target[j]))
+                target[j] = -target[j];
+        }
         move_along_rows(&p, p.centre, target, it->next->x);
         for (int j = 0; j < u->n; j++)
             it->next->x[j] = box_inside(l->box, j, it->current->x[j], it->next->x[j], 1);
