@@ -19,9 +19,10 @@ static const double weak = 0.25;
 /* Δ is a share of the variables' sizes. Curved constraints get a small first one; and it grows past
    1 only while ρ is this near 1. */
 static const double cautious = 0.1, exact = 0.01;
-/* A run ends with Δ below the first of these, or with x beyond the second. It is unbounded if f has
-   then fallen by the third in its first unit, while the rows hold to this share of their terms. */
-static const double least_radius = 1e-14, far_away = 1e30, plunge = 1e15, feasible = 1e-13;
+/* A run ends with Δ below the first of these, or with x beyond the second. It is unbounded if
+ * doubling x would add the third share to the fall of f, while the rows hold to the fourth share of
+ * their terms. */
+static const double least_radius = 1e-14, far_away = 1e30, plunge = 1e-3, feasible = 1e-13;
 
 typedef struct {
     Client client;
@@ -85,7 +86,7 @@ static Verdict try_finish(const Iterate *it, Run *run, const Point **answer) {
 static bool holds_to_rounding(const Lagrangian *l, const Sample *s) {
     for (int i = 0; i < l->units.m; i++) {
         RowSizes row = row_sizes(l, s, i);
-        if (!(row.violation <= feasible * row.terms))
+        if (!l->problem->linear[i] && !(row.violation <= feasible * row.terms))
             return false;
     }
     return true;
@@ -95,6 +96,14 @@ static Verdict stalled_by(Cause cause) {
     return (Verdict){STATUS_STALLED, cause, ORDER_UNKNOWN};
 }
 
+static Verdict verdict_far_out(const Lagrangian *l, const Sample *s, double first_f) {
+    double fall = first_f - s->f, still_to_come = -vector_dot(l->problem->n, s->g, s->x);
+    if (!(fall > 0 && still_to_come > plunge * fall))
+        return stalled_by(CAUSE_RUNAWAY);
+    return holds_to_rounding(l, s) ? (Verdict){.status = STATUS_UNBOUNDED}
+                                   : stalled_by(CAUSE_ASTRAY);
+}
+
 static Verdict stop(const Iterate *it, const Trial *trial, const Point **answer) {
     Run *run = it->memory;
     Lagrangian *l = &run->l;
@@ -102,10 +111,8 @@ static Verdict stop(const Iterate *it, const Trial *trial, const Point **answer)
     run->found_lower = run->outer.infeasible && find_less_violation(it, l, run->w.kkt);
     if (run->conflict || run->outer.infeasible)
         return (Verdict){.status = run->found_lower ? STATUS_RUNNING : STATUS_INFEASIBLE};
-    if (run->limited && vector_norm(l->problem->n, s->x) > far_away) {
-        bool unbounded = run->first_f - s->f > plunge * l->first_scale && holds_to_rounding(l, s);
-        return unbounded ? (Verdict){.status = STATUS_UNBOUNDED} : stalled_by(CAUSE_RUNAWAY);
-    }
+    if (vector_norm(l->problem->n, s->x) > (run->limited ? far_away : far_away * far_away))
+        return verdict_far_out(l, s, run->first_f);
     double size = largest_share(l->problem->n, run->w.x.s, l->units.size),
            promise = -trial->candidates[trial->chosen].change;
     bool stuck = !(promise > 0) || trial->radius < least_radius;

@@ -3,6 +3,8 @@
    checked. */
 #include "solver/constraints/parts.h"
 
+#include <float.h>
+
 /* A step longer than this share of the variables' sizes is not near an answer. */
 static const double longest = 0.1;
 /* The steps or the residuals must shrink by the first factor; if the steps do by no more than the
@@ -58,9 +60,9 @@ static bool land(const Iterate *it, Lagrangian *l, const QpSolution *x, const Po
                  Point *to) {
     for (int j = 0; j < l->box.n; j++) {
         double moved = fmin(fmax(from->x[j] + x->s[j], l->box.lower[j]), l->box.upper[j]);
-        bool at_bound = x->held[j] && fabs(moved - box_bound(l->box, j, x->held[j])) <
-                                          singular_step * l->units.size[j];
-        to->x[j] = at_bound ? box_bound(l->box, j, x->held[j]) : moved;
+        Side side = x->held[j] ? x->held[j] : SIDE_LOWER;
+        double near = x->held[j] ? singular_step * l->units.size[j] : DBL_MIN;
+        to->x[j] = box_gap(l->box, j, moved, side) < near ? box_bound(l->box, j, side) : moved;
     }
     vector_copy(l->units.m, x->lambda, l->lambda);
     return isfinite(lagrangian_evaluate(l, it->oracle, to, STEP_LANDING)) &&
@@ -101,7 +103,10 @@ static Stationarity stationarity(const Lagrangian *l, Workspace *w, const Sample
             continue;
         if (!(fabs(slope[j]) * u->size[j] <= cancelled * u->f))
             return SLOPING;
-        worst = j < l->problem->n ? NEARLY_STATIONARY : worst;
+        /* A slope of f's own, with next to no curvature to end it, may lead on for ever. */
+        if (j < l->problem->n && fabs(s->g[j]) > fabs(slope[j]) / 2 &&
+            fabs(slope[j]) > singular_step * fabs(s->h.diagonal[j]) * u->size[j])
+            worst = NEARLY_STATIONARY;
     }
     return worst;
 }

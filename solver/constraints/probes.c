@@ -11,13 +11,15 @@ static const double lengths[] = {1e-3, 3e-2, 1, 1e3};
 static const double margin = 8, visible = 1e-12;
 /* A probe is back on the constraints at this scaled violation. */
 static const double feasible = 1e-10;
+/* The box or the constraints end on a side where a probe gets only this share of its length. */
+static const double no_room = 0.1;
 enum {
     MOST_CORRECTIONS = 12,
     DESCENT_STEPS = 4,
     DESCENT_LENGTH = 1 /* its place among the lengths */
 };
 
-typedef enum { FALLS, RISES, LEVEL, LOST } Trend;
+typedef enum { FALLS, RISES, BLOCKED, LEVEL, LOST } Trend;
 
 typedef struct {
     const Iterate *it;
@@ -61,13 +63,14 @@ static double lagrangian_change(const Probe *p, const Sample *s, double *doubt) 
 /* The change in f at a feasible point near the target: 0 if that is noise, infinite if there is no
    room on this side, and NaN if no such point is found. */
 static double change_at(Probe *p, const double *target) {
+    const double least = no_room * largest_share(p->l->problem->n, target, p->l->units.size);
     Lagrangian *l = p->l;
     Point *point = &p->it->examiner->probe;
     Sample *s = sample_at(l, point->x);
     move_along_rows(p, p->centre, target, point->x);
     for (int k = 0; k < MOST_CORRECTIONS; k++) {
         vector_step(l->problem->n, point->x, -1, p->centre->x, p->w.g);
-        if (largest_share(l->problem->n, p->w.g, l->units.size) < lengths[0] / 10)
+        if (largest_share(l->problem->n, p->w.g, l->units.size) < least)
             return INFINITY;
         if (!isfinite(lagrangian_evaluate(l, p->it->oracle, point, STEP_PROBE)))
             return NAN;
@@ -117,6 +120,8 @@ static Trend trend_along(Probe *p, const double *direction, double sign, double 
         double change = change_at(p, target);
         if (change < 0 || (isfinite(change) && k == DESCENT_LENGTH && descent_falls(p, lengths[k])))
             return FALLS;
+        if (change == INFINITY && !risen)
+            return BLOCKED;
         risen |= change > 0;
         if (risen && (k >= DESCENT_LENGTH || !isfinite(change)))
             return RISES;
@@ -140,7 +145,7 @@ static Verdict probe_flat(Probe *p, KktMatrix matrix, Cause cause, bool level, b
     /* Level for ever on one side, f may only be approaching a limit there. */
     if (underflow && (sides[0] == LEVEL || sides[1] == LEVEL))
         return (Verdict){STATUS_STALLED, CAUSE_PLATEAU, ORDER_UNKNOWN};
-    if (sides[0] != sides[1] && !level)
+    if ((sides[0] == LEVEL || sides[1] == LEVEL) && !level)
         return (Verdict){STATUS_STALLED, CAUSE_RUNAWAY, ORDER_UNKNOWN};
     return (Verdict){STATUS_CONVERGED, cause, ORDER_DEGENERATE};
 }

@@ -30,6 +30,7 @@ typedef enum {
     CAUSE_PLATEAU,    /* stalled: f is flat only because its terms underflow */
     CAUSE_RUNAWAY,    /* stalled: x grows without limit while f levels off */
     CAUSE_SADDLE,     /* stalled: f is lower close by, but the model cannot see it */
+    CAUSE_ASTRAY,     /* stalled: f falls without limit, but off the constraints */
 } Cause;
 
 /* With the status RUNNING it says nothing yet; but SADDLE then means that a lower point is known.
