@@ -59,10 +59,11 @@ static void survey(Survey *s, int size) {
 }
 
 /* As many cells as a few seconds allow, to judge by the iterations of a few runs. */
-static int affordable_size(Survey *s, Detail detail) {
+static int affordable_size(Survey *s, Detail detail, bool constrained) {
     const double budget = 1e8, overhead = 200; /* of an iteration, in terms of the formula */
     survey(s, PILOT_SIZE);
     double n = s->in->n, each_iteration = overhead + n * fmin(n, 30) + 4.0 * s->in->rows;
+    each_iteration *= constrained ? 5 : 1; /* its steps take an inner solver of their own */
     double runs = budget / each_iteration / (1 + s->iterations / PILOT_SIZE / rows_of(s));
     int finest = detail == FINE ? 140 : 56;
     if (s->view.up < 0)
@@ -105,9 +106,12 @@ static void draw_basins(Scene *scene, Panel *panel, const Survey *s) {
     int starts = 0;
     for (int cell = 0; cell < s->size * rows_of(s); cell++)
         starts += s->ending[cell] != OUTSIDE;
-    scene_note(scene, "%d starts reach %u %s%s.", starts, s->minima->len,
-               s->minima->len == 1 ? "point" : "different points",
-               named ? "" : "; the colours repeat");
+    if (s->minima->len == 0)
+        scene_note(scene, "None of %d starts converges.", starts);
+    else
+        scene_note(scene, "%d starts reach %u %s%s.", starts, s->minima->len,
+                   s->minima->len == 1 ? "point" : "different points",
+                   named ? "" : "; the colours repeat");
 }
 
 void plot_basins(Scene *scene, const Run *run, Settings settings, View view) {
@@ -126,7 +130,7 @@ void plot_basins(Scene *scene, const Run *run, Settings settings, View view) {
                 .minima = minima_new()};
     for (int i = 0; i < in->n; i++)
         s.spread[i] = fmax(1, fabs(s.start[i]));
-    survey(&s, affordable_size(&s, scene->detail));
+    survey(&s, affordable_size(&s, scene->detail, run->main.constrained));
     draw_basins(scene, panel, &s);
     if (scene->detail != COARSE || view.up < 0) /* contours would eat a terminal's cells */
         slice_draw_contours(&slice, scene->detail, panel);

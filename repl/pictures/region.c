@@ -238,19 +238,31 @@ static unsigned landmarks_wanted(const Run *run, const Trial *trial, unsigned ex
     return trial->method == METHOD_TEXTBOOK ? extras & ~(unsigned)WITH_CAUCHY : extras;
 }
 
+static void draw_rectangle(Panel *panel, Layer *layer, Spot centre, Spot half) {
+    for (int side = -1; side <= 1; side += 2) {
+        double x = centre.x + side * half.x, y = centre.y + side * half.y;
+        draw_line(panel, layer, x, centre.y - half.y, x, centre.y + half.y);
+        draw_line(panel, layer, centre.x - half.x, y, centre.x + half.x, y);
+    }
+}
+
+/* A box step may change each variable by Δ times its size. */
 static void draw_limits(Scene *scene, Panel *panel, const Trial *trial, View view,
                         const Section *q) {
+    const double *size = trial->model->unit;
+    Spot centre = {q->x[0], view.up >= 0 ? q->x[1] : panel->y.low};
+    double all_heights = 2 * (panel->y.high - panel->y.low);
     Layer *edge = panel_layer(panel, "trust region", GREEN_INK, SOLID_LINE, NO_MARK);
     if (view.up >= 0)
-        draw_region(panel, edge, (Spot){q->x[0], q->x[1]},
-                    (Spot){q->semi_axis[0], q->semi_axis[1]});
-    for (int side = -1; side <= 1 && view.up < 0; side += 2)
-        draw_line(panel, edge, q->x[0] + side * q->semi_axis[0], panel->y.low,
-                  q->x[0] + side * q->semi_axis[0], panel->y.high);
-    if (trial->candidates[trial->chosen].kind == STEP_BOX)
-        scene_note(scene, "A box step has a box for its region.");
+        draw_region(panel, edge, centre, (Spot){q->semi_axis[0], q->semi_axis[1]});
     else
-        scene_note(scene, "Constraints may narrow the region.");
+        draw_rectangle(panel, edge, centre, (Spot){q->semi_axis[0], all_heights});
+    if (size && trial->candidates[trial->chosen].kind == STEP_BOX)
+        draw_rectangle(panel, panel_layer(panel, "box region", GREEN_INK, DASHED_LINE, NO_MARK),
+                       centre,
+                       (Spot){trial->radius * size[view.across],
+                              view.up >= 0 ? trial->radius * size[view.up] : all_heights});
+    scene_note(scene, "Constraints may narrow the region.");
 }
 
 void plot_region(Scene *scene, const Run *run, const Trial *trial, View view, unsigned extras) {
