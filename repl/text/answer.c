@@ -30,6 +30,8 @@ static const char *const causes[] = {
     [CAUSE_RUNAWAY] = "a variable kept growing, or f stayed level on one side, while f all but "
                       "ceased to improve. No best point was found there; there may be one further "
                       "out or elsewhere. Bound that variable, or try another start",
+    [CAUSE_ASTRAY] = "x and f ran off out of all proportion, but at points that do not meet the "
+                     "constraints. The problem may be unbounded, or need a higher first penalty",
     [CAUSE_SADDLE] =
         "the point is a saddle or a shelf: the gradient all but vanishes, but f is better close "
         "by, where this model cannot see it. Try another start, or the default method and Hessian",
