@@ -18,12 +18,13 @@ static const struct {
     [BY_NONE] = {"not ruled out", BLACK_INK, '#'},
     [BY_VALUE] = {"range of f", SKY_INK, 'f'},
     [BY_DOMAIN] = {"undefined", PALE_INK, 'u'},
-    [BY_CONSTRAINT] = {"infeasible", GREY_INK, 'i'},
+    [BY_CONSTRAINT] = {"fails a constraint", GREY_INK, 'i'},
+    [BY_NARROWING] = {"narrowed away", BLUE_INK, 'a'},
     [BY_MONOTONICITY] = {"monotone", GREEN_INK, 'm'},
     [BY_MEAN_VALUE] = {"mean value", ORANGE_INK, 'v'},
     [BY_CURVATURE] = {"curvature", RED_INK, 'c'},
     [BY_NEWTON] = {"Newton", PURPLE_INK, 'n'},
-    [BY_CONVEXITY] = {"convex: one minimum", BLUE_INK, 'o'},
+
 };
 
 typedef struct {
@@ -98,6 +99,7 @@ bool plot_global(Scene *scene, const Run *run, Settings settings, View view, Fau
                    findings.boxes == 1 ? "" : "es");
         if (view.up < 0)
             slice_draw_curve(&slice, panel, NULL, BLACK_INK);
+        slice_draw_constraints(&slice, scene->detail, panel);
         slice_draw_box(&slice, panel);
         draw_minima(panel, &slice, global->best->minima);
     }

@@ -73,7 +73,7 @@ static Obstacle obstacle_of(const Branching *s) {
 }
 
 static void show(const Branching *s, const Cell *cell) {
-    Exclusion left = cell->single ? BY_CONVEXITY : BY_NONE;
+    Exclusion left = cell->single ? BY_CURVATURE : BY_NONE;
     if (s->setup.watch)
         s->setup.watch(s->setup.watcher, cell->box, cell->bound > ceiling_of(s) ? BY_VALUE : left);
 }
@@ -274,7 +274,9 @@ static bool look_into(Branching *s, const Cell *cell, int *idle) {
         x[i] = interval_middle(cell->box[i]);
         holds_best = holds_best && interval_holds(cell->box[i], best[i]);
     }
-    if (holds_best || minimisers_near(&s->known, x))
+    /* With constraints, the ground between the two need not be feasible. */
+    bool beside = s->setup.enclosure->m > 0 && minimisers_touch(&s->known, cell->box);
+    if (holds_best || beside || minimisers_near(&s->known, x))
         return true;
     *idle = minimisers_descend_inside(&s->known, x, true) ? 0 : *idle + 1;
     return *idle < MOST_IDLE_DESCENTS && s->known.count < s->known.capacity;

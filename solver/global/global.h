@@ -18,11 +18,12 @@ typedef enum {
     BY_VALUE,      /* the range of f is above the best value */
     BY_DOMAIN,     /* f or a constraint is undefined */
     BY_CONSTRAINT, /* one fails */
+    BY_NARROWING,  /* one of those three, as running the formulas backwards shows */
     BY_MONOTONICITY,
     BY_MEAN_VALUE,
-    BY_CURVATURE, /* a convex quadratic below f is above the best value, or f is concave */
+    BY_CURVATURE, /* a convex quadratic below f is too high, or f is concave */
     BY_NEWTON,    /* the gradient has no zero */
-    BY_CONVEXITY, /* it holds just one, which is known */
+
     BY_COUNT
 } Exclusion;
 

@@ -120,27 +120,21 @@ static bool constraint_fails(const Case *c) {
 static bool judge_values(Case *c) {
     Interval f = c->whole.values[0].range;
     c->outcome->top = lesser(c->outcome->top, f.hi);
-    return passes(c, least_regularity(c) != DEFINED_NOWHERE, BY_DOMAIN) &&
-           passes(c, !constraint_fails(c), BY_CONSTRAINT) &&
-           passes(c, raise_bound(c, f.lo), BY_VALUE);
+    if (least_regularity(c) == DEFINED_NOWHERE)
+        return passes(c, false, BY_DOMAIN);
+    if (constraint_fails(c))
+        return passes(c, false, BY_CONSTRAINT);
+    return raise_bound(c, f.lo) || passes(c, false, BY_VALUE);
 }
 
 static bool judge_narrowing(Case *c) {
-    Interval f = c->whole.values[0].range;
-    bool intact = !c->whole.emptied && memcmp(c->box, c->entered, c->n * sizeof *c->box) == 0;
-    if (!intact || f.lo > c->round->ceiling || least_regularity(c) == DEFINED_NOWHERE)
+    bool plain = least_regularity(c) > DEFINED_PERHAPS &&
+                 values_feasible(c->round->setup->enclosure, c->whole.values);
+    bool intact = memcmp(c->box, c->entered, c->n * sizeof *c->box) == 0;
+    bool kept = judge_values(c) && passes(c, !c->whole.emptied, plain ? BY_VALUE : BY_NARROWING);
+    if (!kept || !intact)
         c->outcome->domain = least_regularity(c);
-    /* The narrowing does not say which of its three reasons it had; this is the likeliest. */
-    Exclusion by = BY_VALUE;
-    if (!values_feasible(c->round->setup->enclosure, c->whole.values))
-        by = BY_CONSTRAINT;
-    else if (f.hi <= c->round->ceiling && least_regularity(c) == DEFINED_PERHAPS)
-        by = BY_DOMAIN;
-    if (f.lo > c->round->ceiling)
-        return passes(c, false, BY_VALUE);
-    if (least_regularity(c) == DEFINED_NOWHERE)
-        return passes(c, false, BY_DOMAIN);
-    return passes(c, !c->whole.emptied, by) && judge_values(c);
+    return kept;
 }
 
 /* Baumann's centre gives the mean-value form its highest bound. It lies downhill, too. */
