@@ -42,8 +42,9 @@ uninstall-local:
 
 EXTRA_DIST = bootstrap debian/changelog debian/control debian/copyright debian/rules \
 	debian/source/format repl/pictures/page.html samples tests/bench/bench.py \
-	tests/bench/global_peer.py tests/bench/structured_peer.py \
-	tests/bench/scipy_peer.py tests/layers.py tests/reference.py tests/refute.py tests/run.py tests/sessions tests/sets.py
+	tests/bench/global_peer.py tests/bench/scipy_peer.py tests/bench/structured_peer.py \
+	tests/constrained_sets.py tests/fit_sets.py tests/layers.py tests/reference.py tests/refute.py \
+	tests/run.py tests/sessions tests/sets.py
 
 dist-hook:
 	chmod -R u+w $(distdir)/tests && rm -rf $(distdir)/tests/sessions/__pycache__
