@@ -2,7 +2,6 @@
 
 #include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
-#include "repl/commands/words.h"
 #include "repl/text/text.h"
 
 #include <readline/readline.h>

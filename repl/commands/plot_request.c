@@ -1,6 +1,5 @@
 /* plot [WHAT [K]] [NAME or FORMULA or NAME = A..B]... [with EXTRA...] */
 #include "repl/commands/compare.h"
-#include "repl/commands/words.h"
 
 #include <limits.h>
 #include <math.h>

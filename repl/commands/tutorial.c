@@ -1,6 +1,5 @@
 /* tutorial and pause. A lesson is a script named NUMBER-NAME.tb, whose first line is its title. */
 #include "repl/commands/commands.h"
-#include "repl/commands/words.h"
 #include "repl/system/system.h"
 
 #include <string.h>

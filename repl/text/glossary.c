@@ -66,7 +66,7 @@ const StepWords step_kinds[] = {
 
 const Term glossary[] = {
     {"f,objective", "The function to be minimised or maximised."},
-    {"g,gradient,‖g‖", "The gradient of f: its first derivatives. ‖g‖ is its length."},
+    {"g,gradient,‖g‖,∇", "The gradient of f: its first derivatives. ‖g‖ is its length."},
     {"H,hessian", "The Hessian of f: the matrix of its second derivatives."},
     {"B", "The model's matrix: the Hessian, or an approximation to it."},
     {"k,iteration,iterations,steps",
@@ -111,7 +111,7 @@ const Term glossary[] = {
                                    "conditions hold, at a bound too. Without bounds it is g."},
     {"M̂,Mhat,M", "The model's matrix in the scaled space, D⁻¹(B + C)D⁻¹. It is positive definite "
                  "at a strict minimum."},
-    {"eigenvalue,eigenvalues,eigenvector,positive "
+    {"eigenvalue,eigenvalues,λᵢ,eigenvector,positive "
      "definite,definite,indefinite,semidefinite,singular",
      "The eigenvalues of a matrix are its curvatures along its eigenvectors. It is positive "
      "definite if all are positive, singular if one is 0, and indefinite if they differ in sign."},
@@ -127,7 +127,7 @@ const Term glossary[] = {
      "and takes it needs none: that point is the next row."},
     {"end,last,now", "Rows of the table: the final point; the last iterate, if the verdict moved "
                      "on from it; and the point where an unfinished run stands."},
-    {"undef,undefined",
+    {"undef,undefined,nan",
      "f or a derivative is not finite. Such a trial is rejected; at the start, it ends the run."},
     {"order,quadratic,superlinear,linear",
      "The order of convergence that the last three values of ‖ĝ‖ suggest. It is 1 where they fall "
@@ -136,7 +136,7 @@ const Term glossary[] = {
      "How often f, its gradient and its Hessian were computed, the verdict's checks included."},
     {"active,bounds,lower,upper,fixed",
      "A bound is active if the answer lies on it. A variable whose two bounds are equal is fixed."},
-    {"multiplier,multipliers",
+    {"multiplier,multipliers,δ",
      "How fast the best f changes as an active bound or constraint is moved."},
     {"constraint,constraints,inactive,violated",
      "A condition that ties variables together. At the answer it is active if it holds with "
@@ -154,6 +154,11 @@ const Term glossary[] = {
      "the penalty."},
     {"normal,normals,∇f,−∇f", "A constraint's normal is its gradient. At a solution ∇f is the sum "
                               "of the active normals, each times its multiplier."},
+    {"root,roots,equation,equations", "solve x^2 = 2, or constraints with no objective, looks for "
+                                      "a point that meets them. multistart looks for more."},
+    {"times", "How many of the starts of multistart reached a minimum."},
+    {"choice,result,setting", "Parts of explain: which candidate step is tried, what f did there, "
+                              "and how the constraints enter."},
     {"verdict,status,converged", "The verdict says why a run ended. Converged means that the "
                                  "conditions for a local minimum were checked and hold."},
     {"strict,local,minimum,maximum,minima", "At a strict local minimum, f is higher at every other "
@@ -165,7 +170,7 @@ const Term glossary[] = {
     {"unbounded", "f improved out of all proportion, as if without limit."},
     {"max_iterations,interrupted,running",
      "The run was cut short, by maxiter or by Ctrl-C. continue takes it up."},
-    {"kink,smooth",
+    {"kink,kinks,smooth",
      "At a kink the gradient jumps, as that of abs(x) does at 0. The model needs a smooth f."},
     {"plateau,underflow,rounding",
      "Doubles have 16 digits and a least size. Changes in f below either cannot be seen."},
