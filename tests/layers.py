@@ -12,7 +12,8 @@ SOURCE = Path(__file__).resolve().parents[1]
 # From the bottom up. A name is a folder, or a module: a header with its C file.
 LAYERS = """
     solver/objective solver/settings solver/box solver/algebra solver/subproblem
-    solver/attempts solver/oracle solver/model solver/landmarks solver/scaling solver/start solver/trial solver/verdict
+    solver/attempts solver/oracle solver/model solver/landmarks solver/scaling solver/start
+    solver/trial solver/verdict
     solver/methods solver/methods/tuned solver/solver solver/constraints solver/fit
     solver/global/interval solver/global/enclosure solver/global
     expr/syntax expr/expand expr/derive expr/evaluate expr/enclose expr/fit
