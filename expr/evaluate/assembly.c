@@ -12,6 +12,10 @@ struct Assembly {
     GArray *doubled;       /* (row, entry) where two inputs of an instance are the same slot */
     const Slots **entries; /* of each block: where each pair of its kernel goes */
     Elimination *elimination;
+    /* Where the low-rank form saves little, it is multiplied out: */
+    Arena arena;
+    Hessian factored, full;
+    double *dense; /* NULL if it is not */
 };
 
 /* Every meeting of two inputs, in the order of the blocks. */
@@ -156,6 +160,18 @@ static bool find_needed(const Assembly *a, const Links *links, const bool *curve
     return any;
 }
 
+static void consider_multiplying_out(Assembly *a) {
+    enum { MOST_VARIABLES = 2000 }; /* beyond, one product takes seconds */
+    Hessian pattern = elimination_pattern(a->elimination);
+    int n = pattern.n;
+    if (n > MOST_VARIABLES || 2.0 * pattern.sums.start[pattern.sums.rows] < (double)n * n ||
+        !hessian_has_dense_sums(&pattern))
+        return;
+    a->factored = hessian_like(&a->arena, &pattern);
+    a->full = hessian_full_pattern(&a->arena, n);
+    a->dense = arena_doubles(&a->arena, (size_t)n * n);
+}
+
 Assembly *assembly_new(Program *program, const Kernel *kernels, const Links *links) {
     Meetings meetings;
     if (!list_meetings(program, kernels, &meetings))
@@ -170,19 +186,22 @@ Assembly *assembly_new(Program *program, const Kernel *kernels, const Links *lin
     for (int slot = 0; slot < program->slots; slot++)
         if (links->node[slot] >= 0)
             a->slot[links->node[slot]] = slot;
-    g_autofree bool *curved = g_new0(bool, program->slots + 1); /* W has a diagonal entry */
+    g_autofree bool *curved =
+        zeroed_array(program->slots, sizeof *curved); /* W has a diagonal entry */
     a->entries = g_new(const Slots *, program_blocks(program) + 1);
     give_entries(a, program, kernels, meetings.entry, links->inner ? curved : NULL);
     g_free(meetings.entry);
     make_rows(a, &meetings, distinct, links->node, curved);
     g_free(meetings.low);
     g_free(meetings.high);
-    g_autofree bool *needed = g_new0(bool, a->order + 1);
+    g_autofree bool *needed = zeroed_array(a->order, sizeof *needed);
     if (!find_needed(a, links, curved + program->variables, needed))
         a->order = links->n;
     else if (!(a->elimination = elimination_new(links, curved + program->variables,
                                                 needed + links->n, pattern_of_w(a).off)))
         g_clear_pointer(&a, assembly_free);
+    else
+        consider_multiplying_out(a);
     return a;
 }
 
@@ -190,6 +209,7 @@ void assembly_free(Assembly *a) {
     if (!a)
         return;
     elimination_free(a->elimination);
+    arena_clear(&a->arena);
     g_array_unref(a->doubled);
     g_free(a->entries);
     g_free(a->slot);
@@ -208,6 +228,8 @@ const Slots *assembly_entries(const Assembly *a, guint block) {
 }
 
 Hessian assembly_pattern(const Assembly *a) {
+    if (a->dense)
+        return a->full;
     return a->elimination ? elimination_pattern(a->elimination) : pattern_of_w(a);
 }
 
@@ -215,7 +237,8 @@ static double entry_of(const double *first, const double *second, int entry) {
     return first[entry] + (second ? second[entry] : 0);
 }
 
-void assembly_finish(Assembly *a, const double *first, const double *second, Hessian *h) {
+void assembly_finish(Assembly *a, const double *first, const double *second, Hessian *result) {
+    Hessian *h = a->dense ? &a->factored : result;
     Hessian w = a->elimination ? elimination_input(a->elimination, h) : *h;
     FOR_EACH(i, a->order, w.diagonal[i] = entry_of(first, second, a->slot[i]));
     FOR_EACH(k, a->start[a->order], w.off.value[k] = entry_of(first, second, a->source[k]));
@@ -225,4 +248,8 @@ void assembly_finish(Assembly *a, const double *first, const double *second, Hes
     }
     if (a->elimination)
         elimination_run(a->elimination, h);
+    if (a->dense) {
+        hessian_to_dense(h, a->dense);
+        hessian_from_dense(result, a->dense);
+    }
 }

@@ -28,7 +28,11 @@ struct Elimination {
 };
 
 static Rows rows_new(int count) {
-    return (Rows){.begin = g_new0(int, count + 1), .end = g_new0(int, count + 1)};
+    return (Rows){.begin = g_new0(int, count + 1),
+                  .end = g_new0(int, count + 1),
+                  .column = g_new0(int, 1),
+                  .value = g_new0(double, 1),
+                  .room = 1};
 }
 
 static void rows_clear(Rows *rows) {
@@ -109,8 +113,8 @@ static int row_of_a(const Elimination *e, int i) {
 static Rows transposed_gradients(const Elimination *e) {
     int order = e->n + e->inner;
     Rows t = rows_new(order);
-    t.column = g_new(int, e->p.used + 1);
-    t.value = g_new(double, e->p.used + 1);
+    t.column = g_renew(int, t.column, e->p.used + 1);
+    t.value = g_renew(double, t.value, e->p.used + 1);
     for (int k = 0; k < e->p.used; k++)
         t.begin[e->p.column[k] + 1]++;
     for (int i = 0; i < order; i++)

@@ -29,6 +29,9 @@ struct Evaluator {
     double *value, *error; /* of each slot */
     Links *links;
     Assembly *assembly;
+    bool quadratic; /* then the Hessian is computed once, and kept */
+    Hessian kept;
+    Arena arena;
     /* With constraints: */
     Jacobian *jacobian;
     double *lower, *upper;
@@ -242,13 +245,25 @@ double evaluator_gradient(Evaluator *e, const double *x, double *g) {
     return f;
 }
 
+static void keep_hessian(Evaluator *e, const Hessian *h) {
+    Hessian pattern = assembly_pattern(e->assembly);
+    e->kept = hessian_like(&e->arena, &pattern);
+    hessian_copy(h, &e->kept);
+}
+
 static void derivatives(void *context, const double *x, double *g, Hessian *h, bool gauss_newton) {
     Evaluator *e = context;
     TapeKind with_hessian = gauss_newton ? TAPE_GAUSS_NEWTON : TAPE_HESSIAN;
-    sweep(e, x, (Pass){.tape = h ? with_hessian : TAPE_GRADIENT});
+    bool known = e->kept.diagonal != NULL;
+    sweep(e, x, (Pass){.tape = h && !known ? with_hessian : TAPE_GRADIENT});
     collect(e, e->lane[0].adjoint, e->lane[1].adjoint, g);
-    if (h)
+    if (h && known) {
+        hessian_copy(&e->kept, h);
+    } else if (h) {
         assembly_finish(e->assembly, e->lane[0].hessian, e->lane[1].hessian, h);
+        if (e->quadratic)
+            keep_hessian(e, h);
+    }
 }
 
 static void find_rounding(Evaluator *e, const double *x, Pass pass, Rounding *rounding) {
@@ -349,6 +364,31 @@ static bool prepare_rows(Evaluator *e) {
     return e->jacobian != NULL;
 }
 
+/* As a polynomial in its inputs; above 2 for anything else. */
+static int degree_of(const Graph *graph) {
+    enum { OTHER = 3 };
+    if (!graph->has_input || graph->op == OP_INPUT)
+        return graph->has_input;
+    int a = degree_of(graph->a), b = graph->b ? degree_of(graph->b) : 0;
+    if (graph->op == OP_ADD || graph->op == OP_SUBTRACT || graph->op == OP_NEGATE)
+        return MAX(a, b);
+    if (graph->op == OP_MULTIPLY || (graph->op == OP_DIVIDE && b == 0))
+        return MIN(a + b, OTHER);
+    return graph->op == OP_POW && graph_is(graph->b, 2) ? MIN(2 * a, OTHER) : OTHER;
+}
+
+/* Quadratic terms of linear sums. */
+static bool is_quadratic(const Program *program) {
+    const Shape *last = NULL;
+    for (guint b = 0; b < program_blocks(program); b++) {
+        const Shape *shape = program_block(program, b)->shape;
+        if (shape != last && degree_of(shape->graph) > (b < program->inner->len ? 1 : 2))
+            return false;
+        last = shape;
+    }
+    return true;
+}
+
 static double work_of(const Evaluator *e, const Block *block) {
     return (double)block->count * e->kernels[block->shape->number].tapes[TAPE_GRADIENT]->length;
 }
@@ -371,6 +411,7 @@ Evaluator *evaluator_new(Program *program, int n, const int *position, const dou
     Evaluator *e = g_new0(Evaluator, 1);
     e->program = program;
     e->kernels = kernels_new(program);
+    e->quadratic = is_quadratic(program);
     e->n = n;
     e->position = position;
     e->links = links_new(program, n, position);
@@ -403,6 +444,7 @@ void evaluator_free(Evaluator *e) {
         g_free(e->lane[k].hessian);
     }
     assembly_free(e->assembly);
+    arena_clear(&e->arena);
     jacobian_free(e->jacobian);
     links_free(e->links);
     g_free(e->lower);

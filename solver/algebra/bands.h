@@ -6,7 +6,7 @@
 #include "solver/algebra/arena.h"
 #include "solver/objective.h"
 
-enum { MOST_BANDS = 8 };
+enum { MOST_BANDS = 16 };
 
 typedef struct Bands {
     int n, count;

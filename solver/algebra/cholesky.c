@@ -109,6 +109,11 @@ void cholesky_solve(Cholesky *c, const double *b, double *x) {
     vector_copy((int)n, solved ? c->x->x : b, x);
 }
 
+double cholesky_price(const Cholesky *c) {
+    const double quicker = 16; /* a flop in a supernode, than one in a sparse product */
+    return c->common.fl / (quicker * 4 * (double)c->upper.nzmax);
+}
+
 double cholesky_cost(const Cholesky *c) {
     return c->cost;
 }

@@ -15,5 +15,7 @@ bool cholesky_factorise(Cholesky *cholesky, const Sparse *off, const double *dia
 void cholesky_solve(Cholesky *cholesky, const double *b, double *x);
 /* The cost of a factorisation, counted in solves. */
 double cholesky_cost(const Cholesky *cholesky);
+/* The same, in products with the matrix. */
+double cholesky_price(const Cholesky *cholesky);
 
 #endif

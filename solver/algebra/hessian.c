@@ -3,6 +3,8 @@
 #include "solver/algebra/bands.h"
 #include "solver/algebra/vector.h"
 
+#include <cblas.h>
+
 static int entries(const Sparse *matrix) {
     return matrix->start[matrix->rows];
 }
@@ -54,9 +56,23 @@ bool hessian_finite(const Hessian *h) {
 }
 
 static inline double row_times(const Sparse *matrix, int row, const double *x) {
+    enum { LONG_ROW = 16 }; /* is added in four parts, which do not wait for one another */
+    const double *value = matrix->value;
+    const int *column = matrix->column;
+    int k = matrix->start[row], end = matrix->start[row + 1];
     double sum = 0;
-    for (int k = matrix->start[row]; k < matrix->start[row + 1]; k++)
-        sum += matrix->value[k] * x[matrix->column[k]];
+    if (end - k >= LONG_ROW) {
+        double a = 0, b = 0, c = 0;
+        for (; k + 4 <= end; k += 4) {
+            sum += value[k] * x[column[k]];
+            a += value[k + 1] * x[column[k + 1]];
+            b += value[k + 2] * x[column[k + 2]];
+            c += value[k + 3] * x[column[k + 3]];
+        }
+        sum = (sum + a) + (b + c);
+    }
+    for (; k < end; k++)
+        sum += value[k] * x[column[k]];
     return sum;
 }
 
@@ -125,11 +141,58 @@ static void add_lifted_row(const Hessian *h, int i, double *out) {
             add_row(&h->sums, h->off.column[k] - h->n, h->off.value[k], out);
 }
 
+/* Adds Gᵀ times the rows of A [I; G] that belong to the sums, by BLAS, a panel of them at a time.
+ */
+static void add_many_sums(const Hessian *h, double *dense) {
+    enum { PANEL = 64 };
+    int n = h->n;
+    Arena arena = {0};
+    double *g = arena_doubles(&arena, (size_t)PANEL * n),
+           *lifted = arena_doubles(&arena, (size_t)PANEL * n);
+    for (int first = 0; first < h->sums.rows; first += PANEL) {
+        int count = h->sums.rows - first < PANEL ? h->sums.rows - first : PANEL;
+        vector_zero(count * n, g);
+        vector_zero(count * n, lifted);
+        for (int j = 0; j < count; j++) {
+            add_row(&h->sums, first + j, 1, g + (size_t)j * n);
+            add_lifted_row(h, n + first + j, lifted + (size_t)j * n);
+        }
+        cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, n, n, count, 1, g, n, lifted, n, 1,
+                    dense, n);
+    }
+    arena_clear(&arena);
+}
+
+bool hessian_has_dense_sums(const Hessian *h) {
+    enum { MANY = 8 };
+    const double filled = 0.1; /* BLAS is about ten times as quick for each entry */
+    return h->sums.rows >= MANY && entries(&h->sums) > filled * h->sums.rows * h->n;
+}
+
+void hessian_copy(const Hessian *from, Hessian *to) {
+    vector_copy(from->off.rows, from->diagonal, to->diagonal);
+    vector_copy(entries(&from->off), from->off.value, to->off.value);
+    vector_copy(entries(&from->sums), from->sums.value, to->sums.value);
+}
+
+void hessian_from_dense(Hessian *h, const double *dense) {
+    for (int i = 0; i < h->n; i++) {
+        const double *row = dense + (size_t)i * h->n;
+        h->diagonal[i] = row[i];
+        for (int k = h->off.start[i]; k < h->off.start[i + 1]; k++)
+            h->off.value[k] = row[h->off.column[k]];
+    }
+}
+
 void hessian_to_dense(const Hessian *h, double *dense) {
     int n = h->n;
     for (int i = 0; i < n; i++) {
         vector_zero(n, dense + (size_t)i * n);
         add_lifted_row(h, i, dense + (size_t)i * n);
+    }
+    if (hessian_has_dense_sums(h)) {
+        add_many_sums(h, dense);
+        return;
     }
     for (int j = 0; j < h->sums.rows; j++) {
         vector_zero(n, h->work);

@@ -20,6 +20,12 @@ double hessian_curvature(const Hessian *h, const double *extra, const double *x,
 /* The diagonal of H itself, but for products of two different long sums. It is put in `room` only
    if it has to be computed. */
 const double *hessian_diagonal(const Hessian *h, double *room);
+/* The values, between two of one pattern. */
+void hessian_copy(const Hessian *from, Hessian *to);
+/* For a pattern without sums. */
+void hessian_from_dense(Hessian *h, const double *dense);
+/* Are there enough long sums, and full enough, for BLAS to multiply them out? */
+bool hessian_has_dense_sums(const Hessian *h);
 /* All n × n entries. */
 void hessian_to_dense(const Hessian *h, double *dense);
 

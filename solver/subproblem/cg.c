@@ -13,6 +13,8 @@ typedef enum { DIAGONAL, MULTIGRID, FACTOR } Preconditioner;
 
 /* Iterations allowed for each digit of accuracy. */
 enum { PATIENCE = 12, LAST_PATIENCE = 300 };
+/* In products with the matrix, a factor that takes seconds. */
+enum { DEAR = 3000 };
 
 struct Cg {
     Arena arena;
@@ -23,6 +25,7 @@ struct Cg {
     Multigrid *multigrid;
     Cholesky *cholesky;
     bool has_factor, fresh_factor;
+    double price; /* of the first factor, in cheaper iterations, once that is known */
     double *diagonal, *factored,
         *scale; /* that of the matrix, that of the factor's, and between them */
     double *r, *z, *p, *q;
@@ -77,7 +80,9 @@ static bool factorise(Cg *cg, const Hessian *b) {
         cg->cholesky = cholesky_new(cg->n, &b->off);
     cg->has_factor = false;
     static const double shifts[] = {0, 1e-8, 1e-3, 0.03, 0.3, 1.1};
-    for (size_t k = 0; cg->cholesky && !cg->has_factor && k < sizeof shifts / sizeof *shifts; k++) {
+    size_t first = cg->price > DEAR; /* a dear one is not risked without a shift */
+    for (size_t k = first; cg->cholesky && !cg->has_factor && k < sizeof shifts / sizeof *shifts;
+         k++) {
         for (int i = 0; i < cg->n; i++)
             cg->factored[i] =
                 cg->diagonal[i] + (k ? shifts[k] * row_size(b, i, b->diagonal[i]) : 0);
@@ -119,26 +124,41 @@ static bool can_improve(const Cg *cg) {
                               : cg->may_factorise || (cg->kind == DIAGONAL && cg->may_coarsen);
 }
 
-static void improve(Cg *cg, const Hessian *b) {
+static double usual_limit(const Cg *cg, double digits) {
+    return (cg->kind == MULTIGRID ? 2 : 1) * PATIENCE * digits;
+}
+
+/* With much fill-in, a factor costs thousands of iterations. True if that has just been found. */
+static bool finds_factor_dear(Cg *cg, const Hessian *b, double digits) {
+    const double products_per_cycle = 5; /* of multigrid */
+    if (cg->cholesky || cg->price > 0 || !(cg->cholesky = cholesky_new(cg->n, &b->off)))
+        return false;
+    cg->price = cholesky_price(cg->cholesky) / (cg->kind == MULTIGRID ? products_per_cycle : 1);
+    return cg->price > 2 * usual_limit(cg, digits);
+}
+
+static double digits_of(double accuracy) {
+    return fmax(2, -log10(accuracy));
+}
+
+static void improve(Cg *cg, const Hessian *b, double accuracy) {
     if (cg->kind == DIAGONAL && cg->may_coarsen) {
         cg->may_coarsen = false;
         cg->multigrid = multigrid_new(b, cg->diagonal);
         cg->kind = cg->multigrid ? MULTIGRID : DIAGONAL;
-    } else {
+    } else if (!finds_factor_dear(cg, b, digits_of(accuracy))) {
         cg->kind = FACTOR;
         cg->has_factor = false;
     }
 }
 
 static int iteration_limit(const Cg *cg, const Hessian *b, double accuracy) {
-    double digits = fmax(2, -log10(accuracy));
+    double digits = digits_of(accuracy);
     if (!can_improve(cg))
         return (int)(LAST_PATIENCE * digits);
-    double limit = PATIENCE * digits;
-    if (cg->kind == MULTIGRID)
-        limit *= 2;
-    else if (cg->kind == FACTOR)
-        limit = cholesky_cost(cg->cholesky) + digits;
+    double limit = cg->kind == FACTOR
+                       ? cholesky_cost(cg->cholesky) + digits
+                       : fmax(usual_limit(cg, digits), fmin(cg->price, LAST_PATIENCE * digits));
     return (int)limit + 2 * b->sums.rows;
 }
 
@@ -191,6 +211,6 @@ CgOutcome cg_solve(Cg *cg, System a, double *x) {
         CgOutcome outcome = iterate(cg, a, x);
         if (outcome != CG_UNFINISHED || !can_improve(cg) || (cg->interrupted && cg->interrupted()))
             return outcome;
-        improve(cg, a.b);
+        improve(cg, a.b, a.accuracy);
     }
 }

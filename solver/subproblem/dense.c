@@ -9,7 +9,7 @@
 #include <lapacke.h>
 #include <math.h>
 
-enum { MOST_ITERATIONS = 100 };
+enum { MOST_ITERATIONS = 100, MOST_FOR_EIGENVECTORS = 200 };
 static const double radius_accuracy = 1e-12;
 
 Dense dense_new(Arena *arena, int capacity) {
@@ -113,6 +113,8 @@ static Solution solve_by_eigenvectors(const Dense *dense, int n, double radius, 
 Solution dense_solve(const Dense *dense, int n, double radius, double *w) {
     Solution solution = {0};
     if (n == 0 || solve_convex(dense, n, radius, w, &solution))
+        return solution;
+    if (n > MOST_FOR_EIGENVECTORS && tridiagonal_solve(dense, n, radius, w, &solution))
         return solution;
     return solve_by_eigenvectors(dense, n, radius, w);
 }

@@ -54,6 +54,11 @@ Solution subproblem_solve(Subproblem *subproblem, Quadratic q, double radius, do
 Solution subproblem_step(Subproblem *subproblem, SubproblemKind kind, Quadratic q, double radius,
                          double accuracy, double *s);
 
+/* box_minimum.c: minimises gᵀs + ½ sᵀBs over a finite box around 0. Where that turns out not to be
+   convex it stops early; false if that was at once. */
+bool subproblem_box_minimum(Subproblem *subproblem, const Hessian *b, const double *g, Box box,
+                            double *s);
+
 typedef enum { DEFINITE, SINGULAR, INDEFINITE, DEFINITENESS_UNKNOWN } Definiteness;
 
 /* For an iterative one: of H on the variables for which `free` is not 0. Unless that is definite,
