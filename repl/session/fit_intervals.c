@@ -25,7 +25,7 @@ static bool check_rise(const Instance *in, const Result *result, double rise, In
             fault, (Span){0},
             "the fit has no degrees of freedom left to tell the noise by; if you know it, "
             "end the fit with sigma S absolute");
-    g_autofree double *g = g_new(double, in->n + 1);
+    g_autofree double *g = zeroed_array(in->n + 1, sizeof(double));
     Rounding rounding = {.g = g};
     in->objective.rounding(in->objective.context, result->x, &rounding);
     intervals->counts.g++;
@@ -37,7 +37,7 @@ static void trace_ends(Intervals *intervals, const Instance *in, const Result *r
                        double rise) {
     const double clearly = 0.01; /* of the rise */
     Covariance guide = covariance_at(in, result, &intervals->counts);
-    g_autofree double *lowest_x = g_new(double, in->n + 1);
+    g_autofree double *lowest_x = zeroed_array(in->n + 1, sizeof(double));
     Profiler profiler = {&in->objective,    in->box,           result,    &guide,  rise,
                          interrupt_pending, intervals->counts, result->f, lowest_x};
     intervals->ends = g_new0(ProfileEnd, 2 * (gsize)in->n + 1);

@@ -40,10 +40,10 @@ static int count_active(const Instance *in, const Result *result) {
 static double *active_normals(const Instance *in, const Result *result, int count) {
     const Constrained *c = &in->typed.callbacks;
     const Sparse *pattern = &c->jacobian;
-    g_autofree double *g = g_new(double, in->n + 1);
-    g_autofree double *values = g_new(double, pattern->start[c->m] + 1);
+    g_autofree double *g = zeroed_array(in->n + 1, sizeof(double));
+    g_autofree double *values = zeroed_array(pattern->start[c->m] + 1, sizeof(double));
     c->derivatives(c->context, result->x, 0, NULL, g, values, NULL);
-    double *normals = g_new0(double, (gsize)count * in->n + 1), *row = normals;
+    double *normals = zeroed_array((gsize)count * in->n + 1, sizeof(double)), *row = normals;
     for (int j = 0; j < c->m; j++) {
         if (!result->constraints.active[j])
             continue;
@@ -165,9 +165,9 @@ double review_reach(const Review *review, const Instance *in, double level) {
 
 bool review_errors(const Review *review, const Instance *in, const double *x, Rows *rows, int count,
                    double *values, double *errors) {
-    g_autofree int *all = g_new(int, in->n + 1);
-    g_autofree double *jacobian = g_new(double, (gsize)count * in->n + 1);
-    g_autofree double *gradient = g_new(double, in->n + 1);
+    g_autofree int *all = zeroed_array(in->n + 1, sizeof(int));
+    g_autofree double *jacobian = zeroed_array((gsize)count * in->n + 1, sizeof(double));
+    g_autofree double *gradient = zeroed_array(in->n + 1, sizeof(double));
     for (int i = 0; i < in->n; i++)
         all[i] = i;
     rows_evaluate(rows, x, in->n, all, values, jacobian);

@@ -58,7 +58,7 @@ void sample_free(RowSample *sample) {
 double *sample_values(const RowSample *sample, const double *x, const Node *formula, Fault *fault) {
     const Instance *in = sample->instance;
     g_autofree double *point = instance_point(in, x);
-    g_autofree double *values = g_new(double, sample->count);
+    g_autofree double *values = zeroed_array(sample->count, sizeof(double));
     Expansion *expansion = instance_expansion(in, point, fault);
     bool ok = compile_curve(expansion, formula, NULL, sample->count, sample->numbers, values);
     expansion_free(expansion);

@@ -49,7 +49,7 @@ static Outcome run_from(const Instance *in, const double *start, int trials, Eff
 }
 
 static double rounding_at(const Instance *in, const double *x, Effort *effort) {
-    g_autofree double *g = g_new(double, in->n + 1);
+    g_autofree double *g = zeroed_array(in->n + 1, sizeof(double));
     Rounding rounding = {.g = g};
     in->objective.rounding(in->objective.context, x, &rounding);
     effort->counts.g++;
@@ -65,7 +65,7 @@ static double search_sample(const RowSample *sample, Set moving, double work, do
 }
 
 static double sum_of_squares(const RowSample *sample, const double *x, Effort *effort) {
-    g_autofree double *r = g_new(double, sample->count);
+    g_autofree double *r = zeroed_array(sample->count, sizeof(double));
     sample->residuals.evaluate(sample->residuals.context, x, 0, NULL, r, NULL);
     effort_add(effort, (Effort){.residuals = 1, .rows = sample->count});
     return vector_dot(sample->count, r, r);

@@ -88,8 +88,7 @@ static void append_start(const Style *style, GString *out, const Instance *in,
                          const double *start) {
     static const char *const words[] = {
         [START_FOUND] = "The start was found by a search",
-        [START_SOLVED] = "The linear parameters are too badly conditioned to iterate on, so their "
-                         "start was solved for",
+        [START_SOLVED] = "Badly conditioned linear parameters were solved for, giving the start",
         [START_DEFINED] = "f is undefined at the default start, so the run began elsewhere",
     };
     if (!in->search || in->search->kind == START_TYPED ||

@@ -10,7 +10,7 @@ static void append_field(GString *out, const char *key, double number) {
 
 static void append_errors(GString *out, const Instance *in, const Review *review) {
     const double *errors = review ? review->covariance.error : NULL;
-    g_autofree double *all = g_new(double, in->layout->size + 1);
+    g_autofree double *all = zeroed_array(in->layout->size + 1, sizeof(double));
     for (int position = 0; position < in->layout->size; position++)
         all[position] = NAN;
     for (int i = 0; errors && i < in->n; i++)

@@ -9,7 +9,7 @@
 
 typedef struct {
     Projection *p;
-    double *x, *origin, *unit;
+    double *x, *origin, *unit, *dense;
     double first_f;
     double *z, f; /* where x and the residuals stand */
 } Reduced;
@@ -48,12 +48,12 @@ static void derivatives(void *context, const double *z, double *g, Hessian *h, b
     projection_reduce(p);
     for (int i = 0; i < p->nonlinears; i++) {
         g[i] = 2 * vector_dot(rows, projection_column(p, p->linears + i), p->r) / reduced->first_f;
-        if (!h)
-            continue;
-        h->diagonal[i] = product(reduced, i, i);
-        for (int k = h->off.start[i]; k < h->off.start[i + 1]; k++)
-            h->off.value[k] = product(reduced, i, h->off.column[k]);
+        for (int j = 0; h && j <= i; j++)
+            reduced->dense[i * p->nonlinears + j] = reduced->dense[j * p->nonlinears + i] =
+                product(reduced, i, j);
     }
+    if (h)
+        hessian_from_dense(h, reduced->dense);
 }
 
 static void rounding(void *context, const double *z, Rounding *error) {
@@ -125,6 +125,7 @@ double polish(Projection *p, double *x, int trials, double share) {
                        .x = arena_doubles(&arena, n),
                        .origin = arena_doubles(&arena, n),
                        .unit = arena_doubles(&arena, n),
+                       .dense = arena_doubles(&arena, (size_t)n * n),
                        .first_f = f,
                        .z = arena_doubles(&arena, n),
                        .f = f};

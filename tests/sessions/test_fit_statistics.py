@@ -147,6 +147,29 @@ class Intervals(StatisticsTest):
             self.assertIn(cause, self.error(script))
 
 
+class Constrained(StatisticsTest):
+    def test_an_active_constraint_acts_as_a_substitution(self):
+        plain = self.solve('data "e.csv"; fit y = a*x/(k + x) + 2.5 - a')
+        for relation in "=", ">=":
+            fit = f'data "e.csv"; fit y = a*x/(k + x) + c; subject to a + c {relation} 2.5'
+            result = self.solve(fit)
+            self.assertEqual(result["degrees_of_freedom"], 6)
+            for name, twin in ("a", "a"), ("k", "k"), ("c", "a"):
+                self.assertClose(result["std_errors"][name], plain["std_errors"][twin], 1e-6)
+        self.assertIn("active constraint as exact", self.words(fit + "; solve"))
+        self.assertIn("no other constraints", self.error(fit + "; solve; intervals"))
+
+    def test_an_idle_constraint_changes_nothing(self):
+        self.assertClose(self.solve(ENZYME + "; subject to v*k <= 50")["std_errors"]["k"],
+                         self.solve(ENZYME)["std_errors"]["k"], 1e-6)
+
+    def test_constraints_can_determine_or_fix_a_parameter(self):
+        slope = self.solve('data "e.csv"; fit y = c + b*x')["std_errors"]["b"]
+        fit = 'data "e.csv"; fit y = c + (p + q)*x; subject to p = q'
+        self.assertClose(self.solve(fit)["std_errors"]["p"], slope / 2, 1e-6)
+        self.assertEqual(self.words(fit + ", p + q = 0.1; solve").count("fixed by the constr"), 2)
+
+
 class Derived(StatisticsTest):
     def test_a_formula_has_its_error(self):
         lines = self.output(ENZYME + "; solve; v/k; let g(u) = v*u/(k + u); g(4); 2*x[1]").splitlines()
