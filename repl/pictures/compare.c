@@ -31,7 +31,7 @@ static Track accepted_track(Run *run, const Slice *slice) {
 static void draw_paths(Scene *scene, int count, Run **runs, const char *const *labels, View view,
                        double share) {
     Slice slice = slice_new(runs[0]->instance, view, run_result(runs[0]).x);
-    g_autofree Track *tracks = g_new0(Track, count);
+    Track *tracks = g_new0(Track, count);
     for (int k = 0; k < count; k++)
         tracks[k] = accepted_track(runs[k], &slice);
     Window window = tracks_window(count, tracks, &slice, scene);
@@ -56,6 +56,7 @@ static void draw_paths(Scene *scene, int count, Run **runs, const char *const *l
               tracks[0].start.y);
     for (int k = 0; k < count; k++)
         track_clear(&tracks[k]);
+    g_free(tracks);
     slice_clear(&slice);
 }
 
