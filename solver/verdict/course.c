@@ -4,13 +4,16 @@
 
 /* Beyond this, a variable that no bound will stop is taken to be on its way to infinity. */
 static const double far_away = 1e100;
-/* A fall of this many times f's first scale, or a growth of x by this factor, is out of all
- * proportion. */
+/* A fall of this many times f's first scale, or such a growth of x, is out of all proportion. */
 static const double vast = 1e12;
 /* f levels off if a tenfold x changes it by less than this share. */
 static const double slight = 1e-2;
+/* Of the whole fall, what doubling a far x may add if f has a limit. */
+static const double negligible = 1e-6;
 /* Iterations without another tenfold growth. Along a valley, rounding keeps x from getting far. */
 enum { LONG_CRAWL = 200 };
+/* Tenfold growths after which x may be running away. */
+enum { FAR_DECADES = 3 };
 
 Course course_new(Arena *arena, const Scales *scales, const Point *start) {
     int n = scales->box.n;
@@ -38,14 +41,12 @@ void course_update(Course *course, const Point *p, int iteration) {
     course->growth = size;
     course->decades++;
     course->iteration = iteration;
-    course->f[2] = course->f[1];
     course->f[1] = course->f[0];
     course->f[0] = p->f;
 }
 
-static bool falls_outwards(const Course *course, const Point *p) {
-    return course->growth > vast && course->decades >= 3 && p->f < 0 &&
-           course->f[1] - p->f > -p->f / 2;
+bool has_run_far(const Course *course) {
+    return course->decades >= FAR_DECADES;
 }
 
 /* Ever faster as x grew, or down a pole that is still steep. */
@@ -53,18 +54,18 @@ static bool has_plunged(const Course *course, const Point *p) {
     double slope = 0;
     for (int i = 0; i < course->scales->box.n; i++)
         slope += fabs(p->g[i]) * course->scales->cap[i];
-    bool pole = p->f < 0 && slope > -p->f && course->first_f - p->f > vast * course->first_scale;
-    return falls_outwards(course, p) || (pole && course->first_scale > 0);
+    bool outwards = course->growth > vast && has_run_far(course) && course->f[1] > p->f / 2;
+    bool pole = slope > -p->f && course->first_f - p->f > vast * course->first_scale;
+    return p->f < 0 && (outwards || (pole && course->first_scale > 0));
 }
 
 static bool levels_off(const Course *course, const Point *p) {
-    const double *f = course->f;
-    double gain = f[1] - p->f;
-    return course->decades >= 3 && gain <= f[2] - f[1] && gain < slight * fabs(p->f);
+    return has_run_far(course) && course->f[1] - p->f < slight * fabs(p->f);
 }
 
-bool is_running_away(const Course *course, const Point *p) {
-    return levels_off(course, p) || falls_outwards(course, p);
+bool is_running_away(const Course *course, const Point *p, bool level) {
+    return levels_off(course, p) ||
+           (level && course->growth > vast && course->decades >= 2 * FAR_DECADES);
 }
 
 Verdict stalled(const Course *course, const Point *p, Cause cause) {
@@ -76,12 +77,10 @@ Verdict stalled(const Course *course, const Point *p, Cause cause) {
 }
 
 Verdict course_verdict(const Course *course, const Point *p, int iteration, bool newton) {
-    const double negligible =
-        1e-6; /* share of the whole fall, for what doubling x would add to it */
     Box box = course->scales->box;
     Verdict unbounded = {.status = STATUS_UNBOUNDED};
-    if (has_plunged(course, p) && course->growth > vast &&
-        iteration > course->iteration + LONG_CRAWL)
+    if (course->growth > vast && iteration - course->iteration > LONG_CRAWL &&
+        has_plunged(course, p))
         return unbounded;
     if (!(vector_norm(box.n, p->x) > (newton ? far_away * far_away : far_away)))
         return (Verdict){0};

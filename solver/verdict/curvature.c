@@ -2,8 +2,6 @@
    might just as well be: just right of 0, that of x³ is positive, but unsteady. */
 #include "solver/verdict/evidence.h"
 
-#include <float.h>
-
 /* Curvature is unsteady if it differs by this share nearby. */
 static const double unsteady = 0.2;
 /* Of an eigenvalue, relative to the largest; and the multiple of that which is clearly negative. */
@@ -58,22 +56,6 @@ static Curvature examine_dense(Arena *arena, const Hessian *h, const Hessian *ne
     return c;
 }
 
-/* Conjugate gradients stop at the first direction that bends down, however slightly. Drops the
-   variables that bend it up, for as long as that makes it bend down more. */
-static void sharpen(Arena *arena, const Hessian *h, double *u) {
-    enum { ROUNDS = 5 };
-    double *product = arena_doubles(arena, h->n), *fewer = arena_doubles(arena, h->n);
-    hessian_multiply(h, NULL, u, product);
-    for (int k = 0; k < ROUNDS; k++) {
-        double before = vector_dot(h->n, u, product);
-        for (int i = 0; i < h->n; i++)
-            fewer[i] = u[i] * product[i] < 0 ? u[i] : 0;
-        if (!(hessian_curvature(h, NULL, fewer, product) < before))
-            return;
-        vector_copy(h->n, fewer, u);
-    }
-}
-
 static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h,
                                const Hessian *nearby, const double *free) {
     int n = h->n;
@@ -87,8 +69,7 @@ static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h,
         c.count = fabs(hessian_curvature(nearby, NULL, c.directions, c.directions + n) - here) >
                   unsteady * here;
     }
-    if (c.negative)
-        sharpen(arena, h, c.directions);
+
     /* A second direction mixes the variables whose own curvature is zero or unsteady. */
     double *direction = c.directions + (size_t)c.count * n;
     uint64_t seed = 2;
@@ -133,8 +114,11 @@ static bool gradient_follows(Evidence *v, double *way) {
     vector_step(v->n, nearby->x, -1, p->x, way);
     double expected = hessian_curvature(p->h, NULL, way, product);
     for (int i = 0; i < v->n; i++) {
+        double extent = fmax(v->size[i], v->e->course->scales->reach[i]);
         change += (nearby->g[i] - p->g[i]) * way[i];
         noise += MARGIN * v->noise[i] * fabs(way[i]);
+        if (v->free[i] > 0 && v->noise[i] > widest_blur * extent * v->diagonal[i])
+            return false; /* no change in it could be told from rounding */
     }
     return fabs(change - expected) <= unsteady * expected + noise;
 }

@@ -4,6 +4,8 @@
 
 #include "solver/verdict/verdict.h"
 
+#include <float.h>
+
 /* A number within this multiple of its rounding error is zero. */
 enum { MARGIN = 4 };
 
@@ -25,10 +27,10 @@ typedef struct {
     double decrease;        /* that it promises; NaN if the Hessian is not convex */
     bool quiet;             /* their gradient is zero to within rounding */
     double *doubt;          /* how far each variable may be from the stationary point */
+    double *work[2];
 } Evidence;
 
-/* verdict.c. The point must have its exact Hessian. The caller fills `free`, and clears the arena.
- */
+/* verdict.c. The point has its exact Hessian. The caller fills `free` and clears the arena. */
 Evidence evidence_open(Examiner *e, Point *p);
 /* Sets `step`, `decrease` and `quiet`. */
 void evidence_find_step(Evidence *v, double accuracy);
@@ -37,6 +39,20 @@ Verdict evidence_weigh(Evidence *v, Cause cause);
 
 static inline bool is_quiet(const Evidence *v, int i) {
     return v->free[i] == 0 || fabs(v->p->g[i]) <= MARGIN * v->noise[i];
+}
+
+/* Has variable i neither slope nor curvature, only because they underflow? */
+static inline bool is_numb(const Evidence *v, int i) {
+    const double tiny = DBL_MIN / DBL_EPSILON / DBL_EPSILON;
+    return v->p->rounding.underflow && v->free[i] > 0 &&
+           fabs(v->diagonal[i]) + fabs(v->p->g[i]) < tiny;
+}
+
+/* to = from + t·way, kept in the box. */
+static inline void move_in_box(const Evidence *v, const double *from, double t, const double *way,
+                               double *to) {
+    Box box = v->e->box;
+    FOR_EACH(i, v->n, to[i] = lesser(greater(from[i] + t * way[i], box.lower[i]), box.upper[i]));
 }
 
 /* curvature.c */
@@ -50,17 +66,9 @@ typedef struct {
 /* Where is the Hessian of the free variables not safely positive? Sets `doubt`. */
 Curvature examine_curvature(Evidence *v);
 
-/* profile.c: what f does on one side of the point, as one variable moves and the others follow. */
-typedef enum {
-    PROFILE_FALLS,      /* e->probe is lower */
-    PROFILE_RISES,      /* or the point is at a bound on that side */
-    PROFILE_RISES_LATE, /* only after a level stretch as long as the variable's size */
-    PROFILE_LEVEL,
-    PROFILE_LOST, /* the valley could not be followed */
-} Profile;
-
-/* The direction's largest component is the size of its variable. */
-Profile profile_along(Evidence *v, const double *direction, int side);
+/* profile.c: what f does on both sides, along a direction whose largest component is the size of
+   its variable. `alone`: it is that of one variable, and no other follows. */
+Verdict profile_verdict(Evidence *v, const double *direction, bool alone);
 /* The shortest multiple of such a direction at which f can be expected to show anything. */
 double profile_first_length(const Evidence *v);
 
@@ -69,7 +77,8 @@ Verdict probe_flat_point(Evidence *v, Curvature curvature, Cause cause);
 
 /* course.c */
 Verdict stalled(const Course *course, const Point *p, Cause cause);
-/* Has x kept growing, while f fell by ever less or ever more? */
-bool is_running_away(const Course *course, const Point *p);
+bool has_run_far(const Course *course);
+/* Has x kept growing while f levelled off; or grown vastly, up to a valley that is `level`? */
+bool is_running_away(const Course *course, const Point *p, bool level);
 
 #endif

@@ -5,8 +5,7 @@
 /* Shares of a variable's size: its distance from an active bound, the step that may remain, and the
    least size of one that has stayed near 0. */
 static const double at_bound = 1e-4, short_step = 1e-2, least_size = 1e-6;
-/* A multiplier is no evidence unless its slope is this many times what the gap to the bound
- * explains. */
+/* A multiplier is weak unless it is this many times what the gap to the bound explains. */
 static const double firmly = 10;
 /* What may be left to gain: in rounding errors; in tolerances, relative to the run's decrease; and
    in tolerances, relative to f itself. */
@@ -23,7 +22,7 @@ static void find_active(Evidence *v) {
         double gap = gap_ahead(v, i), slope = fabs(v->p->g[i]);
         bool pressed = slope > fmax(v->diagonal[i] * gap / 2, MARGIN * v->noise[i]);
         active[i] = pressed && gap <= at_bound * v->size[i] ? side_ahead(v->p->g[i]) : SIDE_FREE;
-        v->free[i] = !active[i] || slope < firmly * v->diagonal[i] * gap;
+        v->free[i] = !active[i];
     }
 }
 
@@ -36,25 +35,19 @@ static bool little_is_left(const Evidence *v) {
         if (!(fabs(v->step[i]) <= short_step * size))
             return false;
     }
-    double f = fabs(v->p->f), scale = fmin(1, fmax(v->e->course->first_f - v->p->f, f));
+    double f = fabs(v->p->f), range = fmax(v->e->course->first_f - v->p->f, f);
     /* A minimum that is small, yet clearly not 0, must still have its digits. */
     bool lacks_digits = left < f / 10 && left > digits_left * tolerance * f;
-    return left <= errors_left * v->p->rounding.f ||
-           (left <= tolerances_left * tolerance * scale && !lacks_digits);
+    return left <= fmin(errors_left * v->p->rounding.f, least_size * range) ||
+           (left <= tolerances_left * tolerance * fmin(1, range) && !lacks_digits);
 }
 
 /* f need not be convex in the variables at a bound, which can move only one way. So Newton's step
-   is for the others, and these are left to the probes. */
-static void find_step_in_corner(Evidence *v) {
-    const Side *active = v->e->active;
-    double *free = v->free;
-    v->free = arena_doubles(&v->arena, v->n);
+   is for the others, and those with weak multipliers are left to the second-order test. */
+static void free_weakly_active(Evidence *v) {
     for (int i = 0; i < v->n; i++)
-        v->free[i] = !active[i];
-    evidence_find_step(v, FINE);
-    v->free = free;
-    for (int i = 0; i < v->n; i++)
-        if (active[i] && free[i] > 0) {
+        if (v->e->active[i] && fabs(v->p->g[i]) < firmly * v->diagonal[i] * gap_ahead(v, i)) {
+            v->free[i] = 1;
             v->step[i] = copysign(gap_ahead(v, i), -v->p->g[i]);
             v->decrease -= v->p->g[i] * v->step[i];
         }
@@ -71,8 +64,7 @@ static bool slope_has_vanished(const Evidence *v) {
 
 static Verdict judge(Evidence *v) {
     evidence_find_step(v, FINE);
-    if (isnan(v->decrease))
-        find_step_in_corner(v);
+    free_weakly_active(v);
     if (little_is_left(v))
         return evidence_weigh(v, CAUSE_PAPER_TEST);
     if (!isnan(v->decrease) || !slope_has_vanished(v))

@@ -1,33 +1,37 @@
 /* The profile of f beside a flat point: one variable is moved and held, and f is minimised over the
-   others. A straight line would leave a curved valley, and so rise where the valley falls. The
-   lengths run from the shortest that shows anything up to the box. */
+   others. A straight line would leave a curved valley, and so rise where the valley falls. */
 #include "solver/verdict/evidence.h"
 
-/* Lengths, as shares of the held variable's size: the least, beside the doubt about x and at all;
-   the least and the most of a level stretch that is followed down a curved valley; and the most. */
-static const double clear_of_doubt = 30, shortest = 1e-12, some_way = 1e-3, long_way = 0.5,
-                    longest = 1e30;
-/* The factors by which the length grows, up to the variable's size and beyond it. */
-static const double stride = 30, far_stride = 1e3;
-/* The first change in f is aimed at this multiple of its noise, so that no dip is stepped over. */
-static const double visible = 1e3;
+/* Lengths, as shares of the held variable's size. Each is tried if f is level at the one before. */
+static const double lengths[] = {0.03, 0.99, 10, 1e7, INFINITY};
+/* The least length, beside the doubt about x and at all; and the most that doubt can make it. */
+static const double clear_of_doubt = 30, shortest = 1e-12, long_way = 0.5;
+/* No dip is looked for between lengths within this factor, nor before a rise within the square of
+   this multiple of the noise. */
+static const double stride = 35, visible = 1e3;
 /* Down a wall like tᵖ or eᵗ, less than twice Newton's promise is left to gain. */
 static const double most_left = 2.1;
-/* A rise that has been undone to this share is gone; on a flat wall it never reaches 0. */
+/* On a flat wall a rise never reaches 0. After many steps, this share of it counts as none. */
 static const double undone = 1e-16;
 /* On the wall of a curved valley, the Hessian overstates the curvature along it. So a rise that has
    come down by this factor counts only after a few more steps. */
 static const double steep = 100;
-enum { STEPS_ON_FLOOR = 3, MOST_STEPS = 40 };
+enum { NEAR_LENGTHS = 2, STEPS_ON_FLOOR = 3, FEW_STEPS = 6, MOST_STEPS = 40 };
+
+/* FALLS leaves the lower point in e->probe. Where f is CONSTANT, there is not even rounding. */
+typedef enum { FALLS, RISES, LEVEL, CONSTANT, LOST } Profile;
 
 typedef struct {
     Evidence *v;
-    Examiner *e;
     const double *direction;
+    bool alone; /* no variable follows */
     int side, held;
-    double noise;     /* in f */
     double *d, *step; /* the scale of each variable that follows, and their step */
     double slope;     /* ‖dg‖ at the probe */
+    double rise;      /* of f there */
+    double level;     /* the greatest length at which f is level */
+    double risen;     /* and the least at which it is not */
+    Profile profile;
 } Walk;
 
 static double least_length(const Evidence *v) {
@@ -41,156 +45,194 @@ static double noise_in_f(const Evidence *v) {
     return MARGIN * v->p->rounding.f + most_left * v->decrease;
 }
 
-/* Where a quartic of f's own scale would become visible. */
+/* Where a quartic that rises so much over this length would become visible. */
+static double where_visible(const Evidence *v, double t, double rise) {
+    return t * pow(visible * noise_in_f(v) / rise, 0.25);
+}
+
 double profile_first_length(const Evidence *v) {
     double range = fmax(v->e->course->first_f - v->p->f, fabs(v->p->f));
-    double t = range > 0 ? pow(visible * noise_in_f(v) / range, 0.25) : 0;
-    return fmax(fmin(t, some_way), least_length(v));
+    return fmax(range > 0 ? fmin(where_visible(v, 1, range), lengths[0] / stride) : 0,
+                least_length(v));
 }
 
-/* to = from + t·direction, kept in the box. False if that is where `to` was. */
-static bool move(Box box, const double *from, double t, const double *direction, double *to) {
-    int moved = 0;
-    FOR_COUNT(moved, i, box.n, {
-        double x = lesser(greater(from[i] + t * direction[i], box.lower[i]), box.upper[i]);
-        moved += x != to[i];
-        to[i] = x;
-    });
-    return moved > 0;
+static double rise_at(Evidence *v, const double *from, double t, const double *way, Point *p) {
+    move_in_box(v, from, t, way, p->x);
+    return point_evaluate(v->e->oracle, p, STEP_PROBE) - v->p->f;
 }
 
-static double rise_at(const Walk *w, Point *p) {
-    return point_evaluate(w->e->oracle, p, STEP_PROBE) - w->v->p->f;
+static bool is_noise(const Walk *w) {
+    Examiner *e = w->v->e;
+    return fabs(w->rise) <= noise_in_f(w->v) + MARGIN * point_rounding(e->oracle, &e->probe)->f;
 }
 
-static bool is_noise(const Walk *w, double rise) {
-    return fabs(rise) <= w->noise ||
-           (isfinite(rise) &&
-            fabs(rise) <= w->noise + MARGIN * point_rounding(w->e->oracle, &w->e->probe)->f);
-}
-
-/* The step of the variables that follow, from the probe. Returns the decrease that it promises. */
+/* The step of the variables that follow, from the probe. Returns the decrease that it promises, and
+   leaves its effect on the gradient in w->d. */
 static double step_down(Walk *w, double radius, bool *newton) {
-    const Point *p = &w->e->probe;
-    int n = w->v->n;
-    for (int i = 0; i < n; i++) {
-        bool blocked = box_gap(w->e->box, i, p->x[i], side_ahead(p->g[i])) == 0 && p->g[i] != 0;
-        w->d[i] = i == w->held || blocked ? 0 : w->v->free[i] * w->v->size[i];
+    const Evidence *v = w->v;
+    const Point *p = &v->e->probe;
+    for (int i = 0; i < v->n; i++) {
+        bool blocked = box_gap(v->e->box, i, p->x[i], side_ahead(p->g[i])) == 0 && p->g[i] != 0;
+        w->d[i] = i == w->held || blocked || w->alone ? 0 : v->free[i] * v->size[i];
     }
-    vector_times(n, w->d, p->g, w->step);
-    w->slope = vector_norm(n, w->step);
+    vector_times(v->n, w->d, p->g, w->step);
+    w->slope = vector_norm(v->n, w->step);
     Quadratic q = {p->h, p->g, w->d, NULL, NULL};
-    *newton = subproblem_solve(w->e->subproblem, q, radius, 0, w->step).lambda == 0;
-    return -vector_dot(n, p->g, w->step) - hessian_curvature(p->h, NULL, w->step, w->d) / 2;
+    *newton = subproblem_solve(v->e->subproblem, q, radius, 0, w->step).lambda == 0;
+    return -vector_dot(v->n, p->g, w->step) - hessian_curvature(p->h, NULL, w->step, w->d) / 2;
+}
+
+/* Where f cannot tell, its slope along the floor may: that of 1 − (x/10⁸)⁴ is plain at x = 1. */
+static Profile read_slope(const Walk *w) {
+    Examiner *e = w->v->e;
+    const Rounding *error = point_rounding(e->oracle, &e->probe);
+    bool constant = !error->underflow;
+    for (int i = 0; i < w->v->n; i++)
+        constant &= w->direction[i] == 0 || (e->probe.g[i] == 0 && error->g[i] == 0);
+    int i = w->held;
+    if (i < 0 || fabs(e->probe.g[i]) <= visible * (error->g[i] + fabs(w->d[i])))
+        return constant ? CONSTANT : LEVEL;
+    return e->probe.g[i] * w->side * w->direction[i] < 0 ? FALLS : RISES;
 }
 
 /* A rise that the slope at the probe bears out is no rounding error. */
-static bool slope_confirms(const Walk *w, double rise) {
-    const Point *p = &w->e->probe;
-    vector_step(w->v->n, p->x, -1, w->v->p->x, w->d);
-    return vector_dot(w->v->n, p->g, w->d) > rise;
+static bool slope_confirms(const Walk *w) {
+    const Point *p = &w->v->e->probe;
+    vector_step(w->v->n, p->x, -1, w->v->p->x, w->step);
+    return vector_dot(w->v->n, p->g, w->step) > w->rise;
 }
 
 /* A trust-region method from the probe, until it is plain on which side of f its floor lies. */
-static Profile descend(Walk *w, double t, double rise) {
-    Examiner *e = w->e;
-    double first = rise, widest = t * sqrt(w->v->n), radius = widest;
+static Profile descend(Walk *w, double t, int steps) {
+    Examiner *e = w->v->e;
+    /* As the held variable shrinks to a hundredth, another may grow a hundredfold. */
+    double widest = fmax(t, t / (1 - t)) * sqrt(w->v->n), radius = widest;
+    double first = w->rise, noise = noise_in_f(w->v);
     int sure = 0; /* steps in a row that have left no hope of undoing the rise */
-    for (int k = 0; k < MOST_STEPS; k++) {
-        if (rise < 0 && !is_noise(w, rise))
-            return PROFILE_FALLS;
-        if (!isfinite(rise) || !point_exact_hessian(e->oracle, &e->probe))
-            return PROFILE_LOST;
+    for (int k = 0;; k++) {
+        if (!isfinite(w->rise)) /* far off, as in log(eˣ), −∞ may be only underflow */
+            return w->rise < 0 && t < 1 ? FALLS : LOST;
+        if (w->rise < -noise && !is_noise(w))
+            return FALLS;
+        if (!point_exact_hessian(e->oracle, &e->probe))
+            return LOST;
         bool newton;
         double promise = step_down(w, radius, &newton);
-        if (fmax(rise, promise) <= w->noise + undone * first)
-            return PROFILE_LEVEL;
+        if (fmax(w->rise, promise) <= noise + (k > 2 * FEW_STEPS ? undone * first : 0))
+            return read_slope(w);
         /* In a region that has shrunk, the promise says too little. The slope alone is a bound. */
         double left = newton || radius == widest ? promise : w->slope * widest;
-        sure = rise - most_left * left > w->noise ? sure + 1 : 0;
-        if (sure >= (first > steep * rise ? STEPS_ON_FLOOR : 1))
-            return slope_confirms(w, rise) || !is_noise(w, rise) ? PROFILE_RISES : PROFILE_LEVEL;
-        vector_copy(w->v->n, e->probe.x, e->nearby.x);
-        if (!move(e->box, e->probe.x, 1, w->step, e->nearby.x))
-            break;
-        double next = rise_at(w, &e->nearby);
-        radius = rise - next > promise / 4 ? fmin(2 * radius, widest) : radius / 4;
-        if (next < rise) {
+        sure = w->rise - most_left * left > noise ? sure + 1 : 0;
+        if (sure >= (first > steep * w->rise ? STEPS_ON_FLOOR : 1))
+            return slope_confirms(w) || !is_noise(w) ? RISES : LEVEL;
+        double next = k < steps ? rise_at(w->v, e->probe.x, 1, w->step, &e->nearby) : NAN;
+        if (w->rise - next > promise / 4)
+            radius = fmin(2 * radius, widest);
+        else /* to where a quartic wall would no longer spoil the step */
+            radius *= fmin(0.25, pow(promise / (next - w->rise), 0.25));
+        if (next < w->rise) {
             point_swap(&e->probe, &e->nearby);
-            rise = next;
-        } else if (is_noise(w, rise)) {
-            break;
+            w->rise = next;
+        } else if (is_noise(w)) {
+            return LEVEL;
+        } else if (k >= steps || next == w->rise) {
+            return sure > 0 ? RISES : LOST;
         }
     }
-    if (is_noise(w, rise))
-        return PROFILE_LEVEL;
-    return sure > 0 ? PROFILE_RISES : PROFILE_LOST;
 }
 
-/* A first probe that rises far more than it need comes closer. */
-static double come_closer(Walk *w, double t, double *rise) {
-    const double *x = w->v->p->x;
-    double least = least_length(w->v);
-    while (t > stride * least && !(*rise <= visible * visible * w->noise)) {
-        t = fmax(least, t * fmin(1 / stride, pow(visible * w->noise / *rise, 0.25)));
-        move(w->e->box, x, w->side * t, w->direction, w->e->probe.x);
-        *rise = rise_at(w, &w->e->probe);
-    }
-    return t;
+static Profile probe_at(Walk *w, double t, int steps) {
+    w->rise = rise_at(w->v, w->v->p->x, w->side * t, w->direction, &w->v->e->probe);
+    return descend(w, t, steps);
 }
 
-static double longer(double t) {
-    if (t < long_way)
-        return fmin(stride * t, long_way);
-    return t < 1 ? 1 : far_stride * t;
+/* A run that went on from a tiny fall would only crawl, so this takes the longest that is near. */
+static Profile follow_fall(Walk *w, double t) {
+    for (int k = NEAR_LENGTHS - 1; k >= 0 && lengths[k] > t; k--)
+        if (probe_at(w, lengths[k], MOST_STEPS) == FALLS)
+            return FALLS;
+    return t >= lengths[NEAR_LENGTHS - 1] ? FALLS : probe_at(w, t, MOST_STEPS);
 }
 
+/* Goes out for as long as f is level, and then looks for a dip before the place where it rose. */
 static Profile walk(Walk *w) {
-    Examiner *e = w->e;
-    const double *x = w->v->p->x;
-    double level = 0, t = profile_first_length(w->v), last = x[w->held];
-    for (int k = 0; t <= longest; k++, t = longer(t)) {
-        move(e->box, x, w->side * t, w->direction, e->probe.x);
-        if (e->probe.x[w->held] == last &&
-            box_gap(e->box, w->held, last, side_ahead(-w->side * w->direction[w->held])) == 0)
-            return level >= long_way ? PROFILE_RISES_LATE : PROFILE_RISES; /* the box ends here */
-        double rise = rise_at(w, &e->probe);
-        t = k == 0 ? come_closer(w, t, &rise) : t;
-        last = e->probe.x[w->held];
-        Profile profile = descend(w, t, rise);
-        if (profile == PROFILE_RISES && level >= long_way)
-            return PROFILE_RISES_LATE;
-        if (profile == PROFILE_LOST && level >= some_way)
-            return PROFILE_LEVEL;
-        if (profile == PROFILE_LEVEL)
-            level = t;
-        else if (profile != PROFILE_LOST || t >= long_way)
-            return profile;
-        if (profile == PROFILE_LEVEL && t > long_way && e->probe.f - w->v->p->f != rise)
-            break;
+    const Evidence *v = w->v;
+    double heading = w->side * w->direction[w->held], t = profile_first_length(v);
+    double gap = box_gap(v->e->box, w->held, v->p->x[w->held], side_ahead(-heading));
+    double room = gap / fabs(heading);
+    Profile end = RISES;
+    for (const double *next = lengths; 2 * w->level < room && t < INFINITY;) {
+        t = fmin(t, room);
+        Profile profile = probe_at(w, t, t <= long_way ? MOST_STEPS : FEW_STEPS);
+        if (profile == FALLS)
+            return follow_fall(w, t);
+        if (profile == CONSTANT && w->level == 0 && vector_dot(v->n, v->p->g, w->direction) == 0)
+            return CONSTANT;
+        if (profile != LEVEL && profile != CONSTANT) {
+            w->risen = t;
+            end = profile;
+        }
+        if (profile == CONSTANT || (profile == LOST && w->level > 0 && t > long_way))
+            return LEVEL;
+        if (profile == LEVEL)
+            w->level = t;
+        while (*next <= w->level)
+            next++;
+        double least = fmax(w->level, least_length(v));
+        if (w->risen <= stride * least ||
+            (profile == RISES && w->rise <= visible * visible * noise_in_f(v)))
+            return end;
+        if (w->risen == INFINITY)
+            t = *next;
+        else if (w->level > 0)
+            t = sqrt(w->level * w->risen);
+        else
+            t = fmax(least, fmin(t / stride, where_visible(v, t, w->rise)));
     }
-    return PROFILE_LEVEL;
+    return 2 * w->level < room ? LEVEL : RISES; /* the box ends here */
 }
 
-Profile profile_along(Evidence *v, const double *direction, int side) {
-    Arena arena = {0};
-    Walk w = {v,
-              v->e,
-              direction,
-              side,
-              .noise = noise_in_f(v),
-              .d = arena_doubles(&arena, v->n),
-              .step = arena_doubles(&arena, v->n)};
-    double most = -1;
+/* Holds the variable that the direction moves most, of those that are clear of a bound. */
+static Walk walk_along(Evidence *v, const double *direction, bool alone, int side) {
+    Walk w = {v, direction, alone, side, -1, v->work[0], v->work[1], .risen = INFINITY};
+    double most = 0;
     for (int i = 0; i < v->n; i++) {
-        bool can_move = box_gap(v->e->box, i, v->p->x[i], side_ahead(-side * direction[i])) > 0;
-        double share = can_move ? fabs(direction[i]) / v->size[i] : 0;
-        if (share > most) {
-            most = share;
-            w.held = i;
-        }
+        double gap = box_gap(v->e->box, i, v->p->x[i], side_ahead(-side * direction[i]));
+        if (gap > fabs(v->doubt[i]) && fabs(direction[i]) > most * v->size[i])
+            most = fabs(direction[w.held = i]) / v->size[i];
     }
-    Profile profile = most > 0 ? walk(&w) : PROFILE_RISES;
-    arena_clear(&arena);
-    return profile;
+    w.profile = most > 0 ? walk(&w) : RISES;
+    return w;
+}
+
+/* A valley of minima may turn back, so that f rises as the held variable goes on. From there, with
+   none held, a few steps regain the level. On a tail like e⁻ᵗ each step gains only a factor e. */
+static bool is_a_turn(Walk *w) {
+    Profile profile = probe_at(w, w->risen, MOST_STEPS);
+    w->held = -1;
+    if (profile == RISES && w->rise > visible * noise_in_f(w->v))
+        profile = descend(w, w->risen, FEW_STEPS);
+    return profile == LEVEL || profile == CONSTANT;
+}
+
+Verdict profile_verdict(Evidence *v, const double *direction, bool alone) {
+    const Course *course = v->e->course;
+    Walk sides[2];
+    for (int k = 0; k < 2; k++)
+        if ((sides[k] = walk_along(v, direction, alone, k ? -1 : 1)).profile == FALLS)
+            return (Verdict){.second_order = ORDER_SADDLE};
+    for (int k = 0; k < 2; k++) {
+        Walk *side = &sides[k], *other = &sides[1 - k];
+        bool level = side->profile == LEVEL;
+        if (side->profile == LOST || is_running_away(course, v->p, level))
+            return stalled(course, v->p, CAUSE_NOISE);
+        if (level && alone && is_numb(v, side->held))
+            return stalled(course, v->p, CAUSE_PLATEAU);
+        /* Level for ever on one side only, f may be approaching a limit there. A rise only past 0
+           says nothing of that: a valley like that of (a eᵇ − 1)² ends there. */
+        bool for_ever = side->level > 1 || side->risen == INFINITY || !isfinite(side->rise);
+        if (level && for_ever && other->risen < 1 && !is_a_turn(other))
+            return stalled(course, v->p, CAUSE_RUNAWAY);
+    }
+    return (Verdict){.status = STATUS_CONVERGED};
 }

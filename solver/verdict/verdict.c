@@ -3,8 +3,6 @@
    none depends on the units of f or x. */
 #include "solver/verdict/evidence.h"
 
-#include <float.h>
-
 /* At a singular minimum, x may be uncertain by this share of its size. */
 static const double singular_accuracy = 1e-3;
 /* With a unit diagonal, negative curvature up to this is that of a valley of minima just beside the
@@ -30,16 +28,15 @@ Evidence evidence_open(Examiner *e, Point *p) {
     double *size = arena_doubles(&v.arena, n);
     FOR_EACH(i, n, size[i] = lesser(e->course->scales->cap[i], box_width(e->box, i)));
     v.size = size;
-    v.free = arena_doubles(&v.arena, n);
-    v.step = arena_doubles(&v.arena, n);
-    v.doubt = arena_doubles(&v.arena, n);
+    double **vectors[] = {&v.free, &v.step, &v.doubt, &v.work[0], &v.work[1]};
+    for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
+        *vectors[k] = arena_doubles(&v.arena, n);
     v.diagonal = hessian_diagonal(p->h, arena_doubles(&v.arena, n));
     return v;
 }
 
 void evidence_find_step(Evidence *v, double accuracy) {
-    double *d = arena_doubles(&v->arena, v->n), *g = v->doubt,
-           *damping = arena_doubles(&v->arena, v->n);
+    double *d = v->work[0], *damping = v->work[1], *g = v->doubt;
     int sloping = 0;
     FOR_COUNT(sloping, i, v->n, {
         bool curved = v->diagonal[i] > DBL_MIN;
@@ -82,8 +79,7 @@ static bool has_settled(const Evidence *v, int i, double tolerance) {
            step * v->diagonal[i] <= inherited * tolerance * tied + MARGIN * v->noise[i];
 }
 
-/* Neither x nor f would change by more than the tolerance. An f near 0 has the size of its terms.
- */
+/* Neither x nor f would change by the tolerance. An f near 0 has the size of its terms. */
 static bool step_is_small(const Evidence *v) {
     const double terms_per_error = 1e13;
     double tolerance = v->e->settings->tolerance;
@@ -130,10 +126,9 @@ static bool is_on_floor(Evidence *v) {
     const Point *p = v->p;
     double error = p->rounding.f / v->e->settings->tolerance;
     if (error > fabs(p->f) || error > v->e->course->first_f - p->f ||
-        is_running_away(v->e->course, p))
+        is_running_away(v->e->course, p, true))
         return false;
-    double *d = arena_doubles(&v->arena, v->n), *damping = arena_doubles(&v->arena, v->n),
-           stiffest = 0;
+    double *d = v->work[0], *damping = v->work[1], stiffest = 0;
     for (int i = 0; i < v->n; i++) {
         d[i] = v->free[i] * v->size[i];
         stiffest = greater(d[i] * v->diagonal[i] * d[i], stiffest);

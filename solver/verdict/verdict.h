@@ -33,8 +33,7 @@ typedef enum {
     CAUSE_ASTRAY,     /* stalled: f falls without limit, but off the constraints */
 } Cause;
 
-/* With the status RUNNING it says nothing yet; but SADDLE then means that a lower point is known.
- */
+/* With the status RUNNING it says nothing yet, but SADDLE means that a lower point is known. */
 typedef struct {
     Status status;
     Cause cause;
@@ -47,7 +46,7 @@ typedef struct {
     double first_f, first_scale; /* f at the start, and the size of f and its changes there */
     double *first_size;          /* of each variable */
     double growth;               /* of x in those units, when it last became ten times as large */
-    double f[3];                 /* at the last three such times, newest first */
+    double f[2];                 /* at the last two such times, newest first */
     int decades, iteration;      /* how many there were, and when the last was */
 } Course;
 

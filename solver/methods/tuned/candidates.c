@@ -25,7 +25,8 @@ Proposal proposal_new(Arena *arena, int n) {
     return proposal;
 }
 
-bool step_passes(const Trial *trial, double beta, const Candidate *step) {
+/* AS.4 and AS.6. */
+static bool step_passes(const Trial *trial, double beta, const Candidate *step) {
     return step->psi <=
            beta * fmin(trial->candidates[ALONG_P].psi, trial->candidates[ALONG_GRADIENT].psi);
 }
@@ -60,10 +61,11 @@ static int choose_held(const Model *m, const double *point, const double *diagon
     return changes;
 }
 
-double solve_for_rest(const Iterate *it, Proposal *proposal, const double *g, const Side *held) {
+double solve_for_rest(const Iterate *it, Proposal *proposal, const Side *held, double radius,
+                      double theta) {
     const Model *m = proposal->trial->model;
     int n = m->box.n;
-    double radius = proposal->trial->radius, theta = proposal->theta;
+
     double *base = proposal->scratch.point, *move = proposal->work[0], *d = proposal->work[1],
            *slope = proposal->work[2];
     FOR_EACH(i, n, {
@@ -77,14 +79,26 @@ double solve_for_rest(const Iterate *it, Proposal *proposal, const double *g, co
     if (used >= 1)
         return NAN;
     hessian_multiply(m->b, NULL, move, slope);
-    vector_step(n, slope, 1, g, slope);
+    vector_step(n, slope, 1, m->g, slope);
     Quadratic rest = {m->b, slope, d, NULL, proposal->trial->p};
     double lambda = subproblem_solve(it->subproblem, rest, radius * sqrt(1 - used * used),
                                      proposal->accuracy, move)
                         .lambda;
+    vector_step(n, base, 1, move, d); /* for hold_clipped */
     clip(m, base, move, theta, base);
     model_assess(m, &proposal->scratch);
     return lambda;
+}
+
+/* Holds the variables that the last solve ran into their bounds. Returns how many. */
+static int hold_clipped(const Proposal *proposal, int n, Side *held) {
+    int count = 0;
+    for (int i = 0; i < n; i++) {
+        double cut = proposal->scratch.point[i] - proposal->work[1][i];
+        held[i] = cut != 0 ? side_ahead(cut) : held[i];
+        count += cut != 0;
+    }
+    return count;
 }
 
 /* Holds and solves again until the held set settles; starts from the point last assessed. */
@@ -95,18 +109,20 @@ static void add_resolved(const Iterate *it, Proposal *proposal, const double *fr
     Candidate *best = &trial->candidates[trial->count], *round = &proposal->scratch;
     Side *held = proposal->trying;
     size_t bytes = (size_t)m->box.n * sizeof *held;
-    bool found = false;
+    bool found = false, ruined = false;
     for (int k = 0; k < (subproblem_is_iterative(it->subproblem) ? 1 : MOST_ROUNDS); k++) {
-        if (choose_held(m, from, diagonal, trial->radius, held) == 0 && k > 0)
+        /* Where clipping has ruined a step, the slopes at its end say nothing. */
+        int changes = ruined ? hold_clipped(proposal, m->box.n, held) : 0;
+        if (changes == 0 && choose_held(m, from, diagonal, trial->radius, held) == 0 && k > 0)
             break;
         if (k == 0) /* also if no round passes, for the landing */
             memcpy(proposal->held, held, bytes);
-        double lambda = solve_for_rest(it, proposal, m->g, held);
+        double lambda = solve_for_rest(it, proposal, held, trial->radius, proposal->theta);
         if (isnan(lambda))
             break;
         from = round->point;
-        if (step_passes(trial, it->settings->beta, round) &&
-            (!found || round->change < best->change)) {
+        ruined = !step_passes(trial, it->settings->beta, round);
+        if (!ruined && (!found || round->change < best->change)) {
             Candidate worse = *best;
             *best = *round;
             *round = worse;
@@ -145,8 +161,7 @@ void propose_candidates(const Iterate *it, Proposal *proposal, double last_step)
     propose_paper_steps(it, trial, SUBPROBLEM_AUTO, proposal->accuracy, proposal->theta);
     memset(proposal->held, 0, (size_t)m->box.n * sizeof(Side));
     bool cut = clip(m, m->x, trial->p, proposal->theta, clipped->point);
-    proposal->bounded = cut || vector_norm(m->box.n, m->c) > 0;
-    if (proposal->bounded) {
+    if (cut || vector_norm(m->box.n, m->c) > 0) {
         clipped->kind = STEP_CLIPPED;
         model_assess(m, clipped);
         trial->count += cut;

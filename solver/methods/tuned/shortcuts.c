@@ -6,7 +6,7 @@
 static const double short_slope = 0.1;
 /* Two steps continue each other if the cosine between them is at least this, and the newer is at
    most this many times as long. */
-static const double aligned = 0.7, most_growth = 1.5;
+static const double aligned = 0.95, most_growth = 1.5;
 /* A longer step goes at most this many steps, and twice as many after each that works. */
 static const double first_stretch = 3;
 /* Iterations before a leap, twice as many after each that fails; and its multiple of their way. */
@@ -14,7 +14,7 @@ enum { FIRST_WAIT = 32, LEAP = 4 };
 
 Shortcuts shortcuts_new(Arena *arena, int n) {
     return (Shortcuts){.step = arena_doubles(arena, n),
-                       .target = arena_doubles(arena, n),
+
                        .anchor = arena_doubles(arena, n),
                        .work = {arena_doubles(arena, n), arena_doubles(arena, n)}};
 }
@@ -28,11 +28,11 @@ static bool beats_model(const Iterate *it, const Trial *trial, StepKind kind) {
     return isfinite(f) && f < trial->f + trial->candidates[trial->chosen].change;
 }
 
-/* Near a singular minimum the Newton step is a linear function of x − x*, so x* is the combination
-   of two steps' ends at which they cancel (Anderson 1965). On an exponential slope the steps do not
-   shrink, and this just takes several at once. False if the steps turn. */
-static bool extrapolate(const Shortcuts *s, const Scales *scales, const double *x,
-                        const double *target, double *point) {
+/* Towards a singular minimum Newton's steps shrink by a steady ratio, so the rest of the way is a
+   geometric series (Aitken 1926). On an exponential slope they do not shrink, and several are taken
+   at once. Returns the multiple of the step to `target`, or 0 if the steps turn. */
+static double steps_ahead(const Shortcuts *s, const Scales *scales, const double *x,
+                          const double *target) {
     int n = scales->box.n;
     double *newer = s->work[0], *older = s->work[1];
     for (int i = 0; i < n; i++) {
@@ -41,36 +41,25 @@ static bool extrapolate(const Shortcuts *s, const Scales *scales, const double *
     }
     double length = vector_norm(n, newer), ratio = length / vector_norm(n, older);
     if (!(vector_dot(n, newer, older) * ratio > aligned * length * length && ratio < most_growth))
-        return false;
-    vector_step(n, newer, -1, older, older);
-    double weight = vector_dot(n, newer, older) / vector_dot(n, older, older), *way = older;
-    for (int i = 0; i < n; i++)
-        way[i] = newer[i] - weight * (target[i] - s->target[i]) / scales->cap[i];
-    if (!(ratio < 1 && vector_dot(n, newer, way) > 0))
-        vector_step(n, newer, s->stretch, newer, way);
-    double share = fmin(1, s->stretch * length / vector_norm(n, way));
-    for (int i = 0; i < n; i++)
-        point[i] = x[i] + share * way[i] * scales->cap[i];
-    return true;
+        return 0;
+    return fmin(1 / fmax(1 - ratio, 0), fmax(s->stretch, first_stretch));
 }
 
-static bool try_longer(const Iterate *it, Shortcuts *s, const Proposal *proposal,
-                       const Point *previous) {
+static bool try_longer(const Iterate *it, Shortcuts *s, const Proposal *proposal) {
     const Trial *trial = proposal->trial;
     const Point *p = it->current;
     const double *target = trial->candidates[trial->chosen].point;
     int n = trial->model->box.n;
-    bool fell_short =
-        proposal->newton && previous && s->known &&
-        vector_dot(n, p->g, s->step) < short_slope * vector_dot(n, previous->g, s->step);
-    s->stretch = fmax(s->stretch, first_stretch);
-    bool tried = fell_short && extrapolate(s, it->scales, p->x, target, it->next->x);
-    bool better = tried && beats_model(it, trial, STEP_LONGER);
-    if (tried || !proposal->newton)
-        s->stretch = better ? 2 * s->stretch : 0;
-    s->known = proposal->newton && !better;
-    vector_copy(n, target, s->target);
+    bool newton = proposal->newton && !settings_approximate(it->settings);
+    bool fell_short = newton && it->last->accepted && s->slope < 0 &&
+                      vector_dot(n, p->g, s->step) < short_slope * s->slope;
+    double times = fell_short ? steps_ahead(s, it->scales, p->x, target) : 0;
     vector_step(n, target, -1, p->x, s->step);
+    vector_step(n, p->x, times, s->step, it->next->x);
+    bool better = times > 0 && beats_model(it, trial, STEP_LONGER);
+    if (times > 0 || !newton)
+        s->stretch = better ? 2 * fmax(s->stretch, first_stretch) : 0;
+    s->slope = newton && !better ? vector_dot(n, p->g, s->step) : 0;
     return better;
 }
 
@@ -96,13 +85,11 @@ static bool try_leap(const Iterate *it, Shortcuts *s, const Trial *trial, Point 
     return better;
 }
 
-bool try_shortcuts(const Iterate *it, Shortcuts *s, const Proposal *proposal, const Point *previous,
-                   Point *room) {
+bool try_shortcuts(const Iterate *it, Shortcuts *s, const Proposal *proposal, Point *room) {
     bool leaps = try_leap(it, s, proposal->trial, room);
-    if (!(leaps || try_longer(it, s, proposal, previous)) ||
-        !point_differentiate(it->oracle, it->next))
+    if (!(leaps || try_longer(it, s, proposal)) || !point_differentiate(it->oracle, it->next))
         return false;
-    s->known &= !leaps;
+    s->slope = 0;
     take_next(it, proposal->trial, leaps ? STEP_LEAP : STEP_LONGER);
     return true;
 }

@@ -13,8 +13,8 @@ enum { FEW_STEPS = 8 };
 static const double shrunk = 0.01;
 /* Steps that shrink by no more than these factors converge linearly, and not at all. */
 static const double linear = 0.1, still = 0.9;
-/* Where a step is cheap, it aims this far beyond the tolerance, for the last digits. */
-static const double polish = 1e-3;
+/* Where a step is cheap, it aims at this share of the tolerance. */
+static const double polish = 0.1;
 /* An iterative solve leaves about this share of a step undone. */
 static const double left_by_iteration = 1e-3;
 /* Rounding is looked into only below these shares of f, of the run's whole decrease, or of x. */
@@ -23,8 +23,6 @@ static const double small_beside_f = 1e-8, small_beside_run = 1e-12, small_step 
 static const double margin = 4;
 /* A point that the verdict found on a bound goes this share of the way back from it. */
 static const double back_inside = 1e-8;
-/* Noise may have shrunk Δ, so the landing has at least this share of the first one. */
-static const double least_radius = 1e-6;
 
 double noise_beside(const Iterate *it, double decrease, double relative_step) {
     Point *p = it->current;
@@ -55,9 +53,9 @@ static double relative_step(const Scales *scales, const double *x, const double 
     return largest;
 }
 
-/* Puts the variables of `point` that are as good as at a bound, or at 0, exactly there. Returns how
-   many those are. */
-static int snap(const Scales *scales, const double *x, const Side *held, double *point) {
+/* Puts the variables of `point` that are as good as at a bound, or at 0, exactly there, and holds
+   the former. Returns how many there are. */
+static int snap(const Scales *scales, const double *x, Side *held, double *point) {
     Box box = scales->box;
     const double *reach = scales->reach;
     int count = 0;
@@ -67,61 +65,40 @@ static int snap(const Scales *scales, const double *x, const Side *held, double 
         double close = FEW_STEPS * fabs(step) +
                        margin * DBL_EPSILON * (fabs(point[i]) + DBL_EPSILON * reach[i]);
         Side nearer = below < above ? SIDE_LOWER : SIDE_UPPER;
-        bool at_bound = held[i] || lesser(below, above) <= close;
+        if (!held[i] && lesser(below, above) <= close)
+            held[i] = nearer;
         bool at_zero =
             point[i] != 0 && box.lower[i] < 0 && box.upper[i] > 0 && vanishes(x[i], step, reach[i]);
-        if (at_bound)
-            point[i] = box_bound(box, i, held[i] ? held[i] : nearer);
-        else if (at_zero)
-            point[i] = 0;
-        count += at_bound || at_zero;
+        if (held[i] || at_zero)
+            point[i] = held[i] ? box_bound(box, i, held[i]) : 0;
+        count += held[i] || at_zero;
     });
     return count;
 }
 
 static bool is_no_worse(const Iterate *it, Point *p) {
-    double rise = point_evaluate(it->oracle, p, STEP_LANDING) - it->current->f;
+    double rise = p->f - it->current->f;
     return rise <= 0 || rise <= margin * point_rounding(it->oracle, it->current)->f;
 }
 
-/* The landing: the end of the step, snapped, into it->next. False if there is none, or it is worse.
- */
-static bool land(const Iterate *it, const Proposal *proposal) {
+/* The landing: the end of the step, snapped, into it->next. False if it is none, or worse. */
+static bool land(const Iterate *it, Proposal *proposal) {
     const Trial *trial = proposal->trial;
     const double *x = it->current->x;
-    double *point = it->next->x;
     int n = trial->model->box.n;
-    vector_copy(n,
-                proposal->newton || it->last->rule == RADIUS_UNDEFINED
-                    ? trial->candidates[trial->chosen].point
-                    : x,
-                point);
-    int snapped = snap(it->scales, x, proposal->held, point);
+    bool stepping = proposal->newton || it->last->rule == RADIUS_UNDEFINED;
+    vector_copy(n, stepping ? trial->candidates[trial->chosen].point : x, it->next->x);
+    Side *held = memcpy(proposal->trying, proposal->held, (size_t)n * sizeof *held);
+    if (!snap(it->scales, x, held, it->next->x))
+        return false;
     /* The step stopped short of the bounds; the other variables answer to the rest of the way. */
-    if (!subproblem_is_iterative(it->subproblem) && (snapped || proposal->bounded)) {
-        Side *held = memcpy(proposal->trying, proposal->held, (size_t)n * sizeof *held);
-        double *best = memcpy(proposal->scratch.point, point, (size_t)n * sizeof *best);
-        double radius =
-            fmax(trial->radius, least_radius * scales_first_radius(it->scales, it->settings));
-        if (minimise_in_box(it, trial->model, radius, held, best)) {
-            snapped += snap(it->scales, x, held, best);
-            vector_copy(n, best, point);
-        }
+    if (proposal->newton && !subproblem_is_iterative(it->subproblem) &&
+        solve_for_rest(it, proposal, held, INFINITY, 1) == 0) {
+        vector_copy(n, proposal->scratch.point, it->next->x);
+        snap(it->scales, x, held, it->next->x);
     }
-    return snapped && is_no_worse(it, it->next);
-}
-
-/* The answer is the iterate itself, so its active variables are still a hair from their bounds. */
-static bool land_answer(const Iterate *it) {
-    Box box = it->scales->box;
-    const double *x = it->current->x;
-    const Side *active = it->examiner->active;
-    int moved = 0;
-    FOR_COUNT(moved, i, box.n, {
-        it->next->x[i] = active[i] ? box_bound(box, i, active[i]) : x[i];
-        moved += it->next->x[i] != x[i];
-    });
-    return moved && is_no_worse(it, it->next) && point_differentiate(it->oracle, it->next);
+    point_evaluate(it->oracle, it->next, STEP_LANDING);
+    return is_no_worse(it, it->next);
 }
 
 /* Brings it->next strictly inside. True if it is then a better iterate. */
@@ -136,10 +113,10 @@ static bool is_way_on(const Iterate *it) {
     });
     if (moved)
         point_evaluate(it->oracle, p, point_attempt(it->oracle, p)->kind);
-    return p->f < it->current->f && point_differentiate(it->oracle, p);
+    return is_no_worse(it, p) && point_differentiate(it->oracle, p);
 }
 
-static Verdict ask(const Iterate *it, const Proposal *proposal, bool settled, Progress progress,
+static Verdict ask(const Iterate *it, Proposal *proposal, bool settled, Progress progress,
                    const Point **answer) {
     Verdict verdict = {0};
     bool landed = land(it, proposal);
@@ -152,16 +129,13 @@ static Verdict ask(const Iterate *it, const Proposal *proposal, bool settled, Pr
     if (verdict.status == STATUS_CONVERGED || verdict.second_order == ORDER_SADDLE || !settled)
         return verdict;
     /* Where f has no slope at the landing, as √x has none at 0, the iterate speaks for it. */
-    verdict = verdict_on(it->examiner, it->current, proposal->held,
-                         landed && !smooth ? PROGRESS_NONE : progress);
-    if (verdict.status == STATUS_CONVERGED && !(landed && !smooth) &&
-        !(isfinite(it->next->f) && land_answer(it)))
-        *answer = it->current;
-    return verdict;
+    bool speaks = landed && !smooth;
+    *answer = speaks ? it->next : it->current;
+    return verdict_on(it->examiner, it->current, proposal->held, speaks ? PROGRESS_NONE : progress);
 }
 
-static Verdict ask_and_go_on(const Iterate *it, Watch *watch, const Proposal *proposal,
-                             bool settled, Progress progress, const Point **answer) {
+static Verdict ask_and_go_on(const Iterate *it, Watch *watch, Proposal *proposal, bool settled,
+                             Progress progress, const Point **answer) {
     int evaluations = it->oracle->counts.f;
     Verdict verdict = ask(it, proposal, settled, progress, answer);
     if (verdict.second_order == ORDER_SADDLE) {
@@ -183,8 +157,7 @@ static bool gradient_is_noise(const Point *p, const Side *held, int n) {
     return true;
 }
 
-Verdict watch_progress(const Iterate *it, Watch *watch, const Proposal *proposal,
-                       const Point **answer) {
+Verdict watch_progress(const Iterate *it, Watch *watch, Proposal *proposal, const Point **answer) {
     const Trial *trial = proposal->trial;
     const Candidate *step = &trial->candidates[trial->chosen];
     const Point *p = it->current;
@@ -210,8 +183,7 @@ Verdict watch_progress(const Iterate *it, Watch *watch, const Proposal *proposal
                                          p->kind == HESSIAN_AUTO ? trial->model->b : p->h))
         progress = PROGRESS_LINEAR;
     double goal = it->settings->tolerance * (large ? 1 : polish);
-    double left =
-        size * fmax(rate * rate, large ? left_by_iteration : 0); /* if convergence is quadratic */
+    double left = size * fmax(rate * rate, large ? left_by_iteration : 0); /* after this step */
     bool settled = progress != PROGRESS_FAST || (proposal->newton && size <= goal);
     bool close =
         (proposal->newton && left <= goal) || (it->last->rule == RADIUS_UNDEFINED && size <= goal);

@@ -1,20 +1,15 @@
 /* The default method: Algorithm 2, with the freedom that its theory leaves put to use. */
 #include "solver/methods/tuned/tuned.h"
 
-/* With ρ this near 1 there is nothing to look into. */
-static const double as_predicted = 0.25;
-/* An accepted step that keeps less than this share of its promise shrinks Δ. */
-static const double weak = 0.25;
-/* Beside a step of this relative size, rounding would swamp the cubic that bends it. */
-static const double too_short_to_bend = 1e-6;
+/* A ρ this near 1 needs no looking into. Keeping less than this share of a promise shrinks Δ. */
+static const double as_predicted = 0.25, weak = 0.25;
+
 /* At large scale, where a model costs as much as fifty values of f, a step with ρ outside η to this
    is lengthened or shortened by these factors. */
 static const double too_cautious = 1.1, lengthen = 1.5, shorten = 0.6;
 
 typedef struct {
     Proposal proposal;
-    Point previous; /* the iterate before, of a small problem */
-    int kept;       /* the iteration that left it */
     Shortcuts shortcuts;
     Watch watch;
     Point room;     /* for a second point to try */
@@ -27,9 +22,9 @@ static void *begin(Arena *arena, const Iterate *it) {
     Box box = it->scales->box;
     Tuned *s = arena_alloc(arena, 1, sizeof *s);
     *s = (Tuned){.proposal = proposal_new(arena, box.n),
-                 .previous = point_new(arena, it->oracle),
+
                  .shortcuts = shortcuts_new(arena, box.n),
-                 .kept = it->last->k,
+
                  .watch.last_step = INFINITY,
                  .room = point_new(arena, it->oracle),
                  .ahead = proposal_new(arena, box.n),
@@ -41,9 +36,7 @@ static void *begin(Arena *arena, const Iterate *it) {
 
 static void propose(const Iterate *it, Trial *trial) {
     Tuned *s = it->memory;
-    if (it->last->accepted && it->last->k > s->kept && !subproblem_is_iterative(it->subproblem))
-        point_swap(&s->previous, it->next); /* which is where the loop has left it */
-    s->kept = it->last->k;
+
     s->proposal.trial = trial;
     propose_candidates(it, &s->proposal, s->watch.last_step);
 }
@@ -113,16 +106,15 @@ static void assess(const Iterate *it, Trial *trial) {
     Tuned *s = it->memory;
     bool large = subproblem_is_iterative(it->subproblem),
          exact = !settings_approximate(it->settings);
-    const Point *previous = it->last->accepted && s->previous.differentiated ? &s->previous : NULL;
+
     trial->rho = trial->predicted = trial->actual = NAN;
     if (s->watch.found_lower) {
         take_next(it, trial, point_attempt(it->oracle, it->next)->kind);
         return;
     }
-    if (!large && try_shortcuts(it, &s->shortcuts, &s->proposal, exact ? previous : NULL, &s->room))
+    if (!large && try_shortcuts(it, &s->shortcuts, &s->proposal, &s->room))
         return;
-    if (previous && exact && s->proposal.newton && s->watch.last_step >= too_short_to_bend)
-        bend_step(it, &s->proposal, previous);
+
     try_chosen(it, s, trial);
     bool informative = !isnan(trial->rho) && !trial->by_gradients;
     if (large && informative)
@@ -148,8 +140,7 @@ static void resize(const Iterate *it, Trial *trial) {
     Tuned *s = it->memory;
     const Settings *c = it->settings;
     double length = trial->candidates[trial->chosen].length, radius = trial->radius;
-    /* After a follow-up, what counts is how much of the promise the iteration as a whole has kept.
-     */
+    /* After a follow-up, what counts is how much of the promise the whole iteration has kept. */
     double kept =
         trial->taken == trial->chosen ? trial->rho : (trial->f - it->next->f) / trial->predicted;
     trial->rule = RADIUS_KEPT;

@@ -10,7 +10,7 @@ typedef struct {
     double theta, accuracy; /* of the way to a bound, and of an iterative solve */
     Side *held;             /* at their bounds by the chosen step */
     bool newton;            /* the region did not limit it */
-    bool bounded;           /* some bound has a say in it */
+
     Candidate scratch;
     Side *trying;
     double *work[4];
@@ -19,33 +19,23 @@ typedef struct {
 Proposal proposal_new(Arena *arena, int n);
 /* `last_step` is the relative size of the step before. */
 void propose_candidates(const Iterate *it, Proposal *proposal, double last_step);
-/* AS.4 and AS.6. */
-bool step_passes(const Trial *trial, double beta, const Candidate *step);
-/* Puts the held variables θ of the way to their bounds, and minimises the model without C, and with
-   the gradient g, over the rest, into `scratch`. Returns λ, or NaN if there is no room. */
-double solve_for_rest(const Iterate *it, Proposal *proposal, const double *g, const Side *held);
-
-/* active_set.c: minimises the model without C over the box itself. Starts at `point` with `held`,
-   and updates both. True if the region did not limit the step. */
-bool minimise_in_box(const Iterate *it, const Model *m, double radius, Side *held, double *point);
-
-/* bend.c: may add a candidate, and choose it. */
-void bend_step(const Iterate *it, Proposal *proposal, const Point *previous);
+/* Puts the held variables θ of the way to their bounds, and minimises the model without C over the
+   rest, into `scratch`. Returns λ, or NaN if there is no room. */
+double solve_for_rest(const Iterate *it, Proposal *proposal, const Side *held, double radius,
+                      double theta);
 
 /* shortcuts.c: points beyond the model's step, which are tried first. */
 typedef struct {
-    double *step, *target; /* the last Newton step, and where it led */
-    bool known;
-    double stretch; /* the most by which a longer step may multiply one */
-    double *anchor; /* the iterate when the last leap was due */
+    double *step, slope; /* the last Newton step, and the slope of f where it began; or 0 */
+    double stretch;      /* the most by which a longer step may multiply one */
+    double *anchor;      /* the iterate when the last leap was due */
     int next_leap, wait;
     double *work[2];
 } Shortcuts;
 
 Shortcuts shortcuts_new(Arena *arena, int n);
 /* True if one beats what the model promises; it->next is then that point. */
-bool try_shortcuts(const Iterate *it, Shortcuts *s, const Proposal *proposal, const Point *previous,
-                   Point *room);
+bool try_shortcuts(const Iterate *it, Shortcuts *s, const Proposal *proposal, Point *room);
 
 /* follow_up.c: points that are tried once f is known at the model's step. */
 /* Adds it->next to the trial's candidates, as the one taken. */
@@ -64,8 +54,7 @@ typedef struct {
     bool found_lower;                  /* while asking; that point is it->next */
 } Watch;
 
-Verdict watch_progress(const Iterate *it, Watch *watch, const Proposal *proposal,
-                       const Point **answer);
+Verdict watch_progress(const Iterate *it, Watch *watch, Proposal *proposal, const Point **answer);
 /* The error of f at the iterate if it may matter beside this decrease; else 0, at no cost. */
 double noise_beside(const Iterate *it, double decrease, double relative_step);
 
