@@ -150,7 +150,13 @@ typedef struct {
     const Node *target, *value;
     const Variable *variable;
     double *values;
+    double (*join)(double old, double given);
 } Assignment;
+
+static double replace(double old, double given) {
+    (void)old;
+    return given;
+}
 
 /* `name` is that of the array or the table that the value is. */
 static bool assign_table(Expansion *x, const Assignment *a, const Node *name) {
@@ -172,7 +178,8 @@ static bool assign_table(Expansion *x, const Assignment *a, const Node *name) {
     for (int k = 0; k < variable->size; k++) {
         if (isnan(table->values[k]))
             return refuse(x->fault, a->value->span, "value %d of these is not a number", k + 1);
-        a->values[variable->offset + k] = table->values[k];
+        a->values[variable->offset + k] =
+            a->join(a->values[variable->offset + k], table->values[k]);
     }
     return true;
 }
@@ -191,7 +198,7 @@ static bool assign(Expansion *x, const Frame *frame, void *data) {
             g_autofree char *where = frame_describe(frame, instance);
             return refuse(x->fault, a->value->span, "this is not a number%s", where);
         }
-        a->values[slot_at(slots, k)] = number;
+        a->values[slot_at(slots, k)] = a->join(a->values[slot_at(slots, k)], number);
     }
     return value != NULL;
 }
@@ -206,10 +213,16 @@ static bool assign_whole(Expansion *x, Assignment *a) {
 
 bool compile_assignment(Expansion *x, const Node *target, const Node *value, const Node *loops,
                         double *values) {
+    return compile_joined_assignment(x, target, value, loops, values, replace);
+}
+
+bool compile_joined_assignment(Expansion *x, const Node *target, const Node *value,
+                               const Node *loops, double *values,
+                               double (*join)(double old, double given)) {
     if (!names_variable(x->setup.definitions, target->name))
         return refuse(x->fault, target->span, "'%s' is not a variable: it has been given a value",
                       target->name);
-    Assignment a = {target, value, variable_of(x, target), NULL};
+    Assignment a = {target, value, variable_of(x, target), NULL, join};
     a.values = values;
     if (!a.variable)
         return false;

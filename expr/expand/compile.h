@@ -59,6 +59,10 @@ Program *compile_objective(Expansion *x, const Node *objective, double sign);
 /* Carries out "target = value for loops" on a vector of all variables. `loops` may be NULL. */
 bool compile_assignment(Expansion *x, const Node *target, const Node *value, const Node *loops,
                         double *values);
+/* The same, but each value becomes join(old, given). */
+bool compile_joined_assignment(Expansion *x, const Node *target, const Node *value,
+                               const Node *loops, double *values,
+                               double (*join)(double old, double given));
 /* Where a scalar or an element stands among the variables; -1 on an error. */
 int compile_position(Expansion *x, const Node *node);
 /* From now on, formulas are taken at this point. */

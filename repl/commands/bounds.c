@@ -298,6 +298,23 @@ static void warn_if_shared(Session *session, const Item *first, const Item *seco
                "write x, y in [0, 1]");
 }
 
+/* Whoever types x <= 3 after s.t. x <= 1 may think that it loosens that. */
+static void note_what_still_holds(Session *session, const Item *item) {
+    const Problem *problem = &session->problem;
+    for (guint k = 0; item->target->kind == NODE_NAME && k < problem->items->len &&
+                      problem->items->len <= MOST_RECHECKED;
+         k++) {
+        const Item *old = problem->items->pdata[k];
+        bool same_side = (old->lower && item->lower) || (old->upper && item->upper);
+        if (same_side && (old->holds || item->holds) && nodes_equal(old->target, item->target) &&
+            !item_is_constraint(problem, old))
+            remark(session, "note", old->span,
+                   "this still holds too, since subject to neither replaces a bound nor is "
+                   "replaced; clear %s forgets both",
+                   item->target->name);
+    }
+}
+
 /* A script can be edited. At the prompt, a statement with a wrong index is mended by typing it
    again. */
 static void drop_mended(Session *session, const Item *item) {
@@ -326,6 +343,8 @@ bool add_items(Session *session, GPtrArray *items) {
         drop_mended(session, items->pdata[k]);
         if (item_is_constraint(problem, items->pdata[k]))
             note_new_variables(session, items->pdata[k]);
+        else
+            note_what_still_holds(session, items->pdata[k]);
     }
     for (guint k = 0; k < items->len; k++)
         problem_add_item(problem, items->pdata[k]);

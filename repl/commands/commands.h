@@ -25,7 +25,7 @@ bool command_run(Session *session, Parser *parser, Span statement);
 Handler command_minimize, command_maximize, command_fit;             /* objective.c */
 Handler command_let, command_var, command_override;                  /* define.c */
 Handler command_bound, command_start;                                /* bounds.c */
-Handler command_drop, command_solve_equations;                       /* constraints.c */
+Handler command_subject_to, command_drop, command_solve_equations;   /* constraints.c */
 Handler command_undo, command_clear;                                 /* undo.c */
 Handler command_diff, command_gradient, command_hessian;             /* formulas.c */
 Handler command_sweep;                                               /* sweep.c */

@@ -3,6 +3,13 @@
 
 #include <limits.h>
 
+bool command_subject_to(Session *session, Parser *parser) {
+    GPtrArray *items = parse_relations(session, parser);
+    for (guint k = 0; items && k < items->len; k++)
+        ((Item *)items->pdata[k])->holds = true;
+    return add_items(session, items);
+}
+
 /* Adds the constraint's variables to the set, if it has one of them already. */
 static bool join_if_linked(const Problem *problem, const Item *constraint, GHashTable *linked) {
     Fault ignored = {0};
@@ -28,7 +35,8 @@ static GHashTable *unlinked_constraints(const Problem *problem) {
     for (guint k = 0; k < names->len; k++)
         g_hash_table_add(linked, (void *)((Node *)names->pdata[k])->name);
     for (guint k = 0; k < problem->items->len; k++)
-        if (item_is_constraint(problem, problem->items->pdata[k]))
+        if (((Item *)problem->items->pdata[k])->from_solve ||
+            item_is_constraint(problem, problem->items->pdata[k]))
             g_hash_table_add(unlinked, problem->items->pdata[k]);
     for (guint before = 0; before != g_hash_table_size(unlinked);) {
         before = g_hash_table_size(unlinked);
@@ -108,7 +116,8 @@ bool command_drop(Session *session, Parser *parser) {
     session_problem_changes(session);
     for (guint k = problem->items->len; k-- > 0;) {
         const Item *item = problem->items->pdata[k];
-        if (all ? item_is_constraint(problem, item) : g_hash_table_contains(dropped, item))
+        if (all ? item->holds || item_is_constraint(problem, item)
+                : g_hash_table_contains(dropped, item))
             problem_remove_item(problem, k);
     }
     check_whole(session);
@@ -121,7 +130,7 @@ static void replace_by_equations(Session *session, GPtrArray *items) {
     session_problem_changes(session);
     for (guint k = problem->items->len; k-- > 0;) {
         const Item *item = problem->items->pdata[k];
-        if (item_is_constraint(problem, item)) {
+        if (item->from_solve || item_is_constraint(problem, item)) {
             had_typed |= !item->from_solve;
             problem_remove_item(problem, k);
         }
@@ -131,7 +140,7 @@ static void replace_by_equations(Session *session, GPtrArray *items) {
                "these equations replace the problem; undo brings it back");
     problem->goal = (Goal){0};
     for (guint k = 0; k < items->len; k++)
-        ((Item *)items->pdata[k])->from_solve = true;
+        ((Item *)items->pdata[k])->from_solve = ((Item *)items->pdata[k])->holds = true;
     add_items(session, items);
     review_bounds(session, had_goal);
 }

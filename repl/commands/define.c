@@ -38,7 +38,12 @@ static void define(Session *session, const Definition *definition) {
         (definition->head->count > 0 && is_builtin_function(name)))
         session_problem_changes(session);
     note_what_is_hidden(session, definition);
+
     definitions_add(&session->problem.definitions, definition);
+    if (!session->instance && session->problem.items->len <= MOST_RECHECKED &&
+        problem_drop_settled(&session->problem) > 0)
+        remark(session, "note", definition->span,
+               "this leaves a constraint with no variable, so that is dropped");
 }
 
 static const Node *parse_let_head(Parser *parser) {

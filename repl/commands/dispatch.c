@@ -121,7 +121,7 @@ static Handler *choose_handler(Session *session, Parser *parser, const char **na
     if (parser_accept_subject_to(&after) &&
         !(parser_at_word(parser, "st") && continues_as_formula(session, parser))) {
         *parser = after;
-        return command_bound;
+        return command_subject_to;
     }
     const Command *command =
         parser->token.kind == TOKEN_NAME ? command_find(parser->token.name) : NULL;

@@ -70,6 +70,20 @@ static void review_start_list(Session *session, const char *before) {
                "the variables have changed, so the list of starts is dropped");
 }
 
+/* A line that is edited and typed again states its problem afresh. */
+static void replace_conditions(Session *session, GPtrArray *items) {
+    GPtrArray *old = session->problem.items;
+    guint before = old->len;
+    for (guint k = before; k-- > 0;)
+        if (((Item *)old->pdata[k])->with_goal)
+            problem_remove_item(&session->problem, k);
+    if (old->len < before)
+        remark(session, "note", (Span){0},
+               "these conditions replace those that were typed with the last objective");
+    for (guint k = 0; k < items->len; k++)
+        ((Item *)items->pdata[k])->holds = ((Item *)items->pdata[k])->with_goal = true;
+}
+
 /* Takes over the items, which may be NULL. */
 static void set_goal(Session *session, Source *source, Goal goal, GPtrArray *items) {
     Problem *problem = &session->problem;
@@ -78,6 +92,8 @@ static void set_goal(Session *session, Source *source, Goal goal, GPtrArray *ite
         had_goal && problem_has_items(problem, all_variables) ? variables_of(session) : NULL;
     session_problem_changes(session);
     problem->goal = goal;
+    if (items)
+        replace_conditions(session, items);
     review_items(session, had_goal);
     match_columns(session, source);
     bool checked = add_items(session, items);

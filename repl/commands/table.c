@@ -15,7 +15,7 @@ const Command command_table[] = {
      "the sides that it names. An array's name stands for all its elements, and a for clause "
      "repeats the statement.",
      "var u[1..9]\nbound -2 <= x <= 0.5, y >= 0\nbound u[i] <= i for i = 1..9 by 2", NULL},
-    {"subject", command_bound, NULL, "subject to F <= G", "add constraints",
+    {"subject", command_subject_to, NULL, "subject to F <= G", "add constraints",
      "Also F = G, F >= G and LO <= F <= HI, with commas between them and a for clause as in bound. "
      "s.t. is short for it, and it may follow the objective. With no objective, solve finds a "
      "point that meets them; so does solve x^2 = 2.",

@@ -18,7 +18,7 @@ bool command_undo(Session *session, Parser *parser) {
     return true;
 }
 
-/* Alone it is reset; with names, it forgets their definitions, bounds and starts. */
+/* Alone it is reset; with names, it forgets their bounds and starts, or else their definitions. */
 bool command_clear(Session *session, Parser *parser) {
     Problem *problem = &session->problem;
     if (parser_at_end(parser) || parser_accept_word(parser, "all")) {
@@ -42,8 +42,10 @@ bool command_clear(Session *session, Parser *parser) {
     }
     session_problem_changes(session);
     for (guint k = 0; k < names->len; k++) {
-        problem_drop_items(problem, names->pdata[k]);
-        definitions_remove(&problem->definitions, names->pdata[k]);
+        const Definition *definition = definitions_find(&problem->definitions, names->pdata[k]);
+        bool had_items = problem_drop_items(problem, names->pdata[k]);
+        if (definition && !had_items)
+            definitions_remove(&problem->definitions, names->pdata[k]);
     }
     check_whole(session);
     return true;

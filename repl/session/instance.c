@@ -141,6 +141,11 @@ static bool apply_item(const Instance *in, Expansion *x, const Item *item, doubl
         return true;
     if (item->start)
         return instance_apply_start(in, x, item, into[2], fault);
+    if (item->holds)
+        return (!item->lower ||
+                compile_joined_assignment(x, target, item->lower, item->loops, into[0], fmax)) &&
+               (!item->upper ||
+                compile_joined_assignment(x, target, item->upper, item->loops, into[1], fmin));
     return (!item->lower || compile_assignment(x, target, item->lower, item->loops, into[0])) &&
            (!item->upper || compile_assignment(x, target, item->upper, item->loops, into[1]));
 }
@@ -148,7 +153,7 @@ static bool apply_item(const Instance *in, Expansion *x, const Item *item, doubl
 /* The last item that gave this variable a start, or else a bound. */
 static Span item_to_blame(const Instance *in, Expansion *x, int position, bool start,
                           Fault *fault) {
-    double *marks = g_new(double, in->layout->size);
+    double *marks = g_new0(double, in->layout->size);
     Span span = {0};
     for (guint k = in->problem->items->len; !span.source && k-- > 0;) {
         const Item *item = in->problem->items->pdata[k];
@@ -217,10 +222,14 @@ static void advise_on_item(const Instance *in, const Item *item, Fault *fault) {
     if (target->kind != NODE_ELEMENT || !fault->span.source || !is_array ||
         lone_index(in->problem, item, fault))
         return;
-    fault_advise(fault,
-                 item->start ? "start %s = 0 drops this and the array's other starts"
-                             : "bound -inf <= %s <= inf drops this and the array's other bounds",
-                 target->name);
+    if (item->holds)
+        fault_advise(fault, "drop all removes this, with all else that was typed after subject to");
+    else
+        fault_advise(fault,
+                     item->start
+                         ? "start %s = 0 drops this and the array's other starts"
+                         : "bound -inf <= %s <= inf drops this and the array's other bounds",
+                     target->name);
 }
 
 static bool set_bounds_and_starts(Instance *in, Expansion *x, Fault *fault) {
@@ -234,9 +243,11 @@ static bool set_bounds_and_starts(Instance *in, Expansion *x, Fault *fault) {
         in->upper[i] = INFINITY;
         in->start[i] = NAN;
     }
-    for (guint k = 0; k < in->problem->items->len; k++) {
-        const Item *item = in->problem->items->pdata[k];
-        if (!apply_item(in, x, item, (double *[]){in->lower, in->upper, in->start}, fault)) {
+    guint count = in->problem->items->len;
+    for (guint k = 0; k < 2 * count; k++) { /* those that hold come last, and only tighten */
+        const Item *item = in->problem->items->pdata[k % count];
+        if (item->holds == (k >= count) &&
+            !apply_item(in, x, item, (double *[]){in->lower, in->upper, in->start}, fault)) {
             advise_on_item(in, item, fault);
             return false;
         }

@@ -136,9 +136,10 @@ bool item_covers(const Item *item, const Item *old) {
 
 void problem_add_item(Problem *problem, const Item *item) {
     bool constraint = item_is_constraint(problem, item);
-    bool whole = item->target->kind == NODE_NAME && !item->loops && !constraint;
+    bool whole = item->target->kind == NODE_NAME && !item->loops && !constraint && !item->holds;
     for (guint k = problem->items->len; whole && k-- > 0;)
         if (item_covers(item, problem->items->pdata[k]) &&
+            !((Item *)problem->items->pdata[k])->holds &&
             !item_is_constraint(problem, problem->items->pdata[k]))
             g_ptr_array_remove_index(problem->items, k);
     g_ptr_array_add(problem->items, (void *)item);
@@ -174,6 +175,21 @@ bool problem_drop_items(Problem *problem, const char *name) {
         if (is_item_of(problem, k, name))
             g_ptr_array_remove_index(problem->items, k);
     return problem->items->len < before;
+}
+
+int problem_drop_settled(Problem *problem) {
+    int dropped = 0;
+    for (guint k = problem->items->len; k-- > 0;) {
+        const Item *item = problem->items->pdata[k];
+        bool settled = item_is_constraint(problem, item);
+        for (int part = 0; settled && part < ITEM_PARTS - 1; part++)
+            settled =
+                !formula_has_variables(&problem->definitions, item_part(item, part), item->loops);
+        if (settled)
+            problem_remove_item(problem, k);
+        dropped += settled;
+    }
+    return dropped;
 }
 
 /* Defines a name that comes with the data. */
@@ -217,6 +233,7 @@ void problem_set_data(Problem *problem, Data *data, const char *path, Source *so
                             .labels = column->labels,
                             .place = k + 1});
     }
+    problem_drop_settled(problem);
 }
 
 const Node *fit_formula(Source *source, const Goal *goal) {

@@ -11,6 +11,8 @@ typedef struct {
     const Node *target, *loops;
     const Node *lower, *upper, *start; /* NULL where it says nothing */
     bool reversed;                     /* the target was typed on the right */
+    bool holds;     /* typed after subject to: as a bound, it replaces none, and none replaces it */
+    bool with_goal; /* typed in the objective's own statement */
     bool from_solve; /* as in solve x^2 = 2: the next problem does not inherit it */
     Span span;
 } Item;
@@ -71,6 +73,8 @@ void problem_remove_item(Problem *problem, guint place);
 bool problem_has_items(const Problem *problem, const char *name);
 /* Drops the bounds and starts of a name; false if it had none. */
 bool problem_drop_items(Problem *problem, const char *name);
+/* Drops the constraints in which definitions have left no variable; returns how many. */
+int problem_drop_settled(Problem *problem);
 /* Takes over the data, and defines its columns and `rows` in place of those of earlier data. */
 void problem_set_data(Problem *problem, Data *data, const char *path, Source *source, Span span);
 /* Σ ((left − right)/sigma)² over the rows. */

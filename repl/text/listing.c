@@ -42,7 +42,7 @@ static void append_goal(GString *out, const Goal *goal) {
 
 /* `number` is that of a constraint, and else 0. */
 static void append_item(GString *out, const Item *item, int number) {
-    if (number > 0) {
+    if (number > 0 || item->holds) {
         g_autofree char *text = constraint_text(item, false);
         g_string_append_printf(out, "subject to %s", text);
     } else if (item->target->name == all_variables) {

@@ -7,6 +7,9 @@
 static const double safely = 1e-9, surely = 1e-8;
 /* Of the probes, as shares of the variables' sizes. */
 static const double lengths[] = {1e-3, 3e-2, 1, 1e3};
+/* A size says little of a variable at 0, so other lengths are tried too: by this factor, as far as
+   this share or multiple of the size. */
+static const double rung = 30, shortest = 1e-15, longest = 1e15;
 /* A change in f is seen at this multiple of its rounding error, and this share of its unit. */
 static const double margin = 8, visible = 1e-12;
 /* A probe is back on the constraints at this scaled violation. */
@@ -112,12 +115,27 @@ static bool descent_falls(Probe *p, double length) {
     return false;
 }
 
+static double change_along(Probe *p, const double *direction, double length, double *target) {
+    for (int j = 0; j < p->l->box.n; j++)
+        target[j] = length * direction[j];
+    return change_at(p, target);
+}
+
+/* The shortest of `lengths` may have overshot all that f does nearby. Shorter ones go on until f is
+ * level. */
+static bool falls_nearer(Probe *p, const double *direction, double sign, double *target) {
+    double change = INFINITY, length = lengths[0];
+    while ((length /= rung) >= shortest && !(change <= 0))
+        change = change_along(p, direction, sign * length, target);
+    return change < 0;
+}
+
 static Trend trend_along(Probe *p, const double *direction, double sign, double *target) {
     bool risen = false;
     for (size_t k = 0; k < sizeof lengths / sizeof *lengths; k++) {
-        for (int j = 0; j < p->l->box.n; j++)
-            target[j] = sign * lengths[k] * direction[j];
-        double change = change_at(p, target);
+        double change = change_along(p, direction, sign * lengths[k], target);
+        if (k == 0 && !(change <= 0) && falls_nearer(p, direction, sign, target))
+            return FALLS;
         if (change < 0 || (isfinite(change) && k == DESCENT_LENGTH && descent_falls(p, lengths[k])))
             return FALLS;
         if (change == INFINITY && !risen)
@@ -177,8 +195,19 @@ Verdict examine_along_rows(const Iterate *it, Lagrangian *l, Workspace *w, const
     return verdict;
 }
 
+/* The three usual lengths twice over, and then ever shorter and longer ones in turn; 0 at the end.
+ */
+static double search_length(int k) {
+    enum { USUAL = 3, FIRST_UNUSUAL = 2 * USUAL };
+    if (k < FIRST_UNUSUAL)
+        return lengths[k % USUAL];
+    int rungs = (k - FIRST_UNUSUAL) / 2 + 1;
+    if (pow(rung, rungs) > longest)
+        return 0;
+    return k % 2 ? pow(rung, rungs) : lengths[0] / pow(rung, rungs);
+}
+
 bool find_less_violation(const Iterate *it, Lagrangian *l, Kkt *kkt) {
-    enum { SEARCHES = 6 };
     const double clearly_less = 1 - 1e-6;
     const Units *u = &l->units;
     Arena arena = {0};
@@ -191,10 +220,10 @@ bool find_less_violation(const Iterate *it, Lagrangian *l, Kkt *kkt) {
     for (int i = 0; i < u->m; i++)
         p.w.softness[i] = l->problem->linear[i] ? 0 : INFINITY;
     bool found = false;
-    for (int k = 0; k < 2 * SEARCHES && !found; k++) { /* both ways */
+    for (int k = 0; search_length(k / 2) > 0 && !found; k++) { /* both ways */
         uint64_t seed = k / 2;
         for (int j = 0; j < l->problem->n; j++) {
-            target[j] = (k % 2 ? -1 : 1) * lengths[k / 2 % 3] * (2 * random_uniform(&seed) - 1) *
+            target[j] = (k % 2 ? -1 : 1) * search_length(k / 2) * (2 * random_uniform(&seed) - 1) *
                         u->size[j];
             if (box_gap(l->box, j, p.centre->x[j], side_ahead(-target[j])) < fabs(target[j]))
                 target[j] = -target[j];

@@ -3,6 +3,8 @@
 
 /* A constraint or a variable this near its bound, in its unit, is at it. */
 static const double near_bound = 1e-8;
+/* A change of this share in a variable is only rounding. */
+static const double rounding = 1e-14;
 /* A row takes part in a conflict if it has this share of the largest part. */
 static const double takes_part = 1e-3;
 
@@ -29,6 +31,19 @@ static Side side_of_variable(const Lagrangian *l, int j, double x, Side held) {
                : SIDE_FREE;
 }
 
+/* Is the multiplier's force on each variable no more than its rounding makes of the gradient? */
+static bool is_rounding(const Lagrangian *l, const Sample *s, int i, double lambda) {
+    for (int k = s->rows.start[i]; k < s->rows.start[i + 1]; k++) {
+        int j = s->rows.column[k];
+        if (j >= l->problem->n)
+            continue;
+        double slope = fabs(s->g[j]) + fabs(s->h.diagonal[j]) * l->units.size[j];
+        if (!(fabs(lambda * s->rows.value[k]) <= rounding * slope))
+            return false;
+    }
+    return true;
+}
+
 /* Conflicting linear rows each keep a residual. Otherwise those hold, and the force on a row tells.
  */
 static double part_in_conflict(const Lagrangian *l, const Sample *s, const double *lambda,
@@ -45,7 +60,8 @@ void report_result(Report *report, const Lagrangian *l, const Sample *s, const Q
     double largest = 0;
     for (int i = 0; i < u->m; i++) {
         report->rows[i] = side_of_row(l, i, s->c[i]);
-        report->multipliers[i] = report->rows[i] ? x->lambda[i] : 0;
+        bool counts = report->rows[i] && !is_rounding(l, s, i, x->lambda[i]);
+        report->multipliers[i] = counts ? x->lambda[i] : 0;
         largest = fmax(largest, part_in_conflict(l, s, x->lambda, certain, i));
     }
     vector_copy(u->n, s->g, report->gradient);

@@ -1,5 +1,8 @@
 """Constraints, kinks and roots, as they are typed."""
 
+import csv
+
+from harness import SAMPLES
 from test_typed import TableTest
 
 ORDERED = "minimize sum(i = 1..3, (x[i] + i)^2); subject to x[i] <= x[i+1] for i = 1..2; "
@@ -21,6 +24,19 @@ class Constraints(TableTest):
         self.assertEqual((answer["n"], list(answer["x"])), (2, ["x", "y"]))
         row, = answer["constraints"]
         self.assertClose(row["value"], 2)
+
+    def test_the_large_samples_at_a_small_size(self):
+        lines = (SAMPLES / "constrained" / "reference.tsv").read_text("utf-8").splitlines()
+        for row in csv.DictReader((line for line in lines if line[0] != "#"), delimiter="\t"):
+            with self.subTest(row["name"]):
+                answer, = self.results(f"-Dn={row['small_n']}",
+                                       SAMPLES / "constrained" / f"{row['name']}.tb")
+                self.assertClose(answer["f"], float(row["small_f_best"]), 1e-8)
+
+    def test_the_papers_own_steps(self):
+        for problem, f in {ORDERED: 2, "min x + y s.t. x^2 + y^2 = 2; start [1, -2]; ": -2}.items():
+            with self.subTest(problem):
+                self.assertClose(self.solve(problem + "set method practical")["f"], f, 1e-8)
 
     def test_roots(self):
         first, second, third = self.results(
