@@ -30,6 +30,7 @@ AC_CHECK_HEADERS([malloc.h sys/auxv.h])
 AC_SEARCH_LIBS([cos], [m])
 TB_LIBRARY([GNU readline], [readline/readline.h], [readline], [rl_callback_sigcleanup], [libreadline-dev])
 TB_LIBRARY([libmatheval], [matheval.h], [matheval], [evaluator_create], [libmatheval-dev])
+TB_LIBRARY([BLAS], [cblas.h], [blas], [cblas_dgemm], [libopenblas-dev])
 TB_LIBRARY([LAPACKE], [lapacke.h], [lapacke], [LAPACKE_dsyevd], [liblapacke-dev and libopenblas-dev])
 TB_LIBRARY([libcsv], [csv.h], [csv], [csv_parse], [libcsv-dev])
 dnl CHOLMOD has no pkg-config file before SuiteSparse 7.
