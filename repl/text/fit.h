@@ -2,7 +2,6 @@
 #ifndef REPL_TEXT_FIT_H
 #define REPL_TEXT_FIT_H
 
-#include "repl/session/fit.h"
 #include "repl/session/session.h"
 
 /* fit_estimates.c: for a review that has errors. */

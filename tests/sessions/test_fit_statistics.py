@@ -172,7 +172,8 @@ class Constrained(StatisticsTest):
 
 class Derived(StatisticsTest):
     def test_a_formula_has_its_error(self):
-        lines = self.output(ENZYME + "; solve; v/k; let g(u) = v*u/(k + u); g(4); 2*x[1]").splitlines()
+        script = ENZYME + "; solve; v/k; let g(u) = v*u/(k + u); g(4); 2*x[1]"
+        lines = self.output(script).splitlines()
         self.assertClose(float(lines[-3].split("±")[1]), 0.2038923, 1e-6)
         self.assertClose(float(lines[-2].split("±")[1]) * STUDENT_95_OF_6, 0.1152488, 1e-4)
         self.assertEqual(lines[-1], "1")
@@ -180,7 +181,8 @@ class Derived(StatisticsTest):
     def test_only_what_the_data_determine_has_one(self):
         slope = self.solve('data "e.csv"; fit y = c + b*x')["std_errors"]["b"]
         text = self.output('data "e.csv"; fit y = c + (p + q)*x; solve; p + q; p - q')
-        self.assertClose(float(re.search(r"± (\S+)\n.*no standard error.*\n$", text)[1]), slope, 1e-6)
+        found = re.search(r"± (\S+)\n.*no standard error.*\n$", text)
+        self.assertClose(float(found[1]), slope, 1e-6)
 
     def test_the_picture_has_the_band(self):
         self.assertIn("95% band", self.output(ENZYME + "; solve; plot fit"))
