@@ -84,9 +84,8 @@ static void tell_choice(const Story *s) {
     else if (is_tuned(s))
         tell(s, "Choice",
              "A step passes if it earns β = %s of the ψ of each of the first two. Of those, %s is "
-             "lowest without C%s: s = %s.",
-             SHORT(s->settings.beta), step_kinds[t->candidates[t->best].kind].name,
-             chosen->kind == STEP_BENT ? "; bent, it passes too" : "", step.text);
+             "lowest without C: s = %s.",
+             SHORT(s->settings.beta), step_kinds[t->candidates[t->best].kind].name, step.text);
     else if (t->method == METHOD_PRACTICAL)
         tell(s, "Choice",
              "p earns ρᶜ = %s of the gradient step's ψ. That is %s β = %s, so the step is %s: s = "
