@@ -95,10 +95,9 @@ static const Hessian *hessian_nearby(Evidence *v) {
         double blur = DBL_EPSILON * fabs(x[i]);
         if (v->diagonal[i] > 0)
             blur += lesser(v->noise[i] / v->diagonal[i], widest_blur * v->size[i]);
-        double uneven = (i % 2 ? -1 : 1) * (1 + random_uniform(&(uint64_t){(uint64_t)i}));
-        v->doubt[i] = v->free[i] * (steps_of_doubt * v->step[i] +
-                                    blurs_of_doubt * blur *
-                                        (v->step[i] != 0 ? copysign(uneven, v->step[i]) : uneven));
+        double sign = v->step[i] != 0 ? v->step[i] : 0.5 - i % 2;
+        double uneven = copysign(1 + random_uniform(&(uint64_t){(uint64_t)i}), sign);
+        v->doubt[i] = v->free[i] * (steps_of_doubt * v->step[i] + blurs_of_doubt * blur * uneven);
         double to = x[i] + v->doubt[i];
         nearby->x[i] = to > box.lower[i] && to < box.upper[i] ? to : x[i];
         moved += nearby->x[i] != x[i];

@@ -4,8 +4,7 @@
 
 /* A variable is not at rest if its own Newton step is this share of its size. */
 static const double restless = 1e-4;
-/* So many of those are tried; with more, the point is not taken for a minimum. So many flat
-   directions are tried one by one; more are mixed. */
+/* With more of those the point is not taken for a minimum. More flat directions are mixed. */
 enum { MOST_RESTLESS = 16, FEW_DIRECTIONS = 3 };
 /* A direction turns this many times, by angles that shrink so from one radian. */
 enum { TURNS = 6 };
@@ -13,10 +12,9 @@ static const double narrowing = 0.6;
 
 /* So that the largest component is the size of its variable. */
 static double *normalised(const Evidence *v, double *direction) {
-    double largest = 0;
+    double largest = DBL_MIN;
     FOR_GREATEST(largest, i, v->n, largest = greater(fabs(direction[i]) / v->size[i], largest));
-    if (largest > 0)
-        FOR_EACH(i, v->n, direction[i] /= largest);
+    FOR_EACH(i, v->n, direction[i] /= largest);
     return direction;
 }
 

@@ -7,8 +7,9 @@ static const double hair = 1e-9;
    this many times what the Hessian explains. */
 static const double loud = 1e3;
 
-static Cause cause_seen(Examiner *e, Point *p, const Side *held, double *step, double *product) {
+static Cause cause_seen(Examiner *e, Point *p, const Side *held) {
     int n = e->box.n;
+    double *step = e->probe.x, *product = e->probe.g;
     const double *cap = e->course->scales->cap;
     const Rounding *rounding = point_rounding(e->oracle, p);
     double steepest = 0;
@@ -34,9 +35,5 @@ static Cause cause_seen(Examiner *e, Point *p, const Side *held, double *step, d
 }
 
 Verdict verdict_on_stall(Examiner *e, Point *p, const Side *held) {
-    Arena arena = {0};
-    Cause cause =
-        cause_seen(e, p, held, arena_doubles(&arena, e->box.n), arena_doubles(&arena, e->box.n));
-    arena_clear(&arena);
-    return stalled(e->course, p, cause);
+    return stalled(e->course, p, cause_seen(e, p, held));
 }

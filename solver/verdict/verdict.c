@@ -5,8 +5,7 @@
 
 /* At a singular minimum, x may be uncertain by this share of its size. */
 static const double singular_accuracy = 1e-3;
-/* With a unit diagonal, negative curvature up to this is that of a valley of minima just beside the
-   point. The probes will tell. */
+/* With a unit diagonal, the negative curvature that a valley of minima close by may explain. */
 static const double slightly_negative = 1e-6;
 /* What a variable inherits of the tolerance of those that it is tied to. */
 static const double inherited = 0.01;
@@ -90,7 +89,8 @@ static bool step_is_small(const Evidence *v) {
 }
 
 /* One that has only ever been small is small. */
-static double size_reached(const Scales *scales, const Point *p, int i) {
+static double size_reached(const Examiner *e, const Point *p, int i) {
+    const Scales *scales = e->course->scales;
     return greater(fabs(p->x[i]), lesser(scales->reach[i], scales->typical[i]));
 }
 
@@ -102,19 +102,15 @@ double verdict_flatness(const Examiner *e, const Point *p, const Hessian *b) {
     const Course *course = e->course;
     double *terms = e->nearby.x;
     const double *diagonal = hessian_diagonal(b, terms);
-    FOR_EACH(i, b->n, {
-        double size = size_reached(course->scales, p, i);
-        terms[i] = fabs(diagonal[i]) * size * size;
-    });
+    FOR_EACH(i, b->n, terms[i] = fabs(diagonal[i]) * pow(size_reached(e, p, i), 2));
     double scale = vector_sum(b->n, terms);
-    bool in_proportion =
-        scale <= proportion * b->n * fmax(course->first_scale, course->first_f - p->f);
-    return in_proportion ? pow(e->settings->tolerance / 100, 2) * scale : 0;
+    double most = proportion * b->n * fmax(course->first_scale, course->first_f - p->f);
+    return scale <= most ? pow(e->settings->tolerance / 100, 2) * scale : 0;
 }
 
 static bool f_is_settled(const Evidence *v) {
     for (int i = 0; i < v->n; i++)
-        if (!(fabs(v->step[i]) <= singular_accuracy * size_reached(v->e->course->scales, v->p, i)))
+        if (!(fabs(v->step[i]) <= singular_accuracy * size_reached(v->e, v->p, i)))
             return false;
     return v->decrease <= verdict_flatness(v->e, v->p, v->p->h);
 }

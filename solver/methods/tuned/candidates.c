@@ -3,8 +3,7 @@
 
 #include <string.h>
 
-/* Of holding and solving again. With many variables a round costs as much as an iteration, so there
-   is only one. */
+/* Of holding and solving again. At large scale, where a round is dear, there is only one. */
 enum { MOST_ROUNDS = 8 };
 /* However small the step, it leaves this share of the way to a bound. From closer than that, a
    variable that has to come back, as from x log x at 0, takes too long to do so. */
@@ -17,12 +16,11 @@ static const double tie = 1e-9;
 static const double nearly_p = 0.9;
 
 Proposal proposal_new(Arena *arena, int n) {
-    Proposal proposal = {.held = arena_alloc(arena, n, sizeof(Side)),
-                         .trying = arena_alloc(arena, n, sizeof(Side)),
-                         .scratch.point = arena_doubles(arena, n)};
-    for (size_t k = 0; k < sizeof proposal.work / sizeof *proposal.work; k++)
-        proposal.work[k] = arena_doubles(arena, n);
-    return proposal;
+    return (Proposal){.held = arena_alloc(arena, n, sizeof(Side)),
+                      .trying = arena_alloc(arena, n, sizeof(Side)),
+                      .scratch.point = arena_doubles(arena, n),
+                      .work = {arena_doubles(arena, n), arena_doubles(arena, n),
+                               arena_doubles(arena, n), arena_doubles(arena, n)}};
 }
 
 /* AS.4 and AS.6. */
@@ -161,7 +159,8 @@ void propose_candidates(const Iterate *it, Proposal *proposal, double last_step)
     propose_paper_steps(it, trial, SUBPROBLEM_AUTO, proposal->accuracy, proposal->theta);
     memset(proposal->held, 0, (size_t)m->box.n * sizeof(Side));
     bool cut = clip(m, m->x, trial->p, proposal->theta, clipped->point);
-    if (cut || vector_norm(m->box.n, m->c) > 0) {
+    proposal->bounded = cut || vector_norm(m->box.n, m->c) > 0;
+    if (proposal->bounded) {
         clipped->kind = STEP_CLIPPED;
         model_assess(m, clipped);
         trial->count += cut;

@@ -1,40 +1,36 @@
-/* Any point at which f falls by more than the model promises may replace the model's step. Two
-   patterns in the iterates suggest such points. */
+/* Any point at which f falls by more than the model promises may replace the model's step. */
 #include "solver/methods/tuned/tuned.h"
 
 /* A Newton step has fallen short if it ends on this share of its first slope. */
 static const double short_slope = 0.1;
-/* Two steps continue each other if the cosine between them is at least this, and the newer is at
-   most this many times as long. */
+/* A step continues the last if their cosine is at least this, and their ratio at most this. */
 static const double aligned = 0.95, most_growth = 1.5;
 /* A longer step goes at most this many steps, and twice as many after each that works. */
 static const double first_stretch = 3;
 /* Iterations before a leap, twice as many after each that fails; and its multiple of their way. */
 enum { FIRST_WAIT = 32, LEAP = 4 };
-
-Shortcuts shortcuts_new(Arena *arena, int n) {
-    return (Shortcuts){.step = arena_doubles(arena, n),
-
-                       .anchor = arena_doubles(arena, n),
-                       .work = {arena_doubles(arena, n), arena_doubles(arena, n)}};
-}
+/* A box step costs about this many iterations. It needs ρ this near 1, and has a θ of its own. */
+enum { FIRST_BOX = 15 };
+static const double exact = 1e-3, box_theta = 1 - 1e-12;
 
 /* Tries it->next->x, after bringing it into the box. */
 static bool beats_model(const Iterate *it, const Trial *trial, StepKind kind) {
     const Model *m = trial->model;
     double *x = it->next->x;
-    FOR_EACH(i, m->box.n, x[i] = box_inside(m->box, i, m->x[i], x[i], it->settings->theta));
+    double theta = kind == STEP_BOX ? box_theta : it->settings->theta;
+    FOR_EACH(i, m->box.n, x[i] = box_inside(m->box, i, m->x[i], x[i], theta));
     double f = point_evaluate(it->oracle, it->next, kind);
     return isfinite(f) && f < trial->f + trial->candidates[trial->chosen].change;
 }
 
 /* Towards a singular minimum Newton's steps shrink by a steady ratio, so the rest of the way is a
    geometric series (Aitken 1926). On an exponential slope they do not shrink, and several are taken
-   at once. Returns the multiple of the step to `target`, or 0 if the steps turn. */
-static double steps_ahead(const Shortcuts *s, const Scales *scales, const double *x,
-                          const double *target) {
+   at once. Returns the multiple of the chosen step, or 0 if the steps turn. */
+static double steps_ahead(const Shortcuts *s, const Proposal *proposal, const Scales *scales) {
+    const Trial *trial = proposal->trial;
+    const double *x = trial->model->x, *target = trial->candidates[trial->chosen].point;
     int n = scales->box.n;
-    double *newer = s->work[0], *older = s->work[1];
+    double *newer = proposal->work[0], *older = proposal->work[1];
     for (int i = 0; i < n; i++) {
         newer[i] = (target[i] - x[i]) / scales->cap[i];
         older[i] = s->step[i] / scales->cap[i];
@@ -48,13 +44,12 @@ static double steps_ahead(const Shortcuts *s, const Scales *scales, const double
 static bool try_longer(const Iterate *it, Shortcuts *s, const Proposal *proposal) {
     const Trial *trial = proposal->trial;
     const Point *p = it->current;
-    const double *target = trial->candidates[trial->chosen].point;
     int n = trial->model->box.n;
     bool newton = proposal->newton && !settings_approximate(it->settings);
     bool fell_short = newton && it->last->accepted && s->slope < 0 &&
                       vector_dot(n, p->g, s->step) < short_slope * s->slope;
-    double times = fell_short ? steps_ahead(s, it->scales, p->x, target) : 0;
-    vector_step(n, target, -1, p->x, s->step);
+    double times = fell_short ? steps_ahead(s, proposal, it->scales) : 0;
+    vector_step(n, trial->candidates[trial->chosen].point, -1, p->x, s->step);
     vector_step(n, p->x, times, s->step, it->next->x);
     bool better = times > 0 && beats_model(it, trial, STEP_LONGER);
     if (times > 0 || !newton)
@@ -65,14 +60,15 @@ static bool try_longer(const Iterate *it, Shortcuts *s, const Proposal *proposal
 
 /* On a rippled surface Δ stays as small as the ripples, but over many iterations x drifts with the
    trend beneath them. This is the pattern move of Hooke and Jeeves (1961). */
-static bool try_leap(const Iterate *it, Shortcuts *s, const Trial *trial, Point *room) {
-    const double *x = it->current->x;
+static bool try_leap(const Iterate *it, Shortcuts *s, const Proposal *proposal, Point *room) {
+    const Trial *trial = proposal->trial;
+    double *x = it->current->x, *end = proposal->work[0];
     int n = trial->model->box.n;
     if (trial->k < s->next_leap)
         return false;
     bool better = false;
     if (s->wait > 0) {
-        double *end = s->work[0];
+
         FOR_EACH(i, n, it->next->x[i] = x[i] + LEAP * (x[i] - s->anchor[i]));
         better = beats_model(it, trial, STEP_LEAP);
         vector_copy(n, it->next->x, end);
@@ -85,11 +81,30 @@ static bool try_leap(const Iterate *it, Shortcuts *s, const Trial *trial, Point 
     return better;
 }
 
+/* A large run with an exact model, whose steps the bounds still cut, only waits for its active set.
+   It then pays to minimise the model over the box, as far as the variables' own sizes. */
+static bool try_box(const Iterate *it, Shortcuts *s, const Proposal *proposal) {
+    const Model *m = proposal->trial->model;
+    int n = m->box.n, k = it->last->k;
+    if (k < FIRST_BOX || k < 2 * s->last_box || !proposal->bounded ||
+        !(fabs(it->last->rho - 1) < exact))
+        return false;
+    s->last_box = k;
+    double *low = proposal->work[0], *high = proposal->work[1], *x = it->next->x;
+    FOR_EACH(i, n, low[i] = greater(m->box.lower[i] - m->x[i], -it->scales->cap[i]));
+    FOR_EACH(i, n, high[i] = lesser(m->box.upper[i] - m->x[i], it->scales->cap[i]));
+    bool found = subproblem_box_minimum(it->subproblem, m->b, m->g, (Box){n, low, high}, x);
+    vector_step(n, m->x, 1, x, x);
+    return found && beats_model(it, proposal->trial, STEP_BOX);
+}
+
 bool try_shortcuts(const Iterate *it, Shortcuts *s, const Proposal *proposal, Point *room) {
-    bool leaps = try_leap(it, s, proposal->trial, room);
-    if (!(leaps || try_longer(it, s, proposal)) || !point_differentiate(it->oracle, it->next))
+    bool better = subproblem_is_iterative(it->subproblem)
+                      ? try_box(it, s, proposal)
+                      : try_leap(it, s, proposal, room) || try_longer(it, s, proposal);
+    if (!better || !point_differentiate(it->oracle, it->next))
         return false;
     s->slope = 0;
-    take_next(it, proposal->trial, leaps ? STEP_LEAP : STEP_LONGER);
+    take_next(it, proposal->trial, point_attempt(it->oracle, it->next)->kind);
     return true;
 }

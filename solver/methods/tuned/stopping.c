@@ -46,9 +46,8 @@ static double relative_step(const Scales *scales, const double *x, const double 
     FOR_GREATEST(largest, i, scales->box.n, {
         double step = fabs(point[i] - x[i]);
         bool has_goal = held[i] || vanishes(x[i], point[i] - x[i], reach[i]);
-        double share =
-            step / (has_goal ? greater(reach[i], step) : greater(fabs(point[i]), fabs(x[i])));
-        largest = greater(has_goal ? share * share : share, largest);
+        double size = has_goal ? greater(reach[i], step) : greater(fabs(point[i]), fabs(x[i]));
+        largest = greater(has_goal ? (step / size) * (step / size) : step / size, largest);
     });
     return largest;
 }
@@ -165,8 +164,8 @@ Verdict watch_progress(const Iterate *it, Watch *watch, Proposal *proposal, cons
     bool large = subproblem_is_iterative(it->subproblem);
     double size = relative_step(it->scales, p->x, step->point, proposal->held),
            promise = -step->change;
-    double rate =
-        it->last->accepted && watch->last_step < INFINITY ? fmin(1, size / watch->last_step) : 1;
+    bool comparable = it->last->accepted && watch->last_step < INFINITY;
+    double rate = comparable ? fmin(1, size / watch->last_step) : 1;
     bool hidden = rate > linear && promise <= noise_beside(it, promise, size) && p->has_rounding;
     if ((it->last->k > 0 && !it->last->accepted) || (hidden && rate > still))
         watch->idle++;
@@ -175,12 +174,11 @@ Verdict watch_progress(const Iterate *it, Watch *watch, Proposal *proposal, cons
     bool stuck = !(step->psi < 0) || watch->idle > PATIENCE ||
                  memcmp(step->point, p->x, (size_t)n * sizeof *p->x) == 0;
 
+    const Hessian *b = p->kind == HESSIAN_AUTO ? trial->model->b : p->h;
     Progress progress = PROGRESS_FAST;
     if (stuck || (hidden && (watch->idle > DOUBTFUL || gradient_is_noise(p, proposal->held, n))))
         progress = PROGRESS_NONE;
-    else if (rate > linear &&
-             promise <= verdict_flatness(it->examiner, p,
-                                         p->kind == HESSIAN_AUTO ? trial->model->b : p->h))
+    else if (rate > linear && promise <= verdict_flatness(it->examiner, p, b))
         progress = PROGRESS_LINEAR;
     double goal = it->settings->tolerance * (large ? 1 : polish);
     double left = size * fmax(rate * rate, large ? left_by_iteration : 0); /* after this step */

@@ -21,14 +21,15 @@ typedef struct {
 static void *begin(Arena *arena, const Iterate *it) {
     Box box = it->scales->box;
     Tuned *s = arena_alloc(arena, 1, sizeof *s);
-    *s = (Tuned){.proposal = proposal_new(arena, box.n),
+    *s = (Tuned){
+        .proposal = proposal_new(arena, box.n),
 
-                 .shortcuts = shortcuts_new(arena, box.n),
+        .shortcuts = {.step = arena_doubles(arena, box.n), .anchor = arena_doubles(arena, box.n)},
 
-                 .watch.last_step = INFINITY,
-                 .room = point_new(arena, it->oracle),
-                 .ahead = proposal_new(arena, box.n),
-                 .model_ahead = model_new(arena, box)};
+        .watch.last_step = INFINITY,
+        .room = point_new(arena, it->oracle),
+        .ahead = proposal_new(arena, box.n),
+        .model_ahead = model_new(arena, box)};
     s->trial_ahead = trial_new(arena, &s->model_ahead);
     s->ahead.trial = &s->trial_ahead;
     return s;
@@ -36,7 +37,6 @@ static void *begin(Arena *arena, const Iterate *it) {
 
 static void propose(const Iterate *it, Trial *trial) {
     Tuned *s = it->memory;
-
     s->proposal.trial = trial;
     propose_candidates(it, &s->proposal, s->watch.last_step);
 }
@@ -104,17 +104,15 @@ static void choose_matrix(const Iterate *it, bool newton) {
 
 static void assess(const Iterate *it, Trial *trial) {
     Tuned *s = it->memory;
-    bool large = subproblem_is_iterative(it->subproblem),
-         exact = !settings_approximate(it->settings);
+    bool large = subproblem_is_iterative(it->subproblem);
 
     trial->rho = trial->predicted = trial->actual = NAN;
     if (s->watch.found_lower) {
         take_next(it, trial, point_attempt(it->oracle, it->next)->kind);
         return;
     }
-    if (!large && try_shortcuts(it, &s->shortcuts, &s->proposal, &s->room))
+    if (try_shortcuts(it, &s->shortcuts, &s->proposal, &s->room))
         return;
-
     try_chosen(it, s, trial);
     bool informative = !isnan(trial->rho) && !trial->by_gradients;
     if (large && informative)
@@ -123,7 +121,7 @@ static void assess(const Iterate *it, Trial *trial) {
     if (trial->accepted && !point_differentiate(it->oracle, it->next)) {
         trial->accepted = false;
         trial->rho = point_attempt(it->oracle, it->next)->rho = NAN;
-    } else if (!trial->accepted && informative && exact && !large) {
+    } else if (!trial->accepted && informative && !large && !settings_approximate(it->settings)) {
         correct_step(it, trial, &s->ahead, &s->model_ahead, &s->room);
     }
 }

@@ -11,6 +11,7 @@ typedef struct {
     Side *held;             /* at their bounds by the chosen step */
     bool newton;            /* the region did not limit it */
 
+    bool bounded; /* some bound has a say in it */
     Candidate scratch;
     Side *trying;
     double *work[4];
@@ -29,11 +30,9 @@ typedef struct {
     double *step, slope; /* the last Newton step, and the slope of f where it began; or 0 */
     double stretch;      /* the most by which a longer step may multiply one */
     double *anchor;      /* the iterate when the last leap was due */
-    int next_leap, wait;
-    double *work[2];
+    int next_leap, wait, last_box;
 } Shortcuts;
 
-Shortcuts shortcuts_new(Arena *arena, int n);
 /* True if one beats what the model promises; it->next is then that point. */
 bool try_shortcuts(const Iterate *it, Shortcuts *s, const Proposal *proposal, Point *room);
 
