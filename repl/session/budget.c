@@ -6,12 +6,23 @@
    model's matrix, its factor, its eigenvectors with LAPACK's workspace, and B if it is updated. */
 enum { BYTES_PER_VARIABLE = 1280, BYTES_PER_HESSIAN_ENTRY = 72, DENSE_MATRICES = 8 };
 
+enum { BYTES_PER_ROW = 1536, BYTES_PER_JACOBIAN_ENTRY = 200 };
+
+/* Hidden variables and rows count too. */
+static double bytes_for_constraints(const Instance *in) {
+    const Constrained *c = &in->smooth.callbacks;
+    if (c->m == 0)
+        return 0;
+    return (double)BYTES_PER_ROW * (c->m + in->smooth.box.n - in->n) +
+           (double)BYTES_PER_JACOBIAN_ENTRY * c->jacobian.start[c->m];
+}
+
 static double bytes_needed(const Instance *in, const Settings *settings) {
     const Sparse *off = &in->objective.pattern.off;
     double n = in->n, entries = off->start[off->rows];
     bool dense = settings->hessian == HESSIAN_BFGS || settings->hessian == HESSIAN_SR1 ||
                  settings->subproblem == SUBPROBLEM_DENSE;
-    return BYTES_PER_VARIABLE * n + BYTES_PER_HESSIAN_ENTRY * entries +
+    return BYTES_PER_VARIABLE * n + BYTES_PER_HESSIAN_ENTRY * entries + bytes_for_constraints(in) +
            (dense ? DENSE_MATRICES * n * n * sizeof(double) : 0);
 }
 
