@@ -37,7 +37,7 @@ static bool is_rounding(const Lagrangian *l, const Sample *s, int i, double lamb
         int j = s->rows.column[k];
         if (j >= l->problem->n)
             continue;
-        double slope = fabs(s->g[j]) + fabs(s->h.diagonal[j]) * l->units.size[j];
+        double slope = fabs(s->g[j]) + fabs(s->h.diagonal[j] * s->x[j]);
         if (!(fabs(lambda * s->rows.value[k]) <= rounding * slope))
             return false;
     }
