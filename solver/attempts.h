@@ -12,7 +12,6 @@ typedef enum {
     STEP_GRADIENT,  /* along −D⁻²g */
     STEP_CLIPPED,   /* p, clipped to the box component by component */
     STEP_RESOLVED,  /* some variables held near their bounds, the others solved for again */
-    STEP_BENT,      /* a Newton step, bent by how the Hessian changed along the last step */
     STEP_LONGER,    /* beyond a step that passed */
     STEP_SHORTER,   /* part of one */
     STEP_CORRECTED, /* on from a step that passed, by the model there */

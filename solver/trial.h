@@ -16,8 +16,7 @@ typedef enum {
     RADIUS_GOOD,      /* ρ ≥ η */
     RADIUS_QUARTERED, /* the textbook's rules: ρ < ¼ */
     RADIUS_DOUBLED,   /* ρ > ¾, and the step is on the edge */
-    RADIUS_EXACT,
-    RADIUS_RESTART, /* after a probe */
+    RADIUS_RESTART,   /* after a probe */
 } RadiusRule;
 
 /* A line search accepts this share of the decrease that the slope predicts. */

@@ -21,9 +21,6 @@ const StepWords step_kinds[] = {
     [STEP_RESOLVED] = {"re-solved", "held at bounds, solved again",
                        "Any variables that run into bounds are held there, and the model without C "
                        "is solved again for the others."},
-    [STEP_BENT] = {"bent", "bent by how H has changed",
-                   "A Newton step, corrected by how the Hessian changed along the last step, so "
-                   "that it follows a curved valley."},
     [STEP_LONGER] =
         {"longer", "extrapolated further",
          "A step that extrapolates the last Newton steps, where they shrink by a fixed factor. At "
@@ -159,6 +156,8 @@ const Term glossary[] = {
     {"times", "How many of the starts of multistart reached a minimum."},
     {"choice,result,setting", "Parts of explain: which candidate step is tried, what f did there, "
                               "and how the constraints enter."},
+    {"bent", "In tables and traces that the first release wrote: a Newton step, corrected by how "
+             "the Hessian changed along the last step."},
     {"verdict,status,converged", "The verdict says why a run ended. Converged means that the "
                                  "conditions for a local minimum were checked and hold."},
     {"strict,local,minimum,maximum,minima", "At a strict local minimum, f is higher at every other "

@@ -11,6 +11,7 @@ int main(void) {
     failed += test_chapter();
     failed += test_intervals();
     failed += test_global();
+    failed += test_constraints();
     failed += test_data();
     failed += test_fit();
     return failed > 0;

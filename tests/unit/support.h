@@ -15,6 +15,7 @@
 
 /* Each file of tests runs its group, and returns the number that failed. */
 int test_chapter(void);
+int test_constraints(void);
 int test_data(void);
 int test_derivatives(void);
 int test_fit(void);
