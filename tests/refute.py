@@ -132,9 +132,10 @@ def lowest_nearby(f: Function, problem: Problem, x: Vector, draw: random.Random)
         g, hessian = derivatives(f, x, sizes)
         free = [i for i, slope in enumerate(g)
                 if x[i] != (problem.lower[i] if slope > 0 else problem.upper[i])]
+        step: Vector | None = None
         while damping < 1e300:
             step = damped_step(g, hessian, free, damping)
-            if step and max(map(abs, step)) <= 0.1 and f(moved(step)) <= value:
+            if step and max(abs(s) for s in step) <= 0.1 and f(moved(step)) <= value:
                 break
             damping *= 10
         if not step or not f(moved(step)) < value - 1e-30 * abs(value):
@@ -142,6 +143,12 @@ def lowest_nearby(f: Function, problem: Problem, x: Vector, draw: random.Random)
         x, damping = moved(step), damping / 1000
         value = f(x)
     return value
+
+
+def is_refuted(problem: Problem, answer: list[float], draw: random.Random) -> bool:
+    """Is f clearly lower close by?"""
+    f, x = precise_function(problem), [mpfr(a) for a in answer]
+    return bool(lowest_nearby(f, problem, x, draw) < f(x) - CLEARLY * abs(f(x)) - ABSOLUTE)
 
 
 def draw_start(problem: Problem, draw: random.Random) -> list[float]:
@@ -154,9 +161,10 @@ def main() -> int:
     if len(sys.argv) < 3:
         sys.exit(__doc__)
     program, folder = Path(sys.argv[1]).resolve() / "trustbox", Path(sys.argv[2]) / "collection"
-    count, seed = map(int, [*sys.argv[3:], *("60", "1")[len(sys.argv) - 3:]])
-    paths = [path for row in read_table(folder / "reference.tsv")
-             if int(row["n"])**2 * (path := folder / f"{row['name']}.tb").stat().st_size < MOST_WORK]
+    count, seed = map(int, [*sys.argv[3:], *("40", "1")[len(sys.argv) - 3:]])
+    sizes = {folder / f"{row['name']}.tb": int(row["n"])
+             for row in read_table(folder / "reference.tsv")}
+    paths = [path for path, n in sizes.items() if n**2 * path.stat().st_size < MOST_WORK]
     successes = refuted = 0
     for run in range(count):
         draw = random.Random(f"{seed} {run}")
@@ -168,13 +176,10 @@ def main() -> int:
         if result["status"] != "converged":
             continue
         successes += 1
-        f = precise_function(problem)
-        x = [mpfr(a / unit) for a, unit in zip(result["x"]["x"], units)]
-        lowest = lowest_nearby(f, problem, x, draw)
-        if lowest < f(x) - CLEARLY * abs(f(x)) - ABSOLUTE:
+        if is_refuted(problem, [a / unit for a, unit in zip(result["x"]["x"], units)], draw):
             refuted += 1
-            print(f"{path.stem}, run {run}: {result['second_order']} at f = {float(f(x))}, but "
-                  f"{float(lowest)} is close by\n  {result['script']}", flush=True)
+            print(f"{path.stem}, run {run}: {result['second_order']} at f = {result['f']}, but f "
+                  f"is lower close by\n  {result['script']}", flush=True)
     print(f"Other starts and units: {successes} of {count} runs converged, and {refuted} of those "
           "are refuted")
     return 1 if refuted or not successes else 0

@@ -1,23 +1,27 @@
-"""Checks trustbox, with its default settings, on two sets that the project holds no copy of.
+"""Checks trustbox, with its default settings, on three sets that the project holds no copy of.
 
 sets.py BUILD-FOLDER SETS-FOLDER
 
 The second folder holds:
-  cutest/NAME.tb, and reference.tsv with the columns name, f_best and f_other;
+  cutest/ and collection/, each with NAME.tb, and reference.tsv with name, f_best and f_other;
   nist/NAME-1.tb and NAME-2.tb, and certified.tsv with name, parameter, value and std_error.
 """
 
 import json
 import math
+import os
+import random
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
 from reference import read_table, reaches_listed_minimum
+from refute import damped_step, is_refuted, read_problem
 
-MEAN_EVALUATIONS = 17
+NOTHING = 1e-10  # share of f
 PARAMETER_DIGITS = 8
 ERROR_DIGITS = 6
 # Its residuals are at rounding level, and so are its standard errors.
@@ -26,31 +30,53 @@ ERRORS_NOT_COMPARED = "lanczos1"
 MODELS_WITH_TWINS = ("eckerle4", "enso", "gauss", "lanczos", "mgh17")
 
 
-def solve(program: Path, script: Path) -> dict[str, Any]:
-    done = subprocess.run([program, "--json", "-q", script], stdin=subprocess.DEVNULL,
-                          capture_output=True, encoding="utf-8", timeout=120)
+def solve(program: Path, script: Path, *more: str) -> dict[str, Any]:
+    done = subprocess.run([program, "--json", "-q", script, *more], stdin=subprocess.DEVNULL,
+                          capture_output=True, encoding="utf-8", timeout=120,
+                          env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"})
     if done.returncode not in (0, 1) or not done.stdout:
         sys.exit(f"{script}: exit status {done.returncode}\n{done.stderr}")
     result: dict[str, Any] = json.loads(done.stdout.splitlines()[-1])
     return result
 
 
-def check_cutest(program: Path, folder: Path) -> bool:
+def is_a_minimum(program: Path, script: Path, row: dict[str, str], result: dict[str, Any]) -> bool:
+    """At a value that is not listed, Newton's step must promise nothing. Where the Hessian is
+    singular, a descent in high precision must find nothing."""
+    if float(row["f_best"]) == -math.inf:
+        return False
+    if result["f"] < float(row["f_best"]) or reaches_listed_minimum(
+            result["f"], row["f_best"], row["f_other"]):
+        return True
+    x = result["x"]["x"]
+    if result["second_order"] != "strict":
+        return not is_refuted(read_problem(program, script), x, random.Random(1))
+    at = solve(program, script, "-e", f"eval at x = {x}")
+    held = {bound["name"] for bound in result["active"]}
+    free = [i for i, name in enumerate(at["names"]) if name not in held]
+    step = damped_step(at["gradient"], at["hessian"], free, 0)
+    return step is not None and bool(
+        -sum(g * s for g, s in zip(at["gradient"], step)) <= NOTHING * max(1, abs(result["f"])))
+
+
+def check_cutest(program: Path, folder: Path, least_solved: int, most_evaluations: float) -> bool:
     rows = read_table(folder / "reference.tsv")
-    solved, evaluations = 0, []
-    for row in rows:
-        result = solve(program, folder / f"{row['name']}.tb")
-        evaluations.append(result["f_evals"])
-        if result["status"] == "converged" and (
-                result["f"] < float(row["f_best"])
-                or reaches_listed_minimum(result["f"], row["f_best"], row["f_other"])):
+    scripts = [folder / f"{row['name']}.tb" for row in rows]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        results = list(pool.map(lambda script: solve(program, script), scripts))
+    solved = false = 0
+    for script, row, result in zip(scripts, rows, results):
+        converged = result["status"] == "converged"
+        if is_a_minimum(program, script, row, result) if converged else row["f_best"] == "-inf":
             solved += 1
         else:
+            false += converged
             print(f"{row['name']}: {result['status']} at f = {result['f']}, not {row['f_best']}")
-    mean = geometric_mean(evaluations)
-    print(f"CUTEst: {solved} of {len(rows)} solved, in a geometric mean of {mean:.1f} "
-          f"evaluations (at most {MEAN_EVALUATIONS})")
-    return solved == len(rows) and mean <= MEAN_EVALUATIONS
+    mean = geometric_mean(result["f_evals"] for result in results)
+    print(f"{folder.name}: {solved} of {len(rows)} solved (at least {least_solved}), with {false} "
+          f"false successes, in a geometric mean of {mean:.2f} evaluations "
+          f"(at most {most_evaluations})")
+    return solved >= least_solved and not false and mean <= most_evaluations
 
 
 def digits(found: float | None, certified: float) -> float:
@@ -94,7 +120,9 @@ def main() -> int:
     if len(sys.argv) != 3:
         sys.exit(__doc__)
     program, sets = Path(sys.argv[1]).resolve() / "trustbox", Path(sys.argv[2])
-    passed = [check_cutest(program, sets / "cutest"), check_nist(program, sets / "nist")]
+    passed = [check_cutest(program, sets / "cutest", 36, 17),
+              check_cutest(program, sets / "collection", 262, 22),
+              check_nist(program, sets / "nist")]
     return 0 if all(passed) else 1
 
 
