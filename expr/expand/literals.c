@@ -31,7 +31,7 @@ static Value stacked(const Context *c, const Node *node, int count, const Value 
     bool across = as_columns && size.dimensions > 0;
     const Node *part = new_name(c, node->span, across ? second_index : first_index);
     const Node *within = new_name(c, node->span, across ? first_index : second_index);
-    g_autofree const Node **entries = zeroed_array(count, sizeof *entries);
+    g_autofree const Node **entries = zeroed_array(count, sizeof(Node *));
     for (int k = 0; k < count; k++)
         entries[k] = entry_at(c, parts[k], within, NULL);
     const Node *entry = choice_among(c, part, entries, 1, count);
@@ -57,7 +57,7 @@ static const Node *as_row(const Context *c, const Node *list, int k, Value part,
 
 /* A list of closed numbers, or of such lists, is a table as it stands. */
 static bool as_table(const Context *c, const Node *node, const Value *parts, Value *table) {
-    g_autofree const Node **entries = zeroed_array(node->count, sizeof *entries);
+    g_autofree const Node **entries = zeroed_array(node->count, sizeof(Node *));
     Variable row = {0};
     for (int k = node->count; k-- > 0;) {
         entries[k] = parts[k].dimensions > 0 ? as_row(c, node, k, parts[k], &row) : parts[k].entry;

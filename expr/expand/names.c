@@ -193,7 +193,7 @@ static const Node *element_at(const Context *c, const Node *node, const Node *co
 
 /* One index that is a vector or a slice makes a vector, and two make a matrix. */
 Value rewrite_element(const Context *c, const Node *node) {
-    g_autofree const Node **indices = zeroed_array(node->count, sizeof *indices);
+    g_autofree const Node **indices = zeroed_array(node->count, sizeof(Node *));
     int lengths[2] = {0}, dimensions = 0;
     for (int k = 0; k < node->count; k++) {
         Value index = rewrite_index(c, node->args[k]);

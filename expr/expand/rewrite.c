@@ -42,7 +42,7 @@ static const Node *with_entries(const Context *c, const Node *node, const Value 
         same++;
     if (same == node->count)
         return node;
-    g_autofree const Node **entries = zeroed_array(node->count, sizeof *entries);
+    g_autofree const Node **entries = zeroed_array(node->count, sizeof(Node *));
     for (int k = 0; k < node->count; k++)
         entries[k] = values[k].entry;
     return node_with(c->x->nodes, node, entries);
@@ -194,7 +194,7 @@ const Node *table_form(Expansion *x, const Node *node) {
 static const Node *joined_loops(const Context *c, const Node *outer, const Node *inner) {
     if (!outer)
         return inner;
-    g_autofree const Node **levels = zeroed_array(outer->count + inner->count, sizeof *levels);
+    g_autofree const Node **levels = zeroed_array(outer->count + inner->count, sizeof(Node *));
     for (int k = 0; k < outer->count + inner->count; k++)
         levels[k] = k < outer->count ? outer->args[k] : inner->args[k - outer->count];
     return node_new(c->x->nodes, NODE_LOOPS, outer->span, outer->count + inner->count, levels);

@@ -61,7 +61,7 @@ const Node *node_substitute(Source *source, const Node *node, const char *name, 
         return value;
     if (node->count == 0 || (node_is_looped(node) && binds(node->args[0], name)))
         return node;
-    g_autofree const Node **args = zeroed_array(node->count, sizeof *args);
+    g_autofree const Node **args = zeroed_array(node->count, sizeof(Node *));
     bool changed = false;
     for (int k = 0; k < node->count; k++) {
         args[k] = node_substitute(source, node->args[k], name, value);

@@ -168,13 +168,13 @@ bool kkt_factorise(Kkt *kkt, KktMatrix k) {
     return negative <= kkt->matrix.order - kkt->variables && negative < kkt->matrix.order;
 }
 
-double kkt_convexify(Kkt *kkt, KktMatrix k) {
-    if (kkt_factorise(kkt, k))
-        return k.shift;
-    for (k.shift = fmax(least_shift, kkt->last_shift / shift_growth); k.shift < greatest_shift;
-         k.shift *= shift_growth)
-        if (kkt_factorise(kkt, k))
-            return kkt->last_shift = k.shift;
+double kkt_convexify(Kkt *kkt, KktMatrix matrix) {
+    if (kkt_factorise(kkt, matrix))
+        return matrix.shift;
+    for (matrix.shift = fmax(least_shift, kkt->last_shift / shift_growth);
+         matrix.shift < greatest_shift; matrix.shift *= shift_growth)
+        if (kkt_factorise(kkt, matrix))
+            return kkt->last_shift = matrix.shift;
     return NAN;
 }
 
