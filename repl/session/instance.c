@@ -232,10 +232,23 @@ static void advise_on_item(const Instance *in, const Item *item, Fault *fault) {
                      target->name);
 }
 
+/* Those that hold go last, and only tighten. */
+static bool apply_items(const Instance *in, Expansion *x, bool holding, Fault *fault) {
+    for (guint k = 0; k < in->problem->items->len; k++) {
+        const Item *item = in->problem->items->pdata[k];
+        if (item->holds == holding &&
+            !apply_item(in, x, item, (double *[]){in->lower, in->upper, in->start}, fault)) {
+            advise_on_item(in, item, fault);
+            return false;
+        }
+    }
+    return true;
+}
+
 static bool set_bounds_and_starts(Instance *in, Expansion *x, Fault *fault) {
     int size = in->layout->size;
-    in->lower = g_new(double, size + 1);
-    in->upper = g_new(double, size + 1);
+    in->lower = g_new0(double, size + 1);
+    in->upper = g_new0(double, size + 1);
     in->start = g_new0(double, size + 1);
     in->typed_start = g_new0(bool, size + 1);
     for (int i = 0; i < size; i++) {
@@ -243,15 +256,8 @@ static bool set_bounds_and_starts(Instance *in, Expansion *x, Fault *fault) {
         in->upper[i] = INFINITY;
         in->start[i] = NAN;
     }
-    guint count = in->problem->items->len;
-    for (guint k = 0; k < 2 * count; k++) { /* those that hold come last, and only tighten */
-        const Item *item = in->problem->items->pdata[k % count];
-        if (item->holds == (k >= count) &&
-            !apply_item(in, x, item, (double *[]){in->lower, in->upper, in->start}, fault)) {
-            advise_on_item(in, item, fault);
-            return false;
-        }
-    }
+    if (!apply_items(in, x, false, fault) || !apply_items(in, x, true, fault))
+        return false;
     for (int i = 0; i < size; i++) {
         in->typed_start[i] = !isnan(in->start[i]);
         in->start[i] = in->typed_start[i] ? in->start[i] : 0;
