@@ -73,7 +73,7 @@ Verdict profile_verdict(Evidence *v, const double *direction, bool alone);
 double profile_first_length(const Evidence *v);
 
 /* probe.c: the verdict on a point whose Hessian cannot tell. */
-Verdict probe_flat_point(Evidence *v, Curvature curvature, Cause cause);
+Verdict probe_flat_point(Evidence *v, Curvature flat, Cause cause);
 
 /* course.c */
 Verdict stalled(const Course *course, const Point *p, Cause cause);

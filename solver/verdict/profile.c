@@ -11,10 +11,10 @@ static const double clear_of_doubt = 30, shortest = 1e-12, long_way = 0.5;
 static const double stride = 35, visible = 1e3;
 /* Down a wall like tᵖ or eᵗ, less than twice Newton's promise is left to gain. */
 static const double most_left = 2.1;
-/* On a flat wall a rise never reaches 0. After many steps, this share of it counts as none. */
+/* On a flat wall a rise never reaches 0. After many steps, this share of it counts as none, unless
+   x has grown so that even that is large beside the run's fall. */
 static const double undone = 1e-16;
-/* On the wall of a curved valley, the Hessian overstates the curvature along it. So a rise that has
-   come down by this factor counts only after a few more steps. */
+/* A rise that has come down by this factor may be on a wall yet, and needs a few more steps. */
 static const double steep = 100;
 enum { NEAR_LENGTHS = 2, STEPS_ON_FLOOR = 3, FEW_STEPS = 6, MOST_STEPS = 40 };
 
@@ -107,7 +107,8 @@ static Profile descend(Walk *w, double t, int steps) {
     Examiner *e = w->v->e;
     /* As the held variable shrinks to a hundredth, another may grow a hundredfold. */
     double widest = fmax(t, t / (1 - t)) * sqrt(w->v->n), radius = widest;
-    double first = w->rise, noise = noise_in_f(w->v);
+    double first = w->rise, noise = noise_in_f(w->v), fall = e->course->first_f - w->v->p->f;
+    double none = fmin(undone * first, e->course->growth > 0 ? fall / visible : INFINITY);
     int sure = 0; /* steps in a row that have left no hope of undoing the rise */
     for (int k = 0;; k++) {
         if (!isfinite(w->rise)) /* far off, as in log(eˣ), −∞ may be only underflow */
@@ -118,7 +119,7 @@ static Profile descend(Walk *w, double t, int steps) {
             return LOST;
         bool newton;
         double promise = step_down(w, radius, &newton);
-        if (fmax(w->rise, promise) <= noise + (k > 2 * FEW_STEPS ? undone * first : 0))
+        if (fmax(w->rise, promise) <= noise + (k > 2 * FEW_STEPS ? none : 0))
             return read_slope(w);
         /* In a region that has shrunk, the promise says too little. The slope alone is a bound. */
         double left = newton || radius == widest ? promise : w->slope * widest;

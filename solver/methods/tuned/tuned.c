@@ -149,7 +149,7 @@ static void resize(const Iterate *it, Trial *trial) {
         trial->rule = rule_for_rejection(trial->rho);
         radius = fmin(length, radius) *
                  fmin(c->gamma1, fmax(2 * c->gamma0, parabola_share(trial, s->room.x)));
-    } else if (kept < weak) {
+    } else if (kept < (trial->candidates[trial->taken].kind == STEP_SHORTER ? 2 * weak : weak)) {
         trial->rule = RADIUS_WEAK;
         radius = fmax(c->gamma0 * radius, c->gamma1 * length);
     } else if (kept >= c->eta) {
