@@ -21,6 +21,7 @@ int assembly_size(const Assembly *assembly);
 const Slots *assembly_entries(const Assembly *assembly, guint block);
 Hessian assembly_pattern(const Assembly *assembly);
 /* Fills h from the sum of two such arrays; the second may be NULL. */
-void assembly_finish(Assembly *assembly, const double *first, const double *second, Hessian *h);
+void assembly_finish(Assembly *assembly, const double *first, const double *second,
+                     Hessian *result);
 
 #endif

@@ -374,7 +374,7 @@ static int degree_of(const Graph *graph) {
         return MAX(a, b);
     if (graph->op == OP_MULTIPLY || (graph->op == OP_DIVIDE && b == 0))
         return MIN(a + b, OTHER);
-    return graph->op == OP_POW && graph_is(graph->b, 2) ? MIN(2 * a, OTHER) : OTHER;
+    return graph->op == OP_POW && graph->b && graph_is(graph->b, 2) ? MIN(2 * a, OTHER) : OTHER;
 }
 
 /* Quadratic terms of linear sums. */

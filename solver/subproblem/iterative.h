@@ -8,13 +8,12 @@
 typedef struct Iterative Iterative;
 
 Iterative *iterative_new(const Hessian *pattern, const Settings *settings);
-void iterative_free(Iterative *iterative);
+void iterative_free(Iterative *sub);
 /* As subproblem_solve. */
-Solution iterative_solve(Iterative *iterative, Quadratic q, double radius, double accuracy,
-                         double *s);
+Solution iterative_solve(Iterative *sub, Quadratic q, double radius, double accuracy, double *s);
 
 /* As subproblem_definiteness. */
-Definiteness iterative_definiteness(Iterative *iterative, const Hessian *h, const double *free,
+Definiteness iterative_definiteness(Iterative *sub, const Hessian *h, const double *free,
                                     double *direction);
 
 #endif
