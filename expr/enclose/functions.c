@@ -47,23 +47,34 @@ typedef struct {
     { -INFINITY, INFINITY }
 #define FROM(x)                                                                                    \
     { x, INFINITY }
-/* clang-format off */
 static const Monotone monotone[OP_COUNT] = {
-    [OP_EXP] = {ALL, FROM(0)},       [OP_EXPM1] = {ALL, FROM(-1)},
-    [OP_EXPREL] = {ALL, FROM(0)},    [OP_EXPREL1] = {ALL, FROM(0)},
-    [OP_EXPREL2] = {ALL, FROM(0)},   [OP_SOFTPLUS] = {ALL, FROM(0)},
-    [OP_LOGISTIC] = {ALL, {0, 1}},   [OP_ERF] = {ALL, {-1, 1}},
-    [OP_SINH] = {ALL, ALL},          [OP_TANH] = {ALL, {-1, 1}},
-    [OP_ASINH] = {ALL, ALL},         [OP_ATAN] = {ALL, {-2, 2}},
-    [OP_CBRT] = {ALL, ALL},          [OP_ERFC] = {ALL, {0, 2}, .falls = true},
-    [OP_LOG] = {FROM(0), ALL, DEFINED_PERHAPS},    [OP_LOG2] = {FROM(0), ALL, DEFINED_PERHAPS},
-    [OP_LOG10] = {FROM(0), ALL, DEFINED_PERHAPS},  [OP_LOG1P] = {FROM(-1), ALL, DEFINED_PERHAPS},
-    [OP_ATANH] = {{-1, 1}, ALL, DEFINED_PERHAPS},  [OP_SQRT] = {FROM(0), FROM(0), CONTINUOUS},
-    [OP_ASIN] = {{-1, 1}, {-2, 2}, CONTINUOUS},    [OP_ACOS] = {{-1, 1}, {0, 4}, CONTINUOUS, true},
-    [OP_ACOSH] = {FROM(1), FROM(0), CONTINUOUS},
-    [OP_LAMBERTW] = {FROM(-0.36787944117144233), FROM(-1), DEFINED_PERHAPS},
+    [OP_EXP] = {.domain = ALL, .range = FROM(0)},
+    [OP_EXPM1] = {.domain = ALL, .range = FROM(-1)},
+    [OP_EXPREL] = {.domain = ALL, .range = FROM(0)},
+    [OP_EXPREL1] = {.domain = ALL, .range = FROM(0)},
+    [OP_EXPREL2] = {.domain = ALL, .range = FROM(0)},
+    [OP_SOFTPLUS] = {.domain = ALL, .range = FROM(0)},
+    [OP_LOGISTIC] = {.domain = ALL, .range = {0, 1}},
+    [OP_ERF] = {.domain = ALL, .range = {-1, 1}},
+    [OP_SINH] = {.domain = ALL, .range = ALL},
+    [OP_TANH] = {.domain = ALL, .range = {-1, 1}},
+    [OP_ASINH] = {.domain = ALL, .range = ALL},
+    [OP_ATAN] = {.domain = ALL, .range = {-2, 2}},
+    [OP_CBRT] = {.domain = ALL, .range = ALL},
+    [OP_ERFC] = {.domain = ALL, .range = {0, 2}, .falls = true},
+    [OP_LOG] = {.domain = FROM(0), .range = ALL, .at_edge = DEFINED_PERHAPS},
+    [OP_LOG2] = {.domain = FROM(0), .range = ALL, .at_edge = DEFINED_PERHAPS},
+    [OP_LOG10] = {.domain = FROM(0), .range = ALL, .at_edge = DEFINED_PERHAPS},
+    [OP_LOG1P] = {.domain = FROM(-1), .range = ALL, .at_edge = DEFINED_PERHAPS},
+    [OP_ATANH] = {.domain = {-1, 1}, .range = ALL, .at_edge = DEFINED_PERHAPS},
+    [OP_SQRT] = {.domain = FROM(0), .range = FROM(0), .at_edge = CONTINUOUS},
+    [OP_ASIN] = {.domain = {-1, 1}, .range = {-2, 2}, .at_edge = CONTINUOUS},
+    [OP_ACOS] = {.domain = {-1, 1}, .range = {0, 4}, .at_edge = CONTINUOUS, .falls = true},
+    [OP_ACOSH] = {.domain = FROM(1), .range = FROM(0), .at_edge = CONTINUOUS},
+    [OP_LAMBERTW] = {.domain = FROM(-0.36787944117144233),
+                     .range = FROM(-1),
+                     .at_edge = DEFINED_PERHAPS},
 };
-/* clang-format on */
 
 static bool is_monotone(Op op) {
     return monotone[op].domain.lo < monotone[op].domain.hi;

@@ -7,6 +7,8 @@ static const double edge_accuracy = 1e-3;
 /* What rounding may leave of As, beside the step and at all. With more, a direction is only noise.
  */
 static const double off_rows = 1e-10;
+/* While no λ is known to be too large, it grows by this factor. */
+static const double search_growth = 10;
 /* Of the search for λ. A large problem has few, and then scales its step. */
 enum { MOST_FACTORISATIONS = 30, FEW_FACTORISATIONS = 2 };
 
@@ -85,7 +87,7 @@ static Solution solve_for_p(const Ellipse *e, double radius, double *p) {
             solution.lowest = -(low = lambda);
         }
         if (!(next > low && next < high))
-            next = isinf(high) ? fmax(10 * low, first) : (low + high) / 2;
+            next = isinf(high) ? fmax(search_growth * low, first) : (low + high) / 2;
         lambda = next;
     }
     solution.on_edge = solution.lambda > 0;

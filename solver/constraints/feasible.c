@@ -6,6 +6,8 @@
 static const double margins[] = {1e-2, 1e-5, 1e-9, 0};
 /* A row holds if this share of its unit is left. */
 static const double holds = 1e-11;
+/* The search aims lower, so that the iterates have room for their own rounding. */
+static const double aim = 1e-13;
 /* The rows get this penalty, so that the nearest point exists even if they conflict. */
 static const double penalty = 1e10;
 enum { MOST_ROUNDS = 4 };
@@ -42,8 +44,8 @@ static double move_to_rows(Lagrangian *l, Workspace *w, const Sample *s, double 
     qp.softness = w->softness;
     qp.proximal = 1;
     double left = INFINITY, before = INFINITY;
-    for (int round = 0;
-         round < MOST_ROUNDS && left > holds / 100 && (round < 2 || left < before / 2); round++) {
+    for (int round = 0; round < MOST_ROUNDS && left > aim && (round < 2 || left < before / 2);
+         round++) {
         before = left;
         qp_solve(w->kkt, &qp, &w->x);
         vector_copy(u->m, w->x.lambda, l->lambda);

@@ -211,8 +211,6 @@ static void iterates_keep_the_bounds_and_the_linear_rows_and_all_are_counted(voi
     }
 }
 
-int test_constraints(void); /* NOLINT(readability-redundant-declaration) */
-
 int test_constraints(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(systems_are_solved_and_their_inertia_is_right),

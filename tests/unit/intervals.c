@@ -62,9 +62,8 @@ static double random_point(uint64_t *seed, Interval a, int k) {
 typedef int Unary(mpfr_ptr, mpfr_srcptr, mpfr_rnd_t);
 typedef int Binary(mpfr_ptr, mpfr_srcptr, mpfr_srcptr, mpfr_rnd_t);
 
-#define BOTH(name) mpfr_##name, NULL, mpfi_##name, NULL
-#define BOTH_BINARY(name) NULL, mpfr_##name, NULL, mpfi_##name
-/* clang-format off */
+#define BOTH(name) .unary = mpfr_##name, .unary_range = mpfi_##name
+#define BOTH_BINARY(name) .binary = mpfr_##name, .binary_range = mpfi_##name
 static const struct {
     Unary *unary;
     Binary *binary;
@@ -72,27 +71,55 @@ static const struct {
     int (*binary_range)(mpfi_ptr, mpfi_srcptr, mpfi_srcptr);
     bool of_inverse;
 } peers[OP_COUNT] = {
-    [OP_ADD] = {BOTH_BINARY(add)},      [OP_SUBTRACT] = {BOTH_BINARY(sub)},
-    [OP_MULTIPLY] = {BOTH_BINARY(mul)}, [OP_TIMES] = {BOTH_BINARY(mul)},
-    [OP_DIVIDE] = {BOTH_BINARY(div)},   [OP_HYPOT] = {BOTH_BINARY(hypot)},
-    [OP_POW] = {.binary = mpfr_pow},    [OP_ATAN2] = {.binary = mpfr_atan2},
-    [OP_MIN] = {.binary = mpfr_min},    [OP_MAX] = {.binary = mpfr_max},
-    [OP_NEGATE] = {BOTH(neg)},  [OP_ABS] = {BOTH(abs)},     [OP_SQRT] = {BOTH(sqrt)},
-    [OP_CBRT] = {BOTH(cbrt)},   [OP_EXP] = {BOTH(exp)},     [OP_EXPM1] = {BOTH(expm1)},
-    [OP_LOG] = {BOTH(log)},     [OP_LOG2] = {BOTH(log2)},   [OP_LOG10] = {BOTH(log10)},
-    [OP_LOG1P] = {BOTH(log1p)}, [OP_SIN] = {BOTH(sin)},     [OP_COS] = {BOTH(cos)},
-    [OP_TAN] = {BOTH(tan)},     [OP_COT] = {mpfr_cot},      [OP_SEC] = {mpfr_sec},
-    [OP_CSC] = {mpfr_csc},      [OP_SINH] = {BOTH(sinh)},   [OP_COSH] = {BOTH(cosh)},
-    [OP_TANH] = {BOTH(tanh)},   [OP_COTH] = {mpfr_coth},    [OP_SECH] = {mpfr_sech},
-    [OP_CSCH] = {mpfr_csch},    [OP_ASIN] = {BOTH(asin)},   [OP_ACOS] = {BOTH(acos)},
-    [OP_ATAN] = {BOTH(atan)},   [OP_ASINH] = {BOTH(asinh)}, [OP_ACOSH] = {BOTH(acosh)},
-    [OP_ATANH] = {BOTH(atanh)}, [OP_ERF] = {mpfr_erf},      [OP_ERFC] = {mpfr_erfc},
-    [OP_GAMMA] = {mpfr_gamma},  [OP_DIGAMMA] = {mpfr_digamma},
-    [OP_ACOT] = {mpfr_atan, .of_inverse = true},   [OP_ASEC] = {mpfr_acos, .of_inverse = true},
-    [OP_ACSC] = {mpfr_asin, .of_inverse = true},   [OP_ACOTH] = {mpfr_atanh, .of_inverse = true},
-    [OP_ASECH] = {mpfr_acosh, .of_inverse = true}, [OP_ACSCH] = {mpfr_asinh, .of_inverse = true},
+    [OP_ADD] = {BOTH_BINARY(add)},
+    [OP_SUBTRACT] = {BOTH_BINARY(sub)},
+    [OP_MULTIPLY] = {BOTH_BINARY(mul)},
+    [OP_TIMES] = {BOTH_BINARY(mul)},
+    [OP_DIVIDE] = {BOTH_BINARY(div)},
+    [OP_HYPOT] = {BOTH_BINARY(hypot)},
+    [OP_POW] = {.binary = mpfr_pow},
+    [OP_ATAN2] = {.binary = mpfr_atan2},
+    [OP_MIN] = {.binary = mpfr_min},
+    [OP_MAX] = {.binary = mpfr_max},
+    [OP_NEGATE] = {BOTH(neg)},
+    [OP_ABS] = {BOTH(abs)},
+    [OP_SQRT] = {BOTH(sqrt)},
+    [OP_CBRT] = {BOTH(cbrt)},
+    [OP_EXP] = {BOTH(exp)},
+    [OP_EXPM1] = {BOTH(expm1)},
+    [OP_LOG] = {BOTH(log)},
+    [OP_LOG2] = {BOTH(log2)},
+    [OP_LOG10] = {BOTH(log10)},
+    [OP_LOG1P] = {BOTH(log1p)},
+    [OP_SIN] = {BOTH(sin)},
+    [OP_COS] = {BOTH(cos)},
+    [OP_TAN] = {BOTH(tan)},
+    [OP_COT] = {.unary = mpfr_cot},
+    [OP_SEC] = {.unary = mpfr_sec},
+    [OP_CSC] = {.unary = mpfr_csc},
+    [OP_SINH] = {BOTH(sinh)},
+    [OP_COSH] = {BOTH(cosh)},
+    [OP_TANH] = {BOTH(tanh)},
+    [OP_COTH] = {.unary = mpfr_coth},
+    [OP_SECH] = {.unary = mpfr_sech},
+    [OP_CSCH] = {.unary = mpfr_csch},
+    [OP_ASIN] = {BOTH(asin)},
+    [OP_ACOS] = {BOTH(acos)},
+    [OP_ATAN] = {BOTH(atan)},
+    [OP_ASINH] = {BOTH(asinh)},
+    [OP_ACOSH] = {BOTH(acosh)},
+    [OP_ATANH] = {BOTH(atanh)},
+    [OP_ERF] = {.unary = mpfr_erf},
+    [OP_ERFC] = {.unary = mpfr_erfc},
+    [OP_GAMMA] = {.unary = mpfr_gamma},
+    [OP_DIGAMMA] = {.unary = mpfr_digamma},
+    [OP_ACOT] = {.unary = mpfr_atan, .of_inverse = true},
+    [OP_ASEC] = {.unary = mpfr_acos, .of_inverse = true},
+    [OP_ACSC] = {.unary = mpfr_asin, .of_inverse = true},
+    [OP_ACOTH] = {.unary = mpfr_atanh, .of_inverse = true},
+    [OP_ASECH] = {.unary = mpfr_acosh, .of_inverse = true},
+    [OP_ACSCH] = {.unary = mpfr_asinh, .of_inverse = true},
 };
-/* clang-format on */
 
 /* The k-th derivative of (eᵗ − 1)/t, by its series near 0 and by parts elsewhere. */
 static void exact_exprel(mpfr_t y, const mpfr_t t, int k) {
