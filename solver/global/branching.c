@@ -152,6 +152,8 @@ static int threads_for(const Branching *s, int boxes) {
 
 /* What becomes of a box depends on nothing but the box and the round. */
 static void examine_cells(Branching *s, int count) {
+    if (count == 0)
+        return;
     Round round = {&s->setup, s->root, ceiling_of(s), minimisers_best(&s->known)};
     int threads = threads_for(s, count);
     int block = (int)lesser(s->setup.enclosure->block, ceil((double)count / threads));
