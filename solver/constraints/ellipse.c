@@ -31,19 +31,15 @@ static void solve_down(const Ellipse *e, double *s, double *lambda) {
     for (int j = 0; j < u->n; j++)
         s[j] = -e->model->g[j];
     kkt_solve(e->w->kkt, s, NULL, s, lambda);
-    rows_times(&e->sample->rows, NULL, s, e->w->r);
-    for (int i = 0; i < u->m; i++)
-        e->w->r[i] = e->l->problem->linear[i] ? e->w->r[i] : 0;
-    if (!(largest_share(u->m, e->w->r, u->norm) <= off_rows * largest_share(u->n, s, u->size)))
+    if (!(linear_residual(e->l, e->w, &e->sample->rows, NULL, s) <=
+          off_rows * largest_share(u->n, s, u->size)))
         vector_zero(u->n, s);
 }
 
 /* −D⁻²g projected on the rows; `lambda` gets the change in their multipliers. */
 static void project_gradient(const Ellipse *e, double *s, double *lambda) {
-    const Units *u = &e->l->units;
-    for (int i = 0; i < u->m; i++)
-        e->w->softness[i] = e->l->problem->linear[i] ? 0 : INFINITY;
-    set_diagonal(e->model, NULL, u->f, e->w->g);
+    keep_linear_rows(e->l, e->w);
+    set_diagonal(e->model, NULL, e->l->units.f, e->w->g);
     kkt_factorise(e->w->kkt, (KktMatrix){NULL, &e->sample->rows, e->w->softness, e->w->g, 0});
     solve_down(e, s, lambda);
 }

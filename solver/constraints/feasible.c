@@ -12,16 +12,6 @@ static const double aim = 1e-13;
 static const double penalty = 1e10;
 enum { MOST_ROUNDS = 4 };
 
-Workspace workspace_new(Arena *arena, const Units *u, Kkt *kkt) {
-    return (Workspace){kkt,
-                       qp_solution_new(arena, u),
-                       arena_doubles(arena, u->n),
-                       arena_doubles(arena, u->n),
-                       arena_doubles(arena, u->m),
-                       arena_doubles(arena, u->m),
-                       arena_doubles(arena, u->n)};
-}
-
 static double strictly_inside(Box box, int j, double x) {
     return fmin(fmax(x, nextafter(box.lower[j], INFINITY)), nextafter(box.upper[j], -INFINITY));
 }
@@ -30,29 +20,22 @@ static double strictly_inside(Box box, int j, double x) {
  * last. */
 static double move_to_rows(Lagrangian *l, Workspace *w, const Sample *s, double margin) {
     const Units *u = &l->units;
-    Qp qp = lagrangian_model(l, s, INFINITY, w->low, w->high);
+    Qp qp = nearest_step_model(l, w, s, NULL);
     for (int j = 0; j < u->n; j++) {
         double room = margin * fmin(u->size[j], box_width(l->box, j));
         w->low[j] += room;
         w->high[j] -= room;
     }
-    vector_zero(u->n, w->g);
     vector_zero(u->m, w->x.lambda);
-    qp.h = NULL;
-    qp.g = w->g;
     qp.y = l->lambda;
-    qp.softness = w->softness;
-    qp.proximal = 1;
     double left = INFINITY, before = INFINITY;
     for (int round = 0; round < MOST_ROUNDS && left > aim && (round < 2 || left < before / 2);
          round++) {
         before = left;
         qp_solve(w->kkt, &qp, &w->x);
         vector_copy(u->m, w->x.lambda, l->lambda);
-        rows_times(&s->rows, s->r, w->x.s, w->r);
-        for (int i = 0; i < u->m; i++)
-            w->r[i] = l->problem->linear[i] ? w->r[i] : 0;
-        left = largest_share(u->m, w->r, u->norm) / fmax(1, largest_share(u->n, w->x.s, u->size));
+        left = linear_residual(l, w, &s->rows, s->r, w->x.s) /
+               fmax(1, largest_share(u->n, w->x.s, u->size));
     }
     vector_zero(u->m, l->lambda);
     return left;

@@ -195,13 +195,6 @@ void lagrangian_resize(Lagrangian *l, const double *x) {
         l->units.size[j] = fmin(fmax(fabs(x[j]), 1), box_width(l->box, j));
 }
 
-void lagrangian_set_penalty(Lagrangian *l, double penalty) {
-    l->penalty = penalty;
-    for (int i = 0; i < l->units.m; i++)
-        l->softness[i] =
-            is_soft(l, i) ? l->units.norm[i] / l->units.f * l->units.norm[i] / penalty : 0;
-}
-
 RowSizes row_sizes(const Lagrangian *l, const Sample *s, int i) {
     RowSizes row = {.violation = violation_of(l->problem, i, s->c[i])};
     for (int k = s->rows.start[i]; k < s->rows.start[i + 1]; k++) {
@@ -238,8 +231,8 @@ void lagrangian_rescale(Lagrangian *l, const Sample *s) {
         u->norm[i] = usable(fmax(row.slope, is_soft(l, i) ? row.violation : 0), before);
         if (l->slack[i] >= 0)
             u->size[l->slack[i]] = u->norm[i];
+        l->softness[i] = is_soft(l, i) ? u->norm[i] / u->f * u->norm[i] / l->penalty : 0;
     }
-    lagrangian_set_penalty(l, l->penalty);
 }
 
 static void move_slacks(const Lagrangian *l, const Sample *s, double *x) {

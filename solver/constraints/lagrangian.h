@@ -59,7 +59,6 @@ RowSizes row_sizes(const Lagrangian *l, const Sample *sample, int i);
 double squared_violation(const Lagrangian *l, const Sample *sample);
 /* Sets the units at a point that has been differentiated, and δ from them and the penalty. */
 void lagrangian_rescale(Lagrangian *l, const Sample *sample);
-void lagrangian_set_penalty(Lagrangian *l, double penalty);
 /* The variables' sizes alone, which leave Φ as it is. */
 void lagrangian_resize(Lagrangian *l, const double *x);
 /* Φ at p->x. The slacks of nonlinear rows move to where it is least. */

@@ -2,16 +2,7 @@
 #ifndef SOLVER_CONSTRAINTS_PARTS_H
 #define SOLVER_CONSTRAINTS_PARTS_H
 
-#include "solver/constraints/lagrangian.h"
-
-/* Room to solve models in. */
-typedef struct {
-    Kkt *kkt;
-    QpSolution x;
-    double *low, *high, *r, *softness, *g;
-} Workspace;
-
-Workspace workspace_new(Arena *arena, const Units *units, Kkt *kkt);
+#include "solver/constraints/workspace.h"
 
 /* feasible.c: moves x, and sets its slacks, to satisfy the linear rows strictly inside the box. `s`
    is the sample at x. False if they conflict; x then comes as near as it can. */
@@ -38,6 +29,10 @@ bool solve_outer_model(const Iterate *it, Lagrangian *l, Workspace *w, Outer *ou
 void estimate_multipliers(Lagrangian *l, Workspace *w, const Sample *s);
 void raise_penalty(Lagrangian *l, Outer *outer, Point *p);
 
+/* escape.c: at a stationary point of the violation, looks for less. True if it->next is such a
+   point. */
+bool find_less_violation(const Iterate *it, Lagrangian *l, Kkt *kkt);
+
 /* finish.c: Newton's method on the optimality conditions, from the iterate and w->x. If it
    converges, the answer is it->next or the iterate, with its multipliers in w->x; with SADDLE,
    it->next is lower. */
@@ -49,10 +44,7 @@ typedef struct {
     double *c;
 } Errors;
 
-/* probes.c: at a stationary point of the violation, looks for less. True if it->next is such a
- * point. */
-bool find_less_violation(const Iterate *it, Lagrangian *l, Kkt *kkt);
-/* The verdict on a feasible, stationary point with the multipliers w->x. It is only
+/* probes.c: the verdict on a feasible, stationary point with the multipliers w->x. It is only
    `nearly` so after slow convergence. With SADDLE, the examiner's probe is lower. */
 Verdict examine_along_rows(const Iterate *it, Lagrangian *l, Workspace *w, const Point *p,
                            const Errors *errors, bool singular, bool level);
@@ -70,15 +62,10 @@ void report_result(Report *report, const Lagrangian *l, const Sample *s, const Q
                    bool certain, Result *result);
 
 /* step.c */
-/* The step s from the iterate, stopped short of the bounds as a whole, so that the linear rows
- * still hold. */
-void step_short(const Iterate *it, const Lagrangian *l, const double *s, double *point);
 /* Adds the model's minimum to the trial's candidates, and chooses it unless one of the paper's is
  * far better. */
 void add_box_step(const Iterate *it, const Lagrangian *l, const double *s, Trial *trial);
 /* After a poor step to it->next. True if it has replaced that by a point with a lower Φ. */
 bool correct_for_bend(const Iterate *it, Lagrangian *l, Workspace *w, const Trial *trial);
-/* Makes another solution the first guess of this workspace. */
-void workspace_guess(Workspace *w, const Units *units, const QpSolution *x);
 
 #endif

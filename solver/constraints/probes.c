@@ -7,9 +7,9 @@
 static const double safely = 1e-9, surely = 1e-8;
 /* Of the probes, as shares of the variables' sizes. */
 static const double lengths[] = {1e-3, 3e-2, 1, 1e3};
-/* A size says little of a variable at 0, so other lengths are tried too: by this factor, as far as
-   this share or multiple of the size. */
-static const double rung = 30, shortest = 1e-15, longest = 1e15;
+/* A size says little of a variable at 0, so shorter lengths are tried too: by this factor, down to
+   this share of the size. */
+static const double rung = 30, shortest = 1e-15;
 /* A change in f is seen at this multiple of its rounding error, and this share of its unit. */
 static const double margin = 8, visible = 1e-12;
 /* A probe is back on the constraints at this scaled violation. */
@@ -37,19 +37,10 @@ typedef struct {
 /* Moves the probe from a sample by about `target`, to where the rows' slopes say that they hold.
    Through their multipliers, the bounds that hold the answer keep their variables. */
 static void move_along_rows(Probe *p, const Sample *from, const double *target, double *x) {
-    Lagrangian *l = p->l;
-    Qp qp = lagrangian_model(l, from, INFINITY, p->w.low, p->w.high);
-    for (int j = 0; j < l->box.n; j++) {
-        double pull = p->answer && p->answer->held[j] ? p->answer->slope[j] : 0;
-        p->w.g[j] = pull - (target ? unit_curvature(&l->units, j) * target[j] : 0);
-    }
-    qp.h = NULL;
-    qp.g = p->w.g;
-    qp.softness = p->w.softness;
-    qp.proximal = 1;
-    qp_solve(p->w.kkt, &qp, &p->w.x);
-    for (int j = 0; j < l->box.n; j++)
-        x[j] = fmin(fmax(from->x[j] + p->w.x.s[j], l->box.lower[j]), l->box.upper[j]);
+    Qp qp = nearest_step_model(p->l, &p->w, from, target);
+    for (int j = 0; j < p->l->box.n; j++)
+        p->w.g[j] += p->answer->held[j] ? p->answer->slope[j] : 0;
+    move_by_model(p->l, &p->w, qp, from->x, x);
 }
 
 /* The change in the Lagrangian from the centre; `doubt` gets the part that is not in f. */
@@ -102,9 +93,7 @@ static bool descent_falls(Probe *p, double length) {
         differentiate_sample(l, s, true);
         Qp qp = lagrangian_model(l, s, length, p->w.low, p->w.high);
         qp.softness = p->w.softness;
-        qp_solve(p->w.kkt, &qp, &p->w.x);
-        for (int j = 0; j < l->box.n; j++)
-            point->x[j] = fmin(fmax(point->x[j] + p->w.x.s[j], l->box.lower[j]), l->box.upper[j]);
+        move_by_model(l, &p->w, qp, point->x, point->x);
         if (!isfinite(lagrangian_evaluate(l, p->it->oracle, point, STEP_PROBE)))
             return false;
         double doubt;
@@ -193,48 +182,4 @@ Verdict examine_along_rows(const Iterate *it, Lagrangian *l, Workspace *w, const
                              errors->of_f.underflow, &arena);
     arena_clear(&arena);
     return verdict;
-}
-
-/* The three usual lengths twice over, and then ever shorter and longer ones in turn; 0 at the end.
- */
-static double search_length(int k) {
-    enum { USUAL = 3, FIRST_UNUSUAL = 2 * USUAL };
-    if (k < FIRST_UNUSUAL)
-        return lengths[k % USUAL];
-    int rungs = (k - FIRST_UNUSUAL) / 2 + 1;
-    if (pow(rung, rungs) > longest)
-        return 0;
-    return k % 2 ? pow(rung, rungs) : lengths[0] / pow(rung, rungs);
-}
-
-bool find_less_violation(const Iterate *it, Lagrangian *l, Kkt *kkt) {
-    const double clearly_less = 1 - 1e-6;
-    const Units *u = &l->units;
-    Arena arena = {0};
-    Probe p = {.it = it,
-               .l = l,
-               .w = workspace_new(&arena, u, kkt),
-               .centre = sample_at(l, it->current->x)};
-    double *target = arena_doubles(&arena, u->n),
-           goal = clearly_less * squared_violation(l, p.centre);
-    for (int i = 0; i < u->m; i++)
-        p.w.softness[i] = l->problem->linear[i] ? 0 : INFINITY;
-    bool found = false;
-    for (int k = 0; search_length(k / 2) > 0 && !found; k++) { /* both ways */
-        uint64_t seed = k / 2;
-        for (int j = 0; j < l->problem->n; j++) {
-            target[j] = (k % 2 ? -1 : 1) * search_length(k / 2) * (2 * random_uniform(&seed) - 1) *
-                        u->size[j];
-            if (box_gap(l->box, j, p.centre->x[j], side_ahead(-target[j])) < fabs(target[j]))
-                target[j] = -target[j];
-        }
-        move_along_rows(&p, p.centre, target, it->next->x);
-        for (int j = 0; j < u->n; j++)
-            it->next->x[j] = box_inside(l->box, j, it->current->x[j], it->next->x[j], 1);
-        found = isfinite(lagrangian_evaluate(l, it->oracle, it->next, STEP_PROBE)) &&
-                squared_violation(l, sample_at(l, it->next->x)) < goal &&
-                point_differentiate(it->oracle, it->next);
-    }
-    arena_clear(&arena);
-    return found;
 }

@@ -109,16 +109,16 @@ static bool settle(Kkt *kkt, const Qp *qp, QpSolution *x) {
     trial.s = memcpy(arena_doubles(&arena, u->n), x->s, u->n * sizeof *x->s);
     trial.lambda = memcpy(arena_doubles(&arena, u->m), x->lambda, u->m * sizeof *x->lambda);
     trial.held = memcpy(arena_alloc(&arena, u->n, sizeof(Side)), x->held, u->n * sizeof(Side));
-    x->exact = false;
-    for (int k = 0; k < MOST_GUESSES && !x->exact && solve_with_held(kkt, qp, &trial); k++)
-        x->exact = mend_guess(qp, &trial) == 0;
-    if (x->exact) {
+    bool settled = false;
+    for (int k = 0; k < MOST_GUESSES && !settled && solve_with_held(kkt, qp, &trial); k++)
+        settled = mend_guess(qp, &trial) == 0;
+    if (settled) {
         vector_copy(u->n, trial.s, x->s);
         vector_copy(u->m, trial.lambda, x->lambda);
         memcpy(x->held, trial.held, u->n * sizeof(Side));
     }
     arena_clear(&arena);
-    return x->exact;
+    return settled;
 }
 
 /* How many times the direction fits, from s. */

@@ -22,11 +22,11 @@ typedef struct {
     double *s, *lambda;
     double *slope; /* g + Hs + Aᵀλ: the multipliers of the bounds */
     Side *held;    /* also the first guess */
-    bool exact;    /* the active set is settled; otherwise s is only close */
     double *extra, *step, *row_work[2];
 } QpSolution;
 
 QpSolution qp_solution_new(Arena *arena, const Units *units);
+/* If the active set does not settle, s is only close. */
 void qp_solve(Kkt *kkt, const Qp *qp, QpSolution *x);
 /* The value at s, less that at 0. */
 double qp_change(const Qp *qp, QpSolution *x, const double *s);

@@ -48,10 +48,9 @@ static bool is_rounding(const Lagrangian *l, const Sample *s, int i, double lamb
  */
 static double part_in_conflict(const Lagrangian *l, const Sample *s, const double *lambda,
                                bool certain, int i) {
-    const Constrained *p = l->problem;
     if (!certain)
         return fabs(lambda[i]) * l->units.norm[i];
-    return p->linear[i] ? fmax(p->lower[i] - s->c[i], s->c[i] - p->upper[i]) / l->units.norm[i] : 0;
+    return l->problem->linear[i] ? row_sizes(l, s, i).violation / l->units.norm[i] : 0;
 }
 
 void report_result(Report *report, const Lagrangian *l, const Sample *s, const QpSolution *x,

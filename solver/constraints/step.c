@@ -1,25 +1,20 @@
 /* The default method's step, and its correction where the constraints bend. */
 #include "solver/constraints/parts.h"
 
-#include <string.h>
-
 /* A step leaves at least this share of the way to a bound. */
 static const double least_gap = 1e-8;
 /* A correction is tried if straight constraints would have let the step keep this share of its
  * promise. */
 static const double worth_a_try = 0.25;
 
-void workspace_guess(Workspace *w, const Units *u, const QpSolution *x) {
-    vector_copy(u->m, x->lambda, w->x.lambda);
-    memcpy(w->x.held, x->held, (size_t)u->n * sizeof(Side));
-}
-
 static bool nears_bound(const Iterate *it, const Lagrangian *l, const double *s, int j) {
     return fabs(s[j]) >
            it->settings->theta * box_gap(l->box, j, it->current->x[j], side_ahead(-s[j]));
 }
 
-void step_short(const Iterate *it, const Lagrangian *l, const double *s, double *point) {
+/* The step s from the iterate, stopped short of the bounds as a whole, so that the linear rows
+   still hold. */
+static void step_short(const Iterate *it, const Lagrangian *l, const double *s, double *point) {
     const double *x = it->current->x;
     bool blocked = false;
     for (int j = 0; j < l->problem->n; j++)
