@@ -55,17 +55,21 @@ Instance *instance_build(const Problem *problem, Purpose purpose, const Node *ex
 void instance_free(Instance *instance);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Instance, instance_free)
 
+/* The values of all variables, given those of the free ones; to be freed. */
+double *instance_point(const Instance *instance, const double *x);
+/* For further formulas over these variables; `point`, if not NULL, gives all their values. */
+Expansion *instance_expansion(const Instance *instance, const double *point, Fault *fault);
+
+/* instance_variables.c */
+/* "x, y, u[1..9]", in the order of the answer; to be freed. */
+char *instance_variables(const Instance *instance);
+/* Of free variable i; to be freed. */
+char *instance_name(const Instance *instance, int i);
+
+/* instance_bounds.c */
 /* Carries out a start on `values`, which has all variables. */
 bool instance_apply_start(const Instance *instance, Expansion *x, const Item *item, double *values,
                           Fault *fault);
-/* "x, y, u[1..9]", in the order of the answer; to be freed. */
-char *instance_variables(const Instance *instance);
-/* The values of all variables, given those of the free ones; to be freed. */
-double *instance_point(const Instance *instance, const double *x);
-/* Of free variable i; to be freed. */
-char *instance_name(const Instance *instance, int i);
-/* For further formulas over these variables; `point`, if not NULL, gives all their values. */
-Expansion *instance_expansion(const Instance *instance, const double *point, Fault *fault);
 
 /* instance_constraints.c */
 /* "x[i] <= x[i+1] where i = 3", for a row of `typed`. It lives as long as the instance. */

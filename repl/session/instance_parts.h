@@ -4,6 +4,21 @@
 
 #include "repl/session/instance.h"
 
+/* instance_variables.c */
+/* Those of the objective and the constraints; while there is no objective, also those that have a
+   bound or a start. */
+GPtrArray *names_to_lay_out(const Problem *problem, const Node *extra, Fault *fault);
+/* Those that can show an undeclared variable to be an array. */
+GArray *formulas_to_survey(const Instance *in);
+/* As the answer lists them: the declared ones, then the others by name. */
+GPtrArray *listed_variables(const Instance *in);
+
+/* instance_bounds.c */
+/* Fills `lower`, `upper`, `start` and `typed_start`, for all variables. */
+bool set_bounds_and_starts(Instance *in, Expansion *x, Fault *fault);
+/* Adds advice to a fault that is about an index with no `for`. */
+void advise_on_loops(const Problem *problem, Fault *fault);
+
 /* instance_rows.c */
 /* Checks the names of a fit, makes columns of its typed tables, and finds the usable rows. */
 bool find_usable_rows(Instance *in, Fault *fault);

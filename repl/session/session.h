@@ -79,6 +79,7 @@ const Trial *session_trial(Session *session, int k);
 /* A path as typed, made relative to the script in progress; to be freed. */
 char *session_path(const Session *session, const char *typed);
 
+/* speech.c */
 void say(Session *session, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* Prints the text and frees it. */
 void say_text(Session *session, GString *text);
@@ -89,9 +90,10 @@ void remark(Session *session, const char *kind, Span span, const char *format, .
     G_GNUC_PRINTF(4, 5);
 /* A note, unless it has been given since the last reset. */
 void note_once(Session *session, Span span, const char *format, ...) G_GNUC_PRINTF(3, 4);
-/* unused.c */
-void note_unused_lets(Session *session);
 /* Prints the session's fault and clears it. */
 void session_report_fault(Session *session);
+
+/* unused.c */
+void note_unused_lets(Session *session);
 
 #endif
