@@ -1,5 +1,5 @@
-/* Which settings can solve which problems. */
-#include "repl/session/budget.h"
+#include "repl/session/allowed.h"
+
 #include "repl/session/options.h"
 #include "repl/session/player.h"
 

@@ -1,4 +1,5 @@
-#include "repl/session/budget.h"
+/* The memory that a run will need. */
+#include "repl/session/allowed.h"
 
 #include "repl/system/system.h"
 

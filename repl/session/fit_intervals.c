@@ -25,11 +25,7 @@ static bool check_rise(const Instance *in, const Result *result, double rise, In
             fault, (Span){0},
             "the fit has no degrees of freedom left to tell the noise by; if you know it, "
             "end the fit with sigma S absolute");
-    g_autofree double *g = zeroed_array(in->n + 1, sizeof(double));
-    Rounding rounding = {.g = g};
-    in->objective.rounding(in->objective.context, result->x, &rounding);
-    intervals->counts.g++;
-    return rise > margin * rounding.f ||
+    return rise > margin * instance_rounding(in, result->x, &intervals->counts) ||
            refuse(fault, (Span){0}, "the rounding errors of f are too large to trace intervals by");
 }
 
@@ -54,13 +50,12 @@ bool intervals_find(Intervals *intervals, const Instance *in, const Review *revi
     if (result->status != STATUS_CONVERGED)
         return refuse(fault, (Span){0},
                       "intervals lie around an optimum, and this run has not converged");
-    if (in->smooth.callbacks.m > 0)
-        return refuse(
-            fault, (Span){0},
-            in->typed.callbacks.m > 0
-                ? "intervals can follow bounds, but no other constraints; use them to write the "
-                  "model in fewer parameters"
-                : "intervals need a smooth f, and this one has a kink");
+    if (instance_is_constrained(in))
+        return refuse(fault, (Span){0},
+                      "intervals can follow bounds, but no other constraints; use them to write "
+                      "the model in fewer parameters");
+    if (instance_has_hidden(in))
+        return refuse(fault, (Span){0}, "intervals need a smooth f, and this one has a kink");
     if (in->n > MOST_PROFILED)
         return refuse(fault, (Span){0}, "%d parameters pass the limit of %d for intervals", in->n,
                       MOST_PROFILED);

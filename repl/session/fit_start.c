@@ -1,6 +1,7 @@
 /* When a search for starts is made, with how much work, and what becomes of its result. */
 #include "repl/session/fit.h"
 
+#include "repl/session/stopwatch.h"
 #include "repl/system/system.h"
 
 #include <math.h>
@@ -46,14 +47,6 @@ static Outcome run_from(const Instance *in, const double *start, int trials, Eff
     Outcome outcome = {r.status == STATUS_UNDEFINED ? INFINITY : r.f, r.status, copy_of(in, r.x)};
     solver_free(solver);
     return outcome;
-}
-
-static double rounding_at(const Instance *in, const double *x, Effort *effort) {
-    g_autofree double *g = zeroed_array(in->n + 1, sizeof(double));
-    Rounding rounding = {.g = g};
-    in->objective.rounding(in->objective.context, x, &rounding);
-    effort->counts.g++;
-    return rounding.f;
 }
 
 static double search_sample(const RowSample *sample, Set moving, double work, double *x,
@@ -129,7 +122,8 @@ static void finish_on_all_rows(const RowSample *part, Set moving, double *x, Eff
 }
 
 /* Runs from the start as it stands, lest the search end worse than that. Returns true if it does as
-   well as x. If it is lower and still going, x becomes its end. */
+   well as x. If it is lower and still going, x becomes its end. The user's run then covers the
+   same ground again, since it has the user's settings and may be stepped through. */
 static bool plain_start_serves(const Instance *in, double *x, Effort *effort) {
     int trials = (int)(run_work / in->rows);
     if (trials < LEAST_TRIALS) /* the search has tried that start on its sample */
@@ -140,7 +134,8 @@ static bool plain_start_serves(const Instance *in, double *x, Effort *effort) {
         g_free(found.x);
         found = run_from(in, x, trials, effort);
     }
-    double doubt = found.f < INFINITY ? barely * found.f + rounding_at(in, found.x, effort) : 0;
+    double doubt =
+        found.f < INFINITY ? barely * found.f + instance_rounding(in, found.x, &effort->counts) : 0;
     bool lower = plain.f < found.f - doubt;
     bool by_noise = doubt > clearly * found.f; /* a search will also fit the rounding errors */
     bool serves = plain.status == STATUS_CONVERGED || by_noise
@@ -160,11 +155,6 @@ static void take_start(Instance *in, const double *x, StartKind kind, Effort eff
         effort_add(&effort, in->search->effort);
     g_free(in->search);
     in->search = g_memdup2(&(StartSearch){kind, effort}, sizeof(StartSearch));
-}
-
-/* The search knows nothing of constraints, so its f cannot be compared with a run's. */
-static bool is_constrained(const Instance *in) {
-    return in->typed.callbacks.m > 0;
 }
 
 static Set all_of(const Instance *in) {
@@ -209,7 +199,8 @@ static void start_fit(Instance *in) {
     if (ill)
         finish_on_all_rows(sample, moving, x, &effort);
     bool solved = ill == all_of(in); /* exactly, as no iteration could */
-    if (!solved && !is_constrained(in) && plain_start_serves(in, x, &effort))
+    /* The search knows nothing of constraints, so its f cannot be compared with a run's. */
+    if (!solved && !instance_is_constrained(in) && plain_start_serves(in, x, &effort))
         take_start(in, NULL, untyped ? START_KEPT : START_TYPED, effort);
     else
         take_start(in, x, ill & ~untyped ? START_SOLVED : START_FOUND, effort);
@@ -217,10 +208,6 @@ static void start_fit(Instance *in) {
 
 static bool can_search(const Instance *in) {
     return in->objective.least_squares && in->n > 0 && in->n <= MOST_OUTLINED;
-}
-
-static double seconds_since(gint64 began) {
-    return (double)(g_get_monotonic_time() - began) / G_USEC_PER_SEC;
 }
 
 bool instance_find_start(Instance *in, Fault *fault) {
@@ -270,13 +257,13 @@ static bool beats(const Instance *in, const double *x, const Result *result, Eff
         return isfinite(f);
     const double noise = 100; /* roundings: two fits that are both exact differ by a few */
     return f < (1 - clearly) * result->f &&
-           result->f - f >
-               noise * (rounding_at(in, result->x, effort) + rounding_at(in, x, effort));
+           result->f - f > noise * (instance_rounding(in, result->x, &effort->counts) +
+                                    instance_rounding(in, x, &effort->counts));
 }
 
 void review_search(Review *review, const Instance *in, const Result *result) {
     if (!review || review->searched || !can_search(in) || count_typed(in) == 0 ||
-        is_constrained(in) || result->status == STATUS_INTERRUPTED)
+        instance_is_constrained(in) || result->status == STATUS_INTERRUPTED)
         return;
     g_autoptr(RowSample) sample = sample_new(in, in->rows > START_ROWS ? CHECK_ROWS : START_ROWS);
     g_autofree double *x = copy_of(in, result->x);

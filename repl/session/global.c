@@ -1,6 +1,7 @@
 #include "repl/session/global.h"
 
 #include "expr/enclose/enclose.h"
+#include "repl/session/stopwatch.h"
 #include "repl/system/system.h"
 
 /* With the formula, a search stays within 1 GiB. */
@@ -11,7 +12,7 @@ double global_memory(void) {
 }
 
 double global_seconds(const Global *global) {
-    return (double)(g_get_monotonic_time() - global->began) / G_USEC_PER_SEC;
+    return seconds_since(global->began);
 }
 
 static bool must_stop(void *global) {

@@ -1,6 +1,7 @@
 #include "repl/session/instance.h"
 
 #include "repl/session/instance_parts.h"
+#include "repl/session/stopwatch.h"
 #include "repl/system/system.h"
 
 #include <math.h>
@@ -140,7 +141,7 @@ Instance *instance_build(const Problem *problem, Purpose purpose, const Node *ex
         instance_free(in);
         return NULL;
     }
-    in->seconds = (double)(g_get_monotonic_time() - began) / G_USEC_PER_SEC;
+    in->seconds = seconds_since(began);
     return in;
 }
 
@@ -176,4 +177,12 @@ double *instance_point(const Instance *in, const double *x) {
     for (int i = 0; i < in->n; i++)
         point[in->position[i]] = x[i];
     return point;
+}
+
+double instance_rounding(const Instance *in, const double *x, Counts *counts) {
+    g_autofree double *g = zeroed_array(in->n + 1, sizeof(double));
+    Rounding rounding = {.g = g};
+    in->objective.rounding(in->objective.context, x, &rounding);
+    counts->g++;
+    return rounding.f;
 }

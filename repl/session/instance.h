@@ -57,8 +57,18 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Instance, instance_free)
 
 /* The values of all variables, given those of the free ones; to be freed. */
 double *instance_point(const Instance *instance, const double *x);
+/* The rounding error of f at a point of the free variables. It counts as a gradient. */
+double instance_rounding(const Instance *instance, const double *x, Counts *counts);
 /* For further formulas over these variables; `point`, if not NULL, gives all their values. */
 Expansion *instance_expansion(const Instance *instance, const double *point, Fault *fault);
+
+static inline bool instance_is_constrained(const Instance *in) {
+    return in->typed.callbacks.m > 0;
+}
+
+static inline bool instance_has_hidden(const Instance *in) {
+    return in->smooth.callbacks.m > in->typed.callbacks.m;
+}
 
 /* instance_variables.c */
 /* "x, y, u[1..9]", in the order of the answer; to be freed. */
@@ -74,8 +84,6 @@ bool instance_apply_start(const Instance *instance, Expansion *x, const Item *it
 /* instance_constraints.c */
 /* "x[i] <= x[i+1] where i = 3", for a row of `typed`. It lives as long as the instance. */
 const char *instance_row_name(const Instance *instance, int row);
-/* The number under which `show` lists that row's constraint. */
-int instance_row_number(const Instance *instance, int row);
 /* A point of `smooth` from one of the free variables: the hidden ones get values at which their
    rows hold strictly. To be freed. */
 double *instance_smooth_start(const Instance *instance, const double *x);

@@ -86,10 +86,6 @@ void instance_free_constraints(Instance *in) {
     g_clear_pointer(&in->row_names, g_ptr_array_unref);
 }
 
-int instance_row_number(const Instance *in, int row) {
-    return g_array_index(evaluator_program(in->typed.evaluator)->rows, ProgramRow, row).source + 1;
-}
-
 static void name_rows(const Instance *in) {
     Fault ignored = {0};
     Expansion *x = instance_expansion(in, NULL, &ignored);
@@ -133,7 +129,7 @@ double *instance_smooth_start(const Instance *in, const double *x) {
     /* A kink within a kink takes a round for each level. */
     enum { MOST_ROUNDS = 8 };
     const double clearance = 0.1; /* of the typical level */
-    int hidden = in->smooth.callbacks.m > 0 ? in->smooth.box.n - in->n : 0;
+    int hidden = instance_has_hidden(in) ? in->smooth.box.n - in->n : 0;
     double *point = g_new0(double, in->n + hidden + 1);
     g_autofree double *level = zeroed_array(hidden, sizeof *level);
     for (int i = 0; i < in->n; i++)

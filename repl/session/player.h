@@ -3,8 +3,7 @@
 #ifndef REPL_SESSION_PLAYER_H
 #define REPL_SESSION_PLAYER_H
 
-#include "repl/session/instance.h"
-#include "solver/solver.h"
+#include "repl/session/allowed.h"
 
 typedef struct {
     const Instance *instance;
@@ -16,12 +15,8 @@ typedef struct {
     struct Typed *typed; /* the records over again, if anything is hidden */
 } Player;
 
-/* Can these settings solve this instance? */
-bool run_allows(const Instance *instance, const Settings *settings, Fault *fault);
-/* Can they take over from those that this player began with? */
+/* Can these settings take over from those that this player began with? */
 bool player_allows(const Player *player, const Settings *settings, Fault *fault);
-/* Do they solve constraints? Others take a kink as it is. */
-bool settings_take_constraints(const Settings *settings);
 
 void player_start(Player *player, const Instance *instance, const double *start, Settings settings);
 void player_clear(Player *player);
@@ -29,15 +24,5 @@ void player_configure(Player *player, Settings settings);
 /* NULL if the run is over. */
 const Trial *player_step(Player *player);
 Result player_result(const Player *player);
-
-static inline bool instance_is_constrained(const Instance *in) {
-    return in->typed.callbacks.m > 0;
-}
-
-static inline bool instance_has_hidden(const Instance *in) {
-    return in->smooth.callbacks.m > in->typed.callbacks.m;
-}
-
-bool box_has_bounds(Box box);
 
 #endif

@@ -1,5 +1,7 @@
 #include "repl/session/run.h"
 
+#include "repl/session/stopwatch.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -30,10 +32,6 @@ static void restart(const Run *run, Player *player) {
 static const Trial *advance(const Run *run, Player *player) {
     apply_changes(run, player);
     return player_step(player);
-}
-
-static double seconds_since(gint64 began) {
-    return (double)(g_get_monotonic_time() - began) / G_USEC_PER_SEC;
 }
 
 Run *run_new(const Instance *instance, const double *start, Settings settings) {

@@ -92,8 +92,8 @@ static void note_moved_start(Session *session) {
     bool inside = in->free_start[i] > in->box.lower[i] && in->free_start[i] < in->box.upper[i];
     remark(session, "note", (Span){0}, "the start %s = %.10g %s; moved to %.10g%s", name,
            in->free_start[i],
-           inside && in->typed.callbacks.m > 0 ? "does not meet the linear constraints"
-                                               : "is not inside its bounds",
+           inside && instance_is_constrained(in) ? "does not meet the linear constraints"
+                                                 : "is not inside its bounds",
            result.x[i], others);
 }
 
