@@ -2,6 +2,18 @@
 
 #include <math.h>
 
+/* Answers are one if x agrees to the first share, and in a valley if f does to the second number.
+   The paper's test, which ends the other methods, leaves fewer digits than the default's. */
+typedef struct {
+    double x, f;
+} Accuracy;
+
+static const Accuracy of_tuned = {1e-7, 1e-24}, of_others = {1e-4, 1e-10};
+/* A variable at 0 has this share of its starts as its size; and values tie at this share of f. */
+static const double least_size = 1e-2, same_value = 1e-9;
+/* Between two points, and not where a symmetry would put a third. */
+static const double off_centre = 0.382;
+
 static void minimum_clear(void *minimum) {
     g_free(((Minimum *)minimum)->x);
 }
@@ -15,18 +27,18 @@ GArray *minima_new(void) {
 /* Degenerate minima of one value are taken as one valley, if f is no higher between them. */
 static bool is_same(Likeness like, const Minimum *known, const Result *r) {
     const Instance *in = like.instance;
-    double tolerance = like.method == METHOD_TUNED ? 1e-7 : 1e-4;
+    Accuracy accuracy = like.method == METHOD_TUNED ? of_tuned : of_others;
     bool close = true;
     for (int i = 0; i < in->n && close; i++)
         close = fabs(known->x[i] - r->x[i]) <=
-                tolerance * (fabs(r->x[i]) + 1e-2 * fmin(1, like.spread[i]));
+                accuracy.x * (fabs(r->x[i]) + least_size * fmin(1, like.spread[i]));
     if (close || in->problem->goal.absent || !known->degenerate || r->second_order == ORDER_STRICT)
         return close;
     g_autofree double *between = g_new(double, in->n);
     for (int i = 0; i < in->n; i++)
-        between[i] = known->x[i] + 0.382 * (r->x[i] - known->x[i]); /* not a point of symmetry */
+        between[i] = known->x[i] + off_centre * (r->x[i] - known->x[i]);
     double f = in->objective.value(in->objective.context, between);
-    double noise = 1e-9 * fabs(r->f) + (like.method == METHOD_TUNED ? 1e-24 : 1e-10);
+    double noise = same_value * fabs(r->f) + accuracy.f;
     return fabs(known->f - r->f) <= noise && f <= r->f + noise;
 }
 

@@ -230,8 +230,7 @@ static double first_step(Walk *w) {
 
 ProfileEnd profile_end(Profiler *profile, int i, Side side) {
     Walk *w = walk_new(profile, i, side == SIDE_LOWER ? -1 : 1);
-    ProfileEnd end = walk_out(w, first_step(w),
-                              (side == SIDE_LOWER ? profile->box.lower : profile->box.upper)[i]);
+    ProfileEnd end = walk_out(w, first_step(w), box_bound(profile->box, i, side));
     Arena arena = w->arena;
     arena_clear(&arena);
     return end;

@@ -32,11 +32,15 @@ static Set choose_linear(const Residuals *residuals, Set moving) {
     return chosen;
 }
 
+static int height_of(const Projection *p) {
+    return p->residuals->rows > p->residuals->n ? p->residuals->rows : p->residuals->n;
+}
+
 Projection projection_new(const Residuals *residuals, Box box, Set moving) {
     enum { LAPACK_BLOCK = 34 };
     int n = residuals->n;
-    size_t height = (size_t)(residuals->rows > n ? residuals->rows : n);
     Projection p = {.residuals = residuals, .box = box, .linear = choose_linear(residuals, moving)};
+    size_t height = (size_t)height_of(&p);
     p.nonlinear = moving & ~p.linear;
     p.which = arena_ints(&p.arena, n);
     for (int i = 0; i < n; i++)
@@ -55,10 +59,6 @@ Projection projection_new(const Residuals *residuals, Box box, Set moving) {
     p.work_size = (LAPACK_BLOCK + 3) * (n + 2);
     p.work = arena_doubles(&p.arena, p.work_size);
     return p;
-}
-
-static int height_of(const Projection *p) {
-    return p->residuals->rows > p->residuals->n ? p->residuals->rows : p->residuals->n;
 }
 
 /* Least squares of `count` vectors on the linear columns that are not held, by QR with pivots. The

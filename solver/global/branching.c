@@ -56,16 +56,9 @@ static double bound_of(const Branching *s) {
     return bound;
 }
 
-static bool is_open(int n, const Interval *box) {
-    bool open = false;
-    for (int i = 0; i < n; i++)
-        open |= !interval_finite(box[i]);
-    return open;
-}
-
 static Obstacle obstacle_of(const Branching *s) {
     bool stuck = s->stuck && s->stuck->bound < goal_of(s);
-    if (stuck && is_open(s->queue.n, s->stuck->box))
+    if (stuck && box_is_open(s->queue.n, s->stuck->box))
         return OBSTACLE_OPEN_SIDE;
     if (s->known.value.lo < goal_of(s))
         return OBSTACLE_ROUNDING;
@@ -201,7 +194,7 @@ static void split(Branching *s, Cell *cell, int side) {
     Cell *halves[] = {cell, other};
     for (int k = 0; k < 2; k++) {
         /* Depth first, so that an infinite side which cannot be ruled out is soon found out. */
-        if (is_open(s->queue.n, halves[k]->box))
+        if (box_is_open(s->queue.n, halves[k]->box))
             halves[k]->estimate = -DBL_MAX / (1 + 1.0 / cell->depth);
         queue_push(&s->queue, halves[k]);
     }
@@ -228,7 +221,6 @@ static void dispose(Branching *s, const Outcome *o) {
     if (o->domain < s->findings.domain)
         s->findings.domain = o->domain;
     if (o->excluded) {
-
         queue_drop_cell(&s->queue, cell);
     } else if (is_settled(s, o) || o->side < 0) {
         cell->single = o->convex && is_settled(s, o);
@@ -268,14 +260,11 @@ bool branching_step(Branching *s) {
 /* Each box that is as low as the best point lies by a known minimiser, or gets a local run. */
 static bool look_into(Branching *s, const Cell *cell, int *idle) {
     double *x = s->outcomes[0].centre;
-    const double *best = minimisers_best(&s->known);
     if (cell->bound > ceiling_of(s))
         return true;
-    bool holds_best = best != NULL;
-    for (int i = 0; i < s->queue.n; i++) {
+    bool holds_best = box_holds(s->queue.n, cell->box, minimisers_best(&s->known));
+    for (int i = 0; i < s->queue.n; i++)
         x[i] = interval_middle(cell->box[i]);
-        holds_best = holds_best && interval_holds(cell->box[i], best[i]);
-    }
     /* With constraints, the ground between the two need not be feasible. */
     bool beside = s->setup.enclosure->m > 0 && minimisers_touch(&s->known, cell->box);
     if (holds_best || beside || minimisers_near(&s->known, x))
@@ -304,7 +293,6 @@ void branching_finish(Branching *s, bool (*stop)(void *context), void *context) 
     probe_domain(s);
     for (const Cell *cell = s->settled; cell; cell = cell->next) {
         show(s, cell);
-
         looking = looking && !stop(context) && look_into(s, cell, &idle);
     }
     for (size_t k = 0; k < s->queue.count; k++) {

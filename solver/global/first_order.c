@@ -19,9 +19,7 @@ bool constraint_matters(const Case *c, int j) {
 }
 
 bool minimiser_is_stationary(const Case *c) {
-    bool stationary = c->whole.values[0].regularity >= SMOOTH;
-    for (int i = 0; i < c->n; i++)
-        stationary &= interval_finite(c->box[i]);
+    bool stationary = c->whole.values[0].regularity >= SMOOTH && !box_is_open(c->n, c->box);
     for (int j = 0; j < c->m; j++)
         stationary &= !constraint_matters(c, j);
     return stationary;

@@ -37,8 +37,7 @@ static double distance(const Minimisers *known, const double *x, const double *y
     Box box = known->setup->box;
     double most = 0;
     for (int i = 0; i < box.n; i++)
-        most = greater(most,
-                       fabs(x[i] - y[i]) / (fabs(x[i]) + lesser(box.upper[i] - box.lower[i], 1)));
+        most = greater(most, fabs(x[i] - y[i]) / (fabs(x[i]) + lesser(box_width(box, i), 1)));
     return most;
 }
 
@@ -165,7 +164,7 @@ bool minimisers_descend(Minimisers *known, const double *start, bool moves) {
 bool minimisers_descend_inside(Minimisers *known, const double *start, bool moves) {
     Box box = known->setup->box;
     for (int i = 0; i < box.n; i++) {
-        double room = inset * lesser(box.upper[i] - box.lower[i], greater(fabs(start[i]), 1));
+        double room = inset * lesser(box_width(box, i), greater(fabs(start[i]), 1));
         double low = greater(box.lower[i] + room, nextafter(box.lower[i], INFINITY));
         double high = lesser(box.upper[i] - room, nextafter(box.upper[i], -INFINITY));
         known->work[i] = lesser(greater(start[i], low), high);

@@ -185,9 +185,7 @@ static bool judge_centre(Case *c) {
 /* About the best point the gradient vanishes, and convexity alone settles the box. */
 static bool wants_hessian(Case *c) {
     const double *best = c->round->best;
-    bool holds_best = best != NULL;
-    for (int i = 0; holds_best && i < c->n; i++)
-        holds_best = interval_holds(c->box[i], best[i]);
+    bool holds_best = box_holds(c->n, c->box, best);
     for (int j = 0; j <= c->m; j++)
         if (c->whole.values[j].regularity < SMOOTH && (j == 0 || c->whole.multipliers[j - 1] != 0))
             return false;

@@ -9,6 +9,22 @@
 #include "solver/global/global.h"
 #include "solver/global/queue.h"
 
+/* Has it an infinite side? */
+static inline bool box_is_open(int n, const Interval *box) {
+    bool open = false;
+    for (int i = 0; i < n; i++)
+        open |= !interval_finite(box[i]);
+    return open;
+}
+
+/* x may be NULL, which no box holds. */
+static inline bool box_holds(int n, const Interval *box, const double *x) {
+    bool holds = x != NULL;
+    for (int i = 0; holds && i < n; i++)
+        holds = interval_holds(box[i], x[i]);
+    return holds;
+}
+
 /* What is the same for all boxes of a round. */
 typedef struct {
     const BranchingSetup *setup;

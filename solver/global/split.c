@@ -77,9 +77,8 @@ static int side_of_open_box(const Case *c, double *score) {
 
 int side_to_split(const Case *c) {
     double *score = c->numbers;
-    for (int i = 0; i < c->n; i++)
-        if (!interval_finite(c->box[i]))
-            return side_of_open_box(c, score);
+    if (box_is_open(c->n, c->box))
+        return side_of_open_box(c, score);
     vector_zero(c->n, score);
     bool told = c->whole.gradients && add_smear(c, 0, score);
     for (int j = 0; told && j < c->m; j++)

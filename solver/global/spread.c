@@ -4,6 +4,10 @@
 
 #include <math.h>
 
+/* An open side reaches this many times the centre's size. A bound that is further by the second
+   factor, such as 1e20, only stands for none. */
+static const double open_reach = 10, as_good_as_none = 1e8;
+
 /* Where k goes in a shuffle of 0 ... count - 1, without storing the shuffle. Each round permutes
    the numbers of as many bits; they are repeated until the result is in range. */
 static uint32_t shuffled(uint32_t k, uint32_t count, uint64_t seed) {
@@ -25,9 +29,9 @@ bool spread_start(Box box, const double *centre, uint64_t seed, int count, int k
     bool open = false;
     for (int i = 0; i < box.n; i++) {
         double middle = fmin(fmax(centre[i], box.lower[i]), box.upper[i]);
-        double reach = 10 * fmax(1, fabs(middle));
-        bool far_below = middle - box.lower[i] > 1e8 * reach,
-             far_above = box.upper[i] - middle > 1e8 * reach;
+        double reach = open_reach * fmax(1, fabs(middle));
+        bool far_below = middle - box.lower[i] > as_good_as_none * reach,
+             far_above = box.upper[i] - middle > as_good_as_none * reach;
         double low = far_below ? middle - reach : box.lower[i];
         double high = far_above ? middle + reach : box.upper[i];
         open |= far_below || far_above;
