@@ -10,7 +10,7 @@ bool run_allows(const Instance *instance, const Settings *settings, Fault *fault
 bool settings_take_constraints(const Settings *settings);
 bool box_has_bounds(Box box);
 
-/* budget.c: is there memory for such a run? */
+/* budget.c: will the run fit in the memory that ulimit allows? A refusal gives both sizes. */
 bool budget_allows(const Instance *instance, const Settings *settings, Fault *fault);
 
 #endif

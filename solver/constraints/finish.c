@@ -86,6 +86,17 @@ static bool is_feasible(const Lagrangian *l, const Sample *s, const Errors *erro
     return true;
 }
 
+/* The slopes that the rows pass on from f, as a kink's do from its hidden variable. A multiplier
+   that is next to 0 passes on none, since it may be only an error. */
+static void find_passed_slopes(const Units *u, const Sample *s, const double *lambda,
+                               double *passed) {
+    vector_zero(u->n, passed);
+    for (int i = 0; i < u->m; i++)
+        if (fabs(lambda[i]) * u->norm[i] > cancelled * u->f)
+            for (int k = s->rows.start[i]; k < s->rows.start[i + 1]; k++)
+                passed[s->rows.column[k]] += lambda[i] * s->rows.value[k];
+}
+
 typedef enum { SLOPING, NEARLY_STATIONARY, STATIONARY } Stationarity;
 
 /* In each variable that no bound holds, the slope must be 0; nearly so, if only beside the unit of
@@ -93,19 +104,26 @@ typedef enum { SLOPING, NEARLY_STATIONARY, STATIONARY } Stationarity;
 static Stationarity stationarity(const Lagrangian *l, Workspace *w, const Sample *s,
                                  const Errors *errors, double tolerance) {
     const Units *u = &l->units;
-    double *slope = w->low, *terms = w->high;
+    double *slope = w->low, *terms = w->high, *passed = w->g, *bend = w->x.step;
     Stationarity worst = STATIONARY;
     find_slopes(u, s, w->x.lambda, slope, terms);
+    find_passed_slopes(u, s, w->x.lambda, passed);
+    hessian_multiply(&s->h, NULL, u->size, bend);
     for (int j = 0; j < u->n; j++) {
-        double error = j < l->problem->n ? errors->of_f.g[j] : 0;
+        double left = fabs(slope[j]), error = j < l->problem->n ? errors->of_f.g[j] : 0;
         bool held = box_gap(l->box, j, s->x[j], side_ahead(slope[j])) <= tolerance * u->size[j];
-        if (held || fabs(slope[j]) <= cancelled * terms[j] + margin * error)
+        if (held || left <= cancelled * terms[j] + margin * error)
             continue;
-        if (!(fabs(slope[j]) * u->size[j] <= cancelled * u->f))
+        if (!(left * u->size[j] <= cancelled * u->f))
             return SLOPING;
-        /* A slope of f's own, with next to no curvature to end it, may lead on for ever. */
-        if (j < l->problem->n && fabs(s->g[j]) > fabs(slope[j]) / 2 &&
-            fabs(slope[j]) > singular_step * fabs(s->h.diagonal[j]) * u->size[j])
+        if (j >= l->problem->n) /* a slack */
+            continue;
+        /* A slope with next to no curvature to end it may lead on for ever. One that is passed on
+           counts only if it does not hang on the last digits of the other variables. */
+        bool ends = left <= singular_step * fabs(s->h.diagonal[j]) * u->size[j];
+        bool own = fabs(s->g[j]) > left / 2;
+        bool passed_on = fabs(passed[j]) > left / 2 && left > singular_step * fabs(bend[j]);
+        if (!ends && (own || passed_on))
             worst = NEARLY_STATIONARY;
     }
     return worst;
