@@ -111,8 +111,6 @@ bool sample_compile(RowSample *sample, bool for_search);
 /* A formula's value in each of these rows; to be freed. NULL on an error. */
 double *sample_values(const RowSample *sample, const double *x, const Node *formula, Fault *fault);
 
-/* Model less data, over sigma. */
-const Node *fit_residual(const Goal *goal);
 /* The nodes by which the model names columns of numbers, each column once. */
 GPtrArray *fit_columns(const Instance *instance);
 /* The arguments are those of compile_rows. NULL on an error. */

@@ -1,10 +1,6 @@
 /* A fit row by row, where the objective gives only the sum. */
 #include "repl/session/fit.h"
 
-const Node *fit_residual(const Goal *goal) {
-    return goal->formula->args[1]->args[0];
-}
-
 GPtrArray *fit_columns(const Instance *in) {
     const Definitions *definitions = &in->problem->definitions;
     g_autoptr(GPtrArray) names = names_found(definitions, in->problem->goal.right);

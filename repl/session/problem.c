@@ -248,3 +248,7 @@ const Node *fit_formula(Source *source, const Goal *goal) {
         node_pair(source, NODE_LOOPS, span, node_new(source, NODE_ROWS, span, 0, NULL), NULL);
     return node_pair(source, NODE_SUM, span, rows, square);
 }
+
+const Node *fit_residual(const Goal *goal) {
+    return goal->formula->args[1]->args[0];
+}

@@ -79,5 +79,7 @@ int problem_drop_settled(Problem *problem);
 void problem_set_data(Problem *problem, Data *data, const char *path, Source *source, Span span);
 /* Σ ((left − right)/sigma)² over the rows. */
 const Node *fit_formula(Source *source, const Goal *goal);
+/* Model less data, over sigma. */
+const Node *fit_residual(const Goal *goal);
 
 #endif
