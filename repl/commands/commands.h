@@ -96,6 +96,8 @@ bool show_value(Session *session, const Node *formula);
 bool is_array_formula(Session *session, const Node *formula);
 /* Of the objective, if `formula` is NULL. */
 bool show_derivatives(Session *session, const Node *formula, bool second);
+/* Before the value or the derivatives of f are printed. */
+void note_missing_objective(Session *session, const Instance *in);
 void remark_on_undefined(Session *session, const Instance *in, const double *point,
                          const Node *formula);
 

@@ -147,7 +147,8 @@ static bool compare_one(const Instance *in, const Contender *contender, Seen *se
         return true;
     }
     Result r = run_result(run);
-    Standing row = {contender->label,    r.status, in->sign * r.f, r.gradient_norm, r.iterations,
+    double value = has_objective(in) ? in->sign * r.f : r.constraints.violation;
+    Standing row = {contender->label,    r.status, value, r.gradient_norm, r.iterations,
                     run_rejections(run), r.counts};
     g_array_append_val(rows, row);
     return true;
@@ -175,9 +176,9 @@ static void compare_all(Session *session, const Instance *in, const GArray *cont
             remark_on_refusal(&session->style, remarks, contender, fault.message);
         fault_clear(&fault);
     }
-    say_text(session, g_string_append(view_standings(&session->style, (int)rows->len,
-                                                     (const Standing *)(void *)rows->data),
-                                      remarks->str));
+    GString *out = view_standings(&session->style, has_objective(in) ? "f" : "viol", (int)rows->len,
+                                  (const Standing *)(void *)rows->data);
+    say_text(session, g_string_append(out, remarks->str));
 }
 
 bool command_compare(Session *session, Parser *parser) {

@@ -16,6 +16,13 @@ void remark_on_undefined(Session *session, const Instance *in, const double *poi
     fault_clear(&ignored);
 }
 
+void note_missing_objective(Session *session, const Instance *in) {
+    if (!has_objective(in))
+        remark(session, "note", (Span){0},
+               "there is no objective, so f is 0; a formula by itself prints its value, and "
+               "diff(F, x) a derivative");
+}
+
 static bool mentions_variable(const Session *session, const GPtrArray *names) {
     for (guint k = 0; k < names->len; k++)
         if (names_variable(&session->problem.definitions, ((Node *)names->pdata[k])->name))
@@ -202,7 +209,10 @@ bool show_derivatives(Session *session, const Node *formula, bool second) {
     static const Node *const by_all[2] = {0};
     if (formula)
         return differentiate_formula(session, formula, by_all, second);
-    return session_instance(session) && say_derivatives(session, session->instance, by_all, second);
+    if (!session_instance(session))
+        return false;
+    note_missing_objective(session, session->instance);
+    return say_derivatives(session, session->instance, by_all, second);
 }
 
 static bool names_a_variable(Session *session, const Node *node) {

@@ -28,6 +28,7 @@ bool command_eval(Session *session, Parser *parser) {
         instance_build(&session->problem, BUILD_ALL_FREE, NULL, &session->fault);
     if (!in || !move_start(in, items, &session->fault))
         return false;
+    note_missing_objective(session, in);
     int n = in->n;
     Arena arena = {0};
     Hessian h = hessian_like(&arena, &in->objective.pattern);
@@ -57,6 +58,16 @@ enum { SHOW_PROBLEM, SHOW_GRADIENT, SHOW_HESSIAN, SHOW_MODEL, SHOW_TABLE, SHOW_S
 const char *const show_words[] = {"problem", "gradient", "hessian", "model",
                                   "table",   "solution", NULL};
 
+static void show_problem(Session *session) {
+    const Problem *problem = &session->problem;
+    GString *text = view_problem(problem, &session->options, ".");
+    if (!problem->goal.formula && problem_constraint(problem, 1))
+        g_string_append(text, "# With no objective, solve finds a point that meets these.\n");
+    else if (!problem->goal.formula)
+        g_string_append(text, "# There is no objective yet.\n");
+    say_text(session, text);
+}
+
 bool command_show(Session *session, Parser *parser) {
     int what = SHOW_PROBLEM;
     if (!parser_at_end(parser))
@@ -66,10 +77,7 @@ bool command_show(Session *session, Parser *parser) {
     if (what == SHOW_GRADIENT || what == SHOW_HESSIAN)
         return show_derivatives(session, NULL, what == SHOW_HESSIAN);
     if (what == SHOW_PROBLEM) {
-        GString *text = view_problem(&session->problem, &session->options, ".");
-        say_text(session, g_string_append(text, session->problem.goal.formula
-                                                    ? ""
-                                                    : "# There is no objective yet.\n"));
+        show_problem(session);
         return true;
     }
     Run *run = what == SHOW_MODEL ? session_run(session) : session_existing_run(session);

@@ -30,6 +30,10 @@ bool command_intervals(Session *session, Parser *parser) {
     Run *run = parse_level(parser, &intervals.level) ? session_existing_run(session) : NULL;
     if (!run)
         return false;
+    if (!has_objective(run->instance))
+        return refuse(
+            &session->fault, (Span){0},
+            "intervals need a fit or a log-likelihood, and this problem has no objective");
     Result result = run_result(run);
     bool ok = intervals_find(&intervals, run->instance, run->review, &result, &session->fault);
     if (ok)

@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-enum { MOST_STARTS = 100000, MOST_LISTED = 12, MOST_KEPT_VALUES = 50000000 };
+enum { MOST_STARTS = 100000, MOST_LISTED = 12, MOST_KEPT_VALUES = 50000000, F_WIDTH = 18 };
 
 typedef struct {
     const Instance *in;
@@ -56,11 +56,30 @@ static void record(Search *search, const Result *r, int start) {
     }
 }
 
+static void append_minima(const Style *style, GString *out, const Search *search) {
+    const Instance *in = search->in;
+    guint count = search->minima->len;
+    int f_width = has_objective(in) ? F_WIDTH : 0;
+    append_coloured(style, out, BOLD, "%*s %6s  at\n", f_width, f_width ? "f" : "", "times");
+    for (guint k = 0; k < MIN(count, MOST_LISTED); k++) {
+        const Minimum *minimum = &g_array_index(search->minima, Minimum, k);
+        g_autofree char *point = point_words(in, minimum->x, 6);
+        g_string_append_printf(out, "%*s %6d  ", f_width,
+                               f_width ? number_rounded(in->sign * minimum->f, 10).text : "",
+                               minimum->count);
+        append_paragraph(style, out, "%s%s", point,
+                         minimum->degenerate && has_objective(in) ? " (degenerate)" : "");
+    }
+    if (count > MOST_LISTED)
+        g_string_append_printf(out, "%*s %u more; --json gives all\n", f_width, "...",
+                               count - MOST_LISTED);
+}
+
 static GString *view_minima(const Style *style, const Search *search) {
     const char *kind = search->in->sign < 0 ? "maxim" : "minim";
     guint count = search->minima->len;
     GString *out = g_string_new(NULL);
-    bool roots = search->in->problem->goal.absent;
+    bool roots = !has_objective(search->in);
     g_string_printf(out, "%d start%s reached %u distinct ", search->tried, plural(search->tried),
                     count);
     if (roots)
@@ -69,18 +88,7 @@ static GString *view_minima(const Style *style, const Search *search) {
         g_string_append_printf(out, "local %s%s", kind, count == 1 ? "um" : "a");
     g_string_append(out, count ? ":\n" : ".\n");
     if (count > 0)
-        append_coloured(style, out, BOLD, "%18s %6s  %s\n", "f", "times", "at");
-    for (guint k = 0; k < MIN(count, MOST_LISTED); k++) {
-        const Minimum *minimum = &g_array_index(search->minima, Minimum, k);
-        g_autofree char *point = point_words(search->in, minimum->x, 6);
-        g_string_append_printf(out, "%18s %6d  ",
-                               number_rounded(search->in->sign * minimum->f, 10).text,
-                               minimum->count);
-        append_paragraph(style, out, "%s%s", point,
-                         minimum->degenerate && !roots ? " (degenerate)" : "");
-    }
-    if (count > MOST_LISTED)
-        g_string_append_printf(out, "%18s %u more; --json gives all\n", "...", count - MOST_LISTED);
+        append_minima(style, out, search);
     for (int status = STATUS_MAX_ITERATIONS; status <= STATUS_INFEASIBLE; status++)
         if (search->endings[status])
             g_string_append_printf(out, "%d run%s ended as %s.\n", search->endings[status],
@@ -94,7 +102,7 @@ static GString *view_minima(const Style *style, const Search *search) {
             style, out,
             "Where a bound is missing, starts lie within 10 max(1, |start|) of your own.");
     if (roots)
-        append_paragraph(style, out, "Others may lie where no start led.");
+        append_paragraph(style, out, "%s may lie where no start led.", count ? "Others" : "One");
     else
         append_paragraph(style, out,
                          "This proves no global %sum: a better one may lie where no start led.",

@@ -151,8 +151,8 @@ bool command_back(Session *session, Parser *parser) {
     GString *out = g_string_new(NULL);
     g_autofree char *radius = g_strdup_printf("Δ = %s, ", number_rounded(r.radius, 3).text);
     bool has_region = !method_searches_line(run_settings(run, r.iterations + 1).method);
-    append_paragraph(&session->style, out, "%s: f = %s, %s%s", where,
-                     number_rounded(run->instance->sign * r.f, 10).text, has_region ? radius : "",
+    g_autofree char *value = value_words(run->instance, r.f, r.constraints.violation, 10);
+    append_paragraph(&session->style, out, "%s: %s, %s%s", where, value, has_region ? radius : "",
                      point);
     say_text(session, out);
     return true;

@@ -86,9 +86,10 @@ static Run *start_from(Session *session, const Answer *last) {
 static void report_value(Session *session, Sweep *sweep, double value) {
     const SweepRow *row = sweep_add(sweep, value, session->run);
     session->unconverged |= row->status != STATUS_CONVERGED;
+    bool with_f = has_objective(session->instance);
     if (sweep->rows->len == 1)
-        say_text(session, view_sweep_heading(&session->style, sweep));
-    say_text(session, view_sweep_row(&session->style, sweep, row));
+        say_text(session, view_sweep_heading(&session->style, sweep, with_f));
+    say_text(session, view_sweep_row(&session->style, sweep, row, with_f));
     if (session->json) {
         GString *json = json_of_run(session->run, session->options.trace);
         g_string_append_printf(json, ", \"sweep\": {\"%s\": %s}}", sweep->name,
@@ -202,7 +203,8 @@ bool draw_sweep(Scene *scene, Session *session, const PlotRequest *request) {
     g_autoptr(GArray) positions = g_array_new(FALSE, FALSE, sizeof(int));
     if (!choose_curves(session->sweep, request, positions, &session->fault))
         return false;
-    plot_sweep(scene, session->sweep, (int)MIN(positions->len, MOST_SWEEP_CURVES),
+    bool with_f = session->problem.goal.formula || positions->len == 0;
+    plot_sweep(scene, session->sweep, with_f, (int)MIN(positions->len, MOST_SWEEP_CURVES),
                (void *)positions->data);
     if (positions->len > MOST_SWEEP_CURVES)
         scene_note(scene, "Only %d variables are drawn; name others after plot sweep.",

@@ -25,7 +25,7 @@ static double height(const SweepRow *row, int position) {
 }
 
 static void draw_panel(Scene *scene, const Sweep *sweep, int count, const int *positions,
-                       bool lowest) {
+                       bool lowest, double share) {
     static const Ink inks[MOST_SWEEP_CURVES] = {BLUE_INK,   ORANGE_INK, GREEN_INK,
                                                 PURPLE_INK, RED_INK,    SKY_INK};
     static const Mark marks[MOST_SWEEP_CURVES] = {DOT, SQUARE, TRIANGLE, DIAMOND, RING, CROSS};
@@ -40,8 +40,8 @@ static void draw_panel(Scene *scene, const Sweep *sweep, int count, const int *p
         positions[0] < 0 ? g_strdup("f") : layout_name(sweep->layout, positions[0]);
     Axis below = (logarithmic ? axis_logarithmic : axis_linear)(lowest ? sweep->name : "",
                                                                 range_padded(x, 0.03));
-    Panel *panel =
-        scene_panel(scene, below, axis_linear(count == 1 ? first : "", range_padded(y, 0.08)), 0.5);
+    Panel *panel = scene_panel(scene, below,
+                               axis_linear(count == 1 ? first : "", range_padded(y, 0.08)), share);
     for (int c = 0; c < count; c++) {
         g_autofree char *label = count > 1 ? layout_name(sweep->layout, positions[c]) : NULL;
         Layer *layer = panel_layer(panel, label, positions[c] < 0 ? BLACK_INK : inks[c], SOLID_LINE,
@@ -55,14 +55,16 @@ static void draw_panel(Scene *scene, const Sweep *sweep, int count, const int *p
     }
 }
 
-void plot_sweep(Scene *scene, const Sweep *sweep, int count, const int *positions) {
+void plot_sweep(Scene *scene, const Sweep *sweep, bool with_f, int count, const int *positions) {
     scene_title(scene, "The answer for each value of %s", sweep->name);
     int failed = 0;
     for (guint k = 0; k < sweep->rows->len; k++)
         failed += sweep_row(sweep, k)->status != STATUS_CONVERGED;
     if (failed > 0)
         scene_note(scene, "%d solve%s did not converge, and left a gap.", failed, plural(failed));
-    draw_panel(scene, sweep, 1, (int[]){-1}, count == 0);
+    double share = with_f && count > 0 ? 0.5 : 1;
+    if (with_f)
+        draw_panel(scene, sweep, 1, (int[]){-1}, count == 0, share);
     if (count > 0)
-        draw_panel(scene, sweep, count, positions, true);
+        draw_panel(scene, sweep, count, positions, true, share);
 }

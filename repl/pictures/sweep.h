@@ -7,6 +7,6 @@
 enum { MOST_SWEEP_CURVES = 6 };
 
 /* `positions` has the variables to draw. */
-void plot_sweep(Scene *scene, const Sweep *sweep, int count, const int *positions);
+void plot_sweep(Scene *scene, const Sweep *sweep, bool with_f, int count, const int *positions);
 
 #endif

@@ -104,6 +104,8 @@ void window_add_minima(Window *window, const Slice *slice, const GArray *minima)
 
 void draw_minima(Panel *panel, const Slice *slice, const GArray *minima) {
     const char *label = slice->instance->sign > 0 ? "minima found" : "maxima found";
+    if (slice->instance->problem->goal.absent)
+        label = "solutions found";
     Layer *layer = panel_layer(panel, label, BLACK_INK, NO_LINE, TRIANGLE);
     for (guint k = 0; minima && k < minima->len; k++) {
         const Minimum *minimum = &g_array_index(minima, Minimum, k);

@@ -43,7 +43,7 @@ char *verdict_words(const Instance *in, const Result *r) {
     case STATUS_CONVERGED:
         if (in->n == 0)
             return g_strdup("Converged: no variable is free, so there is nothing to choose.");
-        if (in->problem->goal.absent)
+        if (!has_objective(in))
             return g_strdup(
                 "Converged: this point solves it. There may be others; multistart looks for them.");
         if (r->second_order == ORDER_STRICT)
@@ -98,6 +98,13 @@ char *point_words(const Instance *in, const double *x, int digits) {
     return g_string_free(g_string_append(out, in->n > SHOWN_VARIABLES ? ", ..." : ""), FALSE);
 }
 
+char *value_words(const Instance *in, double f, double violation, int digits) {
+    if (!has_objective(in))
+        return g_strdup_printf("viol = %s", number_rounded(violation, digits).text);
+    return g_strdup_printf("f = %s",
+                           isnan(f) ? "undefined" : number_rounded(in->sign * f, digits).text);
+}
+
 static void append_variable(const Style *style, GString *out, const Instance *in, const Result *r,
                             int position, int i, int name_width, bool all) {
     g_autofree char *name = layout_name(in->layout, position);
@@ -109,7 +116,7 @@ static void append_variable(const Style *style, GString *out, const Instance *in
                            (all ? number_exact(value) : number_rounded(value, DIGITS)).text);
     if (i < 0)
         append_coloured(style, out, DIM, " fixed");
-    else if (r->active[i] && (r->status == STATUS_INFEASIBLE || in->problem->goal.absent))
+    else if (r->active[i] && (r->status == STATUS_INFEASIBLE || !has_objective(in)))
         append_coloured(style, out, YELLOW, " at its %s bound",
                         r->active[i] == SIDE_LOWER ? "lower" : "upper");
     else if (r->active[i])
@@ -132,7 +139,7 @@ static void append_variables(const Style *style, GString *out, const Instance *i
             g_autofree char *name = layout_name(in->layout, position);
             name_width = MAX(name_width, (int)g_utf8_strlen(name, -1));
         }
-    if (!in->problem->goal.absent)
+    if (has_objective(in))
         g_string_append_printf(
             out, "  %-*s = %s\n", name_width, "f",
             (all ? number_exact(in->sign * r->f) : number_rounded(in->sign * r->f, DIGITS)).text);

@@ -34,7 +34,7 @@ static const char *state_of(const Instance *in, const Result *r, int row) {
 
 /* They mean something only at a solution of a problem with an objective. */
 static bool has_multipliers(const Instance *in, const Result *r) {
-    return r->status == STATUS_CONVERGED && !in->problem->goal.absent;
+    return r->status == STATUS_CONVERGED && has_objective(in);
 }
 
 static bool is_shown(int row, int count, bool all) {

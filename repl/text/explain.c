@@ -204,7 +204,7 @@ static void tell_constraints(const Story *s) {
         g_string_append_printf(
             text, "In outer iteration %d, ψ and ρ are of the %s, with the penalty %s. ", t->outer,
             s->settings.plain_penalty ? "penalised f" : "augmented Lagrangian", SHORT(t->penalty));
-    if (t->outer > 0 && instance_is_constrained(s->in))
+    if (t->outer > 0 && instance_is_constrained(s->in) && has_objective(s->in))
         g_string_append_printf(text, "The violation is %s.", SHORT(t->violation));
     tell(s, "Setting", "%s", g_strchomp(text->str));
 }
@@ -222,14 +222,14 @@ static void tell_interior(const Story *s) {
 static void tell_start(const Story *s, bool to_come) {
     const Trial *t = s->trial;
     g_autofree char *point = point_words(s->in, t->model->x, 6);
+    g_autofree char *value = value_words(s->in, t->f, t->violation, 8);
     g_autoptr(GString) method = g_string_new(method_names[t->method]);
     if (t->matrix != HESSIAN_EXACT && t->method != METHOD_STEEPEST)
         g_string_append_printf(method, ", B by %s", hessian_names[t->matrix]);
-    append_paragraph(
-        s->style, s->out, "Iteration %d (%s%s%s) starts at %s, where f = %s and %s = %s.", t->k,
-        method->str, s->in->sign < 0 ? ", minimising −f" : "", to_come ? ", still to come" : "",
-        point, number_rounded(s->in->sign * t->f, 8).text,
-        t->method == METHOD_TEXTBOOK ? "‖g‖" : "‖ĝ‖", SHORT(t->gradient_norm));
+    append_paragraph(s->style, s->out, "Iteration %d (%s%s%s) starts at %s, where %s and %s = %s.",
+                     t->k, method->str, s->in->sign < 0 ? ", minimising −f" : "",
+                     to_come ? ", still to come" : "", point, value,
+                     t->method == METHOD_TEXTBOOK ? "‖g‖" : "‖ĝ‖", SHORT(t->gradient_norm));
 }
 
 GString *view_explanation(const Style *style, const Run *run, const Trial *trial) {

@@ -1,6 +1,8 @@
 /* How good a fit is, and where its start came from. */
 #include "repl/text/fit.h"
 
+#include "repl/text/text.h"
+
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -84,19 +86,29 @@ static void append_better(const Style *style, GString *out, const Instance *in,
     g_string_append_printf(out, "  start %s\n", start);
 }
 
+static const char *undefined_part(const Instance *in) {
+    if (!has_objective(in))
+        return "A constraint";
+    return instance_is_constrained(in) ? "f or a constraint" : "f";
+}
+
 static void append_start(const Style *style, GString *out, const Instance *in,
                          const double *start) {
     static const char *const words[] = {
         [START_FOUND] = "The start was found by a search",
         [START_SOLVED] = "Badly conditioned linear parameters were solved for, giving the start",
-        [START_DEFINED] = "f is undefined at the default start, so the run began elsewhere",
     };
     if (!in->search || in->search->kind == START_TYPED ||
         memcmp(start, in->free_start, (size_t)in->n * sizeof(double)) != 0)
         return;
     g_autofree char *list = assignments(in, start, MOST_LISTED, SHOWN_DIGITS);
     if (in->search->kind == START_NONE)
-        append_paragraph(style, out, "A search found no other start at which f is defined.");
+        append_paragraph(style, out, "A search found no other start at which %s defined.",
+                         instance_is_constrained(in) ? "the problem is" : "f is");
+    else if (in->search->kind == START_DEFINED)
+        append_paragraph(style, out,
+                         "%s is undefined at the default start, so the run began elsewhere: %s.",
+                         undefined_part(in), list);
     else if (in->search->kind == START_KEPT)
         append_paragraph(style, out,
                          "Parameters with no start began at 0; a search did no better.");

@@ -9,6 +9,8 @@ typedef struct {
 } Words;
 
 static Words words_for(const Instance *in) {
+    if (!has_objective(in))
+        return (Words){"solution", "better"};
     return in->sign < 0 ? (Words){"maximum", "higher"} : (Words){"minimum", "lower"};
 }
 
@@ -87,7 +89,11 @@ static void append_headline(const Style *style, GString *out, const Global *glob
     const Instance *in = global->instance;
     Words words = words_for(in);
     g_autoptr(GString) line = g_string_new(NULL);
-    if (f->proved) {
+    if (f->proved && !has_objective(in)) {
+        append_coloured(style, line, GREEN, "Found");
+        g_string_append(line, ": the point below solves it. With no objective, global stops at the "
+                              "first solution; it does not show that there is no other.");
+    } else if (f->proved) {
         append_coloured(style, line, GREEN, "Proved");
         g_string_append_printf(line, ": the global %s lies in ", words.optimum);
         append_range(line, in, f);
@@ -98,7 +104,9 @@ static void append_headline(const Style *style, GString *out, const Global *glob
                                   ? ": it is proved that no point of the box is feasible."
                                   : ": at no point of the box is f defined.");
     } else {
-        append_coloured(style, line, RED, "Nothing is proved of the best point");
+        append_coloured(style, line, RED, "%s",
+                        has_objective(in) ? "Nothing is proved of the best point"
+                                          : "No solution was found, and none is ruled out");
         append_reason(g_string_append(line, ": "), global, f);
     }
     append_paragraph(style, out, "%s", line->str);
@@ -140,11 +148,12 @@ static void append_minimisers(const Style *style, GString *out, const Instance *
 GString *view_findings(const Style *style, const Global *global, const Findings *f) {
     GString *out = g_string_new(NULL);
     append_headline(style, out, global, f);
-    if (f->proved)
+    bool has_f = has_objective(global->instance);
+    if (has_f && f->proved)
         append_minimisers(style, out, global->instance, f);
-    else if (f->bound < INFINITY)
+    else if (has_f && f->bound < INFINITY)
         append_gap(style, out, global->instance, f);
-    if (f->domain <= DEFINED_PERHAPS && isfinite(f->bound))
+    if (has_f && f->domain <= DEFINED_PERHAPS && isfinite(f->bound))
         append_paragraph(style, out,
                          "f%s %s undefined on part of the box; the claim is about the rest.",
                          global->enclosure.m ? " or a constraint" : "",
@@ -152,8 +161,9 @@ GString *view_findings(const Style *style, const Global *global, const Findings 
     append_paragraph(style, out, "%lld box%s examined, with %d local run%s.", f->boxes,
                      f->boxes == 1 ? "" : "es", f->local_runs, plural(f->local_runs));
     bool converged = run_result(global->best).status == STATUS_CONVERGED;
+    bool settled = f->proved || f->bound == INFINITY;
     return g_string_append(out,
-                           f->proved && !converged
+                           settled && !converged
                                ? "\nThe best run, on whose own verdict the proof does not rest:\n"
                                : "\nThe best run:\n");
 }

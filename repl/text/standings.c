@@ -6,7 +6,7 @@
 /* Those of ‖ĝ‖, the steps, the rejections and the evaluations; each has its space. */
 enum { NUMBERS_WIDTH = 9 + 6 + 9 + 6 + 6, NARROWEST_F = 12, WIDEST_F = 17 };
 
-GString *view_standings(const Style *style, int count, const Standing *rows) {
+GString *view_standings(const Style *style, const char *measure, int count, const Standing *rows) {
     int label = (int)strlen("method"), status = (int)strlen("status");
     for (int k = 0; k < count; k++) {
         label = MAX(label, (int)strlen(rows[k].label));
@@ -18,7 +18,7 @@ GString *view_standings(const Style *style, int count, const Standing *rows) {
     GString *out = g_string_new(NULL);
     if (count > 0)
         append_coloured(style, out, BOLD, "%-*s  %-*s%*s %s steps rejected    #f    #g\n", label,
-                        "method", status, "status", f, "f",
+                        "method", status, "status", f, measure,
                         style->unicode ? "     ‖ĝ‖" : "    |g^|");
     for (const Standing *row = rows; row < rows + count; row++) {
         bool fits = (int)strlen(row->label) <= label;
@@ -26,7 +26,7 @@ GString *view_standings(const Style *style, int count, const Standing *rows) {
             g_string_append_printf(out, "%s\n", row->label);
         g_string_append_printf(out, "%-*s  %-*s%*s %8s %5d %8d %5d %5d\n", label,
                                fits ? row->label : "", status, status_names[row->status], f,
-                               number_within(row->f, f - 2).text,
+                               number_within(row->value, f - 2).text,
                                number_rounded(row->gradient_norm, 2).text, row->iterations,
                                row->rejections, row->counts.f, row->counts.g);
     }

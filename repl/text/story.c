@@ -114,8 +114,8 @@ static void tell_attempt(const Story *s, const char *title, const Attempt *a) {
         g_string_printf(line, "α = %-9s", SHORT(a->length));
     else
         g_string_printf(line, "%-10s", step_kinds[a->kind].name);
-    g_string_append_printf(line, "f = %-16s",
-                           isnan(a->f) ? "undefined" : number_rounded(s->in->sign * a->f, 9).text);
+    g_autofree char *value = value_words(s->in, a->f, a->violation, 9);
+    g_string_append_printf(line, "%-19s ", value);
     if (!isnan(a->rho))
         g_string_append_printf(line, "ρ = %-10s", SHORT(a->rho));
     append_coloured(s->style, s->out, BOLD, "%-*s", TITLE_WIDTH, title);

@@ -8,10 +8,11 @@
 /* What fits the width of the text. */
 enum { SHOWN = 3, VALUE_WIDTH = 10, F_WIDTH = 14, X_WIDTH = 11, COUNT_WIDTH = 5 };
 
-GString *view_sweep_heading(const Style *style, const Sweep *sweep) {
+GString *view_sweep_heading(const Style *style, const Sweep *sweep, bool with_f) {
     g_autoptr(GString) line = g_string_new(NULL);
     append_cell(style, line, VALUE_WIDTH, sweep->name);
-    append_cell(style, line, F_WIDTH, "f");
+    if (with_f)
+        append_cell(style, line, F_WIDTH, "f");
     for (int i = 0; i < MIN(sweep->variables, SHOWN); i++) {
         g_autofree char *name = layout_name(sweep->layout, i);
         append_cell(style, g_string_append_c(line, ' '), X_WIDTH, name);
@@ -22,10 +23,12 @@ GString *view_sweep_heading(const Style *style, const Sweep *sweep) {
     return out;
 }
 
-GString *view_sweep_row(const Style *style, const Sweep *sweep, const SweepRow *row) {
+GString *view_sweep_row(const Style *style, const Sweep *sweep, const SweepRow *row, bool with_f) {
     GString *out = g_string_new(NULL);
     append_cell(style, out, VALUE_WIDTH, number_within(row->value, VALUE_WIDTH).text);
-    append_cell(style, out, F_WIDTH, number_within(row->f, F_WIDTH - 2).text);
+    if (with_f)
+        append_cell(style, out, F_WIDTH,
+                    isnan(row->f) ? "undef" : number_within(row->f, F_WIDTH - 2).text);
     for (int i = 0; i < MIN(sweep->variables, SHOWN); i++)
         append_cell(style, out, X_WIDTH + 1,
                     isnan(row->x[i]) ? "" : number_within(row->x[i], X_WIDTH - 1).text);

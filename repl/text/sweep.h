@@ -4,8 +4,8 @@
 
 #include "repl/session/session.h"
 
-GString *view_sweep_heading(const Style *style, const Sweep *sweep);
-GString *view_sweep_row(const Style *style, const Sweep *sweep, const SweepRow *row);
+GString *view_sweep_heading(const Style *style, const Sweep *sweep, bool with_f);
+GString *view_sweep_row(const Style *style, const Sweep *sweep, const SweepRow *row, bool with_f);
 GString *csv_of_sweep(const Sweep *sweep);
 
 #endif

@@ -15,10 +15,12 @@ enum {
 };
 /* A variable's column is no narrower or wider than these. */
 enum { NARROWEST = 7, WIDEST = 14 };
+/* That of f is narrowest beside three variables. */
+enum { NARROWEST_F = 10, USUAL_F = 12, WIDEST_F = 18 };
 /* Of the probes that found nothing, a short table lists so many in a row. */
 enum { MOST_PROBES = 6 };
 
-/* f and the variables share what the other columns leave. */
+/* f and the variables share what the other columns leave. With no objective, f has the width 0. */
 typedef struct {
     int f, x, variables;
     bool violation, order, rho, rho_c;
@@ -40,10 +42,12 @@ static Columns columns_for(const Table *table, Method method) {
                  .rho_c = method == METHOD_DOUBLE};
     int room = TEXT_WIDTH - 1 - K_WIDTH - (2 + c.violation) * SHORT_WIDTH -
                RATIO_WIDTH * (c.rho + c.rho_c) - ORDER_WIDTH * c.order - STEP_WIDTH - OK_WIDTH - 2;
+    bool has_f = has_objective(table->run->instance);
+    int least_f = n == SHOWN_VARIABLES ? NARROWEST_F : USUAL_F;
     if (n > 0 && n <= SHOWN_VARIABLES)
-        c.x = MIN(WIDEST, (room - (n == 3 ? 10 : 12)) / n);
+        c.x = MIN(WIDEST, (room - has_f * least_f) / n);
     c.variables = c.x >= NARROWEST ? n : 0;
-    c.f = MIN(18, room - c.variables * c.x);
+    c.f = has_f ? MIN(WIDEST_F, room - c.variables * c.x) : 0;
     return c;
 }
 
@@ -57,7 +61,8 @@ void table_append_heading(const Table *table, GString *out, Method method) {
     Columns c = columns_for(table, method);
     g_autoptr(GString) line = g_string_new(NULL);
     append_cell(style, line, K_WIDTH, "k");
-    append_cell(style, line, c.f, "f");
+    if (c.f > 0)
+        append_cell(style, line, c.f, "f");
     if (c.violation)
         append_cell(style, line, SHORT_WIDTH, "viol");
     append_cell(style, line, SHORT_WIDTH, method == METHOD_TEXTBOOK ? "‖g‖" : "‖ĝ‖");
@@ -107,8 +112,10 @@ static void append_try(GString *text, Columns c, const Line *line) {
 
 static void append_line(const Table *table, GString *out, Columns c, const Line *line) {
     g_autoptr(GString) text = g_string_new(NULL);
-    g_string_printf(text, "%*s%*s", K_WIDTH, line->label.text, c.f,
-                    isnan(line->f) ? "undef" : number_within(line->f, c.f - 2).text);
+    g_string_printf(text, "%*s", K_WIDTH, line->label.text);
+    if (c.f > 0)
+        g_string_append_printf(text, "%*s", c.f,
+                               isnan(line->f) ? "undef" : number_within(line->f, c.f - 2).text);
     if (c.violation)
         append_short(text, SHORT_WIDTH, line->violation);
     append_short(text, SHORT_WIDTH, line->gradient_norm);

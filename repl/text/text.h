@@ -7,6 +7,11 @@
 #include "repl/text/fit.h"
 #include "repl/text/sweep.h"
 
+/* Equations or constraints alone are solved with f = 0, which people are not shown. */
+static inline bool has_objective(const Instance *instance) {
+    return !instance->problem->goal.absent;
+}
+
 /* The names in the table and in JSON. */
 extern const char *const status_names[], *const order_names[];
 
@@ -43,12 +48,13 @@ GString *view_table(const Table *table);
 typedef struct {
     const char *label;
     Status status;
-    double f, gradient_norm;
+    double value, gradient_norm;
     int iterations, rejections;
     Counts counts;
 } Standing;
 
-GString *view_standings(const Style *style, int count, const Standing *rows);
+/* `measure` is the heading of their values. */
+GString *view_standings(const Style *style, const char *measure, int count, const Standing *rows);
 
 /* answer.c */
 /* Why the run ended and what the point is, in a sentence or two; to be freed. */
@@ -57,6 +63,8 @@ char *verdict_words(const Instance *instance, const Result *result);
 GString *view_answer(const Style *style, const Run *run, bool all);
 /* "x = 1, y = 2", cut short; to be freed. */
 char *point_words(const Instance *instance, const double *x, int digits);
+/* "f = 1.5", from the solver's f; with no objective, "viol = 0.2". To be freed. */
+char *value_words(const Instance *instance, double f, double violation, int digits);
 
 /* constraints.c */
 /* In the user's sign. */
