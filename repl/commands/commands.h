@@ -103,6 +103,14 @@ void remark_on_undefined(Session *session, const Instance *in, const double *poi
 
 /* solve.c: reports the session's finished run; `more_json` has further keys, or is NULL. */
 void report_run(Session *session, const char *more_json);
+/* Drops the run. If it was under way, a note gives this reason. */
+void end_run(Session *session, const char *reason);
+/* The run, for a command that tells of it; an error if there is none. */
+Run *run_to_tell(Session *session);
+/* False for none, and for one that only stands at its start, as a picture or explain leaves it. */
+bool has_moved(const Run *run);
+/* settings.c: makes a run that is under way take up the new value of this option. */
+bool steer_run(Session *session, const Option *option, Settings settings);
 /* store.c: writes a file and says so. Frees the content. */
 bool store_file(Session *session, const char *path, GString *content);
 /* plot.c: the picture for `set watch on`. */

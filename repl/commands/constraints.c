@@ -127,6 +127,7 @@ bool command_drop(Session *session, Parser *parser) {
 static void replace_by_equations(Session *session, GPtrArray *items) {
     Problem *problem = &session->problem;
     bool had_goal = problem->goal.formula != NULL, had_typed = had_goal;
+    session_set_run(session, NULL); /* with no note, as after any solve */
     session_problem_changes(session);
     for (guint k = problem->items->len; k-- > 0;) {
         const Item *item = problem->items->pdata[k];

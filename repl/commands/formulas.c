@@ -110,6 +110,32 @@ static void show_number(Session *session, const Place *place, const Node *formul
     say(session, "%s%s\n", number_exact(value).text, error ? error : "");
 }
 
+static bool has_start(const Problem *problem, const char *name) {
+    for (guint k = 0; k < problem->items->len; k++) {
+        const Item *item = problem->items->pdata[k];
+        if ((item->start || item->lower == item->upper) &&
+            (item->target->name == name || item->target->name == all_variables))
+            return true;
+    }
+    return false;
+}
+
+/* After a change to the problem or a sweep, a value at the start could pass for the answer's. */
+static void note_start_taken(Session *session, const Node *formula) {
+    if (has_moved(session->run))
+        return;
+    g_autoptr(GPtrArray) names = names_found(&session->problem.definitions, formula);
+    for (guint k = 0; k < names->len; k++) {
+        const char *name = ((Node *)names->pdata[k])->name;
+        if (names_variable(&session->problem.definitions, name) &&
+            (session->sweep || !has_start(&session->problem, name))) {
+            remark(session, "note", (Span){0},
+                   "this is the value at the start; solve first for that at the answer");
+            return;
+        }
+    }
+}
+
 static void show_at(Session *session, const Place *place, const Node *formula) {
     Variable extent;
     double value = 0;
@@ -130,6 +156,8 @@ bool show_value(Session *session, const Node *formula) {
     Place place;
     if (place_open(&place, session, formula, &session->fault))
         show_at(session, &place, formula);
+    if (!session->fault.message)
+        note_start_taken(session, formula);
     place_close(&place);
     source_free(nodes);
     return !session->fault.message;

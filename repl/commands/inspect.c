@@ -80,7 +80,7 @@ bool command_show(Session *session, Parser *parser) {
         show_problem(session);
         return true;
     }
-    Run *run = what == SHOW_MODEL ? session_run(session) : session_existing_run(session);
+    Run *run = what == SHOW_MODEL ? session_run(session) : run_to_tell(session);
     if (run && what == SHOW_TABLE)
         say_text(session, view_table(&(Table){&session->style, run, session->options.order, true}));
     else if (run)

@@ -27,7 +27,7 @@ static void warn_of_better(Session *session, const Better *better) {
 
 bool command_intervals(Session *session, Parser *parser) {
     Intervals intervals = {.level = 0.95};
-    Run *run = parse_level(parser, &intervals.level) ? session_existing_run(session) : NULL;
+    Run *run = parse_level(parser, &intervals.level) ? run_to_tell(session) : NULL;
     if (!run)
         return false;
     if (!has_objective(run->instance))

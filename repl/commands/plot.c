@@ -167,6 +167,9 @@ static bool draw(Scene *scene, Session *session, PlotRequest *request) {
         request->picture = &tables;
     if (!request->picture && has_formula(session, request))
         return draw_formulas(scene, session, request);
+    if (!request->picture && session->sweep && !session->run &&
+        request->names + request->ranges == 0)
+        request->picture = picture_named("sweep");
     bool needs_run = !request->picture || (request->picture->in_plane && !request->contenders);
     if (needs_run && !session_run(session))
         return false;

@@ -45,7 +45,7 @@ static char *parse_value(Session *session, Parser *parser, const Option *option,
     return is_number ? g_strdup(number_exact(number).text) : span_excerpt(*span);
 }
 
-static bool steer_run(Session *session, const Option *option, Settings settings) {
+bool steer_run(Session *session, const Option *option, Settings settings) {
     bool is_radius = strcmp(option->name, "radius") == 0;
     if (!session->run->finished) {
         if (!player_allows(&session->run->main, &settings, &session->fault))

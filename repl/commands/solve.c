@@ -25,6 +25,24 @@ void report_run(Session *session, const char *more_json) {
         interrupt_raise();
 }
 
+bool has_moved(const Run *run) {
+    return run && (run->finished || run_position(run) > 0);
+}
+
+void end_run(Session *session, const char *reason) {
+    if (has_moved(session->run) && !session->run->finished)
+        remark(session, "note", (Span){0}, "%s; step or solve starts a new one", reason);
+    session_set_run(session, NULL);
+}
+
+Run *run_to_tell(Session *session) {
+    if (session->run || !session->sweep)
+        return session_existing_run(session);
+    refuse(&session->fault, (Span){0},
+           "a sweep keeps none of its runs; export writes its table, and solve makes a run");
+    return NULL;
+}
+
 /* Without the table, a long solve keeps one line up to date on the terminal. */
 static bool show_progress(const Run *run, const Row *row) {
     if (run->seconds < 0.5 || !isatty(STDERR_FILENO))

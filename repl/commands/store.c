@@ -52,15 +52,15 @@ bool command_export(Session *session, Parser *parser) {
     const char *after = parser->source->text + parser->token.span.end;
     bool trials = g_ascii_isspace(*after) && parser_accept_word(parser, "trials");
     g_autofree char *path = parse_only_path(session, parser);
-    if (path && !trials && session->sweep && !(session->run && run_position(session->run) > 0))
+    if (path && !trials && session->sweep && !has_moved(session->run))
         return store_file(session, path, csv_of_sweep(session->sweep));
-    return path && session_existing_run(session) &&
+    return path && run_to_tell(session) &&
            store_file(session, path, (trials ? csv_of_trials : csv_of_table)(session->run));
 }
 
 bool command_write(Session *session, Parser *parser) {
     g_autofree char *path = parse_only_path(session, parser);
-    if (!path || !session_existing_run(session))
+    if (!path || !run_to_tell(session))
         return false;
     if (run_result(session->run).status != STATUS_CONVERGED)
         remark(session, "warning", (Span){0},
@@ -70,6 +70,6 @@ bool command_write(Session *session, Parser *parser) {
 
 bool command_report(Session *session, Parser *parser) {
     g_autofree char *path = parse_only_path(session, parser);
-    return path && session_existing_run(session) &&
+    return path && run_to_tell(session) &&
            store_file(session, path, report_page(session->run, &session->options));
 }

@@ -121,6 +121,16 @@ static bool solve_each(Session *session, Sweep *sweep, const GArray *values, Nod
     return !session->fault.message;
 }
 
+static bool has_bounds(const Problem *problem, const char *name) {
+    for (guint k = 0; k < problem->items->len; k++) {
+        const Item *item = problem->items->pdata[k];
+        if (!item->start && item->lower != item->upper && item->target->name == name &&
+            !item_is_constraint(problem, item))
+            return true;
+    }
+    return false;
+}
+
 /* On a copy of the problem, in which the name has a let of its own. */
 static bool run_sweep(Session *session, Source *source, Token name, const GArray *values) {
     Node *number = node_number(source, name.span, 0);
@@ -129,25 +139,34 @@ static bool run_sweep(Session *session, Source *source, Token name, const GArray
                       .span = name.span,
                       .head = node_name(source, name.span, name.name),
                       .body = number};
+    if (has_bounds(&session->problem, name.name))
+        remark(session, "note", (Span){0}, "the sweep fixes %s at each value, whatever its bounds",
+               name.name);
+    end_run(session, "a sweep ends the run");
     session_problem_changes(session);
     Problem typed = problem_copy(&session->problem);
+    GArray *compared = g_steal_pointer(&session->compared);
     problem_drop_items(&session->problem, name.name);
     definitions_add(&session->problem.definitions, &let);
     Sweep *sweep = sweep_new(name.name);
     bool ok = solve_each(session, sweep, values, number);
     session_replace(session, typed, session->options);
-    if (sweep->rows->len > 0)
-        session->sweep = sweep;
-    else
+    session->compared = compared;
+    if (sweep->rows->len == 0) {
         sweep_free(sweep);
+        return ok;
+    }
+    say_text(session, view_sweep_ending(&session->style, sweep));
+    session->sweep = sweep;
     return ok;
 }
 
-static bool check_swept_name(Session *session, Token name) {
+static bool check_swept_name(Session *session, Source *source, Token name) {
     const Definition *definition = definitions_find(&session->problem.definitions, name.name);
     if (is_function(definition) ||
         (definition && !definition->body &&
-         (definition->kind == DEFINED_BY_DATA || definition->head->count > 0)))
+         (definition->kind == DEFINED_BY_DATA || definition->head->count > 0)) ||
+        is_array_formula(session, node_name(source, name.span, name.name)))
         return refuse(&session->fault, name.span, "a sweep changes one number, and '%s' is none",
                       name.name);
     g_autoptr(GHashTable) used = problem_names_in_use(&session->problem);
@@ -170,7 +189,7 @@ bool command_sweep(Session *session, Parser *parser) {
     bool ok = parse_swept_values(session, x, parser, values);
     expansion_free(x);
     layout_free(layout);
-    return ok && check_swept_name(session, name) &&
+    return ok && check_swept_name(session, parser->source, name) &&
            run_sweep(session, parser->source, name, values);
 }
 

@@ -120,6 +120,10 @@ bool plot_fitted(Scene *scene, const Run *run, Fault *fault) {
     g_autofree char *left = span_excerpt(goal->left->span);
     g_autofree char *right = span_excerpt(goal->right->span);
     scene_title(scene, "%s = %s", left, right);
+    if (!run->finished && run_position(run) == 0)
+        scene_note(scene, "This is the model at its start; solve fits it.");
+    else if (run_result(run).status != STATUS_CONVERGED)
+        scene_note(scene, "The run has not converged; this is only where it stands.");
     if (in->rows > MOST_POINTS)
         scene_note(scene, "One in %d of the %d rows is drawn.",
                    (in->rows + MOST_POINTS - 1) / MOST_POINTS, in->rows);

@@ -38,6 +38,15 @@ GString *view_sweep_row(const Style *style, const Sweep *sweep, const SweepRow *
     return g_string_append_c(out, '\n');
 }
 
+GString *view_sweep_ending(const Style *style, const Sweep *sweep) {
+    GString *out = g_string_new(NULL);
+    if (sweep->variables > SHOWN)
+        append_coloured(style, out, DIM,
+                        "These are %d of %d variables; plot sweep and export have more.\n", SHOWN,
+                        sweep->layout->size);
+    return out;
+}
+
 /* A name holds no quote, but one with two indices holds a comma. */
 static void append_heading(GString *out, const char *name) {
     static const char *const taken[] = {"f", "status", "iterations", NULL};

@@ -2,7 +2,7 @@
 
 import csv
 
-from harness import SessionTest
+from harness import ROSENBROCK, SessionTest
 
 ROOT = "let a = 2; start x = 1; solve x^2 = a; "
 
@@ -40,3 +40,76 @@ class NoObjective(SessionTest):
             self.assertIn("there is no objective", self.trustbox("-e", ROOT + statement).stderr)
         self.assertIn("has no objective", self.error(ROOT + "intervals"))
         self.assertIn("solve finds a point that meets these", self.output(ROOT + "show"))
+
+
+RIDGE = "let a = 1; minimize (x - 1)^2 + a*x^2; "
+SWEPT = RIDGE + "solve; sweep a = 1..3; "
+
+
+class AfterASweep(SessionTest):
+    def test_plot_draws_it_until_there_is_a_run(self):
+        self.assertIn("for each value of a", self.output(SWEPT + "plot"))
+        self.assertNotIn("for each value of a", self.output(SWEPT + "solve; plot"))
+
+    def test_commands_that_need_a_run_say_why_there_is_none(self):
+        for statement in ("write a.csv", "report a.html", "export trials a.csv", "intervals",
+                          "show solution"):
+            with self.subTest(statement):
+                self.assertIn("a sweep keeps none", self.error(SWEPT + statement))
+
+    def test_export_writes_a_later_run_of_no_iterations(self):
+        self.output(RIDGE + "sweep a = 1..3; explain; export a.csv")
+        self.output("let a = 0; min (x - a)^2; sweep a = 1..3; solve; export b.csv")
+        self.assertTrue((self.folder / "a.csv").read_text().startswith("a,status"))
+        self.assertTrue((self.folder / "b.csv").read_text().startswith("k,f"))
+
+    def test_the_comparison_is_kept(self):
+        text = self.output(RIDGE + "compare newton; sweep a = 1..2; plot compare")
+        self.assertIn("1 run from one start", text)
+
+    def test_what_it_leaves_out_is_said(self):
+        self.assertIn("3 of 5 variables",
+                      self.output("var x[1..5]; min sum((x - a)^2); sweep a = 1..2"))
+        self.assertIn("whatever its bounds",
+                      self.trustbox("-e", RIDGE + "0 <= x <= 1; sweep x = 0..3").stderr)
+        self.assertEqual(self.trustbox("-e", ROSENBROCK + "; step; sweep y = 0..1").stderr,
+                         "note: a sweep ends the run; step or solve starts a new one\n")
+
+    def test_a_vector_is_not_swept_as_a_number(self):
+        for name in ("b", "x"):
+            self.assertIn("changes one number", self.error(
+                f"A = [1 2; 3 4]; b = [1, 2]; min norm(A*x - b)^2; sweep {name} = 1..2"))
+
+
+class WithNoRun(SessionTest):
+    def test_a_value_at_the_start_says_so(self):
+        for statements in (RIDGE + "x", RIDGE + "solve; a = 2; f", "start x = 3; " + SWEPT + "x"):
+            self.assertIn("value at the start", self.trustbox("-e", statements).stderr)
+        for statements in (RIDGE + "solve; x", RIDGE + "start x = 3; x", RIDGE + "a + 1"):
+            self.assertEqual(self.trustbox("-e", statements).stderr, "")
+
+    def test_a_curve_that_is_not_fitted_says_so(self):
+        fit = "t = [1, 2, 3, 4]; y = [9, 5, 3, 2]; fit y = a*exp(-k*t); start a = 1, k = 0; "
+        self.assertIn("at its start", self.output(fit + "plot fit"))
+        self.assertIn("has not converged", self.output(fit + "step; plot fit"))
+        self.assertNotRegex(self.output(fit + "solve; plot fit"), "at its start|has not")
+
+
+class UndoOfAnOption(SessionTest):
+    def test_the_run_goes_on_as_if_it_had_not_been_set(self):
+        plain = self.solve(ROSENBROCK)
+        for option in ("order on", "method practical", "mu 0.5", "maxiter 4"):
+            with self.subTest(option):
+                done = self.trustbox("-e", f"{ROSENBROCK}; step 3; set {option}; undo; step")
+                self.assertRegex(done.stdout.split("Undone")[1], r"\n +4 ")
+                self.assertEqual(done.stderr, "")
+                answer, = self.results("-e", f"{ROSENBROCK}; step 3; set {option}; undo; continue")
+                self.assertEqual((answer["method"], answer["x"]), ("tuned", plain["x"]))
+
+    def test_a_finished_run_stays(self):
+        self.assertEqual(self.output(RIDGE + "solve; set radius 3; undo; x").split()[-1], "0.5")
+
+    def test_a_radius_in_mid_run_ends_it(self):
+        done = self.trustbox("-e", ROSENBROCK + "; step 3; set radius 0.01; undo; step")
+        self.assertIn("cannot go on with the earlier options", done.stderr)
+        self.assertRegex(done.stdout.split("Undone")[1], r"\n +1 ")
