@@ -27,9 +27,10 @@ static void offer_names(void) {
         g_ptr_array_add(offers, (void *)builtin_function(k));
     for (guint k = 0; k < problem->definitions.list->len; k++)
         g_ptr_array_add(offers, (void *)((Definition *)problem->definitions.list->pdata[k])->name);
-    g_autoptr(GPtrArray) used = names_found(&problem->definitions, problem->goal.formula);
-    for (guint k = 0; k < used->len; k++)
-        g_ptr_array_add(offers, (void *)((Node *)used->pdata[k])->name);
+    g_autoptr(GHashTable) used = problem_names_in_use(problem);
+    g_autoptr(GList) names = g_hash_table_get_keys(used);
+    for (const GList *name = names; name; name = name->next)
+        g_ptr_array_add(offers, name->data);
 }
 
 /* With no name, the options' names; with one, its values. */
@@ -71,16 +72,17 @@ static void offer_contenders(const char *last) {
 
 /* The words that have a meaning within a command; under "", the other names of commands. */
 static void offer_clauses(const char *command) {
-    static const char *const clauses[][10] = {
+    static const char *const clauses[][12] = {
         {"", "gradient", "hessian", "clear", "exit"},
         {"minimize", "subject"},
         {"maximize", "subject"},
         {"subject", "to", "for"},
         {"bound", "for"},
         {"start", "auto", "for"},
-        {"data", "as", "skip", "table", "separator", "decimal", "comma", "point"},
+        {"data", "as", "skip", "table", "separator", "decimal", "comma", "point", "tab", "space"},
         {"fit", "sigma", "absolute"},
         {"sweep", "by"},
+        {"solve", "for"},
         {"eval", "at"},
         {"drop", "all"},
         {"set", "default"},
@@ -182,6 +184,9 @@ static char **complete(const char *typed, int start, int end) {
     while (first > 0 && !g_ascii_isspace(rl_line_buffer[first - 1]))
         first--;
     g_auto(GStrv) before_word = words_before(first);
+    if (*typed && first == start && !g_strcmp0(before[0], "export") && !before[1] &&
+        g_str_has_prefix("trials", typed))
+        g_ptr_array_add(offers, "trials");
     if (wants_file(before_word))
         return complete_file(typed, first, start);
     choose_offers(before, typed);

@@ -214,11 +214,12 @@ static bool is_word(Token token, const char *word) {
     return token.kind == TOKEN_NAME && g_ascii_strcasecmp(token.name, word) == 0;
 }
 
-/* An operator does, and so does "subject to", with or without a colon. */
+/* An operator does, and so does "subject to", with or without a colon, unless it is a topic. */
 static bool asks_for_more(const Lexer *lexer, Token token) {
-    return token.kind >= TOKEN_COMMA || is_word(token, "s.t.") ||
-           (is_word(lexer->last, "subject") && is_word(token, "to")) ||
-           (is_word(lexer->last, "such") && is_word(token, "that")) ||
+    bool subject_to = is_word(token, "s.t.") ||
+                      (is_word(lexer->last, "subject") && is_word(token, "to")) ||
+                      (is_word(lexer->last, "such") && is_word(token, "that"));
+    return token.kind >= TOKEN_COMMA || (subject_to && !lexer->in_help) ||
            (token.kind == TOKEN_COLON && lexer->continues);
 }
 
@@ -237,6 +238,8 @@ static Token next_in(Lexer *lexer, const char *text) {
         lexer->squares >>= 1;
     }
     if (token.kind != TOKEN_EOF) {
+        if (lexer->last.kind <= TOKEN_END)
+            lexer->in_help = is_word(token, "help");
         lexer->continues = asks_for_more(lexer, token);
         lexer->last = token;
     }

@@ -55,6 +55,7 @@ typedef struct {
     int depth;       /* open brackets */
     guint64 squares; /* a bit for each of them, the innermost lowest: is it square? */
     bool continues;  /* the last token asks for more */
+    bool in_help;    /* the statement began with the word help */
     Token last;
 } Lexer;
 

@@ -97,6 +97,9 @@ static void list_functions(const Style *style, GString *out) {
         style, out,
         "Vectors and matrices: [1, 2], [1 2; 3 4], x[2..n], A*x, x', and .* ./ .^ "
         "entry by entry. Functions act on each entry; sum, mean, min, max and norm on all.");
+    append_paragraph(style, out,
+                     "A range is written 1..n, or 1..n by 2. for i = 1..n repeats a bound, a start "
+                     "or a constraint, and [F for i = 1..n] is a vector.");
     g_string_append(
         out, "Example:\n  > sum(i = 1..10 by 3, j = 1..i if j != 2, if(i == j, 1, sqrt(i*j)))\n");
 }
@@ -143,9 +146,9 @@ static void describe_terms(const Style *style, GString *out, const char *topic, 
     }
 }
 
-static const char *const formula_topics[] = {"functions", "formula", "formulas", "operators",
-                                             "vector",    "vectors", "matrix",   "matrices",
-                                             "pi",        "e",       "inf",      NULL};
+static const char *const formula_topics[] = {
+    "functions", "formula", "formulas", "operators", "vector", "vectors", "matrix",
+    "matrices",  "pi",      "e",        "inf",       "for",    "by",      NULL};
 
 /* The first command whose syntax has this word, or else whose details have. */
 static const Command *command_mentioning(const char *word) {
@@ -187,10 +190,35 @@ static void describe(Session *session, GString *out, const char *topic, Guess *g
         describe_command(style, out, command_mentioning(topic));
 }
 
+static const char *topic_meant(const char *topic) {
+    static const char *const synonyms[][2] = {
+        {"s.t.", "subject"},     {"such that", "subject"}, {"option", "set"},
+        {"options", "set"},      {"settings", "set"},      {"lesson", "tutorial"},
+        {"lessons", "tutorial"}, {"picture", "plot"},      {"pictures", "plot"},
+        {"plots", "plot"},       {"in", "bound"},          {"methods", "method"},
+    };
+    for (size_t k = 0; k < G_N_ELEMENTS(synonyms); k++)
+        if (g_ascii_strcasecmp(topic, synonyms[k][0]) == 0)
+            return synonyms[k][1];
+    for (const Option *option = option_table; option->name; option++)
+        if (g_str_has_prefix(topic, "set ") && g_str_equal(topic + strlen("set "), option->name))
+            return option->name;
+    return topic;
+}
+
+/* #f and #g head columns of compare, but the parser takes them for comments. */
+static bool asks_about_count(const Parser *parser) {
+    return g_regex_match_simple("^ +#[fg] *(\n|$)", parser->source->text + parser->previous.end, 0,
+                                0);
+}
+
 bool command_help(Session *session, Parser *parser) {
     g_autoptr(GString) out = g_string_new(NULL);
     if (parser_at_end(parser)) {
-        introduce(&session->style, out);
+        if (asks_about_count(parser))
+            describe(session, out, "evaluations", &(Guess){.typed = ""});
+        else
+            introduce(&session->style, out);
         say_text(session, g_steal_pointer(&out));
         return true;
     }
@@ -200,7 +228,7 @@ bool command_help(Session *session, Parser *parser) {
         span = span_join(span, parser_advance(parser).span);
     g_autofree char *topic = span_excerpt(span);
     Guess guess = {.typed = topic}, ignored = {.typed = first};
-    describe(session, out, topic, &guess);
+    describe(session, out, topic_meant(topic), &guess);
     if (out->len == 0) /* as in "help plot region" or "help cauchy point" */
         describe(session, out, first, &ignored);
     g_autofree char *hint = guess_hint(&guess, "; help alone lists the commands");

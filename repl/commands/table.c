@@ -4,7 +4,8 @@ static const char *const help_words[] = {"all", "functions", "glossary", NULL};
 
 const Command command_table[] = {
     {"minimize", command_minimize, "The problem", "minimize FORMULA", "set the objective",
-     "min is short for it. Any name that is not defined is a variable. Bounds may follow, after "
+     "min is short for it. Any name that is not defined is a variable. Bounds and constraints may "
+     "follow, after "
      "s.t. or a comma. Bounds and starts of the variables that the new objective still uses are "
      "kept. See also: help functions.",
      "minimize 100*(y - x^2)^2 + (1 - x)^2", NULL},
@@ -74,9 +75,10 @@ const Command command_table[] = {
      "Interval branch and bound, for 10 seconds unless you give a number. Lists every minimiser "
      "found, and keeps the best run. plot global draws the boxes.",
      "bound -2 <= x <= 2, -2 <= y <= 2\nglobal", NULL},
-    {"sweep", command_sweep, NULL, "sweep a = 0..2 by 0.1", "solve for each value of a let",
-     "Each solve starts from the last answer. A list will do too, as in [1, 10, 100]. Then export "
-     "writes the table, and plot sweep draws it. The problem stays as it was.",
+    {"sweep", command_sweep, NULL, "sweep a = 0..2 by 0.1", "solve for each value of a name",
+     "Each solve starts from the last answer. A list will do too, as in [1, 10, 100], and so will "
+     "a variable, which is then fixed at each value. Then export writes the table, and plot draws "
+     "it. The problem stays as it was.",
      "let a = 1\nminimize (x - 1)^2 + a*x^2\nsweep a = 0..2 by 0.5", NULL},
     {"intervals", command_intervals, NULL, "intervals [LEVEL]",
      "profile confidence intervals of a fit",
@@ -122,11 +124,12 @@ const Command command_table[] = {
      "as they were.",
      "save \"mine.tb\"\nload \"mine.tb\"", NULL},
     {"export", command_export, NULL, "export \"FILE.csv\"", "write the iteration table",
-     "With every digit. export trials \"FILE.csv\" has a row for each point tried.",
+     "With every digit. export trials \"FILE.csv\" has a row for each point tried. After a sweep, "
+     "it writes that table.",
      "solve\nexport \"table.csv\"", NULL},
     {"write", command_write, NULL, "write \"FILE.csv\"", "write the solution",
-     "A row for each variable, with its bounds and multiplier.", "solve\nwrite \"solution.csv\"",
-     NULL},
+     "A row for each variable and constraint, with its bounds and multiplier.",
+     "solve\nwrite \"solution.csv\"", NULL},
     {"report", command_report, NULL, "report \"FILE.html\"", "write the run as a web page",
      "One file that needs no network, with a slider through the iterations.",
      "solve\nreport \"run.html\"", NULL},

@@ -66,7 +66,7 @@ const Term glossary[] = {
     {"g,gradient,‖g‖,∇", "The gradient of f: its first derivatives. ‖g‖ is its length."},
     {"H,hessian", "The Hessian of f: the matrix of its second derivatives."},
     {"B", "The model's matrix: the Hessian, or an approximation to it."},
-    {"k,iteration,iterations,steps",
+    {"k,iteration,iterations,steps,its",
      "One iteration builds a model at x, tries a step, and accepts or rejects it. Its row in the "
      "table has the point that it starts from."},
     {"iterate,x", "The point at which an iteration starts."},
@@ -135,8 +135,9 @@ const Term glossary[] = {
      "A bound is active if the answer lies on it. A variable whose two bounds are equal is fixed."},
     {"multiplier,multipliers,δ",
      "How fast the best f changes as an active bound or constraint is moved."},
-    {"constraint,constraints,inactive,violated",
-     "A condition that ties variables together. At the answer it is active if it holds with "
+    {"constraint,constraints,inactive,violated,value",
+     "A condition that ties variables together, typed after subject to. Its value is that of its "
+     "side with variables, or else left minus right. At the answer it is active if it holds with "
      "equality; an inactive one has the multiplier 0."},
     {"viol,violation", "The most by which any constraint is broken, in its own units."},
     {"infeasible,feasible,conflicting",
@@ -169,8 +170,9 @@ const Term glossary[] = {
     {"unbounded", "f improved out of all proportion, as if without limit."},
     {"max_iterations,interrupted,running",
      "The run was cut short, by maxiter or by Ctrl-C. continue takes it up."},
-    {"kink,kinks,smooth",
-     "At a kink the gradient jumps, as that of abs(x) does at 0. The model needs a smooth f."},
+    {"kink,kinks,smooth", "At a kink the gradient jumps, as that of abs(x) does at 0. A convex "
+                          "one, such as an abs or a max that is minimised, is solved exactly, "
+                          "through a hidden variable. At any other a run may stall."},
     {"plateau,underflow,rounding",
      "Doubles have 16 digits and a least size. Changes in f below either cannot be seen."},
     {"basin,basins",
@@ -206,10 +208,16 @@ const Term glossary[] = {
     {"χ²,chi2,chi squared,reduced χ²,absolute,p-value",
      "A fit's sum of squares, where sigma is the true error of each row. Reduced, it is divided by "
      "the degrees of freedom, and should be near 1. p is the chance of a larger one."},
+    {"search,search for starts",
+     "A fit's parameters with no start get one from a seeded search, and so does a formula that is "
+     "undefined at 0. Its evaluations are counted apart from the run's."},
     {"pattern", "Residuals that are like their neighbours, which independent errors would not be."},
     {"profile,confidence",
      "The best f for each value of one parameter, with the others fitted "
      "again. A confidence interval ends where it has worsened by a set amount."},
+    {"estimate,low,high,open,unknown",
+     "In intervals: a parameter's best value, and the two ends. An end is open if f stays low "
+     "however far the parameter goes, and unknown if the others could not be fitted there."},
     {"band", "Where the true curve lies with 95% confidence, at each point by itself. New "
              "measurements scatter more widely."},
     {"correlation,correlated",
@@ -217,10 +225,12 @@ const Term glossary[] = {
     {"proved,proof,gap,enclosure",
      "global encloses its minimum between a bound, which no point of the box is below, and f at "
      "the best point. If the gap is within 1e-6 max(1, |f|), the answer is proved."},
-    {"boxes,branch and bound,interval",
+    {"boxes,branch and bound,interval,ruled out,not ruled out",
      "global cuts the box into smaller ones, and finds a range of f on each by arithmetic on "
      "intervals. A box goes if a test shows that it holds no global minimiser."},
     {"range of f,range", "A test of global: f is above the best value on all of the box."},
+    {"narrowed away,narrowed", "A test of global: running f and the constraints backwards from "
+                               "their limits leaves no point of the box."},
     {"monotone,monotonicity", "A test of global: a slope of f has one sign on all of the box, so "
                               "its lowest point is on a face."},
     {"mean value,mean",
