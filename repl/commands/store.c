@@ -9,6 +9,33 @@ static char *parse_only_path(Session *session, Parser *parser) {
     return path && parser_expect_end(parser) ? g_steal_pointer(&path) : NULL;
 }
 
+/* What each ending of a file's name promises, and the command that writes it. */
+static const struct {
+    const char *ending, *advice;
+} endings[] = {
+    {".tb", "save writes a script"},
+    {".csv", "export writes the iterations as CSV, and write the solution"},
+    {".html", "report writes a web page"},
+    {".png", "plot draws a picture"},
+    {".svg", "plot draws a picture"},
+    {".pdf", "plot draws a picture"},
+    {".json", "JSON comes from trustbox --json"},
+    {".xlsx", "a spreadsheet can open a .csv file"},
+};
+
+/* Any name will do, but one that promises another format is likely a slip. */
+static bool store_as(Session *session, const char *ending, const char *path, GString *content) {
+    if (!store_file(session, path, content))
+        return false;
+    g_autofree char *lower = g_ascii_strdown(path, -1);
+    for (size_t k = 0; k < G_N_ELEMENTS(endings); k++)
+        if (g_str_has_suffix(lower, endings[k].ending) && !g_str_equal(ending, endings[k].ending))
+            remark(session, "warning", (Span){0},
+                   "what was written is a %s file, whatever its name; %s", ending,
+                   endings[k].advice);
+    return true;
+}
+
 bool store_file(Session *session, const char *path, GString *content) {
     bool written = same_file(path, session->problem.data_path)
                        ? refuse(&session->fault, (Span){0},
@@ -26,8 +53,8 @@ bool command_save(Session *session, Parser *parser) {
         return false;
     g_autofree char *folder = g_path_get_dirname(path);
     g_autofree char *header = g_strdup_printf("%s%d\nreset\n", SAVE_HEADER, SAVE_FORMAT);
-    return store_file(
-        session, path,
+    return store_as(
+        session, ".tb", path,
         g_string_prepend(view_script(&session->problem, &session->options, folder, session->run),
                          header));
 }
@@ -45,6 +72,8 @@ bool command_load(Session *session, Parser *parser) {
         problem_clear(&before);
     else
         session_replace(session, before, options);
+    if (!ok && session->sources->len > statements && g_str_has_suffix(path, ".csv"))
+        fault_advise(&session->fault, "load runs a script, and data reads a table");
     return ok;
 }
 
@@ -53,9 +82,9 @@ bool command_export(Session *session, Parser *parser) {
     bool trials = g_ascii_isspace(*after) && parser_accept_word(parser, "trials");
     g_autofree char *path = parse_only_path(session, parser);
     if (path && !trials && session->sweep && !has_moved(session->run))
-        return store_file(session, path, csv_of_sweep(session->sweep));
+        return store_as(session, ".csv", path, csv_of_sweep(session->sweep));
     return path && run_to_tell(session) &&
-           store_file(session, path, (trials ? csv_of_trials : csv_of_table)(session->run));
+           store_as(session, ".csv", path, (trials ? csv_of_trials : csv_of_table)(session->run));
 }
 
 bool command_write(Session *session, Parser *parser) {
@@ -65,11 +94,11 @@ bool command_write(Session *session, Parser *parser) {
     if (run_result(session->run).status != STATUS_CONVERGED)
         remark(session, "warning", (Span){0},
                "the run has not converged; this is only where it stands");
-    return store_file(session, path, csv_of_solution(session->run));
+    return store_as(session, ".csv", path, csv_of_solution(session->run));
 }
 
 bool command_report(Session *session, Parser *parser) {
     g_autofree char *path = parse_only_path(session, parser);
     return path && run_to_tell(session) &&
-           store_file(session, path, report_page(session->run, &session->options));
+           store_as(session, ".html", path, report_page(session->run, &session->options));
 }
