@@ -46,6 +46,8 @@ static void draw_paths(Scene *scene, int count, Run **runs, const char *const *l
     for (int k = 0; k < count; k++) {
         Layer *layer = layer_for(panel, k, labels[k],
                                  scene->detail != COARSE && run_position(runs[k]) <= MOST_DOTS);
+        if (tracks[k].moves->len == 0)
+            scene_note(scene, "%s stays at the start.", labels[k]);
         for (guint m = 0; m < tracks[k].moves->len; m++) {
             Move move = g_array_index(tracks[k].moves, Move, m);
             draw_line(panel, layer, move.from.x, move.from.y, move.to.x, move.to.y);

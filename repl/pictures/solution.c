@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-enum { MOST_POINTS = 2000, MOST_DOTS = 60, MOST_CELLS = 200 };
+enum { MOST_POINTS = 2000, MOST_DOTS = 60, MOST_CELLS = 200, MOST_NAMED = 8 };
 
 typedef struct {
     const Instance *in;
@@ -119,6 +119,11 @@ static void draw_grid(Scene *scene, const Solved *s, int most_marks) {
         }
 }
 
+/* The axis only counts them, so the title names them if they are few. To be freed. */
+static char *names_in_order(const Instance *in) {
+    return in->layout->size <= MOST_NAMED ? instance_variables(in) : g_strdup("all variables");
+}
+
 void plot_solution(Scene *scene, const Run *run, const Variable *array) {
     const Instance *in = run->instance;
     Result result = run_result(run);
@@ -132,7 +137,7 @@ void plot_solution(Scene *scene, const Run *run, const Variable *array) {
         s.active += result.active[i] && in->position[i] >= s.array.offset &&
                     in->position[i] < s.array.offset + s.array.size;
     }
-    g_autofree char *name = array ? variable_ranges(array) : g_strdup("all variables");
+    g_autofree char *name = array ? variable_ranges(array) : names_in_order(in);
     scene_title(scene, "%s: %s",
                 result.status == STATUS_CONVERGED ? "Solution" : "Where the run stands", name);
     scene_note(scene, "%d of %d at a bound.", s.active, s.array.size);

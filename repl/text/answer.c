@@ -186,11 +186,12 @@ GString *view_answer(const Style *style, const Run *run, bool all) {
     append_paragraph(style, out, "%s%s", coloured->str, words + headline);
     if (r.status == STATUS_UNDEFINED)
         append_diagnosis(out, in, &r);
-    if (run->review && run->review->covariance.error)
+    if (run->review && run->review->covariance.error) {
         append_estimates(style, out, in, run->review, &r, all);
-    else
+    } else {
         append_variables(style, out, in, &r, all);
-    append_constraints(style, out, in, &r, all);
+        append_constraints(style, out, in, &r, all);
+    }
     append_fit_remarks(style, out, in, run->review, run->start);
     append_paragraph(style, out, "%d iteration%s (%s); evaluations: %d of f, %d of g, %d of H.",
                      r.iterations, plural(r.iterations),

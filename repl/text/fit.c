@@ -52,9 +52,9 @@ static void append_goodness(const Style *style, GString *out, const Instance *in
         append_paragraph(style, out, "%d row%s with a missing value left out.", left_out,
                          plural(left_out));
     if (review->constraints > 0 && review->covariance.error)
-        append_paragraph(style, out,
-                         "The standard errors take the active constraint%s as exact equation%s.",
-                         plural(review->constraints), plural(review->constraints));
+        append_paragraph(style, out, "The standard errors take the active %s.",
+                         review->constraints == 1 ? "constraint as an exact equation"
+                                                  : "constraints as exact equations");
     else if (review->constraints > 0)
         append_paragraph(style, out, "With constraints, a fit this large has no standard errors.");
     if (review->useless)

@@ -4,7 +4,7 @@
 
 #include "repl/session/session.h"
 
-/* fit_estimates.c: for a review that has errors. */
+/* fit_estimates.c: the parameters, the constraints and the sum, for a review that has errors. */
 void append_estimates(const Style *style, GString *out, const Instance *instance,
                       const Review *review, const Result *result, bool all);
 

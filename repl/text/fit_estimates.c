@@ -1,6 +1,6 @@
 /* The answer of a fit: parameters with their standard errors. */
 #include "expr/syntax/syntax.h"
-#include "repl/text/fit.h"
+#include "repl/text/text.h"
 
 #include <math.h>
 
@@ -90,6 +90,7 @@ static void append_sum_of_squares(const Style *style, GString *out, const Instan
 void append_estimates(const Style *style, GString *out, const Instance *in, const Review *review,
                       const Result *r, bool all) {
     append_parameters(style, out, in, r, &review->covariance, all);
+    append_constraints(style, out, in, r, all);
     append_sum_of_squares(style, out, in, review, r->f, all);
     append_correlations(style, out, in, &review->covariance, all);
     if (!all && review->cancellation > heavy_cancellation)

@@ -113,3 +113,44 @@ class UndoOfAnOption(SessionTest):
         done = self.trustbox("-e", ROSENBROCK + "; step 3; set radius 0.01; undo; step")
         self.assertIn("cannot go on with the earlier options", done.stderr)
         self.assertRegex(done.stdout.split("Undone")[1], r"\n +1 ")
+
+
+class Help(SessionTest):
+    def test_printed_words_lead_to_their_own_meaning(self):
+        for topic, start in {
+            "its": "k:", "#f": "evaluations:", "value": "constraint:", "open": "estimate:",
+            "set seed": "set seed", "for": "Operators:", "subject to": "subject to",
+            "s.t.": "subject to", "# a comment": "To begin", "options": "set [",
+            "lessons": "tutorial", "narrowed away": "narrowed away:", "search": "search:",
+        }.items():
+            with self.subTest(topic):
+                text = self.output(f"help {topic}\n6*7")
+                self.assertTrue(text.startswith(start) and text.endswith("\n42\n"), text)
+
+    def test_subject_to_still_goes_on_after_help(self):
+        answer = self.solve("help solve; minimize x^2 + y^2 subject to\n x + y = 2")
+        self.assertClose(answer["f"], 2)
+
+
+class FileNames(SessionTest):
+    def test_an_ending_of_another_format_is_pointed_out(self):
+        for statement, advice in {"export a.png": "plot draws", "report a.PDF": "plot draws",
+                                  "write a.json": "--json", "save a.csv": "export writes"}.items():
+            with self.subTest(statement):
+                self.assertIn(advice, self.trustbox("-e", RIDGE + "solve; " + statement).stderr)
+        done = self.trustbox("-e", RIDGE + "solve; export a.csv; write a.txt; report a; save a.tb")
+        self.assertEqual(done.stderr, "")
+
+    def test_load_of_a_table_points_to_data(self):
+        self.write("d.csv", "t,y\n1,2\n")
+        self.assertIn("data reads a table", self.error("load d.csv"))
+
+
+class Views(SessionTest):
+    def test_a_constrained_fit_keeps_its_statistics_together(self):
+        text = self.output("t = [1, 2, 3, 4]; y = [2, 4, 7, 8]; fit y = a*t + b; a + b = 2; solve")
+        self.assertRegex(text, r"(?s)\n  b = .*a \+ b = 2 .*Residual sum.*R² .*as an exact equation")
+
+    def test_pictures_name_what_they_show(self):
+        self.assertIn("Solution: x, y", self.output(ROSENBROCK + "; solve; plot solution"))
+        self.assertIn("practical stays at the start", self.output("solve x^2 = 2; plot compare"))
