@@ -192,7 +192,7 @@ GString *view_answer(const Style *style, const Run *run, bool all) {
         append_variables(style, out, in, &r, all);
         append_constraints(style, out, in, &r, all);
     }
-    append_fit_remarks(style, out, in, run->review, run->start);
+    append_fit_remarks(style, out, in, run->review, r.status, run->start);
     append_paragraph(style, out, "%d iteration%s (%s); evaluations: %d of f, %d of g, %d of H.",
                      r.iterations, plural(r.iterations),
                      method_names[run_settings(run, r.iterations + 1).method], r.counts.f,

@@ -57,6 +57,9 @@ static void append_goodness(const Style *style, GString *out, const Instance *in
                                                   : "constraints as exact equations");
     else if (review->constraints > 0)
         append_paragraph(style, out, "With constraints, a fit this large has no standard errors.");
+}
+
+static void append_doubts(const Style *style, GString *out, const Review *review) {
     if (review->useless)
         append_warning(style, out, "The model does no better than a constant",
                        review->r_squared > unlikely
@@ -117,9 +120,13 @@ static void append_start(const Style *style, GString *out, const Instance *in,
 }
 
 void append_fit_remarks(const Style *style, GString *out, const Instance *in, const Review *review,
-                        const double *start) {
+                        Status status, const double *start) {
+    /* A run that was cut short says nothing of what the model can do. */
+    bool cut_short = status == STATUS_MAX_ITERATIONS || status == STATUS_INTERRUPTED;
     if (review)
         append_goodness(style, out, in, review);
+    if (review && !cut_short)
+        append_doubts(style, out, review);
     if (review && review->better.x)
         append_better(style, out, in, &review->better);
     append_start(style, out, in, start);

@@ -11,7 +11,7 @@ void append_estimates(const Style *style, GString *out, const Instance *instance
 /* fit.c, for any run, so `review` may be NULL: how good a fit is, where the run's start came from,
    and what that cost. */
 void append_fit_remarks(const Style *style, GString *out, const Instance *instance,
-                        const Review *review, const double *start);
+                        const Review *review, Status status, const double *start);
 void append_search_counts(const Style *style, GString *out, const Instance *instance,
                           const Review *review);
 /* "a = 1, b = 2", to be typed after start; to be freed. */

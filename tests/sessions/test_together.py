@@ -151,6 +151,11 @@ class Views(SessionTest):
         text = self.output("t = [1, 2, 3, 4]; y = [2, 4, 7, 8]; fit y = a*t + b; a + b = 2; solve")
         self.assertRegex(text, r"(?s)\n  b = .*a \+ b = 2 .*Residual sum.*R² .*as an exact equation")
 
+    def test_a_run_that_is_cut_short_does_not_judge_the_model(self):
+        text = self.output("t = [1, 2, 3, 4]; y = [2, 4, 7, 8]; fit y = a*exp(b*t); set maxiter 1;"
+                           "start a = 100, b = 1; solve", status=1)
+        self.assertNotIn("no better than a constant", text)
+
     def test_pictures_name_what_they_show(self):
         self.assertIn("Solution: x, y", self.output(ROSENBROCK + "; solve; plot solution"))
         self.assertIn("practical stays at the start", self.output("solve x^2 = 2; plot compare"))
