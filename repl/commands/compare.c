@@ -126,6 +126,20 @@ static const char *seen_before(Seen *seen, const Run *run, const char *label) {
     return NULL;
 }
 
+/* As solve does, looks for another start if f is undefined at the default one. NULL on an error. */
+static const Instance *instance_to_compare(Session *session) {
+    const Instance *in = session_instance(session);
+    Settings settings = contender_for(session, METHOD_TUNED).settings;
+    Fault ignored = {0};
+    if (in && run_allows(in, &settings, &ignored)) {
+        g_autoptr(Run) run = run_new(in, in->free_start, settings);
+        Result first = run_result(run);
+        instance_find_defined(session->instance, &first);
+    }
+    fault_clear(&ignored);
+    return in;
+}
+
 static Run *finished_run(const Instance *in, const Contender *contender, Fault *fault) {
     if (!run_allows(in, &contender->settings, fault))
         return NULL;
@@ -185,7 +199,7 @@ bool command_compare(Session *session, Parser *parser) {
     g_autoptr(GArray) contenders = parse_contenders(session, parser);
     if (!contenders || (!parser_at_end(parser) && parse_word(parser, method_names) < 0))
         return false;
-    const Instance *in = session_instance(session);
+    const Instance *in = instance_to_compare(session);
     Contender tuned = contender_for(session, METHOD_TUNED);
     if (!in || (contenders->len == 0 && !run_allows(in, &tuned.settings, &session->fault)))
         return false;
@@ -196,7 +210,7 @@ bool command_compare(Session *session, Parser *parser) {
 }
 
 bool draw_comparison(Scene *scene, Session *session, const PlotRequest *request) {
-    const Instance *in = session_instance(session);
+    const Instance *in = instance_to_compare(session);
     if (!in)
         return false;
     GArray *chosen = request->contenders->len ? request->contenders : session->compared;

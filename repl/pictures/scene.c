@@ -2,6 +2,7 @@
 
 #include "expr/syntax/syntax.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -73,8 +74,10 @@ Range range_padded(Range range, double share) {
     double size = fmax(fabs(range.low), fabs(range.high));
     double width = range.high - range.low;
     double margin = fmax(share * width, 1e-14 * size - width);
-    if (width == 0)
-        margin = size > 0 ? size / 2 : 1;
+    if (size < DBL_MIN) /* 0, or so near it that no tick can be placed */
+        margin = 1;
+    else if (width == 0)
+        margin = size / 2;
     return (Range){range.low - margin, range.high + margin};
 }
 

@@ -156,6 +156,17 @@ class Views(SessionTest):
                            "start a = 100, b = 1; solve", status=1)
         self.assertNotIn("no better than a constant", text)
 
+    def test_compare_starts_where_solve_does(self):
+        for statement in ("compare", "plot compare"):
+            problem = "set table off; minimize x - 2*log(x); "
+            alone = self.output(problem + statement)
+            self.assertNotIn("undefined", alone)
+            self.assertTrue(self.output(problem + "solve; " + statement).endswith(alone))
+
+    def test_a_point_next_to_0_has_an_axis(self):
+        self.assertNotIn("nan", self.output(
+            "min x^2; 0 <= x <= 2; subject to 2*x = -1; plot compare practical"))
+
     def test_pictures_name_what_they_show(self):
         self.assertIn("Solution: x, y", self.output(ROSENBROCK + "; solve; plot solution"))
         self.assertIn("practical stays at the start", self.output("solve x^2 = 2; plot compare"))
