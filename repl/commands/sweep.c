@@ -80,7 +80,11 @@ static Run *start_from(Session *session, const Answer *last) {
         int position = layout_match(in->layout, in->position[i], last->layout);
         start[i] = position >= 0 ? last->point[position] : in->free_start[i];
     }
-    return session_start_run_at(session, start);
+    Run *run = session_start_run_at(session, start);
+    if (!run || run_result(run).status != STATUS_UNDEFINED)
+        return run;
+    session_problem_changes(session); /* the last answer has left f's domain, so begin afresh */
+    return session_start_run(session);
 }
 
 static void report_value(Session *session, Sweep *sweep, double value) {

@@ -63,6 +63,11 @@ class AfterASweep(SessionTest):
         self.assertTrue((self.folder / "a.csv").read_text().startswith("a,status"))
         self.assertTrue((self.folder / "b.csv").read_text().startswith("k,f"))
 
+    def test_an_answer_that_leaves_the_domain_is_not_the_next_start(self):
+        answers = self.results("-e", "minimize x - log(x - a); sweep a = 0..4 by 2")
+        for answer, x in zip(answers, (1, 3, 5), strict=True):
+            self.assertClose(answer["x"]["x"], x)
+
     def test_the_comparison_is_kept(self):
         text = self.output(RIDGE + "compare newton; sweep a = 1..2; plot compare")
         self.assertIn("1 run from one start", text)
