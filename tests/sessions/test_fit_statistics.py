@@ -156,7 +156,7 @@ class Constrained(StatisticsTest):
             self.assertEqual(result["degrees_of_freedom"], 6)
             for name, twin in ("a", "a"), ("k", "k"), ("c", "a"):
                 self.assertClose(result["std_errors"][name], plain["std_errors"][twin], 1e-6)
-        self.assertIn("active constraint as exact", self.words(fit + "; solve"))
+        self.assertIn("constraint as an exact equation", self.words(fit + "; solve"))
         self.assertIn("no other constraints", self.error(fit + "; solve; intervals"))
 
     def test_an_idle_constraint_changes_nothing(self):

@@ -154,7 +154,8 @@ class FileNames(SessionTest):
 class Views(SessionTest):
     def test_a_constrained_fit_keeps_its_statistics_together(self):
         text = self.output("t = [1, 2, 3, 4]; y = [2, 4, 7, 8]; fit y = a*t + b; a + b = 2; solve")
-        self.assertRegex(text, r"(?s)\n  b = .*a \+ b = 2 .*Residual sum.*R² .*as an exact equation")
+        self.assertRegex(text,
+                         r"(?s)\n  b = .*a \+ b = 2 .*Residual sum.*R² .*as an exact equation")
 
     def test_a_run_that_is_cut_short_does_not_judge_the_model(self):
         text = self.output("t = [1, 2, 3, 4]; y = [2, 4, 7, 8]; fit y = a*exp(b*t); set maxiter 1;"
