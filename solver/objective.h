@@ -20,6 +20,7 @@ typedef struct {
     Sparse off;          /* the rest of A, both triangles */
     Sparse sums;         /* G */
     struct Bands *bands; /* `off` again, in a faster form; may be NULL */
+    bool full;           /* each row of `off` has every other column, in order */
     bool full_sums;      /* each row of G has every column, in order */
     double *work;        /* room for a product with A */
 } Hessian;
@@ -33,12 +34,16 @@ typedef struct {
 typedef struct {
     int n;
     void *context;
-    Hessian pattern;    /* of every Hessian; has no values */
-    bool least_squares; /* f = Σ r², so the Gauss–Newton matrix 2JᵀJ can be had */
+    Hessian pattern;     /* of every Hessian; has no values */
+    bool least_squares;  /* f = Σ r², so the Gauss–Newton matrix 2JᵀJ can be had */
+    bool quadratic;      /* so its Hessian is the same everywhere */
+    bool never_negative; /* f is a sum of squares with weights, or the like */
     double (*value)(void *context, const double *x);
     /* Fills g, and the values of h unless h is NULL. */
     void (*derivatives)(void *context, const double *x, double *g, Hessian *h, bool gauss_newton);
     void (*rounding)(void *context, const double *x, Rounding *rounding);
+    /* Fills g and returns f, for less than the two cost apart. May be NULL. */
+    double (*value_and_gradient)(void *context, const double *x, double *g);
 } Objective;
 
 /* An objective f with constraints lower ≤ c(x) ≤ upper. One call evaluates both. */

@@ -14,6 +14,8 @@ typedef struct {
 typedef struct {
     const Objective *objective;
     Hessian pattern;
+    Hessian *constant;  /* of a quadratic, which all points share; else NULL */
+    bool has_constant;  /* it has been computed */
     HessianKind matrix; /* what a model needs: EXACT, GAUSS_NEWTON, or AUTO for none */
     Counts counts;
     Attempts attempts; /* of this iteration */
@@ -24,7 +26,7 @@ typedef struct {
     double *x, f, *g;
     Hessian *h;
     HessianKind kind; /* what h holds; AUTO for nothing yet */
-    bool differentiated, has_rounding;
+    bool differentiated, finite_h, has_rounding;
     Rounding rounding;
     int attempt; /* its place among the attempts of the iteration that evaluated it */
 } Point;
@@ -35,7 +37,11 @@ void point_swap(Point *a, Point *b);
 
 /* f at p->x, which the caller has just set. */
 double point_evaluate(Oracle *oracle, Point *p, StepKind kind);
-/* The record of that, in the same iteration. */
+/* The same with g, for an objective that offers both at once. It is counted, but not recorded: a
+   descent makes hundreds of these, and records only where it ends. */
+double point_evaluate_with_gradient(Oracle *oracle, Point *p);
+void point_record(Oracle *oracle, Point *p, StepKind kind);
+/* The record of a point, in the same iteration. */
 Attempt *point_attempt(Oracle *oracle, const Point *p);
 /* These are false if what they compute is not finite. The first gives what a model needs. */
 bool point_differentiate(Oracle *oracle, Point *p);

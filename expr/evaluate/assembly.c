@@ -113,20 +113,22 @@ static void give_entries(Assembly *a, Program *program, const Kernel *kernels, c
 
 /* Both triangles of W by rows, leaving out fixed variables, whose `row` is -1. */
 static void make_rows(Assembly *a, const Meetings *m, int distinct, const int *row, bool *curved) {
-    int *next = g_new0(int, a->order + 2);
+    a->start = g_new0(int, a->order + 1);
     for (int k = 0; k < distinct; k++) {
         int i = row[m->low[k]];
         int j = row[m->high[k]];
         if (i >= 0 && j >= 0 && i != j) {
-            next[i + 2]++;
-            next[j + 2]++;
+            a->start[i + 1]++;
+            a->start[j + 1]++;
         }
     }
     for (int i = 0; i < a->order; i++)
-        next[i + 2] += next[i + 1];
-    a->start = next++; /* filling a row moves its `next` to the start of the following row */
-    a->column = g_new(int, next[a->order] + 1);
-    a->source = g_new(int, next[a->order] + 1);
+        a->start[i + 1] += a->start[i];
+    int entries = a->start[a->order];
+    g_autofree int *next = g_memdup2(a->start, ((gsize)a->order + 1) * sizeof *next);
+    bool in_order = a->order > LONG_FULL_ROW && entries == (double)a->order * (a->order - 1);
+    a->column = g_new(int, entries + 1);
+    a->source = g_new(int, entries + 1);
     for (int k = 0; k < distinct; k++) {
         int i = row[m->low[k]];
         int j = row[m->high[k]];
@@ -135,9 +137,11 @@ static void make_rows(Assembly *a, const Meetings *m, int distinct, const int *r
             g_array_append_vals(a->doubled, &(Pair){i, entry}, 1);
             curved[m->low[k]] = true;
         } else if (i >= 0 && j >= 0) {
-            a->column[next[i]] = j;
-            a->column[next[j]] = i;
-            a->source[next[i]++] = a->source[next[j]++] = entry;
+            int ij = in_order ? a->start[i] + j - (j > i) : next[i]++;
+            int ji = in_order ? a->start[j] + i - (i > j) : next[j]++;
+            a->column[ij] = j;
+            a->column[ji] = i;
+            a->source[ij] = a->source[ji] = entry;
         }
     }
 }

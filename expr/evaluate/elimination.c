@@ -3,8 +3,11 @@
 #include "expr/syntax/syntax.h"
 #include "solver/algebra/algebra.h"
 
-/* A gradient is long from this many entries on, unless the whole problem is small. */
-enum { LONG_GRADIENT = 48, SMALL_PROBLEM = 200 };
+/* A gradient is long from this many entries on. */
+enum { LONG_GRADIENT = 48 };
+/* With few variables none is, since a full Hessian costs little. But with many links, as in a
+   regression, one that has half of the variables is, if BLAS can gain anything on it. */
+enum { FEW_VARIABLES = 200, MANY_LINKS = 50000, WORTH_BLAS = 8 };
 /* Multiplications allowed for one Hessian. */
 static const double most_work = 20.0 * MAX_HESSIAN_ENTRIES;
 
@@ -20,6 +23,7 @@ struct Elimination {
     int n, inner, kept;
     int *renumber; /* an inner slot's row of A, or -1 if it is eliminated */
     bool *curved, *needed;
+    bool *plain; /* its links are its gradient: they lead to variables, each once */
     Hessian w;
     Rows p, t, g, a; /* P, WP, G and A */
     double *diagonal;
@@ -27,12 +31,20 @@ struct Elimination {
     double work;
 };
 
-static Rows rows_new(int count) {
+static Rows rows_new(int count, int room) {
     return (Rows){.begin = g_new0(int, count + 1),
                   .end = g_new0(int, count + 1),
-                  .column = g_new0(int, 1),
-                  .value = g_new0(double, 1),
-                  .room = 1};
+                  .column = g_new(int, room + 1),
+                  .value = g_new(double, room + 1),
+                  .room = room + 1};
+}
+
+static inline void make_room(Rows *rows, int more) {
+    if (rows->used + more <= rows->room)
+        return;
+    rows->room = 2 * rows->room + more;
+    rows->column = g_renew(int, rows->column, rows->room);
+    rows->value = g_renew(double, rows->value, rows->room);
 }
 
 static void rows_clear(Rows *rows) {
@@ -48,11 +60,7 @@ static inline void add_entry(Elimination *e, Rows *to, int row, int column, doub
         to->value[at] += value;
         return;
     }
-    if (to->used == to->room) {
-        to->room = 2 * to->room + 64;
-        to->column = g_renew(int, to->column, to->room);
-        to->value = g_renew(double, to->value, to->room);
-    }
+    make_room(to, 1);
     e->where[column] = to->used;
     to->column[to->used] = column;
     to->value[to->used++] = value;
@@ -85,18 +93,57 @@ static void add_gradient(Elimination *e, Rows *to, int row, double weight, int s
         add_row(e, to, row, weight, &e->p, source - e->n);
 }
 
-static void find_gradients(Elimination *e, bool choose) {
+static int shortest_kept(const Links *l) {
+    if (l->n > FEW_VARIABLES)
+        return LONG_GRADIENT;
+    bool many = l->start[l->inner] >= MANY_LINKS;
+    return many ? CLAMP(l->n / 2, WORTH_BLAS, LONG_GRADIENT) : G_MAXINT;
+}
+
+static void find_plain(Elimination *e) {
     const Links *l = e->links;
+    g_autofree int *last_reader = zeroed_array(e->n + e->inner, sizeof(int));
+    for (int s = 0; s < e->inner; s++) {
+        bool plain = e->needed[s];
+        for (int link = l->start[s]; plain && link < l->start[s + 1]; link++) {
+            plain = l->input[link] < e->n && last_reader[l->input[link]] != s + 1;
+            last_reader[l->input[link]] = s + 1;
+        }
+        e->plain[s] = plain;
+    }
+}
+
+static void copy_links(const Links *l, int s, Rows *to) {
+    int count = l->start[s + 1] - l->start[s];
+    make_room(to, count);
+    const int *input = l->input + l->start[s], *slope = l->slope + l->start[s];
+    int *column = to->column + to->used;
+    double *value = to->value + to->used;
+    for (int k = 0; k < count; k++) {
+        column[k] = input[k];
+        value[k] = l->slopes[slope[k]];
+    }
+    to->end[s] = to->used += count;
+}
+
+static void find_gradients(Elimination *e) {
+    const Links *l = e->links;
+    int shortest = shortest_kept(l);
     e->p.used = e->g.used = 0;
     for (int k = 0; k < e->inner; k++) {
         int s = l->sequence[k];
         start_row(&e->p, s);
+        start_row(&e->g, s);
+        if (e->plain[s]) {
+            if (l->start[s + 1] - l->start[s] < shortest)
+                e->renumber[s] = -1;
+            copy_links(l, s, e->renumber[s] >= 0 ? &e->g : &e->p);
+            continue;
+        }
         for (int link = l->start[s]; e->needed[s] && link < l->start[s + 1]; link++)
             add_gradient(e, &e->p, s, l->slopes[l->slope[link]], l->input[link]);
-        if (choose)
-            e->renumber[s] =
-                e->n > SMALL_PROBLEM && e->p.end[s] - e->p.begin[s] >= LONG_GRADIENT ? 0 : -1;
-        start_row(&e->g, s);
+        if (e->p.end[s] - e->p.begin[s] < shortest)
+            e->renumber[s] = -1;
         for (int at = e->p.begin[s]; e->renumber[s] >= 0 && at < e->p.end[s]; at++)
             if (e->p.column[at] < e->n)
                 add_entry(e, &e->g, s, e->p.column[at], e->p.value[at]);
@@ -112,9 +159,7 @@ static int row_of_a(const Elimination *e, int i) {
 /* The rows of P that belong to eliminated slots, transposed. */
 static Rows transposed_gradients(const Elimination *e) {
     int order = e->n + e->inner;
-    Rows t = rows_new(order);
-    t.column = g_renew(int, t.column, e->p.used + 1);
-    t.value = g_renew(double, t.value, e->p.used + 1);
+    Rows t = rows_new(order, e->p.used);
     for (int k = 0; k < e->p.used; k++)
         t.begin[e->p.column[k] + 1]++;
     for (int i = 0; i < order; i++)
@@ -162,10 +207,10 @@ static void multiply_out(Elimination *e) {
 
 /* G with the rows of the kept slots only, in their order. */
 static void pack_sums(Elimination *e, double *values) {
-    int used = 0;
-    for (int s = 0; s < e->inner; s++)
-        for (int k = e->g.begin[s]; k < e->g.end[s]; k++)
-            values[used++] = e->g.value[k];
+    for (int s = 0; s < e->inner; s++) {
+        vector_copy(e->g.end[s] - e->g.begin[s], e->g.value + e->g.begin[s], values);
+        values += e->g.end[s] - e->g.begin[s];
+    }
 }
 
 static void find_sums_pattern(Elimination *e) {
@@ -194,17 +239,19 @@ Elimination *elimination_new(const Links *links, const bool *curved, const bool 
     e->curved = g_memdup2(curved, (gsize)e->inner * sizeof *curved);
     e->where = g_new0(int, off.rows);
     e->w = (Hessian){.n = n, .off = off};
-    e->p = rows_new(e->inner);
-    e->g = rows_new(e->inner);
+    e->p = rows_new(e->inner, 0);
+    e->g = rows_new(e->inner, links->start[e->inner]);
+    e->plain = g_new0(bool, e->inner + 1);
+    find_plain(e);
     /* A first run, on zeros, finds the pattern. */
-    find_gradients(e, true);
+    find_gradients(e);
     find_sums_pattern(e);
     if (e->kept < e->inner) {
         e->w.diagonal = g_new0(double, off.rows);
         e->w.off.value = g_new0(double, off.start[off.rows] + 1);
         e->diagonal = g_new0(double, off.rows);
-        e->t = rows_new(off.rows);
-        e->a = rows_new(off.rows);
+        e->t = rows_new(off.rows, 0);
+        e->a = rows_new(off.rows, 0);
         multiply_out(e);
     }
     if (too_large(e))
@@ -215,9 +262,9 @@ Elimination *elimination_new(const Links *links, const bool *curved, const bool 
 void elimination_free(Elimination *e) {
     if (!e)
         return;
-    const void *arrays[] = {e->renumber,   e->curved,       e->needed,
-                            e->w.diagonal, e->w.off.value,  e->diagonal,
-                            e->where,      e->w.sums.start, e->w.sums.column};
+    const void *arrays[] = {e->renumber,     e->plain,        e->curved,   e->needed,
+                            e->w.diagonal,   e->w.off.value,  e->diagonal, e->where,
+                            e->w.sums.start, e->w.sums.column};
     for (size_t k = 0; k < G_N_ELEMENTS(arrays); k++)
         g_free((void *)arrays[k]);
     rows_clear(&e->p);
@@ -240,7 +287,7 @@ Hessian elimination_input(const Elimination *e, const Hessian *h) {
 
 void elimination_run(Elimination *e, Hessian *h) {
     e->work = 0;
-    find_gradients(e, false);
+    find_gradients(e);
     pack_sums(e, h->sums.value);
     if (e->kept == e->inner)
         return;

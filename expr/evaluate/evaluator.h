@@ -18,7 +18,5 @@ Objective evaluator_objective(Evaluator *evaluator);
 /* Of a program that has rows. */
 Constrained evaluator_constrained(Evaluator *evaluator);
 const Program *evaluator_program(const Evaluator *evaluator);
-/* f and its gradient in one pass. */
-double evaluator_gradient(Evaluator *evaluator, const double *x, double *g);
 
 #endif

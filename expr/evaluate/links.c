@@ -8,18 +8,40 @@ static void number_nodes(Links *l, const Program *program, const int *position) 
         l->node[position[i]] = i;
 }
 
-/* Leaves the links of slot s in start[s + 2], and the instances that add to it in pending[s]. */
+/* How many instances in a row are known to add to the same slot. */
+static int run_length(const Block *block) {
+    return slots_uniform(block->out) ? block->count : 1;
+}
+
+/* Leaves the links of slot s in start[s + 2], and the runs that add to it in pending[s]. */
 static void count_links(Links *l, const Program *program, int *pending) {
     for (guint b = 0; b < program->inner->len; b++) {
         const Block *block = program_block(program, b);
         l->first_slope[b + 1] = l->first_slope[b] + block->count * block->shape->inputs;
-        for (int k = 0; k < block->count; k++) {
-            int s = slot_at(block->out, k) - program->variables;
-            pending[s]++;
+        for (int first = 0, run = run_length(block); first < block->count; first += run) {
+            int s = slot_at(block->out, first) - program->variables, count = 0;
             for (int j = 0; j < block->shape->inputs; j++)
-                l->start[s + 2] += l->node[slot_at(block->inputs[j], k)] >= 0;
+                for (int k = first; k < first + run; k++)
+                    count += l->node[slot_at(block->inputs[j], k)] >= 0;
+            pending[s]++;
+            l->start[s + 2] += count;
         }
     }
+}
+
+/* Writes the links of a run of block b from `link` on, and returns where they end. */
+static int write_links(const Links *l, const Block *block, guint b, int first, int link) {
+    const int inputs = block->shape->inputs, count = block->count, end = first + run_length(block),
+              first_slope = l->first_slope[b];
+    for (int k = first; k < end; k++)
+        for (int j = 0; j < inputs; j++) {
+            int node = l->node[slot_at(block->inputs[j], k)];
+            if (node >= 0) {
+                l->input[link] = node;
+                l->slope[link++] = first_slope + j * count + k;
+            }
+        }
+    return link;
 }
 
 /* Sorts the links by the slot that they belong to, and orders the slots. */
@@ -35,13 +57,9 @@ static void sort_links(Links *l, const Program *program, int *pending) {
     l->slope = g_new(int, next[l->inner] + 1);
     for (guint b = 0; b < program->inner->len; b++) {
         const Block *block = program_block(program, b);
-        for (int k = 0; k < block->count; k++) {
-            int s = slot_at(block->out, k) - program->variables;
-            for (int j = 0; j < block->shape->inputs; j++)
-                if (l->node[slot_at(block->inputs[j], k)] >= 0) {
-                    l->input[next[s]] = l->node[slot_at(block->inputs[j], k)];
-                    l->slope[next[s]++] = l->first_slope[b] + j * block->count + k;
-                }
+        for (int first = 0; first < block->count; first += run_length(block)) {
+            int s = slot_at(block->out, first) - program->variables;
+            next[s] = write_links(l, block, b, first, next[s]);
             if (--pending[s] == 0)
                 l->sequence[done++] = s;
         }

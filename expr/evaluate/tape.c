@@ -2,6 +2,9 @@
 
 #include <math.h>
 
+/* A call of the C library costs about this many vectorised operations. */
+enum { CALL_WORK = 25 };
+
 typedef struct {
     Pool *pool;
     GArray *code;
@@ -75,6 +78,8 @@ Tape *tape_compile(Pool *pool, const Graph *const *graphs, int count) {
     tape->code = (void *)g_array_free(compiler.code, FALSE);
     g_hash_table_unref(compiler.placed);
     assign_registers(tape, count);
+    for (int k = 0; k < tape->length; k++)
+        tape->work += op_is_vectorised(tape->code[k].op) ? 1 : CALL_WORK;
     return tape;
 }
 

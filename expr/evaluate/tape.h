@@ -13,6 +13,7 @@ typedef struct {
 
 typedef struct {
     int length, registers;
+    int work; /* for one instance, in vectorised operations */
     Instruction *code;
     int *outputs; /* the instruction that gives each graph asked for */
 } Tape;

@@ -73,3 +73,8 @@ VECTORISED Column op_apply(Op op, int count, Column a, Column b, double *out) {
     /* clang-format on */
     return (Column){out, false};
 }
+
+bool op_is_vectorised(Op op) {
+    return op <= OP_TIMES || op == OP_MIN || op == OP_MAX || op == OP_SQRT || op == OP_EXP ||
+           op == OP_ABS;
+}

@@ -21,5 +21,7 @@ static inline double column_at(Column column, int k) {
 /* out[k] = op(a[k], b[k]). Pass a as b for one argument. `out` overlaps neither, and gets a
    single value if both are uniform. */
 Column op_apply(Op op, int count, Column a, Column b, double *out);
+/* Does that take it several values at a time? A leaf counts, too. */
+bool op_is_vectorised(Op op);
 
 #endif

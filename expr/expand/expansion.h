@@ -122,6 +122,9 @@ bool frame_select(Expansion *x, const Frame *frame, const Term *condition, bool 
                   FrameVisitor visitor, void *data);
 bool frame_loop(Expansion *x, const Frame *frame, const Node *loops, FrameVisitor visitor,
                 void *data);
+/* The same, in whatever order makes the best blocks. */
+bool frame_sum(Expansion *x, const Frame *frame, const Node *loops, FrameVisitor visitor,
+               void *data);
 
 /* lower.c; each returns NULL after a failure. */
 Term *lower(Expansion *x, const Frame *frame, const Node *node);

@@ -84,6 +84,7 @@ bool frame_select(Expansion *x, const Frame *frame, const Term *condition, bool 
 typedef struct {
     const Node *loops;
     int level;
+    bool any_order;
     FrameVisitor visitor;
     void *data;
     int count;
@@ -93,21 +94,42 @@ typedef struct {
 
 static bool enter_level(Expansion *x, const Frame *frame, void *data);
 
+static bool visit(Expansion *x, const Nest *nest, Frame frame) {
+    const Node *range = nest->loops->args[nest->level];
+    frame.name = range->kind == NODE_ROWS ? row_name : range->name;
+    return enter_level(x, &frame,
+                       &(Nest){.loops = nest->loops,
+                               .level = nest->level + 1,
+                               .any_order = nest->any_order,
+                               .visitor = nest->visitor,
+                               .data = nest->data});
+}
+
 static bool flush(Expansion *x, const Frame *outer, Nest *nest) {
     if (nest->count == 0)
         return true;
-    const Node *range = nest->loops->args[nest->level];
     guint mark = x->scratch->len;
-    Frame frame = {.count = nest->count,
-                   .outer = outer,
-                   .from = slots_of(nest->from, nest->count),
-                   .name = range->kind == NODE_ROWS ? row_name : range->name,
-                   .value = nest->count > 1 ? term_column(x, nest->index)
-                                            : term_number(x, nest->index[0])};
-    bool ok = enter_level(
-        x, &frame, &(Nest){nest->loops, nest->level + 1, nest->visitor, nest->data, 0, NULL, NULL});
+    Term *index = nest->count > 1 ? term_column(x, nest->index) : term_number(x, nest->index[0]);
+    bool ok = visit(x, nest,
+                    (Frame){.count = nest->count,
+                            .outer = outer,
+                            .from = slots_of(nest->from, nest->count),
+                            .value = index});
     scratch_release(x, mark);
     nest->count = 0;
+    return ok;
+}
+
+/* A short run that a long frame shares, as in a convolution, is taken a value at a time, each for
+   the whole frame. That keeps the frame's neighbours together. */
+static bool run_across(Expansion *x, const Frame *outer, const Nest *nest, double first,
+                       double stride, int length) {
+    bool ok = true;
+    for (int k = 0; ok && k < length; k++) {
+        guint mark = x->scratch->len;
+        ok = visit(x, nest, frame_bind(outer, NULL, term_number(x, first + k * stride)));
+        scratch_release(x, mark);
+    }
     return ok;
 }
 
@@ -150,6 +172,9 @@ static bool run_range(Expansion *x, const Frame *frame, Nest *nest, const Node *
             return false;
         lengths[k] = (int)length;
     }
+    bool shared = first->uniform && last->uniform && stride->uniform;
+    if (nest->any_order && shared && frame->count >= LONG_RUN && lengths[0] < LONG_RUN)
+        return run_across(x, frame, nest, first->number, stride->number, lengths[0]);
     for (int k = 0; k < frame->count; k++)
         if (!add_run(x, frame, nest, k, column_at(first->column, k), column_at(stride->column, k),
                      lengths[k]))
@@ -194,4 +219,10 @@ static bool enter_level(Expansion *x, const Frame *frame, void *data) {
 bool frame_loop(Expansion *x, const Frame *frame, const Node *loops, FrameVisitor visitor,
                 void *data) {
     return enter_level(x, frame, &(Nest){.loops = loops, .visitor = visitor, .data = data});
+}
+
+bool frame_sum(Expansion *x, const Frame *frame, const Node *loops, FrameVisitor visitor,
+               void *data) {
+    return enter_level(
+        x, frame, &(Nest){.loops = loops, .any_order = true, .visitor = visitor, .data = data});
 }

@@ -101,8 +101,8 @@ static bool spread_scaled(Expansion *x, Total *total, const Frame *frame, Term *
 static bool spread_parts(Expansion *x, Total *total, const Frame *frame, Term *weight,
                          const Node *node) {
     if (node->kind == NODE_SUM)
-        return frame_loop(x, frame, node->args[0], add_summand,
-                          &(Summand){total, frame, weight, node->args[1]});
+        return frame_sum(x, frame, node->args[0], add_summand,
+                         &(Summand){total, frame, weight, node->args[1]});
     for (int k = 0; k < node->count; k++) {
         guint mark = x->scratch->len;
         if (!spread(x, total, frame, weight, node->args[k]))

@@ -8,6 +8,8 @@
 
 /* Beyond these, a factorisation takes gigabytes or minutes. */
 static const double most_entries = 2e8, most_flops = 1e12;
+/* From here on a factorisation takes half a second, and a better ordering is worth its time. */
+static const double flops_for_metis = 1e10;
 
 struct Cholesky {
     Arena arena;
@@ -15,7 +17,6 @@ struct Cholesky {
     cholmod_sparse upper; /* by columns, each ending in its diagonal entry */
     cholmod_factor *factor;
     cholmod_dense *x, *work[2];
-    double cost;
 };
 
 /* Copies the pattern, and the values too if there is a diagonal. */
@@ -56,7 +57,7 @@ Cholesky *cholesky_new(int n, const Sparse *off) {
     c->common.print = 0;
     c->common.final_ll = true; /* LDLᵀ would accept an indefinite matrix */
     c->common.quick_return_if_not_posdef = true;
-    c->common.nmethods = 1; /* AMD alone: METIS takes longer than it saves */
+    c->common.nmethods = 1; /* AMD alone, until a factor is wanted */
     c->common.method[0].ordering = CHOLMOD_AMD;
     for (int k = 0; k < 3; k++) /* fewer and larger supernodes halve the time on grids */
         c->common.nrelax[k] *= 2;
@@ -67,7 +68,6 @@ Cholesky *cholesky_new(int n, const Sparse *off) {
         cholesky_free(c);
         return NULL;
     }
-    c->cost = 5 + c->common.fl / (16 * c->common.lnz);
     return c;
 }
 
@@ -83,7 +83,20 @@ void cholesky_free(Cholesky *c) {
     arena_clear(&arena);
 }
 
+/* CHOLMOD keeps the better of the two orderings, or AMD's if it was built without METIS. */
+static void try_metis(Cholesky *c) {
+    c->common.nmethods = 2;
+    c->common.method[1].ordering = CHOLMOD_METIS;
+    c->common.metis_memory = 2; /* see first that there is room: METIS would end the program */
+    cholmod_free_factor(&c->factor, &c->common);
+    c->factor = cholmod_analyze(&c->upper, &c->common);
+    if (!c->factor)
+        arena_exhausted();
+}
+
 bool cholesky_factorise(Cholesky *c, const Sparse *off, const double *diagonal) {
+    if (c->common.nmethods == 1 && c->common.fl > flops_for_metis)
+        try_metis(c);
     fill_upper(&c->upper, off, diagonal);
 #ifdef _OPENMP
     /* CHOLMOD opens a parallel region for each supernode, which costs more than it gains. */
@@ -115,5 +128,6 @@ double cholesky_price(const Cholesky *c) {
 }
 
 double cholesky_cost(const Cholesky *c) {
-    return c->cost;
+    const double least = 5, quicker = 4; /* a flop in a supernode, than one in a solve */
+    return least + c->common.fl / (quicker * 4 * c->common.lnz);
 }

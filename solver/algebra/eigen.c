@@ -17,6 +17,13 @@ void dense_eigen(int n, double *matrix, double *values) {
             values[i] = NAN;
 }
 
+bool dense_exceeds(int n, double *matrix, double least) {
+    for (int i = 0; i < n; i++)
+        matrix[(size_t)i * n + i] -= least;
+    return vector_finite(n * n, matrix) &&
+           (n == 0 || LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', n, matrix, n) == 0);
+}
+
 void dense_equilibrate(int n, double *matrix, double *scale) {
     /* First to a unit diagonal, which is all that a semidefinite matrix needs. */
     for (int i = 0; i < n; i++)

@@ -9,15 +9,31 @@ static int entries(const Sparse *matrix) {
     return matrix->start[matrix->rows];
 }
 
+static bool is_full(const Hessian *h) {
+    bool full =
+        h->n > LONG_FULL_ROW && h->sums.rows == 0 && entries(&h->off) == (double)h->n * (h->n - 1);
+    for (int i = 0; full && i < h->n; i++)
+        for (int k = 0; k < h->n - 1; k++)
+            full &= h->off.column[h->off.start[i] + k] == k + (k >= i);
+    return full;
+}
+
+static bool has_full_sums(const Hessian *h) {
+    bool full = entries(&h->sums) == (double)h->sums.rows * h->n;
+    for (int j = 0; full && j < h->sums.rows; j++)
+        for (int k = 0; k < h->n; k++)
+            full &= h->sums.column[h->sums.start[j] + k] == k;
+    return full;
+}
+
 Hessian hessian_like(Arena *arena, const Hessian *pattern) {
     Hessian h = *pattern;
     h.diagonal = arena_doubles(arena, h.off.rows);
     h.off.value = arena_doubles(arena, entries(&h.off));
     h.sums.value = arena_doubles(arena, entries(&h.sums));
     h.work = arena_doubles(arena, h.sums.rows ? h.off.rows : 0);
-    h.full_sums = (double)entries(&h.sums) == (double)h.sums.rows * h.n;
-    for (int k = 0; h.full_sums && k < entries(&h.sums); k++)
-        h.full_sums = h.sums.column[k] == k % h.n;
+    h.full = pattern->full || is_full(&h);
+    h.full_sums = has_full_sums(&h);
     if (pattern->bands) { /* the same diagonals, without looking for them again */
         h.bands = arena_alloc(arena, 1, sizeof *h.bands);
         *h.bands = *pattern->bands;
@@ -81,6 +97,14 @@ static void add_row(const Sparse *matrix, int row, double weight, double *y) {
         y[matrix->column[k]] += weight * matrix->value[k];
 }
 
+/* y += weight times row j of G. */
+static void add_sum(const Hessian *h, int j, double weight, double *y) {
+    if (h->full_sums)
+        vector_step(h->n, y, weight, h->sums.value + h->sums.start[j], y);
+    else
+        add_row(&h->sums, j, weight, y);
+}
+
 void hessian_multiply(const Hessian *h, const double *extra, const double *x, double *y) {
     int n = h->n;
     const Sparse *sums = &h->sums;
@@ -92,17 +116,20 @@ void hessian_multiply(const Hessian *h, const double *extra, const double *x, do
             h->full_sums ? vector_dot(n, sums->value + sums->start[j], x) : row_times(sums, j, x);
     if (h->bands) {
         bands_multiply(h->bands, h->diagonal, extra, x, y);
+    } else if (h->full) {
+        FOR_ROWS(i, n, entries(&h->off), {
+            const double *row = h->off.value + h->off.start[i];
+            y[i] = (h->diagonal[i] + (extra ? extra[i] : 0)) * x[i] + vector_dot(i, row, x) +
+                   vector_dot(n - 1 - i, row + i, x + i + 1);
+        });
     } else {
-        FOR_EACH(i, n,
+        FOR_ROWS(i, n, entries(&h->off),
                  y[i] = (h->diagonal[i] + (extra ? extra[i] : 0)) * x[i] +
                         row_times(&h->off, i, lifted));
     }
     for (int j = 0; j < sums->rows; j++) {
         double weight = h->diagonal[n + j] * lifted[n + j] + row_times(&h->off, n + j, lifted);
-        if (h->full_sums)
-            vector_step(n, y, weight, sums->value + sums->start[j], y);
-        else
-            add_row(sums, j, weight, y);
+        add_sum(h, j, weight, y);
     }
 }
 
@@ -111,18 +138,27 @@ double hessian_curvature(const Hessian *h, const double *extra, const double *x,
     return vector_dot(h->n, x, y);
 }
 
+/* The part of H's diagonal from sum j, whose row of A is in h->work. */
+static VECTORISED void add_to_diagonal(const Hessian *h, int j, double *diagonal) {
+    const int *column = h->sums.column + h->sums.start[j];
+    const double *g = h->sums.value + h->sums.start[j], *across = h->work;
+    double own = h->diagonal[h->n + j];
+    if (h->full_sums) {
+        FOR_EACH(i, h->n, diagonal[i] += g[i] * (own * g[i] + 2 * across[i]));
+        return;
+    }
+    for (int k = 0; k < h->sums.start[j + 1] - h->sums.start[j]; k++)
+        diagonal[column[k]] += g[k] * (own * g[k] + 2 * across[column[k]]);
+}
+
 const double *hessian_diagonal(const Hessian *h, double *room) {
-    const Sparse *sums = &h->sums;
-    if (sums->rows == 0)
+    if (h->sums.rows == 0)
         return h->diagonal;
     vector_copy(h->n, h->diagonal, room);
     vector_zero(h->off.rows, h->work);
-    for (int j = 0; j < sums->rows; j++) {
+    for (int j = 0; j < h->sums.rows; j++) {
         add_row(&h->off, h->n + j, 1, h->work);
-        for (int k = sums->start[j]; k < sums->start[j + 1]; k++) {
-            int i = sums->column[k];
-            room[i] += sums->value[k] * (h->diagonal[h->n + j] * sums->value[k] + 2 * h->work[i]);
-        }
+        add_to_diagonal(h, j, room);
         add_row(&h->off, h->n + j, -1, h->work);
     }
     return room;
@@ -133,33 +169,39 @@ static void add_lifted_row(const Hessian *h, int i, double *out) {
     if (i < h->n)
         out[i] += h->diagonal[i];
     else
-        add_row(&h->sums, i - h->n, h->diagonal[i], out);
+        add_sum(h, i - h->n, h->diagonal[i], out);
     for (int k = h->off.start[i]; k < h->off.start[i + 1]; k++)
         if (h->off.column[k] < h->n)
             out[h->off.column[k]] += h->off.value[k];
         else
-            add_row(&h->sums, h->off.column[k] - h->n, h->off.value[k], out);
+            add_sum(h, h->off.column[k] - h->n, h->off.value[k], out);
 }
 
 /* Adds Gᵀ times the rows of A [I; G] that belong to the sums, by BLAS, a panel of them at a time.
- */
+   The result is symmetric, so only strips that cover its upper triangle are computed. */
 static void add_many_sums(const Hessian *h, double *dense) {
-    enum { PANEL = 64 };
+    enum { PANEL = 128, STRIP = 96 };
     int n = h->n;
     Arena arena = {0};
-    double *g = arena_doubles(&arena, (size_t)PANEL * n),
+    double *room = arena_doubles(&arena, h->full_sums ? 0 : (size_t)PANEL * n),
            *lifted = arena_doubles(&arena, (size_t)PANEL * n);
     for (int first = 0; first < h->sums.rows; first += PANEL) {
         int count = h->sums.rows - first < PANEL ? h->sums.rows - first : PANEL;
-        vector_zero(count * n, g);
+        const double *g = h->full_sums ? h->sums.value + h->sums.start[first] : room;
+        vector_zero(h->full_sums ? 0 : count * n, room);
         vector_zero(count * n, lifted);
         for (int j = 0; j < count; j++) {
-            add_row(&h->sums, first + j, 1, g + (size_t)j * n);
+            if (!h->full_sums)
+                add_row(&h->sums, first + j, 1, room + (size_t)j * n);
             add_lifted_row(h, n + first + j, lifted + (size_t)j * n);
         }
-        cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, n, n, count, 1, g, n, lifted, n, 1,
-                    dense, n);
+        for (int i = 0; i < n; i += STRIP)
+            cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, n - i < STRIP ? n - i : STRIP,
+                        n - i, count, 1, g + i, n, lifted + i, n, 1, dense + (size_t)i * n + i, n);
     }
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j < i; j++)
+            dense[(size_t)i * n + j] = dense[(size_t)j * n + i];
     arena_clear(&arena);
 }
 
@@ -167,12 +209,6 @@ bool hessian_has_dense_sums(const Hessian *h) {
     enum { MANY = 8 };
     const double filled = 0.1; /* BLAS is about ten times as quick for each entry */
     return h->sums.rows >= MANY && entries(&h->sums) > filled * h->sums.rows * h->n;
-}
-
-void hessian_copy(const Hessian *from, Hessian *to) {
-    vector_copy(from->off.rows, from->diagonal, to->diagonal);
-    vector_copy(entries(&from->off), from->off.value, to->off.value);
-    vector_copy(entries(&from->sums), from->sums.value, to->sums.value);
 }
 
 void hessian_from_dense(Hessian *h, const double *dense) {
@@ -187,8 +223,15 @@ void hessian_from_dense(Hessian *h, const double *dense) {
 void hessian_to_dense(const Hessian *h, double *dense) {
     int n = h->n;
     for (int i = 0; i < n; i++) {
-        vector_zero(n, dense + (size_t)i * n);
-        add_lifted_row(h, i, dense + (size_t)i * n);
+        double *row = dense + (size_t)i * n;
+        if (h->full) {
+            vector_copy(i, h->off.value + h->off.start[i], row);
+            row[i] = h->diagonal[i];
+            vector_copy(n - 1 - i, h->off.value + h->off.start[i] + i, row + i + 1);
+        } else {
+            vector_zero(n, row);
+            add_lifted_row(h, i, row);
+        }
     }
     if (hessian_has_dense_sums(h)) {
         add_many_sums(h, dense);

@@ -5,6 +5,9 @@
 #include "solver/algebra/arena.h"
 #include "solver/objective.h"
 
+/* Beyond this length, full rows are worth keeping in order: they then need no indices. */
+enum { LONG_FULL_ROW = 200 };
+
 /* A matrix with this pattern and its own values, all zero. */
 Hessian hessian_like(Arena *arena, const Hessian *pattern);
 /* Gives the matrix a copy by diagonals, if that pays. It must be refreshed after each change. */
@@ -20,8 +23,6 @@ double hessian_curvature(const Hessian *h, const double *extra, const double *x,
 /* The diagonal of H itself, but for products of two different long sums. It is put in `room` only
    if it has to be computed. */
 const double *hessian_diagonal(const Hessian *h, double *room);
-/* The values, between two of one pattern. */
-void hessian_copy(const Hessian *from, Hessian *to);
 /* For a pattern without sums. */
 void hessian_from_dense(Hessian *h, const double *dense);
 /* Are there enough long sums, and full enough, for BLAS to multiply them out? */

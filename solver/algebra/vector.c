@@ -1,18 +1,16 @@
 #include "solver/algebra/vector.h"
 
 #include <math.h>
-#include <string.h>
 
 enum { WIDTH = 16 }; /* partial sums, which the compiler keeps in vector registers */
 
-void vector_zero(int n, double *x) {
-    if (n > 0)
-        memset(x, 0, (size_t)n * sizeof *x);
+/* On all cores too, so that each keeps its own part of a long vector in its cache. */
+VECTORISED void vector_zero(int n, double *x) {
+    FOR_EACH(i, n, x[i] = 0);
 }
 
-void vector_copy(int n, const double *from, double *to) {
-    if (n > 0)
-        memcpy(to, from, (size_t)n * sizeof *to);
+VECTORISED void vector_copy(int n, const double *from, double *to) {
+    FOR_EACH(i, n, to[i] = from[i]);
 }
 
 VECTORISED void vector_scale(int n, double a, double *x) {

@@ -33,6 +33,17 @@ enum { PARALLEL_SIZE = 20000 };
             PRAGMA(omp parallel for simd reduction) for (int i = 0; i < count_; i++) __VA_ARGS__;  \
         }                                                                                          \
     } while (0)
+/* A loop over the rows of a matrix, whose entries are the measure of the work. */
+#define FOR_ROWS(i, n, entries, ...)                                                               \
+    do {                                                                                           \
+        const int count_ = (n);                                                                    \
+        if ((double)count_ + (entries) < PARALLEL_SIZE) {                                          \
+            for (int i = 0; i < count_; i++)                                                       \
+                __VA_ARGS__;                                                                       \
+        } else {                                                                                   \
+            PRAGMA(omp parallel for) for (int i = 0; i < count_; i++) __VA_ARGS__;                 \
+        }                                                                                          \
+    } while (0)
 #define PRAGMA(text) _Pragma(#text)
 
 /* Long sums are taken in this many parts, whatever the number of threads. */

@@ -24,11 +24,12 @@ int main(int argc, char **argv) {
     double *g = zeros(handmade.size + 1);
     double best[2] = {INFINITY, INFINITY};
     const double *solution = run_result(session->run).x;
+    Objective objective = evaluator_objective(session->instance->evaluator);
     for (int batch = 0; batch < 2 * BATCHES; batch++) {
         gint64 began = g_get_monotonic_time();
         for (int k = 0; k < BATCH; k++)
             if (batch % 2)
-                evaluator_gradient(session->instance->evaluator, solution, g);
+                objective.value_and_gradient(objective.context, solution, g);
             else
                 handmade_gradient(&handmade, handmade.x, g);
         best[batch % 2] = fmin(best[batch % 2],
