@@ -222,24 +222,25 @@ const Trial *solver_step(Solver *s) {
 /* ‖ĝ‖, also at a point on a bound. */
 static double scaled_gradient_norm(Solver *s, const Point *p) {
     double *scaled = s->scales.work;
-    for (int i = 0; i < s->box.n; i++) {
+    bool capped = s->settings.method == METHOD_TUNED;
+    FOR_EACH(i, s->box.n, {
         double v = box_gap(s->box, i, p->x[i], side_ahead(p->g[i]));
-        if (s->settings.method == METHOD_TUNED)
-            v = fmin(v, s->scales.cap[i]);
-        else if (isinf(v))
+        if (capped)
+            v = lesser(v, s->scales.cap[i]);
+        else if (v == INFINITY)
             v = 1;
         scaled[i] = v == 0 ? 0 : sqrt(v) * p->g[i];
-    }
+    });
     return vector_norm(s->box.n, scaled);
 }
 
 static void guess_active_bounds(const Scales *scales, const Point *p, Side *active) {
-    for (int i = 0; i < scales->box.n; i++) {
+    FOR_EACH(i, scales->box.n, {
         Side side = side_ahead(p->g[i]);
-        double size = fmin(scales->cap[i], box_width(scales->box, i));
+        double size = lesser(scales->cap[i], box_width(scales->box, i));
         bool near = box_gap(scales->box, i, p->x[i], side) <= at_bound * size;
         active[i] = near && p->g[i] != 0 ? side : SIDE_FREE;
-    }
+    });
 }
 
 Result solver_result(Solver *s) {

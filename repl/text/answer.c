@@ -49,6 +49,10 @@ char *verdict_words(const Instance *in, const Result *r) {
         if (r->second_order == ORDER_STRICT)
             return g_strdup_printf("Converged to a strict local %s: %s.", optimum,
                                    causes[r->cause]);
+        if (r->cause == CAUSE_FLOOR)
+            return g_strdup("Converged to a degenerate point: f is 0 to within the tolerance, and "
+                            "as a sum of squares it cannot pass 0. The Hessian is singular, so x "
+                            "may have few correct digits, and may be one of many.");
         if (r->second_order == ORDER_DEGENERATE)
             return g_strdup_printf(
                 "Converged to a degenerate point: %s. The necessary conditions "

@@ -13,8 +13,12 @@ typedef enum { DIAGONAL, MULTIGRID, FACTOR } Preconditioner;
 
 /* Iterations allowed for each digit of accuracy. */
 enum { PATIENCE = 12, LAST_PATIENCE = 300 };
-/* In products with the matrix, a factor that takes seconds. */
-enum { DEAR = 3000 };
+/* In products with the matrix: a cycle of multigrid, and a factor that is too dear to risk. */
+enum { CYCLE = 5, DEAR = 1000 };
+
+/* Shares of a row's size, which are added to the diagonal in turn until there is a factor. */
+static const double shifts[] = {0, 1e-11, 1e-8, 1e-3, 0.03, 0.3, 1.1};
+enum { SHIFTS = sizeof shifts / sizeof *shifts, SAFE_SHIFT = 2 };
 
 struct Cg {
     Arena arena;
@@ -25,10 +29,13 @@ struct Cg {
     Multigrid *multigrid;
     Cholesky *cholesky;
     bool has_factor, fresh_factor;
+    int shift;    /* that the last factor needed; 0 before the first */
+    double stale; /* the iterations that it has cost by being out of date */
     double price; /* of the first factor, in cheaper iterations, once that is known */
     double *diagonal, *factored,
         *scale; /* that of the matrix, that of the factor's, and between them */
     double *r, *z, *p, *q;
+    double work;
 };
 
 Cg *cg_new(const Hessian *pattern, const Settings *settings) {
@@ -57,6 +64,10 @@ const double *cg_direction(const Cg *cg) {
     return cg->p;
 }
 
+double cg_work(const Cg *cg) {
+    return cg->work;
+}
+
 /* A positive stand-in for the diagonal, where that is not. */
 static double row_size(const Hessian *b, int i, double whole) {
     double size = fabs(whole);
@@ -74,22 +85,25 @@ static void find_diagonal(Cg *cg, const Hessian *b, const double *extra) {
     });
 }
 
-/* Raises the diagonal until the matrix is positive definite. */
+/* Raises the diagonal until the matrix is positive definite. A dear factor is tried with a small
+   shift only once a larger one has worked. */
 static bool factorise(Cg *cg, const Hessian *b) {
     if (!cg->cholesky)
         cg->cholesky = cholesky_new(cg->n, &b->off);
-    cg->has_factor = false;
-    static const double shifts[] = {0, 1e-8, 1e-3, 0.03, 0.3, 1.1};
-    size_t first = cg->price > DEAR; /* a dear one is not risked without a shift */
-    for (size_t k = first; cg->cholesky && !cg->has_factor && k < sizeof shifts / sizeof *shifts;
-         k++) {
+    int k = 0;
+    if (cg->price > DEAR)
+        k = cg->shift > 0 && cg->shift <= SAFE_SHIFT ? SAFE_SHIFT - 1 : SAFE_SHIFT;
+    for (cg->has_factor = false; cg->cholesky && !cg->has_factor && k < SHIFTS; k++) {
         for (int i = 0; i < cg->n; i++)
             cg->factored[i] =
                 cg->diagonal[i] + (k ? shifts[k] * row_size(b, i, b->diagonal[i]) : 0);
         cg->has_factor = cholesky_factorise(cg->cholesky, &b->off, cg->factored);
+        cg->work += cholesky_price(cg->cholesky);
+        cg->shift = k;
     }
     vector_copy(cg->n, cg->diagonal, cg->factored);
     cg->fresh_factor = true;
+    cg->stale = 0;
     cg->may_factorise = cg->has_factor;
     return cg->has_factor;
 }
@@ -99,6 +113,7 @@ static void prepare(Cg *cg, const Hessian *b) {
         cg->kind = cg->multigrid ? MULTIGRID : DIAGONAL;
     if (cg->kind == MULTIGRID) {
         multigrid_update(cg->multigrid, b, cg->diagonal);
+        cg->work += 2 * CYCLE;
         return;
     }
     FOR_EACH(i, cg->n,
@@ -115,7 +130,9 @@ static double precondition(Cg *cg) {
     if (cg->kind == FACTOR) {
         cholesky_solve(cg->cholesky, cg->z, cg->z);
         vector_times(cg->n, cg->scale, cg->z, cg->z);
+        cg->work += fmax(CYCLE, cholesky_price(cg->cholesky) / cholesky_cost(cg->cholesky));
     }
+    cg->work += cg->kind == MULTIGRID ? 1 + CYCLE : 1;
     return vector_dot(cg->n, cg->r, cg->z);
 }
 
@@ -130,10 +147,9 @@ static double usual_limit(const Cg *cg, double digits) {
 
 /* With much fill-in, a factor costs thousands of iterations. True if that has just been found. */
 static bool finds_factor_dear(Cg *cg, const Hessian *b, double digits) {
-    const double products_per_cycle = 5; /* of multigrid */
     if (cg->cholesky || cg->price > 0 || !(cg->cholesky = cholesky_new(cg->n, &b->off)))
         return false;
-    cg->price = cholesky_price(cg->cholesky) / (cg->kind == MULTIGRID ? products_per_cycle : 1);
+    cg->price = cholesky_price(cg->cholesky) / (cg->kind == MULTIGRID ? CYCLE : 1);
     return cg->price > 2 * usual_limit(cg, digits);
 }
 
@@ -157,7 +173,7 @@ static int iteration_limit(const Cg *cg, const Hessian *b, double accuracy) {
     if (!can_improve(cg))
         return (int)(LAST_PATIENCE * digits);
     double limit = cg->kind == FACTOR
-                       ? cholesky_cost(cg->cholesky) + digits
+                       ? fmax(0, cholesky_cost(cg->cholesky) - cg->stale) + digits
                        : fmax(usual_limit(cg, digits), fmin(cg->price, LAST_PATIENCE * digits));
     return (int)limit + 2 * b->sums.rows;
 }
@@ -179,14 +195,25 @@ static double begin(Cg *cg, System a, double *x) {
     return 0;
 }
 
+/* In one pass, since the time goes on reading p. */
+static VECTORISED void advance(int n, double alpha, double beta, const double *z, double *p,
+                               double *x) {
+    FOR_EACH(i, n, {
+        x[i] += alpha * p[i];
+        p[i] = z[i] + beta * p[i];
+    });
+}
+
 static CgOutcome iterate(Cg *cg, System a, double *x) {
     int n = cg->n;
     double gained = begin(cg, a, x); /* xᵀAx, of which rᵀz estimates what is still missing */
     double rz = precondition(cg);
     double first = rz + gained;
     vector_copy(n, cg->z, cg->p);
-    for (int k = iteration_limit(cg, a.b, a.accuracy);
-         k > 0 && !(cg->interrupted && cg->interrupted()); k--) {
+    int limit = iteration_limit(cg, a.b, a.accuracy);
+    double usual = digits_of(a.accuracy) + 2 * a.b->sums.rows; /* with a fresh factor */
+    for (int k = 0; k < limit && !(cg->interrupted && cg->interrupted()); k++) {
+        cg->stale += k > usual && !cg->fresh_factor;
         if (rz >= 0 && rz <= a.accuracy * a.accuracy * fmin(first, gained))
             return CG_CONVERGED;
         double curvature = hessian_curvature(a.b, a.extra, cg->p, cg->q);
@@ -194,10 +221,9 @@ static CgOutcome iterate(Cg *cg, System a, double *x) {
             return curvature <= 0 ? CG_NOT_CONVEX : CG_UNFINISHED;
         double alpha = rz / curvature;
         gained += alpha * rz;
-        vector_step(n, x, alpha, cg->p, x);
         vector_step(n, cg->r, -alpha, cg->q, cg->r);
         double next = precondition(cg);
-        vector_step(n, cg->z, next / rz, cg->p, cg->p);
+        advance(n, alpha, next / rz, cg->z, cg->p, x);
         rz = next;
     }
     return CG_UNFINISHED;

@@ -24,5 +24,7 @@ void cg_free(Cg *cg);
 /* If it meets a direction without positive curvature it stops, with that in cg_direction. */
 CgOutcome cg_solve(Cg *cg, System a, double *x);
 const double *cg_direction(const Cg *cg);
+/* So far, in products with the matrix. */
+double cg_work(const Cg *cg);
 
 #endif

@@ -43,6 +43,10 @@ void iterative_free(Iterative *sub) {
     arena_clear(&arena);
 }
 
+double iterative_work(const Iterative *sub) {
+    return cg_work(sub->cg);
+}
+
 /* (M̂ + λI) w = −ĝ, written for s, in which B is as the formula gave it. */
 static VECTORISED void set_system(Iterative *sub, Quadratic q, double lambda) {
     double *extra = sub->extra, *right = sub->right;

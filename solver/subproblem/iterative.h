@@ -15,5 +15,6 @@ Solution iterative_solve(Iterative *sub, Quadratic q, double radius, double accu
 /* As subproblem_definiteness. */
 Definiteness iterative_definiteness(Iterative *sub, const Hessian *h, const double *free,
                                     double *direction);
+double iterative_work(const Iterative *sub);
 
 #endif

@@ -4,16 +4,19 @@
 
 #include <math.h>
 
-enum { MOST_LEVELS = 16, COARSEST = 16, TWICE_FROM = 100 };
+enum { MOST_LEVELS = 16, COARSEST = 16, TWICE_FROM = 100, ONCE_FROM = 64 * TWICE_FROM };
 
 /* Aggregates are flat, so a coarse correction comes out too short. Below 2, stretching it keeps
    the preconditioner positive definite (Braess 1995). */
 static const double stretch = 1.6;
+/* After a single cycle, which may have stretched it already, the product must stay below 2. */
+static const double stretch_once = 1.2;
 /* Jacobi's method with the rows' absolute sums converges for any factor below 2. */
 static const double omega = 1.6;
 
 typedef struct {
     int n;
+    bool finest;
     Hessian a;
     double *inverse;            /* Jacobi's damped diagonal, inverted */
     double *weight;             /* a variable's share in its aggregate: 0 if it is held */
@@ -108,7 +111,7 @@ static Sparse coarse_pattern(Arena *arena, Level *fine, int count) {
 /* The coarse matrix PᵀAP, where P has a variable's weight in the column of its aggregate. */
 static void restrict_matrix(const Level *fine, Level *coarse) {
     const Sparse *off = &fine->a.off;
-    FOR_EACH(a, coarse->n, {
+    FOR_ROWS(a, coarse->n, off->start[fine->n], {
         double diagonal = 0;
         for (int k = coarse->a.off.start[a]; k < coarse->a.off.start[a + 1]; k++)
             coarse->a.off.value[k] = 0;
@@ -165,7 +168,7 @@ static Hessian sparse_part(const Hessian *b, double *diagonal) {
 Multigrid *multigrid_new(const Hessian *b, double *diagonal) {
     Arena arena = {0};
     Multigrid *mg = arena_alloc(&arena, 1, sizeof *mg);
-    *mg = (Multigrid){arena, 1, {{.n = b->n, .a = sparse_part(b, diagonal)}}};
+    *mg = (Multigrid){arena, 1, {{.n = b->n, .finest = true, .a = sparse_part(b, diagonal)}}};
     allocate_level(&mg->arena, mg->levels);
     while (mg->count < MOST_LEVELS && mg->levels[mg->count - 1].n > COARSEST && add_level(mg))
         continue;
@@ -183,7 +186,7 @@ void multigrid_free(Multigrid *mg) {
 }
 
 static void prepare_smoother(Level *level, const double *own) {
-    FOR_EACH(i, level->n, {
+    FOR_ROWS(i, level->n, level->a.off.start[level->n], {
         double others = 0, diagonal = fabs(level->a.diagonal[i]);
         for (int k = level->a.off.start[i]; k < level->a.off.start[i + 1]; k++)
             others += level->a.off.column[k] < level->n ? fabs(level->a.off.value[k]) : 0;
@@ -220,16 +223,19 @@ static void correct_coarsely(Level *level, int below, const double *b, double *y
     });
     cycle(coarse, below - 1, coarse->b, coarse->x);
     /* A second cycle, on the residual of the first, makes this a W-cycle; only then is the
-       correction accurate enough to be stretched. */
-    bool twice = coarse->n >= TWICE_FROM;
+       correction accurate enough to be stretched fully. With several such levels below it the
+       finest makes none, since that would double the work of them all. */
+    bool once = level->finest && coarse->n >= ONCE_FROM, twice = !once && coarse->n >= TWICE_FROM;
+    double factor = twice ? stretch : 1;
+    if (once)
+        factor = stretch_once;
     if (twice) {
         hessian_multiply(&coarse->a, NULL, coarse->x, coarse->more);
         vector_step(coarse->n, coarse->b, -1, coarse->more, coarse->b);
         cycle(coarse, below - 1, coarse->b, coarse->more);
         vector_step(coarse->n, coarse->x, 1, coarse->more, coarse->x);
     }
-    FOR_EACH(i, level->n,
-             y[i] += (twice ? stretch : 1) * level->weight[i] * coarse->x[level->aggregate[i]]);
+    FOR_EACH(i, level->n, y[i] += factor * level->weight[i] * coarse->x[level->aggregate[i]]);
 }
 
 /* Smooths, corrects, and smooths again. */

@@ -6,9 +6,6 @@
 #include <float.h>
 #include <math.h>
 
-/* Up to here a dense factorisation takes well under a millisecond. */
-enum { ALWAYS_DENSE = 200 };
-
 /* A matrix with this share of its entries gains nothing from being treated as sparse. */
 static const double dense_share = 0.2;
 
@@ -20,6 +17,7 @@ struct Subproblem {
     Dense dense;
     int *moving;
     double *full, *w;
+    double work;
 };
 
 static bool dense_pays(const Hessian *h) {
@@ -62,6 +60,10 @@ bool subproblem_is_iterative(const Subproblem *sub) {
     return sub->iterative != NULL;
 }
 
+double subproblem_work(const Subproblem *sub) {
+    return sub->iterative ? iterative_work(sub->iterative) : sub->work;
+}
+
 Definiteness subproblem_definiteness(Subproblem *sub, const Hessian *h, const double *free,
                                      double *direction) {
     return iterative_definiteness(sub->iterative, h, free, direction);
@@ -83,6 +85,12 @@ static double guard_factor(int n, const double *matrix, const double *g) {
     return size > huge ? ldexp(1, -ilogb(fmin(size, DBL_MAX))) : 1;
 }
 
+/* In products with the matrix: a few to copy it, and a factor of order m, or three to find λ. */
+static double dense_work(int n, double m, Solution solution) {
+    const double copies = 10, factor = 0.1;
+    return copies + (solution.lambda > 0 ? 3 : 1) * factor * m * (m / n) * (m / n);
+}
+
 /* Forms M̂ and ĝ [2.7] for the variables that move. */
 static Solution solve_dense(Subproblem *sub, Quadratic q, double radius, double *s) {
     int m = 0;
@@ -100,6 +108,7 @@ static Solution solve_dense(Subproblem *sub, Quadratic q, double radius, double 
         sub->dense.gradient[a] = q.d[i] * (factor * q.g[i]);
     }
     Solution solution = dense_solve(&sub->dense, m, radius, sub->w);
+    sub->work += dense_work(sub->n, m, solution);
     solution.lambda /= factor;
     solution.lowest /= factor;
     vector_zero(sub->n, s);

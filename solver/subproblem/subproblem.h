@@ -37,6 +37,9 @@ typedef struct {
     int inner; /* iterations of Steihaug's method */
 } Solution;
 
+/* Up to here a dense factorisation takes well under a millisecond. */
+enum { ALWAYS_DENSE = 200 };
+
 typedef struct Subproblem Subproblem;
 
 Subproblem *subproblem_new(const Hessian *pattern, const Settings *settings);
@@ -45,6 +48,8 @@ void subproblem_free(Subproblem *subproblem);
 SubproblemKind subproblem_kind(const Subproblem *subproblem);
 /* Is it too large to be solved exactly? */
 bool subproblem_is_iterative(const Subproblem *subproblem);
+/* An estimate of all its work so far, in products with the matrix. */
+double subproblem_work(const Subproblem *subproblem);
 /* Minimises over ‖w‖ ≤ radius. The iterative solvers stop at this relative accuracy; given 0,
    they also search for negative curvature that the gradient does not lead to. */
 Solution subproblem_solve(Subproblem *subproblem, Quadratic q, double radius, double accuracy,

@@ -26,6 +26,27 @@ static double quadratic_form(int m, const double *matrix, const double *u) {
     return sum;
 }
 
+/* If M − (noise + δ/unsteady) I has a Cholesky factor, where δ bounds the change to the matrix
+   nearby, then every eigenvalue would pass. That takes a twentieth of the work of finding them. */
+static bool is_plainly_definite(Arena *arena, int m, const double *matrix, const double *scale,
+                                const double *other) {
+    double size = 1, change = 0;
+    for (int a = 0; a < m; a++) {
+        double row = 0, row_change = 0;
+        for (int b = 0; b < m; b++) {
+            row += fabs(matrix[a * m + b]);
+            if (other)
+                row_change += fabs(scale[a] * other[a * m + b] * scale[b] - matrix[a * m + b]);
+        }
+        size = greater(size, row);
+        change = greater(change, row_change);
+    }
+    double margin = MARGIN * eigenvalue_error * size + change / unsteady;
+    double *copy = arena_doubles(arena, (size_t)m * m);
+    vector_copy(m * m, matrix, copy);
+    return dense_exceeds(m, copy, margin);
+}
+
 /* By the eigenvalues of the equilibrated matrix, so that the units of x do not matter. */
 static Curvature examine_dense(Arena *arena, const Hessian *h, const Hessian *nearby,
                                const double *free) {
@@ -37,6 +58,8 @@ static Curvature examine_dense(Arena *arena, const Hessian *h, const Hessian *ne
            *other = nearby ? free_part(arena, nearby, m, index) : NULL;
     double *values = arena_doubles(arena, m), *scale = arena_doubles(arena, m);
     dense_equilibrate(m, vectors, scale);
+    if (is_plainly_definite(arena, m, vectors, scale, other))
+        return (Curvature){.known = true, .directions = arena_doubles(arena, h->n)};
     dense_eigen(m, vectors, values);
     double noise = m > 0 ? eigenvalue_error * fmax(1, fmax(values[m - 1], -values[0])) : 0;
     Curvature c = {.known = vector_finite(m, values),
@@ -82,6 +105,7 @@ static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h,
         any |= differs;
     }
     c.count += any;
+    c.steady = nearby && !any;
     return c;
 }
 
@@ -130,5 +154,6 @@ Curvature examine_curvature(Evidence *v) {
                       : examine_dense(&v->arena, v->p->h, nearby, v->free);
     if (c.count == 0 && nearby && !gradient_follows(v, c.directions))
         c.count = 1;
+    c.steady = c.steady && c.count > 0 && gradient_follows(v, v->work[0]);
     return c;
 }

@@ -8,6 +8,8 @@
 
 /* A number within this multiple of its rounding error is zero. */
 enum { MARGIN = 4 };
+/* Down a wall like tᵖ or eᵗ, less than twice Newton's promise is left to gain. */
+#define MOST_LEFT 2.1
 
 /* Of an iterative solve. A rough one sees only the stiff directions, so it can show that a point
    is no minimum, but not that it is one. */
@@ -59,6 +61,7 @@ static inline void move_in_box(const Evidence *v, const double *from, double t, 
 typedef struct {
     bool known;    /* false if an iterative test could not tell */
     bool negative; /* along the first direction */
+    bool steady;   /* in each variable, and along Newton's step; known only at large scale */
     int count;     /* of the directions of negative, zero or unsteady curvature */
     double *directions;
 } Curvature;

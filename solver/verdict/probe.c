@@ -115,13 +115,26 @@ static bool f_is_resolved(Evidence *v) {
            least <= fabs(point_evaluate(v->e->oracle, &v->e->probe, STEP_PROBE) - p->f);
 }
 
+/* If f cannot be negative, and Newton's short step promises to take it to 0, no probe can find
+   anything lower. Nor is it a tail, as of e⁻ˣ, if curvature holds along that step and x has not
+   run far. At large scale this saves dozens of solves with a singular matrix. */
+static bool is_at_floor(const Evidence *v, Curvature flat) {
+    const Point *p = v->p;
+    return v->e->oracle->objective->never_negative && flat.steady && !has_run_far(v->e->course) &&
+           p->f > MARGIN * p->rounding.f && p->f <= MOST_LEFT * v->decrease;
+}
+
 Verdict probe_flat_point(Evidence *v, Curvature flat, Cause cause) {
     if (!f_is_resolved(v))
         return stalled(v->e->course, v->p, CAUSE_NOISE);
-    Verdict verdict = probe_flat_directions(v, flat);
+    bool floor = is_at_floor(v, flat);
+    Verdict verdict =
+        floor ? (Verdict){.status = STATUS_CONVERGED} : probe_flat_directions(v, flat);
     if (verdict.status == STATUS_CONVERGED)
         verdict = probe_restless(v);
     if (verdict.status != STATUS_CONVERGED)
         return verdict;
+    if (floor)
+        return (Verdict){STATUS_CONVERGED, CAUSE_FLOOR, ORDER_DEGENERATE};
     return flat.known ? (Verdict){STATUS_CONVERGED, cause, ORDER_DEGENERATE} : (Verdict){0};
 }

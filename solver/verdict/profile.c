@@ -9,8 +9,6 @@ static const double clear_of_doubt = 30, shortest = 1e-12, long_way = 0.5;
 /* No dip is looked for between lengths within this factor, nor before a rise within the square of
    this multiple of the noise. */
 static const double stride = 35, visible = 1e3;
-/* Down a wall like tᵖ or eᵗ, less than twice Newton's promise is left to gain. */
-static const double most_left = 2.1;
 /* On a flat wall a rise never reaches 0. After many steps, this share of it counts as none, unless
    x has grown so that even that is large beside the run's fall. */
 static const double undone = 1e-16;
@@ -42,7 +40,7 @@ static double least_length(const Evidence *v) {
 }
 
 static double noise_in_f(const Evidence *v) {
-    return MARGIN * v->p->rounding.f + most_left * v->decrease;
+    return MARGIN * v->p->rounding.f + MOST_LEFT * v->decrease;
 }
 
 /* Where a quartic that rises so much over this length would become visible. */
@@ -123,7 +121,7 @@ static Profile descend(Walk *w, double t, int steps) {
             return read_slope(w);
         /* In a region that has shrunk, the promise says too little. The slope alone is a bound. */
         double left = newton || radius == widest ? promise : w->slope * widest;
-        sure = w->rise - most_left * left > noise ? sure + 1 : 0;
+        sure = w->rise - MOST_LEFT * left > noise ? sure + 1 : 0;
         if (sure >= (first > steep * w->rise ? STEPS_ON_FLOOR : 1))
             return slope_confirms(w) || !is_noise(w) ? RISES : LEVEL;
         double next = k < steps ? rise_at(w->v, e->probe.x, 1, w->step, &e->nearby) : NAN;

@@ -23,6 +23,7 @@ typedef enum {
     CAUSE_ROUNDING,   /* converged: the gradient is zero to within its rounding error */
     CAUSE_SMALL_STEP, /* converged: the Newton step is below the tolerance */
     CAUSE_FLAT,       /* converged: f has all but stopped falling towards a singular minimum */
+    CAUSE_FLOOR,      /* converged: f is all but 0, and cannot be negative */
     CAUSE_PAPER_TEST, /* converged: |ψ(s)| is */
     CAUSE_NOT_SMOOTH, /* stalled: the gradient jumps just beyond the point */
     CAUSE_DOMAIN,     /* stalled: f is undefined just beyond the point */
