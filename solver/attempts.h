@@ -24,6 +24,7 @@ typedef enum {
     STEP_SUBSPACE,
     STEP_SHIFTED, /* in a line search, Newton's direction for B + λI */
     STEP_LEAP,    /* on in the direction of many iterations */
+    STEP_DESCENT, /* on from a step, by limited-memory BFGS */
 } StepKind;
 
 typedef struct {

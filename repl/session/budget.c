@@ -5,7 +5,7 @@
 
 /* The address space that a run takes, as measured on the large samples. A dense run holds the
    model's matrix, its factor, its eigenvectors with LAPACK's workspace, and B if it is updated. */
-enum { BYTES_PER_VARIABLE = 1280, BYTES_PER_HESSIAN_ENTRY = 72, DENSE_MATRICES = 8 };
+enum { BYTES_PER_VARIABLE = 1408, BYTES_PER_HESSIAN_ENTRY = 72, DENSE_MATRICES = 8 };
 
 enum { BYTES_PER_ROW = 1536, BYTES_PER_JACOBIAN_ENTRY = 200 };
 

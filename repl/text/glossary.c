@@ -31,8 +31,8 @@ const StepWords step_kinds[] = {
                         "A further try from the end of a poor step: from the side of a curved "
                         "valley down to its floor, or back to the constraints."},
     [STEP_BOX] = {"box", "best in a box-shaped region",
-                  "With constraints: the model's minimum within the bounds and the linear "
-                  "constraints, in a region that is a box."},
+                  "The model's minimum within the bounds and any linear constraints, in a region "
+                  "that is a box."},
     [STEP_PROBE] = {"probe", "found by trying f",
                     "The verdict tries f itself nearby, where the model cannot tell a minimum from "
                     "a saddle. The run goes on from any lower point."},
@@ -58,6 +58,9 @@ const StepWords step_kinds[] = {
     [STEP_LEAP] = {"leap", "on along the drift",
                    "A long step in the direction that many iterations have drifted in, which "
                    "crosses ripples."},
+    [STEP_DESCENT] = {"descent", "on by limited-memory BFGS",
+                      "With many variables, cheap steps that need no Hessian. They go on from the "
+                      "end of the model's step for as long as they pay."},
     {0},
 };
 

@@ -111,6 +111,8 @@ static void append_iteration(GString *out, Run *run, const Trial *trial) {
         append_field(out, "outer", row->outer ? (double)row->outer : NAN);
         append_field(out, "penalty", row->outer ? row->penalty : NAN);
     }
+    if (trial->descent_evaluations > 0)
+        append_field(out, "descent_evals", trial->descent_evaluations);
     g_string_append_printf(out, ", \"step\": \"%s\", \"accepted\": %s, \"trials\": [",
                            step_kinds[row->kind].name, row->accepted ? "true" : "false");
     append_attempts(out, run->instance, trial->tried, trial->attempts, "");

@@ -2,6 +2,7 @@
 #ifndef SOLVER_METHODS_METHODS_H
 #define SOLVER_METHODS_METHODS_H
 
+#include "solver/methods/limited_memory.h"
 #include "solver/methods/quasi_newton.h"
 #include "solver/trial.h"
 #include "solver/verdict/verdict.h"

@@ -9,7 +9,7 @@ enum { MOST_ROUNDS = 8 };
    variable that has to come back, as from x log x at 0, takes too long to do so. */
 static const double least_gap = 1e-8;
 /* Of the iterative solvers: loose while the steps are long. */
-static const double loosest = 0.05, tightest = 1e-4;
+static const double loosest = 0.03, tightest = 1e-4;
 /* Two models that differ by this share are equal. */
 static const double tie = 1e-9;
 /* With ρᶜ above this, the gradient step is all but p. */

@@ -12,6 +12,8 @@ enum { FIRST_WAIT = 32, LEAP = 4 };
 /* A box step costs about this many iterations. It needs ρ this near 1, and has a θ of its own. */
 enum { FIRST_BOX = 15 };
 static const double exact = 1e-3, box_theta = 1 - 1e-12;
+/* It is not needed if Newton steps have begun to promise this share of the one before. */
+static const double steep_fall = 0.02;
 
 /* Tries it->next->x, after bringing it into the box. */
 static bool beats_model(const Iterate *it, const Trial *trial, StepKind kind) {
@@ -86,7 +88,10 @@ static bool try_leap(const Iterate *it, Shortcuts *s, const Proposal *proposal, 
 static bool try_box(const Iterate *it, Shortcuts *s, const Proposal *proposal) {
     const Model *m = proposal->trial->model;
     int n = m->box.n, k = it->last->k;
-    if (k < FIRST_BOX || k < 2 * s->last_box || !proposal->bounded ||
+    const Trial *trial = proposal->trial;
+    bool ending = -trial->candidates[trial->chosen].change < steep_fall * it->last->predicted &&
+                  proposal->newton;
+    if (k < FIRST_BOX || k < 2 * s->last_box || !proposal->bounded || ending ||
         !(fabs(it->last->rho - 1) < exact))
         return false;
     s->last_box = k;

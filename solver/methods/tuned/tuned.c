@@ -11,6 +11,8 @@ static const double too_cautious = 1.1, lengthen = 1.5, shorten = 0.6;
 typedef struct {
     Proposal proposal;
     Shortcuts shortcuts;
+    Descent descent;
+    bool descended; /* in this iteration */
     Watch watch;
     Point room;     /* for a second point to try */
     Proposal ahead; /* at the end of a poor step */
@@ -26,6 +28,7 @@ static void *begin(Arena *arena, const Iterate *it) {
 
         .shortcuts = {.step = arena_doubles(arena, box.n), .anchor = arena_doubles(arena, box.n)},
 
+        .descent = descent_new(arena, it),
         .watch.last_step = INFINITY,
         .room = point_new(arena, it->oracle),
         .ahead = proposal_new(arena, box.n),
@@ -38,14 +41,26 @@ static void *begin(Arena *arena, const Iterate *it) {
 static void propose(const Iterate *it, Trial *trial) {
     Tuned *s = it->memory;
     s->proposal.trial = trial;
-    propose_candidates(it, &s->proposal, s->watch.last_step);
+    int evaluations = it->oracle->counts.f;
+    s->descended = descent_try(it, &s->descent, &s->room);
+    trial->descent_evaluations = it->oracle->counts.f - evaluations;
+    if (!s->descended) {
+        propose_candidates(it, &s->proposal, s->watch.last_step);
+        return;
+    }
+    /* The record still has steps to compare it with, but only such as cost nothing. */
+    propose_paper_steps(it, trial, SUBPROBLEM_CAUCHY, 0, it->settings->theta);
+    trial->chosen = ALONG_GRADIENT;
+    s->proposal.newton = s->watch.found_lower = false;
+    s->watch.last_step = INFINITY;
 }
 
 static Verdict stop(const Iterate *it, const Trial *trial, const Point **answer) {
     Tuned *s = it->memory;
     Verdict verdict =
         course_verdict(it->examiner->course, it->current, trial->k, s->proposal.newton);
-    return verdict.status ? verdict : watch_progress(it, &s->watch, &s->proposal, answer);
+    return verdict.status || s->descended ? verdict
+                                          : watch_progress(it, &s->watch, &s->proposal, answer);
 }
 
 /* Where f is flat to rounding, the gradient still knows the decrease: the trapezoid rule. */
@@ -105,9 +120,9 @@ static void choose_matrix(const Iterate *it, bool newton) {
 static void assess(const Iterate *it, Trial *trial) {
     Tuned *s = it->memory;
     bool large = subproblem_is_iterative(it->subproblem);
-
+    bool cheap = !large && trial->model->box.n <= ALWAYS_DENSE; /* a solve is */
     trial->rho = trial->predicted = trial->actual = NAN;
-    if (s->watch.found_lower) {
+    if (s->watch.found_lower || s->descended) {
         take_next(it, trial, point_attempt(it->oracle, it->next)->kind);
         return;
     }
@@ -121,7 +136,7 @@ static void assess(const Iterate *it, Trial *trial) {
     if (trial->accepted && !point_differentiate(it->oracle, it->next)) {
         trial->accepted = false;
         trial->rho = point_attempt(it->oracle, it->next)->rho = NAN;
-    } else if (!trial->accepted && informative && !large && !settings_approximate(it->settings)) {
+    } else if (!trial->accepted && informative && cheap && !settings_approximate(it->settings)) {
         correct_step(it, trial, &s->ahead, &s->model_ahead, &s->room);
     }
 }
@@ -132,6 +147,18 @@ static double parabola_share(const Trial *trial, double *step) {
     vector_step(m->box.n, trial->candidates[trial->chosen].point, -1, m->x, step);
     double slope = vector_dot(m->box.n, m->g, step);
     return slope / (2 * (slope + trial->actual));
+}
+
+static double radius_after_failure(const Iterate *it, const Trial *trial, double *work) {
+    const Settings *c = it->settings;
+    double length = trial->candidates[trial->chosen].length;
+    double radius = fmin(length, trial->radius) *
+                    fmin(c->gamma1, fmax(2 * c->gamma0, parabola_share(trial, work)));
+    /* Along negative curvature f is like −at² + bt⁴, and ρ tells where that is lowest. Where
+       iterations are dear, Δ goes there at once. */
+    if (trial->model->box.n > ALWAYS_DENSE && trial->solution.lowest < 0 && trial->rho < 0)
+        return fmin(radius, length / sqrt(2 * (1 - trial->rho)));
+    return radius;
 }
 
 static void resize(const Iterate *it, Trial *trial) {
@@ -147,8 +174,7 @@ static void resize(const Iterate *it, Trial *trial) {
         radius = scales_first_radius(it->scales, c);
     } else if (!trial->accepted) {
         trial->rule = rule_for_rejection(trial->rho);
-        radius = fmin(length, radius) *
-                 fmin(c->gamma1, fmax(2 * c->gamma0, parabola_share(trial, s->room.x)));
+        radius = radius_after_failure(it, trial, s->room.x);
     } else if (kept < (trial->candidates[trial->taken].kind == STEP_SHORTER ? 2 * weak : weak)) {
         trial->rule = RADIUS_WEAK;
         radius = fmax(c->gamma0 * radius, c->gamma1 * length);
@@ -157,6 +183,8 @@ static void resize(const Iterate *it, Trial *trial) {
         radius = fmax(radius, c->gamma2 * length);
     }
     trial->next_radius = radius;
+    if (!s->descended)
+        descent_note(it, &s->descent, trial, s->proposal.newton);
 }
 
 const MethodFunctions tuned_method = {begin, propose, stop, assess, resize};

@@ -36,6 +36,23 @@ typedef struct {
 /* True if one beats what the model promises; it->next is then that point. */
 bool try_shortcuts(const Iterate *it, Shortcuts *s, const Proposal *proposal, Point *room);
 
+/* descent.c: cheap steps in place of a dear one. Work is counted in those steps. */
+typedef struct {
+    bool wanted;
+    Arena *arena;
+    LimitedMemory *memory; /* NULL until the first descent */
+    double earned;         /* the work of the slow iterations since the last descent */
+    double trust;          /* the multiple of that which the next is given */
+    double pace; /* gain for work: of the last iteration, or of a descent; its end if it slowed */
+    double gain, work; /* of the last iteration, and of all subproblems until then */
+} Descent;
+
+Descent descent_new(Arena *arena, const Iterate *it);
+/* After an iteration that solved a subproblem. */
+void descent_note(const Iterate *it, Descent *d, const Trial *trial, bool newton);
+/* True if one was due, and has left a lower point in it->next. */
+bool descent_try(const Iterate *it, Descent *d, Point *room);
+
 /* follow_up.c: points that are tried once f is known at the model's step. */
 /* Adds it->next to the trial's candidates, as the one taken. */
 void take_next(const Iterate *it, Trial *trial, StepKind kind);

@@ -1,0 +1,137 @@
+/* The two-loop recursion of Nocedal (1980) on the variables that no bound holds, and a search along
+   that direction, projected on a box just inside the real one. */
+#include "solver/methods/limited_memory.h"
+
+#include "solver/box.h"
+#include "solver/trial.h"
+
+/* More pairs save few steps, and each makes a step dearer. */
+enum { PAIRS = 5, MOST_TRIES = 8 };
+/* The inner box keeps this share of a variable's size from its bounds. It reaches no further than
+   this many sizes, so that a run on its way to infinity is seen at each tenfold growth. */
+static const double least_gap = 1e-13, most_sizes = 20;
+/* A step that fails is cut to between these shares. One that meets no curvature grows so. */
+static const double least_cut = 0.1, most_cut = 0.5, growth = 4;
+
+typedef struct {
+    double *s, *y; /* a step, and the change that it made in g */
+    double sy;
+} Pair;
+
+struct LimitedMemory {
+    Box box;
+    double *lower, *upper;  /* of the inner box */
+    double *inverse, scale; /* the first guess at H⁻¹ is their product */
+    double *free, *direction;
+    Pair pairs[PAIRS + 1]; /* the newest first; the last is room for the next */
+    int count;
+};
+
+LimitedMemory *limited_memory_new(Arena *arena, Box box) {
+    LimitedMemory *m = arena_alloc(arena, 1, sizeof *m);
+    *m = (LimitedMemory){.box = box};
+    double **vectors[] = {&m->lower, &m->upper, &m->inverse, &m->free, &m->direction};
+    for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
+        *vectors[k] = arena_doubles(arena, box.n);
+    for (int k = 0; k <= PAIRS; k++)
+        m->pairs[k] = (Pair){arena_doubles(arena, box.n), arena_doubles(arena, box.n), 0};
+    return m;
+}
+
+static double just_inside(double bound, double gap) {
+    return bound + gap != bound ? bound + gap : nextafter(bound, copysign(INFINITY, gap));
+}
+
+static double row_norm(const Sparse *off, int i, double diagonal) {
+    return hypot(diagonal,
+                 vector_norm(off->start[i + 1] - off->start[i], off->value + off->start[i]));
+}
+
+/* The first guess at a variable's curvature is the norm of its row of H, which unlike the diagonal
+   is seldom small by chance. It takes no variable further than its size. */
+void limited_memory_begin(LimitedMemory *m, const Point *p, const double *size) {
+    const double *diagonal = hessian_diagonal(p->h, m->direction);
+    const Sparse *off = &p->h->off;
+    Box box = m->box;
+    for (int i = 0; i < box.n; i++) {
+        double gap = least_gap * lesser(size[i], box_width(box, i));
+        double reach = most_sizes * size[i], x = p->x[i];
+        m->lower[i] = lesser(x, greater(just_inside(box.lower[i], gap), x - reach));
+        m->upper[i] = greater(x, lesser(just_inside(box.upper[i], -gap), x + reach));
+        double inverse = 1 / greater(row_norm(off, i, diagonal[i]), fabs(p->g[i]) / size[i]);
+        m->inverse[i] = isfinite(inverse) ? inverse : 0;
+    }
+    m->scale = most_cut;
+    m->count = 0;
+}
+
+static VECTORISED void find_direction(LimitedMemory *m, const Point *p) {
+    int n = m->box.n;
+    double *q = m->direction, *free = m->free, scale = m->scale, alpha[PAIRS];
+    const double *x = p->x, *g = p->g, *lower = m->lower, *upper = m->upper, *inverse = m->inverse;
+    FOR_EACH(i, n, {
+        double below = x[i] - lower[i], above = upper[i] - x[i];
+        free[i] = (g[i] < 0 ? above : below) > 0;
+        q[i] = -g[i] * free[i];
+    });
+    for (int k = 0; k < m->count; k++) {
+        alpha[k] = vector_dot(n, m->pairs[k].s, q) / m->pairs[k].sy;
+        vector_step(n, q, -alpha[k], m->pairs[k].y, q);
+    }
+    FOR_EACH(i, n, q[i] *= scale * inverse[i] * free[i]);
+    for (int k = m->count; k-- > 0;) {
+        double beta = vector_dot(n, m->pairs[k].y, q) / m->pairs[k].sy;
+        vector_step(n, q, alpha[k] - beta, m->pairs[k].s, q);
+    }
+}
+
+/* Sets `to` and the next pair's s. Returns the change in f that the slope predicts. */
+static VECTORISED double project(const LimitedMemory *m, const Point *from, double t, double *to) {
+    double *s = m->pairs[PAIRS].s;
+    const double *x = from->x, *lower = m->lower, *upper = m->upper, *free = m->free,
+                 *direction = m->direction;
+    FOR_EACH(i, m->box.n, {
+        to[i] = lesser(greater(x[i] + t * free[i] * direction[i], lower[i]), upper[i]);
+        s[i] = to[i] - x[i];
+    });
+    return vector_dot(m->box.n, from->g, s);
+}
+
+static VECTORISED void learn(LimitedMemory *m, const double *before, const double *after) {
+    int n = m->box.n;
+    Pair pair = m->pairs[PAIRS];
+    double *s = pair.s, *y = pair.y, *guess = m->direction, *inverse = m->inverse;
+    FOR_EACH(i, n, {
+        y[i] = (after[i] - before[i]) * (s[i] != 0);
+        guess[i] = inverse[i] * y[i];
+    });
+    pair.sy = vector_dot(n, s, y);
+    double scale = pair.sy / vector_dot(n, y, guess);
+    if (!(scale > 0 && isfinite(scale))) {
+        m->scale *= growth;
+        m->count = 0;
+        return;
+    }
+    m->scale = scale;
+    for (int k = PAIRS; k > 0; k--)
+        m->pairs[k] = m->pairs[k - 1];
+    m->pairs[0] = pair;
+    m->count += m->count < PAIRS;
+}
+
+bool limited_memory_step(LimitedMemory *m, Oracle *oracle, const Point *from, Point *to) {
+    find_direction(m, from);
+    double t = 1;
+    for (int k = 0; k < MOST_TRIES; k++) {
+        double slope = project(m, from, t, to->x);
+        double change = slope < 0 ? point_evaluate_with_gradient(oracle, to) - from->f : NAN;
+        if (isfinite(change) && change < ARMIJO_SHARE * slope && vector_finite(m->box.n, to->g)) {
+            m->scale *= t;
+            learn(m, from->g, to->g);
+            return true;
+        }
+        /* To where a parabola is lowest. */
+        t *= lesser(greater(slope / (2 * (slope - change)), least_cut), most_cut);
+    }
+    return false;
+}

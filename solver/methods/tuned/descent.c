@@ -1,0 +1,96 @@
+/* With many variables a Newton step may cost as much as hundreds of gradients. While such steps
+   converge slowly, a whole iteration may go to limited-memory BFGS instead. One of the method's own
+   follows each, and convergence and the verdict rest on those. Work is estimated, not timed, so
+   that a run can be repeated. */
+#include "solver/methods/tuned/tuned.h"
+
+/* In products with the Hessian: an iteration apart from its solves, and a gradient. */
+enum { ITERATION = 25, GRADIENT = 3 };
+/* Passes over a vector: in a step of the descent, and in an iteration of conjugate gradients. */
+enum { STEP_PASSES = 40, CG_PASSES = 6 };
+/* Fewer steps than this learn too little of the curvature. A convex model is replaced only if one
+   iteration with it costs this many. */
+enum { FEWEST_STEPS = 20, DEAR_STEPS = 40 };
+/* A descent is judged after each stretch, which is half of what it was allowed. */
+enum { LONGEST_STRETCH = 500, MOST_STRETCHES = 32 };
+/* Convergence is fast if the gain shrinks so: in a Newton step, and in a stretch. */
+static const double fast_newton = 0.1, fast_stretch = 0.5;
+/* Trust grows and shrinks by these, as the next iteration gains less for its work, or more. */
+static const double reward = 2, penalty = 0.25;
+/* A gain below this share of f is left to Newton's method. An f on its way to 0 counts as this
+   share of the descent's gain. */
+static const double last_digits = 1e-12, least_f = 1e-6;
+
+Descent descent_new(Arena *arena, const Iterate *it) {
+    const Objective *objective = it->oracle->objective;
+    /* The start of a fit singles out one of many minima, which long steps would lose. */
+    bool wanted =
+        objective->n > ALWAYS_DENSE && objective->value_and_gradient && !objective->least_squares;
+    return (Descent){.arena = arena, .wanted = wanted, .trust = 1};
+}
+
+static double steps_for(const Hessian *h, double products) {
+    double width = (h->off.start[h->off.rows] + 2.0 * h->sums.start[h->sums.rows]) / h->n;
+    return products / (GRADIENT + STEP_PASSES / (CG_PASSES + width));
+}
+
+void descent_note(const Iterate *it, Descent *d, const Trial *trial, bool newton) {
+    double gain = trial->accepted ? trial->f - it->next->f : 0;
+    double work = subproblem_work(it->subproblem);
+    double steps = steps_for(it->current->h, ITERATION + fmax(0, work - d->work));
+    if (it->last->descent_evaluations > 0)
+        d->trust *= gain < d->pace * steps ? reward : penalty;
+    bool fast = newton && trial->accepted && (d->gain == 0 || gain < fast_newton * d->gain);
+    bool ending = trial->by_gradients || trial->predicted < last_digits * fabs(trial->f);
+    bool cheap = steps < DEAR_STEPS && trial->solution.lowest == 0;
+    d->earned = fast || ending || cheap ? 0 : d->earned + steps;
+    d->pace = gain / steps;
+    d->gain = gain;
+    d->work = work;
+}
+
+/* Goes on while its gains shrink fast, or beat those of the last iteration. Returns where it ends.
+ */
+static const Point *descend(const Iterate *it, Descent *d, int stretch, Point *room) {
+    const Point *p = it->current;
+    double first = p->f, milestone = first, rival = d->pace, before = INFINITY;
+    limited_memory_begin(d->memory, p, it->scales->cap);
+    d->pace = 0;
+    for (int k = 1; k <= MOST_STRETCHES * stretch; k++) {
+        if ((it->settings->interrupted && it->settings->interrupted()) ||
+            !limited_memory_step(d->memory, it->oracle, p, room))
+            break;
+        double gain = p->f - room->f;
+        point_swap(it->next, room);
+        p = it->next;
+        d->pace = (first - p->f) / k;
+        if (gain < last_digits * (fabs(p->f) + least_f * (first - p->f)))
+            break;
+        if (k % stretch > 0)
+            continue;
+        d->pace = (milestone - p->f) / stretch;
+        if (d->pace > fast_stretch * before && d->pace < rival)
+            break;
+        before = d->pace;
+        milestone = p->f;
+    }
+    return p;
+}
+
+bool descent_try(const Iterate *it, Descent *d, Point *room) {
+    if (!d->wanted || settings_approximate(it->settings))
+        return false;
+    /* A dense iteration is known beforehand to be dear. A quadratic may need only one. */
+    if (it->last->k == 0 && !subproblem_is_iterative(it->subproblem) && !it->oracle->constant)
+        d->earned = DEAR_STEPS;
+    double allowed = d->trust * d->earned;
+    if (allowed < FEWEST_STEPS)
+        return false;
+    d->earned = d->gain = 0;
+    if (!d->memory)
+        d->memory = limited_memory_new(d->arena, it->scales->box);
+    if (descend(it, d, (int)fmin(allowed / 2, LONGEST_STRETCH), room) == it->current)
+        return false;
+    point_record(it->oracle, it->next, STEP_DESCENT);
+    return point_differentiate(it->oracle, it->next);
+}
