@@ -23,6 +23,10 @@ static inline double box_width(Box box, int i) {
     return box.upper[i] - box.lower[i];
 }
 
+static inline double box_clamp(Box box, int i, double x) {
+    return fmin(fmax(x, box.lower[i]), box.upper[i]);
+}
+
 /* `to`, unless that is on or past a bound: then the point `theta` of the way from `from` to it. */
 static inline double box_inside(Box box, int i, double from, double to, double theta) {
     if (to > box.lower[i] && to < box.upper[i])

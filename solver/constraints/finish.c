@@ -59,7 +59,7 @@ static double newton_step(Lagrangian *l, Workspace *w, const Sample *s, double r
 static bool land(const Iterate *it, Lagrangian *l, const QpSolution *x, const Point *from,
                  Point *to) {
     for (int j = 0; j < l->box.n; j++) {
-        double moved = fmin(fmax(from->x[j] + x->s[j], l->box.lower[j]), l->box.upper[j]);
+        double moved = box_clamp(l->box, j, from->x[j] + x->s[j]);
         Side side = x->held[j] ? x->held[j] : SIDE_LOWER;
         double near = x->held[j] ? singular_step * l->units.size[j] : DBL_MIN;
         to->x[j] = box_gap(l->box, j, moved, side) < near ? box_bound(l->box, j, side) : moved;

@@ -133,7 +133,7 @@ void qp_solve_interior(Kkt *kkt, const Qp *qp, QpSolution *x) {
     }
     for (int j = 0; j < u->n; j++) {
         x->held[j] = SIDE_FREE;
-        x->s[j] = fmin(fmax(x->s[j], qp->low[j]), qp->high[j]);
+        x->s[j] = box_clamp(qp_box(qp), j, x->s[j]);
     }
     for (const Bound *b = path.bounds; b < path.bounds + path.count; b++)
         if (b->multiplier * qp->reach > b->gap * unit_curvature(u, b->variable))

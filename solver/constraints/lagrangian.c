@@ -122,8 +122,8 @@ double squared_violation(const Lagrangian *l, const Sample *s) {
 }
 
 static double best_slack(const Lagrangian *l, const Sample *s, int i) {
-    return fmin(fmax(s->c[i] + l->y[i] * l->softness[i], l->problem->lower[i]),
-                l->problem->upper[i]);
+    Box range = {l->problem->m, l->problem->lower, l->problem->upper};
+    return box_clamp(range, i, s->c[i] + l->y[i] * l->softness[i]);
 }
 
 static double merit(const Lagrangian *l, Sample *s) {

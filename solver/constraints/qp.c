@@ -2,8 +2,6 @@
    solve, and where that cannot be mended, an interior-point method's. */
 #include "solver/constraints/qp.h"
 
-#include "solver/box.h"
-
 #include <string.h>
 
 /* Curvature that picks the nearest of many solutions. */
@@ -87,7 +85,7 @@ static int mend_guess(const Qp *qp, QpSolution *x) {
     const Units *u = qp->units;
     int changes = 0;
     for (int j = 0; j < u->n; j++) {
-        double inside = fmin(fmax(x->s[j], qp->low[j]), qp->high[j]);
+        double inside = box_clamp(qp_box(qp), j, x->s[j]);
         Side side = x->held[j];
         if (fabs(x->s[j] - inside) > bound_tolerance * u->size[j])
             side = x->s[j] < inside ? SIDE_LOWER : SIDE_UPPER;

@@ -6,6 +6,7 @@
 #ifndef SOLVER_CONSTRAINTS_QP_H
 #define SOLVER_CONSTRAINTS_QP_H
 
+#include "solver/box.h"
 #include "solver/constraints/kkt.h"
 
 typedef struct {
@@ -17,6 +18,10 @@ typedef struct {
     double reach;    /* the share of their sizes by which the variables may be expected to move */
     bool (*interrupted)(void); /* may be NULL */
 } Qp;
+
+static inline Box qp_box(const Qp *qp) {
+    return (Box){qp->units->n, qp->low, qp->high};
+}
 
 typedef struct {
     double *s, *lambda;

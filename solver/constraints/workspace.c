@@ -33,7 +33,7 @@ double linear_residual(const Lagrangian *l, Workspace *w, const Sparse *rows, co
 void move_by_model(const Lagrangian *l, Workspace *w, Qp qp, const double *from, double *to) {
     qp_solve(w->kkt, &qp, &w->x);
     for (int j = 0; j < l->box.n; j++)
-        to[j] = fmin(fmax(from[j] + w->x.s[j], l->box.lower[j]), l->box.upper[j]);
+        to[j] = box_clamp(l->box, j, from[j] + w->x.s[j]);
 }
 
 Qp nearest_step_model(Lagrangian *l, Workspace *w, const Sample *from, const double *target) {

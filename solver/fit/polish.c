@@ -1,6 +1,7 @@
 /* The projected problem as an objective for the solver. Its variables z are the changes of the
    nonlinear parameters, in units that each move the residuals by about their own length, and its f
    is 1 at the start: so the paper's absolute radius and tolerance suit any data. */
+#include "solver/box.h"
 #include "solver/fit/projection.h"
 
 #include <float.h>
@@ -23,7 +24,7 @@ static double value(void *context, const double *z) {
     for (int j = 0; j < p->nonlinears; j++) {
         int i = p->which[p->linears + j];
         double moved = reduced->origin[j] + reduced->unit[j] * z[j];
-        reduced->x[i] = fmin(fmax(moved, p->box.lower[i]), p->box.upper[i]); /* against rounding */
+        reduced->x[i] = box_clamp(p->box, i, moved); /* against rounding */
     }
     reduced->f = project(p, reduced->x);
     return reduced->f / reduced->first_f;

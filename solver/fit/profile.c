@@ -1,5 +1,7 @@
 #include "solver/fit/profile.h"
 
+#include "solver/box.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -91,7 +93,7 @@ static void fit_others(Walk *w, double along) {
     const double near = 1e-3; /* of the way to a bound that is left, where the slope leads beyond */
     for (int k = 0; k < w->box.n; k++) {
         double from = w->inner.x[k], to = from + along * w->slope[k];
-        double inside = fmin(fmax(to, w->box.lower[k]), w->box.upper[k]);
+        double inside = box_clamp(w->box, k, to);
         w->start[k] = inside == to ? to : inside + near * (from - inside);
     }
     Settings settings = settings_default();

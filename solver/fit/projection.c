@@ -1,5 +1,7 @@
 #include "solver/fit/projection.h"
 
+#include "solver/box.h"
+
 #include <float.h>
 #include <lapacke.h>
 #include <math.h>
@@ -94,7 +96,7 @@ static bool hold_one(Projection *p, double *x) {
     for (int k = 0; k < p->linears; k++) {
         int i = p->which[k];
         double wanted = -p->sides[k];
-        double allowed = fmin(fmax(wanted, p->box.lower[i]), p->box.upper[i]);
+        double allowed = box_clamp(p->box, i, wanted);
         if (!p->held[k] && allowed != wanted && fabs(allowed - wanted) * p->norms[k] >= most) {
             most = fabs(allowed - wanted) * p->norms[k];
             worst = k;
