@@ -2,6 +2,7 @@
 
 #include "repl/system/system.h"
 
+#include <float.h>
 #include <math.h>
 
 Session *session_new(void) {
@@ -78,23 +79,30 @@ void session_set_run(Session *session, Run *run) {
     session->options_changed = session->radius_changed = false;
 }
 
+/* Where the constraints leave no room, a variable is inside its bound by the last bit alone. */
+static bool typed_start_has_moved(const Instance *in, int i, double x) {
+    return in->typed_start[i] && nextafter(in->free_start[i], x) != x;
+}
+
+/* Where the linear constraints conflict, no move meets them, and the answer says so. */
 static void note_moved_start(Session *session) {
     const Instance *in = session->instance;
     Result result = run_result(session->run);
-    int i = 0;
-    while (i < in->n && result.x[i] == in->free_start[i])
-        i++;
-    if (i == in->n)
+    int i = 0, moved = 0; /* the first of them, and how many */
+    for (int j = 0; j < in->n; j++)
+        if (typed_start_has_moved(in, j, result.x[j]) && moved++ == 0)
+            i = j;
+    if (moved == 0 || result.status == STATUS_INFEASIBLE)
         return;
     g_autofree char *name = instance_name(in, i);
     g_autofree char *others =
-        result.moved > 1 ? g_strdup_printf(", as were %d more", result.moved - 1) : g_strdup("");
+        moved > 1 ? g_strdup_printf(", as were %d more", moved - 1) : g_strdup("");
     bool inside = in->free_start[i] > in->box.lower[i] && in->free_start[i] < in->box.upper[i];
     remark(session, "note", (Span){0}, "the start %s = %.10g %s; moved to %.10g%s", name,
            in->free_start[i],
            inside && instance_is_constrained(in) ? "does not meet the linear constraints"
                                                  : "is not inside its bounds",
-           result.x[i], others);
+           fabs(result.x[i]) < DBL_MIN ? 0 : result.x[i], others);
 }
 
 /* If a row of the data makes a fit undefined, no other start will help. */

@@ -89,7 +89,7 @@ REMARKS = {
     "minimize x^2; start x = 1; minimize y^2": "bounds and start are dropped",
     "minimize a*x^2; start a = 1; let a = 2": "'a' is no longer a variable",
     "minimize x^2; bound x >= 2; bound x <= 1": "warning: the bounds of x cross",
-    "minimize x^2; bound x >= 1; solve": "the start x = 0 is not inside its bounds",
+    "min x^2; bound x >= 1; start x = 0; solve": "the start x = 0 is not inside its bounds",
     "bound 0 <= x, y <= 1": "two bounds, each on one side",
     "let a = 2\n - 3": "does not continue the let",
     'data "d.csv"; let t = 3': "hides the data's column 't'",
