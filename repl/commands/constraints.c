@@ -3,10 +3,17 @@
 
 #include <limits.h>
 
+/* `subject to once: x^2 = 2` is how save writes the equations of a solve, so that load runs
+ * nothing. */
 bool command_subject_to(Session *session, Parser *parser) {
+    bool once = parser_peek(parser).kind == TOKEN_COLON && parser_accept_word(parser, "once") &&
+                parser_accept(parser, TOKEN_COLON);
     GPtrArray *items = parse_relations(session, parser);
-    for (guint k = 0; items && k < items->len; k++)
-        ((Item *)items->pdata[k])->holds = true;
+    for (guint k = 0; items && k < items->len; k++) {
+        Item *item = items->pdata[k];
+        item->holds = true;
+        item->from_solve = once;
+    }
     return add_items(session, items);
 }
 
