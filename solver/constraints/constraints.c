@@ -104,11 +104,29 @@ static Verdict verdict_far_out(const Lagrangian *l, const Sample *s, double firs
                                    : stalled_by(CAUSE_ASTRAY);
 }
 
+/* With no iteration to come, a variable that is inside its bound by the last bit goes onto it. */
+static void rest_on_bounds(Lagrangian *l, Point *p) {
+    bool moved = false;
+    for (int j = 0; j < l->problem->n; j++) {
+        double x = p->x[j];
+        double bound =
+            x - l->box.lower[j] < l->box.upper[j] - x ? l->box.lower[j] : l->box.upper[j];
+        if (nextafter(x, bound) == bound) {
+            p->x[j] = bound;
+            moved = true;
+        }
+    }
+    if (moved)
+        evaluate_sample(l, sample_at(l, p->x));
+}
+
 static Verdict stop(const Iterate *it, const Trial *trial, const Point **answer) {
     Run *run = it->memory;
     Lagrangian *l = &run->l;
     const Sample *s = sample_at(l, it->current->x);
     run->found_lower = run->outer.infeasible && find_less_violation(it, l, run->w.kkt);
+    if (run->conflict)
+        rest_on_bounds(l, it->current);
     if (run->conflict || run->outer.infeasible)
         return (Verdict){.status = run->found_lower ? STATUS_RUNNING : STATUS_INFEASIBLE};
     if (vector_norm(l->problem->n, s->x) > (run->limited ? far_away : far_away * far_away))
