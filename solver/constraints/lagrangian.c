@@ -2,6 +2,10 @@
 
 /* The unit of f follows its slope down to this share of the first. */
 static const double least_f_unit = 1e-6;
+/* A row that is further than this many steps of a variable's size from holding pulls on x too
+   weakly to be felt beside f. Its penalty makes up for the excess, by no more than the second
+   factor. */
+static const double far_row = 10, greatest_boost = 1e6;
 
 static bool is_soft(const Lagrangian *l, int i) {
     return !l->problem->linear[i];
@@ -216,6 +220,11 @@ static double usable(double unit, double otherwise) {
     return unit > 0 && isfinite(unit) ? unit : otherwise;
 }
 
+static double penalty_boost(RowSizes row) {
+    double excess = row.slope > 0 ? row.violation / (far_row * row.slope) : 1;
+    return fmin(fmax(excess, 1), greatest_boost);
+}
+
 void lagrangian_rescale(Lagrangian *l, const Sample *s) {
     Units *u = &l->units;
     lagrangian_resize(l, s->x);
@@ -231,7 +240,8 @@ void lagrangian_rescale(Lagrangian *l, const Sample *s) {
         u->norm[i] = usable(fmax(row.slope, is_soft(l, i) ? row.violation : 0), before);
         if (l->slack[i] >= 0)
             u->size[l->slack[i]] = u->norm[i];
-        l->softness[i] = is_soft(l, i) ? u->norm[i] / u->f * u->norm[i] / l->penalty : 0;
+        double penalty = l->penalty * penalty_boost(row);
+        l->softness[i] = is_soft(l, i) ? u->norm[i] / u->f * u->norm[i] / penalty : 0;
     }
 }
 
