@@ -56,6 +56,27 @@ static double newton_step(Lagrangian *l, Workspace *w, const Sample *s, double r
     return largest_share(l->problem->n, w->x.s, l->units.size);
 }
 
+/* Rows through the origin, such as a kink's t ≥ x and t ≥ −x, can meet only there. If a step leaves
+   nothing of the variables of one but its own rounding, they are 0. */
+static void clear_rounding(const Lagrangian *l, const Sample *from, const double *step, double *x) {
+    const Constrained *p = l->problem;
+    const Sparse *rows = &from->rows;
+    double rounding = margin * DBL_EPSILON * largest_share(p->n, step, l->units.size);
+    for (int i = 0; i < p->m; i++) {
+        int first = rows->start[i], end = rows->start[i + 1] - (l->slack[i] >= 0);
+        double constant = from->c[i];
+        bool vanishes = p->linear[i] && (p->lower[i] == 0 || p->upper[i] == 0);
+        for (int k = first; vanishes && k < end; k++) {
+            int j = rows->column[k];
+            constant -= rows->value[k] * from->x[j];
+            vanishes = fabs(x[j]) <= rounding * l->units.size[j];
+        }
+        vanishes = vanishes && fabs(constant) <= margin * DBL_EPSILON * row_sizes(l, from, i).terms;
+        for (int k = first; vanishes && k < end; k++)
+            x[rows->column[k]] = box_clamp(l->box, rows->column[k], 0);
+    }
+}
+
 static bool land(const Iterate *it, Lagrangian *l, const QpSolution *x, const Point *from,
                  Point *to) {
     for (int j = 0; j < l->box.n; j++) {
@@ -64,6 +85,7 @@ static bool land(const Iterate *it, Lagrangian *l, const QpSolution *x, const Po
         double near = x->held[j] ? singular_step * l->units.size[j] : DBL_MIN;
         to->x[j] = box_gap(l->box, j, moved, side) < near ? box_bound(l->box, j, side) : moved;
     }
+    clear_rounding(l, sample_at(l, from->x), x->s, to->x);
     vector_copy(l->units.m, x->lambda, l->lambda);
     return isfinite(lagrangian_evaluate(l, it->oracle, to, STEP_LANDING)) &&
            point_differentiate(it->oracle, to);
@@ -97,25 +119,24 @@ static void find_passed_slopes(const Units *u, const Sample *s, const double *la
                 passed[s->rows.column[k]] += lambda[i] * s->rows.value[k];
 }
 
-typedef enum { SLOPING, NEARLY_STATIONARY, STATIONARY } Stationarity;
-
-/* In each variable that no bound holds, the slope must be 0; nearly so, if only beside the unit of
- * f. */
-static Stationarity stationarity(const Lagrangian *l, Workspace *w, const Sample *s,
-                                 const Errors *errors, double tolerance) {
+/* In each variable that no bound holds, the slope must be 0, if only beside the unit of f. */
+static bool is_stationary(const Lagrangian *l, Workspace *w, const Sample *s, const Errors *errors,
+                          double tolerance, Remainder *remainder) {
     const Units *u = &l->units;
     double *slope = w->low, *terms = w->high, *passed = w->g, *bend = w->x.step;
-    Stationarity worst = STATIONARY;
     find_slopes(u, s, w->x.lambda, slope, terms);
     find_passed_slopes(u, s, w->x.lambda, passed);
     hessian_multiply(&s->h, NULL, u->size, bend);
     for (int j = 0; j < u->n; j++) {
         double left = fabs(slope[j]), error = j < l->problem->n ? errors->of_f.g[j] : 0;
         bool held = box_gap(l->box, j, s->x[j], side_ahead(slope[j])) <= tolerance * u->size[j];
-        if (held || left <= cancelled * terms[j] + margin * error)
+        remainder->slope[j] = s->g[j] + passed[j];
+        remainder->doubt[j] = cancelled * terms[j] + margin * error;
+        if (held || left <= remainder->doubt[j])
             continue;
         if (!(left * u->size[j] <= cancelled * u->f))
-            return SLOPING;
+            return false;
+        remainder->total += left * u->size[j];
         if (j >= l->problem->n) /* a slack */
             continue;
         /* A slope with next to no curvature to end it may lead on for ever. One that is passed on
@@ -124,9 +145,9 @@ static Stationarity stationarity(const Lagrangian *l, Workspace *w, const Sample
         bool own = fabs(s->g[j]) > left / 2;
         bool passed_on = fabs(passed[j]) > left / 2 && left > singular_step * fabs(bend[j]);
         if (!ends && (own || passed_on))
-            worst = NEARLY_STATIONARY;
+            remainder->drifting[remainder->count++] = j;
     }
-    return worst;
+    return true;
 }
 
 static Verdict judge(const Iterate *it, Lagrangian *l, Workspace *w, const Point *p,
@@ -139,10 +160,13 @@ static Verdict judge(const Iterate *it, Lagrangian *l, Workspace *w, const Point
     problem->rounding(problem->context, p->x, w->x.lambda, &errors.of_f, errors.c);
     l->counts.g++;
     double tolerance = it->settings->tolerance;
-    Stationarity level = stationarity(l, w, s, &errors, tolerance);
+    Remainder remainder = {.slope = arena_doubles(&arena, l->box.n),
+                           .doubt = arena_doubles(&arena, l->box.n),
+                           .drifting = arena_ints(&arena, problem->n)};
     Verdict verdict = {0};
-    if (level != SLOPING && is_feasible(l, s, &errors, tolerance))
-        verdict = examine_along_rows(it, l, w, p, &errors, singular, level == STATIONARY);
+    if (is_stationary(l, w, s, &errors, tolerance, &remainder) &&
+        is_feasible(l, s, &errors, tolerance))
+        verdict = examine_along_rows(it, l, w, p, &errors, &remainder, singular);
     arena_clear(&arena);
     return verdict;
 }

@@ -44,10 +44,17 @@ typedef struct {
     double *c;
 } Errors;
 
-/* probes.c: the verdict on a feasible, stationary point with the multipliers w->x. It is only
-   `nearly` so after slow convergence. With SADDLE, the examiner's probe is lower. */
+/* What is left of the Lagrangian's gradient at a point that is taken to be stationary. */
+typedef struct {
+    double *slope, *doubt; /* of each variable; a slope within its doubt is 0 */
+    double total;          /* of the others, each times its size, where no bound holds */
+    int *drifting, count;  /* the variables with a slope, and no curvature of their own to end it */
+} Remainder;
+
+/* probes.c: the verdict on a feasible, stationary point with the multipliers w->x. It is `singular`
+   after slow convergence. With SADDLE, the examiner's probe is lower. */
 Verdict examine_along_rows(const Iterate *it, Lagrangian *l, Workspace *w, const Point *p,
-                           const Errors *errors, bool singular, bool level);
+                           const Errors *errors, const Remainder *remainder, bool singular);
 
 /* result.c: the result in the problem's own terms. */
 typedef struct {

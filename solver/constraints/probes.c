@@ -16,7 +16,13 @@ static const double margin = 8, visible = 1e-12;
 static const double feasible = 1e-10;
 /* The box or the constraints end on a side where a probe gets only this share of its length. */
 static const double no_room = 0.1;
+/* The curvature, in its unit, that is next to none when a slope is followed. */
+static const double next_to_none = 1e-12;
+/* A computed valley is not exact, so it picks up as much as this share of the slopes across it. */
+static const double stray = 1e-3;
 enum {
+    MOST_GROUPS = 8, /* of drifting variables, so that the cost does not grow with n */
+    SHARPENINGS = 3, /* each divides a safely curved part of a direction by safely/next_to_none */
     MOST_CORRECTIONS = 12,
     DESCENT_STEPS = 4,
     DESCENT_LENGTH = 1 /* its place among the lengths */
@@ -30,6 +36,7 @@ typedef struct {
     Workspace w;
     const Sample *centre;
     const QpSolution *answer;
+    const Remainder *remainder;
     double noise;  /* in f */
     double weight; /* what a scaled violation of 1 is worth in f */
 } Probe;
@@ -138,8 +145,51 @@ static Trend trend_along(Probe *p, const double *direction, double sign, double 
     return LEVEL;
 }
 
-static Verdict probe_flat(Probe *p, KktMatrix matrix, Cause cause, bool level, bool underflow,
-                          Arena *arena) {
+/* Downhill in one group of the drifting variables; each is a group, unless they are many. */
+static void drift_direction(const Probe *p, int group, double *direction) {
+    const Remainder *r = p->remainder;
+    vector_zero(p->l->box.n, direction);
+    for (int k = group; k < r->count; k += MOST_GROUPS) {
+        int j = r->drifting[k];
+        direction[j] = copysign(p->l->units.size[j], -r->slope[j]);
+    }
+}
+
+/* Downhill along a valley: inverse iteration from the slope leaves the part of it that no curvature
+   ends. False if that part is in doubt. */
+static bool valley_direction(const Probe *p, KktMatrix matrix, double *direction) {
+    const Units *u = &p->l->units;
+    const Remainder *r = p->remainder;
+    matrix.shift = next_to_none;
+    if (!kkt_factorise(p->w.kkt, matrix))
+        return false;
+    for (int j = 0; j < u->n; j++)
+        direction[j] = -r->slope[j] / unit_curvature(u, j);
+    for (int round = 0; round < SHARPENINGS; round++) {
+        for (int j = 0; j < u->n; j++)
+            direction[j] *= unit_curvature(u, j);
+        kkt_solve(p->w.kkt, direction, NULL, direction, NULL);
+        vector_scale(u->n, 1 / largest_share(u->n, direction, u->size), direction);
+    }
+    double doubt = stray * r->total;
+    for (int j = 0; j < u->n; j++)
+        doubt += r->doubt[j] * fabs(direction[j]);
+    return -vector_dot(u->n, r->slope, direction) > doubt;
+}
+
+/* In a mixture, one variable's rise hides another's slight slope. So the slopes that are left are
+   followed on their own, until f FALLS or stays LEVEL along one. */
+static Trend trend_downhill(Probe *p, KktMatrix matrix, double *direction, double *target) {
+    for (int group = 0; group < p->remainder->count && group < MOST_GROUPS; group++) {
+        drift_direction(p, group, direction);
+        Trend trend = trend_along(p, direction, 1, target);
+        if (trend == FALLS || trend == LEVEL)
+            return trend;
+    }
+    return valley_direction(p, matrix, direction) ? trend_along(p, direction, 1, target) : RISES;
+}
+
+static Verdict probe_flat(Probe *p, KktMatrix matrix, Cause cause, bool underflow, Arena *arena) {
     int n = p->l->box.n;
     double *direction = arena_doubles(arena, n), *target = arena_doubles(arena, n);
     Trend sides[2] = {RISES, RISES};
@@ -149,25 +199,26 @@ static Verdict probe_flat(Probe *p, KktMatrix matrix, Cause cause, bool level, b
             return (Verdict){.second_order = ORDER_SADDLE};
     if (sides[0] == LOST || sides[1] == LOST)
         return (Verdict){0};
+    bool level = sides[0] == LEVEL || sides[1] == LEVEL;
     /* Level for ever on one side, f may only be approaching a limit there. */
-    if (underflow && (sides[0] == LEVEL || sides[1] == LEVEL))
+    if (level && underflow)
         return (Verdict){STATUS_STALLED, CAUSE_PLATEAU, ORDER_UNKNOWN};
-    if ((sides[0] == LEVEL || sides[1] == LEVEL) && !level)
+    if (level && p->remainder->count > 0)
+        return (Verdict){STATUS_STALLED, CAUSE_RUNAWAY, ORDER_UNKNOWN};
+    Trend downhill = room ? trend_downhill(p, matrix, direction, target) : BLOCKED;
+    if (downhill == FALLS)
+        return (Verdict){.second_order = ORDER_SADDLE};
+    if (downhill == LEVEL)
         return (Verdict){STATUS_STALLED, CAUSE_RUNAWAY, ORDER_UNKNOWN};
     return (Verdict){STATUS_CONVERGED, cause, ORDER_DEGENERATE};
 }
 
 Verdict examine_along_rows(const Iterate *it, Lagrangian *l, Workspace *w, const Point *p,
-                           const Errors *errors, bool singular, bool level) {
+                           const Errors *errors, const Remainder *remainder, bool singular) {
     const Units *u = &l->units;
     Arena arena = {0};
-    Probe probe = {it,
-                   l,
-                   workspace_new(&arena, u, w->kkt),
-                   sample_at(l, p->x),
-                   &w->x,
-                   margin * errors->of_f.f + visible * u->f,
-                   0};
+    Probe probe = {it,    l,         workspace_new(&arena, u, w->kkt),         sample_at(l, p->x),
+                   &w->x, remainder, margin * errors->of_f.f + visible * u->f, 0};
     double *extra = arena_doubles(&arena, u->n);
     for (int j = 0; j < u->n; j++)
         extra[j] = w->x.held[j] && fabs(w->x.slope[j]) * u->size[j] > surely * u->f ? INFINITY : 0;
@@ -178,7 +229,7 @@ Verdict examine_along_rows(const Iterate *it, Lagrangian *l, Workspace *w, const
     KktMatrix matrix = {&probe.centre->h, &probe.centre->rows, probe.w.softness, extra, -safely};
     Verdict verdict = {STATUS_CONVERGED, CAUSE_SMALL_STEP, ORDER_STRICT};
     if (singular || !kkt_factorise(w->kkt, matrix))
-        verdict = probe_flat(&probe, matrix, singular ? CAUSE_FLAT : CAUSE_SMALL_STEP, level,
+        verdict = probe_flat(&probe, matrix, singular ? CAUSE_FLAT : CAUSE_SMALL_STEP,
                              errors->of_f.underflow, &arena);
     arena_clear(&arena);
     return verdict;
