@@ -52,6 +52,33 @@ class Constraints(TableTest):
         self.assertEqual(before, after)
         self.assertIn("subject to 3 >= x[3]*y   # 4", before)
 
+    def test_saved_equations_are_not_inherited(self):
+        self.output("var u[1..2]; start u = 1; solve u[i]^2 = i for i = 1..2; "
+                    "subject to u[1] + u[2] >= 2; save a.tb; load a.tb; save b.tb")
+        self.assertEqual(*((self.folder / name).read_text() for name in ("a.tb", "b.tb")))
+        root, after = self.results("-e", "load a.tb; solve; minimize sum(u.^2); solve")
+        self.assertClose(root["x"]["u"][1], 2 ** 0.5)
+        self.assertEqual([row["name"] for row in after["constraints"]], ["u[1] + u[2] >= 2"])
+
+    def test_only_typed_starts_are_said_to_move(self):
+        done = self.trustbox("-e", "min a^2 + b^2 + c^2; bound a, b, c >= 1; start b = 0; solve")
+        self.assertEqual(done.stderr,
+                         "note: the start b = 0 is not inside its bounds; moved to 1.1\n")
+
+    def test_a_conflict_ends_on_the_bound(self):
+        answer = self.solve("minimize x^2; bound 0 <= x <= 2; subject to 2*x = -1", status=1)
+        self.assertEqual((answer["x"]["x"], answer["constraints"][0]["value"]), (0, 0))
+
+    def test_a_kink_at_zero_is_met_exactly(self):
+        answer = self.solve("A = [1 2; 3 4; 5 7]; min norm(A*x - [1, 2, 2])^2 + 0.1*norm(x, 1)")
+        self.assertEqual(answer["x"]["x"][0], 0)
+
+    def test_a_far_constraint_is_felt_from_the_start(self):
+        answer = self.solve("min 2*pi*r^2 + 2*pi*r*h s.t. pi*r^2*h = 330, r >= 0, h >= 0; "
+                            "set trace on")
+        self.assertClose(answer["x"]["h"], 2 * answer["x"]["r"])
+        self.assertGreaterEqual(min(row["x"]["r"] for row in answer["trace"]), 0.1)
+
     def test_a_sweep_traces_the_multiplier(self):
         for answer in self.results("-e", "min x^2 + y^2 s.t. x + y >= b; sweep b = 1..3"):
             self.assertClose(answer["constraints"][0]["multiplier"], answer["sweep"]["b"])
