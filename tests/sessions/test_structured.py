@@ -109,6 +109,9 @@ class Descent(SessionTest):
         self.assertRegex(" ".join(out.split()), r"BFGS took their place, for \d+ evaluations")
         self.assertIn(f"{self.solve(CHARGES)['f']:.12g}", out)
 
+    def test_none_is_begun_beyond_maxiter(self):
+        self.assertEqual(self.solve(CHARGES + "; set maxiter 0", status=1)["f_evals"], 1)
+
     def test_the_papers_method_makes_none(self):
         result = self.solve(CHARGES + "; set method practical; set maxiter 3", status=1)
         self.assertEqual(result["f_evals"], 4)

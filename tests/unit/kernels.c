@@ -1,5 +1,7 @@
 /* The linear algebra, checked by residuals. */
+#include "solver/box.h"
 #include "solver/global/global.h"
+#include "solver/methods/limited_memory.h"
 #include "solver/methods/quasi_newton.h"
 #include "solver/subproblem/cg.h"
 #include "solver/subproblem/dense.h"
@@ -164,6 +166,68 @@ static void starts_fill_every_cell_of_every_axis(void **state) {
     }
 }
 
+static void limited_memory_descends_to_the_minimum_in_a_box(void **state) {
+    (void)state;
+    uint64_t seed = 7;
+    for (int round = 0; round < 5; round++) {
+        Session *session =
+            session_with("var x[1..60]; bound -0.2 <= x <= 0.3; minimize sum(i = 1..59, "
+                         "i*(x[i] - x[i+1]/2 - sin(%g*i^2))^2) + sum(exp(x))",
+                         uniform(&seed, 1, 2));
+        Box box = session->instance->box;
+        Arena arena = {0};
+        Oracle oracle = oracle_new(&arena, &session->instance->objective);
+        Point p = point_new(&arena, &oracle), next = point_new(&arena, &oracle);
+        double *size = arena_doubles(&arena, box.n);
+        FOR_EACH(i, box.n, size[i] = 1);
+        point_evaluate(&oracle, &p, STEP_PROBE);
+        point_exact_hessian(&oracle, &p);
+        LimitedMemory *memory = limited_memory_new(&arena, box);
+        limited_memory_begin(memory, &p, size);
+        for (int k = 0; k < 100 && limited_memory_step(memory, &oracle, &p, &next); k++) {
+            assert_true(next.f < p.f);
+            point_swap(&p, &next);
+        }
+        for (int i = 0; i < box.n; i++) {
+            assert_true(box.lower[i] < p.x[i] && p.x[i] < box.upper[i]);
+            assert_near(p.g[i] * box_gap(box, i, p.x[i], side_ahead(p.g[i])), 0, 1e-4);
+        }
+        arena_clear(&arena);
+        session_free(session);
+    }
+}
+
+/* f = Σ exp(aᵢᵀx) has g = Σ eᵢaᵢ and H = Σ eᵢaᵢaᵢᵀ. The larger sizes take both lanes, several
+   panels and strips, and a full Hessian. x[1] is fixed. */
+static void dense_rows_give_their_derivatives(void **state) {
+    (void)state;
+    for (int size = 70; size < 400; size += 300) {
+        int rows = 2 * size, n = size - 1;
+        Session *session = session_with("var x[1..%d]; start x = 0.01; bound x[1] = 0.01; minimize "
+                                        "sum(i = 1..%d, exp(sum(j = 1..%d, sin(i*j)*x[j])))",
+                                        size, rows, size);
+        Derivatives d = derivatives_at(session, NULL);
+        double *a = arena_doubles(&d.arena, size), *v = arena_doubles(&d.arena, n),
+               *product = arena_doubles(&d.arena, n);
+        FOR_EACH(j, n, v[j] = cos(j));
+        hessian_multiply(&d.h, NULL, v, product);
+        for (int j = 0; j < n; j++)
+            assert_near(vector_dot(n, d.dense + (size_t)j * n, v), product[j], 1e-9);
+        for (int i = 1; i <= rows; i++) {
+            FOR_EACH(j, size, a[j] = sin(i * (j + 1.0)));
+            double e = exp(0.01 * vector_sum(size, a));
+            d.f -= e;
+            vector_step(n, d.g, -e, a + 1, d.g);
+            vector_step(n, product, -e * vector_dot(n, a + 1, v), a + 1, product);
+        }
+        assert_near(d.f, 0, 1e-9);
+        assert_near(vector_norm(n, d.g), 0, 1e-9);
+        assert_near(vector_norm(n, product), 0, 1e-7);
+        arena_clear(&d.arena);
+        session_free(session);
+    }
+}
+
 int test_kernels(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_dense_subproblem_is_solved_exactly),
@@ -171,6 +235,8 @@ int test_kernels(void) {
         cmocka_unit_test(multigrid_is_symmetric_and_contracts),
         cmocka_unit_test(the_iterative_test_sees_the_lowest_eigenvalue),
         cmocka_unit_test(quasi_newton_updates_meet_the_secant_condition),
+        cmocka_unit_test(limited_memory_descends_to_the_minimum_in_a_box),
+        cmocka_unit_test(dense_rows_give_their_derivatives),
         cmocka_unit_test(starts_fill_every_cell_of_every_axis),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

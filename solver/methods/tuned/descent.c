@@ -78,7 +78,8 @@ static const Point *descend(const Iterate *it, Descent *d, int stretch, Point *r
 }
 
 bool descent_try(const Iterate *it, Descent *d, Point *room) {
-    if (!d->wanted || settings_approximate(it->settings))
+    if (!d->wanted || settings_approximate(it->settings) ||
+        it->last->k == it->settings->max_iterations)
         return false;
     /* A dense iteration is known beforehand to be dear. A quadratic may need only one. */
     if (it->last->k == 0 && !subproblem_is_iterative(it->subproblem) && !it->oracle->constant)

@@ -70,7 +70,6 @@ static bool try_leap(const Iterate *it, Shortcuts *s, const Proposal *proposal, 
         return false;
     bool better = false;
     if (s->wait > 0) {
-
         FOR_EACH(i, n, it->next->x[i] = x[i] + LEAP * (x[i] - s->anchor[i]));
         better = beats_model(it, trial, STEP_LEAP);
         vector_copy(n, it->next->x, end);
@@ -86,9 +85,9 @@ static bool try_leap(const Iterate *it, Shortcuts *s, const Proposal *proposal, 
 /* A large run with an exact model, whose steps the bounds still cut, only waits for its active set.
    It then pays to minimise the model over the box, as far as the variables' own sizes. */
 static bool try_box(const Iterate *it, Shortcuts *s, const Proposal *proposal) {
-    const Model *m = proposal->trial->model;
-    int n = m->box.n, k = it->last->k;
     const Trial *trial = proposal->trial;
+    const Model *m = trial->model;
+    int n = m->box.n, k = it->last->k;
     bool ending = -trial->candidates[trial->chosen].change < steep_fall * it->last->predicted &&
                   proposal->newton;
     if (k < FIRST_BOX || k < 2 * s->last_box || !proposal->bounded || ending ||
@@ -100,7 +99,7 @@ static bool try_box(const Iterate *it, Shortcuts *s, const Proposal *proposal) {
     FOR_EACH(i, n, high[i] = lesser(m->box.upper[i] - m->x[i], it->scales->cap[i]));
     bool found = subproblem_box_minimum(it->subproblem, m->b, m->g, (Box){n, low, high}, x);
     vector_step(n, m->x, 1, x, x);
-    return found && beats_model(it, proposal->trial, STEP_BOX);
+    return found && beats_model(it, trial, STEP_BOX);
 }
 
 bool try_shortcuts(const Iterate *it, Shortcuts *s, const Proposal *proposal, Point *room) {

@@ -11,8 +11,8 @@ static const double too_cautious = 1.1, lengthen = 1.5, shorten = 0.6;
 typedef struct {
     Proposal proposal;
     Shortcuts shortcuts;
-    Descent descent;
-    bool descended; /* in this iteration */
+    Descent descent, pending; /* as the last whole iteration left it, and as this one would */
+    bool descended;
     Watch watch;
     Point room;     /* for a second point to try */
     Proposal ahead; /* at the end of a poor step */
@@ -25,9 +25,7 @@ static void *begin(Arena *arena, const Iterate *it) {
     Tuned *s = arena_alloc(arena, 1, sizeof *s);
     *s = (Tuned){
         .proposal = proposal_new(arena, box.n),
-
         .shortcuts = {.step = arena_doubles(arena, box.n), .anchor = arena_doubles(arena, box.n)},
-
         .descent = descent_new(arena, it),
         .watch.last_step = INFINITY,
         .room = point_new(arena, it->oracle),
@@ -42,7 +40,8 @@ static void propose(const Iterate *it, Trial *trial) {
     Tuned *s = it->memory;
     s->proposal.trial = trial;
     int evaluations = it->oracle->counts.f;
-    s->descended = descent_try(it, &s->descent, &s->room);
+    s->pending = s->descent;
+    s->descended = descent_try(it, &s->pending, &s->room);
     trial->descent_evaluations = it->oracle->counts.f - evaluations;
     if (!s->descended) {
         propose_candidates(it, &s->proposal, s->watch.last_step);
@@ -183,6 +182,7 @@ static void resize(const Iterate *it, Trial *trial) {
         radius = fmax(radius, c->gamma2 * length);
     }
     trial->next_radius = radius;
+    s->descent = s->pending;
     if (!s->descended)
         descent_note(it, &s->descent, trial, s->proposal.newton);
 }
