@@ -58,8 +58,8 @@ typedef struct {
     /* Fills c, and returns f. */
     double (*values)(void *context, const double *x, double *c);
     /* Fills the gradient of f and the Jacobian's values; unless h is NULL, also the Hessian of
-       weight·f + yᵀc. */
-    void (*derivatives)(void *context, const double *x, double weight, const double *y, double *g,
+       f + yᵀc. */
+    void (*derivatives)(void *context, const double *x, const double *y, double *g,
                         double *jacobian, Hessian *h);
     /* The rounding errors of f, of the gradient of f + yᵀc, and of each cᵢ. */
     void (*rounding)(void *context, const double *x, const double *y, Rounding *rounding,

@@ -72,14 +72,11 @@ static void pull_back(const Links *l, double *pull) {
     }
 }
 
-static void derivatives_with_rows(void *context, const double *x, double weight, const double *y,
-                                  double *g, double *jacobian, Hessian *h) {
+static void derivatives_with_rows(void *context, const double *x, const double *y, double *g,
+                                  double *jacobian, Hessian *h) {
     Evaluator *e = context;
     sweep(e, x,
-          (Pass){.tape = h ? TAPE_HESSIAN : TAPE_GRADIENT,
-                 .lagrangian = true,
-                 .weight = h ? weight : 1,
-                 .y = h ? y : NULL});
+          (Pass){.tape = h ? TAPE_HESSIAN : TAPE_GRADIENT, .lagrangian = true, .y = h ? y : NULL});
     pull_back(e->links, e->pull);
     vector_copy(e->n, e->pull, g);
     jacobian_fill(e->jacobian, jacobian);
@@ -90,10 +87,8 @@ static void derivatives_with_rows(void *context, const double *x, double weight,
 static void rounding_with_rows(void *context, const double *x, const double *y, Rounding *rounding,
                                double *c_error) {
     Evaluator *e = context;
-    find_rounding(
-        e, x,
-        (Pass){.tape = TAPE_GRADIENT, .errors = true, .lagrangian = true, .weight = 1, .y = y},
-        rounding);
+    find_rounding(e, x, (Pass){.tape = TAPE_GRADIENT, .errors = true, .lagrangian = true, .y = y},
+                  rounding);
     for (guint row = 0; row < e->program->rows->len; row++) {
         double error = e->error[row_at(e, row)->slot];
         c_error[row] = error < INFINITY ? error : 0;

@@ -41,8 +41,7 @@ struct Evaluator {
 typedef struct {
     TapeKind tape;
     bool errors;
-    bool lagrangian; /* the derivatives are those of weight·f + yᵀc, and ∇f is left in `pull` */
-    double weight;
+    bool lagrangian; /* the derivatives are those of f + yᵀc, and ∇f is left in `pull` */
     const double *y; /* NULL for 0 */
 } Pass;
 
