@@ -33,7 +33,7 @@ struct Solver {
     Verdict verdict;
     const Point *answer; /* once it has converged */
     double milestone;    /* f at the last multiple of the usual limit on iterations */
-    int moved, start_evaluations;
+    int start_evaluations;
 };
 
 static HessianKind first_matrix(const Settings *settings, bool least_squares) {
@@ -102,8 +102,7 @@ Solver *solver_new_for(const Client *client, const Objective *objective, Box box
                            .next = &s->next,
                            .last = &s->last};
     apply_settings(s, settings);
-    if (!start_inside(&s->oracle, box, client ? METHOD_TUNED : settings.method, start, &s->current,
-                      &s->moved))
+    if (!start_inside(&s->oracle, box, client ? METHOD_TUNED : settings.method, start, &s->current))
         s->verdict.status = STATUS_UNDEFINED;
     if (s->quasi_newton && s->settings.scaling == SCALING_AUTO)
         point_exact_hessian(&s->oracle, &s->current); /* once, to tell which variables are small */
@@ -258,7 +257,6 @@ Result solver_result(Solver *s) {
                      .active = s->examiner.active,
                      .radius = s->radius,
                      .iterations = s->last.k,
-                     .moved = s->moved,
                      .counts = s->oracle.counts,
                      .subproblem =
                          s->client ? SUBPROBLEM_DENSE : subproblem_kind(s->iterate.subproblem),

@@ -29,7 +29,6 @@ typedef struct Result {
     const Side *active;
     double radius;
     int iterations;
-    int moved; /* starts that were moved inside the bounds */
     Counts counts;
     SubproblemKind subproblem; /* dense, sparse or cg */
     int start_evaluations;     /* of f: more than 1 only if it was undefined at first */

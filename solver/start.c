@@ -31,10 +31,9 @@ int start_move_inside(Box box, Method method, const double *start, int retreats,
     return moved;
 }
 
-bool start_inside(Oracle *oracle, Box box, Method method, const double *start, Point *p,
-                  int *moved) {
-    for (int k = 0; k < TRIES && (k == 0 || *moved > 0); k++) {
-        *moved = start_move_inside(box, method, start, k, p->x);
+bool start_inside(Oracle *oracle, Box box, Method method, const double *start, Point *p) {
+    for (int k = 0, moved = 1; k < TRIES && moved > 0; k++) {
+        moved = start_move_inside(box, method, start, k, p->x);
         if (isfinite(point_evaluate(oracle, p, STEP_PROBE)) && point_differentiate(oracle, p))
             return true;
     }

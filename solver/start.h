@@ -9,8 +9,7 @@
    how many variables have moved. */
 int start_move_inside(Box box, Method method, const double *start, int retreats, double *x);
 /* Evaluates p at the start, or as near it as the method allows. False if f or a derivative is not
-   finite there. `moved` is the number of variables that had to move. */
-bool start_inside(Oracle *oracle, Box box, Method method, const double *start, Point *p,
-                  int *moved);
+   finite there. */
+bool start_inside(Oracle *oracle, Box box, Method method, const double *start, Point *p);
 
 #endif

@@ -47,43 +47,14 @@ bool store_file(Session *session, const char *path, GString *content) {
     return written;
 }
 
-static void append_relation(GString *out, const Item *item) {
-    g_autofree char *text = constraint_text(item, false);
-    g_string_append_printf(out, "subject to %s%s", item->from_solve ? "once: " : "", text);
-    if (item->loops) {
-        g_autofree char *loops = span_text(item->loops->span);
-        g_string_append_printf(out, " for %s", loops);
-    }
-    g_string_append_c(out, '\n');
-}
-
-/* The equations of a solve are marked, or the next objective would inherit them. They come last,
-   with the constraints after them, so that all keep their numbers. */
-static GString *script_to_save(const Session *session, const char *folder) {
-    Problem rest = problem_copy(&session->problem);
-    g_autoptr(GString) last = g_string_new(NULL);
-    for (guint k = 0; k < rest.items->len;) {
-        const Item *item = rest.items->pdata[k];
-        if (item->from_solve || (last->len > 0 && item_is_constraint(&rest, item))) {
-            append_relation(last, item);
-            problem_remove_item(&rest, k);
-        } else {
-            k++;
-        }
-    }
-    GString *script = view_script(&rest, &session->options, folder, session->run);
-    problem_clear(&rest);
-    return g_string_append(script, last->str);
-}
-
 bool command_save(Session *session, Parser *parser) {
     g_autofree char *path = parse_only_path(session, parser);
     if (!path)
         return false;
     g_autofree char *folder = g_path_get_dirname(path);
     g_autofree char *header = g_strdup_printf("%s%d\nreset\n", SAVE_HEADER, SAVE_FORMAT);
-    return store_as(session, ".tb", path,
-                    g_string_prepend(script_to_save(session, folder), header));
+    GString *script = view_script(&session->problem, &session->options, folder, session->run);
+    return store_as(session, ".tb", path, g_string_prepend(script, header));
 }
 
 /* A script that fails is undone. One that Ctrl-C stops is not, so that its run can go on. */

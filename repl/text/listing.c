@@ -44,7 +44,7 @@ static void append_goal(GString *out, const Goal *goal) {
 static void append_item(GString *out, const Item *item, int number) {
     if (number > 0 || item->holds) {
         g_autofree char *text = constraint_text(item, false);
-        g_string_append_printf(out, "subject to %s", text);
+        g_string_append_printf(out, "subject to %s%s", item->from_solve ? "once: " : "", text);
     } else if (item->target->name == all_variables) {
         append_node(out, "start ", item->start);
     } else if (item->start || item->lower == item->upper) {

@@ -35,7 +35,7 @@ typedef struct {
     bool found_lower; /* the verdict has; that point is it->next */
     double finish_at; /* the relative size of a step */
     bool conflict;    /* among the linear rows */
-    int moved, start_evaluations;
+    int start_evaluations;
     double first_f;
     Report report;
 } Run;
@@ -222,7 +222,6 @@ static void restate(const Iterate *it, const Point *p, Result *result) {
         result->status = STATUS_INFEASIBLE;
     report_result(&run->report, &run->l, sample_at(&run->l, p->x), &w->x, run->conflict, result);
     result->constraints.outer = outer_iteration(run);
-    result->moved = run->moved;
     result->start_evaluations = run->start_evaluations;
     result->subproblem = kkt_is_dense(w->kkt) ? SUBPROBLEM_DENSE : SUBPROBLEM_SPARSE;
 }
@@ -269,8 +268,6 @@ static Sample *find_start(Run *run, const double *start, double *x) {
     vector_copy(n, x, inside);
     Sample *s = sample_start(l, x);
     run->conflict = !satisfy_linear_rows(l, &run->w, s, x);
-    for (int j = 0; j < n; j++)
-        run->moved += x[j] != start[j];
     return memcmp(x, inside, (size_t)n * sizeof *x) == 0 ? s : sample_start(l, x);
 }
 

@@ -11,15 +11,11 @@ static const double near_bound = 1e-3;
 static const double accuracy = 1e-6;
 enum { MOST_SHIFTS = 60 };
 
-static double projected(Box box, int i, double x) {
-    return fmin(fmax(x, box.lower[i]), box.upper[i]);
-}
-
 /* 0 for a variable that its slope presses on a bound close by, and 1 for the others. */
 static void mark_free(const Model *m, const double *size, double *free) {
     double reach = 0; /* of a projected gradient step: at a solution, 0 */
     for (int i = 0; i < m->box.n; i++)
-        reach = fmax(reach, fabs(projected(m->box, i, m->x[i] - m->g[i]) - m->x[i]));
+        reach = fmax(reach, fabs(box_clamp(m->box, i, m->x[i] - m->g[i]) - m->x[i]));
     for (int i = 0; i < m->box.n; i++)
         free[i] =
             box_gap(m->box, i, m->x[i], side_ahead(m->g[i])) > fmin(reach, near_bound * size[i]);
@@ -48,7 +44,7 @@ static double step_to(const Trial *trial, double alpha, double *point) {
     const Model *m = trial->model;
     double decrease = 0;
     for (int i = 0; i < m->box.n; i++) {
-        point[i] = projected(m->box, i, m->x[i] + alpha * trial->p[i]);
+        point[i] = box_clamp(m->box, i, m->x[i] + alpha * trial->p[i]);
         decrease -= m->g[i] * (point[i] - m->x[i]);
     }
     return decrease;
