@@ -24,7 +24,7 @@ typedef enum {
     STEP_SUBSPACE,
     STEP_SHIFTED, /* in a line search, Newton's direction for B + λI */
     STEP_LEAP,    /* on in the direction of many iterations */
-    STEP_DESCENT, /* on from a step, by limited-memory BFGS */
+    STEP_DESCENT, /* many steps of limited-memory BFGS, in place of the model's */
 } StepKind;
 
 typedef struct {

@@ -11,6 +11,7 @@ typedef enum {
     RADIUS_UNDEFINED, /* f or a derivative is not finite at the trial point */
     RADIUS_WORSE,     /* ρ < 0 */
     RADIUS_POOR,      /* ρ ≤ μ */
+    RADIUS_QUARTIC,   /* ρ is far below 0 along negative curvature */
     RADIUS_WEAK,      /* accepted, but ρ is small */
     RADIUS_BLOCKED,   /* ρ is good, but a bound cut p short: ρᶜ is small */
     RADIUS_GOOD,      /* ρ ≥ η */

@@ -79,8 +79,6 @@ static void tell_choice(const Story *s) {
     const Trial *t = s->trial;
     const Candidate *chosen = &t->candidates[t->chosen];
     Phrase step = vector_phrase(s->in->n, chosen->point, t->model->x);
-    if (t->candidates[t->taken].kind == STEP_DESCENT)
-        return;
     if (s->constrained)
         tell(s, "Choice", "The step is %s: s = %s.", step_kinds[chosen->kind].name, step.text);
     else if (is_tuned(s))
@@ -123,11 +121,10 @@ static const char *fate_words(const Story *s, const Attempt *own) {
 static void tell_shortcut(const Story *s) {
     StepKind kind = s->trial->candidates[s->trial->taken].kind;
     if (kind == STEP_DESCENT)
-        tell(
-            s, "Result",
-            "With this many variables p is dear, so it was only estimated, and neither step is "
-            "tried. Limited-memory BFGS took their place, for %d evaluations of f and g: accepted.",
-            s->trial->descent_evaluations);
+        tell(s, "Result",
+             "With this many variables p is dear, so it was not solved for. Limited-memory BFGS "
+             "took its place, for %d evaluations of f and g: accepted.",
+             s->trial->descent_evaluations);
     else if (kind == STEP_LONGER || kind == STEP_LEAP || kind == STEP_BOX)
         tell(s, "Result",
              "A %s%s was tried first. It gains more than the model promises for s, so s is not "
@@ -172,14 +169,13 @@ static const char *radius_words(const Story *s) {
                            : "The step left f's domain, so Δ shrinks by γ₀";
     case RADIUS_WORSE:
     case RADIUS_POOR:
-        if (is_tuned(s) && t->next_radius < 2 * s->settings.gamma0 *
-                                                fmin(t->radius, t->candidates[t->chosen].length))
-            return "ρ < 0 along negative curvature, so Δ shrinks to where a quartic is lowest";
         if (is_tuned(s))
             return "ρ ≤ μ, so Δ shrinks to where a parabola along the step is lowest, kept between "
                    "2γ₀ and γ₁ of the way";
         return t->rule == RADIUS_WORSE ? "ρ < 0, so Δ shrinks by γ₀"
                                        : "0 ≤ ρ ≤ μ, so Δ shrinks to max(γ₀Δ, γ₁‖Ds‖)";
+    case RADIUS_QUARTIC:
+        return "ρ < 0 along negative curvature, so Δ shrinks to where a quartic is lowest";
     case RADIUS_WEAK:
         return "It kept under a quarter of its promise, so Δ shrinks to max(γ₀Δ, γ₁‖Ds‖)";
     case RADIUS_BLOCKED:
@@ -224,8 +220,10 @@ static void tell_interior(const Story *s) {
     if (s->constrained)
         tell_constraints(s);
     tell_scaling(s);
-    tell_candidates(s);
-    tell_choice(s);
+    if (s->trial->candidates[s->trial->taken].kind != STEP_DESCENT) {
+        tell_candidates(s);
+        tell_choice(s);
+    }
     tell_result(s);
     tell_next_radius(s, radius_words(s));
 }

@@ -58,9 +58,9 @@ const StepWords step_kinds[] = {
     [STEP_LEAP] = {"leap", "on along the drift",
                    "A long step in the direction that many iterations have drifted in, which "
                    "crosses ripples."},
-    [STEP_DESCENT] = {"descent", "on by limited-memory BFGS",
-                      "With many variables, cheap steps that need no Hessian. They go on from the "
-                      "end of the model's step for as long as they pay."},
+    [STEP_DESCENT] = {"descent", "by limited-memory BFGS",
+                      "With many variables, cheap steps that need no Hessian, in place of the "
+                      "model's step. They go on for as long as they pay."},
     {0},
 };
 

@@ -164,6 +164,13 @@ const double *hessian_diagonal(const Hessian *h, double *room) {
     return room;
 }
 
+bool hessian_has_concave_variable(const Hessian *h, double *room) {
+    const double *diagonal = hessian_diagonal(h, room);
+    int count = 0;
+    FOR_COUNT(count, i, h->n, count += diagonal[i] < 0);
+    return count > 0;
+}
+
 /* out = row i of A [I; G]. */
 static void add_lifted_row(const Hessian *h, int i, double *out) {
     if (i < h->n)

@@ -23,6 +23,8 @@ double hessian_curvature(const Hessian *h, const double *extra, const double *x,
 /* The diagonal of H itself, but for products of two different long sums. It is put in `room` only
    if it has to be computed. */
 const double *hessian_diagonal(const Hessian *h, double *room);
+/* Is some entry of that diagonal negative? */
+bool hessian_has_concave_variable(const Hessian *h, double *room);
 /* For a pattern without sums. */
 void hessian_from_dense(Hessian *h, const double *dense);
 /* Are there enough long sums, and full enough, for BLAS to multiply them out? */

@@ -10,6 +10,9 @@ enum { PAIRS = 5, MOST_TRIES = 8 };
 /* The inner box keeps this share of a variable's size from its bounds. It reaches no further than
    this many sizes, so that a run on its way to infinity is seen at each tenfold growth. */
 static const double least_gap = 1e-13, most_sizes = 20;
+/* A step goes at most this share of the way to a bound, where f may have a barrier such as −log x.
+   The first goes at most this share of a variable's size. */
+static const double theta = 0.99, first_share = 0.1;
 /* A step that fails is cut to between these shares. One that meets no curvature grows so. */
 static const double least_cut = 0.1, most_cut = 0.5, growth = 4;
 
@@ -48,30 +51,49 @@ static double row_norm(const Sparse *off, int i, double diagonal) {
 }
 
 /* The first guess at a variable's curvature is the norm of its row of H, which unlike the diagonal
-   is seldom small by chance. It takes no variable further than its size. */
-void limited_memory_begin(LimitedMemory *m, const Point *p, const double *size) {
+   is seldom small by chance. But where some variable is concave, H may be nothing like that of a
+   few steps later, as between atoms that start too close. Then the guesses keep near their mean. */
+static void guess_inverse(LimitedMemory *m, const Point *p, const double *size) {
+    const double widest = 3; /* factor, from their geometric mean */
+    int n = m->box.n, known = 0;
+    double spread = hessian_has_concave_variable(p->h, m->direction) ? widest : INFINITY;
     const double *diagonal = hessian_diagonal(p->h, m->direction);
-    const Sparse *off = &p->h->off;
+    double *stiffness = m->free, logs = 0; /* for a move by the variable's size */
+    for (int i = 0; i < n; i++) {
+        stiffness[i] =
+            size[i] * greater(row_norm(&p->h->off, i, diagonal[i]) * size[i], fabs(p->g[i]));
+        known += stiffness[i] > 0;
+        logs += stiffness[i] > 0 ? log(stiffness[i]) : 0;
+    }
+    double mean = exp(logs / known), longest = 0;
+    for (int i = 0; i < n; i++) {
+        double share = size[i] / lesser(greater(stiffness[i], mean / spread), mean * spread);
+        m->inverse[i] = isfinite(share * size[i]) ? share * size[i] : 0;
+        longest = greater(m->inverse[i] * fabs(p->g[i]) / size[i], longest);
+    }
+    m->scale = lesser(first_share / longest, 1);
+}
+
+void limited_memory_begin(LimitedMemory *m, const Point *p, const double *size) {
     Box box = m->box;
     for (int i = 0; i < box.n; i++) {
         double gap = least_gap * lesser(size[i], box_width(box, i));
         double reach = most_sizes * size[i], x = p->x[i];
         m->lower[i] = lesser(x, greater(just_inside(box.lower[i], gap), x - reach));
         m->upper[i] = greater(x, lesser(just_inside(box.upper[i], -gap), x + reach));
-        double inverse = 1 / greater(row_norm(off, i, diagonal[i]), fabs(p->g[i]) / size[i]);
-        m->inverse[i] = isfinite(inverse) ? inverse : 0;
     }
-    m->scale = most_cut;
+    guess_inverse(m, p, size);
     m->count = 0;
 }
 
+/* A variable that its own step would take to a bound takes that step, and is not free. */
 static VECTORISED void find_direction(LimitedMemory *m, const Point *p) {
     int n = m->box.n;
     double *q = m->direction, *free = m->free, scale = m->scale, alpha[PAIRS];
     const double *x = p->x, *g = p->g, *lower = m->lower, *upper = m->upper, *inverse = m->inverse;
     FOR_EACH(i, n, {
         double below = x[i] - lower[i], above = upper[i] - x[i];
-        free[i] = (g[i] < 0 ? above : below) > 0;
+        free[i] = (g[i] < 0 ? above : below) > scale * inverse[i] * fabs(g[i]);
         q[i] = -g[i] * free[i];
     });
     for (int k = 0; k < m->count; k++) {
@@ -83,15 +105,18 @@ static VECTORISED void find_direction(LimitedMemory *m, const Point *p) {
         double beta = vector_dot(n, m->pairs[k].y, q) / m->pairs[k].sy;
         vector_step(n, q, alpha[k] - beta, m->pairs[k].s, q);
     }
+    FOR_EACH(i, n, q[i] = free[i] * q[i] - (1 - free[i]) * scale * inverse[i] * g[i]);
 }
 
 /* Sets `to` and the next pair's s. Returns the change in f that the slope predicts. */
 static VECTORISED double project(const LimitedMemory *m, const Point *from, double t, double *to) {
     double *s = m->pairs[PAIRS].s;
-    const double *x = from->x, *lower = m->lower, *upper = m->upper, *free = m->free,
-                 *direction = m->direction;
-    FOR_EACH(i, m->box.n, {
-        to[i] = lesser(greater(x[i] + t * free[i] * direction[i], lower[i]), upper[i]);
+    const double *x = from->x, *lower = m->lower, *upper = m->upper, *direction = m->direction;
+    Box box = m->box;
+    FOR_EACH(i, box.n, {
+        double low = greater(x[i] - theta * (x[i] - box.lower[i]), lower[i]);
+        double high = lesser(x[i] + theta * (box.upper[i] - x[i]), upper[i]);
+        to[i] = lesser(greater(x[i] + t * direction[i], low), high);
         s[i] = to[i] - x[i];
     });
     return vector_dot(m->box.n, from->g, s);
@@ -100,9 +125,11 @@ static VECTORISED double project(const LimitedMemory *m, const Point *from, doub
 static VECTORISED void learn(LimitedMemory *m, const double *before, const double *after) {
     int n = m->box.n;
     Pair pair = m->pairs[PAIRS];
-    double *s = pair.s, *y = pair.y, *guess = m->direction, *inverse = m->inverse;
+    double *s = pair.s, *y = pair.y, *guess = m->direction;
+    const double *inverse = m->inverse, *free = m->free;
     FOR_EACH(i, n, {
-        y[i] = (after[i] - before[i]) * (s[i] != 0);
+        s[i] *= free[i];
+        y[i] = (after[i] - before[i]) * free[i];
         guess[i] = inverse[i] * y[i];
     });
     pair.sy = vector_dot(n, s, y);

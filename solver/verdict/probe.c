@@ -115,13 +115,28 @@ static bool f_is_resolved(Evidence *v) {
            least <= fabs(point_evaluate(v->e->oracle, &v->e->probe, STEP_PROBE) - p->f);
 }
 
-/* If f cannot be negative, and Newton's short step promises to take it to 0, no probe can find
-   anything lower. Nor is it a tail, as of e⁻ˣ, if curvature holds along that step and x has not
-   run far. At large scale this saves dozens of solves with a singular matrix. */
-static bool is_at_floor(const Evidence *v, Curvature flat) {
+/* On a straight line, and by a share of what the diagonal alone would give that is far above the
+   error of the direction. */
+static bool rises_both_ways(Evidence *v, double *direction) {
+    const double length = 0.5, clearly = 1e-8;
+    vector_times(v->n, v->diagonal, normalised(v, direction), v->work[0]);
+    double least = v->p->f + clearly * vector_dot(v->n, direction, v->work[0]);
+    for (int side = -1; side <= 1; side += 2) {
+        move_in_box(v, v->p->x, side * length, direction, v->e->probe.x);
+        if (!(point_evaluate(v->e->oracle, &v->e->probe, STEP_PROBE) > least))
+            return false;
+    }
+    return true;
+}
+
+/* If f cannot be negative, and is 0 but for rounding and Newton's short step, no probe can find
+   anything lower. Nor is it a tail, as of e⁻ˣ, if curvature holds along that step, x has not run
+   far, and the flat direction has walls. That saves dozens of solves with a singular matrix. */
+static bool is_at_floor(Evidence *v, Curvature flat) {
     const Point *p = v->p;
     return v->e->oracle->objective->never_negative && flat.steady && !has_run_far(v->e->course) &&
-           p->f > MARGIN * p->rounding.f && p->f <= MOST_LEFT * v->decrease;
+           !p->rounding.underflow && p->f <= MARGIN * p->rounding.f + MOST_LEFT * v->decrease &&
+           rises_both_ways(v, flat.directions);
 }
 
 Verdict probe_flat_point(Evidence *v, Curvature flat, Cause cause) {

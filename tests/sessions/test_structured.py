@@ -106,7 +106,7 @@ class Descent(SessionTest):
 
     def test_it_is_explained_and_can_be_stepped_back_over(self):
         out = self.trustbox("-e", CHARGES + "; step; explain 1; step 2; back 3; continue").stdout
-        self.assertRegex(" ".join(out.split()), r"BFGS took their place, for \d+ evaluations")
+        self.assertRegex(" ".join(out.split()), r"BFGS took its place, for \d+ evaluations")
         self.assertIn(f"{self.solve(CHARGES)['f']:.12g}", out)
 
     def test_none_is_begun_beyond_maxiter(self):
@@ -115,6 +115,15 @@ class Descent(SessionTest):
     def test_the_papers_method_makes_none(self):
         result = self.solve(CHARGES + "; set method practical; set maxiter 3", status=1)
         self.assertEqual(result["f_evals"], 4)
+
+    def test_atoms_that_start_too_close_are_not_thrown_away(self):
+        result = self.solve(
+            "var x[1..70], y[1..70], z[1..70]; set maxiter 60; "
+            "let d(i, j) = (x[i] - x[j])^2 + (y[i] - y[j])^2 + (z[i] - z[j])^2; "
+            "minimize sum(i = 1..70, j = i+1..70, d(i, j)^-6 - 2*d(i, j)^-3); "
+            "start x[i] = 2*sin(i), y[i] = 2*sin(i^2), z[i] = 2*sin(i^3) for i = 1..70")
+        atoms = list(zip(*result["x"].values()))
+        self.assertLess(max(min(math.dist(a, b) for b in atoms if b != a) for a in atoms), 1.1)
 
     def test_it_finds_many_bounds_at_once(self):
         result = self.solve(RING + "minimize sum(i = 1..3000, if(i < 1500, -i, i)*s(i)^2); "
@@ -132,10 +141,9 @@ class Descent(SessionTest):
 
 
 class Floor(SessionTest):
-    # With this tolerance the run ends well before f is only rounding.
     SINES = ("var x[1..600]; let s(i, k) = sin(x[mod(k*i - 1, 600) + 1]); start x = 0.5; "
              "let squares = sum(i = 1..600, i*(s(i, 1) + s(i, 2) + s(i, 3) + s(i, 5) + s(i, 7) "
-             "+ s(i, 11))^2); set tolerance 1e-4; set maxiter 200; ")
+             "+ s(i, 11))^2); set maxiter 200; ")
 
     def test_a_sum_of_squares_at_zero_needs_no_probes(self):
         result = self.solve(self.SINES + "minimize squares")

@@ -57,8 +57,9 @@ static const Point *descend(const Iterate *it, Descent *d, int stretch, Point *r
     limited_memory_begin(d->memory, p, it->scales->cap);
     d->pace = 0;
     for (int k = 1; k <= MOST_STRETCHES * stretch; k++) {
-        if ((it->settings->interrupted && it->settings->interrupted()) ||
-            !limited_memory_step(d->memory, it->oracle, p, room))
+        if (it->settings->interrupted && it->settings->interrupted())
+            return it->current; /* a part of a descent could not be replayed */
+        if (!limited_memory_step(d->memory, it->oracle, p, room))
             break;
         double gain = p->f - room->f;
         point_swap(it->next, room);
@@ -77,12 +78,20 @@ static const Point *descend(const Iterate *it, Descent *d, int stretch, Point *r
     return p;
 }
 
+/* A dense iteration is known beforehand to be dear, though a convex quadratic may need only one.
+   So are those with a concave variable, unless H has a narrow band. */
+static bool comes_first(const Iterate *it) {
+    const Hessian *h = it->current->h;
+    if (!subproblem_is_iterative(it->subproblem) && !it->oracle->constant)
+        return true;
+    return !h->bands && hessian_has_concave_variable(h, it->scales->work);
+}
+
 bool descent_try(const Iterate *it, Descent *d, Point *room) {
     if (!d->wanted || settings_approximate(it->settings) ||
         it->last->k == it->settings->max_iterations)
         return false;
-    /* A dense iteration is known beforehand to be dear. A quadratic may need only one. */
-    if (it->last->k == 0 && !subproblem_is_iterative(it->subproblem) && !it->oracle->constant)
+    if (it->last->k == 0 && comes_first(it))
         d->earned = DEAR_STEPS;
     double allowed = d->trust * d->earned;
     if (allowed < FEWEST_STEPS)

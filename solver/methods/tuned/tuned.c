@@ -119,7 +119,7 @@ static void choose_matrix(const Iterate *it, bool newton) {
 static void assess(const Iterate *it, Trial *trial) {
     Tuned *s = it->memory;
     bool large = subproblem_is_iterative(it->subproblem);
-    bool cheap = !large && trial->model->box.n <= ALWAYS_DENSE; /* a solve is */
+    bool cheap_to_solve = !large && trial->model->box.n <= ALWAYS_DENSE;
     trial->rho = trial->predicted = trial->actual = NAN;
     if (s->watch.found_lower || s->descended) {
         take_next(it, trial, point_attempt(it->oracle, it->next)->kind);
@@ -135,7 +135,8 @@ static void assess(const Iterate *it, Trial *trial) {
     if (trial->accepted && !point_differentiate(it->oracle, it->next)) {
         trial->accepted = false;
         trial->rho = point_attempt(it->oracle, it->next)->rho = NAN;
-    } else if (!trial->accepted && informative && cheap && !settings_approximate(it->settings)) {
+    } else if (!trial->accepted && informative && cheap_to_solve &&
+               !settings_approximate(it->settings)) {
         correct_step(it, trial, &s->ahead, &s->model_ahead, &s->room);
     }
 }
@@ -148,16 +149,19 @@ static double parabola_share(const Trial *trial, double *step) {
     return slope / (2 * (slope + trial->actual));
 }
 
-static double radius_after_failure(const Iterate *it, const Trial *trial, double *work) {
+/* Also sets the rule. */
+static double radius_after_failure(const Iterate *it, Trial *trial, double *work) {
     const Settings *c = it->settings;
     double length = trial->candidates[trial->chosen].length;
     double radius = fmin(length, trial->radius) *
                     fmin(c->gamma1, fmax(2 * c->gamma0, parabola_share(trial, work)));
     /* Along negative curvature f is like −at² + bt⁴, and ρ tells where that is lowest. Where
        iterations are dear, Δ goes there at once. */
-    if (trial->model->box.n > ALWAYS_DENSE && trial->solution.lowest < 0 && trial->rho < 0)
-        return fmin(radius, length / sqrt(2 * (1 - trial->rho)));
-    return radius;
+    double lowest = length / sqrt(2 * (1 - trial->rho));
+    bool quartic = trial->model->box.n > ALWAYS_DENSE && trial->solution.lowest < 0 &&
+                   trial->rho < 0 && lowest < radius;
+    trial->rule = quartic ? RADIUS_QUARTIC : rule_for_rejection(trial->rho);
+    return quartic ? lowest : radius;
 }
 
 static void resize(const Iterate *it, Trial *trial) {
@@ -172,7 +176,6 @@ static void resize(const Iterate *it, Trial *trial) {
         trial->rule = RADIUS_RESTART;
         radius = scales_first_radius(it->scales, c);
     } else if (!trial->accepted) {
-        trial->rule = rule_for_rejection(trial->rho);
         radius = radius_after_failure(it, trial, s->room.x);
     } else if (kept < (trial->candidates[trial->taken].kind == STEP_SHORTER ? 2 * weak : weak)) {
         trial->rule = RADIUS_WEAK;
