@@ -50,11 +50,11 @@ typedef struct {
     /* Every point at which it evaluated f, in order; those of a verdict that failed come first. */
     int tried;
     const Attempt *attempts;
-    int descent_evaluations; /* those of a descent, of which only the last is listed */
     /* With constraints: the largest violation before the step; and if some are not linear, the
        outer iteration, from 1, with its penalty. */
     double violation, penalty;
     int outer;
+    int descent_evaluations; /* of which `attempts` has only the last */
 } Trial;
 
 /* A blank record, with room for the steps of this model. */

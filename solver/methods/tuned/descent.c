@@ -49,8 +49,7 @@ void descent_note(const Iterate *it, Descent *d, const Trial *trial, bool newton
     d->work = work;
 }
 
-/* Goes on while its gains shrink fast, or beat those of the last iteration. Returns where it ends.
- */
+/* Goes on while its gains shrink fast, or beat the last iteration's. Returns where it ends. */
 static const Point *descend(const Iterate *it, Descent *d, int stretch, Point *room) {
     const Point *p = it->current;
     double first = p->f, milestone = first, rival = d->pace, before = INFINITY;

@@ -43,8 +43,9 @@ typedef struct {
     LimitedMemory *memory; /* NULL until the first descent */
     double earned;         /* the work of the slow iterations since the last descent */
     double trust;          /* the multiple of that which the next is given */
-    double pace; /* gain for work: of the last iteration, or of a descent; its end if it slowed */
-    double gain, work; /* of the last iteration, and of all subproblems until then */
+    double pace;           /* gain for work, in the last iteration or stretch */
+    double gain;           /* of the last iteration */
+    double work;           /* of all subproblems until then */
 } Descent;
 
 Descent descent_new(Arena *arena, const Iterate *it);
