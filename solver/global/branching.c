@@ -139,6 +139,8 @@ static int threads_for(const Branching *s, int boxes) {
     most = lesser(most, lesser(boxes, boxes * (e->cost + overhead) / least_work));
     return s->setup.watch ? 1 : (int)greater(most, 1);
 #else
+    (void)s;
+    (void)boxes;
     return 1;
 #endif
 }
