@@ -10,6 +10,7 @@ Oracle oracle_new(Arena *arena, const Objective *objective) {
     Oracle oracle = {.objective = objective,
                      .pattern = objective->pattern,
                      .attempts = {.arena = arena, .n = objective->n}};
+    hessian_seek_full_rows(&oracle.pattern);
     hessian_seek_bands(arena, &oracle.pattern);
     if (objective->quadratic)
         oracle.constant = new_hessian(arena, &oracle.pattern);

@@ -26,14 +26,18 @@ static bool has_full_sums(const Hessian *h) {
     return full;
 }
 
+void hessian_seek_full_rows(Hessian *h) {
+    h->full = h->full || is_full(h);
+    h->full_sums = h->full_sums || has_full_sums(h);
+}
+
 Hessian hessian_like(Arena *arena, const Hessian *pattern) {
     Hessian h = *pattern;
     h.diagonal = arena_doubles(arena, h.off.rows);
     h.off.value = arena_doubles(arena, entries(&h.off));
     h.sums.value = arena_doubles(arena, entries(&h.sums));
     h.work = arena_doubles(arena, h.sums.rows ? h.off.rows : 0);
-    h.full = pattern->full || is_full(&h);
-    h.full_sums = has_full_sums(&h);
+    hessian_seek_full_rows(&h);
     if (pattern->bands) { /* the same diagonals, without looking for them again */
         h.bands = arena_alloc(arena, 1, sizeof *h.bands);
         *h.bands = *pattern->bands;
@@ -162,13 +166,6 @@ const double *hessian_diagonal(const Hessian *h, double *room) {
         add_row(&h->off, h->n + j, -1, h->work);
     }
     return room;
-}
-
-bool hessian_has_concave_variable(const Hessian *h, double *room) {
-    const double *diagonal = hessian_diagonal(h, room);
-    int count = 0;
-    FOR_COUNT(count, i, h->n, count += diagonal[i] < 0);
-    return count > 0;
 }
 
 /* out = row i of A [I; G]. */

@@ -10,6 +10,8 @@ enum { LONG_FULL_ROW = 200 };
 
 /* A matrix with this pattern and its own values, all zero. */
 Hessian hessian_like(Arena *arena, const Hessian *pattern);
+/* Sets `full` and `full_sums`. Done on a pattern, it serves every matrix that is made like it. */
+void hessian_seek_full_rows(Hessian *h);
 /* Gives the matrix a copy by diagonals, if that pays. It must be refreshed after each change. */
 void hessian_seek_bands(Arena *arena, Hessian *h);
 void hessian_refresh(const Hessian *h);
@@ -23,8 +25,6 @@ double hessian_curvature(const Hessian *h, const double *extra, const double *x,
 /* The diagonal of H itself, but for products of two different long sums. It is put in `room` only
    if it has to be computed. */
 const double *hessian_diagonal(const Hessian *h, double *room);
-/* Is some entry of that diagonal negative? */
-bool hessian_has_concave_variable(const Hessian *h, double *room);
 /* For a pattern without sums. */
 void hessian_from_dense(Hessian *h, const double *dense);
 /* Are there enough long sums, and full enough, for BLAS to multiply them out? */

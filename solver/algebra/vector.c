@@ -92,6 +92,12 @@ bool vector_finite(int n, const double *x) {
     return true;
 }
 
+bool vector_has_negative(int n, const double *x) {
+    int count = 0;
+    FOR_COUNT(count, i, n, count += x[i] < 0);
+    return count > 0;
+}
+
 double random_uniform(uint64_t *state) {
     /* SplitMix64 (Steele, Lea and Flood 2014) */
     uint64_t z = *state += 0x9E3779B97F4A7C15U;

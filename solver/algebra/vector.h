@@ -61,6 +61,7 @@ double vector_dot(int n, const double *x, const double *y);
 /* ‖x‖₂, without overflow or underflow. */
 double vector_norm(int n, const double *x);
 bool vector_finite(int n, const double *x);
+bool vector_has_negative(int n, const double *x);
 
 /* Unlike fmin and fmax, these are single instructions. With a NaN they give b. */
 static inline double lesser(double a, double b) {

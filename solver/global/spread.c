@@ -1,6 +1,7 @@
 #include "solver/global/global.h"
 
 #include "solver/algebra/algebra.h"
+#include "solver/box.h"
 
 #include <math.h>
 
@@ -28,7 +29,7 @@ static uint32_t shuffled(uint32_t k, uint32_t count, uint64_t seed) {
 bool spread_start(Box box, const double *centre, uint64_t seed, int count, int k, double *x) {
     bool open = false;
     for (int i = 0; i < box.n; i++) {
-        double middle = fmin(fmax(centre[i], box.lower[i]), box.upper[i]);
+        double middle = box_clamp(box, i, centre[i]);
         double reach = open_reach * fmax(1, fabs(middle));
         bool far_below = middle - box.lower[i] > as_good_as_none * reach,
              far_above = box.upper[i] - middle > as_good_as_none * reach;

@@ -56,8 +56,8 @@ static double row_norm(const Sparse *off, int i, double diagonal) {
 static void guess_inverse(LimitedMemory *m, const Point *p, const double *size) {
     const double widest = 3; /* factor, from their geometric mean */
     int n = m->box.n, known = 0;
-    double spread = hessian_has_concave_variable(p->h, m->direction) ? widest : INFINITY;
     const double *diagonal = hessian_diagonal(p->h, m->direction);
+    double spread = vector_has_negative(n, diagonal) ? widest : INFINITY;
     double *stiffness = m->free, logs = 0; /* for a move by the variable's size */
     for (int i = 0; i < n; i++) {
         stiffness[i] =

@@ -83,7 +83,7 @@ static bool comes_first(const Iterate *it) {
     const Hessian *h = it->current->h;
     if (!subproblem_is_iterative(it->subproblem) && !it->oracle->constant)
         return true;
-    return !h->bands && hessian_has_concave_variable(h, it->scales->work);
+    return !h->bands && vector_has_negative(h->n, hessian_diagonal(h, it->scales->work));
 }
 
 bool descent_try(const Iterate *it, Descent *d, Point *room) {
