@@ -14,7 +14,11 @@ LDADD = librepl.a libexpr.a libsolver.a $(GLIB_LIBS)
 
 trustbox_SOURCES = repl/main.c
 
-include $(srcdir)/sources.am
+include $(srcdir)/solver/sources.am
+include $(srcdir)/expr/sources.am
+include $(srcdir)/repl/sources.am
+include $(srcdir)/tests/sources.am
+include $(srcdir)/docs/sources.am
 
 # The report's page, a C string for each line.
 repl/pictures/report.$(OBJEXT): repl/pictures/page.inc
@@ -43,11 +47,10 @@ uninstall-local:
 EXTRA_DIST = bootstrap debian/changelog debian/control debian/copyright debian/rules \
 	debian/source/format repl/pictures/page.html samples tests/bench/bench.py \
 	tests/bench/global_peer.py tests/bench/scipy_peer.py tests/bench/structured_peer.py \
-	tests/constrained_sets.py tests/fit_sets.py tests/layers.py tests/reference.py tests/refute.py \
-	tests/run.py tests/sessions tests/sets.py
+	tests/scripts tests/sessions
 
 dist-hook:
-	chmod -R u+w $(distdir)/tests && rm -rf $(distdir)/tests/sessions/__pycache__
+	chmod -R u+w $(distdir)/tests && rm -rf $(distdir)/tests/*/__pycache__
 
 # Tests
 
@@ -56,7 +59,7 @@ tests_unit_tests_CPPFLAGS = $(AM_CPPFLAGS) $(CMOCKA_CFLAGS)
 tests_unit_tests_LDADD = $(LDADD) $(CMOCKA_LIBS) $(MPFI_LIBS)
 
 check-local: trustbox $(check_PROGRAMS)
-	@$(PYTHON) -B $(srcdir)/tests/run.py .
+	@$(PYTHON) -B $(srcdir)/tests/scripts/run.py .
 
 # Fuzz targets. They need clang; docs/development.md has the commands.
 

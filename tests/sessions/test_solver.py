@@ -6,7 +6,7 @@ import sys
 
 from harness import ROSENBROCK, SAMPLES, SOURCE, SessionTest
 
-sys.path.insert(0, str(SOURCE / "tests"))
+sys.path.insert(0, str(SOURCE / "tests/scripts"))
 from reference import reaches_listed_minimum, read_table  # noqa: E402
 
 

@@ -19,9 +19,9 @@ from typing import Any
 
 from scipy.optimize import minimize
 
+from bounded_sets import solve
 from reference import read_table, reaches_listed_minimum
 from refute import read_problem
-from sets import solve
 
 LEAST_SOLVED, MEAN_EVALUATIONS = 218, 30
 TOLERANCE = 1e-6  # of the violation, and relative to f

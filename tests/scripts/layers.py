@@ -7,7 +7,7 @@ import re
 import sys
 from pathlib import Path
 
-SOURCE = Path(__file__).resolve().parents[1]
+SOURCE = Path(__file__).resolve().parents[2]
 
 # From the bottom up. A name is a folder, or a module: a header with its C file.
 LAYERS = """

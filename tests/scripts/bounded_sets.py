@@ -1,6 +1,6 @@
 """Checks trustbox, with its default settings, on three sets that the project holds no copy of.
 
-sets.py BUILD-FOLDER SETS-FOLDER
+bounded_sets.py BUILD-FOLDER SETS-FOLDER
 
 The second folder holds:
   cutest/ and collection/, each with NAME.tb, and reference.tsv with name, f_best and f_other;
