@@ -4,6 +4,16 @@
 
 #include <stdbool.h>
 
+/* Long loops ask this whether the user wants them to stop. All zero for never. */
+typedef struct {
+    bool (*asked)(void *context);
+    void *context;
+} Interrupt;
+
+static inline bool interrupt_asked(Interrupt interrupt) {
+    return interrupt.asked && interrupt.asked(interrupt.context);
+}
+
 /* Compressed rows: row i has entries start[i] to start[i + 1] - 1, in no particular order. */
 typedef struct {
     int rows;

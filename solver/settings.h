@@ -2,7 +2,7 @@
 #ifndef SOLVER_SETTINGS_H
 #define SOLVER_SETTINGS_H
 
-#include <stdbool.h>
+#include "solver/objective.h"
 
 typedef enum {
     METHOD_TUNED,
@@ -54,10 +54,10 @@ typedef struct {
     double max_radius;             /* of the textbook's method */
     double theta;                  /* the least share of the way to a bound that a step goes */
     double tolerance;
-    double penalty;            /* the first, on constraints that are scaled to a slope of 1 */
-    int plain_penalty;         /* if not 0, their multipliers stay 0 */
-    bool keep_points;          /* record each point tried, also beyond MAX_DENSE variables */
-    bool (*interrupted)(void); /* polled in long loops; may be NULL */
+    double penalty;    /* the first, on constraints that are scaled to a slope of 1 */
+    int plain_penalty; /* if not 0, their multipliers stay 0 */
+    bool keep_points;  /* record each point tried, also beyond MAX_DENSE variables */
+    Interrupt interrupt;
 } Settings;
 
 Settings settings_default(void);

@@ -146,7 +146,7 @@ const Model *solver_model(Solver *s) {
 }
 
 static bool is_running(Solver *s) {
-    if (s->verdict.status == STATUS_RUNNING && s->settings.interrupted && s->settings.interrupted())
+    if (s->verdict.status == STATUS_RUNNING && interrupt_asked(s->settings.interrupt))
         s->verdict = (Verdict){.status = STATUS_INTERRUPTED};
     return s->verdict.status == STATUS_RUNNING;
 }

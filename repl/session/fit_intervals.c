@@ -34,8 +34,8 @@ static void trace_ends(Intervals *intervals, const Instance *in, const Result *r
     const double clearly = 0.01; /* of the rise */
     Covariance guide = covariance_at(in, result, &intervals->counts);
     g_autofree double *lowest_x = zeroed_array(in->n + 1, sizeof(double));
-    Profiler profiler = {&in->objective,    in->box,           result,    &guide,  rise,
-                         interrupt_pending, intervals->counts, result->f, lowest_x};
+    Profiler profiler = {&in->objective,           in->box,           result,    &guide,  rise,
+                         {interrupt_polled, NULL}, intervals->counts, result->f, lowest_x};
     intervals->ends = g_new0(ProfileEnd, 2 * (gsize)in->n + 1);
     for (int k = 0; k < 2 * in->n && !interrupt_pending(); k++)
         intervals->ends[k] = profile_end(&profiler, k / 2, k % 2 ? SIDE_UPPER : SIDE_LOWER);

@@ -38,7 +38,7 @@ typedef struct {
 static Outcome run_from(const Instance *in, const double *start, int trials, Effort *effort) {
     Settings settings = settings_default();
     settings.max_iterations = MIN(trials, MOST_TRIALS);
-    settings.interrupted = interrupt_pending;
+    settings.interrupt = (Interrupt){interrupt_polled, NULL};
     Solver *solver = solver_new(&in->objective, in->box, start, settings);
     while (trials > 0 && solver_step(solver))
         continue;
@@ -51,8 +51,9 @@ static Outcome run_from(const Instance *in, const double *start, int trials, Eff
 
 static double search_sample(const RowSample *sample, Set moving, double work, double *x,
                             Effort *effort) {
-    FitFound found = search_fit(
-        &sample->residuals, (FitSearch){sample->instance->box, moving, work, interrupt_pending}, x);
+    FitFound found =
+        search_fit(&sample->residuals,
+                   (FitSearch){sample->instance->box, moving, work, {interrupt_polled, NULL}}, x);
     effort_add(effort, (Effort){.residuals = found.evaluations, .rows = sample->count});
     return found.f;
 }
@@ -234,7 +235,7 @@ bool instance_find_defined(Instance *in, const Result *result) {
     Effort effort = {0};
     g_autofree double *x = copy_of(in, result->x);
     bool found = search_defined(&in->objective, in->box, in->typed_start, x, &effort.counts,
-                                interrupt_pending);
+                                (Interrupt){interrupt_polled, NULL});
     if (found) /* the run that failed is dropped */
         effort_add(&effort, (Effort){.counts = result->counts});
     if (!interrupt_pending())

@@ -63,7 +63,8 @@ static Typed *typed_new(int rows) {
     return typed;
 }
 
-static bool poll_large_run(void) {
+static bool poll_large_run(void *context) {
+    (void)context;
     machine_share_cores();
     return interrupt_pending();
 }
@@ -71,7 +72,7 @@ static bool poll_large_run(void) {
 static Settings for_solver(const Player *player, Settings settings) {
     const Instance *in = player->instance;
     bool large = MAX(in->n, in->rows) >= PARALLEL_SIZE;
-    settings.interrupted = large ? poll_large_run : interrupt_pending;
+    settings.interrupt = (Interrupt){large ? poll_large_run : interrupt_polled, NULL};
     settings.keep_points |= player->typed != NULL;
     return settings;
 }

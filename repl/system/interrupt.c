@@ -28,3 +28,8 @@ void interrupt_clear(void) {
 void interrupt_raise(void) {
     pending = 1;
 }
+
+bool interrupt_polled(void *unused) {
+    (void)unused;
+    return interrupt_pending();
+}

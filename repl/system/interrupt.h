@@ -7,6 +7,8 @@
 /* Also turns a closed pipe and a file size limit from signals into write errors. */
 void interrupt_install(void);
 bool interrupt_pending(void);
+/* The same, as a callback. */
+bool interrupt_polled(void *unused);
 void interrupt_clear(void);
 void interrupt_raise(void);
 

@@ -277,7 +277,7 @@ Solver *solver_new_constrained(const Constrained *problem, Box box, const double
     Lagrangian *l = &run->l;
     double *x = arena_doubles(&l->arena, l->box.n);
     l->penalty = settings.penalty;
-    l->interrupted = settings.interrupted;
+    l->interrupt = settings.interrupt;
     Sample *s = find_start(run, start, x);
     if (l->nonlinear > 0 && !settings.plain_penalty)
         estimate_multipliers(l, &run->w, s);

@@ -127,7 +127,7 @@ void qp_solve_interior(Kkt *kkt, const Qp *qp, QpSolution *x) {
          k < MOST_ITERATIONS && (residuals > residuals_left || mean_product(&path, 0) > goal);
          k++) {
         double length = iterate(&path, kkt);
-        if (isnan(length) || (qp->interrupted && qp->interrupted()))
+        if (isnan(length) || interrupt_asked(qp->interrupt))
             break;
         residuals *= 1 - length;
     }

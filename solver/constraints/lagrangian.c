@@ -275,6 +275,6 @@ Qp lagrangian_model(Lagrangian *l, const Sample *s, double radius, double *low, 
         low[j] = fmax(l->box.lower[j] - s->x[j], -reach);
         high[j] = fmin(l->box.upper[j] - s->x[j], reach);
     }
-    return (Qp){&l->units, &s->h, &s->rows,        s->g,          s->r, l->y, l->softness, low,
-                high,      0,     fmin(1, radius), l->interrupted};
+    return (Qp){&l->units, &s->h, &s->rows,        s->g,        s->r, l->y, l->softness, low,
+                high,      0,     fmin(1, radius), l->interrupt};
 }

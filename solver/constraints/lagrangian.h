@@ -39,7 +39,7 @@ typedef struct {
     double *jacobian;
     Objective objective; /* Φ */
     Counts counts;
-    bool (*interrupted)(void);
+    Interrupt interrupt;
 } Lagrangian;
 
 void lagrangian_init(Lagrangian *l, const Constrained *problem, Box box);

@@ -16,7 +16,7 @@ typedef struct {
     const double *g, *r, *y, *softness, *low, *high;
     double proximal; /* curvature that is added to every variable, in its unit */
     double reach;    /* the share of their sizes by which the variables may be expected to move */
-    bool (*interrupted)(void); /* may be NULL */
+    Interrupt interrupt;
 } Qp;
 
 static inline Box qp_box(const Qp *qp) {

@@ -44,7 +44,7 @@ static bool is_defined(const Objective *objective, const double *x, double *g, H
 }
 
 bool search_defined(const Objective *objective, Box box, const bool *held, double *x,
-                    Counts *counts, bool (*interrupted)(void)) {
+                    Counts *counts, Interrupt interrupt) {
     Arena arena = {0};
     double *point = arena_doubles(&arena, box.n), *g = arena_doubles(&arena, box.n);
     Hessian h = hessian_like(&arena, &objective->pattern);
@@ -52,7 +52,7 @@ bool search_defined(const Objective *objective, Box box, const bool *held, doubl
     int points = (int)fmin(MOST_POINTS, 2 * PLAIN + MOST_VALUES / (box.n + 1.0));
     bool found = false;
     vector_copy(box.n, x, point);
-    for (int k = 0; k < points && !found && !(interrupted && interrupted()); k++) {
+    for (int k = 0; k < points && !found && !interrupt_asked(interrupt); k++) {
         draw(box, held, k, &random, point);
         found = is_defined(objective, point, g, &h, counts);
     }

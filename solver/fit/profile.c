@@ -98,7 +98,7 @@ static void fit_others(Walk *w, double along) {
     }
     Settings settings = settings_default();
     settings.max_iterations = MOST_TRIALS;
-    settings.interrupted = p->interrupted;
+    settings.interrupt = p->interrupt;
     Solver *solver = solver_new(&w->objective, w->box, w->start, settings);
     while (solver_step(solver))
         continue;
@@ -143,8 +143,7 @@ static bool visit(Walk *w, double distance) {
 static ProfileEnd close_in(Walk *w) {
     enum { MOST_STEPS = 80 };
     const double accuracy = 1e-8;
-    for (int k = 0; k < MOST_STEPS && !(w->profile->interrupted && w->profile->interrupted());
-         k++) {
+    for (int k = 0; k < MOST_STEPS && !interrupt_asked(w->profile->interrupt); k++) {
         const Station *in = &w->inner, *out = &w->outer;
         double gap = out->distance - in->distance,
                share = (1 - in->height) / (out->height - in->height);

@@ -24,7 +24,7 @@ typedef struct {
     const Result *minimum;
     const Covariance *covariance; /* unscaled: it only guides the steps */
     double rise;
-    bool (*interrupted)(void);
+    Interrupt interrupt;
     Counts counts;    /* of all the ends so far */
     double lowest;    /* f, at any point that they met; starts as that of the minimum */
     double *lowest_x; /* the caller's room for that point */

@@ -44,7 +44,7 @@ static double budget(const Hunt *h) {
 }
 
 static bool has_budget(const Hunt *h) {
-    return h->p.evaluations < budget(h) && !(h->search.interrupted && h->search.interrupted());
+    return h->p.evaluations < budget(h) && !interrupt_asked(h->search.interrupt);
 }
 
 /* No one polish may take more than a small part of them. */

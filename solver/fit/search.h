@@ -13,7 +13,7 @@ typedef struct {
     Box box;
     Set moving;  /* the other parameters keep their values */
     double work; /* the most operations to spend on guesses; with 0, x is only improved */
-    bool (*interrupted)(void);
+    Interrupt interrupt;
 } FitSearch;
 
 /* The best fit that it finds, from x and from guesses. It leaves x strictly inside the box. */
@@ -25,6 +25,6 @@ Set search_ill_conditioned(const Residuals *residuals, const double *x);
 /* defined.c: changes the variables that are not `held` until f and its gradient are finite. The
    evaluations are added to `counts`. False, with x as it was, if it finds no such point. */
 bool search_defined(const Objective *objective, Box box, const bool *held, double *x,
-                    Counts *counts, bool (*interrupted)(void));
+                    Counts *counts, Interrupt interrupt);
 
 #endif

@@ -23,7 +23,7 @@ enum { SHIFTS = sizeof shifts / sizeof *shifts, SAFE_SHIFT = 2 };
 struct Cg {
     Arena arena;
     int n;
-    bool (*interrupted)(void);
+    Interrupt interrupt;
     Preconditioner kind;
     bool may_coarsen, may_factorise;
     Multigrid *multigrid;
@@ -43,7 +43,7 @@ Cg *cg_new(const Hessian *pattern, const Settings *settings) {
     Cg *cg = arena_alloc(&arena, 1, sizeof *cg);
     *cg = (Cg){.arena = arena,
                .n = pattern->n,
-               .interrupted = settings->interrupted,
+               .interrupt = settings->interrupt,
                .kind = settings->subproblem == SUBPROBLEM_SPARSE ? FACTOR : DIAGONAL,
                .may_coarsen = settings->subproblem != SUBPROBLEM_SPARSE,
                .may_factorise = settings->subproblem != SUBPROBLEM_CG};
@@ -212,7 +212,7 @@ static CgOutcome iterate(Cg *cg, System a, double *x) {
     vector_copy(n, cg->z, cg->p);
     int limit = iteration_limit(cg, a.b, a.accuracy);
     double usual = digits_of(a.accuracy) + 2 * a.b->sums.rows; /* with a fresh factor */
-    for (int k = 0; k < limit && !(cg->interrupted && cg->interrupted()); k++) {
+    for (int k = 0; k < limit && !interrupt_asked(cg->interrupt); k++) {
         cg->stale += k > usual && !cg->fresh_factor;
         if (rz >= 0 && rz <= a.accuracy * a.accuracy * fmin(first, gained))
             return CG_CONVERGED;
@@ -235,7 +235,7 @@ CgOutcome cg_solve(Cg *cg, System a, double *x) {
     for (;;) {
         prepare(cg, a.b);
         CgOutcome outcome = iterate(cg, a, x);
-        if (outcome != CG_UNFINISHED || !can_improve(cg) || (cg->interrupted && cg->interrupted()))
+        if (outcome != CG_UNFINISHED || !can_improve(cg) || interrupt_asked(cg->interrupt))
             return outcome;
         improve(cg, a.b, a.accuracy);
     }

@@ -56,7 +56,7 @@ static const Point *descend(const Iterate *it, Descent *d, int stretch, Point *r
     limited_memory_begin(d->memory, p, it->scales->cap);
     d->pace = 0;
     for (int k = 1; k <= MOST_STRETCHES * stretch; k++) {
-        if (it->settings->interrupted && it->settings->interrupted())
+        if (interrupt_asked(it->settings->interrupt))
             return it->current; /* a part of a descent could not be replayed */
         if (!limited_memory_step(d->memory, it->oracle, p, room))
             break;
