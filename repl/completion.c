@@ -58,7 +58,7 @@ static void offer_terms(void) {
         g_auto(GStrv) names = g_strsplit(spelt->str, ",", -1);
         for (char **name = names; *name; name++)
             if (g_ascii_isalpha(**name) && !strchr(*name, ' '))
-                g_ptr_array_add(offers, (void *)name_intern(*name));
+                g_ptr_array_add(offers, (void *)name_intern(completing->name_table, *name));
     }
 }
 
@@ -122,7 +122,7 @@ static void choose_offers(char **before, const char *typed) {
             offer_terms();
         offer_all(command->words);
     } else if (command && command->run == command_tutorial) {
-        add_lesson_names(offers);
+        add_lesson_names(offers, completing->name_table);
     } else if (command && command->words && !before[1]) {
         offer_all(command->words);
     } else {
@@ -164,7 +164,7 @@ static char **complete_file(const char *typed, int first, int start) {
             break;
         bool is_folder = g_file_test(match, G_FILE_TEST_IS_DIR);
         g_autofree char *offer = g_strconcat(match + (start - first), is_folder ? "/" : "", NULL);
-        g_ptr_array_add(offers, (void *)name_intern(offer));
+        g_ptr_array_add(offers, (void *)name_intern(completing->name_table, offer));
     }
     char **matches = rl_completion_matches(typed, next_offer);
     rl_filename_completion_desired = 0;

@@ -59,6 +59,10 @@ static Sum *add_term(Sum *sum, Monomial term) {
     return sum;
 }
 
+static void sum_free(void *sum) {
+    g_array_unref(sum);
+}
+
 static Sum *sum_of(Algebra *a, Monomial term) {
     Sum *sum = g_array_new(FALSE, FALSE, sizeof(Monomial));
     g_ptr_array_add(a->sums, sum);
@@ -253,7 +257,7 @@ static char *written(const Graph *graph, const GPtrArray *inputs, const GPtrArra
                  expand,
                  0,
                  g_string_chunk_new(1024),
-                 g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref)};
+                 g_ptr_array_new_with_free_func(sum_free)};
     bool negative = graph->op == OP_NEGATE; /* the sign goes to each term */
     Sum *sum = normal_form(&a, negative ? graph->a : graph);
     for (guint k = 0; negative && k < sum->len; k++)

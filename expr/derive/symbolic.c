@@ -191,7 +191,7 @@ static const Graph *operation_of(Writer *w, Op op, const Node *node, const Bindi
     for (int k = 1; k < node->count; k++) {
         const Graph *next = graph_of(w, node->args[k], scope);
         bool is_e = op == OP_POW && graph == symbol(w, false, "e") &&
-                    !definitions_find(w->definitions, name_intern("e"));
+                    !definitions_find(w->definitions, name_intern(w->definitions->name_table, "e"));
         graph =
             is_e ? graph_exact(w->pool, OP_EXP, next, NULL) : graph_make(w->pool, op, graph, next);
     }

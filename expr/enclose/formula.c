@@ -33,13 +33,16 @@ static const Graph *constant(Formula *f, Interval value) {
     return graph;
 }
 
+static void key_free(void *key) {
+    g_bytes_unref(key);
+}
+
 Formula formula_new(void) {
     Formula f = {.pool = pool_new(),
                  .graphs = g_ptr_array_new(),
                  .dependences = g_array_new(FALSE, FALSE, sizeof(Dependence)),
                  .constants = g_array_new(FALSE, FALSE, sizeof(Interval)),
-                 .known = g_hash_table_new_full(g_bytes_hash, g_bytes_equal,
-                                                (GDestroyNotify)g_bytes_unref, NULL)};
+                 .known = g_hash_table_new_full(g_bytes_hash, g_bytes_equal, key_free, NULL)};
     f.zero = formula_number(&f, 0);
     f.one = formula_number(&f, 1);
     return f;
@@ -214,11 +217,15 @@ static double instances_in(const Program *program) {
     return count;
 }
 
+static void slot_free(void *terms) {
+    g_ptr_array_unref(terms);
+}
+
 bool formula_write_out(Formula *f, const Subject *subject, const Graph **functions) {
     const Program *program = subject->program;
     if (program->slots + instances_in(program) > MAX_ENCLOSED_OPERATIONS)
         return false;
-    g_autoptr(GPtrArray) list = g_ptr_array_new_with_free_func((GDestroyNotify)g_ptr_array_unref);
+    g_autoptr(GPtrArray) list = g_ptr_array_new_with_free_func(slot_free);
     for (int k = 0; k <= program->slots; k++)
         g_ptr_array_add(list, g_ptr_array_new());
     GPtrArray *const *slots = (GPtrArray *const *)list->pdata, *objective = slots[program->slots];

@@ -3,7 +3,6 @@
 #include "expr/evaluate/sweep.h"
 #include "expr/evaluate/traits.h"
 
-#include <fenv.h>
 #include <float.h>
 #include <math.h>
 
@@ -28,14 +27,14 @@ static void derivatives(void *context, const double *x, double *g, Hessian *h, b
 }
 
 static void find_rounding(Evaluator *e, const double *x, Pass pass, Rounding *rounding) {
-    (void)feclearexcept(FE_UNDERFLOW);
+    e->lane[0].machine.underflow = e->lane[1].machine.underflow = false;
     double f = sweep(e, x, pass);
     sweep_collect(e, e->lane[0].adjoint_error, e->lane[1].adjoint_error, rounding->g);
     for (int i = 0; i < e->n; i++) /* with no bound, nothing is excused as rounding */
         rounding->g[i] = rounding->g[i] < INFINITY ? rounding->g[i] : 0;
     double error = (double)(e->lane[0].f_error + e->lane[1].f_error);
     rounding->f = (error < INFINITY ? error : 0) + DBL_EPSILON / 2 * fabs(f);
-    rounding->underflow = e->lane[0].underflow || e->lane[1].underflow;
+    rounding->underflow = e->lane[0].machine.underflow || e->lane[1].machine.underflow;
 }
 
 static void rounding(void *context, const double *x, Rounding *rounding) {

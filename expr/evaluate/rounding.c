@@ -85,3 +85,55 @@ VECTORISED Column op_error(Op op, int count, Bounded a, Bounded b, Column r, dou
     /* clang-format on */
     return (Column){out, r.uniform};
 }
+
+/* False where a result below DBL_MIN is exact, or is one of the function's zeros. */
+static bool can_underflow(Op op) {
+    switch (op) {
+    case OP_ADD:
+    case OP_SUBTRACT:
+    case OP_NEGATE:
+    case OP_ABS:
+    case OP_MIN:
+    case OP_MAX:
+    case OP_SIGN:
+    case OP_SIGNUM:
+    case OP_STEP:
+    case OP_MOD:
+    case OP_FLOOR:
+    case OP_CEIL:
+    case OP_LGAMMA:
+    case OP_DIGAMMA:
+        return false;
+    default:
+        return true;
+    }
+}
+
+/* For an operation that gave 0. At an infinite operand, as in exp(−1/0), 0 is the exact limit. */
+static bool zero_is_exact(Op op, double a, double b) {
+    if (isinf(a) || isinf(b))
+        return true;
+    if (op == OP_MULTIPLY || op == OP_TIMES)
+        return a == 0 || b == 0;
+    if (op == OP_BESSELJ) /* a is the order */
+        return b == 0;
+    return a == 0 || a == 1; /* as for sin and log; no other zero of a function is a double */
+}
+
+static VECTORISED bool has_tiny_value(int count, const double *values) {
+    int tiny = 0;
+    for (int k = 0; k < count; k++)
+        tiny += fabs(values[k]) < DBL_MIN;
+    return tiny > 0;
+}
+
+bool op_underflows(Op op, int count, Column a, Column b, Column r) {
+    count = r.uniform ? 1 : count;
+    if (!can_underflow(op) || !has_tiny_value(count, r.values))
+        return false;
+    for (int k = 0; k < count; k++)
+        if (fabs(r.values[k]) < DBL_MIN &&
+            (r.values[k] != 0 || !zero_is_exact(op, column_at(a, k), column_at(b, k))))
+            return true;
+    return false;
+}

@@ -13,4 +13,8 @@ typedef struct {
    where no bound would mean anything. */
 Column op_error(Op op, int count, Bounded a, Bounded b, Column r, double *out);
 
+/* Did some r = op(a, b) underflow: is it subnormal, or 0 where the exact result is not? This is
+   read from the values, since WebAssembly has no floating-point flags. */
+bool op_underflows(Op op, int count, Column a, Column b, Column r);
+
 #endif

@@ -2,7 +2,6 @@
    times the derivative of f with respect to its own slot (its adjoint), to its inputs. */
 #include "expr/evaluate/sweep.h"
 
-#include <fenv.h>
 #include <float.h>
 #include <math.h>
 
@@ -66,7 +65,8 @@ static void hand_back(const Evaluator *e, Lane *lane, guint b, const Tape *tape,
             Bounded factor = part;
             part.value = op_apply(OP_TIMES, block->count, weight->value, factor.value, room[0]);
             if (pass.errors)
-                part.error = op_error(OP_TIMES, block->count, *weight, factor, part.value, room[1]);
+                part.error = machine_error(&lane->machine, OP_TIMES, block->count, *weight, factor,
+                                           part.value, room[1]);
         }
         if (k >= shape->inputs)
             scatter(lane->hessian, assembly_entries(e->assembly, b)[k - shape->inputs],
@@ -110,8 +110,6 @@ static void run_lane(const Evaluator *e, Lane *lane, Pass pass) {
         vector_zero(assembly_size(e->assembly), lane->hessian);
     if (pass.errors)
         vector_zero(e->program->slots, lane->adjoint_error);
-    if (pass.errors && lane != e->lane) /* each thread has flags of its own */
-        (void)feclearexcept(FE_UNDERFLOW);
     lane->f = lane->f_error = 0;
     for (guint b = lane->first; b < lane->last; b++) {
         const Block *block = &g_array_index(e->program->terms, Block, b);
@@ -123,7 +121,6 @@ static void run_lane(const Evaluator *e, Lane *lane, Pass pass) {
         if (pass.tape != TAPE_VALUE)
             hand_back(e, lane, e->program->inner->len + b, tape, pass, NULL);
     }
-    lane->underflow = pass.errors && fetestexcept(FE_UNDERFLOW);
 }
 
 void sweep_collect(const Evaluator *e, const double *first, const double *second, double *out) {

@@ -16,7 +16,6 @@ typedef struct {
     double *adjoint, *adjoint_error, *hessian;
     double gathered[2 * MOST_INPUTS + 2][BLOCK_SIZE], weighted[BLOCK_SIZE];
     long double f, f_error;
-    bool underflow;
 } Lane;
 
 struct Evaluator {

@@ -104,6 +104,12 @@ static void make_room(Machine *machine, const Tape *tape) {
     }
 }
 
+Column machine_error(Machine *machine, Op op, int count, Bounded a, Bounded b, Column r,
+                     double *out) {
+    machine->underflow = machine->underflow || op_underflows(op, count, a.value, b.value, r);
+    return op_error(op, count, a, b, r, out);
+}
+
 void tape_run(const Tape *tape, Machine *machine, int count, const Bounded *inputs,
               const Column *constants, bool with_errors) {
     static const double zeros[BLOCK_SIZE];
@@ -123,8 +129,8 @@ void tape_run(const Tape *tape, Machine *machine, int count, const Bounded *inpu
                 op_apply(at->op, count, results[at->a].value, results[at->b].value, out);
             if (with_errors)
                 results[k].error =
-                    op_error(at->op, count, results[at->a], results[at->b], results[k].value,
-                             out + (size_t)tape->registers * BLOCK_SIZE);
+                    machine_error(machine, at->op, count, results[at->a], results[at->b],
+                                  results[k].value, out + (size_t)tape->registers * BLOCK_SIZE);
         }
     }
 }

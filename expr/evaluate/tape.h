@@ -23,6 +23,7 @@ typedef struct {
     int length, registers;
     Bounded *results; /* of each instruction */
     double *memory;
+    bool underflow; /* in some run with errors, since the caller last cleared this */
 } Machine;
 
 Tape *tape_compile(Pool *pool, const Graph *const *graphs, int count);
@@ -31,6 +32,9 @@ void tape_free(Tape *tape);
 /* Errors are carried along only if `with_errors`, and only then read from the inputs. */
 void tape_run(const Tape *tape, Machine *machine, int count, const Bounded *inputs,
               const Column *constants, bool with_errors);
+/* op_error, which also notes an underflow. */
+Column machine_error(Machine *machine, Op op, int count, Bounded a, Bounded b, Column r,
+                     double *out);
 void machine_clear(Machine *machine);
 
 static inline Bounded tape_output(const Tape *tape, const Machine *machine, int k) {

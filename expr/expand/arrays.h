@@ -55,8 +55,13 @@ bool is_closed(const Context *c, const Node *node);
 Value table_value(const Context *c, const Node *body, const char *name, Variable extent);
 /* The same value, computed once into a table if it is closed. `name` may be NULL. */
 Value tabulated(const Context *c, Value value, const char *name);
-/* "a vector of 3"; interned. */
-const char *size_words(Value value);
+
+typedef struct {
+    char text[64];
+} SizeWords;
+
+/* Such as "a vector of 3". */
+SizeWords size_words(Value value);
 /* Refuses a formula whose sizes do not fit, unless they are still being surveyed. */
 Value misfit(const Context *c, const Node *node, const char *format, ...) G_GNUC_PRINTF(3, 4);
 /* The size that all the values have, but for numbers; false if they differ. */

@@ -13,7 +13,7 @@ Expansion *expansion_new(ExpansionSetup setup, Layout *layout, Fault *fault) {
     x->cache = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     x->spread = g_hash_table_new(NULL, NULL);
     x->reads_rows = g_hash_table_new(NULL, NULL);
-    x->nodes = source_new(NULL, "", 1);
+    x->nodes = source_without_text();
     x->memos[0] = g_hash_table_new(NULL, NULL);
     x->memos[1] = g_hash_table_new(NULL, NULL);
     x->extents = g_hash_table_new(NULL, NULL);

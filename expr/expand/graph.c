@@ -31,6 +31,7 @@ static gboolean same_graph(const void *left, const void *right) {
 Pool *pool_new(void) {
     Pool *pool = g_new(Pool, 1);
     pool->graphs = g_hash_table_new_full(hash_graph, same_graph, g_free, NULL);
+    pool->name_table = name_table_new();
     pool->pieces = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
     return pool;
 }
@@ -38,6 +39,7 @@ Pool *pool_new(void) {
 void pool_free(Pool *pool) {
     g_hash_table_unref(pool->graphs);
     g_hash_table_unref(pool->pieces);
+    name_table_free(pool->name_table);
     g_free(pool);
 }
 
@@ -128,12 +130,16 @@ const Graph *graph_substitute(Pool *pool, const Graph *graph, const Graph *const
     return graph_make(pool, graph->op, a, b);
 }
 
+const Graph *graph_placeholder(Pool *pool, const char *name) {
+    return graph_leaf(pool, name[0] == 'v' ? OP_INPUT : OP_CONSTANT,
+                      g_ascii_strtod(name + 1, NULL));
+}
+
 static const Graph *from_syntax(Pool *pool, const Node *node) {
     if (node->kind == NODE_NUMBER)
         return graph_number(pool, node->number);
     if (node->kind == NODE_NAME)
-        return graph_leaf(pool, node->name[0] == 'v' ? OP_INPUT : OP_CONSTANT,
-                          g_ascii_strtod(node->name + 1, NULL));
+        return graph_placeholder(pool, node->name);
     Op op = node->kind == NODE_CALL ? op_find(node->name, OP_TIMES) : op_of_operator(node->kind);
     const Graph *graph = from_syntax(pool, node->args[0]);
     if (node->count == 1)
@@ -145,7 +151,7 @@ static const Graph *from_syntax(Pool *pool, const Node *node) {
 
 const Graph *graph_read(Pool *pool, const char *text) {
     Fault fault = {0};
-    Source *source = source_new(NULL, text, 1);
+    Source *source = source_new(pool->name_table, NULL, text, 1);
     Parser parser = parser_start(source, &fault);
     const Node *node = parse_expression(&parser);
     g_assert(node && parser_at_end(&parser));

@@ -18,7 +18,8 @@ typedef struct Graph {
 /* Owns the graphs made in it. */
 typedef struct {
     GHashTable *graphs;
-    GHashTable *pieces; /* what libmatheval has differentiated already, by its text */
+    GHashTable *pieces;    /* what libmatheval has differentiated already, by its text */
+    NameTable *name_table; /* for graph_read */
 } Pool;
 
 Pool *pool_new(void);
@@ -33,7 +34,9 @@ const Graph *graph_make(Pool *pool, Op op, const Graph *a, const Graph *b);
 /* The graph with input k replaced by inputs[k] and constant k by constants[k], simplified. */
 const Graph *graph_substitute(Pool *pool, const Graph *graph, const Graph *const *inputs,
                               const Graph *const *constants);
-/* Reads a formula in the inputs v0, v1, ... and constants c0, c1, ...; the text must be valid. */
+/* The input v0, v1, ... or the constant c0, c1, ... */
+const Graph *graph_placeholder(Pool *pool, const char *name);
+/* Reads a formula in such placeholders; the text must be valid. */
 const Graph *graph_read(Pool *pool, const char *text);
 
 static inline bool graph_is(const Graph *graph, double number) {

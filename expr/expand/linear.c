@@ -45,7 +45,7 @@ Value rewrite_transpose(const Context *c, const Node *node) {
     if (value.dimensions == 0 && !value.entry->has_loop)
         refuse_number(c, node, value.entry, "a transpose", "; diff(F, x) prints a derivative");
     if (value.dimensions > 2)
-        return misfit(c, node, "%s has no transpose", size_words(value));
+        return misfit(c, node, "%s has no transpose", size_words(value).text);
     value.lying = !value.lying;
     if (value.dimensions < 2)
         return value;
@@ -62,8 +62,8 @@ static int inner_length(Value factor, bool on_left) {
 /* Σₖ aᵢₖ bₖⱼ, where a vector lacks its outer index. */
 static Value contraction(const Context *c, const Node *node, Value a, Value b) {
     if (a.dimensions > 2 || b.dimensions > 2 || inner_length(a, true) != inner_length(b, false))
-        return misfit(c, node, "the sizes do not fit a product: %s and %s", size_words(a),
-                      size_words(b));
+        return misfit(c, node, "the sizes do not fit a product: %s and %s", size_words(a).text,
+                      size_words(b).text);
     /* A factor that holds a sum, and is used for every row or column, is computed once. */
     if (a.entry->has_loop && b.dimensions == 2)
         a = tabulated(c, a, NULL);
@@ -119,7 +119,7 @@ Value rewrite_product(const Context *c, const Node *node) {
         return misfit(c, node,
                       "this multiplies %s by %s; write dot(a, b) for the sum of their products, or "
                       "a.*b for each",
-                      size_words(a), size_words(b));
+                      size_words(a).text, size_words(b).text);
     if (primed && nodes_equal(node->args[0]->args[0], node->args[1]))
         return number_value(sum_of_squares(c, b));
     return contraction(c, node, a, b);
@@ -143,7 +143,7 @@ static Value whole_argument(const Context *c, const Node *call, int k) {
     whole.by_row = false;
     Value value = rewrite(&whole, call->args[k]);
     return value.dimensions > 2
-               ? misfit(c, call->args[k], "this is %s; name an element", size_words(value))
+               ? misfit(c, call->args[k], "this is %s; name an element", size_words(value).text)
                : value;
 }
 
@@ -165,7 +165,7 @@ static Value rewrite_norm(const Context *c, const Node *node) {
         return misfit(
             c, node,
             "norm takes a vector, and this is %s; for the Frobenius norm write sqrt(sum(A.^2))",
-            size_words(v));
+            size_words(v).text);
     double order = 2;
     const Node *given = node->count == 2 ? rewrite_number(c, node->args[1]) : NULL;
     const Term *term = given && is_closed(c, given) && !c->x->fault->message
@@ -196,7 +196,8 @@ static Value rewrite_dot(const Context *c, const Node *node) {
     if (a.dimensions == 1 && nodes_equal(node->args[0], node->args[1]))
         return number_value(sum_of_squares(c, a));
     if (a.dimensions == 1 && b.dimensions == 1 && a.rows != b.rows)
-        return misfit(c, node, "the sizes differ: %s and %s", size_words(a), size_words(b));
+        return misfit(c, node, "the sizes differ: %s and %s", size_words(a).text,
+                      size_words(b).text);
     return contraction(c, node, a, b);
 }
 

@@ -146,7 +146,7 @@ static const Node *checked_entry(const Context *c, const Node *node, Value array
                                  const Node *const *indices) {
     if (node->count != array.dimensions)
         return misfit(c, node, "'%s' is %s, which does not take %d indices", node->name,
-                      size_words(array), node->count)
+                      size_words(array).text, node->count)
             .entry;
     Value ones = array;
     ones.entry = new_number(c, node->span, 1);

@@ -17,7 +17,7 @@ static const Node *as_number(const Context *c, const Node *node, Value value) {
         return entry_at(c, value, new_number(c, node->span, 1), NULL);
     return misfit(c, node,
                   "this is %s, where one number is needed; name an element, or use sum or norm",
-                  size_words(value))
+                  size_words(value).text)
         .entry;
 }
 
@@ -112,7 +112,7 @@ static const Node *rewrite_loops(Context *c, const Node *loops, Binding *room) {
 static const Node *in_row(const Context *c, const Node *node, Value value) {
     if (value.dimensions == 0 || (value.dimensions == 1 && value.rows == c->x->setup.rows))
         return entry_at(c, value, new_name(c, node->span, row_name), NULL);
-    return misfit(c, node, "this is %s, but the fit has %d rows", size_words(value),
+    return misfit(c, node, "this is %s, but the fit has %d rows", size_words(value).text,
                   c->x->setup.rows)
         .entry;
 }
@@ -212,7 +212,7 @@ bool entrywise_form(Expansion *x, const Node **loops, int count, const Node **si
     if (x->fault->message || !common_size(&c, sides[0], count, values, &size))
         return false;
     /* Messages show these. They are no interned names, and so no user's. */
-    static char entry[] = "entry", row[] = "row", column[] = "column";
+    static const char entry[] = "entry", row[] = "row", column[] = "column";
     const Node *i = new_name(&c, span, size.dimensions == 1 ? entry : row),
                *j = new_name(&c, span, column);
     if (size.dimensions > 0)

@@ -68,8 +68,10 @@ const Node *new_index(const Context *c, Span span) {
     int serial = c->x->indices++;
     char *name = source_alloc(c->x->nodes, ROOM);
     name[0] = letters[serial % LETTERS];
-    if (serial >= LETTERS || definitions_find(c->x->setup.definitions, name_intern(name)) ||
-        layout_find(c->x->layout, name_intern(name)))
+    const Definitions *definitions = c->x->setup.definitions;
+    const char *typed = name_intern(definitions->name_table, name);
+    if (serial >= LETTERS || definitions_find(definitions, typed) ||
+        layout_find(c->x->layout, typed))
         g_snprintf(name + 1, ROOM - 1, "_%d", serial / LETTERS + 1);
     return new_name(c, span, name);
 }
@@ -106,7 +108,8 @@ bool is_closed(const Context *c, const Node *node) {
 
 Value table_value(const Context *c, const Node *body, const char *name, Variable extent) {
     g_autofree char *excerpt = name ? NULL : span_excerpt(body->span);
-    Node *table = new_name(c, body->span, name ? name : name_intern(excerpt));
+    Node *table = new_name(c, body->span,
+                           name ? name : name_intern(c->x->setup.definitions->name_table, excerpt));
     Definition *let = source_alloc(c->x->nodes, sizeof *let);
     *let = (Definition){.name = table->name, .span = body->span, .head = table, .body = body};
     table->definition = let;
@@ -134,15 +137,15 @@ Value tabulated(const Context *c, Value value, const char *name) {
     return table;
 }
 
-const char *size_words(Value value) {
-    char words[64] = "a number";
+SizeWords size_words(Value value) {
+    SizeWords words = {"a number"};
     if (value.dimensions == 1)
-        g_snprintf(words, sizeof words, "a vector of %d", value.rows);
+        g_snprintf(words.text, sizeof words.text, "a vector of %d", value.rows);
     else if (value.dimensions == 2)
-        g_snprintf(words, sizeof words, "a %d by %d matrix", value.rows, value.columns);
+        g_snprintf(words.text, sizeof words.text, "a %d by %d matrix", value.rows, value.columns);
     else if (value.dimensions > 2)
-        g_snprintf(words, sizeof words, "an array with %d indices", value.dimensions);
-    return name_intern(words);
+        g_snprintf(words.text, sizeof words.text, "an array with %d indices", value.dimensions);
+    return words;
 }
 
 Value misfit(const Context *c, const Node *node, const char *format, ...) {
@@ -162,12 +165,13 @@ bool common_size(const Context *c, const Node *node, int count, const Value *val
     for (int k = 0; k < count; k++) {
         Value v = values[k];
         if (v.dimensions > 2) {
-            misfit(c, v.entry, "this is %s; name an element", size_words(v));
+            misfit(c, v.entry, "this is %s; name an element", size_words(v).text);
             return false;
         }
         if (v.dimensions > 0 && size->dimensions > 0 &&
             (v.rows != size->rows || v.columns != size->columns)) {
-            misfit(c, node, "the sizes differ: %s and %s", size_words(*size), size_words(v));
+            misfit(c, node, "the sizes differ: %s and %s", size_words(*size).text,
+                   size_words(v).text);
             return false;
         }
         if (v.dimensions > 0 && size->dimensions == 0)

@@ -211,10 +211,10 @@ static const char *function_meant(const Definitions *definitions, const char *ty
     for (guint k = 0; k < definitions->list->len; k++)
         if (is_function(definitions->list->pdata[k]))
             guess_consider(&guess, ((Definition *)definitions->list->pdata[k])->name);
-    for (int k = 0; !guess.best && builtin_function(k); k++)
+    for (int k = 0; !*guess.best && builtin_function(k); k++)
         if (is_slip_for(typed, builtin_function(k)))
             return builtin_function(k);
-    return guess.best;
+    return *guess.best ? name_intern(definitions->name_table, guess.best) : NULL;
 }
 
 /* Such as 2, i or n - 1. */

@@ -173,7 +173,7 @@ static const Node *inside_bars(Parser *parser, Token open) {
     if (parser->fault->message)
         return NULL;
     return named(parsed_node(parser, NODE_CALL, open.span, args[1] ? 2 : 1, args),
-                 name_intern(is_norm ? "norm" : "abs"));
+                 name_intern(parser->source->name_table, is_norm ? "norm" : "abs"));
 }
 
 static const Node *inside_list(Parser *parser, Token open) {

@@ -6,8 +6,8 @@
 #include <math.h>
 #include <string.h>
 
-Definitions definitions_new(void) {
-    return (Definitions){g_ptr_array_new(), g_hash_table_new(NULL, NULL), 0};
+Definitions definitions_new(NameTable *name_table) {
+    return (Definitions){name_table, g_ptr_array_new(), g_hash_table_new(NULL, NULL), 0};
 }
 
 void definitions_clear(Definitions *definitions) {
@@ -229,7 +229,8 @@ bool names_include(const GPtrArray *names, const char *name) {
     return false;
 }
 
-static int by_name(const void *a, const void *b) {
+static int by_name(const void *a, const void *b, void *unused) {
+    (void)unused;
     const char *left = (*(Node *const *)a)->name, *right = (*(Node *const *)b)->name;
     size_t stem = strcspn(left, "0123456789");
     bool numbered = strncmp(left, right, stem) == 0 && g_ascii_isdigit(left[stem]) &&
@@ -239,5 +240,6 @@ static int by_name(const void *a, const void *b) {
 }
 
 void names_sort(GPtrArray *names) {
-    g_ptr_array_sort(names, by_name);
+    /* g_ptr_array_sort calls through a cast pointer, which WebAssembly does not allow. */
+    g_ptr_array_sort_with_data(names, by_name, NULL);
 }

@@ -26,12 +26,13 @@ static inline bool is_function(const Definition *definition) {
 
 /* In the order of declaration. It does not own the definitions. */
 typedef struct {
+    NameTable *name_table; /* in which their names are interned */
     GPtrArray *list;
     GHashTable *by_name;
     guint changes;
 } Definitions;
 
-Definitions definitions_new(void);
+Definitions definitions_new(NameTable *name_table);
 void definitions_clear(Definitions *definitions);
 const Definition *definitions_find(const Definitions *definitions, const char *name);
 /* What the name, element or call refers to; NULL if nothing defines it. */

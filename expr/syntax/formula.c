@@ -124,7 +124,8 @@ static const Node *parse_atom(Parser *parser) {
         const Node *radicand =
             ++parser->depth > MAX_NESTING ? too_deep(parser) : parse_atom(parser);
         parser->depth--;
-        return named(parsed_node(parser, NODE_CALL, token.span, 1, &radicand), name_intern("sqrt"));
+        return named(parsed_node(parser, NODE_CALL, token.span, 1, &radicand),
+                     name_intern(parser->source->name_table, "sqrt"));
     }
     if (parser_at_word(parser, "s.t."))
         parser_unexpected(parser, "a formula");

@@ -81,9 +81,16 @@ static const char *skip_blanks(Lexer *lexer, const char *c) {
     }
 }
 
-static const char *intern(const char *from, const char *to) {
-    g_autofree char *text = g_strndup(from, (gsize)(to - from));
-    return name_intern(text);
+/* Without a table, the lexer only finds where statements end, and only the words that decide that
+   are told apart. */
+static const char *kept_name(const Lexer *lexer, const char *name) {
+    static const char *const deciding[] = {"s.t.", "subject", "to", "such", "that", "help"};
+    if (lexer->source && lexer->source->name_table)
+        return name_intern(lexer->source->name_table, name);
+    for (size_t k = 0; k < G_N_ELEMENTS(deciding); k++)
+        if (g_ascii_strcasecmp(name, deciding[k]) == 0)
+            return deciding[k];
+    return "";
 }
 
 static const char *bad(Token *token, const char *problem, const char *end) {
@@ -140,7 +147,7 @@ static const char *skip_modules(const char *c) {
     return c;
 }
 
-static const char *scan_name(Token *token, const char *start) {
+static const char *scan_name(const Lexer *lexer, Token *token, const char *start) {
     start = skip_modules(start);
     const char *c = start;
     while (is_name_character(g_utf8_get_char(c)))
@@ -150,18 +157,20 @@ static const char *scan_name(Token *token, const char *start) {
     g_autofree char *normal =
         g_str_is_ascii(typed) ? NULL : g_utf8_normalize(typed, -1, G_NORMALIZE_NFKC);
     token->kind = TOKEN_NAME;
-    token->name = name_intern(normal ? normal : typed);
+    token->name = kept_name(lexer, normal ? normal : typed);
     return c;
 }
 
-static const char *scan_string(Token *token, const char *quote, bool (*closes)(gunichar)) {
+static const char *scan_string(const Lexer *lexer, Token *token, const char *quote,
+                               bool (*closes)(gunichar)) {
     const char *start = g_utf8_next_char(quote);
     const char *c = start;
     for (; !closes(g_utf8_get_char(c)); c = g_utf8_next_char(c))
         if (*c == '\0' || *c == '\n')
             return bad(token, "this quote is never closed", start);
+    g_autofree char *content = g_strndup(start, (gsize)(c - start));
     token->kind = TOKEN_STRING;
-    token->name = intern(start, c);
+    token->name = kept_name(lexer, content);
     return g_utf8_next_char(c);
 }
 
@@ -188,11 +197,11 @@ static const char *scan(const Lexer *lexer, Token *token, const char *c, bool to
     for (size_t k = 0; k < G_N_ELEMENTS(words); k++)
         if (*c == *words[k][0] && strncmp(c, words[k][0], strlen(words[k][0])) == 0) {
             token->kind = TOKEN_NAME;
-            token->name = name_intern(words[k][1]);
+            token->name = kept_name(lexer, words[k][1]);
             return c + strlen(words[k][0]);
         }
     if (is_name_character(first))
-        return scan_name(token, c);
+        return scan_name(lexer, token, c);
     for (size_t k = 0; k < G_N_ELEMENTS(symbols); k++)
         if (*c == *symbols[k].text && strncmp(c, symbols[k].text, strlen(symbols[k].text)) == 0) {
             token->kind = *c == ';' && (lexer->squares & 1) ? TOKEN_ROW_END : symbols[k].kind;
@@ -206,7 +215,8 @@ static const char *scan(const Lexer *lexer, Token *token, const char *c, bool to
     if (first == SUPERSCRIPT_MINUS || superscript_digit(first) >= 0)
         return scan_superscript(token, c);
     if (is_double_quote(first) || is_single_quote(first))
-        return scan_string(token, c, is_double_quote(first) ? is_double_quote : is_single_quote);
+        return scan_string(lexer, token, c,
+                           is_double_quote(first) ? is_double_quote : is_single_quote);
     return bad(token, NULL, g_utf8_next_char(c));
 }
 

@@ -59,6 +59,7 @@ typedef struct {
     Token last;
 } Lexer;
 
+/* If the source has no table of names, the tokens have kinds and spans, but no usable names. */
 Token lexer_next(Lexer *lexer);
 /* Feeds one more line to a lexer that starts zeroed. True if the statement goes on after it. */
 bool lexer_line_continues(Lexer *lexer, const char *line);

@@ -20,7 +20,7 @@ static bool is_spelled_letter(const char *name) {
 }
 
 static bool is_in_use(const Names *names, const char *piece) {
-    const char *name = name_intern(piece);
+    const char *name = name_intern(names->definitions->name_table, piece);
     return g_hash_table_contains(names->used, name) ||
            g_hash_table_contains(names->indices, name) ||
            (names->known && g_hash_table_contains(names->known, name)) ||
@@ -74,11 +74,13 @@ static char *as_element(const Names *names, const char *text) {
         return NULL;
     const char *subscript = line ? line + 1 : g_utf8_next_char(text);
     g_autofree char *stem = g_strndup(text, (gsize)((line ? line : subscript) - text));
-    if (g_hash_table_contains(names->indices, name_intern(subscript)))
+    if (g_hash_table_contains(names->indices,
+                              name_intern(names->definitions->name_table, subscript)))
         return g_strdup_printf("%s[%s]", stem, subscript);
     for (const char *c = subscript;
          strlen(subscript) == 2 &&
-         g_hash_table_contains(names->indices, name_intern((char[]){*c, 0}));
+         g_hash_table_contains(names->indices,
+                               name_intern(names->definitions->name_table, (char[]){*c, 0}));
          c++)
         if (!c[1])
             return g_strdup_printf("%s[%c, %c]", stem, subscript[0], subscript[1]);

@@ -36,7 +36,6 @@ static double acsc(double a) { return asin(1 / a); }
 static double acoth(double a) { return atanh(1 / a); }
 static double asech(double a) { return acosh(1 / a); }
 static double acsch(double a) { return asinh(1 / a); }
-static double log_gamma(double a) { int sign_of_gamma; return lgamma_r(a, &sign_of_gamma); }
 static double normcdf(double a) { return erfc(-a / G_SQRT2) / 2; }
 static double besselj(double n, double a) { return fabs(n) < G_MAXINT ? jn((int)n, a) : NAN; }
 static double signum(double a) { return a == 0 || isnan(a) ? a : sign(a); }
@@ -74,7 +73,7 @@ static const struct {
     [OP_ACSCH] = {"acsch", acsch, NULL},      [OP_MIN] = {"min", NULL, op_min},
     [OP_MAX] = {"max", NULL, op_max},         [OP_MOD] = {"mod", NULL, modulo},
     [OP_FLOOR] = {"floor", floor, NULL},      [OP_CEIL] = {"ceil", ceil, NULL},
-    [OP_GAMMA] = {"gamma", tgamma, NULL},     [OP_LGAMMA] = {"lgamma", log_gamma, NULL},
+    [OP_GAMMA] = {"gamma", tgamma, NULL},     [OP_LGAMMA] = {"lgamma", lgamma, NULL},
     [OP_DIGAMMA] = {"digamma", digamma, NULL}, [OP_TRIGAMMA] = {"trigamma", trigamma, NULL},
     [OP_ERFC] = {"erfc", erfc, NULL},         [OP_NORMCDF] = {"normcdf", normcdf, NULL},
     [OP_BESSELJ] = {"besselj", NULL, besselj}, [OP_LAMBERTW] = {"lambertw", lambert_w, NULL},

@@ -4,11 +4,38 @@
 
 enum { EXCERPT_WIDTH = 48, BEFORE_CARET = 50, LINE_WIDTH = 70 };
 
-Source *source_new(const char *name, const char *text, int first_line) {
+struct NameTable {
+    GStringChunk *copies;
+};
+
+NameTable *name_table_new(void) {
+    enum { CHUNK_BYTES = 1024 }; /* holds the names of a typical session in one allocation */
+    NameTable *table = g_new(NameTable, 1);
+    table->copies = g_string_chunk_new(CHUNK_BYTES);
+    return table;
+}
+
+void name_table_free(NameTable *table) {
+    g_string_chunk_free(table->copies);
+    g_free(table);
+}
+
+const char *name_intern(NameTable *table, const char *name) {
+    return g_string_chunk_insert_const(table->copies, name);
+}
+
+Source *source_new(NameTable *name_table, const char *name, const char *text, int first_line) {
     Source *source = g_new(Source, 1);
-    *source = (Source){g_strdup(name), g_strdup(text), first_line,
-                       g_ptr_array_new_with_free_func(g_free), 0};
+    *source = (Source){.name_table = name_table,
+                       .name = g_strdup(name),
+                       .text = g_strdup(text),
+                       .first_line = first_line,
+                       .owned = g_ptr_array_new_with_free_func(g_free)};
     return source;
+}
+
+Source *source_without_text(void) {
+    return source_new(NULL, NULL, "", 1);
 }
 
 void source_free(Source *source) {
@@ -27,12 +54,6 @@ void *source_alloc(Source *source, size_t size) {
 
 void *zeroed_array(size_t count, size_t size) {
     return g_malloc0_n(count + 1, size);
-}
-
-const char *name_intern(const char *name) {
-    static GStringChunk *names; /* g_intern_string would do, but it leaks as its table grows */
-    names = names ? names : g_string_chunk_new(4096);
-    return g_string_chunk_insert_const(names, name);
 }
 
 Span span_join(Span first, Span last) {

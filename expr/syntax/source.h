@@ -5,9 +5,19 @@
 #include <glib.h>
 #include <stdbool.h>
 
+/* Keeps one copy of each name, so that names compare by address. A session has one table, which
+   outlives all its trees and definitions. */
+typedef struct NameTable NameTable;
+
+NameTable *name_table_new(void);
+void name_table_free(NameTable *table);
+/* The table's copy of the name. */
+const char *name_intern(NameTable *table, const char *name);
+
 typedef struct {
-    char *name; /* of the script; NULL at the prompt */
-    char *text; /* UTF-8, lines ending in \n */
+    NameTable *name_table; /* for the names that are read from the text */
+    char *name;            /* of the script; NULL at the prompt */
+    char *text;            /* UTF-8, lines ending in \n */
     int first_line;
     GPtrArray *owned; /* the syntax trees parsed from it, freed with it */
     size_t bytes;     /* that they take */
@@ -25,7 +35,9 @@ typedef struct {
     bool provisional; /* a later statement could mend it */
 } Fault;
 
-Source *source_new(const char *name, const char *text, int first_line);
+Source *source_new(NameTable *name_table, const char *name, const char *text, int first_line);
+/* One that only owns nodes that the program makes. */
+Source *source_without_text(void);
 void source_free(Source *source);
 /* Zeroed memory that lives as long as the source. */
 void *source_alloc(Source *source, size_t size);
@@ -33,9 +45,6 @@ void *source_alloc(Source *source, size_t size);
 /* Zeroed, and to be freed. Unlike g_new0, it keeps the analyser from taking g_autofree for a leak.
  */
 void *zeroed_array(size_t count, size_t size);
-
-/* The one lasting copy of a name, so that names compare by address. */
-const char *name_intern(const char *name);
 
 Span span_join(Span first, Span last);
 bool span_contains(Span outer, Span inner);

@@ -3,8 +3,6 @@
 #include <glib.h>
 #include <string.h>
 
-enum { LONGEST_WORD = 32 };
-
 /* The fewest insertions, deletions, changes and swaps that turn a into b, ignoring case. */
 static int edit_distance(const char *a, int m, const char *b, int n) {
     int d[LONGEST_WORD + 1][LONGEST_WORD + 1] = {{0}};
@@ -31,12 +29,13 @@ void guess_consider(Guess *guess, const char *candidate) {
     if (typed >= 3 && g_str_has_prefix(candidate, guess->typed))
         distance = MIN(distance, 1);
     int allowed = MIN(typed / 3, 2); /* one slip in three letters, and two at most */
-    if (distance <= allowed && (!guess->best || distance < guess->distance)) {
-        guess->best = candidate;
+    if (distance <= allowed && (!*guess->best || distance < guess->distance)) {
+        g_strlcpy(guess->best, candidate, sizeof guess->best);
         guess->distance = distance;
     }
 }
 
 char *guess_hint(const Guess *guess, const char *otherwise) {
-    return guess->best ? g_strdup_printf("; did you mean '%s'?", guess->best) : g_strdup(otherwise);
+    return *guess->best ? g_strdup_printf("; did you mean '%s'?", guess->best)
+                        : g_strdup(otherwise);
 }

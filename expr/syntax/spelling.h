@@ -2,9 +2,12 @@
 #ifndef EXPR_SYNTAX_SPELLING_H
 #define EXPR_SYNTAX_SPELLING_H
 
+/* A longer word is never suggested. This bounds the table of edit distances. */
+enum { LONGEST_WORD = 32 };
+
 typedef struct {
     const char *typed;
-    const char *best; /* NULL while no candidate is close */
+    char best[LONGEST_WORD + 1]; /* empty while no candidate is close */
     int distance;
 } Guess;
 

@@ -32,8 +32,8 @@ static bool rule_out_misspelling(Session *session, const Parser *parser) {
     Guess guess = {.typed = first.name};
     for (const Command *command = command_table; command->name; command++)
         guess_consider(&guess, command->name);
-    if (!guess.best && (next.kind == TOKEN_PLUS || next.kind == TOKEN_MINUS ||
-                        next.kind == TOKEN_OPEN || next.kind == TOKEN_SUPERSCRIPT))
+    if (!*guess.best && (next.kind == TOKEN_PLUS || next.kind == TOKEN_MINUS ||
+                         next.kind == TOKEN_OPEN || next.kind == TOKEN_SUPERSCRIPT))
         return true;
     g_autofree char *hint = guess_hint(&guess, "; help lists the commands");
     return refuse(parser->fault, first.span, "unknown command or name '%s'%s", first.name, hint);

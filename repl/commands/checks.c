@@ -51,7 +51,9 @@ bool check_alone(Session *session, Goal goal, GPtrArray *items, Span statement) 
     if (goal.left || uses_definition(session, statement))
         return true;
     g_autoptr(GPtrArray) none = g_ptr_array_new();
-    Problem alone = {.definitions = definitions_new(), .goal = goal, .items = items ? items : none};
+    Problem alone = {.definitions = definitions_new(session->name_table),
+                     .goal = goal,
+                     .items = items ? items : none};
     instance_free(instance_build(&alone, BUILD_CHECK, NULL, &session->fault));
     definitions_clear(&alone.definitions);
     if (session->fault.provisional)

@@ -122,7 +122,7 @@ bool command_data(Session *session, Parser *parser) {
     if (!path)
         return false;
     g_autoptr(GPtrArray) names = g_ptr_array_new();
-    DataRequest request = {.file = path, .names = names};
+    DataRequest request = {.file = path, .names = names, .name_table = session->name_table};
     Span clauses = parser_at_end(parser) ? (Span){0} : parser->token.span;
     while (!parser_at_end(parser))
         if (!parse_clause(parser, &request, names))

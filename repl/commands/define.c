@@ -181,7 +181,7 @@ static const Node *parse_var_head(Parser *parser) {
 /* Lays the array out by itself. Only a size that is wrong whatever the lets say is an error. */
 static bool check_size(Session *session, const Definition *var) {
     g_autoptr(GPtrArray) names = g_ptr_array_new();
-    Definitions alone = definitions_new();
+    Definitions alone = definitions_new(session->name_table);
     Layout *layout = layout_new();
     g_ptr_array_add(names, (void *)var->head);
     definitions_add(&alone, var);

@@ -32,7 +32,7 @@ static bool mentions_variable(const Session *session, const GPtrArray *names) {
 
 /* f is the objective, unless the user has taken that name. */
 static const Node *with_objective(Session *session, Source *source, const Node *formula) {
-    const char *f = name_intern("f");
+    const char *f = name_intern(session->name_table, "f");
     const Node *objective = session->problem.goal.formula;
     return objective && !is_known_name(&session->problem, f)
                ? node_substitute(source, formula, f, objective)
@@ -151,7 +151,7 @@ static void show_at(Session *session, const Place *place, const Node *formula) {
 bool show_value(Session *session, const Node *formula) {
     if (!check_typed(session, formula, NULL, false))
         return false;
-    Source *nodes = source_new(NULL, "", 1);
+    Source *nodes = source_without_text();
     formula = with_objective(session, nodes, formula);
     Place place;
     if (place_open(&place, session, formula, &session->fault))
@@ -209,7 +209,7 @@ static bool differentiate_formula(Session *session, const Node *formula, const N
                                   bool second) {
     if (!check_typed(session, formula, NULL, false))
         return false;
-    Source *nodes = source_new(NULL, "", 1);
+    Source *nodes = source_without_text();
     Problem alone = problem_copy(&session->problem);
     const Node *whole = with_objective(session, nodes, formula);
     if (whole != alone.goal.formula)

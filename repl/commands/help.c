@@ -121,7 +121,7 @@ static void list_terms(const Style *style, GString *out) {
 static bool is_topic(const char *topic, const char *name, Guess *guess) {
     g_autoptr(GString) spelt = g_string_new(name);
     style_spell(&(Style){0}, spelt);
-    guess_consider(guess, name_intern(spelt->str));
+    guess_consider(guess, spelt->str);
     return g_str_equal(topic, name) || g_str_equal(topic, spelt->str) ||
            (strlen(topic) > 1 && g_ascii_strcasecmp(topic, spelt->str) == 0);
 }

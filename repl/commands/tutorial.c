@@ -43,12 +43,12 @@ static char *lesson_name(const char *file) {
     return g_strndup(name, strlen(name) - strlen(".tb"));
 }
 
-void add_lesson_names(GPtrArray *words) {
+void add_lesson_names(GPtrArray *words, NameTable *owner) {
     g_autofree char *folder = lessons_folder();
     g_autoptr(GPtrArray) files = lesson_files(folder);
     for (guint k = 0; k < files->len; k++) {
         g_autofree char *name = lesson_name(files->pdata[k]);
-        g_ptr_array_add(words, (void *)name_intern(name));
+        g_ptr_array_add(words, (void *)name_intern(owner, name));
     }
 }
 

@@ -2,10 +2,10 @@
 #ifndef REPL_COMMANDS_WORDS_H
 #define REPL_COMMANDS_WORDS_H
 
-#include <glib.h>
+#include "expr/syntax/syntax.h"
 
 /* Both add lasting strings to the array. */
-void add_lesson_names(GPtrArray *words);
+void add_lesson_names(GPtrArray *words, NameTable *owner);
 /* With no word, the pictures; with that of one, what it can be drawn with. */
 void add_plot_words(GPtrArray *words, const char *word);
 

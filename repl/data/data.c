@@ -45,13 +45,13 @@ static bool is_taken(const Data *data, const char *name) {
     return false;
 }
 
-static void keep_signs(Data *data) {
+static void keep_signs(NameTable *table, Data *data) {
     for (int k = 0; k < data->count; k++) {
         DataColumn *column = &data->columns[k];
-        const char *name = name_with_sign(column->header);
+        const char *name = name_with_sign(table, column->header);
         if (name && is_taken(data, name)) {
             g_autofree char *longer = g_strconcat("minus_", column->name, NULL);
-            name = name_intern(longer);
+            name = name_intern(table, longer);
         }
         if (name && !is_taken(data, name)) {
             column->alias = column->name;
@@ -66,7 +66,7 @@ static void make_columns(Reading *r) {
     const char **names = g_new(const char *, count);
     for (int k = 0; r->format.header && k < count && k < (int)r->format.header->len; k++)
         headers[k] = g_strdup(r->format.header->pdata[k]);
-    name_columns(count, headers, names);
+    name_columns(r->request.name_table, count, headers, names);
     r->data->columns = g_new(DataColumn, count);
     r->evidence = g_new0(Evidence, count);
     for (int k = 0; k < count; k++) {
@@ -77,7 +77,7 @@ static void make_columns(Reading *r) {
         r->evidence[k].kinds = g_new(guint8, r->most_rows);
     }
     if (r->request.names->len == 0)
-        keep_signs(r->data);
+        keep_signs(r->request.name_table, r->data);
     g_free(headers);
     g_free(names);
 }

@@ -30,9 +30,10 @@ typedef struct {
     const char *file;       /* for messages */
     const GPtrArray *names; /* for the columns; empty to take them from the header */
     Decimal decimal;
-    int skip;       /* lines at the top */
-    int table;      /* from 1; 0 for the largest */
-    char separator; /* ' ' for any spaces; 0 to find it */
+    int skip;              /* lines at the top */
+    int table;             /* from 1; 0 for the largest */
+    char separator;        /* ' ' for any spaces; 0 to find it */
+    NameTable *name_table; /* gets the columns' names */
 } DataRequest;
 
 /* `text` is UTF-8 with \n line ends. NULL on an error. */

@@ -2,6 +2,7 @@
 #ifndef REPL_DATA_FORMAT_H
 #define REPL_DATA_FORMAT_H
 
+#include "expr/syntax/syntax.h"
 #include "repl/data/cells.h"
 
 enum { MOST_COLUMNS = 10000, MOST_PREAMBLE = 10000 /* lines searched for numbers */ };
@@ -43,9 +44,9 @@ Survey survey(Passage passage, Dialect dialect);
 char choose_separator(Passage passage, Labels labels);
 
 /* names.c: names to type for these headers, of which any may be NULL. They are interned. */
-void name_columns(int count, char *const *headers, const char **names);
+void name_columns(NameTable *table, int count, char *const *headers, const char **names);
 /* minus_Im for "-Im"; NULL for a heading with no such sign. */
-const char *name_with_sign(const char *heading);
+const char *name_with_sign(NameTable *table, const char *heading);
 /* Does this heading give only a unit? */
 bool is_unit(const char *heading);
 bool is_bracketed(const char *heading);

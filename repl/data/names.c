@@ -50,7 +50,7 @@ static char *identifier(const char *heading, bool with_units, int column) {
                          FALSE);
 }
 
-const char *name_with_sign(const char *heading) {
+const char *name_with_sign(NameTable *table, const char *heading) {
     if (!heading || (*heading != '-' && !g_str_has_prefix(heading, "−")))
         return NULL;
     const char *rest = g_utf8_next_char(heading);
@@ -59,27 +59,27 @@ const char *name_with_sign(const char *heading) {
         return NULL;
     g_autofree char *worded = g_strconcat("minus ", rest, NULL);
     g_autofree char *name = identifier(worded, false, 0);
-    return name_intern(name);
+    return name_intern(table, name);
 }
 
-void name_columns(int count, char *const *headers, const char **names) {
+void name_columns(NameTable *table, int count, char *const *headers, const char **names) {
     g_autoptr(GHashTable) uses = g_hash_table_new(NULL, NULL);
     /* Each name given, with the number of its last copy. */
     g_autoptr(GHashTable) taken = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     for (int k = 0; k < count; k++) {
         g_autofree char *bare = identifier(headers[k], false, k);
-        names[k] = name_intern(bare);
+        names[k] = name_intern(table, bare);
         g_hash_table_insert(uses, (void *)names[k],
                             g_hash_table_contains(uses, names[k]) ? uses : NULL);
     }
     for (int k = 0; k < count; k++) {
         bool shared = g_hash_table_lookup(uses, names[k]) && headers[k];
         g_autofree char *base = shared ? identifier(headers[k], true, k) : g_strdup(names[k]);
-        names[k] = name_intern(base);
+        names[k] = name_intern(table, base);
         for (int *copy = g_hash_table_lookup(taken, names[k]);
              g_hash_table_contains(taken, names[k]);) {
             g_autofree char *numbered = g_strdup_printf("%s_%d", base, ++*copy);
-            names[k] = name_intern(numbered);
+            names[k] = name_intern(table, numbered);
         }
         g_hash_table_insert(taken, (void *)names[k], g_memdup2(&(int){1}, sizeof(int)));
     }

@@ -15,11 +15,16 @@ static void layer_free(void *data) {
     g_free(layer);
 }
 
+static void axis_clear(Axis *axis) {
+    g_free(axis->name);
+    g_free(axis->label);
+}
+
 static void panel_free(void *data) {
     Panel *panel = data;
-    g_free(panel->x.label);
-    g_free(panel->y.label);
-    g_free(panel->heat.scale.label);
+    axis_clear(&panel->x);
+    axis_clear(&panel->y);
+    axis_clear(&panel->heat.scale);
     g_free(panel->heat.shade);
     g_ptr_array_unref(panel->layers);
     g_array_unref(panel->cursor);
@@ -123,7 +128,7 @@ static Axis axis_new(const char *name, Range range, Scale scale) {
     double size = fmax(fabs(range.low), fabs(range.high));
     double origin =
         size > 1e6 * spacing ? spacing * round((range.low + range.high) / 2 / spacing) : 0;
-    Axis axis = {.name = name_intern(name), .scale = scale, .low = range.low, .high = range.high};
+    Axis axis = {.name = g_strdup(name), .scale = scale, .low = range.low, .high = range.high};
     axis.label = origin == 0 ? g_strdup(name)
                              : g_strdup_printf("%s %s %s", name, origin < 0 ? "+" : "−",
                                                number_rounded(fabs(origin), 15).text);
@@ -158,8 +163,9 @@ static Axis axis_limited(Axis axis, Range asked) {
         return axis;
     if (axis.scale == LOGARITHMIC)
         asked = (Range){log10(asked.low), log10(asked.high)};
-    g_free(axis.label);
-    return axis_new(axis.name, asked, axis.scale);
+    Axis limited = axis_new(axis.name, asked, axis.scale);
+    axis_clear(&axis);
+    return limited;
 }
 
 static GArray *spots_new(void) {

@@ -52,7 +52,7 @@ enum { MOST_TICKS = 12, MOST_PANELS = 3 };
 typedef enum { LINEAR, COUNTING, LOGARITHMIC } Scale;
 
 typedef struct {
-    const char *name;
+    char *name;
     char *label; /* the name, less the number that the ticks count from */
     Scale scale;
     double low, high;

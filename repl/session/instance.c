@@ -134,7 +134,7 @@ Instance *instance_build(const Problem *problem, Purpose purpose, const Node *ex
         return NULL;
     Instance *in = g_new(Instance, 1);
     *in = (Instance){.problem = problem,
-                     .kept = source_new(NULL, "", 1),
+                     .kept = source_without_text(),
                      .layout = layout_new(),
                      .sign = problem->goal.maximize ? -1 : 1};
     if (!fill(in, purpose, extra, fault)) {

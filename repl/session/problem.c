@@ -1,12 +1,12 @@
 #include "repl/session/problem.h"
 
-Problem problem_new(void) {
-    return (Problem){.definitions = definitions_new(), .items = g_ptr_array_new()};
+Problem problem_new(NameTable *name_table) {
+    return (Problem){.definitions = definitions_new(name_table), .items = g_ptr_array_new()};
 }
 
 Problem problem_copy(const Problem *problem) {
     Problem copy = *problem;
-    copy.definitions = definitions_new();
+    copy.definitions = definitions_new(problem->definitions.name_table);
     for (guint k = 0; k < problem->definitions.list->len; k++)
         definitions_add(&copy.definitions, problem->definitions.list->pdata[k]);
     copy.items = g_ptr_array_copy(problem->items, NULL, NULL);
@@ -214,12 +214,13 @@ void problem_set_data(Problem *problem, Data *data, const char *path, Source *so
     g_free(problem->data_path);
     problem->data_path = g_canonicalize_filename(path, NULL);
     const Node *head = node_new(source, NODE_NAME, span, 0, NULL);
-    problem->data_rows = define(problem, source,
-                                (Definition){.kind = DEFINED_BY_LET,
-                                             .name = name_intern("rows"),
-                                             .span = span,
-                                             .head = head,
-                                             .body = node_number(source, span, data->rows)});
+    problem->data_rows =
+        define(problem, source,
+               (Definition){.kind = DEFINED_BY_LET,
+                            .name = name_intern(problem->definitions.name_table, "rows"),
+                            .span = span,
+                            .head = head,
+                            .body = node_number(source, span, data->rows)});
     for (int k = 0; k < data->count; k++) {
         const DataColumn *column = &data->columns[k];
         define(problem, source,

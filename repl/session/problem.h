@@ -45,7 +45,7 @@ typedef struct {
     } used; /* by the objective and the constraints, as last looked up */
 } Problem;
 
-Problem problem_new(void);
+Problem problem_new(NameTable *name_table);
 Problem problem_copy(const Problem *problem);
 void problem_clear(Problem *problem);
 bool item_is_constraint(const Problem *problem, const Item *item);

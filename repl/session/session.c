@@ -7,7 +7,9 @@
 
 Session *session_new(void) {
     Session *session = g_new(Session, 1);
-    *session = (Session){.problem = problem_new(),
+    NameTable *name_table = name_table_new();
+    *session = (Session){.name_table = name_table,
+                         .problem = problem_new(name_table),
                          .options = options_default(),
                          .initial = options_default(),
                          .overrides = g_array_new(FALSE, FALSE, sizeof(Override)),
@@ -30,11 +32,12 @@ void session_free(Session *session) {
     sweep_free(session->sweep);
     history_clear(&session->history);
     g_free(session->last_warning);
+    name_table_free(session->name_table);
     g_free(session);
 }
 
 Source *session_keep_source(Session *session, const char *name, const char *text, int first_line) {
-    Source *source = source_new(name, text, first_line);
+    Source *source = source_new(session->name_table, name, text, first_line);
     g_ptr_array_add(session->sources, source);
     return source;
 }
@@ -60,7 +63,7 @@ void session_replace(Session *session, Problem problem, Options options) {
 
 void session_reset(Session *session) {
     g_hash_table_remove_all(session->told);
-    session_replace(session, problem_new(), session->initial);
+    session_replace(session, problem_new(session->name_table), session->initial);
 }
 
 const Instance *session_instance(Session *session) {

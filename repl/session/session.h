@@ -23,6 +23,7 @@ typedef struct {
 } Override; /* -D NAME=VALUE */
 
 typedef struct Session {
+    NameTable *name_table;
     Problem problem;
     Options options;
     Options initial; /* as the command line left them: what `reset` goes back to */

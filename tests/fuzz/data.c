@@ -42,9 +42,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
         return 0;
     /* The length picks the clauses of the statement: `as t, y`, `decimal` and the rest. */
     g_autoptr(GPtrArray) names = g_ptr_array_new();
+    NameTable *name_table = name_table_new();
     if (size % 4 == 0) {
-        g_ptr_array_add(names, (void *)name_intern("t"));
-        g_ptr_array_add(names, (void *)name_intern("y"));
+        g_ptr_array_add(names, (void *)name_intern(name_table, "t"));
+        g_ptr_array_add(names, (void *)name_intern(name_table, "y"));
     }
     g_autofree char *exact = g_strdup(text->str); /* no spare bytes to hide an overrun */
     Fault fault = {0};
@@ -53,13 +54,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
                            (Decimal)(size % 3),
                            size % 5 == 0,
                            size % 7 == 0 ? 2 : 0,
-                           size % 11 == 0 ? ' ' : '\0'};
+                           size % 11 == 0 ? ' ' : '\0',
+                           name_table};
     Data *data = data_parse(exact, request, &fault);
     g_assert_true(!data != !fault.message);
     check_text(fault.message);
     if (data)
         check_table(data);
     data_free(data);
+    name_table_free(name_table);
     fault_clear(&fault);
     return 0;
 }

@@ -33,12 +33,12 @@ static bool is_among(const char *name, const char *list) {
 
 /* No file is ever touched. Unless FUZZ_SOLVE is set, nothing is solved either, which makes the
    parser see far more inputs. */
-static bool is_barred(char *line) {
+static bool is_barred(NameTable *name_table, char *line) {
     static const char language[] =
         " minimize maximize bound start let var subject fit diff undo reset drop set ";
     static const char solving[] =
         " eval show solve step back continue multistart compare sweep explain ";
-    Lexer lexer = {.source = &(Source){.text = line}};
+    Lexer lexer = {.source = &(Source){.name_table = name_table, .text = line}};
     for (Token token = lexer_next(&lexer); token.kind != TOKEN_EOF; token = lexer_next(&lexer)) {
         const Command *command = token.kind == TOKEN_NAME ? command_find(token.name) : NULL;
         if (command && !is_among(command->name, language) &&
@@ -48,19 +48,14 @@ static bool is_barred(char *line) {
     return false;
 }
 
-/* A problem with columns t, y, w and g to fit. */
-static const Problem *with_data(void) {
-    static Session *keeper;
-    if (!keeper) {
-        keeper = session_new();
-        char table[] = "t,y,w,g\n0,2.5,1,a\n1,1.5,0,b\n2,1.1,,a\n3,0.9,2,\n4,0.8,1,b\n";
-        g_autoptr(GPtrArray) names = g_ptr_array_new();
-        Data *data =
-            data_parse(table, (DataRequest){.file = "table", .names = names}, &keeper->fault);
-        Source *source = session_keep_source(keeper, NULL, "data", 1);
-        problem_set_data(&keeper->problem, data, "table", source, (Span){source, 0, 4});
-    }
-    return &keeper->problem;
+/* Gives the problem columns t, y, w and g to fit. */
+static void add_data(Session *session) {
+    char table[] = "t,y,w,g\n0,2.5,1,a\n1,1.5,0,b\n2,1.1,,a\n3,0.9,2,\n4,0.8,1,b\n";
+    g_autoptr(GPtrArray) names = g_ptr_array_new();
+    DataRequest request = {.file = "table", .names = names, .name_table = session->name_table};
+    Data *data = data_parse(table, request, &session->fault);
+    Source *source = session_keep_source(session, NULL, "data", 1);
+    problem_set_data(&session->problem, data, "table", source, (Span){source, 0, 4});
 }
 
 static Session *quiet_session(void) {
@@ -69,7 +64,7 @@ static Session *quiet_session(void) {
     Session *session = session_new();
     session->out = session->remarks = nowhere;
     session->style = style_of(nowhere);
-    session_replace(session, problem_copy(with_data()), session->options);
+    add_data(session);
     return session;
 }
 
@@ -77,7 +72,7 @@ static void run_lines(Session *session, const char *text) {
     g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
     Reader reader = reader_new(NULL);
     for (char **line = lines; *line && !interrupt_pending(); line++)
-        if (!is_barred(*line) && !reader_feed(session, &reader, *line))
+        if (!is_barred(session->name_table, *line) && !reader_feed(session, &reader, *line))
             session_report_fault(session);
     reader_clear(&reader);
 }

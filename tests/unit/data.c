@@ -4,12 +4,17 @@
 
 #include <string.h>
 
+static NameTable *name_table;
+
 static Data *parsed(const char *text, Decimal decimal, Fault *fault) {
     g_autoptr(GPtrArray) no_names = g_ptr_array_new();
     g_autoptr(GString) bytes = g_string_new(text);
     assert_non_null(text_decode(bytes));
-    return data_parse(bytes->str,
-                      (DataRequest){.file = "file", .names = no_names, .decimal = decimal}, fault);
+    return data_parse(
+        bytes->str,
+        (DataRequest){
+            .file = "file", .names = no_names, .decimal = decimal, .name_table = name_table},
+        fault);
 }
 
 static const DataColumn *column_named(const Data *data, const char *name, const char *text) {
@@ -199,5 +204,8 @@ int test_data(void) {
         cmocka_unit_test(the_user_can_settle_the_decimal_mark),
         cmocka_unit_test(headings_become_names),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    name_table = name_table_new();
+    int failed = cmocka_run_group_tests(tests, NULL, NULL);
+    name_table_free(name_table);
+    return failed;
 }

@@ -11,6 +11,8 @@ enum { VARIABLES = 3, MOST_NODES = 64, FORMULAS = 1500 };
 
 /* By bisection on w·eʷ = a. */
 static Real lambert(Real a) {
+    if (a == 0)
+        return 0;
     Real low = -1, high = 50;
     for (int k = 0; k < 80; k++) {
         Real w = (low + high) / 2;
@@ -244,10 +246,84 @@ static void traps_have_the_right_values(void **state) {
     }
 }
 
+static bool underflows_at(const char *formula, double x) {
+    Session *session = session_with("minimize %s", formula);
+    const Objective *objective = &session->instance->objective;
+    double g_error;
+    Rounding rounding = {.g = &g_error};
+    objective->rounding(objective->context, &x, &rounding);
+    bool underflow = rounding.underflow;
+    x = 1.5; /* what is found at one point is not remembered at the next */
+    objective->rounding(objective->context, &x, &rounding);
+    assert_false(rounding.underflow);
+    session_free(session);
+    return underflow;
+}
+
+static void underflow_is_reported_for_values_and_slopes(void **state) {
+    (void)state;
+    static const struct {
+        const char *formula;
+        double x;
+        bool underflows;
+    } rows[] = {
+        {"exp(-x)", 700, false},
+        {"exp(-x)", 720, true},
+        {"exp(-x)", 800, true},
+        {"tanh(x)", 1000, true},
+        {"erf(x)", 30, true},
+        {"atan(x)", 1e154, true},
+        {"1/(1 + exp(x))", 800, true},
+        {"1e-200*(x - 1)^4", 1, false},
+        {"1e-200*x^4", 1e-40, true},
+        {"log(x)^2 + sin(x - 1)^2", 1, false},
+        {"sqrt(1 + sum(i = 1..3, exp(-i*x)))", 300, true},
+        {"sum(i = 1..100000, exp(-x*i/1000))", 7, false},
+        {"sum(i = 1..100000, exp(-x*i/1000))", 8, true},
+    };
+    for (size_t k = 0; k < G_N_ELEMENTS(rows); k++) {
+        if (underflows_at(rows[k].formula, rows[k].x) != rows[k].underflows)
+            fail_msg("%s at %g", rows[k].formula, rows[k].x);
+    }
+}
+
+static Real wide_value(Op op, Real a, Real b) {
+    if (op == OP_MULTIPLY || op == OP_TIMES || op == OP_DIVIDE)
+        return op == OP_DIVIDE ? a / b : a * b;
+    if (op == OP_SOFTPLUS || op == OP_LOGISTIC)
+        return op == OP_SOFTPLUS ? log1pl(expl(a)) : 1 / (1 + expl(-a));
+    return op >= OP_POW ? reference(op_name(op), op == OP_BESSELJ ? b : a, b) : NAN;
+}
+
+/* Long doubles have a wider range, so they tell a true 0 from a tiny number. */
+static void underflow_is_found_in_every_operation(void **state) {
+    (void)state;
+    static const double arguments[] = {0,    1,   -1,   2,      0.5,    30,    -40,  720,
+                                       -720, 800, -800, -200.5, 1e-200, 1e200, 1e308};
+    int found = 0;
+    for (Op op = OP_MULTIPLY; op < OP_MOD; op++)
+        for (size_t k = 0; k < G_N_ELEMENTS(arguments) * G_N_ELEMENTS(arguments); k++) {
+            double a = op == OP_BESSELJ ? 2 : arguments[k % G_N_ELEMENTS(arguments)];
+            double b = op_arity(op) == 2 ? arguments[k / G_N_ELEMENTS(arguments)] : a;
+            double r = op_value(op, a, b);
+            Real exact = wide_value(op, a, b);
+            if (isnan(exact) || isnan(r) || (exact == 0 && fmax(fabs(a), fabs(b)) > 2))
+                continue; /* a 0 far out may be an underflow of long doubles too */
+            bool seen =
+                op_underflows(op, 1, (Column){&a, true}, (Column){&b, true}, (Column){&r, true});
+            if (seen != (exact != 0 && fabs(r) < DBL_MIN))
+                fail_msg("%s(%g, %g) = %g", op_name(op), a, b, r);
+            found += seen;
+        }
+    assert_true(found > 100);
+}
+
 int test_derivatives(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_formulas_over_every_function),
         cmocka_unit_test(traps_have_the_right_values),
+        cmocka_unit_test(underflow_is_reported_for_values_and_slopes),
+        cmocka_unit_test(underflow_is_found_in_every_operation),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

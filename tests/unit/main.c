@@ -1,7 +1,10 @@
 #include "repl/system/system.h"
 #include "tests/unit/support.h"
 
-int main(void) {
+/* An argument, such as "underflow*", chooses tests by name. */
+int main(int argc, char **argv) {
+    if (argc > 1)
+        cmocka_set_test_filter(argv[1]);
     machine_prepare();
     int failed = test_numbers();
     failed += test_derivatives();
