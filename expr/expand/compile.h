@@ -8,9 +8,11 @@
 
 typedef struct {
     const Definitions *definitions;
-    const bool *usable_rows; /* of the data, for a fit */
+    /* For a fit, sets of rows of the data, one after another. The first has all that it uses. */
+    const bool *usable_rows;
     int rows;
-    double budget;             /* if not 0, give up after about this many terms */
+    int curve_row; /* from 1: where a curve along one column reads the others. With 0 it may not */
+    double budget; /* if not 0, give up after about this many terms */
     bool (*interrupted)(void); /* may be NULL */
 } ExpansionSetup;
 

@@ -182,12 +182,13 @@ static bool run_range(Expansion *x, const Frame *frame, Nest *nest, const Node *
     return true;
 }
 
-static bool run_rows(Expansion *x, const Frame *frame, Nest *nest) {
+static bool run_rows(Expansion *x, const Frame *frame, Nest *nest, int set) {
+    const bool *usable = x->setup.usable_rows + (size_t)set * x->setup.rows;
     x->terms += x->setup.rows;
     for (int row = 0; row < x->setup.rows; row++) {
         nest->index[nest->count] = row + 1;
         nest->from[nest->count] = 0;
-        nest->count += x->setup.usable_rows[row];
+        nest->count += usable[row];
         if (nest->count == BLOCK_SIZE && !flush(x, frame, nest))
             return false;
     }
@@ -204,7 +205,7 @@ static bool enter_level(Expansion *x, const Frame *frame, void *data) {
     if (node->kind == NODE_RANGE || node->kind == NODE_ROWS) {
         nest.index = scratch_alloc(x, BLOCK_SIZE * sizeof *nest.index);
         nest.from = scratch_alloc(x, BLOCK_SIZE * sizeof *nest.from);
-        ok = (node->kind == NODE_ROWS ? run_rows(x, frame, &nest)
+        ok = (node->kind == NODE_ROWS ? run_rows(x, frame, &nest, (int)node->number)
                                       : run_range(x, frame, &nest, node)) &&
              flush(x, frame, &nest);
     } else {

@@ -2,9 +2,19 @@
 
 #include "expr/syntax/syntax.h"
 
+#include <string.h>
+
+typedef struct {
+    const char *name;
+    int dimension;
+    GPtrArray *labels;
+} LabelledIndex;
+
 Layout *layout_new(void) {
     Layout *layout = g_new(Layout, 1);
-    *layout = (Layout){g_ptr_array_new_with_free_func(g_free), g_hash_table_new(NULL, NULL), 0};
+    *layout = (Layout){.variables = g_ptr_array_new_with_free_func(g_free),
+                       .by_name = g_hash_table_new(NULL, NULL),
+                       .labelled = g_array_new(FALSE, FALSE, sizeof(LabelledIndex))};
     return layout;
 }
 
@@ -12,13 +22,34 @@ Layout *layout_copy(const Layout *layout) {
     Layout *copy = layout_new();
     for (guint k = 0; k < layout->variables->len; k++)
         layout_add(copy, layout->variables->pdata[k]);
+    for (guint k = 0; k < layout->labelled->len; k++) {
+        LabelledIndex index = g_array_index(layout->labelled, LabelledIndex, k);
+        layout_label(copy, index.name, index.dimension, index.labels);
+    }
     return copy;
 }
 
 void layout_free(Layout *layout) {
+    for (guint k = 0; k < layout->labelled->len; k++)
+        g_ptr_array_unref(g_array_index(layout->labelled, LabelledIndex, k).labels);
+    g_array_unref(layout->labelled);
     g_ptr_array_unref(layout->variables);
     g_hash_table_unref(layout->by_name);
     g_free(layout);
+}
+
+void layout_label(Layout *layout, const char *name, int dimension, GPtrArray *labels) {
+    LabelledIndex index = {name, dimension, g_ptr_array_ref(labels)};
+    g_array_append_val(layout->labelled, index);
+}
+
+const GPtrArray *layout_labels(const Layout *layout, const char *name, int dimension) {
+    for (guint k = 0; k < layout->labelled->len; k++) {
+        LabelledIndex index = g_array_index(layout->labelled, LabelledIndex, k);
+        if (index.name == name && index.dimension == dimension)
+            return index.labels;
+    }
+    return NULL;
 }
 
 void layout_add(Layout *layout, const Variable *variable) {
@@ -66,12 +97,32 @@ int layout_match(const Layout *layout, int position, const Layout *other) {
     return to->offset + place;
 }
 
+/* The quote that a label can be typed in; 0 if there is none, or it is not safe to print. */
+static char quote_for(const char *label) {
+    for (const char *c = label; *c; c = g_utf8_next_char(c))
+        if (g_unichar_iscntrl(g_utf8_get_char(c)))
+            return 0;
+    if (!strchr(label, '"'))
+        return '"';
+    return strchr(label, '\'') ? 0 : '\'';
+}
+
+static void append_index(GString *out, int index, const GPtrArray *labels) {
+    const char *label =
+        labels && index >= 1 && index <= (int)labels->len ? labels->pdata[index - 1] : NULL;
+    if (label && quote_for(label))
+        g_string_append_printf(out, "%c%s%c", quote_for(label), label, quote_for(label));
+    else
+        g_string_append(out, number_exact_fast(index).text);
+}
+
 void layout_append_name(GString *out, const Layout *layout, int position) {
     const Variable *variable = layout_owner(layout, position);
     g_string_append(out, variable->name);
     for (int d = 0; d < variable->dimensions; d++) {
         g_string_append(out, d == 0 ? "[" : ", ");
-        g_string_append(out, number_exact_fast(variable_index(variable, position, d)).text);
+        append_index(out, variable_index(variable, position, d),
+                     layout_labels(layout, variable->name, d));
     }
     if (variable->dimensions > 0)
         g_string_append_c(out, ']');

@@ -18,6 +18,7 @@ typedef struct {
     GPtrArray *variables;
     GHashTable *by_name;
     int size;
+    GArray *labelled; /* the indices that have labels */
 } Layout;
 
 Layout *layout_new(void);
@@ -29,7 +30,11 @@ const Variable *layout_find(const Layout *layout, const char *name);
 const Variable *layout_owner(const Layout *layout, int position);
 /* Where the variable or the element at this position stands in the other layout; else -1. */
 int layout_match(const Layout *layout, int position, const Layout *other);
-/* "y" or "u[2, 3]"; to be freed. */
+/* Names the values 1, 2, ... of one index of an array. The layout keeps a reference to `labels`. */
+void layout_label(Layout *layout, const char *name, int dimension, GPtrArray *labels);
+/* NULL if that index has none. */
+const GPtrArray *layout_labels(const Layout *layout, const char *name, int dimension);
+/* As it is typed: y, u[2, 3] or a["mutant"]. To be freed. */
 char *layout_name(const Layout *layout, int position);
 void layout_append_name(GString *out, const Layout *layout, int position);
 /* "u[0..9, 0..9]"; to be freed. */

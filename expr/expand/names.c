@@ -129,9 +129,37 @@ Value rewrite_name(const Context *c, const Node *node) {
     return array && array->dimensions > 0 ? stored_value(c, node, array) : number_value(node);
 }
 
-static Value rewrite_index(const Context *c, const Node *index) {
+/* In a["mutant"], the number of that label. The survey comes before the labels are known. */
+static Value label_as_index(const Context *c, const Node *element, int dimension) {
+    const Node *text = element->args[dimension];
+    const GPtrArray *labels = layout_labels(c->x->layout, element->name, dimension);
+    for (guint k = 0; labels && k < labels->len; k++)
+        if (g_str_equal(labels->pdata[k], text->name))
+            return number_value(new_number(c, text->span, k + 1));
+    Value wrong =
+        misfit(c, text,
+               labels ? "'%s' has no entry with this label"
+                      : "'%s' has no labels; it gets them from a column of text as its index",
+               element->name);
+    c->x->fault->provisional = c->x->fault->message != NULL;
+    return wrong;
+}
+
+/* In a[group], a column of text stands for the numbers of its labels. */
+static Value numbered_if_text(const Context *c, Value index) {
+    const Definition *column =
+        node_is_named(index.entry) ? definition_of(c->x->setup.definitions, index.entry) : NULL;
+    if (column && column->numbered && !binding_of(c, index.entry))
+        index.entry = pinned(c, index.entry, column->numbered);
+    return index;
+}
+
+static Value rewrite_index(const Context *c, const Node *element, int dimension) {
+    const Node *index = element->args[dimension];
+    if (index->kind == NODE_TEXT)
+        return label_as_index(c, element, dimension);
     if (index->kind != NODE_RANGE)
-        return rewrite(c, index);
+        return numbered_if_text(c, rewrite(c, index));
     double first = rewrite_whole(c, index->args[0], "the start of a slice");
     double last = rewrite_whole(c, index->args[1], "the end of a slice");
     c->x->met_array = true;
@@ -196,7 +224,7 @@ Value rewrite_element(const Context *c, const Node *node) {
     g_autofree const Node **indices = zeroed_array(node->count, sizeof(Node *));
     int lengths[2] = {0}, dimensions = 0;
     for (int k = 0; k < node->count; k++) {
-        Value index = rewrite_index(c, node->args[k]);
+        Value index = rewrite_index(c, node, k);
         if (index.dimensions > 1 || dimensions + index.dimensions > 2)
             return misfit(c, node, "at most two indices can be slices or vectors");
         indices[k] = dimensions ? entry_at(c, index, new_name(c, node->span, second_index), NULL)

@@ -207,6 +207,10 @@ Term *lower_element(Expansion *x, const Frame *frame, const Node *node) {
 /* The places in its column that a name has in the rows of a fit. */
 static bool row_slots(Expansion *x, const Frame *frame, const Node *node, Slots *slots) {
     const Frame *binding = frame_binding(frame, row_name);
+    if (binding && binding->column && x->setup.curve_row) {
+        *slots = (Slots){.first = x->setup.curve_row - 1};
+        return true;
+    }
     if (!binding || binding->column)
         return refuse(x->fault, node->span,
                       "'%s' is a column of the data; outside a fit, write %s[i]", node->name,

@@ -100,11 +100,19 @@ const Node *parse_call(Parser *parser, Token name) {
     return enclosed(parser, inside_call, name);
 }
 
+/* A formula, or a label in quotes. */
+static const Node *parse_index(Parser *parser) {
+    Token label = parser->token;
+    if (parser_accept(parser, TOKEN_STRING))
+        return named(parsed_node(parser, NODE_TEXT, label.span, 0, NULL), label.name);
+    return parse_expression(parser);
+}
+
 static const Node *inside_element(Parser *parser, Token name) {
     Token open = parser_advance(parser);
     g_autoptr(GPtrArray) args = g_ptr_array_new();
     do {
-        const Node *index = parse_expression(parser);
+        const Node *index = parse_index(parser);
         if (index && parser_accept(parser, TOKEN_RANGE))
             index = parsed_pair(parser, NODE_RANGE, index->span, index, parse_expression(parser));
         if (!add_argument(args, index))

@@ -18,6 +18,8 @@ typedef struct Definition {
     const char *const *labels;      /* of a column with text: that of each row, or NULL */
     int place;                      /* of a column in its file, from 1 */
     const struct Definition *typed; /* the let for which a column stands in a fit */
+    /* What a column of text is as an index: a column of the numbers of its labels, from 1. */
+    const struct Definition *numbered;
 } Definition;
 
 static inline bool is_function(const Definition *definition) {

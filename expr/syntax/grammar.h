@@ -14,7 +14,6 @@ bool close_bracket(Parser *parser, Token open);
 /* formula.c */
 /* A node from `start` to the last token read; NULL if any argument is. */
 Node *parsed_node(Parser *parser, NodeKind kind, Span start, int count, const Node *const *args);
-const Node *parse_condition(Parser *parser);
 /* A formula in which comparisons may stand, as in round brackets within a condition. */
 const Node *parse_logical(Parser *parser);
 /* Is the next token a word such as `for`, which may follow a formula? */

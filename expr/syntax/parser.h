@@ -46,6 +46,8 @@ bool parser_expect_end(Parser *parser);
 bool parser_expect_range(Parser *parser, const char *what);
 
 const Node *parse_expression(Parser *parser);
+/* Comparisons, joined by `and` and `or`. */
+const Node *parse_condition(Parser *parser);
 /* "i = 1..n by 2, j = 1..i if j != 3" */
 const Node *parse_loops(Parser *parser);
 

@@ -7,7 +7,7 @@
 
 typedef enum {
     NODE_NUMBER,
-    NODE_TEXT, /* in quotes, to compare with a column */
+    NODE_TEXT, /* in quotes, to compare with a column or to stand as an index */
     NODE_NAME,
     NODE_ELEMENT, /* name[args]; an argument may be a range */
     NODE_CALL,    /* name(args) */
@@ -23,7 +23,7 @@ typedef enum {
     NODE_TABLE, /* loops, body: [body for loops] */
     NODE_LOOPS, /* ranges and conditions, outermost first */
     NODE_RANGE, /* name = first..last, and the stride if there is one */
-    NODE_ROWS,  /* in place of a range: the rows of a fit */
+    NODE_ROWS,  /* in place of a range: the rows of a fit, by their set in `number` */
     NODE_IF,    /* condition, then, else */
     NODE_COMPARE,
     NODE_AND,

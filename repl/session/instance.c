@@ -10,8 +10,11 @@
 enum { CHECK_BUDGET = 20000 };
 
 static Expansion *expansion_for(const Instance *in, double budget, Fault *fault) {
-    ExpansionSetup setup = {&in->problem->definitions, in->usable_rows,
-                            in->usable_rows ? in->data_rows : 0, budget, interrupt_pending};
+    ExpansionSetup setup = {.definitions = &in->problem->definitions,
+                            .usable_rows = in->usable_rows,
+                            .rows = in->usable_rows ? in->data_rows : 0,
+                            .budget = budget,
+                            .interrupted = interrupt_pending};
     return expansion_new(setup, in->layout, fault);
 }
 
