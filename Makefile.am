@@ -12,8 +12,6 @@ bin_PROGRAMS = trustbox
 noinst_LIBRARIES = libsolver.a libexpr.a librepl.a
 LDADD = librepl.a libexpr.a libsolver.a $(GLIB_LIBS)
 
-trustbox_SOURCES = repl/main.c
-
 include $(srcdir)/solver/sources.am
 include $(srcdir)/expr/sources.am
 include $(srcdir)/repl/sources.am

@@ -1,6 +1,6 @@
 AC_PREREQ([2.69])
 AC_INIT([trustbox], [2.0.0])
-AC_CONFIG_SRCDIR([repl/main.c])
+AC_CONFIG_SRCDIR([repl/terminal/main.c])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_HEADERS([config.h])
 AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Werror])

@@ -4,7 +4,6 @@
 #include "repl/commands/commands.h"
 #include "repl/system/system.h"
 
-#include <errno.h>
 #include <string.h>
 
 static Span next_statement(const Parser *parser) {
@@ -18,8 +17,8 @@ static void echo(Session *session, Span statement) {
     g_autofree char *typed = span_text(statement);
     GString *text = g_string_new(typed);
     g_string_replace(text, "\n", "\n... ", 0);
-    say(session, "> %s\n", text->str);
-    g_string_free(text, TRUE);
+    g_string_append_c(g_string_prepend(text, "> "), '\n');
+    send_with_text(session, (Event){.kind = EVENT_TEXT, .echo = true}, text);
 }
 
 static bool run_statement(Session *session, Parser *parser) {
@@ -27,12 +26,12 @@ static bool run_statement(Session *session, Parser *parser) {
     if (session->echo && parser->source->name && !parser_at_word(parser, "pause"))
         echo(session, statement);
     bool ok = command_run(session, parser, statement);
-    if (ok && (ferror(stdout) || ferror(session->out)) && !interrupt_pending()) {
+    if (ok && session->output_error && !session_stopped(session)) {
         session->quit = true;
         return refuse(&session->fault, (Span){0}, "cannot write the output: %s",
-                      strerror(errno ? errno : EPIPE));
+                      strerror(session->output_error));
     }
-    if (ok && interrupt_pending() && parser->source->name)
+    if (ok && session_stopped(session) && parser->source->name)
         ok = refuse(&session->fault, statement, "interrupted");
     if (!ok && !session->fault.span.source && !session->quit)
         session->fault.span = statement;
@@ -47,7 +46,8 @@ static bool run_pending(Session *session, Reader *reader) {
     reader->lexer = (Lexer){0};
     Parser parser = parser_start(source, &session->fault);
     if (session->echo && reader->name && source->text[0] == '#')
-        say(session, "%s\n", source->text);
+        send_with_text(session, (Event){.kind = EVENT_TEXT, .echo = true},
+                       g_string_append_c(g_string_new(source->text), '\n'));
     while (parser.token.kind != TOKEN_EOF && !session->quit)
         if (!parser_accept(&parser, TOKEN_END) && !run_statement(session, &parser))
             return false;
@@ -90,7 +90,7 @@ bool reader_feed(Session *session, Reader *reader, const char *line) {
     return lexer_line_continues(&reader->lexer, line) || run_pending(session, reader);
 }
 
-static bool feed_lines(Session *session, Reader *reader, const char *text) {
+bool reader_feed_lines(Session *session, Reader *reader, const char *text) {
     while (*text && !session->quit) {
         size_t length = strcspn(text, "\n");
         g_autofree char *line = g_strndup(text, length);
@@ -101,7 +101,7 @@ static bool feed_lines(Session *session, Reader *reader, const char *text) {
     return true;
 }
 
-static bool finish(Session *session, Reader *reader, bool ok) {
+bool reader_finish(Session *session, Reader *reader, bool ok) {
     ok = ok && (reader->pending->len == 0 || run_pending(session, reader));
     reader_clear(reader);
     return ok;
@@ -109,7 +109,14 @@ static bool finish(Session *session, Reader *reader, bool ok) {
 
 bool script_run_text(Session *session, const char *name, const char *text) {
     Reader reader = reader_new(name);
-    return finish(session, &reader, feed_lines(session, &reader, text));
+    return reader_finish(session, &reader, reader_feed_lines(session, &reader, text));
+}
+
+bool script_run_bytes(Session *session, const char *name, const char *bytes) {
+    g_autoptr(GString) text = g_string_new(bytes);
+    return text_decode(text)
+               ? script_run_text(session, name, text->str)
+               : refuse(&session->fault, (Span){0}, "%s takes text", name ? name : "the prompt");
 }
 
 bool script_run_file(Session *session, const char *path) {
@@ -118,7 +125,7 @@ bool script_run_file(Session *session, const char *path) {
             &session->fault, (Span){0},
             "this passes the limit of %d for the depth of load; does a script load itself?",
             MAX_LOAD_DEPTH);
-    g_autoptr(GString) text = file_read(path, NULL, &session->fault);
+    g_autoptr(GString) text = file_read(path, NULL, &session->stop, &session->fault);
     if (!text)
         return false;
     g_autofree char *folder = g_path_get_dirname(path);
@@ -129,31 +136,4 @@ bool script_run_file(Session *session, const char *path) {
     session->depth--;
     session->folder = outer;
     return ok;
-}
-
-/* Reads a line, or as much of one as shows that it is too long. If it is UTF-16, whose lines do
-   not end at a byte, reads on to the end. */
-static bool read_piece(GString *piece) {
-    g_string_truncate(piece, 0);
-    bool wide = false;
-    for (int c; piece->len <= MAX_STATEMENT_BYTES + 8 && (c = getchar_unlocked()) != EOF;) {
-        g_string_append_c(piece, (char)c);
-        wide |= c == '\0' || (c == 0xFF && piece->len == 1);
-        if (c == '\n' && !wide)
-            break;
-    }
-    return piece->len > 0;
-}
-
-/* Line by line, so that another program can hold a conversation through a pipe. */
-bool script_run_stdin(Session *session) {
-    Reader reader = reader_new("<stdin>");
-    g_autoptr(GString) piece = g_string_new(NULL);
-    bool ok = true;
-    while (ok && !session->quit && read_piece(piece) && !interrupt_pending())
-        ok = text_decode(piece) ? feed_lines(session, &reader, piece->str)
-                                : refuse(&session->fault, (Span){0}, "standard input is not text");
-    if (ok && interrupt_pending())
-        ok = refuse(&session->fault, (Span){0}, "interrupted");
-    return finish(session, &reader, ok);
 }

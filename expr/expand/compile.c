@@ -63,7 +63,7 @@ void expansion_free(Expansion *x) {
 }
 
 void expansion_ignore_interrupts(Expansion *x) {
-    x->setup.interrupted = NULL;
+    x->setup.interrupt = (Interrupt){0};
 }
 
 bool expansion_over_budget(const Expansion *x) {

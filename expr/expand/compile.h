@@ -5,6 +5,7 @@
 #include "expr/expand/layout.h"
 #include "expr/expand/program.h"
 #include "expr/syntax/syntax.h"
+#include "solver/objective.h"
 
 typedef struct {
     const Definitions *definitions;
@@ -13,7 +14,7 @@ typedef struct {
     int rows;
     int curve_row; /* from 1: where a curve along one column reads the others. With 0 it may not */
     double budget; /* if not 0, give up after about this many terms */
-    bool (*interrupted)(void); /* may be NULL */
+    Interrupt interrupt;
 } ExpansionSetup;
 
 typedef struct Expansion Expansion;

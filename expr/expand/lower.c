@@ -25,7 +25,7 @@ bool within_limits(Expansion *x, const Node *node) {
     if (x->program->bytes + x->nodes->bytes + scratch_bytes > MAX_EXPANSION_BYTES)
         return refuse(x->fault, node->span, "the expanded terms pass the limit of %d MiB",
                       MAX_EXPANSION_BYTES >> 20);
-    if (expansion_over_budget(x) || (x->setup.interrupted && x->setup.interrupted()))
+    if (expansion_over_budget(x) || interrupt_asked(x->setup.interrupt))
         return refuse(x->fault, (Span){0}, "interrupted");
     return true;
 }

@@ -103,23 +103,28 @@ static void append_line_and_caret(GString *out, const char *line, const char *at
         g_string_append_c(out, '~');
 }
 
+SourcePosition span_position(Span span) {
+    const char *at = span.source->text + span.start;
+    SourcePosition position = {.line = span.source->first_line, .line_start = span.source->text};
+    for (const char *c = span.source->text; c < at; c++)
+        if (*c == '\n') {
+            position.line++;
+            position.line_start = c + 1;
+        }
+    position.column = (int)g_utf8_strlen(position.line_start, at - position.line_start) + 1;
+    return position;
+}
+
 char *span_message(Span span, const char *message) {
     if (!span.source)
         return g_strconcat("trustbox: ", message, NULL);
-    const char *line = span.source->text;
-    const char *at = line + span.start;
-    int number = span.source->first_line;
-    for (const char *c = line; c < at; c++)
-        if (*c == '\n') {
-            number++;
-            line = c + 1;
-        }
+    SourcePosition position = span_position(span);
     GString *out = g_string_new(NULL);
     if (span.source->name)
-        g_string_printf(out, "%s:%d:%ld: ", span.source->name, number,
-                        g_utf8_strlen(line, at - line) + 1);
+        g_string_printf(out, "%s:%d:%d: ", span.source->name, position.line, position.column);
     g_string_append(out, message);
-    append_line_and_caret(out, line, at, span.source->text + span.end);
+    append_line_and_caret(out, position.line_start, span.source->text + span.start,
+                          span.source->text + span.end);
     return g_string_free(out, FALSE);
 }
 

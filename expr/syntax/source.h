@@ -52,6 +52,13 @@ bool span_contains(Span outer, Span inner);
 char *span_text(Span span);
 /* The same on one line, cut short with "..." if long: for quoting in a message. */
 char *span_excerpt(Span span);
+typedef struct {
+    int line, column; /* from 1; columns count characters */
+    const char *line_start;
+} SourcePosition;
+
+/* Where a span that has a source begins. */
+SourcePosition span_position(Span span);
 /* "FILE:LINE:COLUMN: message", the line, and a caret under the span; to be freed. */
 char *span_message(Span span, const char *message);
 

@@ -267,7 +267,8 @@ static void warn_if_unused(Session *session, const Node *name) {
     for (guint k = 0; k < used->len; k++)
         guess_consider(&guess, ((Node *)used->pdata[k])->name);
     g_autofree char *hint = guess_hint(&guess, "");
-    remark(session, "warning", name->span, "the objective does not use '%s'%s", name->name, hint);
+    remark(session, EVENT_WARNING, name->span, "the objective does not use '%s'%s", name->name,
+           hint);
 }
 
 /* A slip in a constraint would silently become a variable that makes it idle. */
@@ -293,7 +294,7 @@ static void warn_if_shared(Session *session, const Item *first, const Item *seco
         !second->reversed && first->target->name != second->target->name &&
         !item_is_constraint(&session->problem, first) &&
         !item_is_constraint(&session->problem, second))
-        remark(session, "note", span_join(first->span, second->span),
+        remark(session, EVENT_NOTE, span_join(first->span, second->span),
                "these are two bounds, each on one side of one variable; for both sides of both, "
                "write x, y in [0, 1]");
 }
@@ -308,7 +309,7 @@ static void note_what_still_holds(Session *session, const Item *item) {
         bool same_side = (old->lower && item->lower) || (old->upper && item->upper);
         if (same_side && (old->holds || item->holds) && nodes_equal(old->target, item->target) &&
             !item_is_constraint(problem, old))
-            remark(session, "note", old->span,
+            remark(session, EVENT_NOTE, old->span,
                    "this still holds too, since subject to neither replaces a bound nor is "
                    "replaced; clear %s forgets both",
                    item->target->name);
@@ -322,12 +323,12 @@ static void drop_mended(Session *session, const Item *item) {
     if (item->span.source->name || item->target->kind != NODE_ELEMENT)
         return;
     Fault fault = {0};
-    instance_free(instance_build(problem, BUILD_CHECK, NULL, &fault));
+    instance_free(instance_build(problem, BUILD_CHECK, NULL, &session->stop, &fault));
     for (guint k = problem->items->len; k-- > 0;) {
         const Item *old = problem->items->pdata[k];
         if (item_covers(item, old) && span_contains(old->target->span, fault.span) &&
             fault.span.start > old->target->span.start) {
-            remark(session, "note", old->span, "this had a wrong index, and is replaced");
+            remark(session, EVENT_NOTE, old->span, "this had a wrong index, and is replaced");
             problem_remove_item(problem, k);
         }
     }

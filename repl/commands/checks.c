@@ -12,11 +12,11 @@ bool check_typed(Session *session, const Node *node, const Node *binder, bool st
         refuse_doubtful(remarks.doubtful, &session->fault);
         if (strict)
             return false;
-        remark(session, "note", session->fault.span, "%s", session->fault.message);
+        remark(session, EVENT_NOTE, session->fault.span, "%s", session->fault.message);
         fault_clear(&session->fault);
     }
     if (remarks.nonsmooth)
-        remark(session, "note", remarks.nonsmooth->span,
+        remark(session, EVENT_NOTE, remarks.nonsmooth->span,
                "the formula may have a kink or a jump here, and the method assumes a smooth "
                "objective");
     return true;
@@ -54,7 +54,7 @@ bool check_alone(Session *session, Goal goal, GPtrArray *items, Span statement) 
     Problem alone = {.definitions = definitions_new(session->name_table),
                      .goal = goal,
                      .items = items ? items : none};
-    instance_free(instance_build(&alone, BUILD_CHECK, NULL, &session->fault));
+    instance_free(instance_build(&alone, BUILD_CHECK, NULL, &session->stop, &session->fault));
     definitions_clear(&alone.definitions);
     if (session->fault.provisional)
         fault_clear(&session->fault);
@@ -66,11 +66,11 @@ void check_whole(Session *session) {
     if (problem->items->len + problem->definitions.list->len > MOST_RECHECKED)
         return;
     Fault fault = {0};
-    g_autoptr(Instance) in = instance_build(problem, BUILD_CHECK, NULL, &fault);
+    g_autoptr(Instance) in = instance_build(problem, BUILD_CHECK, NULL, &session->stop, &fault);
     if (in && in->doubt.message)
         note_once(session, in->doubt.span, "%s", in->doubt.message);
     if (fault.message && g_strcmp0(fault.message, session->last_warning) != 0)
-        remark(session, "warning", fault.span, "%s", fault.message);
+        remark(session, EVENT_WARNING, fault.span, "%s", fault.message);
     g_free(session->last_warning);
     session->last_warning = fault.message;
 }

@@ -57,7 +57,8 @@ static bool adopt_as(Session *session, Source *source, const Node *node, const D
     if (!column)
         return false;
     define_as(&session->problem, source, node->name, column);
-    remark(session, "note", (Span){0}, "'%s' is read as the column '%s'", node->name, column->name);
+    remark(session, EVENT_NOTE, (Span){0}, "'%s' is read as the column '%s'", node->name,
+           column->name);
     return true;
 }
 

@@ -101,8 +101,8 @@ void note_missing_objective(Session *session, const Instance *in);
 void remark_on_undefined(Session *session, const Instance *in, const double *point,
                          const Node *formula);
 
-/* solve.c: reports the session's finished run; `more_json` has further keys, or is NULL. */
-void report_run(Session *session, const char *more_json);
+/* solve.c: reports the session's finished run. `keys` adds those of `subject`, or is NULL. */
+void report_run(Session *session, KeyWriter *keys, const void *subject);
 /* Drops the run. If it was under way, a note gives this reason. */
 void end_run(Session *session, const char *reason);
 /* The run, for a command that tells of it; an error if there is none. */

@@ -148,12 +148,20 @@ static Run *finished_run(const Instance *in, const Contender *contender, Fault *
     return run;
 }
 
+static void write_label(GString *json, const void *label) {
+    json_string(json, "label", label);
+}
+
 /* Adds a row, or a remark if it has none. False if these settings cannot run. */
-static bool compare_one(const Instance *in, const Contender *contender, Seen *seen, GArray *rows,
-                        GString *remarks, Fault *fault) {
+static bool compare_one(Session *session, const Instance *in, const Contender *contender,
+                        Seen *seen, GArray *rows, GString *remarks, Fault *fault) {
     g_autoptr(Run) run = finished_run(in, contender, fault);
     if (!run)
         return false;
+    say_answer(
+        session,
+        (Answer){.run = run, .in_passing = true, .keys = write_label, .subject = contender->label},
+        NULL);
     const char *same = seen_before(seen, run, contender->label);
     if (same) {
         g_string_append_printf(remarks, "%s takes the same steps as %s here.\n", contender->label,
@@ -183,10 +191,10 @@ static void compare_all(Session *session, const Instance *in, const GArray *cont
     g_autoptr(GArray) rows = g_array_new(FALSE, FALSE, sizeof(Standing));
     g_autoptr(GString) remarks = g_string_new(NULL);
     Seen seen = {0};
-    for (guint k = 0; k < contenders->len && !interrupt_pending(); k++) {
+    for (guint k = 0; k < contenders->len && !session_stopped(session); k++) {
         const Contender *contender = &g_array_index(contenders, Contender, k);
         Fault fault = {0};
-        if (!compare_one(in, contender, &seen, rows, remarks, &fault))
+        if (!compare_one(session, in, contender, &seen, rows, remarks, &fault))
             remark_on_refusal(&session->style, remarks, contender, fault.message);
         fault_clear(&fault);
     }
@@ -218,7 +226,7 @@ bool draw_comparison(Scene *scene, Session *session, const PlotRequest *request)
     g_autoptr(GPtrArray) runs = g_ptr_array_new_with_free_func((GDestroyNotify)run_free);
     Seen seen = {0};
     Fault refusal = {0};
-    for (guint k = 0; k < contenders->len && !interrupt_pending(); k++) {
+    for (guint k = 0; k < contenders->len && !session_stopped(session); k++) {
         const Contender *contender = &g_array_index(contenders, Contender, k);
         g_autoptr(Run) run = finished_run(in, contender, &refusal);
         if (run && !seen_before(&seen, run, contender->label))

@@ -68,7 +68,7 @@ static void drop_unlinked(Session *session) {
         }
         g_autofree char *text = span_excerpt(item->span);
         if (!item->from_solve)
-            remark(session, "note", (Span){0},
+            remark(session, EVENT_NOTE, (Span){0},
                    "no variable links %s to the objective, so it is dropped", text);
         problem_remove_item(problem, k);
     }
@@ -84,9 +84,9 @@ static void review_bounds(Session *session, bool had_goal) {
         bool unused = !item_is_constraint(problem, item) && target->name != all_variables &&
                       !problem_uses(problem, target->name);
         if (unused && g_hash_table_add(told, (void *)target->name))
-            remark(session, had_goal ? "note" : "warning", had_goal ? (Span){0} : target->span,
-                   "the objective does not use '%s'%s", target->name,
-                   had_goal ? ", so its bounds and start are dropped" : "");
+            remark(session, had_goal ? EVENT_NOTE : EVENT_WARNING,
+                   had_goal ? (Span){0} : target->span, "the objective does not use '%s'%s",
+                   target->name, had_goal ? ", so its bounds and start are dropped" : "");
         if (unused && had_goal)
             problem_remove_item(problem, k);
         else
@@ -144,7 +144,7 @@ static void replace_by_equations(Session *session, GPtrArray *items) {
         }
     }
     if (had_typed)
-        remark(session, "note", (Span){0},
+        remark(session, EVENT_NOTE, (Span){0},
                "these equations replace the problem; undo brings it back");
     problem->goal = (Goal){0};
     for (guint k = 0; k < items->len; k++)

@@ -53,13 +53,13 @@ static void describe(Session *session, const char *path, const char *encoding, c
         append_paragraph(&session->style, out, "Format: %s.", notes->str);
     say_text(session, out);
     for (guint k = 0; k < data->warnings->len; k++)
-        remark(session, "warning", (Span){0}, "%s", (char *)data->warnings->pdata[k]);
+        remark(session, EVENT_WARNING, (Span){0}, "%s", (char *)data->warnings->pdata[k]);
     for (int k = 0; k < MIN(data->count, MOST_LISTED); k++) {
         const DataColumn *column = &data->columns[k];
         if (column->problem && !column->is_text)
-            remark(session, "warning", (Span){0}, "%s", column->problem);
+            remark(session, EVENT_WARNING, (Span){0}, "%s", column->problem);
         if (column->origin)
-            remark(session, "note", (Span){0}, "%s is read as days since its first row, %s",
+            remark(session, EVENT_NOTE, (Span){0}, "%s is read as days since its first row, %s",
                    column->name, column->origin);
     }
 }
@@ -122,13 +122,14 @@ bool command_data(Session *session, Parser *parser) {
     if (!path)
         return false;
     g_autoptr(GPtrArray) names = g_ptr_array_new();
-    DataRequest request = {.file = path, .names = names, .name_table = session->name_table};
+    DataRequest request = {
+        .file = path, .names = names, .name_table = session->name_table, .stop = &session->stop};
     Span clauses = parser_at_end(parser) ? (Span){0} : parser->token.span;
     while (!parser_at_end(parser))
         if (!parse_clause(parser, &request, names))
             return false;
     const char *encoding = NULL;
-    g_autoptr(GString) text = file_read(path, &encoding, &session->fault);
+    g_autoptr(GString) text = file_read(path, &encoding, &session->stop, &session->fault);
     Data *data = text ? data_parse(text->str, request, &session->fault) : NULL;
     if (!data)
         return false;

@@ -20,11 +20,11 @@ static const Node *head_new(Parser *parser, Token name, const GPtrArray *args) {
 static void note_what_is_hidden(Session *session, const Definition *definition) {
     const Definition *old = definitions_find(&session->problem.definitions, definition->name);
     if (old && old->kind == DEFINED_BY_DATA)
-        remark(session, "note", definition->span,
+        remark(session, EVENT_NOTE, definition->span,
                "this hides the data's column '%s', until data reads the file again", old->name);
     if (definition->kind == DEFINED_BY_LET &&
         problem_drop_items(&session->problem, definition->name))
-        remark(session, "note", definition->span,
+        remark(session, EVENT_NOTE, definition->span,
                "'%s' is no longer a variable, so its bounds and start are dropped",
                definition->name);
 }
@@ -42,7 +42,7 @@ static void define(Session *session, const Definition *definition) {
     definitions_add(&session->problem.definitions, definition);
     if (!session->instance && session->problem.items->len <= MOST_RECHECKED &&
         problem_drop_settled(&session->problem) > 0)
-        remark(session, "note", definition->span,
+        remark(session, EVENT_NOTE, definition->span,
                "this leaves a constraint with no variable, so that is dropped");
 }
 
@@ -116,7 +116,7 @@ bool define_let(Session *session, Source *source, const Node *head, const Node *
         return false;
     define(session, let);
     if (!check_typed(session, let->body, head, false)) { /* the function may yet be defined */
-        remark(session, "warning", session->fault.span, "%s", session->fault.message);
+        remark(session, EVENT_WARNING, session->fault.span, "%s", session->fault.message);
         fault_clear(&session->fault);
     }
     return true;

@@ -108,7 +108,7 @@ static bool rule_out_continuation(Session *session, const Parser *parser) {
     if (first.kind > TOKEN_MINUS || !g_str_equal(session->previous, "let"))
         return refuse(parser->fault, first.span, "this line does not continue the %s before it; %s",
                       session->previous, advice);
-    remark(session, "warning", first.span, "this line does not continue the let before it; %s",
+    remark(session, EVENT_WARNING, first.span, "this line does not continue the let before it; %s",
            advice);
     return true;
 }
@@ -145,7 +145,7 @@ bool command_run(Session *session, Parser *parser, Span statement) {
     bool ok = run ? run(session, parser) : run_bare(session, parser, statement);
     history_after(&session->history, before, &session->problem, &session->options);
     if (parser->joined.source)
-        remark(session, "note", parser->joined,
+        remark(session, EVENT_NOTE, parser->joined,
                "this is one number; for two, put a comma between them");
     bool defined = !run && ok && session->problem.definitions.changes != definitions;
     session->previous = defined ? "let" : name;

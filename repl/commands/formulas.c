@@ -10,7 +10,7 @@ void remark_on_undefined(Session *session, const Instance *in, const double *poi
     Expansion *x = instance_expansion(in, point, &ignored);
     compile_diagnosis(x, formula, &finding);
     if (finding.message)
-        remark(session, "note", finding.span, "%s", finding.message);
+        remark(session, EVENT_NOTE, finding.span, "%s", finding.message);
     expansion_free(x);
     fault_clear(&finding);
     fault_clear(&ignored);
@@ -18,7 +18,7 @@ void remark_on_undefined(Session *session, const Instance *in, const double *poi
 
 void note_missing_objective(Session *session, const Instance *in) {
     if (!has_objective(in))
-        remark(session, "note", (Span){0},
+        remark(session, EVENT_NOTE, (Span){0},
                "there is no objective, so f is 0; a formula by itself prints its value, and "
                "diff(F, x) a derivative");
 }
@@ -56,7 +56,7 @@ static bool place_open(Place *place, Session *session, const Node *formula, Faul
         return false;
     const Problem *problem = mentions_variable(session, names) ? &session->problem : &place->bare;
     if (!session->run)
-        place->built = instance_build(problem, BUILD_VARIABLES, formula, fault);
+        place->built = instance_build(problem, BUILD_VARIABLES, formula, &session->stop, fault);
     const Instance *in = place->in = session->run ? session->instance : place->built;
     if (!in)
         return false;
@@ -86,7 +86,8 @@ bool is_array_formula(Session *session, const Node *formula) {
 }
 
 /* A matrix has a semicolon after each row. */
-static void show_entries(Session *session, const double *entries, const Variable *extent) {
+static void show_entries(Session *session, Span typed, const double *entries,
+                         const Variable *extent) {
     enum { MOST_ENTRIES = 60 };
     g_autoptr(GString) list = g_string_new(NULL);
     for (int k = 0; k < MIN(extent->size, MOST_ENTRIES); k++) {
@@ -99,15 +100,20 @@ static void show_entries(Session *session, const double *entries, const Variable
         g_string_append_printf(list, ", ... %d more", extent->size - MOST_ENTRIES);
     GString *out = g_string_new(NULL);
     append_paragraph(&session->style, out, "[%s]", list->str);
-    say_text(session, out);
+    FormulaValue value = {.formula = typed, .numbers = entries, .extent = extent};
+    send_with_text(session, (Event){.kind = EVENT_VALUE, .value = value}, out);
 }
 
 /* After a fit, with its standard error. */
-static void show_number(Session *session, const Place *place, const Node *formula, double value) {
+static void show_number(Session *session, const Place *place, Span typed, const Node *formula,
+                        double value) {
     const Run *run = formula == session->problem.goal.formula ? NULL : session->run;
-    g_autofree char *error =
-        run ? error_words(place->in, run->review, run_result(run).x, formula) : NULL;
-    say(session, "%s%s\n", number_exact(value).text, error ? error : "");
+    double error = run ? review_error_of(run->review, place->in, run_result(run).x, formula) : 0;
+    g_autofree char *words = error_words(error);
+    GString *out = g_string_new(NULL);
+    g_string_printf(out, "%s%s\n", number_exact(value).text, words);
+    FormulaValue shown = {.formula = typed, .numbers = &value, .standard_error = error};
+    send_with_text(session, (Event){.kind = EVENT_VALUE, .value = shown}, out);
 }
 
 static bool has_start(const Problem *problem, const char *name) {
@@ -129,21 +135,21 @@ static void note_start_taken(Session *session, const Node *formula) {
         const char *name = ((Node *)names->pdata[k])->name;
         if (names_variable(&session->problem.definitions, name) &&
             (session->sweep || !has_start(&session->problem, name))) {
-            remark(session, "note", (Span){0},
+            remark(session, EVENT_NOTE, (Span){0},
                    "this is the value at the start; solve first for that at the answer");
             return;
         }
     }
 }
 
-static void show_at(Session *session, const Place *place, const Node *formula) {
+static void show_at(Session *session, const Place *place, Span typed, const Node *formula) {
     Variable extent;
     double value = 0;
     const double *entries = compile_entries(place->x, formula, &extent);
     if (entries)
-        show_entries(session, entries, &extent);
+        show_entries(session, typed, entries, &extent);
     else if (!session->fault.message && compile_value(place->x, formula, &value))
-        show_number(session, place, formula, value);
+        show_number(session, place, typed, formula, value);
     if (isnan(value))
         remark_on_undefined(session, place->in, place->point, formula);
 }
@@ -152,10 +158,11 @@ bool show_value(Session *session, const Node *formula) {
     if (!check_typed(session, formula, NULL, false))
         return false;
     Source *nodes = source_without_text();
+    Span typed = formula->span;
     formula = with_objective(session, nodes, formula);
     Place place;
     if (place_open(&place, session, formula, &session->fault))
-        show_at(session, &place, formula);
+        show_at(session, &place, typed, formula);
     if (!session->fault.message)
         note_start_taken(session, formula);
     place_close(&place);
@@ -222,7 +229,7 @@ static bool differentiate_formula(Session *session, const Node *formula, const N
         if (by[k]->kind == NODE_NAME && !names_variable(&alone.definitions, by[k]->name))
             definitions_add(&alone.definitions, &vars[k]);
     }
-    Instance *in = instance_build(&alone, BUILD_ALL_FREE, NULL, &session->fault);
+    Instance *in = instance_build(&alone, BUILD_ALL_FREE, NULL, &session->stop, &session->fault);
     const Node *only = in && in->layout->size == 1 && !second
                            ? node_name(nodes, formula->span, layout_owner(in->layout, 0)->name)
                            : NULL;

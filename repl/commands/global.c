@@ -2,10 +2,7 @@
 #include "repl/commands/plot.h"
 #include "repl/text/text.h"
 
-#include <unistd.h>
-
 static const double default_seconds = 10, longest_seconds = 1e6;
-static const double progress_interval = 0.5;
 
 static bool parse_seconds(Parser *parser, double *seconds) {
     Token token = parser->token;
@@ -21,26 +18,33 @@ static bool parse_seconds(Parser *parser, double *seconds) {
     return parser_expect_end(parser);
 }
 
-static void show_progress(const Global *global) {
-    Findings f = branching_findings(global->branching);
+static void search(Session *session, Global *global) {
     double sign = global->instance->sign;
-    g_autofree char *line =
-        g_strdup_printf("best %s, bound %s, %lld boxes, %.0f s; Ctrl-C stops",
-                        f.found ? number_rounded(sign * f.top, 7).text : "none",
-                        number_rounded(sign * f.bound, 7).text, f.boxes, global_seconds(global));
-    (void)fprintf(stderr, "\r%-*.*s", TEXT_WIDTH - 1, TEXT_WIDTH - 1, line);
+    ProgressLine progress = {0};
+    while (global_step(global)) {
+        if (!progress_is_due(&progress, global_seconds(global)))
+            continue;
+        Findings f = branching_findings(global->branching);
+        say_progress(session, &progress, "best %s, bound %s, %lld boxes, %.0f s",
+                     f.found ? number_rounded(sign * f.top, 7).text : "none",
+                     number_rounded(sign * f.bound, 7).text, f.boxes, global_seconds(global));
+    }
+    end_progress(session, &progress);
 }
 
-/* A long search keeps one line up to date on the terminal. */
-static void search(Global *global) {
-    double shown = 0;
-    while (global_step(global))
-        if (global_seconds(global) > shown + progress_interval && isatty(STDERR_FILENO)) {
-            shown = global_seconds(global);
-            show_progress(global);
-        }
-    if (shown > 0)
-        (void)fprintf(stderr, "\r%*s\r", TEXT_WIDTH - 1, "");
+typedef struct {
+    const Run *best;
+    const Findings *findings;
+} Searched;
+
+static void write_findings(GString *json, const void *subject) {
+    const Searched *searched = subject;
+    const Findings *findings = searched->findings;
+    json_number(json, "bound", searched->best->instance->sign * findings->bound);
+    json_bool(json, "proved", findings->proved);
+    json_integer(json, "boxes", findings->boxes);
+    json_integer(json, "local_runs", findings->local_runs);
+    json_minima(json, searched->best);
 }
 
 bool command_global(Session *session, Parser *parser) {
@@ -49,13 +53,12 @@ bool command_global(Session *session, Parser *parser) {
     g_autoptr(Global) global = in ? global_new(in, setup, &session->fault) : NULL;
     if (!global)
         return false;
-    search(global);
+    search(session, global);
     Findings findings = global_finish(global);
     say_text(session, view_findings(&session->style, global, &findings));
-    g_autofree char *json = session->json ? json_of_findings(in, &findings) : NULL;
     session_set_run(session, g_steal_pointer(&global->best));
     bool unconverged = session->unconverged;
-    report_run(session, json);
+    report_run(session, write_findings, &(Searched){session->run, &findings});
     session->unconverged = unconverged || !findings.proved; /* a kink can stall a proved run */
     return true;
 }

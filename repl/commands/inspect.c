@@ -18,6 +18,10 @@ static bool move_start(Instance *in, const GPtrArray *items, Fault *fault) {
     return !fault->message;
 }
 
+static void write_evaluation(GString *json, const void *evaluation) {
+    json_evaluation(json, evaluation);
+}
+
 bool command_eval(Session *session, Parser *parser) {
     g_autoptr(GPtrArray) items =
         parser_accept_word(parser, "at") ? parse_values(session, parser) : NULL;
@@ -25,7 +29,7 @@ bool command_eval(Session *session, Parser *parser) {
         (!parser_at_end(parser) && !parser_unexpected(parser, "at, as in: eval at x = 1")))
         return false;
     g_autoptr(Instance) in =
-        instance_build(&session->problem, BUILD_ALL_FREE, NULL, &session->fault);
+        instance_build(&session->problem, BUILD_ALL_FREE, NULL, &session->stop, &session->fault);
     if (!in || !move_start(in, items, &session->fault))
         return false;
     note_missing_objective(session, in);
@@ -43,11 +47,10 @@ bool command_eval(Session *session, Parser *parser) {
     }
     Evaluation evaluation = {in->layout, in->start, g, dense, in->sign * f};
     g_autoptr(Instance) sorted =
-        instance_build(&session->problem, BUILD_VARIABLES, NULL, &session->fault);
-    say_text(session, view_evaluation_in_order(&session->style, &evaluation,
-                                               (sorted ? sorted : in)->layout));
-    if (session->json)
-        say_json(g_string_append_c(json_of_evaluation(&evaluation), '}'));
+        instance_build(&session->problem, BUILD_VARIABLES, NULL, &session->stop, &session->fault);
+    say_answer(
+        session, (Answer){.keys = write_evaluation, .subject = &evaluation},
+        view_evaluation_in_order(&session->style, &evaluation, (sorted ? sorted : in)->layout));
     if (!isfinite(f) || !vector_finite(n, g) || !hessian_finite(&h))
         remark_on_undefined(session, in, in->start, session->problem.goal.formula);
     arena_clear(&arena);

@@ -20,9 +20,19 @@ static bool parse_level(Parser *parser, double *level) {
 static void warn_of_better(Session *session, const Better *better) {
     const Instance *in = session->run->instance;
     g_autofree char *start = start_words(in, better->start ? better->start : better->x);
-    remark(session, "warning", (Span){0},
+    remark(session, EVENT_WARNING, (Span){0},
            "these intervals are around a local optimum only: f is %s at %s",
            number_rounded(in->sign * better->f, 10).text, start);
+}
+
+typedef struct {
+    const Instance *instance;
+    const Intervals *intervals;
+} Profiled;
+
+static void write_intervals(GString *json, const void *subject) {
+    const Profiled *profiled = subject;
+    json_intervals(json, profiled->instance, profiled->intervals);
 }
 
 bool command_intervals(Session *session, Parser *parser) {
@@ -37,16 +47,15 @@ bool command_intervals(Session *session, Parser *parser) {
     Result result = run_result(run);
     bool ok = intervals_find(&intervals, run->instance, run->review, &result, &session->fault);
     if (ok)
-        say_text(session, view_intervals(&session->style, run->instance, &result, &intervals));
+        say_answer(session,
+                   (Answer){.run = run,
+                            .keys = write_intervals,
+                            .subject = &(Profiled){run->instance, &intervals}},
+                   view_intervals(&session->style, run->instance, &result, &intervals));
     if (ok && run->review && run->review->better.x)
         warn_of_better(session, &run->review->better);
     else if (ok && intervals.better.x)
         warn_of_better(session, &intervals.better);
-    if (ok && session->json) {
-        GString *json = json_of_run(run, false);
-        json_append_intervals(json, run->instance, &intervals);
-        say_json(g_string_append_c(json, '}'));
-    }
     intervals_clear(&intervals);
     return ok;
 }

@@ -19,6 +19,7 @@ typedef struct {
     Minimum lowest_failure; /* with no x */
     double its_violation;
     double *spread; /* each variable's largest start */
+    const Run *best;
 } Search;
 
 static Run *run_from(Search *search, int k) {
@@ -110,17 +111,10 @@ static GString *view_minima(const Style *style, const Search *search) {
     return g_string_append(out, "\nThe best run:\n");
 }
 
-static char *json_of_minima(const Search *search) {
-    GString *out = g_string_new(NULL);
-    g_string_printf(out, ", \"starts\": %d, \"minima\": [", search->tried);
-    for (guint k = 0; k < search->minima->len; k++) {
-        const Minimum *minimum = &g_array_index(search->minima, Minimum, k);
-        g_string_append_printf(out, "%s{\"count\": %d, \"f\": ", k ? ", " : "", minimum->count);
-        json_append_number(out, search->in->sign * minimum->f);
-        json_append_point(g_string_append(out, ", \"x\": "), search->in, minimum->x);
-        g_string_append_c(out, '}');
-    }
-    return g_string_free(g_string_append_c(out, ']'), FALSE);
+static void write_search(GString *json, const void *subject) {
+    const Search *search = subject;
+    json_integer(json, "starts", search->tried);
+    json_minima(json, search->best);
 }
 
 bool command_multistart(Session *session, Parser *parser) {
@@ -142,22 +136,29 @@ bool command_multistart(Session *session, Parser *parser) {
     g_autoptr(GArray) minima = search.minima = minima_new();
     g_autofree double *spread = g_new0(double, search.in->n + 1);
     search.spread = spread;
-    for (; search.tried < search.starts && !interrupt_pending(); search.tried++) {
+    ProgressLine progress = {0};
+    double seconds = 0;
+    for (; search.tried < search.starts && !session_stopped(session); search.tried++) {
         g_autoptr(Run) run = run_from(&search, search.tried);
         Result result = run_result(run);
         record(&search, &result, search.tried);
+        seconds += run->seconds;
+        if (progress_is_due(&progress, seconds))
+            say_progress(session, &progress, "start %d of %d, %.0f s", search.tried + 1,
+                         search.starts, seconds);
     }
+    end_progress(session, &progress);
     say_text(session, view_minima(&session->style, &search));
-    bool interrupted = interrupt_pending() && minima->len > 0;
+    bool interrupted = session_stopped(session) && minima->len > 0;
     if (interrupted)
-        interrupt_clear(); /* for long enough to repeat the best run */
+        stop_set(&session->stop, false); /* for long enough to repeat the best run */
     bool has_best = minima->len > 0 && search.endings[STATUS_UNBOUNDED] == 0;
     session_set_run(session, run_from(&search, has_best ? g_array_index(minima, Minimum, 0).start
                                                         : search.lowest_failure.start));
     session->run->minima = g_array_ref(minima);
     if (interrupted)
-        interrupt_raise();
-    g_autofree char *json = session->json ? json_of_minima(&search) : NULL;
-    report_run(session, json);
+        stop_set(&session->stop, true);
+    search.best = session->run;
+    report_run(session, write_search, &search);
     return true;
 }

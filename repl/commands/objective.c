@@ -5,7 +5,8 @@
 /* "x, y" for the problem as it stands; NULL if that cannot be said at once. To be freed. */
 static char *variables_of(Session *session) {
     Fault ignored = {0};
-    g_autoptr(Instance) in = instance_build(&session->problem, BUILD_LAYOUT, NULL, &ignored);
+    g_autoptr(Instance) in =
+        instance_build(&session->problem, BUILD_LAYOUT, NULL, &session->stop, &ignored);
     fault_clear(&ignored);
     return in ? instance_variables(in) : NULL;
 }
@@ -16,7 +17,7 @@ static void say_variables(Session *session, const Source *source) {
     if (!formula_has_variables(&problem->definitions, problem->goal.formula, NULL)) {
         g_autoptr(GPtrArray) names = names_found(&problem->definitions, problem->goal.formula);
         if (names->len > 0 && !problem->goal.left)
-            remark(session, "note", problem->goal.span,
+            remark(session, EVENT_NOTE, problem->goal.span,
                    "this has no variable: every name in it has a value, which var NAME takes away");
         return;
     }
@@ -66,7 +67,7 @@ static void review_start_list(Session *session, const char *before) {
     g_autofree char *now = before ? variables_of(session) : NULL;
     if (before && g_strcmp0(before, now) != 0 &&
         problem_drop_items(&session->problem, all_variables))
-        remark(session, "note", (Span){0},
+        remark(session, EVENT_NOTE, (Span){0},
                "the variables have changed, so the list of starts is dropped");
 }
 
@@ -78,7 +79,7 @@ static void replace_conditions(Session *session, GPtrArray *items) {
         if (((Item *)old->pdata[k])->with_goal)
             problem_remove_item(&session->problem, k);
     if (old->len < before)
-        remark(session, "note", (Span){0},
+        remark(session, EVENT_NOTE, (Span){0},
                "these conditions replace those that were typed with the last objective");
     for (guint k = 0; k < items->len; k++)
         ((Item *)items->pdata[k])->holds = ((Item *)items->pdata[k])->with_goal = true;
@@ -161,7 +162,7 @@ bool command_fit(Session *session, Parser *parser) {
     set_goal(session, parser->source, goal, g_steal_pointer(&items));
     if (session->problem.data && uses_column(&session->problem, goal.left) &&
         !uses_column(&session->problem, goal.right) && goal.right->count > 0)
-        remark(session, "warning", goal.right->span,
+        remark(session, EVENT_WARNING, goal.right->span,
                "the model uses no column of the data, so every name in it is a parameter");
     return true;
 }

@@ -154,7 +154,7 @@ static bool draw_with_ranges(Scene *scene, Session *session, const PlotRequest *
         return refuse(&session->fault, request->name[picture->most_names]->span,
                       "plot %s takes no %svariables", picture->word,
                       picture->most_names ? "more " : "");
-    g_autoptr(Scene) first = scene_blank(COARSE);
+    g_autoptr(Scene) first = scene_blank(COARSE, &session->stop);
     if (request->ranges > 0 && !(picture->draw(first, session, request) &&
                                  choose_limits(first, request, &scene->limits, &session->fault)))
         return false;
@@ -165,8 +165,10 @@ static bool draw(Scene *scene, Session *session, PlotRequest *request) {
     static const Picture tables = {"TABLE", NULL, draw_tables, .most_names = MOST_PLOT_ITEMS};
     if (!request->picture && names_tables(session, request))
         request->picture = &tables;
-    if (!request->picture && has_formula(session, request))
+    if (!request->picture && has_formula(session, request)) {
+        scene->kind = "formula";
         return draw_formulas(scene, session, request);
+    }
     if (!request->picture && session->sweep && !session->run &&
         request->names + request->ranges == 0)
         request->picture = picture_named("sweep");
@@ -175,11 +177,17 @@ static bool draw(Scene *scene, Session *session, PlotRequest *request) {
         return false;
     if (!request->picture)
         request->picture = picture_named(fitting_word(session->run, request));
+    scene->kind = request->picture->word;
     if (!request->picture->in_plane || request->extras == ONLY_CONVERGENCE)
         return draw_with_ranges(scene, session, request);
     return session_instance(session) &&
            choose_view(session->instance, request, scene, &session->fault) &&
            request->picture->draw(scene, session, request);
+}
+
+static void show_scene(Session *session, const Scene *scene, bool text_follows) {
+    send_event(session,
+               (Event){.kind = EVENT_PICTURE, .scene = scene, .text_follows = text_follows});
 }
 
 bool command_plot(Session *session, Parser *parser) {
@@ -194,17 +202,19 @@ bool command_plot(Session *session, Parser *parser) {
         return false;
     if (path && !is_picture_name(path))
         return refuse(&session->fault, file, "a picture's file name ends in .svg, .png or .pdf");
-    g_autoptr(Scene) scene = scene_blank(path ? FINE : COARSE);
+    if (path && !session->front.draw_file)
+        return refuse(&session->fault, file, "picture files cannot be made here");
+    g_autoptr(Scene) scene = scene_blank(path ? FINE : COARSE, &session->stop);
     if (!draw(scene, session, &request))
         return false;
-    if (interrupt_pending())
+    if (session_stopped(session))
         return refuse(&session->fault, (Span){0}, "interrupted, so no picture is drawn");
     if (!path) {
-        int spare_rows = session->echo ? 4 : 2; /* a lesson comments */
-        say_text(session, render_terminal(scene, &session->style, spare_rows));
+        show_scene(session, scene, session->echo); /* a lesson comments on it */
         return true;
     }
-    GString *picture = render_file(scene, path, &session->fault);
+    GString *picture =
+        session->front.draw_file(session->front.context, scene, path, &session->fault);
     return picture && store_file(session, path, picture);
 }
 
@@ -219,9 +229,9 @@ static const char *watched_word(const Run *run) {
 }
 
 bool draw_watch(Session *session) {
-    g_autoptr(Scene) scene = scene_blank(COARSE);
+    g_autoptr(Scene) scene = scene_blank(COARSE, &session->stop);
     if (!draw(scene, session, &(PlotRequest){.picture = picture_named(watched_word(session->run))}))
         return false;
-    say_text(session, render_terminal(scene, &session->style, 4));
+    show_scene(session, scene, true);
     return true;
 }

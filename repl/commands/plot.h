@@ -44,6 +44,8 @@ extern const char *const extra_words[]; /* in the order of their bits */
 bool is_variable(Session *session, const Node *node);
 /* Reads up to the file name. */
 bool parse_plot_request(Session *session, Parser *parser, PlotRequest *request);
+/* Does it end in .svg, .png or .pdf? */
+bool is_picture_name(const char *path);
 
 /* plot_axes.c */
 /* Sets the request's view and the scene's limits, by the variables that were named. */

@@ -34,8 +34,8 @@ static bool compile_formulas(Session *session, const PlotRequest *request, Formu
         formulas->problems[k] = (Problem){.definitions = session->problem.definitions,
                                           .items = formulas->items,
                                           .goal = {.formula = formula, .span = formula->span}};
-        Instance *in =
-            instance_build(&formulas->problems[k], BUILD_TO_SOLVE, NULL, &session->fault);
+        Instance *in = instance_build(&formulas->problems[k], BUILD_TO_SOLVE, NULL, &session->stop,
+                                      &session->fault);
         if (!in)
             return false;
         formulas->instances[formulas->count++] = in;
@@ -100,7 +100,7 @@ static double *entries_of(const Session *session, const Node *node, int *count) 
     Fault ignored = {0};
     Layout *layout = layout_new();
     Expansion *x = expansion_new((ExpansionSetup){.definitions = &session->problem.definitions,
-                                                  .interrupted = interrupt_pending},
+                                                  .interrupt = stop_as_interrupt(&session->stop)},
                                  layout, &ignored);
     Variable extent = {0};
     const double *entries = compile_entries(x, node, &extent);

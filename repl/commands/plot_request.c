@@ -18,6 +18,12 @@ void add_plot_words(GPtrArray *words, const char *word) {
     }
 }
 
+bool is_picture_name(const char *path) {
+    g_autofree char *lower = g_ascii_strdown(path, -1);
+    return g_str_has_suffix(lower, ".svg") || g_str_has_suffix(lower, ".png") ||
+           g_str_has_suffix(lower, ".pdf");
+}
+
 /* A name that stands by itself, and is not the beginning of a formula or a range. */
 static bool at_lone_word(const Parser *parser) {
     Token next = parser_peek(parser);

@@ -6,23 +6,17 @@
 
 #include <limits.h>
 #include <math.h>
-#include <unistd.h>
 
-void report_run(Session *session, const char *more_json) {
+void report_run(Session *session, KeyWriter *keys, const void *subject) {
     Run *run = session->run;
     Result result = run_result(run);
     review_search(run->review, run->instance, &result);
-    bool interrupted = interrupt_pending();
-    interrupt_clear(); /* the report is still wanted */
+    bool stopped = stop_set(&session->stop, false); /* the report is still wanted */
     session->unconverged |= result.status != STATUS_CONVERGED;
-    say_text(session, view_answer(&session->style, run, false));
-    if (session->json) {
-        GString *json = json_of_run(run, session->options.trace);
-        g_string_append_printf(json, "%s}", more_json ? more_json : "");
-        say_json(json);
-    }
-    if (interrupted)
-        interrupt_raise();
+    Answer answer = {.run = run, .trace = session->options.trace, .keys = keys, .subject = subject};
+    say_answer(session, answer, view_answer(&session->style, run, false));
+    if (stopped)
+        stop_set(&session->stop, true);
 }
 
 bool has_moved(const Run *run) {
@@ -31,7 +25,7 @@ bool has_moved(const Run *run) {
 
 void end_run(Session *session, const char *reason) {
     if (has_moved(session->run) && !session->run->finished)
-        remark(session, "note", (Span){0}, "%s; step or solve starts a new one", reason);
+        remark(session, EVENT_NOTE, (Span){0}, "%s; step or solve starts a new one", reason);
     session_set_run(session, NULL);
 }
 
@@ -43,26 +37,17 @@ Run *run_to_tell(Session *session) {
     return NULL;
 }
 
-/* Without the table, a long solve keeps one line up to date on the terminal. */
-static bool show_progress(const Run *run, const Row *row) {
-    if (run->seconds < 0.5 || !isatty(STDERR_FILENO))
-        return false;
-    (void)fprintf(stderr, "\riteration %-6d f = %-20s %5.1f s; Ctrl-C stops", row->k,
-                  number_rounded(row->f, 12).text, run->seconds);
-    return true;
-}
-
 static Table table_of(const Session *session) {
     return (Table){&session->style, session->run, session->options.order, false};
 }
 
-static void say_iteration(Session *session, const Row *row, bool with_heading) {
+static GString *view_iteration(const Session *session, const Row *row, bool with_heading) {
     Table table = table_of(session);
     GString *out = g_string_new(NULL);
     if (with_heading)
         table_append_heading(&table, out, row->method);
     table_append_iteration(&table, out, row->k);
-    say_text(session, out);
+    return out;
 }
 
 static void say_end(Session *session, bool with_heading) {
@@ -74,7 +59,8 @@ static void say_end(Session *session, bool with_heading) {
                              run_position(run) ? run_row(run, run_position(run))->method
                                                : run->first.method);
     table_append_end(&table, out);
-    say_text(session, g_string_append_c(out, '\n'));
+    send_with_text(session, (Event){.kind = EVENT_TEXT, .table = true},
+                   g_string_append_c(out, '\n'));
 }
 
 /* Makes up to `count` trials, and reports if the run ends. */
@@ -82,27 +68,30 @@ static bool advance(Session *session, int count, bool stepping) {
     Run *run = session->run;
     bool table = session->options.table || stepping;
     bool watch = session->options.watch && stepping;
-    bool progress = false;
+    ProgressLine progress = {0};
     int made = 0;
     session->options_changed = session->radius_changed = false;
-    for (const Row *row; made < count && !ferror(session->out) && (row = run_step(run)); made++) {
+    for (const Row *row; made < count && !session->output_error && (row = run_step(run)); made++) {
         if (watch && !draw_watch(session))
             return false;
-        if (table)
-            say_iteration(session, row, made == 0 || watch || row->method != row[-1].method);
-        else
-            progress |= show_progress(run, row);
+        bool with_heading = made == 0 || watch || row->method != row[-1].method;
+        send_with_text(session, (Event){.kind = EVENT_ITERATION, .run = run},
+                       table ? view_iteration(session, row, with_heading) : NULL);
+        if (!table && progress_is_due(&progress, run->seconds))
+            say_progress(session, &progress, "iteration %-6d f = %-20s %5.1f s", row->k,
+                         number_rounded(row->f, 12).text, run->seconds);
     }
-    if (progress)
-        (void)fprintf(stderr, "\r%*s\r", TEXT_WIDTH - 1, "");
-    if (!run->finished)
+    end_progress(session, &progress);
+    if (!run->finished) {
+        say_answer(session, (Answer){.run = run, .in_passing = true}, NULL);
         return true;
+    }
     if (table && run->tries->len > 0)
         say_end(session, made == 0);
-    if (session->options.watch && !stepping && made > 0 && !interrupt_pending() &&
+    if (session->options.watch && !stepping && made > 0 && !session_stopped(session) &&
         !draw_watch(session))
         return false;
-    report_run(session, NULL);
+    report_run(session, NULL, NULL);
     return true;
 }
 
@@ -136,7 +125,7 @@ static bool go_on(Session *session, int count, bool stepping) {
         return rewind_to(session, run_position(run)) && advance(session, count, stepping);
     if (!run->finished)
         return advance(session, count, stepping);
-    remark(session, "note", (Span){0},
+    remark(session, EVENT_NOTE, (Span){0},
            "the run has finished; back walks it, and solve starts again");
     return true;
 }
@@ -172,6 +161,6 @@ bool command_back(Session *session, Parser *parser) {
     g_autofree char *value = value_words(run->instance, r.f, r.constraints.violation, 10);
     append_paragraph(&session->style, out, "%s: %s, %s%s", where, value, has_region ? radius : "",
                      point);
-    say_text(session, out);
+    say_answer(session, (Answer){.run = run, .in_passing = true}, out);
     return true;
 }

@@ -30,21 +30,32 @@ static bool store_as(Session *session, const char *ending, const char *path, GSt
     g_autofree char *lower = g_ascii_strdown(path, -1);
     for (size_t k = 0; k < G_N_ELEMENTS(endings); k++)
         if (g_str_has_suffix(lower, endings[k].ending) && !g_str_equal(ending, endings[k].ending))
-            remark(session, "warning", (Span){0},
+            remark(session, EVENT_WARNING, (Span){0},
                    "what was written is a %s file, whatever its name; %s", ending,
                    endings[k].advice);
     return true;
 }
 
+static bool write_file(Session *session, const char *path, const GString *content) {
+    Fault *fault = &session->fault;
+    if (same_file(path, session->problem.data_path))
+        return refuse(fault, (Span){0}, "%s holds this problem's data; choose another name", path);
+    if (session_stopped(session))
+        return refuse(fault, (Span){0}, "interrupted; %s is not written", path);
+    if (!session->front.write_file)
+        return refuse(fault, (Span){0}, "files cannot be written here");
+    return session->front.write_file(session->front.context, path, content, fault);
+}
+
 bool store_file(Session *session, const char *path, GString *content) {
-    bool written = same_file(path, session->problem.data_path)
-                       ? refuse(&session->fault, (Span){0},
-                                "%s holds this problem's data; choose another name", path)
-                       : file_write(path, content, &session->fault);
+    bool written = write_file(session, path, content);
     g_string_free(content, TRUE);
-    if (written)
-        say(session, "Wrote %s.\n", path);
-    return written;
+    if (!written)
+        return false;
+    GString *text = g_string_new(NULL);
+    g_string_printf(text, "Wrote %s.\n", path);
+    send_with_text(session, (Event){.kind = EVENT_TEXT, .file = path}, text);
+    return true;
 }
 
 bool command_save(Session *session, Parser *parser) {
@@ -66,7 +77,7 @@ bool command_load(Session *session, Parser *parser) {
     Options options = session->options;
     guint statements = session->sources->len;
     bool ok = session->run_file(session, path);
-    if (ok || interrupt_pending() || session->sources->len == statements)
+    if (ok || session_stopped(session) || session->sources->len == statements)
         problem_clear(&before);
     else
         session_replace(session, before, options);
@@ -90,7 +101,7 @@ bool command_write(Session *session, Parser *parser) {
     if (!path || !run_to_tell(session))
         return false;
     if (run_result(session->run).status != STATUS_CONVERGED)
-        remark(session, "warning", (Span){0},
+        remark(session, EVENT_WARNING, (Span){0},
                "the run has not converged; this is only where it stands");
     return store_as(session, ".csv", path, csv_of_solution(session->run));
 }

@@ -60,19 +60,19 @@ static bool parse_swept_values(Session *session, Expansion *x, Parser *parser, G
 typedef struct {
     Layout *layout;
     double *point;
-} Answer;
+} WarmStart;
 
-static void answer_clear(Answer *answer) {
-    g_clear_pointer(&answer->layout, layout_free);
-    g_clear_pointer(&answer->point, g_free);
+static void warm_start_clear(WarmStart *start) {
+    g_clear_pointer(&start->layout, layout_free);
+    g_clear_pointer(&start->point, g_free);
 }
 
-static Run *start_from(Session *session, const Answer *last) {
+static Run *start_from(Session *session, const WarmStart *last) {
     if (!last->layout)
         return session_start_run(session);
     /* Not by session_instance, which would search for a fit's start. */
     const Instance *in = session->instance =
-        instance_build(&session->problem, BUILD_TO_SOLVE, NULL, &session->fault);
+        instance_build(&session->problem, BUILD_TO_SOLVE, NULL, &session->stop, &session->fault);
     if (!in)
         return NULL;
     g_autofree double *start = zeroed_array(in->n, sizeof *start);
@@ -87,24 +87,30 @@ static Run *start_from(Session *session, const Answer *last) {
     return session_start_run(session);
 }
 
+static void write_swept_value(GString *json, const void *subject) {
+    const Sweep *sweep = subject;
+    json_open(json, "sweep", '{');
+    json_number(json, sweep->name,
+                g_array_index(sweep->rows, SweepRow, sweep->rows->len - 1).value);
+    json_close(json, '}');
+}
+
 static void report_value(Session *session, Sweep *sweep, double value) {
     const SweepRow *row = sweep_add(sweep, value, session->run);
     session->unconverged |= row->status != STATUS_CONVERGED;
     bool with_f = has_objective(session->instance);
     if (sweep->rows->len == 1)
         say_text(session, view_sweep_heading(&session->style, sweep, with_f));
-    say_text(session, view_sweep_row(&session->style, sweep, row, with_f));
-    if (session->json) {
-        GString *json = json_of_run(session->run, session->options.trace);
-        g_string_append_printf(json, ", \"sweep\": {\"%s\": %s}}", sweep->name,
-                               number_exact(value).text);
-        say_json(json);
-    }
+    Answer answer = {.run = session->run,
+                     .trace = session->options.trace,
+                     .keys = write_swept_value,
+                     .subject = sweep};
+    say_answer(session, answer, view_sweep_row(&session->style, sweep, row, with_f));
 }
 
 static bool solve_each(Session *session, Sweep *sweep, const GArray *values, Node *number) {
-    Answer last = {0};
-    for (guint k = 0; k < values->len && !interrupt_pending() && !ferror(session->out); k++) {
+    WarmStart last = {0};
+    for (guint k = 0; k < values->len && !session_stopped(session) && !session->output_error; k++) {
         session_problem_changes(session);
         number->number = g_array_index(values, double, k);
         Run *run = start_from(session, &last);
@@ -116,12 +122,12 @@ static bool solve_each(Session *session, Sweep *sweep, const GArray *values, Nod
         run_to_end(run);
         report_value(session, sweep, number->number);
         if (run_result(run).status == STATUS_CONVERGED) {
-            answer_clear(&last);
-            last = (Answer){layout_copy(run->instance->layout),
-                            instance_point(run->instance, run_result(run).x)};
+            warm_start_clear(&last);
+            last = (WarmStart){layout_copy(run->instance->layout),
+                               instance_point(run->instance, run_result(run).x)};
         }
     }
-    answer_clear(&last);
+    warm_start_clear(&last);
     return !session->fault.message;
 }
 
@@ -144,8 +150,8 @@ static bool run_sweep(Session *session, Source *source, Token name, const GArray
                       .head = node_name(source, name.span, name.name),
                       .body = number};
     if (has_bounds(&session->problem, name.name))
-        remark(session, "note", (Span){0}, "the sweep fixes %s at each value, whatever its bounds",
-               name.name);
+        remark(session, EVENT_NOTE, (Span){0},
+               "the sweep fixes %s at each value, whatever its bounds", name.name);
     end_run(session, "a sweep ends the run");
     session_problem_changes(session);
     Problem typed = problem_copy(&session->problem);
@@ -188,7 +194,7 @@ bool command_sweep(Session *session, Parser *parser) {
     g_autoptr(GArray) values = g_array_new(FALSE, FALSE, sizeof(double));
     Layout *layout = layout_new();
     Expansion *x = expansion_new((ExpansionSetup){.definitions = &session->problem.definitions,
-                                                  .interrupted = interrupt_pending},
+                                                  .interrupt = stop_as_interrupt(&session->stop)},
                                  layout, &session->fault);
     bool ok = parse_swept_values(session, x, parser, values);
     expansion_free(x);

@@ -4,20 +4,6 @@
 
 #include <string.h>
 
-/* Looks beside the program first, so that a build tree or a moved installation finds its own. */
-static char *lessons_folder(void) {
-    g_autofree char *program = g_file_read_link("/proc/self/exe", NULL);
-    g_autofree char *here = g_path_get_dirname(program ? program : ".");
-    static const char *const places[] = {"../share/trustbox/samples", "samples", "../samples",
-                                         "../../samples"};
-    for (size_t k = 0; k < G_N_ELEMENTS(places); k++) {
-        g_autofree char *folder = g_build_filename(here, places[k], "lessons", NULL);
-        if (g_file_test(folder, G_FILE_TEST_IS_DIR))
-            return g_canonicalize_filename(folder, NULL);
-    }
-    return g_build_filename(PKGDATADIR, "samples", "lessons", NULL);
-}
-
 static int lesson_number(const char *file) {
     return (int)MIN(g_ascii_strtoull(file, NULL, 10), G_MAXINT16);
 }
@@ -30,7 +16,7 @@ static int by_number(const void *a, const void *b) {
 
 static GPtrArray *lesson_files(const char *folder) {
     GPtrArray *files = g_ptr_array_new_with_free_func(g_free);
-    g_autoptr(GDir) listing = g_dir_open(folder, 0, NULL);
+    g_autoptr(GDir) listing = folder ? g_dir_open(folder, 0, NULL) : NULL;
     for (const char *name; listing && (name = g_dir_read_name(listing));)
         if (g_str_has_suffix(name, ".tb") && strchr(name, '-'))
             g_ptr_array_add(files, g_strdup(name));
@@ -43,8 +29,7 @@ static char *lesson_name(const char *file) {
     return g_strndup(name, strlen(name) - strlen(".tb"));
 }
 
-void add_lesson_names(GPtrArray *words, NameTable *owner) {
-    g_autofree char *folder = lessons_folder();
+void add_lesson_names(GPtrArray *words, const char *folder, NameTable *owner) {
     g_autoptr(GPtrArray) files = lesson_files(folder);
     for (guint k = 0; k < files->len; k++) {
         g_autofree char *name = lesson_name(files->pdata[k]);
@@ -56,7 +41,7 @@ static bool list_lessons(Session *session, const char *folder, const GPtrArray *
     for (guint k = 0; k < files->len; k++) {
         g_autofree char *path = g_build_filename(folder, files->pdata[k], NULL);
         g_autofree char *name = lesson_name(files->pdata[k]);
-        g_autoptr(GString) text = file_read(path, NULL, &session->fault);
+        g_autoptr(GString) text = file_read(path, NULL, &session->stop, &session->fault);
         if (!text)
             return false;
         const char *title = text->str + strspn(text->str, "# ");
@@ -81,10 +66,11 @@ bool command_tutorial(Session *session, Parser *parser) {
     Token wanted = parser_at_end(parser) ? (Token){0} : parser_advance(parser);
     if (!parser_expect_end(parser))
         return false;
-    g_autofree char *folder = lessons_folder();
+    const char *folder = session->front.lessons;
     g_autoptr(GPtrArray) files = lesson_files(folder);
     if (files->len == 0)
-        return refuse(&session->fault, (Span){0}, "there are no lessons in %s", folder);
+        return refuse(&session->fault, (Span){0}, "there are no lessons in %s",
+                      folder ? folder : "this program");
     if (wanted.kind == TOKEN_EOF)
         return list_lessons(session, folder, files);
     for (guint k = 0; k < files->len; k++) {
@@ -100,7 +86,8 @@ bool command_tutorial(Session *session, Parser *parser) {
 bool command_pause(Session *session, Parser *parser) {
     if (!parser_expect_end(parser))
         return false;
-    if (session->pause && parser->source->name && !session->pause(session))
-        interrupt_raise(); /* which ends the script */
+    if (session->front.pause && parser->source->name &&
+        !session->front.pause(session->front.context))
+        stop_set(&session->stop, true); /* which ends the script */
     return true;
 }

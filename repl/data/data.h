@@ -3,6 +3,7 @@
 #define REPL_DATA_DATA_H
 
 #include "expr/syntax/syntax.h"
+#include "repl/system/system.h"
 
 typedef enum { DECIMAL_UNKNOWN, DECIMAL_POINT, DECIMAL_COMMA } Decimal;
 
@@ -34,6 +35,7 @@ typedef struct {
     int table;             /* from 1; 0 for the largest */
     char separator;        /* ' ' for any spaces; 0 to find it */
     NameTable *name_table; /* gets the columns' names */
+    Stop *stop;            /* may be NULL */
 } DataRequest;
 
 /* `text` is UTF-8 with \n line ends. NULL on an error. */

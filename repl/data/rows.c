@@ -193,8 +193,8 @@ bool read_lines(Reading *r) {
     Record record = record_open((Passage){r->format.first, r->text.end, r->format.first_line});
     bool ok = true;
     while (ok && record_next(&record, r->format.dialect))
-        ok = interrupt_pending() ? refuse(r->fault, (Span){0}, "interrupted")
-                                 : take_line(r, &record);
+        ok = stop_pending(r->request.stop) ? refuse(r->fault, (Span){0}, "interrupted")
+                                           : take_line(r, &record);
     record_clear(&record);
     if (!ok)
         return false;

@@ -55,7 +55,7 @@ static void survey(Survey *s, int size) {
     s->ending = g_renew(int, s->ending, (gsize)size *rows_of(s));
     g_array_set_size(s->minima, 0);
     for (int cell = 0; cell < size * rows_of(s); cell++)
-        s->ending[cell] = interrupt_pending() ? OUTSIDE : ending_of(s, cell);
+        s->ending[cell] = stop_pending(s->in->stop) ? OUTSIDE : ending_of(s, cell);
 }
 
 /* As many cells as a few seconds allow, to judge by the iterations of a few runs. */

@@ -11,7 +11,7 @@ static double coordinate(const Axis *axis, double place, int size) {
 
 Grid grid_sample(const Panel *panel, int size, Surface surface, void *context) {
     Grid grid = {panel, size, g_new0(double, (gsize)size *size)};
-    for (int k = 0; k < size * size && !interrupt_pending(); k++) {
+    for (int k = 0; k < size * size && !stop_pending(panel->stop); k++) {
         int row = k / size;
         grid.values[k] = surface(context, coordinate(&panel->x, k % size, size),
                                  coordinate(&panel->y, row, size));

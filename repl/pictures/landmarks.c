@@ -39,7 +39,7 @@ static void draw_exact_steps(Panel *panel, const Landmarks *marks, const Model *
     double reach = hypot((panel->x.high - panel->x.low) / m->d[view.across],
                          (panel->y.high - panel->y.low) / m->d[view.up]);
     Spot before = marks->iterate;
-    for (int k = 1; k <= CURVE_POINTS && !interrupt_pending(); k++) {
+    for (int k = 1; k <= CURVE_POINTS && !stop_pending(panel->stop); k++) {
         Spot here =
             end_of_step(m, view, SUBPROBLEM_DENSE, reach * pow((double)k / CURVE_POINTS, 2), -1);
         join(panel, layer, before, here);

@@ -1,4 +1,4 @@
-/* Pictures of a run, and the three ways to draw them. */
+/* Pictures of a run, as scenes, as SVG and as JSON. */
 #ifndef REPL_PICTURES_PICTURES_H
 #define REPL_PICTURES_PICTURES_H
 

@@ -23,7 +23,7 @@ enum {
 /* In a long run, the last iterations are shown whatever the first ones have used up. */
 enum { LAST_KEPT = 10 };
 
-static const Style plain = {.unicode = true, .columns = TEXT_WIDTH};
+static const Style plain = {.unicode = true};
 
 /* Frees the text. */
 static void append_escaped(GString *out, GString *text) {
@@ -95,7 +95,7 @@ static void append_glossary(GString *out) {
 
 static void append_frames(GString *out, Run *run, View view) {
     gsize stories = 0, regions = 0;
-    for (int k = 1; k <= run_position(run) && !interrupt_pending(); k++) {
+    for (int k = 1; k <= run_position(run) && !stop_pending(run->instance->stop); k++) {
         bool last = k > run_position(run) - LAST_KEPT;
         const Trial *trial = last || stories < STORY_BYTES ? run_whole_trial(run, k) : NULL;
         if (!trial)
@@ -106,7 +106,7 @@ static void append_frames(GString *out, Run *run, View view) {
         stories += out->len - before;
         before = out->len;
         if (last || regions < REGION_BYTES) {
-            Scene *region = scene_blank(MEDIUM);
+            Scene *region = scene_blank(MEDIUM, run->instance->stop);
             plot_region(region, run, trial, view, 0);
             append_picture(out, region);
         }
@@ -137,7 +137,8 @@ static void append_content(GString *out, Run *run, const Options *options) {
     }
     g_string_append(out, "<div class='pair'>");
     if (run_position(run) > 0) {
-        Scene *path = scene_blank(MEDIUM), *convergence = scene_blank(MEDIUM);
+        Scene *path = scene_blank(MEDIUM, run->instance->stop),
+              *convergence = scene_blank(MEDIUM, run->instance->stop);
         plot_path(path, run, view, 0);
         plot_convergence(convergence, run);
         append_picture(out, path);
@@ -145,7 +146,7 @@ static void append_content(GString *out, Run *run, const Options *options) {
         append_table(out, run, options);
     }
     Fault ignored = {0};
-    g_autoptr(Scene) fit = scene_blank(MEDIUM);
+    g_autoptr(Scene) fit = scene_blank(MEDIUM, run->instance->stop);
     if (problem->goal.left && plot_fitted(fit, run, &ignored))
         append_picture(out, g_steal_pointer(&fit));
     fault_clear(&ignored);

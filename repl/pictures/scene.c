@@ -31,9 +31,10 @@ static void panel_free(void *data) {
     g_free(panel);
 }
 
-Scene *scene_blank(Detail detail) {
+Scene *scene_blank(Detail detail, Stop *stop) {
     Scene *scene = g_new(Scene, 1);
     *scene = (Scene){.detail = detail,
+                     .stop = stop,
                      .title = g_strdup(""),
                      .note = g_strdup(""),
                      .panels = g_ptr_array_new_with_free_func(panel_free)};
@@ -179,6 +180,7 @@ Panel *scene_panel(Scene *scene, Axis x, Axis y, double share) {
     *panel = (Panel){.x = axis_limited(x, scene->limits.across[place]),
                      .y = axis_limited(y, scene->limits.up[place]),
                      .share = share,
+                     .stop = scene->stop,
                      .layers = g_ptr_array_new_with_free_func(layer_free),
                      .cursor = spots_new()};
     g_ptr_array_add(scene->panels, panel);

@@ -2,6 +2,8 @@
 #ifndef REPL_PICTURES_SCENE_H
 #define REPL_PICTURES_SCENE_H
 
+#include "repl/system/system.h"
+
 #include <glib.h>
 #include <stdbool.h>
 
@@ -74,6 +76,7 @@ typedef struct {
     HeatMap heat;      /* under the layers, if it has any columns */
     GPtrArray *layers; /* later ones on top */
     GArray *cursor;    /* a spot for each iteration, for the report's slider */
+    Stop *stop;        /* the scene's */
 } Panel;
 
 /* An interval that grows to hold finite numbers. */
@@ -89,13 +92,15 @@ typedef struct {
 typedef enum { COARSE, MEDIUM, FINE } Detail; /* for a terminal, a page of many pictures, a file */
 
 typedef struct {
+    const char *kind; /* the word after `plot` */
     Detail detail;
+    Stop *stop; /* ends the drawing early */
     Limits limits;
     char *title, *note;
     GPtrArray *panels; /* from the top down */
 } Scene;
 
-Scene *scene_blank(Detail detail);
+Scene *scene_blank(Detail detail, Stop *stop);
 void scene_free(Scene *scene);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Scene, scene_free)
 void scene_title(Scene *scene, const char *format, ...) G_GNUC_PRINTF(2, 3);

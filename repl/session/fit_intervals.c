@@ -34,10 +34,11 @@ static void trace_ends(Intervals *intervals, const Instance *in, const Result *r
     const double clearly = 0.01; /* of the rise */
     Covariance guide = covariance_at(in, result, &intervals->counts);
     g_autofree double *lowest_x = zeroed_array(in->n + 1, sizeof(double));
-    Profiler profiler = {&in->objective,           in->box,           result,    &guide,  rise,
-                         {interrupt_polled, NULL}, intervals->counts, result->f, lowest_x};
+    Profiler profiler = {
+        &in->objective,    in->box,   result,  &guide, rise, stop_as_interrupt(in->stop),
+        intervals->counts, result->f, lowest_x};
     intervals->ends = g_new0(ProfileEnd, 2 * (gsize)in->n + 1);
-    for (int k = 0; k < 2 * in->n && !interrupt_pending(); k++)
+    for (int k = 0; k < 2 * in->n && !stop_pending(in->stop); k++)
         intervals->ends[k] = profile_end(&profiler, k / 2, k % 2 ? SIDE_UPPER : SIDE_LOWER);
     intervals->counts = profiler.counts;
     if (profiler.lowest < result->f - clearly * rise)
@@ -65,7 +66,7 @@ bool intervals_find(Intervals *intervals, const Instance *in, const Review *revi
     if (!check_rise(in, result, rise, intervals, fault))
         return false;
     trace_ends(intervals, in, result, rise);
-    return !interrupt_pending() || refuse(fault, (Span){0}, "interrupted");
+    return !stop_pending(in->stop) || refuse(fault, (Span){0}, "interrupted");
 }
 
 void intervals_clear(Intervals *intervals) {

@@ -38,7 +38,7 @@ typedef struct {
 static Outcome run_from(const Instance *in, const double *start, int trials, Effort *effort) {
     Settings settings = settings_default();
     settings.max_iterations = MIN(trials, MOST_TRIALS);
-    settings.interrupt = (Interrupt){interrupt_polled, NULL};
+    settings.interrupt = stop_as_interrupt(in->stop);
     Solver *solver = solver_new(&in->objective, in->box, start, settings);
     while (trials > 0 && solver_step(solver))
         continue;
@@ -51,9 +51,10 @@ static Outcome run_from(const Instance *in, const double *start, int trials, Eff
 
 static double search_sample(const RowSample *sample, Set moving, double work, double *x,
                             Effort *effort) {
-    FitFound found =
-        search_fit(&sample->residuals,
-                   (FitSearch){sample->instance->box, moving, work, {interrupt_polled, NULL}}, x);
+    FitFound found = search_fit(
+        &sample->residuals,
+        (FitSearch){sample->instance->box, moving, work, stop_as_interrupt(sample->instance->stop)},
+        x);
     effort_add(effort, (Effort){.residuals = found.evaluations, .rows = sample->count});
     return found.f;
 }
@@ -217,7 +218,7 @@ bool instance_find_start(Instance *in, Fault *fault) {
         return true;
     start_fit(in);
     in->seconds += seconds_since(began);
-    return !interrupt_pending() || refuse(fault, (Span){0}, "interrupted");
+    return !stop_pending(in->stop) || refuse(fault, (Span){0}, "interrupted");
 }
 
 static int count_typed(const Instance *in) {
@@ -235,10 +236,10 @@ bool instance_find_defined(Instance *in, const Result *result) {
     Effort effort = {0};
     g_autofree double *x = copy_of(in, result->x);
     bool found = search_defined(&in->objective, in->box, in->typed_start, x, &effort.counts,
-                                (Interrupt){interrupt_polled, NULL});
+                                stop_as_interrupt(in->stop));
     if (found) /* the run that failed is dropped */
         effort_add(&effort, (Effort){.counts = result->counts});
-    if (!interrupt_pending())
+    if (!stop_pending(in->stop))
         take_start(in, found ? x : NULL, found ? START_DEFINED : START_NONE, effort);
     in->seconds += seconds_since(began);
     return found;

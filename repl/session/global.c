@@ -15,8 +15,9 @@ double global_seconds(const Global *global) {
     return seconds_since(global->began);
 }
 
-static bool must_stop(void *global) {
-    return interrupt_pending() || global_seconds(global) > ((Global *)global)->setup.seconds;
+static bool must_stop(void *context) {
+    const Global *global = context;
+    return stop_pending(global->instance->stop) || global_seconds(global) > global->setup.seconds;
 }
 
 /* When the time is up, a local run ends as it would on Ctrl-C. */
@@ -29,11 +30,9 @@ static Result run_locally(void *context, const double *start, bool moves) {
     while (!must_stop(global) && run_step(run))
         continue;
     if (!run->finished) {
-        bool interrupted = interrupt_pending();
-        interrupt_raise();
+        bool interrupted = stop_set(global->instance->stop, true);
         run_to_end(run);
-        if (!interrupted)
-            interrupt_clear();
+        stop_set(global->instance->stop, interrupted);
     }
     return run_result(run);
 }

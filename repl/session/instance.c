@@ -14,7 +14,7 @@ static Expansion *expansion_for(const Instance *in, double budget, Fault *fault)
                             .usable_rows = in->usable_rows,
                             .rows = in->usable_rows ? in->data_rows : 0,
                             .budget = budget,
-                            .interrupted = interrupt_pending};
+                            .interrupt = stop_as_interrupt(in->stop)};
     return expansion_new(setup, in->layout, fault);
 }
 
@@ -125,7 +125,8 @@ static bool fill(Instance *in, Purpose purpose, const Node *extra, Fault *fault)
     return ok;
 }
 
-Instance *instance_build(const Problem *problem, Purpose purpose, const Node *extra, Fault *fault) {
+Instance *instance_build(const Problem *problem, Purpose purpose, const Node *extra, Stop *stop,
+                         Fault *fault) {
     gint64 began = g_get_monotonic_time();
     if (!problem->goal.formula && purpose > BUILD_VARIABLES && !problem_constraint(problem, 1)) {
         refuse(fault, (Span){0},
@@ -137,6 +138,7 @@ Instance *instance_build(const Problem *problem, Purpose purpose, const Node *ex
         return NULL;
     Instance *in = g_new(Instance, 1);
     *in = (Instance){.problem = problem,
+                     .stop = stop,
                      .kept = source_without_text(),
                      .layout = layout_new(),
                      .sign = problem->goal.maximize ? -1 : 1};

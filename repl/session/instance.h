@@ -5,6 +5,7 @@
 #include "expr/evaluate/evaluate.h"
 #include "expr/expand/expand.h"
 #include "repl/session/problem.h"
+#include "repl/system/system.h"
 #include "solver/solver.h"
 
 typedef enum {
@@ -25,6 +26,7 @@ typedef struct {
 
 typedef struct {
     const Problem *problem;
+    Stop *stop;   /* ends long work on this instance; may be NULL */
     Problem *own; /* if `problem` is a copy, with typed tables as columns or 0 as the objective */
     Source *kept; /* owns the nodes and the definitions that are made for the instance */
     Layout *layout;
@@ -51,7 +53,8 @@ typedef struct {
 
 /* `extra`, which may be NULL, is a formula whose names are laid out too. NULL on an error; and
    without one, if a check would have taken too long. */
-Instance *instance_build(const Problem *problem, Purpose purpose, const Node *extra, Fault *fault);
+Instance *instance_build(const Problem *problem, Purpose purpose, const Node *extra, Stop *stop,
+                         Fault *fault);
 void instance_free(Instance *instance);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Instance, instance_free)
 

@@ -77,9 +77,9 @@ static bool is_typed_table(const Problem *problem, const Node *name) {
 static void adopt_tables(Instance *in, const GPtrArray *names) {
     const Problem *typed = in->problem;
     Fault ignored = {0};
-    Expansion *x = expansion_new(
-        (ExpansionSetup){.definitions = &typed->definitions, .interrupted = interrupt_pending},
-        in->layout, &ignored);
+    Expansion *x = expansion_new((ExpansionSetup){.definitions = &typed->definitions,
+                                                  .interrupt = stop_as_interrupt(in->stop)},
+                                 in->layout, &ignored);
     for (guint k = 0; k < names->len; k++) {
         const Node *name = names->pdata[k];
         Variable extent;

@@ -63,16 +63,16 @@ static Typed *typed_new(int rows) {
     return typed;
 }
 
-static bool poll_large_run(void *context) {
-    (void)context;
+static bool poll_large_run(void *stop) {
     machine_share_cores();
-    return interrupt_pending();
+    return stop_pending(stop);
 }
 
 static Settings for_solver(const Player *player, Settings settings) {
     const Instance *in = player->instance;
     bool large = MAX(in->n, in->rows) >= PARALLEL_SIZE;
-    settings.interrupt = (Interrupt){large ? poll_large_run : interrupt_polled, NULL};
+    settings.interrupt =
+        large ? (Interrupt){poll_large_run, in->stop} : stop_as_interrupt(in->stop);
     settings.keep_points |= player->typed != NULL;
     return settings;
 }

@@ -5,7 +5,7 @@
 #include <float.h>
 #include <math.h>
 
-Session *session_new(void) {
+Session *session_new(FrontEnd front) {
     Session *session = g_new(Session, 1);
     NameTable *name_table = name_table_new();
     *session = (Session){.name_table = name_table,
@@ -15,8 +15,8 @@ Session *session_new(void) {
                          .overrides = g_array_new(FALSE, FALSE, sizeof(Override)),
                          .sources = g_ptr_array_new_with_free_func((GDestroyNotify)source_free),
                          .told = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
-                         .out = stdout,
-                         .remarks = stderr};
+                         .front = front,
+                         .stop.source = {front.stop_asked, front.context}};
     return session;
 }
 
@@ -44,7 +44,7 @@ Source *session_keep_source(Session *session, const char *name, const char *text
 
 void session_problem_changes(Session *session) {
     if (session->run && !session->run->finished && run_position(session->run) > 0)
-        remark(session, "note", (Span){0},
+        remark(session, EVENT_NOTE, (Span){0},
                "the problem has changed, so the run ends; step or solve starts a new one");
     session_set_run(session, NULL);
     g_clear_pointer(&session->instance, instance_free);
@@ -68,8 +68,8 @@ void session_reset(Session *session) {
 
 const Instance *session_instance(Session *session) {
     if (!session->instance) {
-        session->instance =
-            instance_build(&session->problem, BUILD_TO_SOLVE, NULL, &session->fault);
+        session->instance = instance_build(&session->problem, BUILD_TO_SOLVE, NULL, &session->stop,
+                                           &session->fault);
         if (session->instance && !instance_find_start(session->instance, &session->fault))
             g_clear_pointer(&session->instance, instance_free);
     }
@@ -101,7 +101,7 @@ static void note_moved_start(Session *session) {
     g_autofree char *others =
         moved > 1 ? g_strdup_printf(", as were %d more", moved - 1) : g_strdup("");
     bool inside = in->free_start[i] > in->box.lower[i] && in->free_start[i] < in->box.upper[i];
-    remark(session, "note", (Span){0}, "the start %s = %.10g %s; moved to %.10g%s", name,
+    remark(session, EVENT_NOTE, (Span){0}, "the start %s = %.10g %s; moved to %.10g%s", name,
            in->free_start[i],
            inside && instance_is_constrained(in) ? "does not meet the linear constraints"
                                                  : "is not inside its bounds",
@@ -170,7 +170,7 @@ const Trial *session_trial(Session *session, int k) {
     int last = MAX(run_position(run), 1);
     int wanted = k ? k : last;
     const Trial *trial = wanted <= last ? run_trial(run, wanted) : NULL;
-    if (!trial && interrupt_pending())
+    if (!trial && session_stopped(session))
         refuse(&session->fault, (Span){0}, "interrupted");
     else if (!trial && k > last)
         refuse(&session->fault, (Span){0}, "there is no iteration %d: the run has made %d", k,

@@ -2,6 +2,7 @@
 #ifndef REPL_SESSION_SESSION_H
 #define REPL_SESSION_SESSION_H
 
+#include "repl/session/event.h"
 #include "repl/session/fit.h"
 #include "repl/session/global.h"
 #include "repl/session/options.h"
@@ -9,8 +10,6 @@
 #include "repl/session/sweep.h"
 #include "repl/session/undo.h"
 #include "repl/system/system.h"
-
-#include <stdio.h>
 
 /* The first line of a saved session, which ends in the number of its format. */
 #define SAVE_HEADER "# trustbox session, format "
@@ -45,16 +44,21 @@ typedef struct Session {
     const char *folder;   /* of the script in progress, or NULL */
     int depth;            /* scripts in progress */
 
-    FILE *out;     /* for people: standard error, if standard output is for JSON */
-    FILE *remarks; /* for notes, warnings and errors */
+    FrontEnd front;
+    Stop stop;
+    int output_error; /* the errno of an event that could not be delivered, or 0 */
     Style style;
-    bool json, echo;
+    bool echo;
     bool (*run_file)(struct Session *session, const char *path); /* for load and tutorial */
-    bool (*pause)(struct Session *session);                      /* set while there is a prompt */
     bool quit, unconverged;
 } Session;
 
-Session *session_new(void);
+/* Has the user asked for the work in progress to stop? */
+static inline bool session_stopped(Session *session) {
+    return stop_pending(&session->stop);
+}
+
+Session *session_new(FrontEnd front);
 void session_free(Session *session);
 Source *session_keep_source(Session *session, const char *name, const char *text, int first_line);
 
@@ -81,18 +85,32 @@ const Trial *session_trial(Session *session, int k);
 char *session_path(const Session *session, const char *typed);
 
 /* speech.c */
+void send_event(Session *session, Event event);
+/* The same with words for people, which it frees. They may be NULL. */
+void send_with_text(Session *session, Event event, GString *text);
 void say(Session *session, const char *format, ...) G_GNUC_PRINTF(2, 3);
-/* Prints the text and frees it. */
+/* Frees the text. */
 void say_text(Session *session, GString *text);
-/* Likewise to standard output, as a line of JSON. */
-void say_json(GString *text);
-/* A "note" or a "warning", on standard error. */
-void remark(Session *session, const char *kind, Span span, const char *format, ...)
+/* A result, with its words for people, which it frees. They may be NULL. */
+void say_answer(Session *session, Answer answer, GString *text);
+/* `kind` is EVENT_NOTE or EVENT_WARNING. */
+void remark(Session *session, EventKind kind, Span span, const char *format, ...)
     G_GNUC_PRINTF(4, 5);
 /* A note, unless it has been given since the last reset. */
 void note_once(Session *session, Span span, const char *format, ...) G_GNUC_PRINTF(3, 4);
-/* Prints the session's fault and clears it. */
+/* Sends the session's fault as an error, and clears it. */
 void session_report_fault(Session *session);
+
+/* The reports on one piece of long work. It begins as all zero. */
+typedef struct {
+    double told_at; /* the seconds of work at the last report */
+} ProgressLine;
+
+/* Is it time for say_progress, after so many seconds of work? */
+bool progress_is_due(ProgressLine *progress, double seconds);
+void say_progress(Session *session, const ProgressLine *progress, const char *format, ...)
+    G_GNUC_PRINTF(3, 4);
+void end_progress(Session *session, const ProgressLine *progress);
 
 /* unused.c */
 void note_unused_lets(Session *session);

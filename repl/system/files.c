@@ -1,9 +1,8 @@
 #include "repl/system/files.h"
 
 #include "expr/syntax/syntax.h"
-#include "repl/system/interrupt.h"
-
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -88,14 +87,15 @@ const char *text_decode(GString *bytes) {
     return encoding ? encoding : "UTF-8";
 }
 
-static GString *stream_read(FILE *stream, const char *name, const char **encoding, Fault *fault) {
+static GString *stream_read(FILE *stream, const char *name, const char **encoding, Stop *stop,
+                            Fault *fault) {
     enum { PIECE = 1 << 16 };
     struct stat status;
     size_t known =
         fstat(fileno(stream), &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
     g_autoptr(GString) bytes = g_string_sized_new(known > MAX_FILE_BYTES ? 0 : known + PIECE);
     while (MAX(known, bytes->len) <= MAX_FILE_BYTES && !feof(stream) && !ferror(stream) &&
-           !interrupt_pending()) {
+           !stop_pending(stop)) {
         gsize before = bytes->len;
         g_string_set_size(bytes, before + PIECE);
         g_string_truncate(bytes, before + fread(bytes->str + before, 1, PIECE, stream));
@@ -104,7 +104,7 @@ static GString *stream_read(FILE *stream, const char *name, const char **encodin
     if (MAX(known, bytes->len) > MAX_FILE_BYTES)
         refuse(fault, (Span){0}, "%s passes the limit of %d MiB for a file", name,
                MAX_FILE_BYTES >> 20);
-    else if (interrupt_pending())
+    else if (stop_pending(stop))
         refuse(fault, (Span){0}, "interrupted");
     else if (ferror(stream))
         refuse(fault, (Span){0}, "cannot read %s: %s", name, strerror(errno));
@@ -118,13 +118,19 @@ static GString *stream_read(FILE *stream, const char *name, const char **encodin
     return found ? g_steal_pointer(&bytes) : NULL;
 }
 
-GString *file_read(const char *path, const char **encoding, Fault *fault) {
+GString *file_read(const char *path, const char **encoding, Stop *stop, Fault *fault) {
     FILE *file = fopen(path, "rb");
     if (!file) {
         refuse(fault, (Span){0}, "cannot read %s: %s", path, strerror(errno));
         return NULL;
     }
-    GString *text = stream_read(file, path, encoding, fault);
+    GString *text = stream_read(file, path, encoding, stop, fault);
     (void)fclose(file);
     return text;
+}
+
+bool same_file(const char *a, const char *b) {
+    struct stat first, second;
+    return a && b && stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
 }

@@ -50,8 +50,8 @@ static double time_in_queue(void) {
 /* Every loop waits for its slowest thread, so one without a core is far worse than none. */
 void machine_share_cores(void) {
     const double interval = 0.025, respite = 2; /* seconds between looks, and until a new try */
-    static double looked, queued;
-    static int most;
+    static _Thread_local double looked, queued;
+    static _Thread_local int most;
     int threads = omp_get_max_threads();
     most = most ? most : threads;
     double now = omp_get_wtime(), passed = now - looked;

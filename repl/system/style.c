@@ -1,27 +1,6 @@
 #include "repl/system/style.h"
 
-#include <langinfo.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
-
-Style style_of(FILE *stream) {
-    const char *no_colour = g_getenv("NO_COLOR");
-    Style style = {.terminal = isatty(fileno(stream)),
-                   .unicode = strcmp(nl_langinfo(CODESET), "UTF-8") == 0};
-    style.colour =
-        style.terminal && !(no_colour && *no_colour) && g_strcmp0(g_getenv("TERM"), "dumb") != 0;
-    style_measure(&style, stream);
-    return style;
-}
-
-void style_measure(Style *style, FILE *stream) {
-    struct winsize size = {0};
-    bool known =
-        ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 && size.ws_col > 0 && size.ws_row > 0;
-    style->columns = known ? size.ws_col : TEXT_WIDTH;
-    style->rows = known ? size.ws_row : 30;
-}
 
 void style_spell(const Style *style, GString *text) {
     static const char *const spellings[][2] = {
@@ -40,19 +19,18 @@ void style_spell(const Style *style, GString *text) {
 }
 
 void append_coloured(const Style *style, GString *out, Colour colour, const char *format, ...) {
-    bool coloured = style->colour && colour != PLAIN;
+    bool coloured = style->codes && colour != PLAIN;
     if (coloured)
-        g_string_append_printf(out, "\033[%dm", colour);
+        g_string_append(out, style->codes[colour]);
     va_list arguments;
     va_start(arguments, format);
     g_string_append_vprintf(out, format, arguments);
     va_end(arguments);
     if (coloured)
-        g_string_append(out, "\033[0m");
+        g_string_append(out, style->codes[PLAIN]);
 }
 
-/* Moves past a character or a colour code, and returns its columns: accents and codes take none. */
-static int step_over(const char **c) {
+int step_over_character(const char **c) {
     const char *code_end = **c == '\033' ? strchr(*c, 'm') : NULL;
     int width = !code_end && !g_unichar_iszerowidth(g_utf8_get_char(*c));
     /* Unlike g_utf8_next_char, this is safe on a file name that is not UTF-8. */
@@ -63,25 +41,8 @@ static int step_over(const char **c) {
 static int width_of(const char *text) {
     int width = 0;
     while (*text)
-        width += step_over(&text);
+        width += step_over_character(&text);
     return width;
-}
-
-void style_fold(const Style *style, char *text) {
-    char *space = NULL;
-    int column = 0, at_space = 0;
-    for (const char *c = text; *c && *c != '\n';) {
-        if (*c == ' ') {
-            space = text + (c - text);
-            at_space = column + 1;
-        }
-        column += step_over(&c);
-        if (space && column >= style->columns) {
-            *space = '\n';
-            space = NULL;
-            column -= at_space;
-        }
-    }
 }
 
 void append_cell(const Style *style, GString *out, int width, const char *text) {

@@ -1,30 +1,27 @@
-/* What the terminal can show, and text that adapts to it. Views append to a GString. */
+/* Text that adapts to what the front end can show. Views append to a GString. */
 #ifndef REPL_SYSTEM_STYLE_H
 #define REPL_SYSTEM_STYLE_H
 
 #include <glib.h>
 #include <stdbool.h>
-#include <stdio.h>
 
 enum { TEXT_WIDTH = 80 };
 
 /* In a paragraph, a space at which the line does not break. */
 #define NO_BREAK "\037"
 
+typedef enum { PLAIN, BOLD, DIM, RED, GREEN, YELLOW } Colour;
+
 typedef struct {
-    bool terminal, colour, unicode;
-    int columns, rows;
+    bool unicode;
+    /* What turns each Colour on, or NULL for no colours. A code runs from ESC to an 'm'. */
+    const char *const *codes;
 } Style;
 
-typedef enum { PLAIN = 0, BOLD = 1, DIM = 2, RED = 31, GREEN = 32, YELLOW = 33 } Colour;
-
-Style style_of(FILE *stream);
-/* Reads the terminal's size again. */
-void style_measure(Style *style, FILE *stream);
 /* Spells out Δ, ρ and the like, if the locale is not UTF-8. */
 void style_spell(const Style *style, GString *text);
-/* Breaks the first line at spaces, so that a terminal does not break it inside words. */
-void style_fold(const Style *style, char *text);
+/* Moves past a character or a colour code, and returns its columns: accents and codes take none. */
+int step_over_character(const char **c);
 
 void append_coloured(const Style *style, GString *out, Colour colour, const char *format, ...)
     G_GNUC_PRINTF(4, 5);

@@ -135,23 +135,21 @@ char *infeasibility_words(const Instance *in, const Result *r) {
         within, names, together, number_rounded(r->constraints.violation, 3).text);
 }
 
-void json_append_constraints(GString *out, const Instance *in, const Result *r) {
+void json_constraints(GString *out, const Instance *in, const Result *r) {
     const ConstraintResult *c = &r->constraints;
     if (!instance_is_constrained(in))
         return;
-    json_append_number(g_string_append(out, ", \"violation\": "), c->violation);
-    g_string_append(out, ", \"constraints\": [");
+    json_number(out, "violation", c->violation);
+    json_open(out, "constraints", '[');
     for (int row = 0; row < c->count; row++) {
-        json_append_string(g_string_append(out, row ? ", {\"name\": " : "{\"name\": "),
-                           instance_row_name(in, row));
-        json_append_number(g_string_append(out, ", \"value\": "), c->values[row]);
-        g_string_append_printf(
-            out, ", \"active\": %s, \"multiplier\": ", c->active[row] ? "true" : "false");
-        json_append_number(out, constraint_multiplier(in, c, row));
+        json_open(out, NULL, '{');
+        json_string(out, "name", instance_row_name(in, row));
+        json_number(out, "value", c->values[row]);
+        json_bool(out, "active", c->active[row]);
+        json_number(out, "multiplier", constraint_multiplier(in, c, row));
         if (r->status == STATUS_INFEASIBLE && c->conflicting)
-            g_string_append_printf(out, ", \"conflicting\": %s",
-                                   c->conflicting[row] ? "true" : "false");
-        g_string_append_c(out, '}');
+            json_bool(out, "conflicting", c->conflicting[row]);
+        json_close(out, '}');
     }
-    g_string_append_c(out, ']');
+    json_close(out, ']');
 }

@@ -148,8 +148,7 @@ void append_search_counts(const Style *style, GString *out, const Instance *in,
         append_paragraph(style, out, "Search for starts: %s.", words->str);
 }
 
-char *error_words(const Instance *in, const Review *review, const double *x, const Node *formula) {
-    double error = review_error_of(review, in, x, formula);
+char *error_words(double error) {
     if (isnan(error))
         return g_strdup(" (no standard error: the data do not determine one)");
     return error == 0 ? g_strdup("") : g_strdup_printf(" ± %s", number_rounded(error, 7).text);

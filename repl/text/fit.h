@@ -16,17 +16,15 @@ void append_search_counts(const Style *style, GString *out, const Instance *inst
                           const Review *review);
 /* "a = 1, b = 2", to be typed after start; to be freed. */
 char *start_words(const Instance *instance, const double *x);
-/* " ± 0.04", for a formula of a fit's parameters at x; else "". To be freed. */
-char *error_words(const Instance *instance, const Review *review, const double *x,
-                  const Node *formula);
+/* " ± 0.04", for the standard error of a formula; "" for 0. To be freed. */
+char *error_words(double error);
 
 /* fit_json.c: the same, as keys. */
-void json_append_fit(GString *out, const Instance *instance, const Review *review,
-                     const double *start);
+void json_fit(GString *out, const Instance *instance, const Review *review, const double *start);
+void json_intervals(GString *out, const Instance *instance, const Intervals *intervals);
 
 /* fit_intervals.c */
 GString *view_intervals(const Style *style, const Instance *instance, const Result *result,
                         const Intervals *intervals);
-void json_append_intervals(GString *out, const Instance *instance, const Intervals *intervals);
 
 #endif

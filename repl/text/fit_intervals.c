@@ -66,34 +66,3 @@ GString *view_intervals(const Style *style, const Instance *in, const Result *re
     append_paragraph(style, out, "Evaluations: %d of f, %d of g, %d of H.", c.f, c.g, c.h);
     return out;
 }
-
-static void append_pair(GString *out, double low, double high) {
-    json_append_number(g_string_append_c(out, '['), low);
-    json_append_number(g_string_append(out, ", "), high);
-    g_string_append_c(out, ']');
-}
-
-/* A fixed parameter has its value at both ends. */
-void json_append_intervals(GString *out, const Instance *in, const Intervals *intervals) {
-    json_append_number(g_string_append(out, ", \"level\": "), intervals->level);
-    g_string_append(out, ", \"intervals\": {");
-    const ProfileEnd *ends = intervals->ends;
-    for (guint v = 0, i = 0; v < in->layout->variables->len; v++) {
-        const Variable *variable = in->layout->variables->pdata[v];
-        g_string_append_printf(out, "%s\"%s\": %s", v ? ", " : "", variable->name,
-                               variable->dimensions ? "[" : "");
-        for (int k = 0; k < variable->size; k++) {
-            int position = variable->offset + k;
-            bool is_free = (int)i < in->n && in->position[i] == position;
-            g_string_append(out, k ? ", " : "");
-            append_pair(out, is_free ? ends[0].value : in->lower[position],
-                        is_free ? ends[1].value : in->lower[position]);
-            ends += is_free ? 2 : 0;
-            i += is_free;
-        }
-        g_string_append(out, variable->dimensions ? "]" : "");
-    }
-    Counts c = intervals->counts;
-    g_string_append_printf(
-        out, "}, \"profile\": {\"f_evals\": %d, \"g_evals\": %d, \"h_evals\": %d}", c.f, c.g, c.h);
-}

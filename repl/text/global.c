@@ -1,4 +1,4 @@
-/* What a global search has found, in words and as JSON. */
+/* What a global search has found. */
 #include "repl/text/text.h"
 
 enum { DIGITS = 12, MOST_LISTED = 20 };
@@ -55,7 +55,7 @@ static void append_place(GString *out, const Instance *in, const Interval *box) 
 
 static void append_reason(GString *out, const Global *global, const Findings *f) {
     const Instance *in = global->instance;
-    if (interrupt_pending()) {
+    if (stop_pending(in->stop)) {
         g_string_append(out, "the search was interrupted.");
     } else if (f->obstacle == OBSTACLE_OPEN_SIDE) {
         g_string_append(out, "an infinite side of the box could not be ruled out. Give it a bound, "
@@ -166,20 +166,4 @@ GString *view_findings(const Style *style, const Global *global, const Findings 
                            settled && !converged
                                ? "\nThe best run, on whose own verdict the proof does not rest:\n"
                                : "\nThe best run:\n");
-}
-
-char *json_of_findings(const Instance *in, const Findings *f) {
-    GString *out = g_string_new(", \"bound\": ");
-    json_append_number(out, isinf(f->bound) ? NAN : in->sign * f->bound);
-    g_string_append_printf(out, ", \"proved\": %s, \"boxes\": %lld, \"local_runs\": %d",
-                           f->proved ? "true" : "false", f->boxes, f->local_runs);
-    g_string_append(out, ", \"minima\": [");
-    for (int k = 0; k < f->count; k++) {
-        g_string_append_printf(out, "%s{\"count\": %d, \"f\": ", k ? ", " : "",
-                               f->minimisers[k].runs);
-        json_append_number(out, in->sign * f->minimisers[k].f);
-        json_append_point(g_string_append(out, ", \"x\": "), in, f->minimisers[k].x);
-        g_string_append_c(out, '}');
-    }
-    return g_string_free(g_string_append_c(out, ']'), FALSE);
 }

@@ -1,179 +1,177 @@
-/* JSON is written straight into the text: a tree of a million numbers would take longer to build
-   than the problem takes to solve. The names of variables hold no character that needs escaping. */
-#include "expr/syntax/syntax.h"
+/* Results and iterations as JSON. */
 #include "repl/text/text.h"
 
 #include <math.h>
 
-enum { LONG_LIST = 1000 };
-
-static void append_number(GString *out, double number, bool fast) {
-    if (isfinite(number))
-        g_string_append(out, (fast ? number_exact_fast(number) : number_exact(number)).text);
-    else
-        g_string_append(out, "null");
-}
-
-void json_append_number(GString *out, double number) {
-    append_number(out, number, false);
-}
-
-void json_append_string(GString *out, const char *text) {
-    g_string_append_c(out, '"');
-    for (const char *c = text; *c; c++)
-        if (*c == '"' || *c == '\\' || g_ascii_iscntrl(*c))
-            g_string_append_printf(out, "\\u%04x", *c);
-        else
-            g_string_append_c(out, *c);
-    g_string_append_c(out, '"');
-}
-
-static void append_field(GString *out, const char *key, double number) {
-    g_string_append_printf(out, ", \"%s\": ", key);
-    json_append_number(out, number);
-}
-
-static void append_list(GString *out, int count, const double *numbers) {
-    g_string_append_c(out, '[');
-    for (int k = 0; k < count; k++) {
-        if (k > 0)
-            g_string_append_len(out, ", ", 2);
-        append_number(out, numbers[k], count > LONG_LIST);
-    }
-    g_string_append_c(out, ']');
-}
-
-static void append_by_name(GString *out, const Layout *layout, const double *values) {
-    g_string_append_c(out, '{');
+void json_by_name(GString *out, const char *key, const Layout *layout, const double *values) {
+    json_open(out, key, '{');
     for (guint k = 0; k < layout->variables->len; k++) {
         const Variable *variable = layout->variables->pdata[k];
-        g_string_append_printf(out, "%s\"%s\": ", k ? ", " : "", variable->name);
         if (variable->dimensions == 0)
-            json_append_number(out, values[variable->offset]);
+            json_number(out, variable->name, values[variable->offset]);
         else
-            append_list(out, variable->size, values + variable->offset);
+            json_numbers(out, variable->name, variable->size, values + variable->offset);
     }
-    g_string_append_c(out, '}');
+    json_close(out, '}');
 }
 
-void json_append_point(GString *out, const Instance *in, const double *x) {
+void json_point(GString *out, const char *key, const Instance *in, const double *x) {
     g_autofree double *point = instance_point(in, x);
-    append_by_name(out, in->layout, point);
+    json_by_name(out, key, in->layout, point);
 }
 
-static void append_active(GString *out, const Instance *in, const Result *r) {
-    g_string_append(out, ", \"active\": [");
-    for (int i = 0, count = 0; i < in->n; i++) {
+void json_counts(GString *out, Counts counts) {
+    json_integer(out, "f_evals", counts.f);
+    json_integer(out, "g_evals", counts.g);
+    json_integer(out, "h_evals", counts.h);
+}
+
+static void write_name(GString *out, const char *key, const Layout *layout, int position) {
+    json_open(out, key, '"');
+    layout_append_name(out, layout, position);
+    json_close(out, '"');
+}
+
+static void write_active_bounds(GString *out, const Instance *in, const Result *r) {
+    json_open(out, "active", '[');
+    for (int i = 0; i < in->n; i++) {
         if (!r->active[i])
             continue;
-        g_string_append(out, count++ ? ", {\"name\": \"" : "{\"name\": \"");
-        layout_append_name(out, in->layout, in->position[i]);
-        g_string_append(out, r->active[i] == SIDE_LOWER
-                                 ? "\", \"bound\": \"lower\", \"multiplier\": "
-                                 : "\", \"bound\": \"upper\", \"multiplier\": ");
-        append_number(out, fabs(r->g[i]), in->n > LONG_LIST);
-        g_string_append_c(out, '}');
+        json_open(out, NULL, '{');
+        write_name(out, "name", in->layout, in->position[i]);
+        g_string_append(json_key(out, "bound"),
+                        r->active[i] == SIDE_LOWER ? "\"lower\"" : "\"upper\"");
+        json_number_among(out, "multiplier", fabs(r->g[i]), in->n);
+        json_close(out, '}');
     }
-    g_string_append_c(out, ']');
+    json_close(out, ']');
 }
 
-static void append_attempts(GString *out, const Instance *in, int count, const Attempt *attempts,
-                            const char *more) {
+static void write_attempts(GString *out, const Instance *in, int count, const Attempt *attempts,
+                           bool of_verdict) {
     for (int k = 0; k < count; k++) {
-        g_string_append_printf(
-            out, "%s{\"step\": \"%s\", \"x\": ", out->str[out->len - 1] == '[' ? "" : ", ",
-            step_kinds[attempts[k].kind].name);
+        json_open(out, NULL, '{');
+        json_string(out, "step", step_kinds[attempts[k].kind].name);
         if (attempts[k].x)
-            json_append_point(out, in, attempts[k].x);
+            json_point(out, "x", in, attempts[k].x);
         else
-            g_string_append(out, "null");
-        append_field(out, "f", in->sign * attempts[k].f);
-        append_field(out, "rho", attempts[k].rho);
+            json_null(out, "x");
+        json_number(out, "f", in->sign * attempts[k].f);
+        json_number(out, "rho", attempts[k].rho);
         if (instance_is_constrained(in))
-            append_field(out, "violation", attempts[k].violation);
-        g_string_append_printf(out, ", \"accepted\": %s%s}", attempts[k].taken ? "true" : "false",
-                               more);
+            json_number(out, "violation", attempts[k].violation);
+        json_bool(out, "accepted", attempts[k].taken);
+        if (of_verdict)
+            json_bool(out, "verdict", true);
+        json_close(out, '}');
     }
 }
 
-static void append_iteration(GString *out, Run *run, const Trial *trial) {
+static void write_iteration(GString *out, const Run *run, const Trial *trial) {
     const Row *row = run_row(run, trial->k);
-    g_string_append_printf(out, "{\"k\": %d, \"x\": ", row->k);
-    json_append_point(out, run->instance, trial->model->x);
-    append_field(out, "f", row->f);
-    append_field(out, "scaled_gradient_norm", row->gradient_norm);
-    append_field(out, "delta", row->radius);
-    append_field(out, "rho", row->rho);
-    append_field(out, "rho_c", row->rho_c);
-    append_field(out, "lambda", row->lambda);
+    json_integer(out, "k", row->k);
+    json_point(out, "x", run->instance, trial->model->x);
+    json_number(out, "f", row->f);
+    json_number(out, "scaled_gradient_norm", row->gradient_norm);
+    json_number(out, "delta", row->radius);
+    json_number(out, "rho", row->rho);
+    json_number(out, "rho_c", row->rho_c);
+    json_number(out, "lambda", row->lambda);
     if (instance_is_constrained(run->instance)) {
-        append_field(out, "violation", row->violation);
-        append_field(out, "outer", row->outer ? (double)row->outer : NAN);
-        append_field(out, "penalty", row->outer ? row->penalty : NAN);
+        json_number(out, "violation", row->violation);
+        json_number(out, "outer", row->outer ? (double)row->outer : NAN);
+        json_number(out, "penalty", row->outer ? row->penalty : NAN);
     }
     if (trial->descent_evaluations > 0)
-        append_field(out, "descent_evals", trial->descent_evaluations);
-    g_string_append_printf(out, ", \"step\": \"%s\", \"accepted\": %s, \"trials\": [",
-                           step_kinds[row->kind].name, row->accepted ? "true" : "false");
-    append_attempts(out, run->instance, trial->tried, trial->attempts, "");
-    if (row->k == run_position(run)) {
+        json_number(out, "descent_evals", trial->descent_evaluations);
+    json_string(out, "step", step_kinds[row->kind].name);
+    json_bool(out, "accepted", row->accepted);
+    json_open(out, "trials", '[');
+    write_attempts(out, run->instance, trial->tried, trial->attempts, false);
+    if (run->finished && row->k == run_position(run)) {
         Result r = run_result(run);
-        append_attempts(out, run->instance, r.tried, r.attempts, ", \"verdict\": true");
+        write_attempts(out, run->instance, r.tried, r.attempts, true);
     }
-    g_string_append(out, "]}");
+    json_close(out, ']');
 }
 
-static void append_trace(GString *out, Run *run) {
-    g_string_append(out, ", \"trace\": [");
-    const Trial *trial; /* NULL after Ctrl-C */
-    for (int k = 1; k <= run_position(run) && (trial = run_whole_trial(run, k)); k++)
-        append_iteration(g_string_append(out, k > 1 ? ", " : ""), run, trial);
-    g_string_append_c(out, ']');
+void json_last_iteration(GString *out, Run *run) {
+    const Trial *trial = run_trial(run, run_position(run)), *whole = NULL;
+    if (trial->tried > 0 && !trial->attempts[0].x)
+        whole = run_whole_trial(run, trial->k); /* NULL if it is stopped on the way */
+    write_iteration(out, run, whole ? whole : trial);
 }
 
-GString *json_of_run(Run *run, bool trace) {
+static void write_trace(GString *out, Run *run) {
+    json_open(out, "trace", '[');
+    const Trial *trial; /* NULL if it is stopped on the way */
+    for (int k = 1; k <= run_position(run) && (trial = run_whole_trial(run, k)); k++) {
+        json_open(out, NULL, '{');
+        write_iteration(out, run, trial);
+        json_close(out, '}');
+    }
+    json_close(out, ']');
+}
+
+static void write_run(GString *out, const Run *run) {
     const Instance *in = run->instance;
     Result r = run_result(run);
     g_autofree char *words = verdict_words(in, &r);
-    GString *out = g_string_new(NULL);
-    g_string_printf(out, "{\"status\": \"%s\", \"method\": \"%s\", \"n\": %d",
-                    status_names[r.status],
-                    method_names[run_settings(run, r.iterations + 1).method], in->n);
-    append_field(out, "f", in->sign * r.f);
-    g_string_append(out, ", \"x\": ");
-    json_append_point(out, in, r.x);
-    g_string_append_printf(
-        out, ", \"iterations\": %d, \"f_evals\": %d, \"g_evals\": %d, \"h_evals\": %d",
-        r.iterations, r.counts.f, r.counts.g, r.counts.h);
-    append_field(out, "scaled_gradient_norm", r.gradient_norm);
-    g_string_append_printf(out, ", \"second_order\": \"%s\"", order_names[r.second_order]);
-    append_active(out, in, &r);
-    json_append_constraints(out, in, &r);
-    json_append_string(g_string_append(out, ", \"message\": "), words);
-    g_string_append_printf(out, ", \"seconds\": {\"setup\": %.6f, \"solve\": %.6f}", in->seconds,
-                           run->seconds);
-    json_append_fit(out, in, run->review, run->start);
-    if (trace)
-        append_trace(out, run);
-    return out;
+    json_string(out, "status", status_names[r.status]);
+    json_string(out, "method", method_names[run_settings(run, r.iterations + 1).method]);
+    json_integer(out, "n", in->n);
+    json_number(out, "f", in->sign * r.f);
+    json_point(out, "x", in, r.x);
+    json_integer(out, "iterations", r.iterations);
+    json_counts(out, r.counts);
+    json_number(out, "scaled_gradient_norm", r.gradient_norm);
+    json_string(out, "second_order", order_names[r.second_order]);
+    write_active_bounds(out, in, &r);
+    json_constraints(out, in, &r);
+    json_string(out, "message", words);
+    g_string_append_printf(json_key(out, "seconds"), "{\"setup\": %.6f, \"solve\": %.6f}",
+                           in->seconds, run->seconds);
+    json_fit(out, in, run->review, run->start);
 }
 
-GString *json_of_evaluation(const Evaluation *e) {
+void json_minima(GString *out, const Run *run) {
+    const Instance *in = run->instance;
+    const GArray *minima = run->minima;
+    json_open(out, "minima", '[');
+    for (guint k = 0; k < minima->len; k++) {
+        const Minimum *minimum = &g_array_index(minima, Minimum, k);
+        json_open(out, NULL, '{');
+        json_integer(out, "count", minimum->count);
+        json_number(out, "f", in->sign * minimum->f);
+        json_point(out, "x", in, minimum->x);
+        json_close(out, '}');
+    }
+    json_close(out, ']');
+}
+
+void json_evaluation(GString *out, const Evaluation *e) {
     int n = e->layout->size;
-    GString *out = g_string_new("{\"names\": [");
-    for (int i = 0; i < n; i++) {
-        g_string_append(out, i ? ", \"" : "\"");
-        layout_append_name(out, e->layout, i);
-        g_string_append_c(out, '"');
+    json_open(out, "names", '[');
+    for (int i = 0; i < n; i++)
+        write_name(out, NULL, e->layout, i);
+    json_close(out, ']');
+    json_number(out, "f", e->f);
+    json_numbers(out, "gradient", n, e->gradient);
+    if (!e->hessian) {
+        json_null(out, "hessian");
+        return;
     }
-    g_string_append_c(out, ']');
-    append_field(out, "f", e->f);
-    g_string_append(out, ", \"gradient\": ");
-    append_list(out, n, e->gradient);
-    g_string_append(out, e->hessian ? ", \"hessian\": [" : ", \"hessian\": null");
-    for (int i = 0; e->hessian && i < n; i++) {
-        g_string_append(out, i ? ", " : "");
-        append_list(out, n, e->hessian + (size_t)i * n);
-    }
-    return g_string_append(out, e->hessian ? "]" : "");
+    json_open(out, "hessian", '[');
+    for (int i = 0; i < n; i++)
+        json_numbers(out, NULL, n, e->hessian + (size_t)i * n);
+    json_close(out, ']');
+}
+
+void json_answer(GString *out, const Answer *answer) {
+    if (answer->run)
+        write_run(out, answer->run);
+    if (answer->run && answer->trace)
+        write_trace(out, answer->run);
+    if (answer->keys)
+        answer->keys(out, answer->subject);
 }

@@ -5,6 +5,7 @@
 #include "repl/session/session.h"
 #include "repl/system/system.h"
 #include "repl/text/fit.h"
+#include "repl/text/json_writer.h"
 #include "repl/text/sweep.h"
 
 /* Equations or constraints alone are solved with f = 0, which people are not shown. */
@@ -73,7 +74,7 @@ void append_constraints(const Style *style, GString *out, const Instance *instan
                         const Result *result, bool all);
 /* The verdict on an infeasible problem; to be freed. */
 char *infeasibility_words(const Instance *instance, const Result *result);
-void json_append_constraints(GString *out, const Instance *instance, const Result *result);
+void json_constraints(GString *out, const Instance *instance, const Result *result);
 
 /* explain.c */
 GString *view_explanation(const Style *style, const Run *run, const Trial *trial);
@@ -99,17 +100,20 @@ GString *view_problem(const Problem *problem, const Options *options, const char
 GString *view_script(const Problem *problem, const Options *options, const char *folder,
                      const Run *run);
 
-/* json.c: objects are left open, for more keys. */
-GString *json_of_run(Run *run, bool trace);
-GString *json_of_evaluation(const Evaluation *evaluation);
-void json_append_point(GString *out, const Instance *instance, const double *x);
-void json_append_string(GString *out, const char *text);
-void json_append_number(GString *out, double number);
+/* json.c: these add keys to an open object, as those of json_writer.h do. */
+void json_answer(GString *out, const Answer *answer);
+/* The run's last iteration, as an entry of its trace. */
+void json_last_iteration(GString *out, Run *run);
+/* `x` has the free variables; `values`, all of the layout's. */
+void json_point(GString *out, const char *key, const Instance *instance, const double *x);
+void json_by_name(GString *out, const char *key, const Layout *layout, const double *values);
+void json_counts(GString *out, Counts counts);
+/* The minima of the search that chose this run's start. */
+void json_minima(GString *out, const Run *run);
+void json_evaluation(GString *out, const Evaluation *evaluation);
 
 /* global.c */
 GString *view_findings(const Style *style, const Global *global, const Findings *findings);
-/* Further keys for the best run's object; to be freed. */
-char *json_of_findings(const Instance *instance, const Findings *findings);
 
 /* csv.c */
 GString *csv_of_table(Run *run);

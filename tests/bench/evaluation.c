@@ -13,8 +13,7 @@ enum { BATCHES = 15, BATCH = 20 };
 int main(int argc, char **argv) {
     Handmade handmade;
     machine_prepare();
-    Session *session = session_new();
-    session->out = stderr;
+    Session *session = session_new((FrontEnd){0});
     session->options.table = false;
     if (argc != 4 || !handmade_start(&handmade, argv[1], (int)strtol(argv[2], NULL, 10)) ||
         !script_run_file(session, argv[3])) {

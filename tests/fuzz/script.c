@@ -14,16 +14,23 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
+static volatile sig_atomic_t time_is_up;
+
+static bool stop_asked(void *context) {
+    (void)context;
+    return time_is_up;
+}
+
 static void on_timer(int number) {
     (void)number;
-    interrupt_raise();
+    time_is_up = 1;
 }
 
 /* As if Ctrl-C were pressed after this much work; 0 for never. */
 static void interrupt_after(int microseconds) {
     sigaction(SIGPROF, &(struct sigaction){.sa_handler = on_timer, .sa_flags = SA_RESTART}, NULL);
     setitimer(ITIMER_PROF, &(struct itimerval){.it_value.tv_usec = microseconds}, NULL);
-    interrupt_clear();
+    time_is_up = 0;
 }
 
 static bool is_among(const char *name, const char *list) {
@@ -59,11 +66,7 @@ static void add_data(Session *session) {
 }
 
 static Session *quiet_session(void) {
-    static FILE *nowhere;
-    nowhere = nowhere ? nowhere : fopen("/dev/null", "w");
-    Session *session = session_new();
-    session->out = session->remarks = nowhere;
-    session->style = style_of(nowhere);
+    Session *session = session_new((FrontEnd){.stop_asked = stop_asked});
     add_data(session);
     return session;
 }
@@ -71,7 +74,7 @@ static Session *quiet_session(void) {
 static void run_lines(Session *session, const char *text) {
     g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
     Reader reader = reader_new(NULL);
-    for (char **line = lines; *line && !interrupt_pending(); line++)
+    for (char **line = lines; *line && !time_is_up; line++)
         if (!is_barred(session->name_table, *line) && !reader_feed(session, &reader, *line))
             session_report_fault(session);
     reader_clear(&reader);
@@ -79,7 +82,7 @@ static void run_lines(Session *session, const char *text) {
 
 static void check_listing(Session *session) {
     g_autoptr(Instance) sound =
-        instance_build(&session->problem, BUILD_CHECK, NULL, &session->fault);
+        instance_build(&session->problem, BUILD_CHECK, NULL, &session->stop, &session->fault);
     if (!sound)
         return;
     Session *again = quiet_session();
@@ -87,7 +90,7 @@ static void check_listing(Session *session) {
     const char *statements = session->problem.data ? strchr(listing->str, '\n') : listing->str;
     if (!session->problem.data)
         session_reset(again);
-    if (!script_run_text(again, "listing", statements) && !interrupt_pending()) {
+    if (!script_run_text(again, "listing", statements) && !time_is_up) {
         g_printerr("%s\ndoes not load: %s\n", statements, again->fault.message);
         abort();
     }

@@ -18,7 +18,7 @@ LAYERS = """
     solver/global/interval solver/global/enclosure solver/global
     expr/syntax expr/expand expr/derive expr/evaluate expr/enclose expr/fit
     repl/system repl/data repl/session repl/text repl/pictures repl/commands
-    repl/script repl/completion repl/line repl/prompt repl/main
+    repl/script repl/completion repl/events repl/core repl/terminal
 """.split()
 # All of solver/ that the other two may use.
 SOLVER_FOR_EXPR = [

@@ -17,5 +17,6 @@ int main(int argc, char **argv) {
     failed += test_constraints();
     failed += test_data();
     failed += test_fit();
+    failed += test_sessions();
     return failed > 0;
 }

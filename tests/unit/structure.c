@@ -184,7 +184,7 @@ static void constraints_agree_with_differences(void **state) {
         session->problem.goal = (Goal){0};
         assert_true(script_run_text(session, "test", constrained[k].text));
         g_autoptr(Instance) in =
-            instance_build(&session->problem, BUILD_TO_SOLVE, NULL, &session->fault);
+            instance_build(&session->problem, BUILD_TO_SOLVE, NULL, NULL, &session->fault);
         assert_non_null(in);
         const Constrained *p = &in->smooth.callbacks;
         int linear = 0;

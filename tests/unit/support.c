@@ -3,14 +3,11 @@
 #include "repl/script.h"
 
 Session *session_with(const char *format, ...) {
-    static FILE *nowhere;
     va_list arguments;
     va_start(arguments, format);
     g_autofree char *text = g_strdup_vprintf(format, arguments);
     va_end(arguments);
-    nowhere = nowhere ? nowhere : fopen("/dev/null", "w");
-    Session *session = session_new();
-    session->out = session->remarks = nowhere;
+    Session *session = session_new((FrontEnd){0});
     if (!script_run_text(session, "test", text) || !session_instance(session))
         fail_msg("%s: %s", text, session->fault.message);
     return session;

@@ -23,6 +23,7 @@ int test_global(void);
 int test_intervals(void);
 int test_kernels(void);
 int test_numbers(void);
+int test_sessions(void);
 int test_structure(void);
 int test_theorems(void);
 

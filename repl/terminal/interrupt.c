@@ -1,13 +1,15 @@
-#include "repl/system/interrupt.h"
+#include "repl/terminal/interrupt.h"
 
 #include <signal.h>
+#include <stdatomic.h>
 #include <stddef.h>
 
-static volatile sig_atomic_t pending;
+static atomic_bool pending, unreported;
 
 static void on_interrupt(int number) {
     (void)number;
-    pending = 1;
+    pending = true;
+    unreported = true;
 }
 
 void interrupt_install(void) {
@@ -22,14 +24,11 @@ bool interrupt_pending(void) {
 }
 
 void interrupt_clear(void) {
-    pending = 0;
+    pending = false;
+    unreported = false;
 }
 
-void interrupt_raise(void) {
-    pending = 1;
-}
-
-bool interrupt_polled(void *unused) {
-    (void)unused;
-    return interrupt_pending();
+bool interrupt_is_new(void *context) {
+    (void)context;
+    return unreported && atomic_exchange(&unreported, false);
 }

@@ -1,7 +1,7 @@
 /* Writing a file so that nothing but its content changes, and a failure leaves the old content. */
-#include "repl/system/files.h"
+#include "repl/terminal/terminal.h"
 
-#include "repl/system/interrupt.h"
+#include "repl/terminal/interrupt.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -17,12 +17,6 @@ enum { MOST_LINKS = 40 /* in a chain, as in Linux */ };
 
 static bool same_status(const struct stat *a, const struct stat *b) {
     return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
-}
-
-bool same_file(const char *a, const char *b) {
-    struct stat first, second;
-    return a && b && stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
-           same_status(&first, &second);
 }
 
 static bool write_all(int descriptor, const GString *content) {
@@ -153,8 +147,6 @@ static bool write_regular(const char *path, const struct stat *old, const GStrin
 }
 
 bool file_write(const char *path, const GString *content, Fault *fault) {
-    if (interrupt_pending())
-        return refuse(fault, (Span){0}, "interrupted; %s is not written", path);
     struct stat file;
     if (stat(path, &file) != 0)
         return errno == ENOENT || errno == ENOTDIR ? write_regular(path, NULL, content, fault)

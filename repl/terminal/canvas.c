@@ -1,4 +1,4 @@
-#include "repl/pictures/canvas.h"
+#include "repl/terminal/canvas.h"
 
 #include <math.h>
 #include <string.h>
@@ -20,24 +20,24 @@ static int colour_of(Ink ink) {
     return colours[ink];
 }
 
-static gunichar mark_glyph(const Style *style, Mark mark) {
+static gunichar mark_glyph(const Screen *screen, Mark mark) {
     static const gunichar fancy[] = {' ', 0x2022, 0x25CF, 0x25CB, 0xD7, 0x25A0, 0x25B2, 0x25C6};
-    return style->unicode ? fancy[mark] : (gunichar) " 'o0xS^@"[mark];
+    return screen->style.unicode ? fancy[mark] : (gunichar) " 'o0xS^@"[mark];
 }
 
-static gunichar area_glyph(const Style *style, const Layer *layer) {
-    if (style->unicode && style->colour)
+static gunichar area_glyph(const Screen *screen, const Layer *layer) {
+    if (screen->style.unicode && screen->colour)
         return 0x2591;
     return layer->letter ? (gunichar)layer->letter : '/';
 }
 
-static gunichar stroke_glyph(const Style *style, const Layer *layer) {
+static gunichar stroke_glyph(const Screen *screen, const Layer *layer) {
     static const gunichar fancy[] = {0x2500, 0x22EF, 0x2500, 0x254C};
     if (layer->stroke >= AREA)
-        return area_glyph(style, layer);
-    if (layer->letter && !style->colour)
+        return area_glyph(screen, layer);
+    if (layer->letter && !screen->colour)
         return (gunichar)layer->letter;
-    if (style->unicode)
+    if (screen->style.unicode)
         return fancy[layer->stroke];
     if (layer->stroke == THIN_LINE)
         return layer->ink == GREY_INK ? '.' : ':';
@@ -45,30 +45,30 @@ static gunichar stroke_glyph(const Style *style, const Layer *layer) {
 }
 
 /* Lighter is higher. Without colour, the low ground is stippled. */
-static Cell height_cell(const Style *style, double height) {
+static Cell height_cell(const Screen *screen, double height) {
     Cell cell = blank;
-    if (style->colour)
+    if (screen->colour)
         cell.background = DARKEST_GREY + (int)lround(height * GREYS_USED);
     else if (height < 0.3)
-        cell.glyph = style->unicode ? 0x2591 : ',';
+        cell.glyph = screen->style.unicode ? 0x2591 : ',';
     return cell;
 }
 
-Cell heat_cell(const Style *style, double shade) {
+Cell heat_cell(const Screen *screen, double shade) {
     static const char ramp[] = " .:-=+*#%";
     Cell cell = blank;
-    if (style->colour && !isnan(shade))
+    if (screen->colour && !isnan(shade))
         cell.background = terminal_colour(heat_colour(shade));
     else
         cell.glyph = (gunichar)ramp[(int)(fmin(fmax(shade, 0), 0.999) * 9)];
     return cell;
 }
 
-Cell key_cell(const Style *style, const Layer *layer) {
+Cell key_cell(const Screen *screen, const Layer *layer) {
     if (layer->ink == HEIGHT_INK)
-        return height_cell(style, layer->height);
+        return height_cell(screen, layer->height);
     return (Cell){.glyph =
-                      layer->mark ? mark_glyph(style, layer->mark) : stroke_glyph(style, layer),
+                      layer->mark ? mark_glyph(screen, layer->mark) : stroke_glyph(screen, layer),
                   .colour = colour_of(layer->ink),
                   .background = NO_COLOUR};
 }
@@ -118,8 +118,8 @@ static void put(const Canvas *canvas, const Layer *layer, Spot spot, gunichar gl
 
 static void draw_path(const Canvas *canvas, const Layer *layer) {
     const Spot *path = (const Spot *)(void *)layer->path->data;
-    bool in_dots = canvas->style->unicode && (canvas->style->colour || !layer->letter);
-    gunichar glyph = in_dots ? 0 : stroke_glyph(canvas->style, layer);
+    bool in_dots = canvas->screen->style.unicode && (canvas->screen->colour || !layer->letter);
+    gunichar glyph = in_dots ? 0 : stroke_glyph(canvas->screen, layer);
     /* Contours are dotted, so that the steps stand out from them. */
     bool sparse = layer->stroke == THIN_LINE && layer->ink != BLUE_INK;
     double travelled = 0; /* in dots */
@@ -140,11 +140,11 @@ static void draw_path(const Canvas *canvas, const Layer *layer) {
 
 static void cover(const Canvas *canvas, const Layer *layer, Cell *cell) {
     if (layer->ink == HEIGHT_INK)
-        *cell = height_cell(canvas->style, layer->height);
+        *cell = height_cell(canvas->screen, layer->height);
     else if (layer->ink == PALE_INK) /* shading here would only crowd the picture */
         *cell = blank;
     else
-        claim(cell, layer, area_glyph(canvas->style, layer));
+        claim(cell, layer, area_glyph(canvas->screen, layer));
 }
 
 static void draw_areas(const Canvas *canvas, const Layer *layer, int row) {
@@ -183,10 +183,10 @@ static void draw_stroke(const Canvas *canvas, const Layer *layer) {
 }
 
 static void draw_series(const Canvas *canvas, const Layer *layer) {
-    bool as_dots = layer->mark == SPECK && canvas->style->unicode && layer->ink == BLUE_INK;
+    bool as_dots = layer->mark == SPECK && canvas->screen->style.unicode && layer->ink == BLUE_INK;
     for (guint k = 0; k < layer->marks->len; k++)
         put(canvas, layer, g_array_index(layer->marks, Spot, k),
-            as_dots ? 0 : mark_glyph(canvas->style, layer->mark));
+            as_dots ? 0 : mark_glyph(canvas->screen, layer->mark));
 }
 
 /* A mark whose cell has another kind of mark stands next to it. */
@@ -199,7 +199,7 @@ static void draw_marks(const Canvas *canvas, const Layer *layer) {
             Cell *cell = cell_at(canvas, canvas_row(canvas, spot.y) + moves[m][0],
                                  dots_across(canvas, spot.x) / 2 + moves[m][1]);
             if (cell && (!cell->marked || cell->owner == layer)) {
-                claim(cell, layer, mark_glyph(canvas->style, layer->mark));
+                claim(cell, layer, mark_glyph(canvas->screen, layer->mark));
                 cell->marked = true;
                 break;
             }
@@ -212,7 +212,7 @@ static bool has_room(const Canvas *canvas, int row, int column, int length) {
         const Cell *cell = cell_at(canvas, row, column + k);
         if (!cell || cell->marked ||
             (cell->glyph && cell->owner && layer_is_series(cell->owner) &&
-             cell->glyph == mark_glyph(canvas->style, cell->owner->mark)))
+             cell->glyph == mark_glyph(canvas->screen, cell->owner->mark)))
             return false;
     }
     return true;
@@ -221,7 +221,7 @@ static bool has_room(const Canvas *canvas, int row, int column, int length) {
 /* To the right of its spot, or else to the left; never touching another text. */
 static void draw_caption(const Canvas *canvas, const Layer *layer, const Caption *caption) {
     g_autoptr(GString) text = g_string_new(caption->text);
-    style_spell(canvas->style, text);
+    style_spell(&canvas->screen->style, text);
     glong length;
     g_autofree gunichar *glyphs = g_utf8_to_ucs4_fast(text->str, -1, &length);
     int row = canvas_row(canvas, caption->spot.y), at = dots_across(canvas, caption->spot.x) / 2;
@@ -242,7 +242,7 @@ static Cell ground_cell(const Canvas *canvas, const HeatMap *heat, Spot at) {
     if (!heat->columns)
         return blank;
     return heat_cell(
-        canvas->style,
+        canvas->screen,
         heat->shade[(int)(at.y * heat->rows) * heat->columns + (int)(at.x * heat->columns)]);
 }
 
@@ -266,11 +266,11 @@ void canvas_paint(Canvas *canvas, const Panel *panel) {
             draw_caption(canvas, layers[k], &g_array_index(layers[k]->captions, Caption, c));
 }
 
-void append_cells(GString *out, const Style *style, const Cell *cells, int count) {
+void append_cells(GString *out, const Screen *screen, const Cell *cells, int count) {
     int colour = NO_COLOUR, background = NO_COLOUR;
     for (int k = 0; k <= count; k++) {
         Cell cell = k < count ? cells[k] : blank;
-        if (style->colour && (cell.colour != colour || cell.background != background)) {
+        if (screen->colour && (cell.colour != colour || cell.background != background)) {
             colour = cell.colour;
             background = cell.background;
             g_string_append(out, "\033[0");

@@ -1,6 +1,6 @@
 /* A scene in the terminal: its title, panels with their axes, and legend. */
-#include "repl/pictures/canvas.h"
-#include "repl/pictures/render.h"
+#include "repl/terminal/canvas.h"
+#include "repl/terminal/terminal.h"
 
 #include <math.h>
 #include <string.h>
@@ -18,7 +18,7 @@ static const Frame frames[] = {{{"+", "+", "+", "+"}, "-", "|", "+", "+"},
                                {{"┌", "┐", "└", "┘"}, "─", "│", "┬", "┤"}};
 
 static void append_x_axis(GString *out, const Canvas *canvas, const Axis *axis, int margin) {
-    const Frame *frame = &frames[canvas->style->unicode];
+    const Frame *frame = &frames[canvas->screen->style.unicode];
     g_autofree char *labels = g_strnfill((gsize)margin + canvas->columns + 2, ' ');
     g_string_append_printf(out, "%*s%s", margin, "", frame->corner[2]);
     for (int column = 0, tick = 0, free_from = 0; column < canvas->columns; column++) {
@@ -61,8 +61,12 @@ static int align_ticks(Canvas *canvas, const Axis *axis, double least_height) {
             double top = ceil(tick - 0.5) + 0.5 - tick;
             top -= top > 0.75; /* a quarter of a row can be spared at either end */
             if (top + height <= canvas->rows + 0.25) {
-                *canvas = (Canvas){canvas->style, canvas->columns, (int)ceil(top + height - 0.25),
-                                   top,           height,          NULL};
+                *canvas = (Canvas){canvas->screen,
+                                   canvas->columns,
+                                   (int)ceil(top + height - 0.25),
+                                   top,
+                                   height,
+                                   NULL};
                 return stride;
             }
         }
@@ -71,9 +75,9 @@ static int align_ticks(Canvas *canvas, const Axis *axis, double least_height) {
 
 static void append_panel(GString *out, const Canvas *canvas, const Panel *panel, int margin,
                          int stride) {
-    const Frame *frame = &frames[canvas->style->unicode];
+    const Frame *frame = &frames[canvas->screen->style.unicode];
     g_autoptr(GString) label = g_string_new(panel->y.label);
-    style_spell(canvas->style, label);
+    style_spell(&canvas->screen->style, label);
     g_string_append_printf(out, "%*s%s %s ", margin, "", frame->corner[0], label->str);
     for (long column = 2 + g_utf8_strlen(label->str, -1); column < canvas->columns; column++)
         g_string_append(out, frame->across);
@@ -85,42 +89,42 @@ static void append_panel(GString *out, const Canvas *canvas, const Panel *panel,
                 tick = panel->y.tick_text[k];
         g_string_append_printf(out, "%*s %s", margin - 1, tick ? tick : "",
                                tick ? frame->y_tick : frame->side);
-        append_cells(out, canvas->style, canvas->cells + (size_t)row * canvas->columns,
+        append_cells(out, canvas->screen, canvas->cells + (size_t)row * canvas->columns,
                      canvas->columns);
         g_string_append_printf(out, "%s\n", frame->side);
     }
     append_x_axis(out, canvas, &panel->x, margin);
 }
 
-static void append_key(GString *out, const Style *style, int *column, const Cell *cells, int count,
-                       const char *text) {
+static void append_key(GString *out, const Screen *screen, int *column, const Cell *cells,
+                       int count, const char *text) {
     g_autoptr(GString) label = g_string_new(text);
-    style_spell(style, label);
+    style_spell(&screen->style, label);
     int width = count + 3 + (int)g_utf8_strlen(label->str, -1);
-    if (*column > 0 && *column + width >= style->columns) {
+    if (*column > 0 && *column + width >= screen->columns) {
         g_string_append_c(out, '\n');
         *column = 0;
     }
-    append_cells(g_string_append(out, "  "), style, cells, count);
+    append_cells(g_string_append(out, "  "), screen, cells, count);
     g_string_append_printf(out, " %s", label->str);
     *column += width;
 }
 
-static GString *legend_of(const Scene *scene, const Style *style) {
+static GString *legend_of(const Scene *scene, const Screen *screen) {
     GString *out = g_string_new(NULL);
     int column = 0;
     for (guint p = 0; p < scene->panels->len; p++) {
         const Panel *panel = scene->panels->pdata[p];
         for (int k = 0; k < panel->heat.scale.ticks; k++) {
-            Cell sample = heat_cell(style, panel->heat.scale.tick_at[k]);
-            append_key(out, style, &column, (Cell[]){sample, sample}, 2,
+            Cell sample = heat_cell(screen, panel->heat.scale.tick_at[k]);
+            append_key(out, screen, &column, (Cell[]){sample, sample}, 2,
                        panel->heat.scale.tick_text[k]);
         }
         for (guint k = 0; k < panel->layers->len; k++) {
             const Layer *layer = panel->layers->pdata[k];
-            Cell key = key_cell(style, layer);
-            if (layer->label && !layer_is_empty(layer) && (style->colour || key.glyph != ' '))
-                append_key(out, style, &column, &key, 1, layer->label);
+            Cell key = key_cell(screen, layer);
+            if (layer->label && !layer_is_empty(layer) && (screen->colour || key.glyph != ' '))
+                append_key(out, screen, &column, &key, 1, layer->label);
         }
     }
     return g_string_append_c(out, '\n');
@@ -147,32 +151,33 @@ static int draw_panel(GString *out, Canvas canvas, const Panel *panel, int margi
     return canvas.rows;
 }
 
-GString *render_terminal(const Scene *scene, const Style *style, int spare_rows) {
+GString *draw_in_characters(const Scene *scene, const Screen *screen, int spare_rows) {
     GString *out = g_string_new(NULL);
     g_autoptr(GString) title = g_string_new(NULL);
-    g_autoptr(GString) legend = legend_of(scene, style);
-    append_coloured(style, title, BOLD, "%s", scene->title);
-    append_paragraph(style, out, "%s%s%s", title->str, *scene->note ? ". " : "", scene->note);
+    g_autoptr(GString) legend = legend_of(scene, screen);
+    append_coloured(&screen->style, title, BOLD, "%s", scene->title);
+    append_paragraph(&screen->style, out, "%s%s%s", title->str, *scene->note ? ". " : "",
+                     scene->note);
     int margin = 4, label = 0;
     for (guint p = 0; p < scene->panels->len; p++) {
         const Panel *panel = scene->panels->pdata[p];
         g_autoptr(GString) spelt = g_string_new(panel->x.label);
-        style_spell(style, spelt);
+        style_spell(&screen->style, spelt);
         label = MAX(label, (int)g_utf8_strlen(spelt->str, -1));
         for (int k = 0; k < panel->y.ticks; k++)
             margin = MAX(margin, 1 + (int)strlen(panel->y.tick_text[k]));
     }
-    int rows = style->rows - spare_rows - lines_in(out) - lines_in(legend);
+    int rows = screen->rows - spare_rows - lines_in(out) - lines_in(legend);
     for (guint p = 0; p < scene->panels->len; p++)
         rows -= *((const Panel *)scene->panels->pdata[p])->x.label ? 3 : 2;
-    int columns = CLAMP(style->columns - margin - label - 5, 16, WIDEST);
+    int columns = CLAMP(screen->columns - margin - label - 5, 16, WIDEST);
     g_autoptr(GString) panels = g_string_new(NULL);
     double shares = 1;
     for (guint p = scene->panels->len; p-- > 0;) { /* the top one gets what the others leave */
         const Panel *panel = scene->panels->pdata[p];
         g_autoptr(GString) text = g_string_new(NULL);
         int wanted = CLAMP((int)lround(rows * panel->share / shares), LOWEST, WIDEST / 3);
-        rows -= draw_panel(text, (Canvas){style, columns, wanted, 0, 0, NULL}, panel, margin);
+        rows -= draw_panel(text, (Canvas){screen, columns, wanted, 0, 0, NULL}, panel, margin);
         shares -= panel->share;
         g_string_prepend(panels, text->str);
     }

@@ -1,8 +1,8 @@
 /* Picture files. gnuplot reads a script of numbers and quoted labels, and writes to its standard
    output: the file's name never reaches it, and no shell is involved. */
-#include "repl/pictures/render.h"
+#include "repl/terminal/terminal.h"
 
-#include "repl/system/system.h"
+#include "repl/terminal/interrupt.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -28,10 +28,6 @@ static const Format *format_of(const char *path) {
         if (g_ascii_strcasecmp(ending, formats[k].ending) == 0)
             return &formats[k];
     return NULL;
-}
-
-bool is_picture_name(const char *path) {
-    return format_of(path) != NULL;
 }
 
 /* In single quotes gnuplot substitutes nothing; what it could substitute is left out even so. */
@@ -267,7 +263,8 @@ static GString *run_gnuplot(const char *script, int output, const char *output_p
     return picture;
 }
 
-GString *render_file(const Scene *scene, const char *path, Fault *fault) {
+GString *gnuplot_draw(void *context, const Scene *scene, const char *path, Fault *fault) {
+    (void)context;
     g_autoptr(GError) error = NULL;
     g_autofree char *folder = g_dir_make_tmp("trustbox-XXXXXX", &error);
     if (!folder) {

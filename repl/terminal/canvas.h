@@ -1,10 +1,10 @@
 /* A panel as characters. Lines are drawn in Braille, which has 2 × 4 dots a character; without
    Unicode, in one character a cell. */
-#ifndef REPL_PICTURES_CANVAS_H
-#define REPL_PICTURES_CANVAS_H
+#ifndef REPL_TERMINAL_CANVAS_H
+#define REPL_TERMINAL_CANVAS_H
 
-#include "repl/pictures/scene.h"
-#include "repl/system/system.h"
+#include "repl/pictures/pictures.h"
+#include "repl/terminal/screen.h"
 
 typedef struct {
     gunichar glyph; /* 0 if the cell has only dots */
@@ -15,7 +15,7 @@ typedef struct {
 } Cell;
 
 typedef struct {
-    const Style *style;
+    const Screen *screen;
     int columns, rows;
     double top, height; /* where the panel lies, in rows */
     Cell *cells;
@@ -27,8 +27,8 @@ void canvas_paint(Canvas *canvas, const Panel *panel);
 int canvas_row(const Canvas *canvas, double y);
 
 /* For the legend. */
-Cell heat_cell(const Style *style, double shade);
-Cell key_cell(const Style *style, const Layer *layer);
-void append_cells(GString *out, const Style *style, const Cell *cells, int count);
+Cell heat_cell(const Screen *screen, double shade);
+Cell key_cell(const Screen *screen, const Layer *layer);
+void append_cells(GString *out, const Screen *screen, const Cell *cells, int count);
 
 #endif

@@ -1,6 +1,6 @@
 /* One line from the keyboard, through GNU readline, whatever signals come meanwhile. */
-#ifndef REPL_LINE_H
-#define REPL_LINE_H
+#ifndef REPL_TERMINAL_LINE_H
+#define REPL_TERMINAL_LINE_H
 
 #include <stdbool.h>
 

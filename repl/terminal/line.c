@@ -1,6 +1,6 @@
-#include "repl/line.h"
+#include "repl/terminal/line.h"
 
-#include "repl/system/system.h"
+#include "repl/terminal/interrupt.h"
 
 #include <poll.h>
 #include <readline/readline.h>

@@ -1,9 +1,8 @@
-#include "repl/prompt.h"
+#include "repl/terminal/prompt.h"
 
-#include "repl/completion.h"
-#include "repl/line.h"
-#include "repl/script.h"
-#include "repl/system/system.h"
+#include "repl/terminal/interrupt.h"
+#include "repl/terminal/line.h"
+#include "repl/terminal/tab.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -37,7 +36,7 @@ static void remember(Session *session, const char *entry) {
                    ? open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0600)
                    : -1;
     if ((file < 0 || write(file, line, strlen(line)) < 0) && !warned) {
-        remark(session, "warning", (Span){0}, "cannot keep the history in %s: %s", path,
+        remark(session, EVENT_WARNING, (Span){0}, "cannot keep the history in %s: %s", path,
                strerror(errno));
         warned = true;
     }
@@ -45,14 +44,14 @@ static void remember(Session *session, const char *entry) {
         close(file);
 }
 
-static void start_readline(Session *session) {
+static void start_readline(const Terminal *terminal) {
     static bool started;
     if (started)
         return;
     started = true;
     rl_readline_name = "trustbox";
-    rl_outstream = session->out;
-    completion_install(session);
+    rl_outstream = stream_for_people(terminal);
+    tab_install(terminal->session);
     g_autofree char *path = history_path();
     stifle_history(HISTORY_LINES);
     if (g_file_test(path, G_FILE_TEST_IS_REGULAR))
@@ -75,7 +74,7 @@ static void join_line(GString *entry, const char *line, bool continues) {
 static void run_typed(Session *session, Reader *reader, GString *entry, const char *typed) {
     g_autoptr(GString) text = g_string_new(typed);
     g_auto(GStrv) lines = g_strsplit(text_decode(text) && text->len ? text->str : " ", "\n", -1);
-    for (char **line = lines; *line && !session->quit && !interrupt_pending(); line++) {
+    for (char **line = lines; *line && !session->quit && !session_stopped(session); line++) {
         Lexer ahead = reader->lexer;
         bool continues = lexer_line_continues(&ahead, *line);
         join_line(entry, *line, continues);
@@ -83,7 +82,6 @@ static void run_typed(Session *session, Reader *reader, GString *entry, const ch
             remember(session, g_strstrip(entry->str));
             g_string_truncate(entry, 0);
         }
-        style_measure(&session->style, session->out);
         if (!reader_feed(session, reader, *line)) {
             session_report_fault(session);
             return;
@@ -123,7 +121,7 @@ static void tell_what_is_open(Session *session, const Reader *reader, char **tol
         return;
     char *open = what_is_open(reader);
     if (g_strcmp0(open, *told) != 0)
-        remark(session, "note", (Span){0}, "%s; an empty line gives up", open);
+        remark(session, EVENT_NOTE, (Span){0}, "%s; an empty line gives up", open);
     g_free(*told);
     *told = open;
 }
@@ -140,16 +138,24 @@ static void drop_statement(Reader *reader, GString *entry) {
     g_string_truncate(entry, 0);
 }
 
+/* Ctrl-C can also have made a write fail. */
+static void forget_interrupts(const Terminal *terminal) {
+    interrupt_clear();
+    stop_set(&terminal->session->stop, false);
+    clearerr(stream_for_people(terminal));
+    terminal->session->output_error = 0;
+}
+
 /* Returns true only if it was left by an empty line, which ends a pause. */
-static bool converse(Session *session, const char *prompt, bool pausing) {
-    start_readline(session);
+static bool converse(const Terminal *terminal, const char *prompt, bool pausing) {
+    Session *session = terminal->session;
+    start_readline(terminal);
     Reader reader = reader_new(NULL);
     g_autoptr(GString) entry = g_string_new(NULL);
     g_autofree char *told = NULL;
     bool resumed = false;
     while (!session->quit && !resumed) {
-        interrupt_clear();
-        clearerr(session->out);
+        forget_interrupts(terminal);
         tell_what_is_open(session, &reader, &told);
         char *line = line_read(reader.pending->len ? "... " : prompt);
         if (!line && (pausing || !interrupt_pending()))
@@ -161,25 +167,27 @@ static bool converse(Session *session, const char *prompt, bool pausing) {
         resumed = pausing && !*line && reader.pending->len == 0;
         if (reader.pending->len > 0 && gives_up(line)) {
             remember(session, g_strstrip(entry->str));
-            remark(session, "note", (Span){0}, "the unfinished statement is dropped");
+            remark(session, EVENT_NOTE, (Span){0}, "the unfinished statement is dropped");
             drop_statement(&reader, entry);
         }
         run_typed(session, &reader, entry, line);
         free(line);
     }
-    interrupt_clear();
+    forget_interrupts(terminal);
     reader_clear(&reader);
     return resumed;
 }
 
-void prompt_run(Session *session) {
-    converse(session, "> ", false);
+void prompt_run(const Terminal *terminal) {
+    converse(terminal, "> ", false);
 }
 
-bool prompt_pause(Session *session) {
+bool prompt_pause(void *context) {
+    const Terminal *terminal = context;
+    Session *session = terminal->session;
     const char *folder = session->folder;
     session->folder = NULL;
-    bool resumed = converse(session, "(Enter to go on) > ", true);
+    bool resumed = converse(terminal, "(Enter to go on) > ", true);
     session->folder = folder;
     return resumed || session->quit;
 }
