@@ -46,7 +46,7 @@ static bool is_offered(GPtrArray *offers, const char *typed) {
 static void offer_terms(GPtrArray *offers, NameTable *owner) {
     for (const StepWords *step = step_kinds; step->name; step++)
         g_ptr_array_add(offers, (void *)step->name);
-    for (const Term *term = glossary; term->names; term++) {
+    for (const GlossaryEntry *term = glossary; term->names; term++) {
         g_autoptr(GString) spelt = g_string_new(term->names);
         style_spell(&(Style){0}, spelt);
         g_auto(GStrv) names = g_strsplit(spelt->str, ",", -1);
@@ -97,7 +97,7 @@ static bool wants_file(char **before) {
 
 static void choose_offers(GPtrArray *offers, const Session *session, char **before,
                           const char *typed) {
-    const Command *command = before[0] ? command_find(before[0]) : NULL;
+    const Command *command = before[0] ? command_find(command_table, before[0]) : NULL;
     if (!before[0]) {
         offer_commands(offers);
         if (*typed)
@@ -179,5 +179,6 @@ Completions completions_of(const Session *session, const char *line, int start) 
 }
 
 bool completion_is_call(const Completions *completions, const char *word) {
-    return is_builtin_function(word) && !(completions->first_word && command_find(word));
+    return is_builtin_function(word) &&
+           !(completions->first_word && command_find(command_table, word));
 }

@@ -1,12 +1,6 @@
 /* A statement with no command: a definition, a list of bounds, or a formula to print. */
 #include "repl/commands/commands.h"
 
-bool is_known_name(Problem *problem, const char *name) {
-    return definitions_find(&problem->definitions, name) ||
-           !names_variable(&problem->definitions, name) || problem_uses(problem, name) ||
-           problem_has_items(problem, name);
-}
-
 /* Fails if the statement begins with an unknown word that can only have been meant as a command. */
 static bool rule_out_misspelling(Session *session, const Parser *parser) {
     Token first = parser->token, next = parser_peek(parser);
@@ -30,7 +24,7 @@ static bool rule_out_misspelling(Session *session, const Parser *parser) {
     if (next.kind == TOKEN_BAD || (is_builtin_function(first.name) && next.kind > TOKEN_END))
         return true;
     Guess guess = {.typed = first.name};
-    for (const Command *command = command_table; command->name; command++)
+    for (const Command *command = session->commands; command->name; command++)
         guess_consider(&guess, command->name);
     if (!*guess.best && (next.kind == TOKEN_PLUS || next.kind == TOKEN_MINUS ||
                          next.kind == TOKEN_OPEN || next.kind == TOKEN_SUPERSCRIPT))

@@ -7,9 +7,9 @@ typedef struct {
     Parser *parser;
     const Node *loops; /* of the statement, read ahead */
     GPtrArray *items;
-} Context;
+} ItemReader;
 
-static bool is_index(const Context *c, const Node *node) {
+static bool is_index(const ItemReader *c, const Node *node) {
     for (int k = 0; c->loops && node->kind == NODE_NAME && k < c->loops->count; k++)
         if (c->loops->args[k]->name == node->name)
             return true;
@@ -17,7 +17,7 @@ static bool is_index(const Context *c, const Node *node) {
 }
 
 /* How surely the node is a variable: 0 if it cannot be, 1 if it could, 2 if it is known as one. */
-static int variable_rank(const Context *c, const Node *node) {
+static int variable_rank(const ItemReader *c, const Node *node) {
     const Definitions *definitions = &c->session->problem.definitions;
     if ((node->kind != NODE_NAME && node->kind != NODE_ELEMENT) ||
         !names_variable(definitions, node->name) || is_index(c, node))
@@ -28,7 +28,7 @@ static int variable_rank(const Context *c, const Node *node) {
                : 1;
 }
 
-static bool has_variables(const Context *c, const Node *node) {
+static bool has_variables(const ItemReader *c, const Node *node) {
     return formula_has_variables(&c->session->problem.definitions, node, c->loops);
 }
 
@@ -43,7 +43,7 @@ static const char *kind_of_name(const Definition *definition) {
     return definition->body ? "defined by let" : "a column of the data";
 }
 
-static bool check_target(const Context *c, const Item *item) {
+static bool check_target(const ItemReader *c, const Item *item) {
     const Node *target = item->target;
     if (variable_rank(c, target) > 0 || target->name == all_variables)
         return true;
@@ -68,7 +68,7 @@ static bool is_relation(TokenKind kind) {
     return kind >= TOKEN_ASSIGN && kind != TOKEN_UNEQUAL;
 }
 
-static Item *new_item(const Context *c, const Node *target, Span span) {
+static Item *new_item(const ItemReader *c, const Node *target, Span span) {
     Item *item = source_alloc(c->parser->source, sizeof *item);
     *item = (Item){.target = target, .loops = c->loops, .span = span};
     g_ptr_array_add(c->items, item);
@@ -76,7 +76,7 @@ static Item *new_item(const Context *c, const Node *target, Span span) {
 }
 
 /* "left RELATION right", as an item of the right side if `reversed`. */
-static Item *relate(const Context *c, const Node *left, TokenKind relation, const Node *right,
+static Item *relate(const ItemReader *c, const Node *left, TokenKind relation, const Node *right,
                     bool reversed) {
     Item *item = new_item(c, reversed ? right : left, span_join(left->span, right->span));
     const Node *value = reversed ? left : right;
@@ -89,7 +89,7 @@ static Item *relate(const Context *c, const Node *left, TokenKind relation, cons
 }
 
 /* 0 <= x <= 1 is one item, but 0 <= x <= y is two, and a longer chain has one for each sign. */
-static bool parse_chain(const Context *c, const Node *left) {
+static bool parse_chain(const ItemReader *c, const Node *left) {
     Parser *parser = c->parser;
     TokenKind first = parser_advance(parser).kind;
     const Node *middle = parse_expression(parser);
@@ -119,7 +119,7 @@ static bool parse_chain(const Context *c, const Node *left) {
 }
 
 /* After "in". An end may have a round bracket, as in [0, inf). */
-static bool parse_interval(const Context *c, const Node *target) {
+static bool parse_interval(const ItemReader *c, const Node *target) {
     static const char what[] = "an interval, as in [0, 1]";
     Parser *parser = c->parser;
     if (!parser_accept(parser, TOKEN_OPEN) && !parser_expect(parser, TOKEN_OPEN_SQUARE, what))
@@ -140,7 +140,7 @@ static bool parse_interval(const Context *c, const Node *target) {
 }
 
 /* In x, y >= 0, the names with no relation of their own share the next one. */
-static bool parse_relation(const Context *c) {
+static bool parse_relation(const ItemReader *c) {
     Parser *parser = c->parser;
     g_autoptr(GPtrArray) sharing = g_ptr_array_new();
     const Node *left = parse_expression(parser);
@@ -174,7 +174,7 @@ static bool parse_relation(const Context *c) {
     return true;
 }
 
-static bool parse_start(const Context *c) {
+static bool parse_start(const ItemReader *c) {
     Parser *parser = c->parser;
     const Node *target = parse_expression(parser);
     if (target && c->items->len == 0 && parser_at_end(parser) && !has_variables(c, target)) {
@@ -197,7 +197,7 @@ static bool parse_start(const Context *c) {
     return true;
 }
 
-static bool check_item(Context *c, const Item *item) {
+static bool check_item(ItemReader *c, const Item *item) {
     for (int k = 0; k < ITEM_PARTS - 1; k++)
         if (!check_typed(c->session, item_part(item, k), item->loops, true))
             return false;
@@ -226,11 +226,12 @@ static const Node *parse_loops_ahead(Parser *ahead) {
 }
 
 static GPtrArray *parse_items(Session *session, Parser *parser,
-                              bool (*parse_item)(const Context *)) {
+                              bool (*parse_item)(const ItemReader *)) {
     Span start = parser->token.span;
     Parser ahead = *parser;
     g_autoptr(GPtrArray) items = g_ptr_array_new();
-    Context c = {session, parser, parser_at_end(parser) ? NULL : parse_loops_ahead(&ahead), items};
+    ItemReader c = {session, parser, parser_at_end(parser) ? NULL : parse_loops_ahead(&ahead),
+                    items};
     bool more = !parser->fault->message;
     while (more && parse_item(&c))
         more = (parser_accept(parser, TOKEN_COMMA) || parser_accept_word(parser, "and")) &&

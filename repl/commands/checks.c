@@ -74,3 +74,9 @@ void check_whole(Session *session) {
     g_free(session->last_warning);
     session->last_warning = fault.message;
 }
+
+bool is_known_name(Problem *problem, const char *name) {
+    return definitions_find(&problem->definitions, name) ||
+           !names_variable(&problem->definitions, name) || problem_uses(problem, name) ||
+           problem_has_items(problem, name);
+}

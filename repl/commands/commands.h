@@ -9,32 +9,34 @@
    anything; on an error it fills the session's fault and returns false. */
 typedef bool Handler(Session *session, Parser *parser);
 
-typedef struct {
+typedef struct Command {
     const char *name;
     Handler *run;
     const char *group, *syntax, *summary, *details, *example;
     const char *const *words; /* that can follow it */
 } Command;
 
-extern const Command command_table[]; /* ends with a NULL name */
+extern const Command command_table[]; /* ends with a NULL name; commands get it from the session */
 
-const Command *command_find(const char *name);
-/* Runs the statement that the parser stands at. */
+/* lookup.c: by its name, or by another word for it; NULL if there is none. */
+const Command *command_find(const Command *table, const char *word);
+/* dispatch.c: runs the statement that the parser stands at. */
 bool command_run(Session *session, Parser *parser, Span statement);
 
 Handler command_minimize, command_maximize, command_fit;             /* objective.c */
 Handler command_let, command_var, command_override;                  /* define.c */
 Handler command_bound, command_start;                                /* bounds.c */
-Handler command_subject_to, command_drop, command_solve_equations;   /* constraints.c */
-Handler command_undo, command_clear;                                 /* undo.c */
-Handler command_diff, command_gradient, command_hessian;             /* formulas.c */
-Handler command_sweep;                                               /* sweep.c */
-Handler command_data;                                                /* data.c */
-Handler command_set, command_reset, command_quit;                    /* settings.c */
+Handler command_subject_to, command_drop, command_solve_equations;   /* constraint_commands.c */
+Handler command_undo, command_clear;                                 /* undo_command.c */
+Handler command_diff;                                                /* formulas.c */
+Handler command_sweep;                                               /* sweep_command.c */
+Handler command_data;                                                /* data_command.c */
+Handler command_set, command_reset, command_quit;                    /* option_commands.c */
 Handler command_solve, command_step, command_back, command_continue; /* solve.c */
 Handler command_eval, command_show, command_explain;                 /* inspect.c */
+Handler command_gradient, command_hessian;                           /* inspect.c */
 Handler command_compare, command_multistart;                         /* compare.c, multistart.c */
-Handler command_global;                                              /* global.c */
+Handler command_global;                                              /* global_command.c */
 Handler command_intervals;                                           /* intervals.c */
 Handler command_plot;                                                /* plot.c */
 Handler command_save, command_load, command_export, command_write, command_report; /* store.c */
@@ -62,8 +64,10 @@ bool check_alone(Session *session, Goal goal, GPtrArray *items, Span statement);
 void note_misreads(Session *session, const Node *formula, const Node *binder);
 /* After a change: warns of what would stop a solve. */
 void check_whole(Session *session);
+/* Is it a variable of the problem, or has it a definition or a value? */
+bool is_known_name(Problem *problem, const char *name);
 
-/* columns.c */
+/* column_spellings.c */
 bool uses_column(const Problem *problem, const Node *formula);
 /* After a new objective or new data: defines the fit's other spellings of columns, in `source`. */
 void match_columns(Session *session, Source *source);
@@ -76,8 +80,8 @@ GPtrArray *parse_relations(Session *session, Parser *parser);
  */
 bool add_items(Session *session, GPtrArray *items);
 
-/* constraints.c: after a new objective, or with `had_goal` false the first, drops what does not go
- * with it. */
+/* constraint_commands.c: after a new objective, or with `had_goal` false the first, drops what does
+ * not go with it. */
 void review_items(Session *session, bool had_goal);
 
 /* define.c */
@@ -87,8 +91,6 @@ bool define_let(Session *session, Source *source, const Node *head, const Node *
 
 /* bare.c: a statement with no command. */
 bool run_bare(Session *session, Parser *parser, Span statement);
-/* Is it a variable of the problem, or has it a definition or a value? */
-bool is_known_name(Problem *problem, const char *name);
 
 /* formulas.c */
 /* Prints a formula's value at the current point. */
@@ -101,7 +103,8 @@ void note_missing_objective(Session *session, const Instance *in);
 void remark_on_undefined(Session *session, const Instance *in, const double *point,
                          const Node *formula);
 
-/* solve.c: reports the session's finished run. `keys` adds those of `subject`, or is NULL. */
+/* runs.c */
+/* Reports the session's finished run. `keys` adds those of `subject`, or is NULL. */
 void report_run(Session *session, KeyWriter *keys, const void *subject);
 /* Drops the run. If it was under way, a note gives this reason. */
 void end_run(Session *session, const char *reason);
@@ -109,8 +112,9 @@ void end_run(Session *session, const char *reason);
 Run *run_to_tell(Session *session);
 /* False for none, and for one that only stands at its start, as a picture or explain leaves it. */
 bool has_moved(const Run *run);
-/* settings.c: makes a run that is under way take up the new value of this option. */
+/* Makes a run that is under way take up the new value of this option. */
 bool steer_run(Session *session, const Option *option, Settings settings);
+
 /* store.c: writes a file and says so. Frees the content. */
 bool store_file(Session *session, const char *path, GString *content);
 /* plot.c: the picture for `set watch on`. */

@@ -3,25 +3,20 @@
 
 #include <string.h>
 
-/* Other words for a command. One with a handler of its own only shares the command's help. */
-typedef struct {
-    const char *word, *command;
-    Handler *run;
-} Alias;
-
-static const Alias aliases[] = {
-    {"minimise", "minimize", NULL},
-    {"maximise", "maximize", NULL},
-    {"min", "minimize", NULL},
-    {"max", "maximize", NULL},
-    {"exit", "quit", NULL},
-    {"bounds", "bound", NULL},
-
-    {"clear", "reset", command_clear},
-    {"gradient", "diff", command_gradient},
-    {"grad", "diff", command_gradient},
-    {"hessian", "diff", command_hessian},
-};
+/* The handler for the word that was typed: a few words only share the help of their command. */
+static Handler *handler_of(const Command *command, const char *word) {
+    static const struct {
+        const char *word;
+        Handler *run;
+    } variants[] = {{"clear", command_clear},
+                    {"gradient", command_gradient},
+                    {"grad", command_gradient},
+                    {"hessian", command_hessian}};
+    for (size_t k = 0; k < G_N_ELEMENTS(variants); k++)
+        if (g_ascii_strcasecmp(word, variants[k].word) == 0)
+            return variants[k].run;
+    return command->run;
+}
 
 /* These begin a command unless an operator follows. Any other word gives way to a name of the
    user's, so that a new command changes the meaning of no line. */
@@ -31,21 +26,6 @@ static const char *const firm_words[] = {
     "multistart", "compare",  "set",      "explain",  "show",   "eval",     "plot",
     "save",       "load",     "export",   "write",    "report", "tutorial", "pause",
     "help",       "reset",    "quit",     "exit",     NULL};
-
-static const Alias *alias_of(const char *word) {
-    for (size_t k = 0; k < G_N_ELEMENTS(aliases); k++)
-        if (g_ascii_strcasecmp(word, aliases[k].word) == 0)
-            return &aliases[k];
-    return NULL;
-}
-
-const Command *command_find(const char *name) {
-    const Alias *alias = alias_of(name);
-    for (const Command *command = command_table; command->name; command++)
-        if (g_ascii_strcasecmp(alias ? alias->command : name, command->name) == 0)
-            return command;
-    return NULL;
-}
 
 /* min(1, 2) and max(v) are calls; min (x - 1)^2 and max(x - x^2) are objectives. */
 static bool calls_min_or_max(Session *session, const Parser *parser) {
@@ -124,15 +104,15 @@ static Handler *choose_handler(Session *session, Parser *parser, const char **na
         return command_subject_to;
     }
     const Command *command =
-        parser->token.kind == TOKEN_NAME ? command_find(parser->token.name) : NULL;
+        parser->token.kind == TOKEN_NAME ? command_find(command_table, parser->token.name) : NULL;
     if (!command || continues_as_formula(session, parser))
         return NULL;
-    const Alias *alias = alias_of(parser_advance(parser).name);
     *name = command->name;
-    return alias && alias->run ? alias->run : command->run;
+    return handler_of(command, parser_advance(parser).name);
 }
 
 bool command_run(Session *session, Parser *parser, Span statement) {
+    session->commands = command_table;
     if (!rule_out_continuation(session, parser))
         return false;
     const char *name = NULL;

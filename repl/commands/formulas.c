@@ -1,4 +1,4 @@
-/* A formula by itself, diff, gradient and hessian. */
+/* A formula by itself, and diff. */
 #include "repl/commands/commands.h"
 #include "repl/text/text.h"
 
@@ -274,26 +274,4 @@ bool command_diff(Session *session, Parser *parser) {
             parser->fault, list->span,
             "write diff(F, x), or for a second derivative diff(F, x, 2) or diff(F, x, y)");
     return differentiate_formula(session, list->args[0], by, by[1] != NULL);
-}
-
-static bool show_all_derivatives(Session *session, Parser *parser, bool second) {
-    if (parser_at_end(parser))
-        return show_derivatives(session, NULL, second);
-    if (parser_at_word(parser, "at"))
-        return command_eval(session, parser);
-    const Node *formula = parse_expression(parser);
-    if (formula && formula->kind == NODE_NAME && !g_str_equal(formula->name, "f") &&
-        !is_known_name(&session->problem, formula->name))
-        return refuse(
-            parser->fault, formula->span,
-            "this takes a formula, or nothing for the objective; options are changed with set");
-    return formula && parser_expect_end(parser) && show_derivatives(session, formula, second);
-}
-
-bool command_gradient(Session *session, Parser *parser) {
-    return show_all_derivatives(session, parser, false);
-}
-
-bool command_hessian(Session *session, Parser *parser) {
-    return show_all_derivatives(session, parser, true);
 }

@@ -23,12 +23,12 @@ static bool is_first_command(const Command *command) {
     return false;
 }
 
-static void introduce(const Style *style, GString *out) {
+static void introduce(const Style *style, const Command *commands, GString *out) {
     append_coloured(style, out, BOLD, "To begin\n");
     for (size_t k = 0; k < G_N_ELEMENTS(first_commands); k++)
         g_string_append_printf(out, "  %-35s %s\n", first_commands[k][0], first_commands[k][1]);
     g_string_append_c(out, '\n');
-    for (const Command *command = command_table; command->name;) {
+    for (const Command *command = commands; command->name;) {
         g_autoptr(GString) names = g_string_new(NULL);
         append_coloured(style, out, BOLD, "%-13s", command->group);
         do {
@@ -45,8 +45,8 @@ static void introduce(const Style *style, GString *out) {
                      "A formula by itself prints its value.");
 }
 
-static void list_commands(const Style *style, GString *out) {
-    for (const Command *command = command_table; command->name; command++) {
+static void list_commands(const Style *style, const Command *commands, GString *out) {
+    for (const Command *command = commands; command->name; command++) {
         if (command->group)
             append_coloured(style, out, BOLD, "%s\n", command->group);
         g_string_append_printf(out, "  %-29s %s\n", command->syntax, command->summary);
@@ -106,7 +106,7 @@ static void list_functions(const Style *style, GString *out) {
 
 static void list_terms(const Style *style, GString *out) {
     g_autoptr(GString) names = g_string_new(NULL), steps = g_string_new(NULL);
-    for (const Term *term = glossary; term->names; term++)
+    for (const GlossaryEntry *term = glossary; term->names; term++)
         g_string_append_printf(names, "%s%.*s", names->len ? ", " : "",
                                (int)strcspn(term->names, ","), term->names);
     for (const StepWords *step = step_kinds; step->name; step++)
@@ -136,7 +136,7 @@ static void describe_terms(const Style *style, GString *out, const char *topic, 
     for (const StepWords *step = step_kinds; step->name; step++)
         if (is_topic(topic, step->name, guess))
             define(style, out, step->name, step->meaning);
-    for (const Term *term = glossary; term->names; term++) {
+    for (const GlossaryEntry *term = glossary; term->names; term++) {
         g_auto(GStrv) names = g_strsplit(term->names, ",", -1);
         bool found = false;
         for (char **name = names; *name; name++)
@@ -151,11 +151,11 @@ static const char *const formula_topics[] = {
     "matrices",  "pi",      "e",        "inf",       "for",    "by",      NULL};
 
 /* The first command whose syntax has this word, or else whose details have. */
-static const Command *command_mentioning(const char *word) {
+static const Command *command_mentioning(const Command *commands, const char *word) {
     g_autofree char *escaped = g_regex_escape_string(word, -1);
     g_autofree char *pattern = g_strconcat("(?<!\\w)", escaped, "(?!\\w)", NULL);
     for (int pass = 0; pass < 2; pass++)
-        for (const Command *command = command_table; command->name; command++)
+        for (const Command *command = commands; command->name; command++)
             if (g_regex_match_simple(pattern, pass ? command->details : command->syntax, 0, 0))
                 return command;
     return NULL;
@@ -164,30 +164,31 @@ static const Command *command_mentioning(const char *word) {
 /* A word may be several things, such as a symbol and the option that sets it. */
 static void describe(Session *session, GString *out, const char *topic, Guess *guess) {
     const Style *style = &session->style;
+    const Command *commands = session->commands;
     describe_terms(style, out, topic, guess);
     for (const Option *option = option_table; option->name; option++)
         if (is_topic(topic, option->name, guess))
             describe_option(session, out, option);
-    for (const Command *command = command_table; command->name; command++)
+    for (const Command *command = commands; command->name; command++)
         guess_consider(guess, command->name);
-    if (command_find(topic))
-        describe_command(style, out, command_find(topic));
+    if (command_find(commands, topic))
+        describe_command(style, out, command_find(commands, topic));
     else if (g_strv_contains(formula_topics, topic) || is_builtin_function(topic))
         list_functions(style, out);
     else if (g_ascii_strcasecmp(topic, "all") == 0 || g_ascii_strcasecmp(topic, "commands") == 0)
-        list_commands(style, out);
+        list_commands(style, commands, out);
     else if (g_ascii_strcasecmp(topic, "glossary") == 0)
         list_terms(style, out);
     for (const Picture *picture = picture_table; picture->word; picture++)
         if (is_topic(topic, picture->word, guess))
             describe_picture(style, out, picture);
     if (out->len == 0 && (g_strv_contains(extra_words, topic) || g_str_equal(topic, "with")))
-        describe_command(style, out, command_find("plot"));
+        describe_command(style, out, command_find(commands, "plot"));
     for (const Option *option = option_table; option->name && out->len == 0; option++)
         if (option->choices && g_strv_contains(option->choices, topic))
             describe_option(session, out, option);
-    if (out->len == 0 && command_mentioning(topic))
-        describe_command(style, out, command_mentioning(topic));
+    if (out->len == 0 && command_mentioning(commands, topic))
+        describe_command(style, out, command_mentioning(commands, topic));
 }
 
 static const char *topic_meant(const char *topic) {
@@ -218,7 +219,7 @@ bool command_help(Session *session, Parser *parser) {
         if (asks_about_count(parser))
             describe(session, out, "evaluations", &(Guess){.typed = ""});
         else
-            introduce(&session->style, out);
+            introduce(&session->style, session->commands, out);
         say_text(session, g_steal_pointer(&out));
         return true;
     }

@@ -1,4 +1,4 @@
-/* eval, show and explain. */
+/* eval, show, explain, gradient and hessian. */
 #include "expr/derive/derive.h"
 #include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
@@ -85,7 +85,8 @@ bool command_show(Session *session, Parser *parser) {
     }
     Run *run = what == SHOW_MODEL ? session_run(session) : run_to_tell(session);
     if (run && what == SHOW_TABLE)
-        say_text(session, view_table(&(Table){&session->style, run, session->options.order, true}));
+        say_text(session,
+                 view_table(&(IterationTable){&session->style, run, session->options.order, true}));
     else if (run)
         say_text(session, what == SHOW_MODEL ? view_model(&session->style, run)
                                              : view_answer(&session->style, run, true));
@@ -100,4 +101,26 @@ bool command_explain(Session *session, Parser *parser) {
     if (trial)
         say_text(session, view_explanation(&session->style, session->run, trial));
     return trial != NULL;
+}
+
+static bool show_all_derivatives(Session *session, Parser *parser, bool second) {
+    if (parser_at_end(parser))
+        return show_derivatives(session, NULL, second);
+    if (parser_at_word(parser, "at"))
+        return command_eval(session, parser);
+    const Node *formula = parse_expression(parser);
+    if (formula && formula->kind == NODE_NAME && !g_str_equal(formula->name, "f") &&
+        !is_known_name(&session->problem, formula->name))
+        return refuse(
+            parser->fault, formula->span,
+            "this takes a formula, or nothing for the objective; options are changed with set");
+    return formula && parser_expect_end(parser) && show_derivatives(session, formula, second);
+}
+
+bool command_gradient(Session *session, Parser *parser) {
+    return show_all_derivatives(session, parser, false);
+}
+
+bool command_hessian(Session *session, Parser *parser) {
+    return show_all_derivatives(session, parser, true);
 }

@@ -20,9 +20,9 @@ typedef struct {
     double its_violation;
     double *spread; /* each variable's largest start */
     const Run *best;
-} Search;
+} Multistart;
 
-static Run *run_from(Search *search, int k) {
+static Run *run_from(Multistart *search, int k) {
     const Instance *in = search->in;
     g_autofree double *start = g_new(double, in->n + 1);
     search->open =
@@ -40,13 +40,13 @@ static double violation_of(const Result *r) {
     return r->constraints.violation > slight ? r->constraints.violation : 0;
 }
 
-static bool is_better_failure(const Search *search, const Result *r) {
+static bool is_better_failure(const Multistart *search, const Result *r) {
     if (isnan(r->f) || violation_of(r) > search->its_violation)
         return false;
     return violation_of(r) < search->its_violation || r->f < search->lowest_failure.f;
 }
 
-static void record(Search *search, const Result *r, int start) {
+static void record(Multistart *search, const Result *r, int start) {
     search->endings[r->status]++;
     if (r->status == STATUS_CONVERGED) {
         minima_add(search->minima, (Likeness){search->in, search->settings.method, search->spread},
@@ -57,7 +57,7 @@ static void record(Search *search, const Result *r, int start) {
     }
 }
 
-static void append_minima(const Style *style, GString *out, const Search *search) {
+static void append_minima(const Style *style, GString *out, const Multistart *search) {
     const Instance *in = search->in;
     guint count = search->minima->len;
     int f_width = has_objective(in) ? F_WIDTH : 0;
@@ -76,7 +76,7 @@ static void append_minima(const Style *style, GString *out, const Search *search
                                count - MOST_LISTED);
 }
 
-static GString *view_minima(const Style *style, const Search *search) {
+static GString *view_minima(const Style *style, const Multistart *search) {
     const char *kind = search->in->sign < 0 ? "maxim" : "minim";
     guint count = search->minima->len;
     GString *out = g_string_new(NULL);
@@ -112,16 +112,16 @@ static GString *view_minima(const Style *style, const Search *search) {
 }
 
 static void write_search(GString *json, const void *subject) {
-    const Search *search = subject;
+    const Multistart *search = subject;
     json_integer(json, "starts", search->tried);
     json_minima(json, search->best);
 }
 
 bool command_multistart(Session *session, Parser *parser) {
-    Search search = {.settings = session->options.solver,
-                     .seed = session->options.seed,
-                     .lowest_failure.f = INFINITY,
-                     .its_violation = INFINITY};
+    Multistart search = {.settings = session->options.solver,
+                         .seed = session->options.seed,
+                         .lowest_failure.f = INFINITY,
+                         .its_violation = INFINITY};
     if (parser_at_end(parser))
         return parser_unexpected(parser, "the number of starts");
     if (!parse_count(parser, "the number of starts", MOST_STARTS, &search.starts) ||

@@ -1,6 +1,6 @@
 /* plot. */
 #include "repl/commands/compare.h"
-#include "repl/commands/sweep.h"
+#include "repl/commands/sweep_command.h"
 
 static const Variable *largest_array(const Layout *layout) {
     const Variable *largest = NULL;
@@ -192,7 +192,7 @@ static void show_scene(Session *session, const Scene *scene, bool text_follows) 
 
 bool command_plot(Session *session, Parser *parser) {
     PlotRequest request = {0};
-    bool parsed = parse_plot_request(session, parser, &request);
+    bool parsed = parse_plot_request(session, parser, picture_table, &request);
     G_GNUC_UNUSED g_autoptr(GArray) contenders = request.contenders;
     if (!parsed)
         return false;
@@ -234,4 +234,14 @@ bool draw_watch(Session *session) {
         return false;
     show_scene(session, scene, true);
     return true;
+}
+
+void add_plot_words(GPtrArray *words, const char *word) {
+    for (const Picture *picture = picture_table; picture->word; picture++) {
+        if (!word)
+            g_ptr_array_add(words, (void *)picture->word);
+        for (int k = 0; word && extra_words[k]; k++)
+            if (g_ascii_strcasecmp(word, picture->word) == 0 && picture->extras & 1U << k)
+                g_ptr_array_add(words, (void *)extra_words[k]);
+    }
 }

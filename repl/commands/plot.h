@@ -43,7 +43,8 @@ extern const char *const extra_words[]; /* in the order of their bits */
 /* Is this one of the problem's variables, or an element of one? */
 bool is_variable(Session *session, const Node *node);
 /* Reads up to the file name. */
-bool parse_plot_request(Session *session, Parser *parser, PlotRequest *request);
+bool parse_plot_request(Session *session, Parser *parser, const Picture *pictures,
+                        PlotRequest *request);
 /* Does it end in .svg, .png or .pdf? */
 bool is_picture_name(const char *path);
 
@@ -53,7 +54,7 @@ bool choose_view(const Instance *instance, PlotRequest *request, Scene *scene, F
 /* Gives each range to an axis of a first drawing. */
 bool choose_limits(const Scene *drawn, const PlotRequest *request, Limits *limits, Fault *fault);
 
-/* global.c */
+/* global_command.c */
 bool draw_global(Scene *scene, Session *session, const PlotRequest *request);
 
 /* plot_formula.c */

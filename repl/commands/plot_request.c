@@ -8,16 +8,6 @@
 const char *const extra_words[] = {"regions", "numbers", "cauchy",      "newton", "dogleg",
                                    "curve",   "path",    "convergence", NULL};
 
-void add_plot_words(GPtrArray *words, const char *word) {
-    for (const Picture *picture = picture_table; picture->word; picture++) {
-        if (!word)
-            g_ptr_array_add(words, (void *)picture->word);
-        for (int k = 0; word && extra_words[k]; k++)
-            if (g_ascii_strcasecmp(word, picture->word) == 0 && picture->extras & 1U << k)
-                g_ptr_array_add(words, (void *)extra_words[k]);
-    }
-}
-
 bool is_picture_name(const char *path) {
     g_autofree char *lower = g_ascii_strdown(path, -1);
     return g_str_has_suffix(lower, ".svg") || g_str_has_suffix(lower, ".png") ||
@@ -58,10 +48,11 @@ static bool accept_extra(Parser *parser, PlotRequest *request) {
 }
 
 /* A word of one or two letters that names no picture is a variable to draw. */
-static bool parse_picture(Session *session, Parser *parser, PlotRequest *request) {
+static bool parse_picture(Session *session, Parser *parser, const Picture *pictures,
+                          PlotRequest *request) {
     if (!at_lone_word(parser) || parser_peek(parser).kind == TOKEN_COMMA)
         return true;
-    for (const Picture *picture = picture_table; picture->word; picture++) {
+    for (const Picture *picture = pictures; picture->word; picture++) {
         if (parser_accept_word(parser, picture->word)) {
             request->picture = picture;
             if (picture->compares) {
@@ -80,7 +71,8 @@ static bool parse_picture(Session *session, Parser *parser, PlotRequest *request
     if (is_builtin_function(name))
         return refuse(parser->fault, parser->token.span, "a function needs brackets: %s(x)", name);
     g_autoptr(GPtrArray) words = g_ptr_array_new();
-    add_plot_words(words, NULL);
+    for (const Picture *picture = pictures; picture->word; picture++)
+        g_ptr_array_add(words, (void *)picture->word);
     g_ptr_array_add(words, NULL);
     parse_word(parser, (const char *const *)words->pdata);
     return false;
@@ -188,11 +180,12 @@ static bool parse_item(Session *session, Parser *parser, PlotRequest *request) {
     return false;
 }
 
-static bool parse_parts(Session *session, Parser *parser, PlotRequest *request) {
+static bool parse_parts(Session *session, Parser *parser, const Picture *pictures,
+                        PlotRequest *request) {
     if (parser->token.kind == TOKEN_OPEN_SQUARE)
         return refuse(parser->fault, parser->token.span,
                       "the formula comes first, and then its range, as in: plot sin(x), x = 0..3");
-    bool ok = parse_picture(session, parser, request);
+    bool ok = parse_picture(session, parser, pictures, request);
     while (ok && !parser_at_end(parser) && !at_file(parser)) {
         bool known = parser->token.kind == TOKEN_NAME && is_known(session, parser->token.name);
         if (!known && parser_accept_word(parser, "with"))
@@ -218,10 +211,11 @@ static int plain_file_at(const Parser *parser) {
     return is_picture_name(text) ? word : -1;
 }
 
-bool parse_plot_request(Session *session, Parser *parser, PlotRequest *request) {
+bool parse_plot_request(Session *session, Parser *parser, const Picture *pictures,
+                        PlotRequest *request) {
     int file = plain_file_at(parser);
     if (file < 0)
-        return parse_parts(session, parser, request);
+        return parse_parts(session, parser, pictures, request);
     const Source *whole = parser->source;
     g_autofree char *text = g_strndup(whole->text, (gsize)file);
     Parser parts = parser_start(session_keep_source(session, whole->name, text, whole->first_line),
@@ -230,5 +224,5 @@ bool parse_plot_request(Session *session, Parser *parser, PlotRequest *request) 
         parser_advance(&parts);
     while (parser->token.span.start < file)
         parser_advance(parser);
-    return parse_parts(session, &parts, request) && parser_expect_end(&parts);
+    return parse_parts(session, &parts, pictures, request) && parser_expect_end(&parts);
 }

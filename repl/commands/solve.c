@@ -7,42 +7,12 @@
 #include <limits.h>
 #include <math.h>
 
-void report_run(Session *session, KeyWriter *keys, const void *subject) {
-    Run *run = session->run;
-    Result result = run_result(run);
-    review_search(run->review, run->instance, &result);
-    bool stopped = stop_set(&session->stop, false); /* the report is still wanted */
-    session->unconverged |= result.status != STATUS_CONVERGED;
-    Answer answer = {.run = run, .trace = session->options.trace, .keys = keys, .subject = subject};
-    say_answer(session, answer, view_answer(&session->style, run, false));
-    if (stopped)
-        stop_set(&session->stop, true);
-}
-
-bool has_moved(const Run *run) {
-    return run && (run->finished || run_position(run) > 0);
-}
-
-void end_run(Session *session, const char *reason) {
-    if (has_moved(session->run) && !session->run->finished)
-        remark(session, EVENT_NOTE, (Span){0}, "%s; step or solve starts a new one", reason);
-    session_set_run(session, NULL);
-}
-
-Run *run_to_tell(Session *session) {
-    if (session->run || !session->sweep)
-        return session_existing_run(session);
-    refuse(&session->fault, (Span){0},
-           "a sweep keeps none of its runs; export writes its table, and solve makes a run");
-    return NULL;
-}
-
-static Table table_of(const Session *session) {
-    return (Table){&session->style, session->run, session->options.order, false};
+static IterationTable table_of(const Session *session) {
+    return (IterationTable){&session->style, session->run, session->options.order, false};
 }
 
 static GString *view_iteration(const Session *session, const Row *row, bool with_heading) {
-    Table table = table_of(session);
+    IterationTable table = table_of(session);
     GString *out = g_string_new(NULL);
     if (with_heading)
         table_append_heading(&table, out, row->method);
@@ -51,7 +21,7 @@ static GString *view_iteration(const Session *session, const Row *row, bool with
 }
 
 static void say_end(Session *session, bool with_heading) {
-    Table table = table_of(session);
+    IterationTable table = table_of(session);
     const Run *run = session->run;
     GString *out = g_string_new(NULL);
     if (with_heading)

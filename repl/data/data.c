@@ -68,7 +68,7 @@ static void make_columns(Reading *r) {
         headers[k] = g_strdup(r->format.header->pdata[k]);
     name_columns(r->request.name_table, count, headers, names);
     r->data->columns = g_new(DataColumn, count);
-    r->evidence = g_new0(Evidence, count);
+    r->evidence = g_new0(ColumnEvidence, count);
     for (int k = 0; k < count; k++) {
         r->data->columns[k] =
             (DataColumn){.name = r->request.names->len ? r->request.names->pdata[k] : names[k],
@@ -111,7 +111,7 @@ static bool choose_table(Reading *r) {
     r->table = r->request.table ? r->request.table - 1 : tables_largest(r->tables);
     r->format = tables_format(r->tables, r->table, r->text, separator, &r->text.end);
     if (r->table > 0) {
-        const Passage *own = &g_array_index(r->tables, Table, r->table).passage;
+        const Passage *own = &g_array_index(r->tables, TableExtent, r->table).passage;
         r->text = (Passage){own->start, r->text.end, own->line};
     }
     r->most_rows = 1;

@@ -38,12 +38,12 @@ typedef struct {
     int regular;    /* the lines that have it */
     int packed;     /* the lines with several numbers in one cell */
     double numeric; /* the share of their cells that are numbers */
-} Survey;
+} FormatSurvey;
 
-Survey survey(Passage passage, Dialect dialect);
+FormatSurvey survey(Passage passage, Dialect dialect);
 char choose_separator(Passage passage, Labels labels);
 
-/* names.c: names to type for these headers, of which any may be NULL. They are interned. */
+/* column_names.c: names to type for these headers, of which any may be NULL. They are interned. */
 void name_columns(NameTable *table, int count, char *const *headers, const char **names);
 /* minus_Im for "-Im"; NULL for a heading with no such sign. */
 const char *name_with_sign(NameTable *table, const char *heading);

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-static bool shows(const Evidence *evidence, Decimal decimal) {
+static bool shows(const ColumnEvidence *evidence, Decimal decimal) {
     return decimal == DECIMAL_POINT
                ? evidence->first[CELL_POINT].line || evidence->first[CELL_COMMA_GROUPS].line
                : evidence->first[CELL_COMMA].line || evidence->first[CELL_POINT_GROUPS].line;
@@ -19,7 +19,7 @@ void object_to(const Reading *r, int k, CellKind kind, const char *complaint) {
 }
 
 /* Is 1,234 a decimal or a thousand and more? The column's other cells decide, then the file's. */
-static Decimal decimal_of(const Reading *r, const Evidence *e, Decimal of_file) {
+static Decimal decimal_of(const Reading *r, const ColumnEvidence *e, Decimal of_file) {
     if (r->request.decimal)
         return r->request.decimal;
     if (shows(e, DECIMAL_POINT))
@@ -30,7 +30,7 @@ static Decimal decimal_of(const Reading *r, const Evidence *e, Decimal of_file) 
 static Decimal settle_marks(const Reading *r, int k, Decimal of_file) {
     static const char ambiguous[] = "is ambiguous: is that mark decimal, or between thousands? End "
                                     "the data statement with decimal comma or decimal point";
-    const Evidence *e = &r->evidence[k];
+    const ColumnEvidence *e = &r->evidence[k];
     Decimal decimal = decimal_of(r, e, of_file);
     bool point = decimal == DECIMAL_POINT;
     CellKind thousands = point ? CELL_MAYBE_COMMA : CELL_MAYBE_POINT;

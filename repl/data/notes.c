@@ -36,7 +36,7 @@ char *tables_listed(const GArray *tables) {
     enum { MOST_TABLES = 6, MOST_HEADINGS = 4 };
     GString *out = g_string_new(NULL);
     for (guint k = 0; k < MIN(tables->len, MOST_TABLES); k++) {
-        const Format *f = &g_array_index(tables, Table, k).format;
+        const Format *f = &g_array_index(tables, TableExtent, k).format;
         g_string_append_printf(out, "%s%u from line %d", k ? ", " : "", k + 1, f->first_line);
         int shown = 0;
         for (guint j = 0; f->header && j < f->header->len && shown <= MOST_HEADINGS; j++) {

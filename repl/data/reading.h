@@ -3,7 +3,7 @@
 #define REPL_DATA_READING_H
 
 #include "repl/data/data.h"
-#include "repl/data/tables.h"
+#include "repl/data/table_finder.h"
 
 /* The first cell of one kind in a column. */
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
     Sighting first[CELL_KINDS];
     guint8 *kinds; /* of each row's cell */
     gint64 origin; /* the first date or time */
-} Evidence;
+} ColumnEvidence;
 
 /* Lines of one kind that are no data; the first and the last are quoted to the user. */
 typedef struct {
@@ -32,7 +32,7 @@ typedef struct {
     size_t most_rows;
     Format format;
     Data *data;
-    Evidence *evidence;
+    ColumnEvidence *evidence;
     Fault *fault;
     int blank, comments, repeats;
     Lines above, below, commented_rows;
@@ -43,7 +43,7 @@ typedef struct {
     bool decimal_commas;
 } Reading;
 
-/* rows.c: sorts every line into a row or something to skip. False on an error. */
+/* row_reader.c: sorts every line into a row or something to skip. False on an error. */
 bool read_lines(Reading *r);
 /* marks.c: settles each column's decimal mark, and what keeps it from being used. */
 void settle_columns(Reading *r);

@@ -27,8 +27,8 @@ static bool has_packed_cell(const Record *record) {
     return false;
 }
 
-Survey survey(Passage passage, Dialect dialect) {
-    Survey s = {.separator = dialect.separator};
+FormatSurvey survey(Passage passage, Dialect dialect) {
+    FormatSurvey s = {.separator = dialect.separator};
     enum { ESTABLISHED = 3 }; /* after so many rows that begin otherwise, a word begins a remark */
     int widths[SAMPLE];       /* of the lines so far */
     int unlettered = 0;
@@ -60,21 +60,21 @@ Survey survey(Passage passage, Dialect dialect) {
 }
 
 /* Tabs or wide gaps that stand beside single spaces, as separators of the same rank. */
-static bool is_mixed_with_spaces(Survey s, Survey spaces) {
+static bool is_mixed_with_spaces(FormatSurvey s, FormatSurvey spaces) {
     return s.separator < ' ' && 2 * s.packed > s.lines && spaces.regular >= s.regular;
 }
 
 char choose_separator(Passage passage, Labels labels) {
     static const double nearly_as_regular = 0.8, clearly_more_numeric = 0.2;
-    Survey surveys[SEPARATORS];
+    FormatSurvey surveys[SEPARATORS];
     int most = 0;
     for (int k = 0; k < SEPARATORS; k++) {
         surveys[k] = survey(passage, (Dialect){separators[k], labels});
         most = MAX(most, surveys[k].width > 1 ? surveys[k].regular : 0);
     }
-    Survey best = {.separator = ';'}; /* for a single column, in which a comma is decimal */
+    FormatSurvey best = {.separator = ';'}; /* for a single column, in which a comma is decimal */
     for (int k = 0; k < SEPARATORS; k++) {
-        Survey s = surveys[k];
+        FormatSurvey s = surveys[k];
         bool decisive = best.lines > 0 && best.separator != ',' && best.separator != WIDE_SPACE;
         if (s.width < 2 || s.regular < nearly_as_regular * most ||
             (decisive && s.regular <= best.regular) ||

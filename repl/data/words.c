@@ -14,7 +14,7 @@ static bool is_no_label(Cell cell) {
 
 CellKind take_word(Reading *r, int k, Cell cell, CellKind kind) {
     DataColumn *column = &r->data->columns[k];
-    Evidence *e = &r->evidence[k];
+    ColumnEvidence *e = &r->evidence[k];
     int row = r->data->rows - 1;
     if (is_no_label(cell))
         return kind;
@@ -40,7 +40,7 @@ static bool passes_midnight(const double *days, int rows) {
 
 static void settle_dates(Reading *r, int k, CellKind kind) {
     DataColumn *column = &r->data->columns[k];
-    const Evidence *e = &r->evidence[k];
+    const ColumnEvidence *e = &r->evidence[k];
     g_clear_pointer(&column->problem, g_free);
     for (CellKind other = CELL_TEXT; other < CELL_KINDS; other++)
         if (other != kind)

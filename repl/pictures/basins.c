@@ -20,9 +20,9 @@ typedef struct {
     double iterations;
     int size;    /* cells along each side */
     int *ending; /* of each cell's run: the first cell that reached the same minimum */
-} Survey;
+} BasinMap;
 
-static int rows_of(const Survey *s) {
+static int rows_of(const BasinMap *s) {
     return s->view.up >= 0 ? s->size : 1;
 }
 
@@ -30,13 +30,13 @@ static double place_on(const Axis *axis, double cell, int size) {
     return axis->low + (axis->high - axis->low) * cell / size;
 }
 
-static bool set_start(Survey *s, int i, double x) {
+static bool set_start(BasinMap *s, int i, double x) {
     s->start[i] = x;
     s->spread[i] = fmax(s->spread[i], fabs(x));
     return x > s->in->box.lower[i] && x < s->in->box.upper[i];
 }
 
-static int ending_of(Survey *s, int cell) {
+static int ending_of(BasinMap *s, int cell) {
     int row = cell / s->size;
     if (!set_start(s, s->view.across, place_on(&s->panel->x, cell % s->size + 0.5, s->size)) ||
         (s->view.up >= 0 && !set_start(s, s->view.up, place_on(&s->panel->y, row + 0.5, s->size))))
@@ -50,7 +50,7 @@ static int ending_of(Survey *s, int cell) {
     return minima_add(s->minima, (Likeness){s->in, s->settings.method, s->spread}, &result, cell);
 }
 
-static void survey(Survey *s, int size) {
+static void survey(BasinMap *s, int size) {
     s->size = size;
     s->ending = g_renew(int, s->ending, (gsize)size *rows_of(s));
     g_array_set_size(s->minima, 0);
@@ -59,7 +59,7 @@ static void survey(Survey *s, int size) {
 }
 
 /* As many cells as a few seconds allow, to judge by the iterations of a few runs. */
-static int affordable_size(Survey *s, Detail detail, bool constrained) {
+static int affordable_size(BasinMap *s, Detail detail, bool constrained) {
     const double budget = 1e8, overhead = 200; /* of an iteration, in terms of the formula */
     survey(s, PILOT_SIZE);
     double n = s->in->n, each_iteration = overhead + n * fmin(n, 30) + 4.0 * s->in->rows;
@@ -71,7 +71,7 @@ static int affordable_size(Survey *s, Detail detail, bool constrained) {
     return (int)CLAMP(sqrt(runs), PILOT_SIZE, finest);
 }
 
-static void draw_cells(const Survey *s, Layer *layer, int ending) {
+static void draw_cells(const BasinMap *s, Layer *layer, int ending) {
     const Panel *panel = s->panel;
     for (int j = 0; j < rows_of(s); j++)
         for (int i = 0; i < s->size; i++) {
@@ -85,7 +85,7 @@ static void draw_cells(const Survey *s, Layer *layer, int ending) {
         }
 }
 
-static char *basin_label(const Survey *s, const Minimum *minimum) {
+static char *basin_label(const BasinMap *s, const Minimum *minimum) {
     Digits across = number_rounded(minimum->x[s->view.across], 3);
     if (s->view.up < 0)
         return g_strdup_printf("to %s", across.text);
@@ -93,7 +93,7 @@ static char *basin_label(const Survey *s, const Minimum *minimum) {
                            number_rounded(minimum->x[s->view.up], 3).text);
 }
 
-static void draw_basins(Scene *scene, Panel *panel, const Survey *s) {
+static void draw_basins(Scene *scene, Panel *panel, const BasinMap *s) {
     bool named = s->minima->len <= G_N_ELEMENTS(inks);
     for (guint k = 0; k < s->minima->len; k++) {
         const Minimum *minimum = &g_array_index(s->minima, Minimum, k);
@@ -121,13 +121,13 @@ void plot_basins(Scene *scene, const Run *run, Settings settings, View view) {
     Window window = slice_whole_box(&slice, reach);
     window_add_minima(&window, &slice, run->minima);
     Panel *panel = slice_panel(&slice, scene, window, 1);
-    Survey s = {.in = in,
-                .settings = settings,
-                .view = view,
-                .panel = panel,
-                .start = g_memdup2(run->start, (gsize)in->n * sizeof(double)),
-                .spread = g_new(double, in->n),
-                .minima = minima_new()};
+    BasinMap s = {.in = in,
+                  .settings = settings,
+                  .view = view,
+                  .panel = panel,
+                  .start = g_memdup2(run->start, (gsize)in->n * sizeof(double)),
+                  .spread = g_new(double, in->n),
+                  .minima = minima_new()};
     for (int i = 0; i < in->n; i++)
         s.spread[i] = fmax(1, fabs(s.start[i]));
     survey(&s, affordable_size(&s, scene->detail, run->main.constrained));

@@ -5,6 +5,6 @@
 #include "repl/pictures/plots.h"
 #include "repl/pictures/render.h"
 #include "repl/pictures/report.h"
-#include "repl/pictures/sweep.h"
+#include "repl/pictures/sweep_plot.h"
 
 #endif

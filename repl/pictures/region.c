@@ -1,6 +1,6 @@
 /* plot region: one iteration close up. */
 #include "expr/syntax/syntax.h"
-#include "repl/pictures/landmarks.h"
+#include "repl/pictures/landmark_plot.h"
 #include "repl/pictures/track.h"
 #include "repl/text/text.h"
 #include "solver/algebra/algebra.h"
@@ -14,19 +14,20 @@ typedef struct {
     double x[2], g[2], semi_axis[2];
     double matrix[2][2]; /* B + C */
     double barrier;      /* C, along the first variable */
-} Section;
+} ModelSection;
 
 /* With constraints the model has slacks too, and is not one of f; only the region is kept. */
-static Section region_alone(const Trial *trial, View view) {
+static ModelSection region_alone(const Trial *trial, View view) {
     const Model *m = trial->model;
     int up = view.up >= 0 ? view.up : view.across;
-    return (Section){.x = {m->x[view.across], m->x[up]},
-                     .semi_axis = {trial->radius * m->d[view.across], trial->radius * m->d[up]}};
+    return (ModelSection){
+        .x = {m->x[view.across], m->x[up]},
+        .semi_axis = {trial->radius * m->d[view.across], trial->radius * m->d[up]}};
 }
 
-static Section section_of(const Trial *trial, View view) {
+static ModelSection section_of(const Trial *trial, View view) {
     const Model *m = trial->model;
-    Section section = {0};
+    ModelSection section = {0};
     int index[] = {view.across, view.up};
     double *unit = g_new0(double, m->box.n);
     double *column = g_new(double, m->box.n);
@@ -47,13 +48,13 @@ static Section section_of(const Trial *trial, View view) {
     return section;
 }
 
-static double psi_at(const Section *q, double s, double t) {
+static double psi_at(const ModelSection *q, double s, double t) {
     return q->g[0] * s + q->g[1] * t + (q->matrix[0][0] * s * s + q->matrix[1][1] * t * t) / 2 +
            q->matrix[0][1] * s * t;
 }
 
 static double psi_inside(void *context, double x, double y) {
-    const Section *q = context;
+    const ModelSection *q = context;
     double s = x - q->x[0], t = y - q->x[1];
     return hypot(s / q->semi_axis[0], t / q->semi_axis[1]) <= 1.01 ? psi_at(q, s, t) : NAN;
 }
@@ -73,7 +74,7 @@ static double longest_move(const Trial *trial, int i) {
 
 /* Both axes show as much of their variable's own size, so that a flat ellipse looks flat. Steps
    that would be specks get a shrunken copy of the region instead; then the result is true. */
-static bool choose_ranges(const Trial *trial, View view, const Section *q, Range ranges[2]) {
+static bool choose_ranges(const Trial *trial, View view, const ModelSection *q, Range ranges[2]) {
     int index[] = {view.across, view.up}, axes = view.up >= 0 ? 2 : 1;
     double size[2], reach = 0, filled = 0;
     for (int a = 0; a < axes; a++) {
@@ -107,7 +108,7 @@ static void reach_for(Range ranges[2], int axes, Spot spot) {
     }
 }
 
-static void draw_ellipse(Panel *panel, Section *q, Detail detail) {
+static void draw_ellipse(Panel *panel, ModelSection *q, Detail detail) {
     static const int sizes[] = {80, 56, 300}, levels[] = {4, 6, 8};
     Grid grid = grid_sample(panel, sizes[detail], psi_inside, q);
     Levels found = grid_levels(&grid, levels[detail], CROWD_LOW);
@@ -120,13 +121,14 @@ static void draw_ellipse(Panel *panel, Section *q, Detail detail) {
 }
 
 /* The user's f as the model expects it, a step s away. */
-static double model_height(const Run *run, const Trial *trial, const Section *q, double s,
+static double model_height(const Run *run, const Trial *trial, const ModelSection *q, double s,
                            bool with_c) {
     return run->instance->sign *
            (trial->f + psi_at(q, s, 0) - (with_c ? 0 : q->barrier * s * s / 2));
 }
 
-static void draw_parabolas(Panel *panel, const Run *run, const Trial *trial, const Section *q) {
+static void draw_parabolas(Panel *panel, const Run *run, const Trial *trial,
+                           const ModelSection *q) {
     double r = q->semi_axis[0];
     Layer *ends = panel_layer(panel, "trust region", GREEN_INK, DASHED_LINE, NO_MARK);
     draw_line(panel, ends, q->x[0] - r, panel->y.low, q->x[0] - r, panel->y.high);
@@ -203,7 +205,8 @@ static void title_region(Scene *scene, const Trial *trial) {
 }
 
 /* f may soar within the region, so the model sets the height. */
-static Range model_heights(const Run *run, const Trial *trial, const Section *q, Range across) {
+static Range model_heights(const Run *run, const Trial *trial, const ModelSection *q,
+                           Range across) {
     Range heights = range_empty();
     double from = fmax(across.low - q->x[0], -q->semi_axis[0]),
            to = fmin(across.high - q->x[0], q->semi_axis[0]);
@@ -213,7 +216,7 @@ static Range model_heights(const Run *run, const Trial *trial, const Section *q,
 }
 
 static Panel *region_panel(Scene *scene, Slice *slice, const Run *run, const Trial *trial,
-                           const Section *q, const Landmarks *marks) {
+                           const ModelSection *q, const Landmarks *marks) {
     bool in_plane = slice->view.up >= 0;
     Range ranges[2] = {range_empty(), range_empty()};
     if (choose_ranges(trial, slice->view, q, ranges))
@@ -248,7 +251,7 @@ static void draw_rectangle(Panel *panel, Layer *layer, Spot centre, Spot half) {
 
 /* A box step may change each variable by Δ times its size. */
 static void draw_limits(Scene *scene, Panel *panel, const Trial *trial, View view,
-                        const Section *q) {
+                        const ModelSection *q) {
     const double *size = trial->model->unit;
     Spot centre = {q->x[0], view.up >= 0 ? q->x[1] : panel->y.low};
     double all_heights = 2 * (panel->y.high - panel->y.low);
@@ -268,7 +271,7 @@ static void draw_limits(Scene *scene, Panel *panel, const Trial *trial, View vie
 void plot_region(Scene *scene, const Run *run, const Trial *trial, View view, unsigned extras) {
     title_region(scene, trial);
     bool constrained = run->main.constrained;
-    Section q = constrained ? region_alone(trial, view) : section_of(trial, view);
+    ModelSection q = constrained ? region_alone(trial, view) : section_of(trial, view);
     Landmarks marks = landmarks_of(trial, view, landmarks_wanted(run, trial, extras));
     Slice slice = slice_new(run->instance, view, trial->model->x);
     Panel *panel = region_panel(scene, &slice, run, trial, &q, &marks);

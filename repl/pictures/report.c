@@ -56,7 +56,7 @@ static void append_picture(GString *out, Scene *scene) {
 }
 
 static void append_table(GString *out, const Run *run, const Options *options) {
-    Table table = {&plain, run, options->order, false};
+    IterationTable table = {&plain, run, options->order, false};
     GString *text = g_string_new(NULL);
     table_append_heading(&table, text, run_row(run, 1)->method);
     append_escaped(g_string_append(out, "<section><h2>Iterations</h2><pre>"), text);
@@ -85,7 +85,7 @@ static void append_term(GString *out, const char *names, const char *meaning) {
 
 static void append_glossary(GString *out) {
     g_string_append(out, "<details><summary>Glossary</summary><dl>\n");
-    for (const Term *term = glossary; term->names; term++)
+    for (const GlossaryEntry *term = glossary; term->names; term++)
         append_term(out, term->names, term->meaning);
     g_string_append(out, "</dl><h2>Kinds of step</h2><dl>\n");
     for (const StepWords *step = step_kinds; step->name; step++)

@@ -51,7 +51,7 @@ void slice_draw_curve(Slice *slice, Panel *panel, const char *label, Ink ink);
 /* Draws the bounds, and shades what lies outside them. */
 void slice_draw_box(const Slice *slice, Panel *panel);
 
-/* constraints.c */
+/* constraint_plot.c */
 /* Draws their edges, and shades the side that breaks them. */
 void slice_draw_constraints(Slice *slice, Detail detail, Panel *panel);
 /* At an answer, the gradient of f against the normals of the active constraints. */

@@ -1,5 +1,5 @@
 /* Profile intervals for a fit or a likelihood. */
-#include "repl/session/fit.h"
+#include "repl/session/fitting.h"
 
 #include "repl/system/system.h"
 

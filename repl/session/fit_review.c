@@ -1,5 +1,5 @@
 /* The statistics of a fit that has ended. */
-#include "repl/session/fit.h"
+#include "repl/session/fitting.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,5 +1,5 @@
 /* A fit row by row, where the objective gives only the sum. */
-#include "repl/session/fit.h"
+#include "repl/session/fitting.h"
 
 GPtrArray *fit_columns(const Instance *in) {
     const Definitions *definitions = &in->problem->definitions;

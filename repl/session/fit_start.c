@@ -1,5 +1,5 @@
 /* When a search for starts is made, with how much work, and what becomes of its result. */
-#include "repl/session/fit.h"
+#include "repl/session/fitting.h"
 
 #include "repl/session/stopwatch.h"
 #include "repl/system/system.h"

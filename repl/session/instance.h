@@ -47,7 +47,7 @@ typedef struct {
     int rows;                   /* how many those are */
     int data_rows;              /* and how many there are in all */
     Fault doubt;                /* what is sound, but may not be what was meant */
-    struct StartSearch *search; /* if a start was searched for; see fit.h */
+    struct StartSearch *search; /* if a start was searched for; see fitting.h */
     double seconds;
 } Instance;
 

@@ -5,7 +5,7 @@
 #ifndef REPL_SESSION_RUN_H
 #define REPL_SESSION_RUN_H
 
-#include "repl/session/fit.h"
+#include "repl/session/fitting.h"
 #include "repl/session/instance.h"
 #include "repl/session/minima.h"
 #include "repl/session/player.h"

@@ -3,11 +3,11 @@
 #define REPL_SESSION_SESSION_H
 
 #include "repl/session/event.h"
-#include "repl/session/fit.h"
-#include "repl/session/global.h"
+#include "repl/session/fitting.h"
+#include "repl/session/global_search.h"
 #include "repl/session/options.h"
 #include "repl/session/run.h"
-#include "repl/session/sweep.h"
+#include "repl/session/sweep_record.h"
 #include "repl/session/undo.h"
 #include "repl/system/system.h"
 
@@ -50,6 +50,7 @@ typedef struct Session {
     Style style;
     bool echo;
     bool (*run_file)(struct Session *session, const char *path); /* for load and tutorial */
+    const struct Command *commands; /* for those that tell of others, as help does */
     bool quit, unconverged;
 } Session;
 

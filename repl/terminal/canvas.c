@@ -5,7 +5,7 @@
 
 enum { BRAILLE = 0x2800, NO_COLOUR = -1, DARKEST_GREY = 232, GREYS_USED = 8, WHITE = 255 };
 
-static const Cell blank = {.glyph = ' ', .colour = NO_COLOUR, .background = NO_COLOUR};
+static const Character blank = {.glyph = ' ', .colour = NO_COLOUR, .background = NO_COLOUR};
 
 static int terminal_colour(unsigned rgb) {
     int index = 0;
@@ -45,8 +45,8 @@ static gunichar stroke_glyph(const Screen *screen, const Layer *layer) {
 }
 
 /* Lighter is higher. Without colour, the low ground is stippled. */
-static Cell height_cell(const Screen *screen, double height) {
-    Cell cell = blank;
+static Character height_cell(const Screen *screen, double height) {
+    Character cell = blank;
     if (screen->colour)
         cell.background = DARKEST_GREY + (int)lround(height * GREYS_USED);
     else if (height < 0.3)
@@ -54,9 +54,9 @@ static Cell height_cell(const Screen *screen, double height) {
     return cell;
 }
 
-Cell heat_cell(const Screen *screen, double shade) {
+Character heat_cell(const Screen *screen, double shade) {
     static const char ramp[] = " .:-=+*#%";
-    Cell cell = blank;
+    Character cell = blank;
     if (screen->colour && !isnan(shade))
         cell.background = terminal_colour(heat_colour(shade));
     else
@@ -64,13 +64,13 @@ Cell heat_cell(const Screen *screen, double shade) {
     return cell;
 }
 
-Cell key_cell(const Screen *screen, const Layer *layer) {
+Character key_cell(const Screen *screen, const Layer *layer) {
     if (layer->ink == HEIGHT_INK)
         return height_cell(screen, layer->height);
-    return (Cell){.glyph =
-                      layer->mark ? mark_glyph(screen, layer->mark) : stroke_glyph(screen, layer),
-                  .colour = colour_of(layer->ink),
-                  .background = NO_COLOUR};
+    return (Character){.glyph = layer->mark ? mark_glyph(screen, layer->mark)
+                                            : stroke_glyph(screen, layer),
+                       .colour = colour_of(layer->ink),
+                       .background = NO_COLOUR};
 }
 
 /* From the top, in dots. */
@@ -88,7 +88,7 @@ static int dots_across(const Canvas *canvas, double x) {
 }
 
 /* NULL outside the canvas. */
-static Cell *cell_at(const Canvas *canvas, int row, int column) {
+static Character *cell_at(const Canvas *canvas, int row, int column) {
     bool inside = row >= 0 && row < canvas->rows && column >= 0 && column < canvas->columns;
     return inside ? &canvas->cells[row * canvas->columns + column] : NULL;
 }
@@ -99,7 +99,7 @@ static Spot middle_of(const Canvas *canvas, int row, int column) {
 }
 
 /* A cell has one colour, so the layer on top has it to itself. */
-static void claim(Cell *cell, const Layer *layer, gunichar glyph) {
+static void claim(Character *cell, const Layer *layer, gunichar glyph) {
     cell->dots = cell->owner == layer ? cell->dots : 0;
     cell->glyph = glyph;
     cell->owner = layer;
@@ -111,7 +111,7 @@ static void claim(Cell *cell, const Layer *layer, gunichar glyph) {
 static void put(const Canvas *canvas, const Layer *layer, Spot spot, gunichar glyph) {
     static const int dot_bits[4][2] = {{0, 3}, {1, 4}, {2, 5}, {6, 7}};
     int x = dots_across(canvas, spot.x), y = dots_down(canvas, spot.y);
-    Cell *cell = &canvas->cells[y / 4 * canvas->columns + x / 2];
+    Character *cell = &canvas->cells[y / 4 * canvas->columns + x / 2];
     claim(cell, layer, glyph);
     cell->dots |= (guint8)(1 << dot_bits[y % 4][x % 2]);
 }
@@ -138,7 +138,7 @@ static void draw_path(const Canvas *canvas, const Layer *layer) {
     }
 }
 
-static void cover(const Canvas *canvas, const Layer *layer, Cell *cell) {
+static void cover(const Canvas *canvas, const Layer *layer, Character *cell) {
     if (layer->ink == HEIGHT_INK)
         *cell = height_cell(canvas->screen, layer->height);
     else if (layer->ink == PALE_INK) /* shading here would only crowd the picture */
@@ -196,8 +196,8 @@ static void draw_marks(const Canvas *canvas, const Layer *layer) {
     for (guint k = 0; k < layer->marks->len; k++) {
         Spot spot = g_array_index(layer->marks, Spot, k);
         for (size_t m = 0; m < G_N_ELEMENTS(moves); m++) {
-            Cell *cell = cell_at(canvas, canvas_row(canvas, spot.y) + moves[m][0],
-                                 dots_across(canvas, spot.x) / 2 + moves[m][1]);
+            Character *cell = cell_at(canvas, canvas_row(canvas, spot.y) + moves[m][0],
+                                      dots_across(canvas, spot.x) / 2 + moves[m][1]);
             if (cell && (!cell->marked || cell->owner == layer)) {
                 claim(cell, layer, mark_glyph(canvas->screen, layer->mark));
                 cell->marked = true;
@@ -209,7 +209,7 @@ static void draw_marks(const Canvas *canvas, const Layer *layer) {
 
 static bool has_room(const Canvas *canvas, int row, int column, int length) {
     for (int k = 0; k < length; k++) {
-        const Cell *cell = cell_at(canvas, row, column + k);
+        const Character *cell = cell_at(canvas, row, column + k);
         if (!cell || cell->marked ||
             (cell->glyph && cell->owner && layer_is_series(cell->owner) &&
              cell->glyph == mark_glyph(canvas->screen, cell->owner->mark)))
@@ -232,13 +232,13 @@ static void draw_caption(const Canvas *canvas, const Layer *layer, const Caption
             return;
     }
     for (int k = 0; k < length; k++) {
-        Cell *cell = &canvas->cells[row * canvas->columns + column + k];
+        Character *cell = &canvas->cells[row * canvas->columns + column + k];
         claim(cell, layer, glyphs[k]);
         cell->marked = true;
     }
 }
 
-static Cell ground_cell(const Canvas *canvas, const HeatMap *heat, Spot at) {
+static Character ground_cell(const Canvas *canvas, const HeatMap *heat, Spot at) {
     if (!heat->columns)
         return blank;
     return heat_cell(
@@ -249,7 +249,7 @@ static Cell ground_cell(const Canvas *canvas, const HeatMap *heat, Spot at) {
 void canvas_paint(Canvas *canvas, const Panel *panel) {
     Layer *const *layers = (Layer *const *)panel->layers->pdata;
     int count = (int)panel->layers->len;
-    canvas->cells = g_new0(Cell, (gsize)canvas->columns * canvas->rows);
+    canvas->cells = g_new0(Character, (gsize)canvas->columns * canvas->rows);
     for (int k = 0; k < canvas->rows * canvas->columns; k++)
         canvas->cells[k] = ground_cell(canvas, &panel->heat,
                                        middle_of(canvas, k / canvas->columns, k % canvas->columns));
@@ -266,10 +266,10 @@ void canvas_paint(Canvas *canvas, const Panel *panel) {
             draw_caption(canvas, layers[k], &g_array_index(layers[k]->captions, Caption, c));
 }
 
-void append_cells(GString *out, const Screen *screen, const Cell *cells, int count) {
+void append_cells(GString *out, const Screen *screen, const Character *cells, int count) {
     int colour = NO_COLOUR, background = NO_COLOUR;
     for (int k = 0; k <= count; k++) {
-        Cell cell = k < count ? cells[k] : blank;
+        Character cell = k < count ? cells[k] : blank;
         if (screen->colour && (cell.colour != colour || cell.background != background)) {
             colour = cell.colour;
             background = cell.background;

@@ -12,13 +12,13 @@ typedef struct {
     int colour, background; /* from the terminal's 256 */
     const Layer *owner;
     bool marked; /* by a mark or a text */
-} Cell;
+} Character;
 
 typedef struct {
     const Screen *screen;
     int columns, rows;
     double top, height; /* where the panel lies, in rows */
-    Cell *cells;
+    Character *cells;
 } Canvas;
 
 /* Makes the cells, which the caller frees. */
@@ -27,8 +27,8 @@ void canvas_paint(Canvas *canvas, const Panel *panel);
 int canvas_row(const Canvas *canvas, double y);
 
 /* For the legend. */
-Cell heat_cell(const Screen *screen, double shade);
-Cell key_cell(const Screen *screen, const Layer *layer);
-void append_cells(GString *out, const Screen *screen, const Cell *cells, int count);
+Character heat_cell(const Screen *screen, double shade);
+Character key_cell(const Screen *screen, const Layer *layer);
+void append_cells(GString *out, const Screen *screen, const Character *cells, int count);
 
 #endif

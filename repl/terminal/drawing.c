@@ -12,13 +12,13 @@ static const double cell_aspect = 2;
 
 typedef struct {
     const char *corner[4], *across, *side, *x_tick, *y_tick;
-} Frame;
+} Border;
 
-static const Frame frames[] = {{{"+", "+", "+", "+"}, "-", "|", "+", "+"},
-                               {{"┌", "┐", "└", "┘"}, "─", "│", "┬", "┤"}};
+static const Border frames[] = {{{"+", "+", "+", "+"}, "-", "|", "+", "+"},
+                                {{"┌", "┐", "└", "┘"}, "─", "│", "┬", "┤"}};
 
 static void append_x_axis(GString *out, const Canvas *canvas, const Axis *axis, int margin) {
-    const Frame *frame = &frames[canvas->screen->style.unicode];
+    const Border *frame = &frames[canvas->screen->style.unicode];
     g_autofree char *labels = g_strnfill((gsize)margin + canvas->columns + 2, ' ');
     g_string_append_printf(out, "%*s%s", margin, "", frame->corner[2]);
     for (int column = 0, tick = 0, free_from = 0; column < canvas->columns; column++) {
@@ -75,7 +75,7 @@ static int align_ticks(Canvas *canvas, const Axis *axis, double least_height) {
 
 static void append_panel(GString *out, const Canvas *canvas, const Panel *panel, int margin,
                          int stride) {
-    const Frame *frame = &frames[canvas->screen->style.unicode];
+    const Border *frame = &frames[canvas->screen->style.unicode];
     g_autoptr(GString) label = g_string_new(panel->y.label);
     style_spell(&canvas->screen->style, label);
     g_string_append_printf(out, "%*s%s %s ", margin, "", frame->corner[0], label->str);
@@ -96,7 +96,7 @@ static void append_panel(GString *out, const Canvas *canvas, const Panel *panel,
     append_x_axis(out, canvas, &panel->x, margin);
 }
 
-static void append_key(GString *out, const Screen *screen, int *column, const Cell *cells,
+static void append_key(GString *out, const Screen *screen, int *column, const Character *cells,
                        int count, const char *text) {
     g_autoptr(GString) label = g_string_new(text);
     style_spell(&screen->style, label);
@@ -116,13 +116,13 @@ static GString *legend_of(const Scene *scene, const Screen *screen) {
     for (guint p = 0; p < scene->panels->len; p++) {
         const Panel *panel = scene->panels->pdata[p];
         for (int k = 0; k < panel->heat.scale.ticks; k++) {
-            Cell sample = heat_cell(screen, panel->heat.scale.tick_at[k]);
-            append_key(out, screen, &column, (Cell[]){sample, sample}, 2,
+            Character sample = heat_cell(screen, panel->heat.scale.tick_at[k]);
+            append_key(out, screen, &column, (Character[]){sample, sample}, 2,
                        panel->heat.scale.tick_text[k]);
         }
         for (guint k = 0; k < panel->layers->len; k++) {
             const Layer *layer = panel->layers->pdata[k];
-            Cell key = key_cell(screen, layer);
+            Character key = key_cell(screen, layer);
             if (layer->label && !layer_is_empty(layer) && (screen->colour || key.glyph != ' '))
                 append_key(out, screen, &column, &key, 1, layer->label);
         }

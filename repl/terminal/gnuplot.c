@@ -16,10 +16,10 @@
 typedef struct {
     const char *ending, *terminal;
     double mark_size; /* each terminal has its own unit for that */
-} Format;
+} PictureFormat;
 
-static const Format *format_of(const char *path) {
-    static const Format formats[] = {
+static const PictureFormat *format_of(const char *path) {
+    static const PictureFormat formats[] = {
         {".svg", "svg size 960,640 dynamic font 'sans-serif,17' background 'white'", 0.7},
         {".png", "pngcairo size 1440,960 font 'sans,19' linewidth 1.6 dashlength 1.3", 1.9},
         {".pdf", "pdfcairo size 24cm,16cm font 'sans,19' linewidth 1.4", 0.85}};
@@ -205,7 +205,7 @@ static void append_panel(GString *out, Blocks *data, const Panel *panel, double 
     g_string_append(out, "\nunset label");
 }
 
-static GString *script_for(const Scene *scene, const Format *format) {
+static GString *script_for(const Scene *scene, const PictureFormat *format) {
     g_autoptr(GString) out = g_string_new(NULL);
     Blocks data = {g_string_new(NULL), 0};
     g_string_printf(out,

@@ -53,7 +53,7 @@ typedef struct {
     GArray *settings, *jobs;
     bool stay;
     const char *information; /* to print instead of running anything */
-} Plan;
+} CommandLine;
 
 /* Gives an argument to the function that parses the same thing in a script. */
 static bool parse_argument(Session *session, const char *flag, const char *argument,
@@ -66,7 +66,7 @@ static bool parse_argument(Session *session, const char *flag, const char *argum
            (parser.token.kind == TOKEN_EOF || parser_unexpected(&parser, "one value"));
 }
 
-static bool take_option(Terminal *terminal, Plan *plan, int option) {
+static bool take_option(Terminal *terminal, CommandLine *plan, int option) {
     switch (option) {
     case SCRIPT:
     case 'e':
@@ -95,7 +95,7 @@ static bool take_option(Terminal *terminal, Plan *plan, int option) {
     }
 }
 
-static bool read_command_line(Terminal *terminal, Plan *plan, int argc, char **argv) {
+static bool read_command_line(Terminal *terminal, CommandLine *plan, int argc, char **argv) {
     static const struct option options[] = {
         {"set", required_argument, NULL, 's'}, {"echo", no_argument, NULL, 'c'},
         {"quiet", no_argument, NULL, 'q'},     {"json", no_argument, NULL, 'j'},
@@ -146,7 +146,7 @@ static void warn_of_unused_overrides(Session *session) {
     }
 }
 
-static int carry_out(const Terminal *terminal, const Plan *plan) {
+static int carry_out(const Terminal *terminal, const CommandLine *plan) {
     Session *session = terminal->session;
     FILE *stream = stream_for_people(terminal);
     bool keyboard = isatty(STDIN_FILENO);
@@ -204,8 +204,8 @@ int main(int argc, char **argv) {
                                                                  .write_file = write_file,
                                                                  .draw_file = gnuplot_draw,
                                                                  .lessons = lessons});
-    Plan plan = {.settings = g_array_new(FALSE, FALSE, sizeof(Job)),
-                 .jobs = g_array_new(FALSE, FALSE, sizeof(Job))};
+    CommandLine plan = {.settings = g_array_new(FALSE, FALSE, sizeof(Job)),
+                        .jobs = g_array_new(FALSE, FALSE, sizeof(Job))};
     int status = EXIT_BAD_INPUT;
     if (!read_command_line(&terminal, &plan, argc, argv) || !apply_settings(session, plan.settings))
         session_report_fault(session);

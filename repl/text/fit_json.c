@@ -1,5 +1,5 @@
 /* The keys that a fit, a search for its start, and its intervals add to a result. */
-#include "repl/text/fit.h"
+#include "repl/text/fit_text.h"
 #include "repl/text/text.h"
 
 #include <math.h>

@@ -64,7 +64,7 @@ const StepWords step_kinds[] = {
     {0},
 };
 
-const Term glossary[] = {
+const GlossaryEntry glossary[] = {
     {"f,objective", "The function to be minimised or maximised."},
     {"g,gradient,‖g‖,∇", "The gradient of f: its first derivatives. ‖g‖ is its length."},
     {"H,hessian", "The Hessian of f: the matrix of its second derivatives."},

@@ -4,9 +4,9 @@
 
 #include "repl/session/session.h"
 #include "repl/system/system.h"
-#include "repl/text/fit.h"
+#include "repl/text/fit_text.h"
 #include "repl/text/json_writer.h"
-#include "repl/text/sweep.h"
+#include "repl/text/sweep_table.h"
 
 /* Equations or constraints alone are solved with f = 0, which people are not shown. */
 static inline bool has_objective(const Instance *instance) {
@@ -26,24 +26,24 @@ typedef struct {
 typedef struct {
     const char *names; /* separated by commas; the first is its heading */
     const char *meaning;
-} Term;
+} GlossaryEntry;
 
-extern const StepWords step_kinds[]; /* by StepKind; ends with a NULL name */
-extern const Term glossary[];        /* ends with NULL names */
+extern const StepWords step_kinds[];   /* by StepKind; ends with a NULL name */
+extern const GlossaryEntry glossary[]; /* ends with NULL names */
 
-/* table.c */
+/* iteration_table.c */
 typedef struct {
     const Style *style;
     const Run *run;
     bool order; /* with the observed order of convergence */
     bool whole; /* with every probe */
-} Table;
+} IterationTable;
 
-void table_append_heading(const Table *table, GString *out, Method method);
-void table_append_iteration(const Table *table, GString *out, int k);
+void table_append_heading(const IterationTable *table, GString *out, Method method);
+void table_append_iteration(const IterationTable *table, GString *out, int k);
 /* The point where the run stands, and the tries of its verdict. */
-void table_append_end(const Table *table, GString *out);
-GString *view_table(const Table *table);
+void table_append_end(const IterationTable *table, GString *out);
+GString *view_table(const IterationTable *table);
 
 /* standings.c: runs side by side. */
 typedef struct {
@@ -67,7 +67,7 @@ char *point_words(const Instance *instance, const double *x, int digits);
 /* "f = 1.5", from the solver's f; with no objective, "viol = 0.2". To be freed. */
 char *value_words(const Instance *instance, double f, double violation, int digits);
 
-/* constraints.c */
+/* constraint_text.c */
 /* In the user's sign. */
 double constraint_multiplier(const Instance *instance, const ConstraintResult *c, int row);
 void append_constraints(const Style *style, GString *out, const Instance *instance,
@@ -96,7 +96,7 @@ GString *view_evaluation_in_order(const Style *style, const Evaluation *evaluati
    as seen from `folder`. */
 GString *view_problem(const Problem *problem, const Options *options, const char *folder);
 
-/* script.c: the same, with the start of the run if a search found that. `run` may be NULL. */
+/* saved_script.c: the same, with the start of the run if a search found that. `run` may be NULL. */
 GString *view_script(const Problem *problem, const Options *options, const char *folder,
                      const Run *run);
 
@@ -112,7 +112,7 @@ void json_counts(GString *out, Counts counts);
 void json_minima(GString *out, const Run *run);
 void json_evaluation(GString *out, const Evaluation *evaluation);
 
-/* global.c */
+/* global_text.c */
 GString *view_findings(const Style *style, const Global *global, const Findings *findings);
 
 /* csv.c */

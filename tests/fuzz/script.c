@@ -47,7 +47,8 @@ static bool is_barred(NameTable *name_table, char *line) {
         " eval show solve step back continue multistart compare sweep explain ";
     Lexer lexer = {.source = &(Source){.name_table = name_table, .text = line}};
     for (Token token = lexer_next(&lexer); token.kind != TOKEN_EOF; token = lexer_next(&lexer)) {
-        const Command *command = token.kind == TOKEN_NAME ? command_find(token.name) : NULL;
+        const Command *command =
+            token.kind == TOKEN_NAME ? command_find(command_table, token.name) : NULL;
         if (command && !is_among(command->name, language) &&
             !(getenv("FUZZ_SOLVE") && is_among(command->name, solving)))
             return true;

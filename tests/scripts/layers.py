@@ -1,10 +1,13 @@
 """Checks that includes run one way, and enter a folder only through its one header.
 
+In repl/commands/, whose files share that header, calls must run one way too.
+
 docs/architecture.md describes the layers.
 """
 
 import re
 import sys
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parents[2]
@@ -48,8 +51,31 @@ def objection(user: Path, header: Path) -> str | None:
     return None
 
 
+def circle_in(folder: Path) -> list[str]:
+    """Files that each use a function or table of the next, and the last of the first; or []."""
+    code = {path.name: re.sub(r'/\*.*?\*/|\'(?:\\.|.)\'|"(?:\\.|[^"\\])*"', "",
+                              path.read_text(encoding="utf-8"), flags=re.DOTALL)
+            for path in folder.glob("*.c")}
+    exported = r"^(?!static|typedef|enum)\w[\w *]*?\b(\w+)(?:\(|\[\] =)"
+    home = {name: file for file, text in code.items()
+            for name in re.findall(exported, text, re.MULTILINE)}
+    uses = {}
+    for file, text in code.items():
+        own = set(re.findall(r"^static [\w *]*?\b(\w+)\(", text, re.MULTILINE))
+        names = set(re.findall(r"(?<![.>\w])\w+", text)) - own
+        uses[file] = {home[name] for name in names if name in home} - {file}
+    try:
+        TopologicalSorter(uses).prepare()
+    except CycleError as error:
+        return list(reversed(error.args[1]))
+    return []
+
+
 def main() -> int:
     faults = 0
+    if circle := circle_in(SOURCE / "repl" / "commands"):
+        print("these files of repl/commands/ use each other in a circle:", " -> ".join(circle))
+        faults += 1
     for folder in ("solver", "expr", "repl"):
         for path in sorted((SOURCE / folder).rglob("*.[ch]")):
             user = path.relative_to(SOURCE)

@@ -1,5 +1,5 @@
 /* The parts of a fit: distributions, the rows' Jacobian, and the search's promises. */
-#include "repl/session/fit.h"
+#include "repl/session/fitting.h"
 #include "tests/unit/support.h"
 
 /* The expected values are SciPy's. */

@@ -1,6 +1,6 @@
 /* Seeded random formulas: no value lies outside its enclosure, and none below the search's bound.
  */
-#include "repl/session/global.h"
+#include "repl/session/global_search.h"
 #include "solver/global/sieve.h"
 #include "tests/unit/support.h"
 

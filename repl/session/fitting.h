@@ -1,6 +1,6 @@
 /* What a fit adds to a run: a start where none was typed, and a review of the answer. */
-#ifndef REPL_SESSION_FIT_H
-#define REPL_SESSION_FIT_H
+#ifndef REPL_SESSION_FITTING_H
+#define REPL_SESSION_FITTING_H
 
 #include "expr/fit/fit.h"
 #include "repl/session/instance.h"

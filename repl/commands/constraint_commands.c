@@ -156,7 +156,7 @@ static void replace_by_equations(Session *session, GPtrArray *items) {
 /* solve x^2 = 2. The bounds and the starts of its variables stay. */
 bool command_solve_equations(Session *session, Parser *parser) {
     bool one_word = parser->token.kind == TOKEN_NAME && parser_peek(parser).kind <= TOKEN_END;
-    if (one_word && command_find(parser->token.name))
+    if (one_word && command_find(session->commands, parser->token.name))
         return refuse(parser->fault, parser->token.span,
                       "%s is a command of its own; type it alone", parser->token.name);
     if (parser_at_end(parser) || one_word)

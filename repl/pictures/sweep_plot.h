@@ -1,6 +1,6 @@
 /* plot sweep: the best f, and below it the variables, against the value that was swept. */
-#ifndef REPL_PICTURES_SWEEP_H
-#define REPL_PICTURES_SWEEP_H
+#ifndef REPL_PICTURES_SWEEP_PLOT_H
+#define REPL_PICTURES_SWEEP_PLOT_H
 
 #include "repl/pictures/plots.h"
 

@@ -1,6 +1,6 @@
 /* The answers of a sweep: one solve for each value of a let. */
-#ifndef REPL_SESSION_SWEEP_H
-#define REPL_SESSION_SWEEP_H
+#ifndef REPL_SESSION_SWEEP_RECORD_H
+#define REPL_SESSION_SWEEP_RECORD_H
 
 #include "repl/session/run.h"
 

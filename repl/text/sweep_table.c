@@ -1,4 +1,4 @@
-#include "repl/text/sweep.h"
+#include "repl/text/sweep_table.h"
 
 #include "repl/text/text.h"
 

@@ -1,6 +1,6 @@
 /* A global search of an instance: its enclosure, its local runs, and its limits. */
-#ifndef REPL_SESSION_GLOBAL_H
-#define REPL_SESSION_GLOBAL_H
+#ifndef REPL_SESSION_GLOBAL_SEARCH_H
+#define REPL_SESSION_GLOBAL_SEARCH_H
 
 #include "repl/session/run.h"
 #include "solver/global/global.h"

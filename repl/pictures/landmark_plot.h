@@ -1,6 +1,6 @@
 /* The points and paths of a model that a textbook draws in the trust region. */
-#ifndef REPL_PICTURES_LANDMARKS_H
-#define REPL_PICTURES_LANDMARKS_H
+#ifndef REPL_PICTURES_LANDMARK_PLOT_H
+#define REPL_PICTURES_LANDMARK_PLOT_H
 
 #include "repl/pictures/plots.h"
 

@@ -1,4 +1,4 @@
-#include "repl/pictures/landmarks.h"
+#include "repl/pictures/landmark_plot.h"
 
 #include <math.h>
 

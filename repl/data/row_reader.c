@@ -21,7 +21,7 @@ static void add_row(Reading *r, const Record *record) {
         CellKind kind = cell_read(cell, &r->data->columns[k].values[row]);
         if (kind < CELL_WHOLE)
             kind = take_word(r, k, cell, kind);
-        Evidence *evidence = &r->evidence[k];
+        ColumnEvidence *evidence = &r->evidence[k];
         evidence->kinds[row] = (guint8)kind;
         r->data->columns[k].missing += kind == CELL_MISSING;
         r->data->columns[k].infinite += isinf(r->data->columns[k].values[row]) != 0;

@@ -1,5 +1,5 @@
 /* How good a fit is, and where its start came from. */
-#include "repl/text/fit.h"
+#include "repl/text/fit_text.h"
 
 #include "repl/text/text.h"
 

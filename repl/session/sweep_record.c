@@ -1,4 +1,4 @@
-#include "repl/session/sweep.h"
+#include "repl/session/sweep_record.h"
 
 #include <math.h>
 

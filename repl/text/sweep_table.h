@@ -1,6 +1,6 @@
 /* A sweep as a table, and as a CSV file. */
-#ifndef REPL_TEXT_SWEEP_H
-#define REPL_TEXT_SWEEP_H
+#ifndef REPL_TEXT_SWEEP_TABLE_H
+#define REPL_TEXT_SWEEP_TABLE_H
 
 #include "repl/session/session.h"
 

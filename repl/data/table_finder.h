@@ -1,6 +1,6 @@
 /* The tables of a file, of which there may be several; private to repl/data/. */
-#ifndef REPL_DATA_TABLES_H
-#define REPL_DATA_TABLES_H
+#ifndef REPL_DATA_TABLE_FINDER_H
+#define REPL_DATA_TABLE_FINDER_H
 
 #include "repl/data/format.h"
 
@@ -9,9 +9,9 @@ typedef struct {
     Passage body;    /* from its first */
     Format format;   /* of its first rows */
     int rows;        /* roughly */
-} Table;
+} TableExtent;
 
-/* Of Table. It is empty if nothing stands out as one; the whole text may be one all the same.
+/* Of TableExtent. Empty if nothing stands out as a table; the whole text may still be one.
    `separator` is the user's, or 0. */
 GArray *tables_find(Passage text, char separator);
 /* The one with the most numbers, from 0. */

@@ -1,4 +1,4 @@
-#include "repl/session/global.h"
+#include "repl/session/global_search.h"
 
 #include "expr/enclose/enclose.h"
 #include "repl/session/stopwatch.h"

@@ -32,9 +32,9 @@ typedef struct {
     double f, violation, gradient_norm, order, radius, rho_c;
     const Try *try; /* whose ρ, kind and fate it shows; may be NULL */
     const double *x;
-} Line;
+} TableLine;
 
-static Columns columns_for(const Table *table, Method method) {
+static Columns columns_for(const IterationTable *table, Method method) {
     int n = table->run->instance->n;
     Columns c = {.violation = instance_is_constrained(table->run->instance),
                  .order = table->order,
@@ -51,12 +51,13 @@ static Columns columns_for(const Table *table, Method method) {
     return c;
 }
 
-static void append_finished(const Table *table, GString *out, Colour colour, GString *line) {
+static void append_finished(const IterationTable *table, GString *out, Colour colour,
+                            GString *line) {
     append_coloured(table->style, out, colour, "%s", g_strchomp(line->str));
     g_string_append_c(out, '\n');
 }
 
-void table_append_heading(const Table *table, GString *out, Method method) {
+void table_append_heading(const IterationTable *table, GString *out, Method method) {
     const Style *style = table->style;
     Columns c = columns_for(table, method);
     g_autoptr(GString) line = g_string_new(NULL);
@@ -96,7 +97,7 @@ static void append_ratio(GString *text, int width, double ratio) {
         append_short(text, width, ratio);
 }
 
-static void append_try(GString *text, Columns c, const Line *line) {
+static void append_try(GString *text, Columns c, const TableLine *line) {
     static const char *const fates[] = {"no", "pass", "yes"};
     const Try *try = line->try;
     if (c.rho)
@@ -110,7 +111,8 @@ static void append_try(GString *text, Columns c, const Line *line) {
         g_string_append_printf(text, "%*s", STEP_WIDTH + OK_WIDTH + 2, "");
 }
 
-static void append_line(const Table *table, GString *out, Columns c, const Line *line) {
+static void append_line(const IterationTable *table, GString *out, Columns c,
+                        const TableLine *line) {
     g_autoptr(GString) text = g_string_new(NULL);
     g_string_printf(text, "%*s", K_WIDTH, line->label.text);
     if (c.f > 0)
@@ -130,20 +132,20 @@ static void append_line(const Table *table, GString *out, Columns c, const Line 
 }
 
 /* A point by itself: the columns of an iteration are blank. */
-static Line line_at(Digits label, double f, double violation, const double *x) {
-    return (Line){label, f, violation, NAN, NAN, NAN, NAN, NULL, x};
+static TableLine line_at(Digits label, double f, double violation, const double *x) {
+    return (TableLine){label, f, violation, NAN, NAN, NAN, NAN, NULL, x};
 }
 
 static bool is_idle_probe(const Try *try) {
     return try->kind == STEP_PROBE && try->fate != TAKEN;
 }
 
-static void append_tries(const Table *table, GString *out, Columns c, guint first, guint end,
-                         double rho_c) {
+static void append_tries(const IterationTable *table, GString *out, Columns c, guint first,
+                         guint end, double rho_c) {
     for (guint k = first, idle = 0; k < end; k++) {
         const Try *try = run_try(table->run, k);
         idle = is_idle_probe(try) ? idle + 1 : 0;
-        Line line = line_at((Digits){"try"}, try->f, try->violation, try->x);
+        TableLine line = line_at((Digits){"try"}, try->f, try->violation, try->x);
         line.try = try;
         line.rho_c = isnan(try->rho) ? NAN : rho_c;
         if (table->whole || idle <= MOST_PROBES)
@@ -170,14 +172,14 @@ static double observed_order(const Run *run, int k, double norm) {
     return log(norms[0] / norms[1]) / log(norms[1] / norms[2]);
 }
 
-void table_append_iteration(const Table *table, GString *out, int k) {
+void table_append_iteration(const IterationTable *table, GString *out, int k) {
     const Row *row = run_row(table->run, k);
     Columns c = columns_for(table, row->method);
     const Try *only = row->tries == 1 ? run_try(table->run, row->first_try) : NULL;
     if (c.violation && row->outer > 0 && (k == 1 || row->outer != row[-1].outer))
         append_coloured(table->style, out, DIM, "outer iteration %d, penalty %s\n", row->outer,
                         number_rounded(row->penalty, 3).text);
-    Line line = line_at(number_exact(k), row->f, row->violation, row->x);
+    TableLine line = line_at(number_exact(k), row->f, row->violation, row->x);
     line.gradient_norm = row->gradient_norm;
     line.order = observed_order(table->run, k, row->gradient_norm);
     line.radius = row->radius;
@@ -202,25 +204,26 @@ static const Try *last_iterate(const Run *run) {
     return moved ? last : NULL;
 }
 
-void table_append_end(const Table *table, GString *out) {
+void table_append_end(const IterationTable *table, GString *out) {
     const Run *run = table->run;
     int count = run_position(run);
     Columns c = columns_for(table, count ? run_row(run, count)->method : run->first.method);
     Result r = run_result(run);
     const Try *before = last_iterate(run);
-    Line end = line_at(run->finished ? (Digits){"end"} : (Digits){"now"}, run->instance->sign * r.f,
-                       r.constraints.violation, r.x);
+    TableLine end = line_at(run->finished ? (Digits){"end"} : (Digits){"now"},
+                            run->instance->sign * r.f, r.constraints.violation, r.x);
     end.gradient_norm = r.gradient_norm;
     if (!before) /* else an unknown norm lies between this one and the last row's */
         end.order = observed_order(run, count + 1, r.gradient_norm);
-    Line first = before ? line_at((Digits){"last"}, before->f, before->violation, before->x) : end;
+    TableLine first =
+        before ? line_at((Digits){"last"}, before->f, before->violation, before->x) : end;
     append_line(table, out, c, &first);
     append_tries(table, out, c, run_verdict_tries(run), run->tries->len, NAN);
     if (before)
         append_line(table, out, c, &end);
 }
 
-GString *view_table(const Table *table) {
+GString *view_table(const IterationTable *table) {
     const Run *run = table->run;
     GString *out = g_string_new(NULL);
     if (run_position(run) == 0)

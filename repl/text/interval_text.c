@@ -1,4 +1,4 @@
-#include "repl/text/fit.h"
+#include "repl/text/fit_text.h"
 #include "repl/text/text.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* sweep. */
-#include "repl/commands/sweep.h"
+#include "repl/commands/sweep_command.h"
 
 #include "repl/text/text.h"
 

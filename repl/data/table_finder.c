@@ -1,6 +1,6 @@
 /* Finding the tables of a file. Lines of words cut it into sections, and each section either begins
    a table, goes on with the one before, or is some numbers in a preamble. */
-#include "repl/data/tables.h"
+#include "repl/data/table_finder.h"
 
 #include <string.h>
 
@@ -17,7 +17,7 @@ typedef struct {
     Passage passage, body;
     int rows;
     bool set_apart; /* by an empty line or a title, beside its header */
-} Section;
+} FileSection;
 
 /* As "gain = 5" or "Exposure 2: 50 ms". */
 static bool is_setting(const char *line) {
@@ -65,8 +65,8 @@ static void pass_quoted(Passage *rest) {
         }
 }
 
-static Section next_section(Passage *rest, bool to_the_end) {
-    Section section = {.passage = *rest};
+static FileSection next_section(Passage *rest, bool to_the_end) {
+    FileSection section = {.passage = *rest};
     int other_lines = 0;
     for (Passage at = *rest; at.start < at.end;) {
         Passage line = at;
@@ -108,14 +108,14 @@ static bool suits(const Format *table, const Format *section) {
     return suitable;
 }
 
-static bool is_table(const Table *t) {
+static bool is_table(const TableExtent *t) {
     if (t->format.numeric_columns > 1)
         return t->rows > 1 || has_own_header(&t->format);
     return t->rows >= FEW_ROWS && has_own_header(&t->format);
 }
 
 /* A lone line of words among like rows is more likely a bad row than a header: it gets an error. */
-static bool goes_on(const Table *table, Section section, const Format *f) {
+static bool goes_on(const TableExtent *table, FileSection section, const Format *f) {
     if (!has_own_header(f))
         return suits(&table->format, f);
     return same_header(&table->format, f) ||
@@ -123,28 +123,28 @@ static bool goes_on(const Table *table, Section section, const Format *f) {
             suits(&table->format, f));
 }
 
-static int count_rows(Section section, const Format *f) {
-    Survey s = survey(section.body, f->dialect);
+static int count_rows(FileSection section, const Format *f) {
+    FormatSurvey s = survey(section.body, f->dialect);
     return s.lines < SAMPLE ? s.regular : section.rows;
 }
 
 static void table_clear(void *table) {
-    format_clear(&((Table *)table)->format);
+    format_clear(&((TableExtent *)table)->format);
 }
 
 /* The sections that have rows, with those that go on joined to the one before. */
 static GArray *find_candidates(Passage text, char separator) {
-    GArray *found = g_array_new(FALSE, FALSE, sizeof(Table));
+    GArray *found = g_array_new(FALSE, FALSE, sizeof(TableExtent));
     g_array_set_clear_func(found, table_clear);
     Passage rest = text;
     for (int k = 1; k <= MOST_SECTIONS; k++) {
-        Section section = next_section(&rest, k == MOST_SECTIONS);
+        FileSection section = next_section(&rest, k == MOST_SECTIONS);
         if (section.rows == 0)
             break;
-        Table next = {section.passage, section.body,
-                      format_detect(section.passage, section.body, separator), 0};
+        TableExtent next = {section.passage, section.body,
+                            format_detect(section.passage, section.body, separator), 0};
         next.rows = count_rows(section, &next.format);
-        Table *last = found->len ? &g_array_index(found, Table, found->len - 1) : NULL;
+        TableExtent *last = found->len ? &g_array_index(found, TableExtent, found->len - 1) : NULL;
         bool joins = last && next.format.columns > 0 && goes_on(last, section, &next.format);
         if (joins) {
             last->rows += next.rows;
@@ -161,13 +161,13 @@ static GArray *find_candidates(Passage text, char separator) {
 GArray *tables_find(Passage text, char separator) {
     GArray *tables = find_candidates(text, separator);
     for (guint k = tables->len; k-- > 0;)
-        if (!is_table(&g_array_index(tables, Table, k)))
+        if (!is_table(&g_array_index(tables, TableExtent, k)))
             g_array_remove_index(tables, k);
     return tables;
 }
 
 static double numbers_in(const GArray *tables, int k) {
-    const Table *table = &g_array_index(tables, Table, k);
+    const TableExtent *table = &g_array_index(tables, TableExtent, k);
     return (double)table->rows * table->format.numeric_columns;
 }
 
@@ -182,7 +182,8 @@ int tables_largest(const GArray *tables) {
 bool tables_compete(const GArray *tables, int chosen) {
     enum { SHORT_TABLE = 5, MANY_TIMES = 5 };
     for (int k = 0; k < (int)tables->len; k++) {
-        bool is_preamble = k < chosen && g_array_index(tables, Table, k).rows <= SHORT_TABLE &&
+        bool is_preamble = k < chosen &&
+                           g_array_index(tables, TableExtent, k).rows <= SHORT_TABLE &&
                            MANY_TIMES * numbers_in(tables, k) <= numbers_in(tables, chosen);
         if (k != chosen && !is_preamble)
             return true;
@@ -191,10 +192,11 @@ bool tables_compete(const GArray *tables, int chosen) {
 }
 
 Format tables_format(const GArray *tables, int k, Passage text, char separator, const char **end) {
-    *end = k + 1 < (int)tables->len ? g_array_index(tables, Table, k + 1).passage.start : text.end;
+    *end = k + 1 < (int)tables->len ? g_array_index(tables, TableExtent, k + 1).passage.start
+                                    : text.end;
     if (tables->len == 0)
         return format_detect(text, text, separator);
-    const Table *table = &g_array_index(tables, Table, k);
+    const TableExtent *table = &g_array_index(tables, TableExtent, k);
     Format own = format_detect(table->passage, table->body, separator);
     if (k > 0 || table->passage.start == text.start || has_own_header(&own))
         return own;

@@ -1,6 +1,6 @@
 /* The parts of an answer that belong to a fit, or to a search for its start. */
-#ifndef REPL_TEXT_FIT_H
-#define REPL_TEXT_FIT_H
+#ifndef REPL_TEXT_FIT_TEXT_H
+#define REPL_TEXT_FIT_TEXT_H
 
 #include "repl/session/session.h"
 
@@ -8,8 +8,8 @@
 void append_estimates(const Style *style, GString *out, const Instance *instance,
                       const Review *review, const Result *result, bool all);
 
-/* fit.c, for any run, so `review` may be NULL: how good a fit is, where the run's start came from,
-   and what that cost. */
+/* fit_text.c, for any run, so `review` may be NULL: how good a fit is, where the run's start came
+   from, and what that cost. */
 void append_fit_remarks(const Style *style, GString *out, const Instance *instance,
                         const Review *review, Status status, const double *start);
 void append_search_counts(const Style *style, GString *out, const Instance *instance,
@@ -23,7 +23,7 @@ char *error_words(double error);
 void json_fit(GString *out, const Instance *instance, const Review *review, const double *start);
 void json_intervals(GString *out, const Instance *instance, const Intervals *intervals);
 
-/* fit_intervals.c */
+/* interval_text.c */
 GString *view_intervals(const Style *style, const Instance *instance, const Result *result,
                         const Intervals *intervals);
 

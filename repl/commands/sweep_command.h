@@ -1,6 +1,6 @@
 /* plot sweep. */
-#ifndef REPL_COMMANDS_SWEEP_H
-#define REPL_COMMANDS_SWEEP_H
+#ifndef REPL_COMMANDS_SWEEP_COMMAND_H
+#define REPL_COMMANDS_SWEEP_COMMAND_H
 
 #include "repl/commands/plot.h"
 

@@ -1,4 +1,4 @@
-#include "repl/pictures/sweep.h"
+#include "repl/pictures/sweep_plot.h"
 
 #include <math.h>
 

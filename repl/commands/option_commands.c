@@ -45,19 +45,6 @@ static char *parse_value(Session *session, Parser *parser, const Option *option,
     return is_number ? g_strdup(number_exact(number).text) : span_excerpt(*span);
 }
 
-bool steer_run(Session *session, const Option *option, Settings settings) {
-    bool is_radius = strcmp(option->name, "radius") == 0;
-    if (!session->run->finished) {
-        if (!player_allows(&session->run->main, &settings, &session->fault))
-            return false;
-        settings.radius = is_radius ? settings.radius : NAN;
-        run_configure(session->run, settings);
-    }
-    session->options_changed = true;
-    session->radius_changed |= is_radius;
-    return true;
-}
-
 bool command_set(Session *session, Parser *parser) {
     if (parser_at_end(parser)) {
         list_options(session);
