@@ -18,6 +18,6 @@ int attempts_add(Attempts *a, StepKind kind, const double *x, double f) {
         copy = arena_doubles(a->arena, a->n);
     if (copy)
         vector_copy(a->n, x, copy);
-    a->list[a->count] = (Attempt){kind, copy, f, 0, NAN, NAN, NAN, false};
+    a->list[a->count] = (Attempt){kind, copy, f, 0, NAN, NAN, NAN, false, NAN};
     return a->count++;
 }

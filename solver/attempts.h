@@ -25,6 +25,7 @@ typedef enum {
     STEP_SHIFTED, /* in a line search, Newton's direction for B + λI */
     STEP_LEAP,    /* on in the direction of many iterations */
     STEP_DESCENT, /* many steps of limited-memory BFGS, in place of the model's */
+    STEP_SEARCH, /* on the way to the minimum along a line */
 } StepKind;
 
 typedef struct {
@@ -36,6 +37,7 @@ typedef struct {
        and the decrease is predicted by the slope alone. */
     double length, predicted, rho;
     bool taken; /* it became the next iterate, or the answer */
+    double slope; /* φ′(α) in a line search; NaN if that did not need it */
 } Attempt;
 
 typedef struct {

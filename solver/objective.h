@@ -46,6 +46,7 @@ typedef struct {
     void *context;
     Hessian pattern;     /* of every Hessian; has no values */
     bool least_squares;  /* f = Σ r², so the Gauss–Newton matrix 2JᵀJ can be had */
+    bool sum_of_squares; /* likewise, but it is no fit: the matrix is used only if asked for */
     bool quadratic;      /* so its Hessian is the same everywhere */
     bool never_negative; /* f is a sum of squares with weights, or the like */
     double (*value)(void *context, const double *x);
@@ -55,6 +56,10 @@ typedef struct {
     /* Fills g and returns f, for less than the two cost apart. May be NULL. */
     double (*value_and_gradient)(void *context, const double *x, double *g);
 } Objective;
+
+static inline bool has_gauss_newton(const Objective *objective) {
+    return objective->least_squares || objective->sum_of_squares;
+}
 
 /* An objective f with constraints lower ≤ c(x) ≤ upper. One call evaluates both. */
 typedef struct {

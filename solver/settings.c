@@ -9,11 +9,11 @@ Settings settings_default(void) {
                       .eta = 0.75,
                       .beta = NAN,
                       .gamma0 = 0.0625,
-                      .gamma1 = 0.5,
+                      .gamma1 = NAN,
                       .gamma2 = 2,
                       .big_radius = 1,
                       .max_radius = 1000,
-                      .penalty = 10,
+                      .poor = 0.25, .alpha = 1, .shrink = 0.5, .c1 = 1e-4, .c2 = 0.9, .gradient_tolerance = NAN, .penalty = 10,
                       .theta = NAN,
                       .tolerance = NAN};
 }
@@ -28,6 +28,7 @@ Settings settings_resolved(Settings s) {
     if (s.method == METHOD_TEXTBOOK)
         s.mu = or_else(s.mu, 0.15);
     s.mu = or_else(s.mu, tuned ? 1e-3 : 0.25);
+    s.gamma1 = or_else(s.gamma1, s.method == METHOD_TEXTBOOK ? 0.25 : 0.5);
     s.beta = or_else(s.beta, tuned ? 1e-3 : 0.1);
     s.theta = or_else(s.theta, tuned ? 0.995 : 0.95);
     s.tolerance = or_else(s.tolerance, tuned ? 1e-10 : 0.5e-12);
@@ -43,6 +44,10 @@ double settings_large_theta(Settings settings) {
 
 bool method_searches_line(Method method) {
     return method == METHOD_NEWTON || method == METHOD_STEEPEST;
+}
+
+bool method_is_textbook(Method method) {
+    return method == METHOD_TEXTBOOK || method_searches_line(method);
 }
 
 bool settings_approximate(const Settings *settings) {

@@ -20,6 +20,7 @@ typedef enum {
     HESSIAN_SR1,
     HESSIAN_GAUSS_NEWTON
 } HessianKind;
+typedef enum { SEARCH_BACKTRACK, SEARCH_WOLFE, SEARCH_EXACT, SEARCH_NONE } LineSearch;
 typedef enum { SCALING_DEFAULT, SCALING_AUTO, SCALING_NONE } Scaling;
 typedef enum {
     SUBPROBLEM_AUTO,
@@ -52,6 +53,11 @@ typedef struct {
     double gamma0, gamma1, gamma2; /* factors for Δ */
     double big_radius;             /* Λ */
     double max_radius;             /* of the textbook's method */
+    double poor; /* below this ρ, that method shrinks Δ */
+    LineSearch line_search;
+    double alpha, shrink; /* the first step length, and the factor of backtracking */
+    double c1, c2; /* for sufficient decrease, and for curvature */
+    double gradient_tolerance; /* on ‖ĝ‖; NaN for no such stop */
     double theta;                  /* the least share of the way to a bound that a step goes */
     double tolerance;
     double penalty;    /* the first, on constraints that are scaled to a slope of 1 */
@@ -67,6 +73,8 @@ Settings settings_resolved(Settings settings);
 double settings_large_theta(Settings settings);
 /* Has the method no region? */
 bool method_searches_line(Method method);
+/* Does it follow a textbook to the letter, so that a calculation by hand gives its iterates? */
+bool method_is_textbook(Method method);
 /* Is B a quasi-Newton matrix? */
 bool settings_approximate(const Settings *settings);
 

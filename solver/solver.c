@@ -36,12 +36,13 @@ struct Solver {
     int start_evaluations;
 };
 
-static HessianKind first_matrix(const Settings *settings, bool least_squares) {
+static HessianKind first_matrix(const Settings *settings, const Objective *objective) {
     if (settings_approximate(settings))
         return HESSIAN_AUTO;
-    bool wanted = settings->hessian == HESSIAN_GAUSS_NEWTON ||
-                  (settings->hessian == HESSIAN_AUTO && settings->method == METHOD_TUNED);
-    return least_squares && wanted ? HESSIAN_GAUSS_NEWTON : HESSIAN_EXACT;
+    if (settings->hessian == HESSIAN_GAUSS_NEWTON && has_gauss_newton(objective))
+        return HESSIAN_GAUSS_NEWTON;
+    bool chooses = settings->hessian == HESSIAN_AUTO && settings->method == METHOD_TUNED;
+    return chooses && objective->least_squares ? HESSIAN_GAUSS_NEWTON : HESSIAN_EXACT;
 }
 
 static void choose_method(Solver *s, Settings settings) {
@@ -50,7 +51,7 @@ static void choose_method(Solver *s, Settings settings) {
     if (new_matrix) {
         s->quasi_newton =
             settings_approximate(&settings) ? quasi_newton_new(&s->arena, s->box.n) : NULL;
-        s->oracle.matrix = first_matrix(&settings, objective->least_squares);
+        s->oracle.matrix = first_matrix(&settings, objective);
     }
     if (new_matrix || s->settings.subproblem != settings.subproblem) {
         subproblem_free(s->iterate.subproblem);
@@ -140,7 +141,7 @@ const Model *solver_model(Solver *s) {
     if (q && s->settings.scaling == SCALING_AUTO)
         quasi_newton_scale(q, s->scales.unit, s->current.g);
     if (q)
-        quasi_newton_update(q, s->settings.hessian == HESSIAN_SR1);
+        quasi_newton_update(q, &s->settings);
     scales_model(&s->scales, &s->settings, &s->current, q ? &q->b : s->current.h, &s->model);
     return &s->model;
 }
@@ -178,6 +179,8 @@ static bool is_out_of_iterations(Solver *s) {
 
 /* Chooses the next step. False if the run ends here instead. */
 static bool propose(Solver *s, Trial *trial) {
+    if (!s->client && (s->verdict = stop_on_gradient(&s->iterate)).status != STATUS_RUNNING)
+        return false;
     do {
         solver_model(s);
         trial_reset(trial, s->current.f, s->radius);
@@ -200,6 +203,8 @@ const Trial *solver_step(Solver *s) {
         return NULL;
     trial->method = s->settings.method;
     trial->matrix = s->quasi_newton ? s->settings.hessian : s->current.kind;
+    if (s->quasi_newton)
+        trial->update = quasi_newton_report(s->quasi_newton);
     s->method->assess(&s->iterate, trial);
     s->method->resize(&s->iterate, trial);
     s->radius = trial->next_radius;

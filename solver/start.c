@@ -23,10 +23,11 @@ static double moved_inside(double lower, double upper, bool tuned, double x, dou
 
 int start_move_inside(Box box, Method method, const double *start, int retreats, double *x) {
     int moved = 0;
+    bool projects = method_searches_line(method) && retreats == 0; /* it may stand on a bound */
     for (int i = 0; i < box.n; i++) {
-        x[i] = moved_inside(box.lower[i], box.upper[i], method == METHOD_TUNED, start[i],
+        x[i] = projects ? box_clamp(box, i, start[i]) : moved_inside(box.lower[i], box.upper[i], method == METHOD_TUNED, start[i],
                             paper_share * pow(retreat, retreats));
-        moved += x[i] != start[i];
+        moved += x[i] != start[i] || x[i] == box.lower[i] || x[i] == box.upper[i];
     }
     return moved;
 }

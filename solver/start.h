@@ -1,4 +1,4 @@
-/* The first iterate, which must lie strictly inside the box. */
+/* The first iterate, which lies strictly inside the box unless the method is a line search. */
 #ifndef SOLVER_START_H
 #define SOLVER_START_H
 
@@ -6,7 +6,7 @@
 #include "solver/oracle.h"
 
 /* x = the start, moved inside by the share of the box that goes with this many retreats. Returns
-   how many variables have moved. */
+   how many variables have moved, or lie on a bound. */
 int start_move_inside(Box box, Method method, const double *start, int retreats, double *x);
 /* Evaluates p at the start, or as near it as the method allows. False if f or a derivative is not
    finite there. */

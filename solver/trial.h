@@ -15,13 +15,24 @@ typedef enum {
     RADIUS_WEAK,      /* accepted, but ρ is small */
     RADIUS_BLOCKED,   /* ρ is good, but a bound cut p short: ρᶜ is small */
     RADIUS_GOOD,      /* ρ ≥ η */
-    RADIUS_QUARTERED, /* the textbook's rules: ρ < ¼ */
+    RADIUS_QUARTERED, /* the textbook's rules, named for their defaults: ρ < ¼ */
     RADIUS_DOUBLED,   /* ρ > ¾, and the step is on the edge */
     RADIUS_RESTART,   /* after a probe */
 } RadiusRule;
 
-/* A line search accepts this share of the decrease that the slope predicts. */
-#define ARMIJO_SHARE 1e-4
+/* How a quasi-Newton B came from the one before. */
+typedef enum {
+    UPDATE_NONE,    /* there was no step to learn from */
+    UPDATE_FRESH,   /* it is a first guess */
+    UPDATE_MADE,    /* by its formula */
+    UPDATE_DAMPED,  /* by BFGS with Powell's damping, since sᵀy < sᵀBs/5 */
+    UPDATE_SKIPPED, /* the formula's divisor was too small, or for BFGS not positive */
+} UpdateKind;
+
+typedef struct {
+    UpdateKind kind;
+    double scale; /* if not 0, B was first reset to this multiple of I, in the variables' sizes */
+} MatrixUpdate;
 
 /* The first two candidates. */
 enum { ALONG_P, ALONG_GRADIENT };
@@ -32,6 +43,7 @@ typedef struct {
     int k; /* from 1 */
     Method method;
     HessianKind matrix; /* what B was */
+    MatrixUpdate update;
     const Model *model; /* at the point before the step */
     double f, gradient_norm;
     double *p;         /* the solution of the subproblem */
@@ -44,6 +56,7 @@ typedef struct {
     double predicted, actual;              /* the decreases that ρ compares */
     bool by_gradients; /* f is flat to rounding, so `actual` is −½ (g + g₊)ᵀs */
     double rho, rho_c;
+    double slope; /* φ′(0), in a line search */
     bool accepted;
     double radius, next_radius;
     RadiusRule rule;

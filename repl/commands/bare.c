@@ -103,5 +103,11 @@ bool run_bare(Session *session, Parser *parser, Span statement) {
         return refuse(parser->fault, left->span,
                       "a table is defined as a whole, as in %s = [1, 2, 3]", left->name);
     *parser = from_start;
-    return defines ? command_let(session, parser) : run_relations(session, parser, statement);
+    if (!defines)
+        return run_relations(session, parser, statement);
+    if (!command_let(session, parser))
+        return false;
+    if (session->problem.goal.formula)
+        note_option_as_let(session, definitions_find(&session->problem.definitions, left->name));
+    return true;
 }

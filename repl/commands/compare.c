@@ -46,7 +46,7 @@ static bool at_option(const Parser *parser) {
 }
 
 /* Its value ends at a space or a comma. */
-static bool parse_option(Session *session, Parser *parser, Contender *contender) {
+static bool parse_option(Session *session, Parser *parser, Contender *contender, GPtrArray *named) {
     Token name = parser_advance(parser);
     const Option *option = option_find(name.name, name.span, parser->fault);
     if (!option)
@@ -67,6 +67,7 @@ static bool parse_option(Session *session, Parser *parser, Contender *contender)
     if (!option_set(&options, option, value, span, parser->fault))
         return false;
     contender->settings = options.solver;
+    g_ptr_array_add(named, (void *)option);
     bool speaks_for_itself = option->choices == method_names || option->choices == hessian_names ||
                              option->choices == subproblem_names;
     g_autofree char *words = speaks_for_itself ? g_strconcat(" ", value, NULL)
@@ -75,6 +76,12 @@ static bool parse_option(Session *session, Parser *parser, Contender *contender)
         *contender->label = 0;
     g_strlcat(contender->label, words + !*contender->label, sizeof contender->label);
     return true;
+}
+
+static const char *example_method(const Option *option) {
+    if (option->choices == line_search_names)
+        return "newton";
+    return option->choices == subproblem_names ? "textbook" : "practical";
 }
 
 GArray *parse_contenders(Session *session, Parser *parser) {
@@ -89,9 +96,12 @@ GArray *parse_contenders(Session *session, Parser *parser) {
             contender_for(session, method >= 0 ? (Method)method : session->options.solver.method);
         if (method >= 0)
             parser_advance(parser);
+        g_autoptr(GPtrArray) named = g_ptr_array_new();
         while (at_option(parser))
-            if (!parse_option(session, parser, &contender))
+            if (!parse_option(session, parser, &contender, named))
                 return NULL;
+        for (guint k = 0; k < named->len; k++)
+            note_if_unused(session, named->pdata[k], &(Options){.solver = contender.settings});
         g_array_append_val(contenders, contender);
         parser_accept(parser, TOKEN_COMMA);
     }
@@ -101,7 +111,7 @@ GArray *parse_contenders(Session *session, Parser *parser) {
             refuse(parser->fault, parser->token.span,
                    "%s is a value of an option; write it as in: compare %s %s=%s",
                    parser->token.name,
-                   option->choices == subproblem_names ? "textbook" : "practical", option->name,
+                   example_method(option), option->name,
                    parser->token.name);
             return NULL;
         }

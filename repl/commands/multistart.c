@@ -15,7 +15,7 @@ typedef struct {
     int seed, starts, tried;
     bool open; /* some side of the box had no bound */
     GArray *minima;
-    int endings[STATUS_INFEASIBLE + 1];
+    int endings[STATUS_COUNT];
     Minimum lowest_failure; /* with no x */
     double its_violation;
     double *spread; /* each variable's largest start */
@@ -90,7 +90,7 @@ static GString *view_minima(const Style *style, const Multistart *search) {
     g_string_append(out, count ? ":\n" : ".\n");
     if (count > 0)
         append_minima(style, out, search);
-    for (int status = STATUS_MAX_ITERATIONS; status <= STATUS_INFEASIBLE; status++)
+    for (int status = STATUS_MAX_ITERATIONS; status < STATUS_COUNT; status++)
         if (search->endings[status])
             g_string_append_printf(out, "%d run%s ended as %s.\n", search->endings[status],
                                    plural(search->endings[status]), status_names[status]);
@@ -122,6 +122,7 @@ bool command_multistart(Session *session, Parser *parser) {
                          .seed = session->options.seed,
                          .lowest_failure.f = INFINITY,
                          .its_violation = INFINITY};
+    search.settings.gradient_tolerance = NAN; /* what it lists must be minima */
     if (parser_at_end(parser))
         return parser_unexpected(parser, "the number of starts");
     if (!parse_count(parser, "the number of starts", MOST_STARTS, &search.starts) ||

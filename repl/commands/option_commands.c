@@ -11,11 +11,17 @@ static void list_options(Session *session) {
     if (session->run && run_result(session->run).subproblem != SUBPROBLEM_DENSE)
         resolved.solver.theta = settings_large_theta(session->options.solver);
     GString *out = g_string_new(NULL);
+    g_autoptr(GString) others = g_string_new(NULL);
     for (const Option *option = option_table; option->name; option++) {
+        if (!option_applies(option, &resolved.solver)) {
+            g_string_append_printf(others, "%s%s", others->len ? ", " : "", option->name);
+            continue;
+        }
         g_autofree char *value = option_value(&resolved, option);
         g_string_append_printf(out, "  %-10s %-9s ", option->name, value);
         append_paragraph(&session->style, out, "%s", option->help);
     }
+    append_paragraph(&session->style, out, "These are for other methods: %s.", others->str);
     say_text(session, out);
 }
 
@@ -65,6 +71,10 @@ bool command_set(Session *session, Parser *parser) {
     if (session->run && option_steers_solver(option) && !steer_run(session, option, options.solver))
         return false;
     session->options = options;
+    /* Under the default method, the user may be about to choose another. */
+    bool chosen = options.solver.method != METHOD_TUNED;
+    if (has_moved(session->run) || (chosen && !(option->methods & 1U << options.solver.method)))
+        note_if_unused(session, option, &options);
     return true;
 }
 

@@ -10,7 +10,7 @@ void report_run(Session *session, KeyWriter *keys, const void *subject) {
     Result result = run_result(run);
     review_search(run->review, run->instance, &result);
     bool stopped = stop_set(&session->stop, false); /* the report is still wanted */
-    session->unconverged |= result.status != STATUS_CONVERGED;
+    session->unconverged |= !status_is_success(result.status);
     Answer answer = {.run = run, .trace = session->options.trace, .keys = keys, .subject = subject};
     say_answer(session, answer, view_answer(&session->style, run, false));
     if (stopped)

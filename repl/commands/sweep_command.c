@@ -97,7 +97,7 @@ static void write_swept_value(GString *json, const void *subject) {
 
 static void report_value(Session *session, Sweep *sweep, double value) {
     const SweepRow *row = sweep_add(sweep, value, session->run);
-    session->unconverged |= row->status != STATUS_CONVERGED;
+    session->unconverged |= !status_is_success(row->status);
     bool with_f = has_objective(session->instance);
     if (sweep->rows->len == 1)
         say_text(session, view_sweep_heading(&session->style, sweep, with_f));
@@ -121,7 +121,7 @@ static bool solve_each(Session *session, Sweep *sweep, const GArray *values, Nod
         }
         run_to_end(run);
         report_value(session, sweep, number->number);
-        if (run_result(run).status == STATUS_CONVERGED) {
+        if (status_is_success(run_result(run).status)) {
             warm_start_clear(&last);
             last = (WarmStart){layout_copy(run->instance->layout),
                                instance_point(run->instance, run_result(run).x)};

@@ -41,6 +41,7 @@ static int ending_of(BasinMap *s, int cell) {
     if (!set_start(s, s->view.across, place_on(&s->panel->x, cell % s->size + 0.5, s->size)) ||
         (s->view.up >= 0 && !set_start(s, s->view.up, place_on(&s->panel->y, row + 0.5, s->size))))
         return OUTSIDE;
+    s->settings.gradient_tolerance = NAN; /* what it colours must be minima */
     g_autoptr(Run) run = run_new(s->in, s->start, s->settings);
     run_to_end(run);
     Result result = run_result(run);

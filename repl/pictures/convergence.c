@@ -68,7 +68,8 @@ static void draw_tries(Panel *panel, const Run *run) {
         double last = NAN;
         for (guint j = row->first_try; j < row->first_try + row->tries; j++) {
             double height = height_of(panel, run_try(run, j));
-            draw_mark(panel, layers[run_try(run, j)->fate], k, height);
+            if (run_try(run, j)->kind != STEP_SEARCH)
+                draw_mark(panel, layers[run_try(run, j)->fate], k, height);
             last = isnan(height) ? last : height;
         }
         add_cursor(panel, k, last);
@@ -94,15 +95,13 @@ static void note_hidden_ratios(Scene *scene, const Run *run) {
 static void draw_ratios(Scene *scene, const Run *run, Range iterations) {
     Panel *panel = scene_panel(scene, axis_counting("iteration", iterations),
                                axis_linear("ρ", range_padded(shown_ratios, 0.06)), 0.4);
-    bool textbook = run_row(run, run_position(run))->method == METHOD_TEXTBOOK;
     Layer *mu = panel_layer(panel, "μ: accept", ORANGE_INK, SOLID_LINE, NO_MARK);
     Layer *eta =
-        panel_layer(panel, textbook ? "¾: grow Δ" : "η: grow Δ", GREEN_INK, DASHED_LINE, NO_MARK);
+        panel_layer(panel, "η: grow Δ", GREEN_INK, DASHED_LINE, NO_MARK);
     for (int k = 1; k <= run_position(run); k++) {
         Settings settings = run_settings(run, k);
-        double good = settings.method == METHOD_TEXTBOOK ? 0.75 : settings.eta;
         draw_line(panel, mu, k - 0.5, settings.mu, k + 0.5, settings.mu);
-        draw_line(panel, eta, k - 0.5, good, k + 0.5, good);
+        draw_line(panel, eta, k - 0.5, settings.eta, k + 0.5, settings.eta);
     }
     draw_tries(panel, run);
     note_hidden_ratios(scene, run);

@@ -19,7 +19,7 @@ static double across(const SweepRow *row, bool logarithmic) {
 
 /* Of the variable at this position, or for -1 of f. A solve that failed leaves a gap. */
 static double height(const SweepRow *row, int position) {
-    if (row->status != STATUS_CONVERGED)
+    if (!status_is_success(row->status))
         return NAN;
     return position < 0 ? row->f : row->x[position];
 }
@@ -59,7 +59,7 @@ void plot_sweep(Scene *scene, const Sweep *sweep, bool with_f, int count, const 
     scene_title(scene, "The answer for each value of %s", sweep->name);
     int failed = 0;
     for (guint k = 0; k < sweep->rows->len; k++)
-        failed += sweep_row(sweep, k)->status != STATUS_CONVERGED;
+        failed += !status_is_success(sweep_row(sweep, k)->status);
     if (failed > 0)
         scene_note(scene, "%d solve%s did not converge, and left a gap.", failed, plural(failed));
     double share = with_f && count > 0 ? 0.5 : 1;

@@ -13,7 +13,8 @@ static void add_moves(Track *track, const Run *run, const Slice *slice, const Tr
                      run_fate(run, trial, a),
                      a->kind == STEP_PROBE,
                      {radius * d[view.across], view.up >= 0 ? radius * d[view.up] : 0}};
-        g_array_append_val(track->moves, move);
+        if (a->kind != STEP_SEARCH)
+            g_array_append_val(track->moves, move);
     }
 }
 

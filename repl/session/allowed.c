@@ -53,9 +53,14 @@ bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
                       "method tuned takes no subproblem %s: it chooses its own steps; set method "
                       "textbook or practical, or set subproblem auto",
                       subproblem_names[settings->subproblem]);
-    if (settings->hessian == HESSIAN_GAUSS_NEWTON && !in->objective.least_squares)
+    if (settings->hessian == HESSIAN_GAUSS_NEWTON && !has_gauss_newton(&in->objective))
         return refuse(fault, (Span){0},
-                      "hessian gauss-newton needs the residuals of a fit; set hessian exact");
+                      "hessian gauss-newton needs a fit, or a sum of squares such as (x - 1)^2 + "
+                      "10*(y - x^2)^2; set hessian exact");
+    if (method_searches_line(settings->method) && settings->line_search == SEARCH_WOLFE &&
+        settings->c1 >= settings->c2)
+        return refuse(fault, (Span){0}, "the Wolfe conditions need c1 < c2, and these are %g and %g",
+                      settings->c1, settings->c2);
     bool approximate = settings_approximate(settings);
     if (in->n > MAX_DENSE && (approximate || settings->subproblem == SUBPROBLEM_DENSE))
         return refuse(

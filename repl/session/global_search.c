@@ -25,6 +25,7 @@ static Result run_locally(void *context, const double *start, bool moves) {
     Global *global = context;
     run_free(global->last);
     Settings settings = global->setup.settings;
+    settings.gradient_tolerance = NAN;
     settings.max_iterations = moves ? settings.max_iterations : 0;
     Run *run = global->last = run_new(global->instance, start, settings);
     while (!must_stop(global) && run_step(run))

@@ -11,6 +11,7 @@ const char *const method_names[] = {"tuned",    "practical", "double",   "classi
 const char *const hessian_names[] = {"auto", "exact", "bfgs", "sr1", "gauss-newton", NULL};
 const char *const subproblem_names[] = {"auto",   "dense",    "sparse",   "cg", "cauchy",
                                         "dogleg", "steihaug", "subspace", NULL};
+const char *const line_search_names[] = {"backtrack", "wolfe", "exact", "none", NULL};
 static const char *const scaling_names[] = {"default", "auto", "none", NULL};
 static const char *const reversed_names[] = {"on", "off", NULL};
 static const char *const switch_names[] = {"off", "on", NULL};
@@ -19,36 +20,56 @@ static const char *const switch_names[] = {"off", "on", NULL};
 #define WHOLE(field, above, below) OPTION_WHOLE, offsetof(Options, field), NULL, above, below
 #define REAL(field, above, below) OPTION_REAL, offsetof(Options, solver.field), NULL, above, below
 
+/* Which methods use an option. */
+enum {
+    TUNED = 1U << METHOD_TUNED,
+    PAPER = 1U << METHOD_PRACTICAL | 1U << METHOD_DOUBLE, /* those that take bounds */
+    CLASSIC = 1U << METHOD_CLASSIC,
+    TEXTBOOK = 1U << METHOD_TEXTBOOK,
+    NEWTON = 1U << METHOD_NEWTON,
+    CONSTRAINED = TUNED | 1U << METHOD_PRACTICAL,
+    REGIONS = TUNED | PAPER | CLASSIC | TEXTBOOK,
+    LINES = NEWTON | 1U << METHOD_STEEPEST,
+    ALL = REGIONS | LINES,
+};
+
 const Option option_table[] = {
-    {"method", CHOICE(solver.method, method_names),
-     "the default, the paper's, the textbook's, or a line search"},
-    {"hessian", CHOICE(solver.hessian, hessian_names), "the model's matrix B"},
-    {"scaling", CHOICE(solver.scaling, scaling_names),
-     "the extra diagonal for badly scaled problems"},
-    {"subproblem", CHOICE(solver.subproblem, subproblem_names), "how the step is computed"},
-    {"maxiter", WHOLE(solver.max_iterations, -1, 1e9 + 1),
-     "the most iterations; by default 3000, or more while a small problem still gains"},
-    {"radius", REAL(radius, 0, INFINITY), "the first Δ; in mid-run, the current one too"},
-    {"maxradius", REAL(max_radius, 0, INFINITY), "the largest Δ of the textbook's method"},
-    {"tolerance", REAL(tolerance, 0, 1), "on the relative step; in the other methods, on |ψ|"},
-    {"mu", REAL(mu, 0, 1), "a step is accepted if ρ > μ"},
-    {"eta", REAL(eta, 0, 1), "Δ may grow if ρ ≥ η"},
-    {"beta", REAL(beta, 0, 1), "the share of the model's decrease that a step must earn"},
-    {"gamma0", REAL(gamma0, 0, 1), "the strongest shrinking of Δ"},
-    {"gamma1", REAL(gamma1, 0, 1), "the mildest shrinking of Δ"},
-    {"gamma2", REAL(gamma2, 1, INFINITY), "the growth of Δ"},
-    {"lambda", REAL(big_radius, 0, INFINITY), "above this, a step that a bound blocks shrinks Δ"},
-    {"theta", REAL(theta, 0, 1),
-     "the least share of the way to a bound that a step goes; by default 0.9 where the subproblem "
+    {"method", CHOICE(solver.method, method_names), ALL,
+     .help = "the default, the paper's, the textbook's, or a line search"},
+    {"hessian", CHOICE(solver.hessian, hessian_names), REGIONS | NEWTON, .help = "the model's matrix B"},
+    {"scaling", CHOICE(solver.scaling, scaling_names), REGIONS,
+     .help = "the extra diagonal for badly scaled problems"},
+    {"subproblem", CHOICE(solver.subproblem, subproblem_names), REGIONS | NEWTON, .help = "how the step is computed"},
+    {"linesearch", CHOICE(solver.line_search, line_search_names), LINES, .help = "how the step length α is found"},
+    {"maxiter", WHOLE(solver.max_iterations, -1, 1e9 + 1), ALL,
+     .help = "the most iterations; by default 3000, or more while a small problem still improves"},
+    {"gradtol", REAL(gradient_tolerance, 0, INFINITY), ALL, .help = "stop once ‖g‖, or with bounds ‖ĝ‖, is at most this; by default off"},
+    {"radius", REAL(radius, 0, INFINITY), REGIONS, .help = "the first Δ; in mid-run, the current one too"},
+    {"maxradius", REAL(max_radius, 0, INFINITY), TEXTBOOK, .help = "the largest Δ"},
+    {"tolerance", REAL(tolerance, 0, 1), ALL, .help = "on the predicted decrease; for tuned, on the relative step"},
+    {"mu", REAL(mu, 0, 1), REGIONS, .help = "a step is accepted if ρ > μ"},
+    {"poor", REAL(poor, 0, 1), TEXTBOOK, .help = "Δ shrinks if ρ is below this"},
+    {"eta", REAL(eta, 0, 1), REGIONS, .help = "Δ may grow if ρ is above η"},
+    {"beta", REAL(beta, 0, 1), TUNED | PAPER, .help = "a step must predict this fraction of the decrease of the gradient step"},
+    {"gamma0", REAL(gamma0, 0, 1), TUNED | PAPER | CLASSIC, .help = "the factor that shrinks Δ after a step that made f worse"},
+    {"gamma1", REAL(gamma1, 0, 1), REGIONS, .help = "the factor that shrinks Δ after a poor step"},
+    {"gamma2", REAL(gamma2, 1, INFINITY), REGIONS, .help = "the factor that grows Δ"},
+    {"lambda", REAL(big_radius, 0, INFINITY), PAPER, .help = "above this, a step that a bound blocks shrinks Δ"},
+    {"theta", REAL(theta, 0, 1), TUNED | PAPER,
+     .help = "a step that meets a bound goes at least this fraction of the way; by default 0.9 where the subproblem "
      "is solved iteratively"},
-    {"penalty", REAL(penalty, 0, INFINITY), "the first penalty on constraints that are not linear"},
-    {"augmented", CHOICE(solver.plain_penalty, reversed_names),
-     "add multipliers to that penalty; off leaves it plain"},
-    {"seed", WHOLE(seed, -1, 1e9 + 1), "for the starts of multistart"},
-    {"table", CHOICE(table, switch_names), "print a row for each iteration"},
-    {"order", CHOICE(order, switch_names), "add the observed order of convergence to the table"},
-    {"trace", CHOICE(trace, switch_names), "put each iteration into the JSON"},
-    {"watch", CHOICE(watch, switch_names), "draw after each step"},
+    {"alpha", REAL(alpha, 0, INFINITY), LINES, .help = "the first α that is tried; with linesearch none, the only one"},
+    {"shrink", REAL(shrink, 0, 1), LINES, "the factor by which backtracking shortens α", 1U << SEARCH_BACKTRACK},
+    {"c1", REAL(c1, 0, 1), LINES, "f must fall by this fraction of what its slope predicts", 1U << SEARCH_BACKTRACK | 1U << SEARCH_WOLFE},
+    {"c2", REAL(c2, 0, 1), LINES, "the slope must flatten to this fraction of the first", 1U << SEARCH_WOLFE},
+    {"penalty", REAL(penalty, 0, INFINITY), CONSTRAINED, .help = "the first penalty on constraints that are not linear"},
+    {"augmented", CHOICE(solver.plain_penalty, reversed_names), CONSTRAINED,
+     .help = "add multipliers to that penalty; off leaves it plain"},
+    {"seed", WHOLE(seed, -1, 1e9 + 1), ALL, .help = "for the starts of multistart"},
+    {"table", CHOICE(table, switch_names), ALL, .help = "print a row for each iteration"},
+    {"order", CHOICE(order, switch_names), ALL, .help = "add the observed order of convergence to the table"},
+    {"trace", CHOICE(trace, switch_names), ALL, .help = "put each iteration into the JSON"},
+    {"watch", CHOICE(watch, switch_names), ALL, .help = "draw after each step"},
     {0},
 };
 
@@ -58,6 +79,22 @@ Options options_default(void) {
 
 bool option_steers_solver(const Option *option) {
     return option->offset < sizeof(Settings);
+}
+
+bool option_applies(const Option *option, const Settings *settings) {
+    return (option->methods & 1U << settings->method) &&
+           (!option->searches || option->searches & 1U << settings->line_search);
+}
+
+char *option_unused_words(const Option *option, const Settings *settings) {
+    bool by_method = !(option->methods & 1U << settings->method);
+    const char *const *names = by_method ? method_names : line_search_names;
+    g_autoptr(GString) users = g_string_new(NULL);
+    for (int k = 0; names[k]; k++)
+        if ((by_method ? option->methods : option->searches) & 1U << k)
+            g_string_append_printf(users, "%s%s", users->len ? ", " : "", names[k]);
+    return g_strdup_printf("%s %s does not use %s, which is for %s", by_method ? "method" : "linesearch",
+                           names[by_method ? (int)settings->method : (int)settings->line_search], option->name, users->str);
 }
 
 const Option *option_find(const char *name, Span span, Fault *fault) {
@@ -77,7 +114,7 @@ static char *other_option_hint(const char *value) {
     g_autofree char *lower = g_ascii_strdown(value, -1);
     for (const Option *option = option_table; option->name; option++)
         if ((option->choices == method_names || option->choices == hessian_names ||
-             option->choices == subproblem_names) &&
+             option->choices == subproblem_names || option->choices == line_search_names) &&
             g_strv_contains(option->choices, lower))
             return g_strdup_printf("; for that, set %s %s", option->name, lower);
     return NULL;
@@ -101,7 +138,9 @@ static bool read_number(const Option *option, const char *value, double *number,
                         Fault *fault) {
     char *end;
     *number = g_ascii_strtod(value, &end);
-    bool valid = end > value && !*end && *number > option->above && *number < option->below;
+    bool takes_zero = g_str_equal(option->name, "mu");
+    bool valid = end > value && !*end && *number < option->below &&
+                 (*number > option->above || (takes_zero && *number == 0));
     if (option->kind == OPTION_WHOLE)
         return (valid && *number == floor(*number)) ||
                refuse(fault, span, "%s is a whole number from 0 to 1e9, not '%s'", option->name,
@@ -109,18 +148,22 @@ static bool read_number(const Option *option, const char *value, double *number,
     if (isinf(option->below))
         return valid || refuse(fault, span, "%s is a finite number above %g, not '%s'",
                                option->name, option->above, value);
+    if (takes_zero)
+        return valid || refuse(fault, span, "mu is at least 0 and below 1, not '%s'", value);
     return valid || refuse(fault, span, "%s is a number strictly between %g and %g, not '%s'",
                            option->name, option->above, option->below, value);
 }
 
-/* The order that the convergence theory needs, under every method's defaults. */
+/* The order that the convergence theory needs, under every method's defaults. The textbook's has no
+   γ₀. */
 static bool check_order(Settings settings, Span span, Fault *fault) {
+    bool has_gamma0 = settings.method != METHOD_TEXTBOOK;
     settings.method = METHOD_PRACTICAL;
     settings = settings_resolved(settings);
     if (settings.mu >= settings.eta)
         return refuse(fault, span, "the method needs mu < eta, and these would be %g and %g",
                       settings.mu, settings.eta);
-    return settings.gamma0 < settings.gamma1 ||
+    return !has_gamma0 || settings.gamma0 < settings.gamma1 ||
            refuse(fault, span, "the method needs gamma0 < gamma1, and these would be %g and %g",
                   settings.gamma0, settings.gamma1);
 }
@@ -131,7 +174,8 @@ bool option_set(Options *options, const Option *option, const char *value, Span 
     char *field = (char *)&changed + option->offset;
     double number = 0;
     int whole = 0;
-    if (g_ascii_strcasecmp(value, "default") == 0)
+    if (g_ascii_strcasecmp(value, "default") == 0 ||
+        (g_str_equal(option->name, "gradtol") && g_ascii_strcasecmp(value, "off") == 0))
         memcpy(field, (char *)&defaults + option->offset,
                option->kind == OPTION_REAL ? sizeof number : sizeof whole);
     else if (option->kind == OPTION_CHOICE ? !read_choice(option, value, &whole, span, fault)

@@ -203,7 +203,7 @@ guint run_verdict_tries(const Run *run) {
 int run_rejections(const Run *run) {
     int count = 0;
     for (guint k = 0; k < run_verdict_tries(run); k++)
-        count += run_try(run, k)->fate == REJECTED;
+        count += run_try(run, k)->fate == REJECTED && run_try(run, k)->kind != STEP_SEARCH;
     return count;
 }
 

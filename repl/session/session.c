@@ -150,6 +150,7 @@ Run *session_start_run(Session *session) {
         return session_start_run(session);
     note_moved_start(session);
     note_unused_lets(session);
+    note_unused_options(session);
     return session->run;
 }
 

@@ -115,5 +115,10 @@ void end_progress(Session *session, const ProgressLine *progress);
 
 /* unused.c */
 void note_unused_lets(Session *session);
+/* For radius = 0.1, if the problem has no use for that name. */
+void note_option_as_let(Session *session, const Definition *let);
+/* If the option is not at its default, and their method ignores it. */
+void note_if_unused(Session *session, const Option *option, const Options *options);
+void note_unused_options(Session *session);
 
 #endif

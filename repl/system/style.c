@@ -12,7 +12,7 @@ void style_spell(const Style *style, GString *text) {
         {"²", "^2"},      {"–", "-"},      {"×", "x"},      {"∞", "inf"},     {"α", "alpha"},
         {"δ", "delta"},   {"θ", "theta"},  {"⁻¹", "^-1"},   {"¼", "1/4"},     {"¾", "3/4"},
         {"√", "sqrt"},    {"·", "*"},      {"χ", "chi"},    {"σ", "sigma"},   {"∇", "grad "},
-        {"ᵢ", "_i"},      {"₁", "_1"},     {"Σ", "sum"},    {"≈", "~"},       {"→", "->"}};
+        {"ᵢ", "_i"},      {"₁", "_1"},     {"Σ", "sum"},    {"≈", "~"}, {"φ", "phi"}, {"′", "'"}, {"₂", "_2"}, {"₀", "_0"},       {"→", "->"}};
     for (size_t k = 0; !style->unicode && k < G_N_ELEMENTS(spellings) && !g_str_is_ascii(text->str);
          k++)
         g_string_replace(text, spellings[k][0], spellings[k][1], 0);

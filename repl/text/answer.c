@@ -6,7 +6,7 @@
 #include <string.h>
 
 const char *const status_names[] = {"running",   "converged", "max_iterations", "stalled",
-                                    "unbounded", "undefined", "interrupted",    "infeasible"};
+                                    "unbounded", "undefined", "interrupted",    "infeasible", "small_gradient"};
 const char *const order_names[] = {"unknown", "strict", "degenerate", "saddle"};
 
 /* A longer answer shows its two ends. */
@@ -37,6 +37,18 @@ static const char *const causes[] = {
         "by, where this model cannot see it. Try another start, or the default method and Hessian",
 };
 
+static char *small_gradient_words(const Instance *in, const Result *r) {
+    bool bounded = box_has_bounds(in->box), upwards = in->sign < 0;
+    const char *shows[] = {
+        [ORDER_UNKNOWN] = "was not examined",
+        [ORDER_STRICT] = upwards ? "is negative definite" : "is positive definite",
+        [ORDER_DEGENERATE] = "is singular",
+        [ORDER_SADDLE] = upwards ? "has a positive eigenvalue, so f rises in some direction"
+                                 : "has a negative eigenvalue, so f falls in some direction"};
+    return g_strdup_printf("Stopped on a small gradient: %s is within gradtol. Here the %sHessian %s.",
+                           bounded ? "‖ĝ‖" : "‖g‖", bounded ? "scaled " : "", shows[r->second_order]);
+}
+
 char *verdict_words(const Instance *in, const Result *r) {
     const char *optimum = in->sign < 0 ? "maximum" : "minimum";
     switch (r->status) {
@@ -62,6 +74,8 @@ char *verdict_words(const Instance *in, const Result *r) {
         return g_strdup_printf(
             "Converged to a stationary point: %s. Its curvature could not be checked.",
             causes[r->cause]);
+    case STATUS_SMALL_GRADIENT:
+        return small_gradient_words(in, r);
     case STATUS_MAX_ITERATIONS:
         return g_strdup_printf(
             "Not converged: maxiter, %d, is reached. To go on, set it higher and continue.",
@@ -174,7 +188,7 @@ static void append_diagnosis(GString *out, const Instance *in, const Result *r) 
 }
 
 static Colour status_colour(Status status) {
-    if (status == STATUS_RUNNING)
+    if (status == STATUS_RUNNING || status == STATUS_SMALL_GRADIENT)
         return PLAIN;
     return status == STATUS_CONVERGED ? GREEN : RED;
 }

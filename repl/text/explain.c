@@ -238,7 +238,7 @@ static void tell_start(const Story *s, bool to_come) {
     append_paragraph(s->style, s->out, "Iteration %d (%s%s%s) starts at %s, where %s and %s = %s.",
                      t->k, method->str, s->in->sign < 0 ? ", minimising −f" : "",
                      to_come ? ", still to come" : "", point, value,
-                     t->method == METHOD_TEXTBOOK ? "‖g‖" : "‖ĝ‖", SHORT(t->gradient_norm));
+                     gradient_symbol(s->in, t->method), SHORT(t->gradient_norm));
 }
 
 GString *view_explanation(const Style *style, const Run *run, const Trial *trial) {
@@ -250,6 +250,8 @@ GString *view_explanation(const Style *style, const Run *run, const Trial *trial
                .constrained = run->main.constrained,
                .iterative = run_result(run).subproblem != SUBPROBLEM_DENSE};
     tell_start(&s, trial->k > run_position(run));
+    if (settings_approximate(&s.settings) && trial->method != METHOD_STEEPEST)
+        tell_update(&s);
     if (method_searches_line(trial->method))
         tell_line_search(&s);
     else if (trial->method == METHOD_TEXTBOOK)

@@ -61,6 +61,9 @@ const StepWords step_kinds[] = {
     [STEP_DESCENT] = {"descent", "by limited-memory BFGS",
                       "With many variables, cheap steps that need no Hessian, in place of the "
                       "model's step. They go on for as long as they pay."},
+    [STEP_SEARCH] = {"search", "on the way to the minimum",
+                     "A point that an exact line search looked at on its way to the minimum along "
+                     "p. Only show table lists these."},
     {0},
 };
 

@@ -66,7 +66,7 @@ void table_append_heading(const IterationTable *table, GString *out, Method meth
         append_cell(style, line, c.f, "f");
     if (c.violation)
         append_cell(style, line, SHORT_WIDTH, "viol");
-    append_cell(style, line, SHORT_WIDTH, method == METHOD_TEXTBOOK ? "‖g‖" : "‖ĝ‖");
+    append_cell(style, line, SHORT_WIDTH, gradient_symbol(table->run->instance, method));
     if (c.order)
         append_cell(style, line, ORDER_WIDTH, "order");
     append_cell(style, line, SHORT_WIDTH, c.rho ? "Δ" : "α");
@@ -175,7 +175,10 @@ static double observed_order(const Run *run, int k, double norm) {
 void table_append_iteration(const IterationTable *table, GString *out, int k) {
     const Row *row = run_row(table->run, k);
     Columns c = columns_for(table, row->method);
-    const Try *only = row->tries == 1 ? run_try(table->run, row->first_try) : NULL;
+    guint first = row->first_try, end = first + row->tries;
+    while (!table->whole && first < end && run_try(table->run, first)->kind == STEP_SEARCH)
+        first++;
+    const Try *only = first + 1 == end ? run_try(table->run, first) : NULL;
     if (c.violation && row->outer > 0 && (k == 1 || row->outer != row[-1].outer))
         append_coloured(table->style, out, DIM, "outer iteration %d, penalty %s\n", row->outer,
                         number_rounded(row->penalty, 3).text);
@@ -189,7 +192,7 @@ void table_append_iteration(const IterationTable *table, GString *out, int k) {
     }
     append_line(table, out, c, &line);
     if (!line.try)
-        append_tries(table, out, c, row->first_try, row->first_try + row->tries, row->rho_c);
+        append_tries(table, out, c, first, end, row->rho_c);
 }
 
 /* The point that the last iteration left, if the verdict moved on from it. */

@@ -25,6 +25,22 @@ Phrase vector_phrase(int n, const double *a, const double *b) {
     return phrase;
 }
 
+Phrase matrix_phrase(const Hessian *b) {
+    Phrase phrase = {""};
+    double dense[SHOWN_VARIABLES * SHOWN_VARIABLES];
+    int n = b->n;
+    if (n > SHOWN_VARIABLES)
+        return phrase;
+    hessian_to_dense(b, dense);
+    g_autoptr(GString) text = g_string_new("[");
+    for (int k = 0; k < n * n; k++) {
+        const char *gap = k % n ? NO_BREAK : ";" NO_BREAK;
+        g_string_append_printf(text, "%s%s", k ? gap : "", number_rounded(dense[k], 4).text);
+    }
+    g_strlcpy(phrase.text, g_string_append_c(text, ']')->str, sizeof phrase.text);
+    return phrase;
+}
+
 bool has_extra_diagonal(const Model *m) {
     for (int i = 0; m->unit && i < m->box.n; i++)
         if (m->unit[i] != 1)
@@ -118,6 +134,8 @@ static void tell_attempt(const Story *s, const char *title, const Attempt *a) {
     g_string_append_printf(line, "%-19s ", value);
     if (!isnan(a->rho))
         g_string_append_printf(line, "ρ = %-10s", SHORT(a->rho));
+    if (!isnan(a->slope))
+        g_string_append_printf(line, "φ′ = %-10s", SHORT(a->slope));
     append_coloured(s->style, s->out, BOLD, "%-*s", TITLE_WIDTH, title);
     append_coloured(s->style, s->out, a->taken ? GREEN : PLAIN, "%s",
                     g_strchomp(g_string_append(line, a->taken ? "taken" : "")->str));

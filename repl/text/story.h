@@ -17,7 +17,7 @@ typedef struct {
 #define SHORT(x) number_rounded(x, 3).text
 
 typedef struct {
-    char text[128];
+    char text[160];
 } Phrase;
 
 /* story.c */
@@ -25,6 +25,8 @@ typedef struct {
 void tell(const Story *s, const char *title, const char *format, ...) G_GNUC_PRINTF(3, 4);
 /* "(1, 2.5)", of a − b; b may be NULL. */
 Phrase vector_phrase(int n, const double *a, const double *b);
+/* "[2 0; 0 4]"; empty if it has more than SHOWN_VARIABLES rows. */
+Phrase matrix_phrase(const Hessian *b);
 bool has_extra_diagonal(const Model *model);
 /* How the subproblem was solved, with these symbols for its gradient and matrix; to be freed. */
 char *subproblem_words(const Story *s, const char *g, const char *matrix);
@@ -32,6 +34,7 @@ char *subproblem_words(const Story *s, const char *g, const char *matrix);
 void tell_attempts(const Story *s);
 void tell_next_radius(const Story *s, const char *rule);
 
+void tell_update(const Story *s); /* explain_textbook.c */
 void tell_textbook(const Story *s);    /* explain_textbook.c */
 void tell_line_search(const Story *s); /* explain_textbook.c */
 

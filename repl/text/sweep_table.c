@@ -33,7 +33,7 @@ GString *view_sweep_row(const Style *style, const Sweep *sweep, const SweepRow *
         append_cell(style, out, X_WIDTH + 1,
                     isnan(row->x[i]) ? "" : number_within(row->x[i], X_WIDTH - 1).text);
     g_string_append_printf(out, " %*d ", COUNT_WIDTH - 1, row->iterations);
-    append_coloured(style, out, row->status == STATUS_CONVERGED ? PLAIN : RED, "%s",
+    append_coloured(style, out, status_is_success(row->status) ? PLAIN : RED, "%s",
                     status_names[row->status]);
     return g_string_append_c(out, '\n');
 }

@@ -13,6 +13,11 @@ static inline bool has_objective(const Instance *instance) {
     return !instance->problem->goal.absent;
 }
 
+/* Without bounds, the textbook's methods have no use for the paper's scaled gradient. */
+static inline const char *gradient_symbol(const Instance *instance, Method method) {
+    return method_is_textbook(method) && !box_has_bounds(instance->box) ? "‖g‖" : "‖ĝ‖";
+}
+
 /* The names in the table and in JSON. */
 extern const char *const status_names[], *const order_names[];
 

@@ -1,46 +1,25 @@
-/* Projected line searches, to compare with: steepest descent, and Newton's method after Bertsekas
-   (1982). They try x + αp projected on the box, for α = 1, ½, ¼, ..., until f falls by Armijo's
-   share of what its slope predicts. Their iterates may lie on a bound. */
-#include "solver/methods/methods.h"
+/* The rules for a step length, as in Nocedal and Wright's chapter 3. */
+#include "solver/methods/line_search.h"
 
 #include <float.h>
 
-/* As a share of its size, a variable this near a bound may be taken as at it. */
-static const double near_bound = 1e-3;
-/* Of an iterative solve for Newton's direction. */
-static const double accuracy = 1e-6;
-enum { MOST_SHIFTS = 60 };
+/* Of one search. Halving α this often passes through all the digits of a double, and more. */
+enum { MOST_SAMPLES = 200 };
 
-/* 0 for a variable that its slope presses on a bound close by, and 1 for the others. */
-static void mark_free(const Model *m, const double *size, double *free) {
-    double reach = 0; /* of a projected gradient step: at a solution, 0 */
-    for (int i = 0; i < m->box.n; i++)
-        reach = fmax(reach, fabs(box_clamp(m->box, i, m->x[i] - m->g[i]) - m->x[i]));
-    for (int i = 0; i < m->box.n; i++)
-        free[i] =
-            box_gap(m->box, i, m->x[i], side_ahead(m->g[i])) > fmin(reach, near_bound * size[i]);
-}
+/* φ and φ′ at one α. The slope is NaN until it is needed, and φ is ∞ where f is undefined. */
+typedef struct {
+    double alpha, f, slope;
+} Sample;
 
-/* p = −(B + λI)⁻¹g in the free variables, with λ = 0 if B is positive definite there. */
-static void newton_direction(const Iterate *it, Trial *trial) {
-    const Model *m = trial->model;
-    int n = m->box.n;
-    double *free = m->work[0], *shift = m->work[1], lambda = 0;
-    mark_free(m, it->scales->cap, free);
-    for (int k = 0; k < MOST_SHIFTS; k++) {
-        FOR_EACH(i, n, shift[i] = lambda);
-        Quadratic q = {.b = m->b, .g = m->g, .d = free, .c = shift};
-        double lowest = subproblem_solve(it->subproblem, q, INFINITY, accuracy, trial->p).lowest;
-        if (lowest == 0 && vector_finite(n, trial->p))
-            break;
-        lambda = lowest < 0 ? 2 * (lambda - lowest) : 2 * lambda + vector_norm(n, m->g);
-    }
-    trial->solution.lambda = lambda;
-    FOR_EACH(i, n, trial->p[i] = free[i] > 0 ? trial->p[i] : -m->g[i]);
-}
+typedef struct {
+    const Iterate *it;
+    Trial *trial;
+    Sample origin;
+    double farthest; /* the α beyond which the bounds hold every variable */
+    int samples;
+} Search;
 
-/* The point for this α. Returns the decrease that the slope predicts for it. */
-static double step_to(const Trial *trial, double alpha, double *point) {
+double line_point(const Trial *trial, double alpha, double *point) {
     const Model *m = trial->model;
     double decrease = 0;
     for (int i = 0; i < m->box.n; i++) {
@@ -50,56 +29,176 @@ static double step_to(const Trial *trial, double alpha, double *point) {
     return decrease;
 }
 
-static void propose(const Iterate *it, Trial *trial) {
+/* The α at which variable i reaches its bound; 0 if it does not move. */
+static double breakpoint(const Trial *trial, int i) {
     const Model *m = trial->model;
-    Candidate *step = &trial->candidates[ALONG_P];
-    if (it->settings->method == METHOD_NEWTON) {
-        newton_direction(it, trial);
-        step->kind = trial->solution.lambda > 0 ? STEP_SHIFTED : STEP_NEWTON;
-    } else {
-        FOR_EACH(i, m->box.n, trial->p[i] = -m->g[i]);
-        step->kind = STEP_GRADIENT;
-        trial->solution.lambda = NAN;
+    double p = trial->p[i];
+    return p == 0 ? 0 : box_gap(m->box, i, m->x[i], side_ahead(-p)) / fabs(p);
+}
+
+/* φ′(α) = gᵀp, over the variables that still move on the way to α. */
+static double slope_at(const Trial *trial, double alpha, const double *g) {
+    double slope = 0;
+    for (int i = 0; i < trial->model->box.n; i++) {
+        double stop = breakpoint(trial, i);
+        slope += stop > 0 && alpha <= stop ? g[i] * trial->p[i] : 0;
     }
-    trial->count = 1;
-    trial->rho = trial->rho_c = NAN;
-    /* Projection can turn a long step uphill; a short enough one goes down. */
-    step->length = 1;
-    while ((trial->predicted = step_to(trial, step->length, step->point)) < 0)
-        step->length /= 2;
+    return slope;
 }
 
-static Verdict stop(const Iterate *it, const Trial *trial, const Point **answer) {
-    bool failed =
-        it->last->k > 0 && it->last->method == it->settings->method && !it->last->accepted;
-    bool stuck = failed || !(trial->predicted > 0);
-    *answer = it->current;
-    return stop_on_decrease(it, trial->predicted < it->settings->tolerance, stuck, false);
-}
-
-/* The search fails once the decrease would be lost in the rounding of f. */
-static void assess(const Iterate *it, Trial *trial) {
+static Sample sample(Search *s, double alpha) {
+    Trial *trial = s->trial;
     Candidate *step = &trial->candidates[ALONG_P];
+    step->length = alpha;
+    trial->predicted = line_point(trial, alpha, step->point);
+    vector_copy(trial->model->box.n, step->point, s->it->next->x);
+    step->f = point_evaluate(s->it->oracle, s->it->next, step->kind);
+    step->psi = step->change = -trial->predicted;
+    trial->actual = trial->f - step->f;
+    record_ratio(s->it, trial);
+    s->samples++;
+    return (Sample){alpha, isfinite(step->f) ? step->f : INFINITY, NAN};
+}
+
+/* Adds φ′ to the last sample. */
+static Sample with_slope(const Search *s, Sample last) {
+    Point *p = s->it->next;
+    if (last.f == INFINITY || !point_scout(s->it->oracle, p, HESSIAN_AUTO))
+        return (Sample){last.alpha, INFINITY, NAN};
+    last.slope = point_attempt(s->it->oracle, p)->slope = slope_at(s->trial, last.alpha, p->g);
+    return last;
+}
+
+/* Armijo's condition for the last sample: φ(α) ≤ φ(0) + c₁αφ′(0). */
+static bool decreases_enough(const Search *s) {
+    const Trial *t = s->trial;
+    return isfinite(t->actual) && t->predicted > 0 &&
+           t->actual >= s->it->settings->c1 * t->predicted;
+}
+
+/* Would even the whole predicted decrease of the last sample be lost in the rounding of f? */
+static bool is_lost_in_rounding(const Search *s) {
+    return fabs(s->trial->predicted) <= DBL_EPSILON * fabs(s->trial->f);
+}
+
+static bool can_go_on_from_last(const Search *s) {
+    return point_differentiate(s->it->oracle, s->it->next);
+}
+
+/* Algorithm 3.1. */
+static bool backtrack(Search *s, double alpha) {
     for (;;) {
-        vector_copy(trial->model->box.n, step->point, it->next->x);
-        step->f = point_evaluate(it->oracle, it->next, step->kind);
-        step->psi = step->change = -trial->predicted;
-        trial->actual = trial->f - step->f;
-        record_ratio(it, trial);
-        step->passes = isfinite(step->f) && trial->predicted > 0 &&
-                       trial->actual >= ARMIJO_SHARE * trial->predicted;
-        trial->accepted = step->passes && point_differentiate(it->oracle, it->next);
-        if (trial->accepted || fabs(trial->predicted) <= DBL_EPSILON * fabs(trial->f))
-            return;
-        step->length /= 2;
-        trial->predicted = step_to(trial, step->length, step->point);
+        sample(s, alpha);
+        if (decreases_enough(s) && can_go_on_from_last(s))
+            return true;
+        if (is_lost_in_rounding(s))
+            return false;
+        alpha *= s->it->settings->shrink;
     }
 }
 
-static void resize(const Iterate *it, Trial *trial) {
-    (void)it;
-    trial->rule = RADIUS_KEPT; /* for a method that is set in mid-run */
-    trial->next_radius = trial->radius;
+/* Ends a search at this sample, unless that is no lower than the origin. */
+static bool settle_for(Search *s, Sample best) {
+    if (!(best.f < s->origin.f))
+        return false;
+    if (s->trial->candidates[ALONG_P].length != best.alpha)
+        with_slope(s, sample(s, best.alpha));
+    return can_go_on_from_last(s);
 }
 
-const MethodFunctions line_search_method = {NULL, propose, stop, assess, resize};
+/* Algorithms 3.5 and 3.6 in one loop. `low` is the best α so far that meets Armijo's condition.
+   α doubles until a minimum is known to lie between `low` and `high`; then zoom bisects that.
+   Where no α meets both conditions, as at a kink or a bound, `low` has to do. */
+static bool strong_wolfe(Search *s, double alpha) {
+    Sample low = s->origin;
+    double high = INFINITY;
+    alpha = fmin(alpha, s->farthest);
+    while (s->samples < MOST_SAMPLES && alpha != low.alpha && alpha != high) {
+        Sample next = sample(s, alpha);
+        if (decreases_enough(s) && next.f < low.f)
+            next = with_slope(s, next);
+        if (fabs(next.slope) <= s->it->settings->c2 * fabs(s->origin.slope))
+            return can_go_on_from_last(s);
+        if (is_lost_in_rounding(s))
+            break;
+        if (isnan(next.slope)) {
+            high = alpha;
+        } else {
+            high = next.slope * (high - low.alpha) >= 0 ? low.alpha : high;
+            low = next;
+        }
+        alpha = high == INFINITY ? fmin(2 * alpha, s->farthest) : (low.alpha + high) / 2;
+    }
+    return settle_for(s, low);
+}
+
+/* Could a dip hide between two samples? Not if φ looks like a parabola there, whose mean slope is
+   the mean of the slopes at its ends. */
+static bool looks_like_parabola(Sample a, Sample b) {
+    const double misfit = 0.02; /* of the change in φ that the slopes explain */
+    const double rounding = 100 * DBL_EPSILON * (fabs(a.f) + fabs(b.f));
+    double width = b.alpha - a.alpha;
+    return fabs(b.f - a.f - width * (a.slope + b.slope) / 2) <=
+           misfit * width * (fabs(a.slope) + fabs(b.slope)) / 2 + rounding;
+}
+
+/* The zero of φ′ between a falling sample and a rising one, by the Illinois form of the secant
+   method: an end that stays twice has its slope halved. Bisects where φ is undefined. */
+static Sample zero_of_slope(Search *s, Sample falling, Sample rising) {
+    const double level = 1e-13; /* of φ′(0): about the rounding error of a slope */
+    Sample last = rising;
+    while (s->samples < 2 * MOST_SAMPLES && !(fabs(last.slope) <= level * fabs(s->origin.slope))) {
+        double fraction = isnan(rising.slope) ? 0.5 : falling.slope / (falling.slope - rising.slope);
+        double alpha = falling.alpha + fraction * (rising.alpha - falling.alpha);
+        if (!(alpha > falling.alpha && alpha < rising.alpha))
+            return fraction <= 0.5 ? falling : rising;
+        bool fell = last.slope < 0;
+        last = with_slope(s, sample(s, alpha));
+        bool falls = last.slope < 0;
+        if (falls == fell)
+            (falls ? &rising : &falling)->slope /= 2;
+        *(falls ? &falling : &rising) = last;
+    }
+    return last;
+}
+
+/* Walks downhill in strides that are short enough to miss no dip, until φ rises. */
+static Sample first_minimum(Search *s, double stride) {
+    const double finest = 1e-3; /* of α. At a kink no stride is short enough */
+    Sample here = s->origin;
+    while (s->samples < MOST_SAMPLES && here.alpha < s->farthest) {
+        Sample next = with_slope(s, sample(s, fmin(here.alpha + stride, s->farthest)));
+        stride = next.alpha - here.alpha;
+        if (!looks_like_parabola(here, next) && stride > finest * here.alpha) {
+            stride /= 2;
+        } else if (next.slope < 0) {
+            here = next;
+            stride *= 2;
+        } else {
+            return zero_of_slope(s, here, next);
+        }
+    }
+    return here;
+}
+
+static bool exact(Search *s, double alpha) {
+    Attempts *attempts = &s->it->oracle->attempts;
+    int first = attempts->count;
+    bool found = settle_for(s, first_minimum(s, alpha));
+    for (int k = first; k < attempts->count - 1; k++)
+        attempts->list[k].kind = STEP_SEARCH;
+    return found;
+}
+
+bool line_search(const Iterate *it, Trial *trial) {
+    double alpha = trial->candidates[ALONG_P].length;
+    Search s = {it, trial, {0, trial->f, slope_at(trial, 0, trial->model->g)}, 0, 0};
+    for (int i = 0; i < trial->model->box.n; i++)
+        s.farthest = fmax(s.farthest, breakpoint(trial, i));
+    trial->slope = s.origin.slope;
+    if (it->settings->line_search == SEARCH_NONE)
+        return sample(&s, alpha).f < INFINITY && can_go_on_from_last(&s);
+    if (it->settings->line_search == SEARCH_BACKTRACK || !(s.origin.slope < 0))
+        return backtrack(&s, alpha);
+    return it->settings->line_search == SEARCH_WOLFE ? strong_wolfe(&s, alpha) : exact(&s, alpha);
+}

@@ -46,6 +46,9 @@ typedef struct {
 
 extern const MethodFunctions paper_method, textbook_method, line_search_method, tuned_method;
 
+/* small_gradient.c: ends the run, whatever the method, once ‖ĝ‖ is within the settings' limit. */
+Verdict stop_on_gradient(const Iterate *it);
+
 /* paper.c has what the others share with the paper's methods. */
 /* Solves for p in this way, and makes the candidates α*[p] and α*[−D⁻²g]. A `theta` of 0 means the
  * paper's. */

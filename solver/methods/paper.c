@@ -73,7 +73,7 @@ void paper_propose(const Iterate *it, Trial *trial) {
 
 Verdict stop_on_decrease(const Iterate *it, bool small, bool stuck, bool newton) {
     Verdict verdict = {0};
-    if (small || stuck)
+    if ((small && isnan(it->settings->gradient_tolerance)) || stuck) /* gradtol replaces the test */
         verdict = verdict_on_paper_test(it->examiner, it->current);
     if (verdict.status == STATUS_RUNNING)
         verdict = course_verdict(it->examiner->course, it->current, it->last->k, newton);

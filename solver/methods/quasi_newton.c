@@ -35,6 +35,7 @@ bool quasi_newton_restart(QuasiNewton *q, double f) {
         q->size[i] = 1;
     make_diagonal(q, 1);
     q->blank = true;
+    q->update = (MatrixUpdate){UPDATE_FRESH, 0};
     return true;
 }
 
@@ -53,6 +54,7 @@ void quasi_newton_scale(QuasiNewton *q, const double *size, const double *g) {
     double slope = norm_of(q, g, 1);
     if (slope > 0)
         make_diagonal(q, slope);
+    q->update.scale = slope;
 }
 
 void quasi_newton_note(QuasiNewton *q, const double *x, const double *g, const double *next_x,
@@ -73,45 +75,73 @@ static void add_outer(Hessian *b, const double *u, double divisor) {
     }
 }
 
-/* The first step gives B its size. So does one that finds f far flatter than that one did: B's
-   old entries are then so large that their rounding would drown what there is to learn. */
-static void size_if_needed(QuasiNewton *q) {
-    const double outgrown = 1e-12;
+/* Resets B to ‖y‖/‖s‖ times I after its first step, since I has nothing to do with the units of f.
+   Likewise after a step that finds f far flatter than that one did: B's old entries are then so
+   large that their rounding would drown the update. Returns that multiple, or else 0. */
+static double rescale_if_needed(QuasiNewton *q) {
+    const double outgrown = 1e-12; /* leaves four of a double's digits */
     double change = norm_of(q, q->y, 1), curvature = change / norm_of(q, q->s, -1);
     if (!(curvature > 0 && isfinite(curvature)) ||
         (q->first_curvature > 0 &&
          (curvature > outgrown * q->first_curvature || change > outgrown * q->first_change)))
-        return;
+        return 0;
     q->first_curvature = curvature;
     q->first_change = change;
     make_diagonal(q, curvature);
+    return curvature;
 }
 
-void quasi_newton_update(QuasiNewton *q, bool sr1) {
+/* B += rrᵀ/rᵀs, with r = y − Bs. */
+static UpdateKind update_by_sr1(QuasiNewton *q) {
+    const double least_cosine = 1e-8; /* of r and s, as in Nocedal and Wright's (6.26) */
+    double *r = q->y;
+    vector_step(q->b.n, q->y, -1, q->bs, r);
+    double divisor = vector_dot(q->b.n, r, q->s);
+    if (!(fabs(divisor) > least_cosine * norm_of(q, r, 1) * norm_of(q, q->s, -1)))
+        return UPDATE_SKIPPED;
+    add_outer(&q->b, r, divisor);
+    return UPDATE_MADE;
+}
+
+/* B += yyᵀ/sᵀy − BssᵀB/sᵀBs, which stays positive definite if sᵀy > 0. Powell's damping ensures
+   that, by moving y towards Bs. */
+static UpdateKind update_by_bfgs(QuasiNewton *q, bool may_damp) {
+    const double least_ratio = 0.2; /* of sᵀy to sᵀBs: Powell's choice */
     int n = q->b.n;
+    double sbs = vector_dot(n, q->s, q->bs), sy = vector_dot(n, q->s, q->y);
+    bool damped = may_damp && sy < least_ratio * sbs;
+    if (!(sbs > 0 && (sy > 0 || damped)))
+        return UPDATE_SKIPPED;
+    if (damped) {
+        double weight = (1 - least_ratio) * sbs / (sbs - sy);
+        vector_scale(n, weight, q->y);
+        vector_step(n, q->y, 1 - weight, q->bs, q->y);
+        sy = least_ratio * sbs;
+    }
+    add_outer(&q->b, q->y, sy);
+    add_outer(&q->b, q->bs, -sbs);
+    return damped ? UPDATE_DAMPED : UPDATE_MADE;
+}
+
+void quasi_newton_update(QuasiNewton *q, const Settings *settings) {
     q->blank = false;
     if (!q->pending)
         return;
     q->pending = false;
-    size_if_needed(q);
+    bool as_in_books = method_is_textbook(settings->method);
+    q->update.scale = as_in_books ? 0 : rescale_if_needed(q);
     hessian_multiply(&q->b, NULL, q->s, q->bs);
-    if (sr1) {
-        vector_step(n, q->y, -1, q->bs, q->y);
-        double divisor = vector_dot(n, q->y, q->s);
-        if (fabs(divisor) > 1e-8 * norm_of(q, q->y, 1) * norm_of(q, q->s, -1)) /* keeps B bounded */
-            add_outer(&q->b, q->y, divisor);
-        return;
-    }
-    double sbs = vector_dot(n, q->s, q->bs);
-    double sy = vector_dot(n, q->s, q->y);
-    if (!(sbs > 0))
-        return;
-    if (sy < 0.2 * sbs) { /* Powell's damping keeps B positive definite */
-        double share = 0.8 * sbs / (sbs - sy);
-        vector_scale(n, share, q->y);
-        vector_step(n, q->y, 1 - share, q->bs, q->y);
-        sy = 0.2 * sbs;
-    }
-    add_outer(&q->b, q->y, sy);
-    add_outer(&q->b, q->bs, -sbs);
+    /* From the rescaled matrix, SR1's formula always gives an indefinite one, however convex f is.
+       BFGS's meets Bs = y too, and stays positive definite. */
+    bool convex_start = q->update.scale > 0 && vector_dot(q->b.n, q->s, q->y) > 0;
+    if (settings->hessian == HESSIAN_SR1)
+        q->update.kind = convex_start ? update_by_bfgs(q, false) : update_by_sr1(q);
+    else
+        q->update.kind = update_by_bfgs(q, !as_in_books);
+}
+
+MatrixUpdate quasi_newton_report(QuasiNewton *q) {
+    MatrixUpdate update = q->update;
+    q->update = (MatrixUpdate){UPDATE_NONE, 0};
+    return update;
 }

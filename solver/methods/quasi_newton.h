@@ -3,7 +3,7 @@
 #define SOLVER_METHODS_QUASI_NEWTON_H
 
 #include "solver/algebra/algebra.h"
-#include "solver/objective.h"
+#include "solver/trial.h"
 
 typedef struct QuasiNewton {
     Hessian b;
@@ -13,6 +13,7 @@ typedef struct QuasiNewton {
     bool blank;                           /* B is I, and has not been used */
     double *size;                         /* of each variable, for the norms */
     double *s, *y, *bs;
+    MatrixUpdate update; /* since the last report */
 } QuasiNewton;
 
 /* B = I. */
@@ -24,7 +25,9 @@ void quasi_newton_scale(QuasiNewton *q, const double *size, const double *g);
 /* Notes a step from x to x₊. B stays as it is, for those who still read this iteration's model. */
 void quasi_newton_note(QuasiNewton *q, const double *x, const double *g, const double *next_x,
                        const double *next_g);
-/* Makes Bs = y for the step noted, by the SR1 formula or else by BFGS. */
-void quasi_newton_update(QuasiNewton *q, bool sr1);
+/* Makes Bs = y for the step noted, by the settings' formula. */
+void quasi_newton_update(QuasiNewton *q, const Settings *settings);
+/* What has happened to B since the last call. */
+MatrixUpdate quasi_newton_report(QuasiNewton *q);
 
 #endif

@@ -14,7 +14,13 @@ typedef enum {
     STATUS_UNDEFINED,
     STATUS_INTERRUPTED,
     STATUS_INFEASIBLE,
+    STATUS_SMALL_GRADIENT, /* as the user asked; no claim of a minimum */
+    STATUS_COUNT
 } Status;
+
+static inline bool status_is_success(Status status) {
+    return status == STATUS_CONVERGED || status == STATUS_SMALL_GRADIENT;
+}
 
 typedef enum { ORDER_UNKNOWN, ORDER_STRICT, ORDER_DEGENERATE, ORDER_SADDLE } SecondOrder;
 
