@@ -1,5 +1,6 @@
 #include "expr/evaluate/evaluator.h"
 
+#include "expr/evaluate/squares.h"
 #include "expr/evaluate/sweep.h"
 #include "expr/evaluate/traits.h"
 
@@ -19,6 +20,8 @@ static double value_and_gradient(void *context, const double *x, double *g) {
 
 static void derivatives(void *context, const double *x, double *g, Hessian *h, bool gauss_newton) {
     Evaluator *e = context;
+    if (h && gauss_newton)
+        kernels_add_gauss_newton(e->kernels, e->program, e->squares);
     TapeKind with_hessian = gauss_newton ? TAPE_GAUSS_NEWTON : TAPE_HESSIAN;
     sweep(e, x, (Pass){.tape = h ? with_hessian : TAPE_GRADIENT});
     sweep_collect(e, e->lane[0].adjoint, e->lane[1].adjoint, g);
@@ -46,6 +49,7 @@ Objective evaluator_objective(Evaluator *e) {
                        .context = e,
                        .pattern = assembly_pattern(e->assembly),
                        .least_squares = e->program->least_squares,
+                       .sum_of_squares = e->squares != NULL,
                        .quadratic = e->quadratic,
                        .never_negative = e->never_negative,
                        .value = value,
@@ -150,6 +154,7 @@ Evaluator *evaluator_new(Program *program, int n, const int *position, const dou
     e->kernels = kernels_new(program);
     e->quadratic = program_is_quadratic(program);
     e->never_negative = program_is_never_negative(program);
+    e->squares = blocks_of_squares(program);
     e->n = n;
     e->position = position;
     e->links = links_new(program, n, position);
@@ -190,6 +195,7 @@ void evaluator_free(Evaluator *e) {
     g_free(e->upper);
     g_free(e->linear);
     g_free(e->pull);
+    g_free(e->squares);
     kernels_free(e->kernels, e->program);
     program_free(e->program);
     g_free(e->value);

@@ -1,19 +1,22 @@
 #include "expr/evaluate/kernels.h"
 
 #include "expr/derive/derive.h"
+#include "expr/evaluate/squares.h"
 
-/* For the shape r², replaces the second derivatives by 2 ∇r ∇rᵀ. */
-static void drop_curvature(Pool *pool, const Shape *shape, const Kernel *kernel,
-                           const Graph **hessian) {
-    g_autofree const Graph **slope = derive(pool, shape->graph->a, shape->inputs);
-    for (int p = 0; p < kernel->pair_count; p++) {
-        const Graph *twice =
-            graph_make(pool, OP_MULTIPLY, graph_number(pool, 2), slope[kernel->pairs[p].i]);
-        hessian[p] = graph_make(pool, OP_MULTIPLY, twice, slope[kernel->pairs[p].j]);
-    }
+/* Its outputs are those of the Hessian's tape, with Σ 2w ∇r ∇rᵀ for the second derivatives. */
+static Tape *gauss_newton_tape(Pool *pool, const Shape *shape, const Kernel *kernel) {
+    int n = shape->inputs;
+    g_autofree const Graph **derivatives = derive(pool, shape->graph, n);
+    g_autofree const Graph **matrix = gauss_newton_matrix(pool, shape);
+    const Graph *outputs[1 + MOST_INPUTS + MOST_INPUTS * (MOST_INPUTS + 1) / 2] = {shape->graph};
+    for (int i = 0; i < n; i++)
+        outputs[1 + i] = derivatives[i];
+    for (int p = 0; p < kernel->pair_count; p++)
+        outputs[1 + n + p] = matrix[packed(kernel->pairs[p].i, kernel->pairs[p].j)];
+    return tape_compile(pool, outputs, 1 + n + kernel->pair_count);
 }
 
-static Kernel kernel_of(Pool *pool, const Shape *shape, bool least_squares) {
+static Kernel kernel_of(Pool *pool, const Shape *shape) {
     int n = shape->inputs;
     g_autofree const Graph **derivatives = derive(pool, shape->graph, n);
     const Graph *outputs[1 + MOST_INPUTS + MOST_INPUTS * (MOST_INPUTS + 1) / 2] = {shape->graph};
@@ -30,10 +33,6 @@ static Kernel kernel_of(Pool *pool, const Shape *shape, bool least_squares) {
     kernel.tapes[TAPE_VALUE] = tape_compile(pool, outputs, 1);
     kernel.tapes[TAPE_GRADIENT] = tape_compile(pool, outputs, 1 + n);
     kernel.tapes[TAPE_HESSIAN] = tape_compile(pool, outputs, 1 + n + kernel.pair_count);
-    if (least_squares && shape->graph->op == OP_POW) {
-        drop_curvature(pool, shape, &kernel, hessian);
-        kernel.tapes[TAPE_GAUSS_NEWTON] = tape_compile(pool, outputs, 1 + n + kernel.pair_count);
-    }
     return kernel;
 }
 
@@ -43,9 +42,18 @@ Kernel *kernels_new(const Program *program) {
     for (guint b = 0; b < program_blocks(program); b++) {
         const Shape *shape = program_block(program, b)->shape;
         if (!kernels[shape->number].pairs)
-            kernels[shape->number] = kernel_of(program->pool, shape, program->least_squares);
+            kernels[shape->number] = kernel_of(program->pool, shape);
     }
     return kernels;
+}
+
+void kernels_add_gauss_newton(Kernel *kernels, const Program *program, const bool *squares) {
+    for (guint b = 0; b < program_blocks(program); b++) {
+        const Shape *shape = program_block(program, b)->shape;
+        Kernel *kernel = &kernels[shape->number];
+        if (squares[b] && !kernel->tapes[TAPE_GAUSS_NEWTON])
+            kernel->tapes[TAPE_GAUSS_NEWTON] = gauss_newton_tape(program->pool, shape, kernel);
+    }
 }
 
 void kernels_free(Kernel *kernels, const Program *program) {

@@ -20,6 +20,8 @@ typedef struct {
 
 /* One for each shape, by its number. */
 Kernel *kernels_new(const Program *program);
+/* Compiles that tape for the blocks that add squares, unless they have it. */
+void kernels_add_gauss_newton(Kernel *kernels, const Program *program, const bool *squares);
 void kernels_free(Kernel *kernels, const Program *program);
 
 #endif

@@ -150,12 +150,13 @@ static void backward(Evaluator *e, Pass pass) {
     if (pass.lagrangian)
         add_multipliers(e, pass);
     bool keep_slopes = pass.tape >= TAPE_HESSIAN || pass.lagrangian;
-    if (pass.tape == TAPE_GAUSS_NEWTON)
-        pass.tape = TAPE_GRADIENT; /* the curvature inside a residual is left out */
+    bool gauss_newton = pass.tape == TAPE_GAUSS_NEWTON;
     for (guint b = program->inner->len; b-- > 0;) {
         const Block *block = &g_array_index(program->inner, Block, b);
         if (!pass.errors && e->matrix.holds[b])
             continue;
+        if (gauss_newton) /* the curvature inside a residual is left out */
+            pass.tape = e->squares[b] ? TAPE_GAUSS_NEWTON : TAPE_GRADIENT;
         const Tape *tape = run_block(e, lane, block, pass);
         double(*room)[BLOCK_SIZE] = lane->gathered + MOST_INPUTS + MOST_INPUTS;
         Bounded weight = {.value = gather(lane->adjoint, block->out, block->count, room[0])};

@@ -28,6 +28,7 @@ struct Evaluator {
     Matrix matrix;
     Assembly *assembly;
     bool quadratic, never_negative;
+    bool *squares; /* as blocks_of_squares gives them */
     /* With constraints: */
     Jacobian *jacobian;
     double *lower, *upper;

@@ -5,6 +5,9 @@
 #include "solver/box.h"
 #include "solver/trial.h"
 
+/* Armijo's constant: f must fall by this fraction of what its slope predicts. */
+static const double sufficient_decrease = 1e-4;
+
 /* More pairs save few steps, and each makes a step dearer. */
 enum { PAIRS = 5, MOST_TRIES = 8 };
 /* The inner box keeps this share of a variable's size from its bounds. It reaches no further than
@@ -152,7 +155,8 @@ bool limited_memory_step(LimitedMemory *m, Oracle *oracle, const Point *from, Po
     for (int k = 0; k < MOST_TRIES; k++) {
         double slope = project(m, from, t, to->x);
         double change = slope < 0 ? point_evaluate_with_gradient(oracle, to) - from->f : NAN;
-        if (isfinite(change) && change < ARMIJO_SHARE * slope && vector_finite(m->box.n, to->g)) {
+        if (isfinite(change) && change < sufficient_decrease * slope &&
+            vector_finite(m->box.n, to->g)) {
             m->scale *= t;
             learn(m, from->g, to->g);
             return true;
