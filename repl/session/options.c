@@ -36,38 +36,54 @@ enum {
 const Option option_table[] = {
     {"method", CHOICE(solver.method, method_names), ALL,
      .help = "the default, the paper's, the textbook's, or a line search"},
-    {"hessian", CHOICE(solver.hessian, hessian_names), REGIONS | NEWTON, .help = "the model's matrix B"},
+    {"hessian", CHOICE(solver.hessian, hessian_names), REGIONS | NEWTON,
+     .help = "the model's matrix B"},
     {"scaling", CHOICE(solver.scaling, scaling_names), REGIONS,
      .help = "the extra diagonal for badly scaled problems"},
-    {"subproblem", CHOICE(solver.subproblem, subproblem_names), REGIONS | NEWTON, .help = "how the step is computed"},
-    {"linesearch", CHOICE(solver.line_search, line_search_names), LINES, .help = "how the step length α is found"},
+    {"subproblem", CHOICE(solver.subproblem, subproblem_names), REGIONS | NEWTON,
+     .help = "how the step is computed"},
+    {"linesearch", CHOICE(solver.line_search, line_search_names), LINES,
+     .help = "how the step length α is found"},
     {"maxiter", WHOLE(solver.max_iterations, -1, 1e9 + 1), ALL,
      .help = "the most iterations; by default 3000, or more while a small problem still improves"},
-    {"gradtol", REAL(gradient_tolerance, 0, INFINITY), ALL, .help = "stop once ‖g‖, or with bounds ‖ĝ‖, is at most this; by default off"},
-    {"radius", REAL(radius, 0, INFINITY), REGIONS, .help = "the first Δ; in mid-run, the current one too"},
+    {"gradtol", REAL(gradient_tolerance, 0, INFINITY), ALL,
+     .help = "stop once ‖g‖, or with bounds ‖ĝ‖, is at most this; by default off"},
+    {"radius", REAL(radius, 0, INFINITY), REGIONS,
+     .help = "the first Δ; in mid-run, the current one too"},
     {"maxradius", REAL(max_radius, 0, INFINITY), TEXTBOOK, .help = "the largest Δ"},
-    {"tolerance", REAL(tolerance, 0, 1), ALL, .help = "on the predicted decrease; for tuned, on the relative step"},
+    {"tolerance", REAL(tolerance, 0, 1), ALL,
+     .help = "on the predicted decrease; for tuned, on the relative step"},
     {"mu", REAL(mu, 0, 1), REGIONS, .help = "a step is accepted if ρ > μ"},
     {"poor", REAL(poor, 0, 1), TEXTBOOK, .help = "Δ shrinks if ρ is below this"},
     {"eta", REAL(eta, 0, 1), REGIONS, .help = "Δ may grow if ρ is above η"},
-    {"beta", REAL(beta, 0, 1), TUNED | PAPER, .help = "a step must predict this fraction of the decrease of the gradient step"},
-    {"gamma0", REAL(gamma0, 0, 1), TUNED | PAPER | CLASSIC, .help = "the factor that shrinks Δ after a step that made f worse"},
+    {"beta", REAL(beta, 0, 1), TUNED | PAPER,
+     .help = "a step must predict this fraction of the decrease of the gradient step"},
+    {"gamma0", REAL(gamma0, 0, 1), TUNED | PAPER | CLASSIC,
+     .help = "the factor that shrinks Δ after a step that made f worse"},
     {"gamma1", REAL(gamma1, 0, 1), REGIONS, .help = "the factor that shrinks Δ after a poor step"},
     {"gamma2", REAL(gamma2, 1, INFINITY), REGIONS, .help = "the factor that grows Δ"},
-    {"lambda", REAL(big_radius, 0, INFINITY), PAPER, .help = "above this, a step that a bound blocks shrinks Δ"},
+    {"lambda", REAL(big_radius, 0, INFINITY), PAPER,
+     .help = "above this, a step that a bound blocks shrinks Δ"},
     {"theta", REAL(theta, 0, 1), TUNED | PAPER,
-     .help = "a step that meets a bound goes at least this fraction of the way; by default 0.9 where the subproblem "
-     "is solved iteratively"},
-    {"alpha", REAL(alpha, 0, INFINITY), LINES, .help = "the first α that is tried; with linesearch none, the only one"},
-    {"shrink", REAL(shrink, 0, 1), LINES, "the factor by which backtracking shortens α", 1U << SEARCH_BACKTRACK},
-    {"c1", REAL(c1, 0, 1), LINES, "f must fall by this fraction of what its slope predicts", 1U << SEARCH_BACKTRACK | 1U << SEARCH_WOLFE},
-    {"c2", REAL(c2, 0, 1), LINES, "the slope must flatten to this fraction of the first", 1U << SEARCH_WOLFE},
-    {"penalty", REAL(penalty, 0, INFINITY), CONSTRAINED, .help = "the first penalty on constraints that are not linear"},
+     .help = "a step that meets a bound goes at least this fraction of the way; by default 0.9 "
+             "where the subproblem "
+             "is solved iteratively"},
+    {"alpha", REAL(alpha, 0, INFINITY), LINES,
+     .help = "the first α that is tried; with linesearch none, the only one"},
+    {"shrink", REAL(shrink, 0, 1), LINES, "the factor by which backtracking shortens α",
+     1U << SEARCH_BACKTRACK},
+    {"c1", REAL(c1, 0, 1), LINES, "f must fall by this fraction of what its slope predicts",
+     1U << SEARCH_BACKTRACK | 1U << SEARCH_WOLFE},
+    {"c2", REAL(c2, 0, 1), LINES, "the slope must flatten to this fraction of the first",
+     1U << SEARCH_WOLFE},
+    {"penalty", REAL(penalty, 0, INFINITY), CONSTRAINED,
+     .help = "the first penalty on constraints that are not linear"},
     {"augmented", CHOICE(solver.plain_penalty, reversed_names), CONSTRAINED,
      .help = "add multipliers to that penalty; off leaves it plain"},
     {"seed", WHOLE(seed, -1, 1e9 + 1), ALL, .help = "for the starts of multistart"},
     {"table", CHOICE(table, switch_names), ALL, .help = "print a row for each iteration"},
-    {"order", CHOICE(order, switch_names), ALL, .help = "add the observed order of convergence to the table"},
+    {"order", CHOICE(order, switch_names), ALL,
+     .help = "add the observed order of convergence to the table"},
     {"trace", CHOICE(trace, switch_names), ALL, .help = "put each iteration into the JSON"},
     {"watch", CHOICE(watch, switch_names), ALL, .help = "draw after each step"},
     {0},
@@ -93,8 +109,10 @@ char *option_unused_words(const Option *option, const Settings *settings) {
     for (int k = 0; names[k]; k++)
         if ((by_method ? option->methods : option->searches) & 1U << k)
             g_string_append_printf(users, "%s%s", users->len ? ", " : "", names[k]);
-    return g_strdup_printf("%s %s does not use %s, which is for %s", by_method ? "method" : "linesearch",
-                           names[by_method ? (int)settings->method : (int)settings->line_search], option->name, users->str);
+    return g_strdup_printf("%s %s does not use %s, which is for %s",
+                           by_method ? "method" : "linesearch",
+                           names[by_method ? (int)settings->method : (int)settings->line_search],
+                           option->name, users->str);
 }
 
 const Option *option_find(const char *name, Span span, Fault *fault) {
@@ -149,7 +167,8 @@ static bool read_number(const Option *option, const char *value, double *number,
         return valid || refuse(fault, span, "%s is a finite number above %g, not '%s'",
                                option->name, option->above, value);
     if (takes_zero)
-        return valid || refuse(fault, span, "mu is at least 0 and below 1, not '%s'", value);
+        return valid ||
+               refuse(fault, span, "mu is a number between 0 and 1, or 0 itself, not '%s'", value);
     return valid || refuse(fault, span, "%s is a number strictly between %g and %g, not '%s'",
                            option->name, option->above, option->below, value);
 }

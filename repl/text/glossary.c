@@ -118,9 +118,21 @@ const GlossaryEntry glossary[] = {
      "definite,definite,indefinite,semidefinite,singular",
      "The eigenvalues of a matrix are its curvatures along its eigenvectors. It is positive "
      "definite if all are positive, singular if one is 0, and indefinite if they differ in sign."},
-    {"α,line search,armijo,backtracking",
-     "A line search tries x + αp for α = 1, ½, ¼, ..., until f falls by a small share of what its "
-     "slope predicts: Armijo's condition."},
+    {"α,line search,φ,φ′,step length",
+     "A line search chooses a direction p, and then a step length α. φ(α) is f at x + αp, and φ′ "
+     "is "
+     "its slope. set linesearch chooses the rule for α, and plot search draws φ."},
+    {"Armijo,backtracking,backtrack,sufficient decrease",
+     "Armijo's condition is φ(α) ≤ φ(0) + c₁αφ′(0): f must fall by a small fraction of what its "
+     "slope "
+     "predicts. Backtracking tries α = 1, ½, ¼, ... until it holds."},
+    {"Wolfe,Wolfe conditions,strong Wolfe,zoom",
+     "The strong Wolfe conditions are Armijo's, which rules out long steps, and |φ′(α)| ≤ "
+     "c₂|φ′(0)|, "
+     "which rules out short ones. They keep BFGS's matrix positive definite. set linesearch wolfe "
+     "uses them."},
+    {"small_gradient", "The run ended because the gradient was within gradtol. That proves no "
+                       "minimum: a saddle has a small gradient too."},
     {"ok,accepted,rejected,yes,no,taken",
      "An accepted point becomes the next iterate. After a rejected one, x stays where it was."},
     {"pass,passed over", "A point whose ρ was good enough, but a further try from it was lower "
@@ -193,14 +205,16 @@ const GlossaryEntry glossary[] = {
     {"double", "The paper's Algorithm 1: the step is along p, and is accepted only if both ρ and "
                "ρᶜ are good."},
     {"classic", "The paper's Algorithm 0, for problems without bounds."},
-    {"textbook", "The method of Nocedal and Wright's chapter 4, without bounds. Δ is quartered if "
-                 "ρ < ¼, and doubled if ρ > ¾ with the step on the edge."},
+    {"textbook",
+     "The method of Nocedal and Wright's chapter 4, without bounds. By default, Δ is quartered if "
+     "ρ < ¼, and doubled if ρ > ¾ with the step on the edge."},
     {"newton's method,newton",
      "The method newton is a line search along Newton's direction, projected on the box."},
     {"steepest,steepest descent", "A line search along −g, projected on the box."},
     {"bfgs,sr1,quasi-newton", "Ways to learn B from the changes in the gradient. BFGS keeps it "
                               "positive definite; SR1 does not."},
-    {"gauss-newton", "For a fit, B from the first derivatives of the residuals alone."},
+    {"gauss-newton", "For a sum of squares Σr², the matrix B = 2JᵀJ, where J has the first "
+                     "derivatives of the residuals r."},
     {"dense,sparse,cg,exact",
      "How the subproblem is solved: exactly, with a dense matrix, or in a subspace that conjugate "
      "gradients find, with or without sparse factors."},

@@ -239,10 +239,6 @@ class Commands(FitTest):
                             "set method practical; set hessian gauss-newton; set trace on")
         self.assertClose(result["trace"][1]["x"]["c"], 2 + (sum(Y) / 8 - 4) / 4)
 
-    def test_gauss_newton_needs_a_fit(self):
-        self.assertIn("needs the residuals of a fit",
-                      self.error("minimize x^2; set hessian gauss-newton; solve"))
-
     def test_saved_fit_moves_with_its_data(self):
         self.output('data "line.csv" as u, v, w; fit v = a + b*u sigma w; save "fit.tb"')
         (self.folder / "moved").mkdir()

@@ -103,7 +103,7 @@ class Lessons(SessionTest):
         self.assertLess(2 * tried["iterations"], run["iterations"])
 
     def test_hessians(self):
-        exact, bfgs, sr1 = self.lesson("hessians", "set hessian sr1; solve")
+        exact, bfgs, sr1 = self.lesson("hessians", "set hessian sr1; set method textbook; solve")
         self.assertGreater(orders(exact)[-1], 1.9)
         self.assertLess(orders(bfgs)[-1], 1.6)
         self.assertIn("curvature", column(sr1, "step"))

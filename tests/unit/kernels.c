@@ -144,7 +144,7 @@ static void quasi_newton_updates_meet_the_secant_condition(void **state) {
                 y[i] = (2 + 0.2 * i) * s[i];
             }
             quasi_newton_note(q, zero, zero, s, y);
-            quasi_newton_update(q, sr1);
+            quasi_newton_update(q, &(Settings){.hessian = sr1 ? HESSIAN_SR1 : HESSIAN_BFGS});
             hessian_multiply(&q->b, NULL, s, product);
             for (int i = 0; i < N; i++)
                 assert_near(product[i], y[i], 1e-10);
