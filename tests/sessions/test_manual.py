@@ -83,14 +83,16 @@ class Manual(SessionTest):
     def test_every_option_is_listed_with_its_defaults(self):
         section = text_of("commands.md").split("\n## Options")[1].split("\n## ")[0]
         rows = re.findall(r"^\| `(\w+)` \| (\S+) \| (\S*) ?\|", section, re.M)
-        self.assertEqual({name: usual for name, usual, _ in rows}, {**self.options(), "lambda": "1"})
+        self.assertEqual({name: usual for name, usual, _ in rows},
+                         {**self.options(), "lambda": "1"})
         papers = {name: paper or usual for name, usual, paper in rows}
         self.assertEqual({**papers, "method": "practical"},
                          self.options("--set", "method=practical"))
 
     def test_the_options_of_the_textbook_are_listed_with_their_defaults(self):
         section = text_of("teaching.md").split("| Option | Default |")[1].split("\n\n")[0]
-        listed = {name: value for names, values in re.findall(r"(?m)^\| (`.*?) \| (.*?) \|", section)
+        rows = re.findall(r"(?m)^\| (`.*?) \| (.*?) \|", section)
+        listed = {name: value for names, values in rows
                   for name, value in zip(re.findall(r"\w+", names), values.split(", "))}
         actual = {**self.options("--set", "method=newton", "--set", "linesearch=wolfe"),
                   **self.options("--set", "method=newton"),

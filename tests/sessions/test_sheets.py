@@ -84,8 +84,10 @@ class TrustRegions(Sheet):
         for options, constants in [
                 ("mu 0", {"mu": 0}), ("gamma2 4, gamma1 0.05", {"gamma2": 4, "gamma1": 0.05}),
                 ("radius 0.1, eta 0.98, poor 0.9", {"radius": 0.1, "eta": 0.98, "poor": 0.9}),
-                ("hessian gauss-newton, radius 0.1", {"matrix": Valley.gauss_newton, "radius": 0.1}),
-                ("hessian bfgs", {"update": by_hand.bfgs}), ("hessian sr1", {"update": by_hand.sr1})]:
+                ("hessian gauss-newton, radius 0.1",
+                 {"matrix": Valley.gauss_newton, "radius": 0.1}),
+                ("hessian bfgs", {"update": by_hand.bfgs}),
+                ("hessian sr1", {"update": by_hand.sr1})]:
             self.assertFollows(f"method textbook, subproblem dogleg, {options}",
                                (x for x, _, _ in trust_region(Valley, **constants)), 8)
 

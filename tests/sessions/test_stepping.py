@@ -159,7 +159,8 @@ class Show(RunTest):
     def test_the_model_is_the_papers(self):
         text = self.output("set method practical; minimize (x + 1)^2 - y^2; bound x >= 0; "
                            "start x = 4, y = 1; show model")
-        rows = {line.split()[0]: line.split()[1:] for line in text.split("The matrix")[0].splitlines()}
+        lines = text.split("The matrix")[0].splitlines()
+        rows = {line.split()[0]: line.split()[1:] for line in lines}
         # x, g, |v|, D = |v|^(-1/2), C = |g|/|v|, and g/D
         self.assertEqual([float(cell) for cell in rows["x"][-6:]], [4, 10, 4, 0.5, 2.5, 20])
         self.assertEqual([float(cell) for cell in rows["y"]], [1, -2, 1, 1, 0, -2])
