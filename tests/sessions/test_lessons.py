@@ -103,7 +103,8 @@ class Lessons(SessionTest):
         self.assertLess(2 * tried["iterations"], run["iterations"])
 
     def test_hessians(self):
-        exact, bfgs, sr1 = self.lesson("hessians", "set hessian sr1; set method textbook; solve")
+        exact, bfgs, sr1 = self.lesson("hessians", "set hessian sr1; set method textbook; "
+                                       "start x = 2, y = 2; solve")
         self.assertGreater(orders(exact)[-1], 1.9)
         self.assertLess(orders(bfgs)[-1], 1.6)
         self.assertIn("curvature", column(sr1, "step"))
