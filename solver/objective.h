@@ -68,13 +68,15 @@ typedef struct {
     const double *lower,
         *upper;         /* of each cᵢ: equal for an equation, infinite where there is none */
     const bool *linear; /* of each cᵢ */
+    bool quadratic;     /* f is known to be quadratic, or linear */
+    bool constant;      /* f is: any point that meets the constraints is an answer */
     Sparse jacobian;    /* m rows, each column at most once in a row; has no values */
     Hessian pattern;    /* of the Lagrangian's Hessian; has no values */
     /* Fills c, and returns f. */
     double (*values)(void *context, const double *x, double *c);
     /* Fills the gradient of f and the Jacobian's values; unless h is NULL, also the Hessian of
-       f + yᵀc. */
-    void (*derivatives)(void *context, const double *x, const double *y, double *g,
+       weight·f + yᵀc. */
+    void (*derivatives)(void *context, const double *x, double weight, const double *y, double *g,
                         double *jacobian, Hessian *h);
     /* The rounding errors of f, of the gradient of f + yᵀc, and of each cᵢ. */
     void (*rounding)(void *context, const double *x, const double *y, Rounding *rounding,

@@ -75,11 +75,14 @@ static void pull_back(const Links *l, double *pull) {
     }
 }
 
-static void derivatives_with_rows(void *context, const double *x, const double *y, double *g,
-                                  double *jacobian, Hessian *h) {
+static void derivatives_with_rows(void *context, const double *x, double weight, const double *y,
+                                  double *g, double *jacobian, Hessian *h) {
     Evaluator *e = context;
     sweep(e, x,
-          (Pass){.tape = h ? TAPE_HESSIAN : TAPE_GRADIENT, .lagrangian = true, .y = h ? y : NULL});
+          (Pass){.tape = h ? TAPE_HESSIAN : TAPE_GRADIENT,
+                 .lagrangian = true,
+                 .weight = h ? weight : 1,
+                 .y = h ? y : NULL});
     pull_back(e->links, e->pull);
     vector_copy(e->n, e->pull, g);
     jacobian_fill(e->jacobian, jacobian);
@@ -90,8 +93,10 @@ static void derivatives_with_rows(void *context, const double *x, const double *
 static void rounding_with_rows(void *context, const double *x, const double *y, Rounding *rounding,
                                double *c_error) {
     Evaluator *e = context;
-    find_rounding(e, x, (Pass){.tape = TAPE_GRADIENT, .errors = true, .lagrangian = true, .y = y},
-                  rounding);
+    find_rounding(
+        e, x,
+        (Pass){.tape = TAPE_GRADIENT, .errors = true, .lagrangian = true, .weight = 1, .y = y},
+        rounding);
     for (guint row = 0; row < e->program->rows->len; row++) {
         double error = e->error[row_at(e, row)->slot];
         c_error[row] = error < INFINITY ? error : 0;
@@ -105,6 +110,7 @@ Constrained evaluator_constrained(Evaluator *e) {
                          .lower = e->lower,
                          .upper = e->upper,
                          .linear = e->linear,
+                         .quadratic = e->quadratic,
                          .jacobian = jacobian_pattern(e->jacobian),
                          .pattern = assembly_pattern(e->assembly),
                          .values = values_with_rows,

@@ -127,13 +127,18 @@ void sweep_collect(const Evaluator *e, const double *first, const double *second
     FOR_EACH(i, e->n, out[i] = first[e->position[i]] + (second ? second[e->position[i]] : 0));
 }
 
-/* Turns what the terms of f have handed back into the same for f + yᵀc. */
-static void add_multipliers(Evaluator *e, Pass pass) {
+/* Turns what the terms of f have handed back into the same for weight·f + yᵀc. */
+static void weigh(Evaluator *e, Pass pass) {
     const Program *program = e->program;
     const double *other = e->lane[1].adjoint;
     double *adjoint = e->lane[0].adjoint;
     sweep_collect(e, adjoint, other, e->pull);
     vector_copy(e->links->inner, adjoint + program->variables, e->pull + e->n);
+    for (int k = 0; k < e->lanes && pass.weight != 1; k++) {
+        vector_scale(program->slots, pass.weight, e->lane[k].adjoint);
+        if (pass.tape >= TAPE_HESSIAN)
+            vector_scale(assembly_size(e->assembly), pass.weight, e->lane[k].hessian);
+    }
     for (guint row = 0; pass.y && row < program->rows->len; row++)
         adjoint[row_at(e, row)->slot] += pass.y[row];
 }
@@ -148,7 +153,7 @@ static void backward(Evaluator *e, Pass pass) {
                 lane->adjoint_error[slot] += lane[other].adjoint_error[slot];
         }
     if (pass.lagrangian)
-        add_multipliers(e, pass);
+        weigh(e, pass);
     bool keep_slopes = pass.tape >= TAPE_HESSIAN || pass.lagrangian;
     bool gauss_newton = pass.tape == TAPE_GAUSS_NEWTON;
     for (guint b = program->inner->len; b-- > 0;) {

@@ -41,7 +41,8 @@ struct Evaluator {
 typedef struct {
     TapeKind tape;
     bool errors;
-    bool lagrangian; /* the derivatives are those of f + yᵀc, and ∇f is left in `pull` */
+    bool lagrangian; /* the derivatives are those of weight·f + yᵀc, and ∇f is left in `pull` */
+    double weight;
     const double *y; /* NULL for 0 */
 } Pass;
 

@@ -100,7 +100,7 @@ static GArray *forces_at(const Panel *panel, const Instance *in, const Result *r
     Sparse jacobian = rows->jacobian;
     g_autofree double *entries = g_new(double, jacobian.start[rows->m] + 1);
     g_autofree double *g = g_new(double, in->n), *no_multipliers = g_new0(double, rows->m);
-    rows->derivatives(rows->context, r->x, no_multipliers, g, jacobian.value = entries, NULL);
+    rows->derivatives(rows->context, r->x, 1, no_multipliers, g, jacobian.value = entries, NULL);
     GArray *arrows = g_array_new(FALSE, FALSE, sizeof(Spot));
     add_arrow(arrows, on_page(panel, -g[view.across], -g[view.up]));
     for (int row = 0; row < rows->m && arrows->len > 0; row++)

@@ -42,7 +42,7 @@ static double *active_normals(const Instance *in, const Result *result, int coun
     const Sparse *pattern = &c->jacobian;
     g_autofree double *g = zeroed_array(in->n + 1, sizeof(double));
     g_autofree double *values = zeroed_array(pattern->start[c->m] + 1, sizeof(double));
-    c->derivatives(c->context, result->x, NULL, g, values, NULL);
+    c->derivatives(c->context, result->x, 0, NULL, g, values, NULL);
     double *normals = zeroed_array((gsize)count * in->n + 1, sizeof(double)), *row = normals;
     for (int j = 0; j < c->m; j++) {
         if (!result->constraints.active[j])

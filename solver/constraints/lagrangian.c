@@ -97,7 +97,7 @@ void differentiate_sample(Lagrangian *l, Sample *s, bool with_hessian) {
     l->counts.g++;
     l->counts.h += with_hessian;
     vector_copy(p->m, l->lambda, s->lambda);
-    p->derivatives(p->context, s->x, l->lambda, s->g, l->jacobian, with_hessian ? &s->h : NULL);
+    p->derivatives(p->context, s->x, 1, l->lambda, s->g, l->jacobian, with_hessian ? &s->h : NULL);
     for (int i = 0; i < p->m; i++) {
         const int *start = p->jacobian.start + i;
         vector_copy(start[1] - start[0], l->jacobian + start[0], s->rows.value + s->rows.start[i]);

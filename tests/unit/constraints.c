@@ -42,7 +42,7 @@ static void fixture_open(Fixture *q, int n, double first) {
     Arena *arena = &q->d.arena;
     q->rows = p->jacobian;
     q->rows.value = arena_doubles(arena, p->jacobian.start[p->m]);
-    p->derivatives(p->context, in->free_start, NULL, q->d.g, q->rows.value, NULL);
+    p->derivatives(p->context, in->free_start, 1, NULL, q->d.g, q->rows.value, NULL);
     q->units = (Units){n, p->m, filled(arena, n, 1), filled(arena, p->m, 1), 1};
     q->kkt = kkt_new(&in->objective.pattern, &q->rows, &q->units);
 }
@@ -153,12 +153,12 @@ static double watched_values(void *context, const double *x, double *c) {
     return watch->real->values(watch->real->context, x, c);
 }
 
-static void watched_derivatives(void *context, const double *x, const double *y, double *g,
-                                double *jacobian, Hessian *h) {
+static void watched_derivatives(void *context, const double *x, double weight, const double *y,
+                                double *g, double *jacobian, Hessian *h) {
     Watch *watch = watched_at(context, x);
     watch->calls.g++;
     watch->calls.h += h != NULL;
-    watch->real->derivatives(watch->real->context, x, y, g, jacobian, h);
+    watch->real->derivatives(watch->real->context, x, weight, y, g, jacobian, h);
 }
 
 static void watched_rounding(void *context, const double *x, const double *y, Rounding *rounding,

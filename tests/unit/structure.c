@@ -128,7 +128,7 @@ typedef struct {
     Hessian h;
 } Sample;
 
-/* `lagrangian` is the gradient of f + yᵀc. */
+/* `lagrangian` is the gradient of f/2 + yᵀc. */
 static Sample sample_at(Arena *arena, const Constrained *p, const double *x, const double *y) {
     Sample s = {0,
                 arena_doubles(arena, p->m),
@@ -137,8 +137,8 @@ static Sample sample_at(Arena *arena, const Constrained *p, const double *x, con
                 arena_doubles(arena, p->n),
                 hessian_like(arena, &p->pattern)};
     s.f = p->values(p->context, x, s.c);
-    p->derivatives(p->context, x, y, s.g, s.jacobian, &s.h);
-    vector_copy(p->n, s.g, s.lagrangian);
+    p->derivatives(p->context, x, 0.5, y, s.g, s.jacobian, &s.h);
+    vector_step(p->n, s.lagrangian, 0.5, s.g, s.lagrangian);
     for (int row = 0; row < p->m; row++)
         for (int k = p->jacobian.start[row]; k < p->jacobian.start[row + 1]; k++)
             s.lagrangian[p->jacobian.column[k]] += y[row] * s.jacobian[k];
