@@ -1,4 +1,4 @@
-"""SciPy's L-BFGS-B on samples/structured, with gradients vectorised by hand.
+"""SciPy's L-BFGS-B on samples/structured and samples/everyday, with gradients vectorised by hand.
 
 structured_peer.py PROBLEM TARGET
 
@@ -100,6 +100,149 @@ def sparsine() -> Problem:
     return Problem(f_and_g, np.full(N, 0.5))
 
 
+def indices(count: int) -> Array:
+    return np.arange(1.0, count + 1)
+
+
+def table(rows: int, columns: int) -> Array:
+    """The dense data of the regressions."""
+    j = indices(columns)
+    return np.sin(indices(rows)[:, None] * j + j * j)
+
+
+def quadratic_form(q: Array, b: Array) -> Function:
+    """½ xᵀQx − bᵀx"""
+    def f_and_g(x: Array) -> tuple[float, Array]:
+        product = q @ x
+        return x @ (product / 2 - b), product - b
+    return f_and_g
+
+
+def completion() -> Problem:
+    n, k = 500, indices(3)
+    i, t = np.repeat(indices(n), 20), np.tile(indices(20), n)
+    j = (7 * i + 13 * t * t + i * t) % n + 1
+    seen = ((1 + np.sin(i[:, None] * k)) * (1 + np.cos(j[:, None] * k * k))).sum(1)
+    seen += np.sin(i * j) / 10
+    rows, columns = i.astype(int) - 1, j.astype(int) - 1
+    first_of_row = 20 * np.arange(n + 1)
+
+    def f_and_g(x: Array) -> tuple[float, Array]:
+        u, v = x.reshape(2, n, -1)
+        r = np.einsum("ij,ij->i", u[rows], v[columns]) - seen
+        errors = sparse.csr_matrix((r, columns, first_of_row), (n, n))
+        return r @ r + x @ x, 2 * (np.r_[errors @ v, errors.T @ u].ravel() + x)
+    angle = indices(n)[:, None] ** 2 * k
+    return Problem(f_and_g, 1 + np.r_[np.sin(angle), np.cos(angle)].ravel() / 2)
+
+
+def factors() -> Problem:
+    i, j, k = indices(100)[:, None], indices(60), indices(4)
+    whole = np.sin(i * k + k) ** 2 @ np.cos(j * k[:, None] ** 2) ** 2 + table(100, 60) / 10
+
+    def f_and_g(x: Array) -> tuple[float, Array]:
+        u, v = x[:400].reshape(100, 4), x[400:].reshape(4, 60)
+        r = u @ v - whole
+        return np.vdot(r, r), 2 * np.r_[(r @ v.T).ravel(), (u.T @ r).ravel()]
+    waves = np.r_[np.sin(i * k * k).ravel(), np.cos(j * j * k[:, None]).ravel()]
+    return Problem(f_and_g, 0.5 + waves / 4, 0)
+
+
+def logistic() -> Problem:
+    a = table(5000, 100)
+    y = np.sign(a[:, 0] + a[:, 1] - a[:, 2] + 2 * np.sin(indices(5000) ** 2))
+
+    def f_and_g(w: Array) -> tuple[float, Array]:
+        e = np.exp(-y * (a @ w))
+        return np.log1p(e).sum() + w @ w / 2, w - a.T @ (y * e / (1 + e))
+    return Problem(f_and_g, np.zeros(100))
+
+
+def logsumexp() -> Problem:
+    a, b = table(2000, 100), 3 * np.cos(indices(2000) ** 2)
+
+    def f_and_g(x: Array) -> tuple[float, Array]:
+        e = np.exp(a @ x + b)
+        return np.log(e.sum()), a.T @ e / e.sum()
+    return Problem(f_and_g, np.zeros(100))
+
+
+def poisson() -> Problem:
+    a, i = np.c_[table(10000, 40), np.ones(10000)], indices(10000)
+    counts = np.floor(4 + 3 * np.sin(i + 1) + np.sin(i * i))
+
+    def f_and_g(w: Array) -> tuple[float, Array]:
+        eta = a @ w
+        mean = np.exp(eta)
+        return mean.sum() - counts @ eta, a.T @ (mean - counts)
+    return Problem(f_and_g, np.zeros(41))
+
+
+def portfolio() -> Problem:
+    i = indices(600)
+    s = 1.5 + np.sin(i * i)
+    covariance = np.outer(s, s) * (0.3 + 0.7 * 0.9 ** abs(i[:, None] - i))
+    return Problem(quadratic_form(2 * covariance, 1 + s + np.cos(3 * i * i) / 2), np.zeros(600), 0)
+
+
+def quadratic() -> Problem:
+    i = indices(1000)
+    return Problem(quadratic_form(1 / (1 + abs(i[:, None] - i)) ** 2, np.sin(i * i)), 0 * i)
+
+
+def ridge() -> Problem:
+    i = indices(2000)
+    a = table(2000, 200) + np.cos(i * i)[:, None] / 2
+    return Problem(squares(a, np.cos(3 * i * i), 0.1), np.zeros(200))
+
+
+def robust() -> Problem:
+    a, i = table(3000, 100), indices(3000)
+    b = 5 * a[:, 0] - 3 * a[:, 1] + np.sin(i * i) / 10 + 50 * (i % 10 == 0)
+
+    def f_and_g(w: Array) -> tuple[float, Array]:
+        r = a @ w - b
+        loss = np.sqrt(1 + r * r)
+        return loss.sum(), a.T @ (r / loss)
+    return Problem(f_and_g, np.zeros(100))
+
+
+def scaling() -> Problem:
+    i = indices(200)
+    points = np.array([2 * np.sin(i * i), np.cos(3 * i * i + i), np.sin(5 * i * i) / 2])
+    itself = np.eye(200)  # keeps a point's distance from itself away from 0
+    wanted = np.sqrt(((points[:, :, None] - points[:, None]) ** 2).sum(0) + itself)
+
+    def f_and_g(x: Array) -> tuple[float, Array]:
+        d = x.reshape(2, -1, 1) - x.reshape(2, 1, -1)
+        distance = np.sqrt((d * d).sum(0) + itself)
+        r = distance - wanted
+        return np.vdot(r, r) / 2, 2 * (r / distance * d).sum(2).ravel()
+    return Problem(f_and_g, points[:2].ravel())
+
+
+def softmax() -> Problem:
+    a = table(2000, 30)
+    label = np.floor(2.49 + 1.5 * a[:, 0] + 0.99 * np.sin(indices(2000) ** 2))
+    chosen = label[:, None] == np.arange(5)
+
+    def f_and_g(w: Array) -> tuple[float, Array]:
+        scores = a @ w.reshape(5, -1).T
+        e = np.exp(scores)
+        total = e.sum(1)
+        return (np.log(total).sum() - scores[chosen].sum() + w @ w / 2,
+                ((e / total[:, None] - chosen).T @ a).ravel() + w)
+    return Problem(f_and_g, np.zeros(150))
+
+
+def svm() -> Problem:
+    i = indices(500)
+    u, v = np.sin(i * i), np.cos(3 * i * i + i)
+    y = np.sign(u * v + np.sin(5 * i * i) / 5)
+    q = np.outer(y, y) * np.exp(-4 * ((u[:, None] - u) ** 2 + (v[:, None] - v) ** 2))
+    return Problem(quadratic_form(q, np.ones(500)), np.full(500, 0.5), 0, 1)
+
+
 class Reached(Exception):
     pass
 
@@ -126,5 +269,7 @@ def race(make: Callable[[], Problem], target: float) -> tuple[float, float]:
 
 
 if __name__ == "__main__":
-    problems = {f.__name__: f for f in (beam, cluster, deconvolve, ncvxbqp2, nnls, sparsine)}
+    problems = {f.__name__: f for f in (
+        beam, cluster, deconvolve, ncvxbqp2, nnls, sparsine, completion, factors, logistic,
+        logsumexp, poisson, portfolio, quadratic, ridge, robust, scaling, softmax, svm)}
     print(*race(problems[sys.argv[1]], float(sys.argv[2])))
