@@ -3,6 +3,7 @@
 #include "expr/derive/diagnosis.h"
 
 #include "expr/derive/derive.h"
+#include "expr/translate/translate.h"
 
 #include <math.h>
 

@@ -2,20 +2,8 @@
 #ifndef EXPR_EXPAND_COMPILE_H
 #define EXPR_EXPAND_COMPILE_H
 
-#include "expr/expand/layout.h"
-#include "expr/expand/program.h"
-#include "expr/syntax/syntax.h"
-#include "solver/objective.h"
-
-typedef struct {
-    const Definitions *definitions;
-    /* For a fit, sets of rows of the data, one after another. The first has all that it uses. */
-    const bool *usable_rows;
-    int rows;
-    int curve_row; /* from 1: where a curve along one column reads the others. With 0 it may not */
-    double budget; /* if not 0, give up after about this many terms */
-    Interrupt interrupt;
-} ExpansionSetup;
+#include "expr/expansion_setup.h"
+#include "expr/program/program.h"
 
 typedef struct Expansion Expansion;
 
@@ -84,20 +72,7 @@ bool compile_curve(Expansion *x, const Node *body, const char *column, int count
 Program *compile_rows(Expansion *x, const Node *body, const char *column, int count,
                       const double *at);
 
-/* One operation, for a block of instances, as it is met while expanding at a point. */
-typedef struct {
-    const Node *node;
-    Op op;
-    int count;
-    Column operands[2], result; /* a missing second operand is 0 */
-    bool varies[2];             /* the operand comes from a variable */
-    const struct Frame *frame;
-} Operation;
-
-typedef void Watcher(const Operation *operation, void *data);
 /* Expands the formula at the point, and shows the watcher each operation. */
 void compile_watched(Expansion *x, Looped formula, Watcher *watcher, void *data);
-/* " where i = 3, j = 4" for instance k, or ""; to be freed. */
-char *frame_describe(const struct Frame *frame, int k);
 
 #endif

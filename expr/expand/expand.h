@@ -2,10 +2,7 @@
 #ifndef EXPR_EXPAND_EXPAND_H
 #define EXPR_EXPAND_EXPAND_H
 
-#include "expr/expand/columns.h"
 #include "expr/expand/compile.h"
-#include "expr/expand/graph.h"
-#include "expr/expand/layout.h"
-#include "expr/expand/program.h"
+#include "expr/program/program.h"
 
 #endif

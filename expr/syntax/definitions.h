@@ -20,6 +20,7 @@ typedef struct Definition {
     const struct Definition *typed; /* the let for which a column stands in a fit */
     /* What a column of text is as an index: a column of the numbers of its labels, from 1. */
     const struct Definition *numbered;
+    const struct Variable *extent; /* of a let that stands for a table, in a rewritten formula */
 } Definition;
 
 static inline bool is_function(const Definition *definition) {

@@ -19,7 +19,8 @@ LAYERS = """
     solver/trial solver/verdict
     solver/methods solver/methods/tuned solver/solver solver/constraints solver/fit
     solver/global/interval solver/global/enclosure solver/global
-    expr/syntax expr/expand expr/derive expr/evaluate expr/enclose expr/fit
+    expr/syntax expr/program expr/expansion_setup expr/translate expr/vectors expr/expand
+    expr/derive expr/evaluate expr/enclose expr/fit
     repl/system repl/data repl/session repl/text repl/pictures repl/commands
     repl/script repl/completion repl/events repl/core repl/terminal
 """.split()

@@ -1,11 +1,12 @@
 /* Products, transposes, norms, and the other functions of whole vectors. */
-#include "expr/expand/arrays.h"
+#include "expr/vectors/values.h"
 
-static const Node *raised(const Context *c, const Node *base, double exponent) {
+static const Node *raised(const RewriteScope *c, const Node *base, double exponent) {
     return new_pair(c, NODE_POWER, base->span, base, new_number(c, base->span, exponent));
 }
 
-static const Node *called(const Context *c, Span span, const char *function, const Node *argument) {
+static const Node *called(const RewriteScope *c, Span span, const char *function,
+                          const Node *argument) {
     Node *call = new_pair(c, NODE_CALL, span, argument, NULL);
     call->name = function; /* not interned, so no user's function can hide it */
     return call;
@@ -17,7 +18,7 @@ static Value with_entry(Value value, const Node *entry) {
     return value;
 }
 
-const Node *fold_entries(const Context *c, Value value, Op op) {
+const Node *fold_entries(const RewriteScope *c, Value value, Op op) {
     if (value.dimensions == 0)
         return value.entry;
     const Node *entry, *loops = loops_over(c, value, &entry);
@@ -26,27 +27,27 @@ const Node *fold_entries(const Context *c, Value value, Op op) {
     return fold;
 }
 
-static Value refuse_number(const Context *c, const Node *node, const Node *number, const char *what,
-                           const char *otherwise) {
-    g_autoptr(GPtrArray) names = names_found(c->x->setup.definitions, number);
+static Value refuse_number(const RewriteScope *c, const Node *node, const Node *number,
+                           const char *what, const char *otherwise) {
+    g_autoptr(GPtrArray) names = names_found(c->t->setup.definitions, number);
     for (guint k = 0; k < names->len; k++) {
         const Node *name = names->pdata[k];
         if (is_undeclared(c, number_value(name)))
-            return misfit(
+            return refuse_size(
                 c, node,
                 "%s takes a vector, and '%s' is one number; declare it with var %s[1..n]%s", what,
                 name->name, name->name, otherwise);
     }
-    return misfit(c, node, "%s takes a vector, and this is one number%s", what, otherwise);
+    return refuse_size(c, node, "%s takes a vector, and this is one number%s", what, otherwise);
 }
 
-Value rewrite_transpose(const Context *c, const Node *node) {
+Value rewrite_transpose(const RewriteScope *c, const Node *node) {
     Value value = rewrite(c, node->args[0]);
     if (value.dimensions == 0 && !value.entry->has_loop)
         refuse_number(c, node, value.entry, "a transpose", "; diff(F, x) prints a derivative");
     if (value.dimensions > 2)
-        return misfit(c, node, "%s has no transpose", size_words(value).text);
-    value.lying = !value.lying;
+        return refuse_size(c, node, "%s has no transpose", size_words(value).text);
+    value.is_row = !value.is_row;
     if (value.dimensions < 2)
         return value;
     const Node *entry = entry_at(c, value, new_name(c, node->span, second_index),
@@ -60,10 +61,10 @@ static int inner_length(Value factor, bool on_left) {
 }
 
 /* Σₖ aᵢₖ bₖⱼ, where a vector lacks its outer index. */
-static Value contraction(const Context *c, const Node *node, Value a, Value b) {
+static Value contraction(const RewriteScope *c, const Node *node, Value a, Value b) {
     if (a.dimensions > 2 || b.dimensions > 2 || inner_length(a, true) != inner_length(b, false))
-        return misfit(c, node, "the sizes do not fit a product: %s and %s", size_words(a).text,
-                      size_words(b).text);
+        return refuse_size(c, node, "the sizes do not fit a product: %s and %s", size_words(a).text,
+                           size_words(b).text);
     /* A factor that holds a sum, and is used for every row or column, is computed once. */
     if (a.entry->has_loop && b.dimensions == 2)
         a = tabulated(c, a, NULL);
@@ -81,21 +82,21 @@ static Value contraction(const Context *c, const Node *node, Value a, Value b) {
     if (a.dimensions == 2)
         return vector_value(sum, a.rows);
     Value row = vector_value(sum, b.columns);
-    row.lying = true;
+    row.is_row = true;
     return b.dimensions == 2 ? row : number_value(sum);
 }
 
-static const Node *sum_of_squares(const Context *c, Value value) {
+static const Node *sum_of_squares(const RewriteScope *c, Value value) {
     return fold_entries(c, with_entry(value, raised(c, value.entry, 2)), OP_ADD);
 }
 
-static Value outer_product(const Context *c, const Node *node, Value a, Value b) {
+static Value outer_product(const RewriteScope *c, const Node *node, Value a, Value b) {
     const Node *right = entry_at(c, b, new_name(c, node->span, second_index), NULL);
     return matrix_value(c, new_pair(c, NODE_MULTIPLY, node->span, a.entry, right), a.rows, b.rows);
 }
 
 /* a'*b is the dot product even if a was typed as a row, unless it is a column times a row. */
-Value rewrite_product(const Context *c, const Node *node) {
+Value rewrite_product(const RewriteScope *c, const Node *node) {
     Value a = rewrite(c, node->args[0]), b = rewrite(c, node->args[1]);
     bool primed = node->args[0]->kind == NODE_TRANSPOSE;
     if (!node->dotted && (a.dimensions == 2 || (a.dimensions == 1 && primed)))
@@ -107,26 +108,27 @@ Value rewrite_product(const Context *c, const Node *node) {
     if (a.dimensions > 1 || b.dimensions > 1)
         return contraction(c, node, a, b);
     if ((a.rows == 1) != (b.rows == 1) &&
-        (a.rows == 1 ? b.lying : !a.lying)) { /* a matrix of one column or row */
+        (a.rows == 1 ? b.is_row : !a.is_row)) { /* a matrix of one column or row */
         const Node *one = new_number(c, node->span, 1);
         Value *single = a.rows == 1 ? &a : &b;
         *single = number_value(entry_at(c, *single, one, NULL));
         return each_entry(c, node, (Value[]){a, b});
     }
-    if (!a.lying && b.lying)
+    if (!a.is_row && b.is_row)
         return outer_product(c, node, a, b);
-    if (a.lying == b.lying && !primed)
-        return misfit(c, node,
-                      "this multiplies %s by %s; write dot(a, b) for the sum of their products, or "
-                      "a.*b for each",
-                      size_words(a).text, size_words(b).text);
+    if (a.is_row == b.is_row && !primed)
+        return refuse_size(
+            c, node,
+            "this multiplies %s by %s; write dot(a, b) for the sum of their products, or "
+            "a.*b for each",
+            size_words(a).text, size_words(b).text);
     if (primed && nodes_equal(node->args[0]->args[0], node->args[1]))
         return number_value(sum_of_squares(c, b));
     return contraction(c, node, a, b);
 }
 
 /* A power of a norm is one of the sum under its root, so that norm(v)^2 is smooth at 0. */
-Value rewrite_power(const Context *c, const Node *node) {
+Value rewrite_power(const RewriteScope *c, const Node *node) {
     Value base = rewrite(c, node->args[0]), exponent = rewrite(c, node->args[1]);
     if (!base.squared)
         return each_entry(c, node, (Value[]){base, exponent});
@@ -138,20 +140,20 @@ Value rewrite_power(const Context *c, const Node *node) {
 }
 
 /* The argument of sum, norm and their like. In a fit, it covers all the rows. */
-static Value whole_argument(const Context *c, const Node *call, int k) {
-    Context whole = *c;
+static Value whole_argument(const RewriteScope *c, const Node *call, int k) {
+    RewriteScope whole = *c;
     whole.by_row = false;
     Value value = rewrite(&whole, call->args[k]);
-    return value.dimensions > 2
-               ? misfit(c, call->args[k], "this is %s; name an element", size_words(value).text)
-               : value;
+    return value.dimensions > 2 ? refuse_size(c, call->args[k], "this is %s; name an element",
+                                              size_words(value).text)
+                                : value;
 }
 
 /* With no `var`, sum(x^2) would silently be x^2. */
-static Value vector_argument(const Context *c, const Node *call, int k) {
+static Value vector_argument(const RewriteScope *c, const Node *call, int k) {
     Value value = whole_argument(c, call, k);
     if (value.dimensions == 0 && !value.entry->has_loop &&
-        formula_has_variables(c->x->setup.definitions, value.entry, NULL) &&
+        formula_has_variables(c->t->setup.definitions, value.entry, NULL) &&
         is_closed(c, value.entry))
         refuse_number(c, call, value.entry, call->name,
                       array_function(call->name) == OF_NORM ? "; the size of a number is abs(...)"
@@ -159,20 +161,20 @@ static Value vector_argument(const Context *c, const Node *call, int k) {
     return value;
 }
 
-static Value rewrite_norm(const Context *c, const Node *node) {
+static Value rewrite_norm(const RewriteScope *c, const Node *node) {
     Value v = vector_argument(c, node, 0);
     if (v.dimensions == 2)
-        return misfit(
+        return refuse_size(
             c, node,
             "norm takes a vector, and this is %s; for the Frobenius norm write sqrt(sum(A.^2))",
             size_words(v).text);
     double order = 2;
     const Node *given = node->count == 2 ? rewrite_number(c, node->args[1]) : NULL;
-    const Term *term = given && is_closed(c, given) && !c->x->fault->message
-                           ? lower_number(c->x, &c->x->root, given, "the order of a norm")
+    const Term *term = given && is_closed(c, given) && !c->t->fault->message
+                           ? translate_number(c->t, &c->t->root, given, "the order of a norm")
                            : NULL;
     if (given && !(term && (order = term->number) >= 1))
-        return misfit(c, node->args[1], "the order of a norm is one number, from 1 to inf");
+        return refuse_size(c, node->args[1], "the order of a norm is one number, from 1 to inf");
     Value size = with_entry(v, called(c, node->span, "abs", v.entry));
     if (order == 1 || isinf(order))
         return number_value(fold_entries(c, size, order == 1 ? OP_ADD : OP_MAX));
@@ -185,7 +187,7 @@ static Value rewrite_norm(const Context *c, const Node *node) {
     return norm;
 }
 
-static Value rewrite_dot(const Context *c, const Node *node) {
+static Value rewrite_dot(const RewriteScope *c, const Node *node) {
     Value a = whole_argument(c, node, 0), b = whole_argument(c, node, 1);
     if (a.dimensions > 0)
         imply_length(c, b, inner_length(a, true));
@@ -196,37 +198,37 @@ static Value rewrite_dot(const Context *c, const Node *node) {
     if (a.dimensions == 1 && nodes_equal(node->args[0], node->args[1]))
         return number_value(sum_of_squares(c, a));
     if (a.dimensions == 1 && b.dimensions == 1 && a.rows != b.rows)
-        return misfit(c, node, "the sizes differ: %s and %s", size_words(a).text,
-                      size_words(b).text);
+        return refuse_size(c, node, "the sizes differ: %s and %s", size_words(a).text,
+                           size_words(b).text);
     return contraction(c, node, a, b);
 }
 
-static Value rewrite_mean(const Context *c, const Node *node) {
+static Value rewrite_mean(const RewriteScope *c, const Node *node) {
     Value v = vector_argument(c, node, 0);
     return number_value(new_pair(c, NODE_DIVIDE, node->span, fold_entries(c, v, OP_ADD),
                                  new_number(c, node->span, (double)v.rows * v.columns)));
 }
 
 /* Of the first index. A column has all its rows, even in a fit that leaves some out. */
-static Value rewrite_length(const Context *c, const Node *node) {
+static Value rewrite_length(const RewriteScope *c, const Node *node) {
     const Node *argument = node->args[0];
-    Context whole = *c;
+    RewriteScope whole = *c;
     whole.by_row = false;
     Value v = rewrite(&whole, argument);
     const Definition *column =
-        v.whole ? definitions_find(c->x->setup.definitions, v.whole->name) : NULL;
+        v.whole ? definitions_find(c->t->setup.definitions, v.whole->name) : NULL;
     if (v.dimensions == 0) {
-        misfit(c, argument, "length takes a table, an array or a vector");
-        c->x->fault->provisional |= c->x->fault->message && argument->kind == NODE_NAME;
+        refuse_size(c, argument, "length takes a table, an array or a vector");
+        c->t->fault->provisional |= c->t->fault->message && argument->kind == NODE_NAME;
         return number_value(new_number(c, node->span, 1));
     }
-    bool one_row = v.whole && v.entry->count == 2 && v.lying && argument->kind == NODE_NAME;
+    bool one_row = v.whole && v.entry->count == 2 && v.is_row && argument->kind == NODE_NAME;
     int length = one_row ? 1 : v.rows;
     return number_value(new_number(
         c, node->span, column && column->kind == DEFINED_BY_DATA ? column->rows : length));
 }
 
-Value rewrite_builtin_call(const Context *c, const Node *node) {
+Value rewrite_builtin_call(const RewriteScope *c, const Node *node) {
     Op op = op_find(node->name, OP_POW);
     if ((op == OP_MIN || op == OP_MAX) && node->count == 1)
         return number_value(fold_entries(c, vector_argument(c, node, 0), op));

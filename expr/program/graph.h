@@ -1,7 +1,7 @@
 /* Formulas over placeholders. Equal parts are one object, so == compares formulas and common
    parts are computed once. */
-#ifndef EXPR_EXPAND_GRAPH_H
-#define EXPR_EXPAND_GRAPH_H
+#ifndef EXPR_PROGRAM_GRAPH_H
+#define EXPR_PROGRAM_GRAPH_H
 
 #include "expr/syntax/syntax.h"
 

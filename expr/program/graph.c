@@ -1,4 +1,4 @@
-#include "expr/expand/graph.h"
+#include "expr/program/graph.h"
 
 #include "expr/syntax/syntax.h"
 

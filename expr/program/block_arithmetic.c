@@ -1,4 +1,4 @@
-#include "expr/expand/columns.h"
+#include "expr/program/block_arithmetic.h"
 
 #include "solver/algebra/algebra.h"
 

@@ -1,6 +1,6 @@
 /* Arithmetic on a block of instances at a time. */
-#ifndef EXPR_EXPAND_COLUMNS_H
-#define EXPR_EXPAND_COLUMNS_H
+#ifndef EXPR_PROGRAM_BLOCK_ARITHMETIC_H
+#define EXPR_PROGRAM_BLOCK_ARITHMETIC_H
 
 #include "expr/syntax/syntax.h"
 

@@ -1,4 +1,4 @@
-#include "expr/expand/program.h"
+#include "expr/program/program.h"
 
 Slots slots_of(const int *list, int count) {
     int stride = count > 1 ? list[1] - list[0] : 0;

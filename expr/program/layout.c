@@ -1,4 +1,4 @@
-#include "expr/expand/layout.h"
+#include "expr/program/layout.h"
 
 #include "expr/syntax/syntax.h"
 

@@ -1,13 +1,13 @@
 /* Where each variable stands in the vector of all of them. */
-#ifndef EXPR_EXPAND_LAYOUT_H
-#define EXPR_EXPAND_LAYOUT_H
+#ifndef EXPR_PROGRAM_LAYOUT_H
+#define EXPR_PROGRAM_LAYOUT_H
 
 #include "expr/syntax/syntax.h"
 
 #include <glib.h>
 
 /* A scalar or an array, stored with its last index fastest. */
-typedef struct {
+typedef struct Variable {
     const char *name;
     int dimensions; /* 0 for a scalar */
     int first[MAX_DIMENSIONS], length[MAX_DIMENSIONS];

@@ -2,11 +2,12 @@
 
    Values live in slots: first the variables, then the inner sums and other cuts. An instance
    reads its inputs from slots, and adds its value to a slot or to the objective. */
-#ifndef EXPR_EXPAND_PROGRAM_H
-#define EXPR_EXPAND_PROGRAM_H
+#ifndef EXPR_PROGRAM_PROGRAM_H
+#define EXPR_PROGRAM_PROGRAM_H
 
-#include "expr/expand/columns.h"
-#include "expr/expand/graph.h"
+#include "expr/program/block_arithmetic.h"
+#include "expr/program/graph.h"
+#include "expr/program/layout.h"
 
 /* A shape with more inputs is cut in two, since its Hessian grows with their square. */
 enum { MOST_INPUTS = 24 };
