@@ -39,6 +39,10 @@ typedef struct {
     double f;       /* a bound on the rounding error of f, that of x itself included */
     double *g;      /* and of each component of the gradient */
     bool underflow; /* some part of the formula fell below the range of doubles */
+    /* If H is made of differences of g: its error relative to its diagonal, and the step in each
+       variable. Otherwise 0 and NULL. */
+    double h;
+    const double *spacing;
 } Rounding;
 
 typedef struct {
@@ -49,6 +53,7 @@ typedef struct {
     bool sum_of_squares; /* likewise, but it is no fit: the matrix is used only if asked for */
     bool quadratic;      /* so its Hessian is the same everywhere */
     bool never_negative; /* f is a sum of squares with weights, or the like */
+    int hessian_cost;    /* the gradients that H takes, if it is made of their differences */
     double (*value)(void *context, const double *x);
     /* Fills g, and the values of h unless h is NULL. */
     void (*derivatives)(void *context, const double *x, double *g, Hessian *h, bool gauss_newton);

@@ -1,7 +1,6 @@
 #include "solver/algebra/arena.h"
 
 #include <stdint.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 
@@ -9,15 +8,13 @@
 enum { ALIGNMENT = 64, LARGE = 128 << 10, HUGE_PAGE = 2 << 20 };
 
 struct Chunk {
-    struct Chunk *previous;
-    size_t mapped; /* its size, if it is a slab */
+    struct Chunk *previous; /* in its arena */
+    size_t mapped;          /* its size, if it is a slab */
+    void (*release)(void *object);
+    struct Chunk *next_listed, **listed_at; /* in a ledger, if it is in one */
 };
 
-void arena_exhausted(void) {
-    (void)fputs("trustbox: out of memory; this passes the limit of the machine, or of ulimit\n",
-                stderr);
-    _Exit(2);
-}
+static _Thread_local Ledger *current_ledger;
 
 static char *aligned(char *memory, size_t alignment) {
     return memory + (alignment - (uintptr_t)memory % alignment) % alignment;
@@ -26,8 +23,15 @@ static char *aligned(char *memory, size_t alignment) {
 static char *add_chunk(Arena *arena, struct Chunk *chunk, size_t mapped) {
     if (!chunk || chunk == MAP_FAILED)
         arena_exhausted();
-    *chunk = (struct Chunk){arena->last, mapped};
+    *chunk = (struct Chunk){.previous = arena->last, .mapped = mapped};
     arena->last = chunk;
+    if (current_ledger) {
+        chunk->next_listed = current_ledger->first;
+        if (chunk->next_listed)
+            chunk->next_listed->listed_at = &chunk->next_listed;
+        chunk->listed_at = &current_ledger->first;
+        current_ledger->first = chunk;
+    }
     return (char *)(chunk + 1);
 }
 
@@ -41,21 +45,23 @@ static void add_slab(Arena *arena, size_t size) {
         arena, mmap(NULL, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0),
         mapped);
     arena->next = aligned(memory, HUGE_PAGE);
-    arena->room = mapped - HUGE_PAGE;
+    arena->remaining = mapped - HUGE_PAGE;
 #ifdef MADV_HUGEPAGE
-    madvise(arena->next, arena->room, MADV_HUGEPAGE);
+    madvise(arena->next, arena->remaining, MADV_HUGEPAGE);
 #endif
 }
 
 void *arena_alloc(Arena *arena, size_t count, size_t size) {
+    if (size > 0 && count > SIZE_MAX / 8 / size) /* so that no size below overflows */
+        arena_exhausted();
     size = (count * size / ALIGNMENT + 1) * ALIGNMENT;
     if (size < LARGE)
         return aligned(add_chunk(arena, calloc(1, sizeof(struct Chunk) + ALIGNMENT + size), 0),
                        ALIGNMENT);
-    if (size > arena->room)
+    if (size > arena->remaining)
         add_slab(arena, size);
     arena->next += size;
-    arena->room -= size;
+    arena->remaining -= size;
     return arena->next - size;
 }
 
@@ -67,13 +73,43 @@ int *arena_ints(Arena *arena, size_t count) {
     return arena_alloc(arena, count, sizeof(int));
 }
 
+void *arena_alloc_owner(Arena *arena, size_t size, void (*release)(void *object)) {
+    char *memory = add_chunk(arena, calloc(1, sizeof(struct Chunk) + ALIGNMENT + size), 0);
+    arena->last->release = release;
+    return aligned(memory, ALIGNMENT);
+}
+
+static void free_chunk(struct Chunk *chunk) {
+    if (chunk->release)
+        chunk->release(aligned((char *)(chunk + 1), ALIGNMENT));
+    if (chunk->mapped)
+        munmap(chunk, chunk->mapped);
+    else
+        free(chunk);
+}
+
 void arena_clear(Arena *arena) {
     for (struct Chunk *chunk = arena->last, *previous; chunk; chunk = previous) {
         previous = chunk->previous;
-        if (chunk->mapped)
-            munmap(chunk, chunk->mapped);
-        else
-            free(chunk);
+        if (chunk->listed_at)
+            *chunk->listed_at = chunk->next_listed;
+        if (chunk->next_listed)
+            chunk->next_listed->listed_at = chunk->listed_at;
+        free_chunk(chunk);
     }
     *arena = (Arena){0};
+}
+
+Ledger *ledger_use(Ledger *ledger) {
+    Ledger *before = current_ledger;
+    current_ledger = ledger;
+    return before;
+}
+
+void ledger_clear(Ledger *ledger) {
+    for (struct Chunk *chunk = ledger->first, *next; chunk; chunk = next) {
+        next = chunk->next_listed;
+        free_chunk(chunk);
+    }
+    ledger->first = NULL;
 }

@@ -36,9 +36,20 @@ static void fill_upper(cholmod_sparse *upper, const Sparse *off, const double *d
     }
 }
 
+static void release_cholmod(void *cholesky) {
+    Cholesky *c = cholesky;
+    cholmod_free_factor(&c->factor, &c->common);
+    cholmod_free_dense(&c->x, &c->common);
+    cholmod_free_dense(&c->work[0], &c->common);
+    cholmod_free_dense(&c->work[1], &c->common);
+    cholmod_finish(&c->common);
+}
+
 Cholesky *cholesky_new(int n, const Sparse *off) {
     Arena arena = {0};
-    Cholesky *c = arena_alloc(&arena, 1, sizeof *c);
+    Cholesky *c = arena_alloc_owner(&arena, sizeof *c, release_cholmod);
+    cholmod_start(&c->common);
+    c->common.print = 0;
     size_t entries = (size_t)off->start[n] / 2 + n;
     c->upper = (cholmod_sparse){.nrow = n,
                                 .ncol = n,
@@ -53,8 +64,6 @@ Cholesky *cholesky_new(int n, const Sparse *off) {
                                 .packed = true};
     c->arena = arena;
     fill_upper(&c->upper, off, NULL);
-    cholmod_start(&c->common);
-    c->common.print = 0;
     c->common.final_ll = true; /* LDLᵀ would accept an indefinite matrix */
     c->common.quick_return_if_not_posdef = true;
     c->common.nmethods = 1; /* AMD alone, until a factor is wanted */
@@ -74,11 +83,6 @@ Cholesky *cholesky_new(int n, const Sparse *off) {
 void cholesky_free(Cholesky *c) {
     if (!c)
         return;
-    cholmod_free_factor(&c->factor, &c->common);
-    cholmod_free_dense(&c->x, &c->common);
-    cholmod_free_dense(&c->work[0], &c->common);
-    cholmod_free_dense(&c->work[1], &c->common);
-    cholmod_finish(&c->common);
     Arena arena = c->arena;
     arena_clear(&arena);
 }

@@ -8,11 +8,26 @@
 #include <math.h>
 #include <stddef.h>
 
+/* Here as elsewhere, LAPACK is first asked how much workspace it wants. LAPACKE's functions that
+   allocate their own would print a message if they could not. */
+static bool find_eigenvalues(int n, double *matrix, double *values) {
+    double reals = 0;
+    int integers = 0;
+    LAPACKE_dsyevd_work(LAPACK_COL_MAJOR, 'V', 'L', n, matrix, n, values, &reals, -1, &integers,
+                        -1);
+    Arena arena = {0};
+    int failure = LAPACKE_dsyevd_work(LAPACK_COL_MAJOR, 'V', 'L', n, matrix, n, values,
+                                      arena_doubles(&arena, (size_t)reals), (int)reals,
+                                      arena_ints(&arena, (size_t)integers), integers);
+    arena_clear(&arena);
+    return failure == 0;
+}
+
 void dense_eigen(int n, double *matrix, double *values) {
-    int failure = n > 0 ? LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'L', n, matrix, n, values) : 0;
-    if (failure == LAPACK_WORK_MEMORY_ERROR)
-        arena_exhausted();
-    if (failure)
+    bool finite = true;
+    for (int i = 0; i < n; i++) /* only this triangle is read */
+        finite &= vector_finite(n - i, matrix + (size_t)i * n + i);
+    if (n > 0 && !(finite && find_eigenvalues(n, matrix, values)))
         for (int i = 0; i < n; i++)
             values[i] = NAN;
 }

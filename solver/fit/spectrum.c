@@ -37,10 +37,13 @@ Spectrum spectrum_of_matrix(Arena *arena, const Objective *objective, const Resu
 static void decompose(Spectrum *s, int rows, double *matrix, double size) {
     int n = s->n;
     Arena scratch = {0};
-    double *transposed = arena_doubles(&scratch, (size_t)n * n), *work = arena_doubles(&scratch, n);
-    bool done = n > 0 && vector_finite(rows * n, matrix) &&
-                LAPACKE_dgesvd(LAPACK_COL_MAJOR, 'N', 'A', rows, n, matrix, rows, s->values, NULL,
-                               1, transposed, n, work) == 0;
+    double *transposed = arena_doubles(&scratch, (size_t)n * n), wanted = 0;
+    bool done = n > 0 && rows > 0 && vector_finite(rows * n, matrix) &&
+                LAPACKE_dgesvd_work(LAPACK_COL_MAJOR, 'N', 'A', rows, n, matrix, rows, s->values,
+                                    NULL, 1, transposed, n, &wanted, -1) == 0 &&
+                LAPACKE_dgesvd_work(LAPACK_COL_MAJOR, 'N', 'A', rows, n, matrix, rows, s->values,
+                                    NULL, 1, transposed, n, arena_doubles(&scratch, (size_t)wanted),
+                                    (int)wanted) == 0;
     for (int k = 0; done && k < n; k++) {
         s->rank += s->values[k] > negligible * fmax(size, s->values[0]);
         for (int i = 0; i < n; i++)

@@ -47,8 +47,9 @@ static bool solve_reduced(Arena *arena, const Reduced *t, double radius, Solutio
     int n = t->n, found = 0;
     double *values = arena_doubles(arena, n), *v = arena_doubles(arena, n);
     copy_shifted(t, 0);
-    if (LAPACKE_dstevx(LAPACK_COL_MAJOR, 'V', 'I', n, t->d, t->e, 0, 0, 1, 1, 0, &found, values, v,
-                       n, arena_ints(arena, n)) != 0)
+    if (LAPACKE_dstevx_work(LAPACK_COL_MAJOR, 'V', 'I', n, t->d, t->e, 0, 0, 1, 1, 0, &found,
+                            values, v, n, arena_doubles(arena, 5 * (size_t)n),
+                            arena_ints(arena, 5 * (size_t)n), arena_ints(arena, n)) != 0)
         return false;
     double size = 0;
     for (int i = 0; i < n; i++)
@@ -79,7 +80,11 @@ bool tridiagonal_solve(const Dense *dense, int n, double radius, double *w, Solu
     double *q = dense->factor, room;
     vector_copy(n * n, dense->matrix, q);
     vector_copy(n, dense->gradient, t.gamma);
-    bool ok = LAPACKE_dsytrd(LAPACK_COL_MAJOR, 'L', n, q, n, t.diagonal, t.beside, tau) == 0 &&
+    double wanted = 0;
+    LAPACKE_dsytrd_work(LAPACK_COL_MAJOR, 'L', n, q, n, t.diagonal, t.beside, tau, &wanted, -1);
+    bool ok = vector_finite(n * n, q) &&
+              LAPACKE_dsytrd_work(LAPACK_COL_MAJOR, 'L', n, q, n, t.diagonal, t.beside, tau,
+                                  arena_doubles(&arena, (size_t)wanted), (int)wanted) == 0 &&
               LAPACKE_dormtr_work(LAPACK_COL_MAJOR, 'L', 'L', 'T', n, 1, q, n, tau, t.gamma, n,
                                   &room, 1) == 0 &&
               solve_reduced(&arena, &t, radius, solution) &&

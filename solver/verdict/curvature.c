@@ -29,7 +29,7 @@ static double quadratic_form(int m, const double *matrix, const double *u) {
 /* If M − (noise + δ/unsteady) I has a Cholesky factor, where δ bounds the change to the matrix
    nearby, then every eigenvalue would pass. That takes a twentieth of the work of finding them. */
 static bool is_plainly_definite(Arena *arena, int m, const double *matrix, const double *scale,
-                                const double *other) {
+                                const double *other, double error) {
     double size = 1, change = 0;
     for (int a = 0; a < m; a++) {
         double row = 0, row_change = 0;
@@ -41,7 +41,7 @@ static bool is_plainly_definite(Arena *arena, int m, const double *matrix, const
         size = greater(size, row);
         change = greater(change, row_change);
     }
-    double margin = MARGIN * eigenvalue_error * size + change / unsteady;
+    double margin = MARGIN * error * size + change / unsteady;
     double *copy = arena_doubles(arena, (size_t)m * m);
     vector_copy(m * m, matrix, copy);
     return dense_exceeds(m, copy, margin);
@@ -49,7 +49,7 @@ static bool is_plainly_definite(Arena *arena, int m, const double *matrix, const
 
 /* By the eigenvalues of the equilibrated matrix, so that the units of x do not matter. */
 static Curvature examine_dense(Arena *arena, const Hessian *h, const Hessian *nearby,
-                               const double *free) {
+                               const double *free, double error) {
     int m = 0, *index = arena_ints(arena, h->n);
     for (int i = 0; i < h->n; i++)
         if (free[i] > 0)
@@ -58,10 +58,10 @@ static Curvature examine_dense(Arena *arena, const Hessian *h, const Hessian *ne
            *other = nearby ? free_part(arena, nearby, m, index) : NULL;
     double *values = arena_doubles(arena, m), *scale = arena_doubles(arena, m);
     dense_equilibrate(m, vectors, scale);
-    if (is_plainly_definite(arena, m, vectors, scale, other))
+    if (is_plainly_definite(arena, m, vectors, scale, other, error))
         return (Curvature){.known = true, .directions = arena_doubles(arena, h->n)};
     dense_eigen(m, vectors, values);
-    double noise = m > 0 ? eigenvalue_error * fmax(1, fmax(values[m - 1], -values[0])) : 0;
+    double noise = m > 0 ? error * fmax(1, fmax(values[m - 1], -values[0])) : 0;
     Curvature c = {.known = vector_finite(m, values),
                    .negative = m > 0 && values[0] < -clearly * noise,
                    .directions = arena_doubles(arena, (size_t)m * h->n)};
@@ -111,12 +111,14 @@ static Curvature examine_large(Arena *arena, Subproblem *sub, const Hessian *h,
 
 /* The Hessian at x + doubt; NULL if there is no doubt, or no Hessian there. */
 static const Hessian *hessian_nearby(Evidence *v) {
-    const double *x = v->p->x;
+    const double *x = v->p->x, *spacing = v->p->rounding.spacing;
     Point *nearby = &v->e->nearby;
     Box box = v->e->box;
     int moved = 0;
     FOR_COUNT(moved, i, v->n, {
         double blur = DBL_EPSILON * fabs(x[i]);
+        if (spacing) /* differences are an average over that much, and can make x³ look convex */
+            blur += spacing[i];
         if (v->diagonal[i] > 0)
             blur += lesser(v->noise[i] / v->diagonal[i], widest_blur * v->size[i]);
         double sign = v->step[i] != 0 ? v->step[i] : 0.5 - i % 2;
@@ -151,7 +153,8 @@ Curvature examine_curvature(Evidence *v) {
     Subproblem *sub = v->e->subproblem;
     Curvature c = subproblem_is_iterative(sub)
                       ? examine_large(&v->arena, sub, v->p->h, nearby, v->free)
-                      : examine_dense(&v->arena, v->p->h, nearby, v->free);
+                      : examine_dense(&v->arena, v->p->h, nearby, v->free,
+                                      eigenvalue_error + v->p->rounding.h);
     if (c.count == 0 && nearby && !gradient_follows(v, c.directions))
         c.count = 1;
     c.steady = c.steady && c.count > 0 && gradient_follows(v, v->work[0]);

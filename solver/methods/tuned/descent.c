@@ -37,7 +37,8 @@ static double steps_for(const Hessian *h, double products) {
 void descent_note(const Iterate *it, Descent *d, const Trial *trial, bool newton) {
     double gain = trial->accepted ? trial->f - it->next->f : 0;
     double work = subproblem_work(it->subproblem);
-    double steps = steps_for(it->current->h, ITERATION + fmax(0, work - d->work));
+    double steps = steps_for(it->current->h, ITERATION + fmax(0, work - d->work)) +
+                   it->oracle->objective->hessian_cost;
     if (it->last->descent_evaluations > 0)
         d->trust *= gain < d->pace * steps ? reward : penalty;
     bool fast = newton && trial->accepted && (d->gain == 0 || gain < fast_newton * d->gain);
@@ -91,7 +92,7 @@ bool descent_try(const Iterate *it, Descent *d, Point *room) {
         it->last->k == it->settings->max_iterations)
         return false;
     if (it->last->k == 0 && comes_first(it))
-        d->earned = DEAR_STEPS;
+        d->earned = DEAR_STEPS + it->oracle->objective->hessian_cost;
     double allowed = d->trust * d->earned;
     if (allowed < FEWEST_STEPS)
         return false;
