@@ -27,6 +27,9 @@ AC_DEFUN([TB_LIBRARY], [
 dnl These only serve to tune the heap, and to start under a limit on memory.
 AC_CHECK_HEADERS([malloc.h sys/auxv.h])
 
+dnl macOS lacks this.
+AC_CHECK_FUNCS([posix_fallocate])
+
 AC_SEARCH_LIBS([cos], [m])
 TB_LIBRARY([GNU readline], [readline/readline.h], [readline], [rl_callback_sigcleanup], [libreadline-dev])
 TB_LIBRARY([libmatheval], [matheval.h], [matheval], [evaluator_create], [libmatheval-dev])

@@ -150,13 +150,22 @@ static const char *const formula_topics[] = {
     "functions", "formula", "formulas", "operators", "vector", "vectors", "matrix",
     "matrices",  "pi",      "e",        "inf",       "for",    "by",      NULL};
 
+static bool is_in_word(char c) {
+    return g_ascii_isalnum(c) || c == '_';
+}
+
+static bool has_word(const char *text, const char *word) {
+    for (const char *at = text; *at && (at = strstr(at, word)); at++)
+        if ((at == text || !is_in_word(at[-1])) && !is_in_word(at[strlen(word)]))
+            return true;
+    return false;
+}
+
 /* The first command whose syntax has this word, or else whose details have. */
 static const Command *command_mentioning(const Command *commands, const char *word) {
-    g_autofree char *escaped = g_regex_escape_string(word, -1);
-    g_autofree char *pattern = g_strconcat("(?<!\\w)", escaped, "(?!\\w)", NULL);
     for (int pass = 0; pass < 2; pass++)
         for (const Command *command = commands; command->name; command++)
-            if (g_regex_match_simple(pattern, pass ? command->details : command->syntax, 0, 0))
+            if (has_word(pass ? command->details : command->syntax, word))
                 return command;
     return NULL;
 }
@@ -209,8 +218,9 @@ static const char *topic_meant(const char *topic) {
 
 /* #f and #g head columns of compare, but the parser takes them for comments. */
 static bool asks_about_count(const Parser *parser) {
-    return g_regex_match_simple("^ +#[fg] *(\n|$)", parser->source->text + parser->previous.end, 0,
-                                0);
+    const char *rest = parser->source->text + parser->previous.end;
+    g_autofree char *topic = g_strstrip(g_strndup(rest, strcspn(rest, "\n")));
+    return *rest == ' ' && (g_str_equal(topic, "#f") || g_str_equal(topic, "#g"));
 }
 
 bool command_help(Session *session, Parser *parser) {

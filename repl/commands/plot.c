@@ -161,6 +161,14 @@ static bool draw_with_ranges(Scene *scene, Session *session, const PlotRequest *
     return picture->draw(scene, session, request);
 }
 
+static char *words_of_extras(unsigned extras) {
+    GString *words = g_string_new(NULL);
+    for (int k = 0; extra_words[k]; k++)
+        if (extras & 1U << k)
+            g_string_append_printf(words, "%s%s", words->len ? ", " : "", extra_words[k]);
+    return g_string_free(words, FALSE);
+}
+
 static bool draw(Scene *scene, Session *session, PlotRequest *request) {
     static const Picture tables = {"TABLE", NULL, draw_tables, .most_names = MOST_PLOT_ITEMS};
     if (!request->picture && names_tables(session, request))
@@ -178,11 +186,19 @@ static bool draw(Scene *scene, Session *session, PlotRequest *request) {
     if (!request->picture)
         request->picture = picture_named(fitting_word(session->run, request));
     scene->kind = request->picture->word;
+    scene->extras = words_of_extras(request->extras);
     if (!request->picture->in_plane || request->extras == ONLY_CONVERGENCE)
         return draw_with_ranges(scene, session, request);
     return session_instance(session) &&
            choose_view(session->instance, request, scene, &session->fault) &&
            request->picture->draw(scene, session, request);
+}
+
+static Scene *scene_for(Session *session, bool file) {
+    Scene *scene =
+        scene_blank(file || session->front.fine_pictures ? FINE : COARSE, &session->stop);
+    scene->foreground_only = session->front.foreground_only;
+    return scene;
 }
 
 static void show_scene(Session *session, const Scene *scene, bool text_follows) {
@@ -204,7 +220,7 @@ bool command_plot(Session *session, Parser *parser) {
         return refuse(&session->fault, file, "a picture's file name ends in .svg, .png or .pdf");
     if (path && !session->front.draw_file)
         return refuse(&session->fault, file, "picture files cannot be made here");
-    g_autoptr(Scene) scene = scene_blank(path ? FINE : COARSE, &session->stop);
+    g_autoptr(Scene) scene = scene_for(session, path != NULL);
     if (!draw(scene, session, &request))
         return false;
     if (session_stopped(session))
@@ -229,7 +245,7 @@ static const char *watched_word(const Run *run) {
 }
 
 bool draw_watch(Session *session) {
-    g_autoptr(Scene) scene = scene_blank(COARSE, &session->stop);
+    g_autoptr(Scene) scene = scene_for(session, false);
     if (!draw(scene, session, &(PlotRequest){.picture = picture_named(watched_word(session->run))}))
         return false;
     show_scene(session, scene, true);

@@ -2,6 +2,8 @@
    which becomes an error if the column is used. */
 #include "repl/data/reading.h"
 
+#include <string.h>
+
 #include <math.h>
 
 static bool shows(const ColumnEvidence *evidence, Decimal decimal) {
@@ -27,6 +29,19 @@ static Decimal decimal_of(const Reading *r, const ColumnEvidence *e, Decimal of_
     return shows(e, DECIMAL_COMMA) ? DECIMAL_COMMA : of_file;
 }
 
+/* As 1.3.2024 or 03/01/24 does, with or without a time after it. */
+static bool ends_in_year(const char *text) {
+    static const char digits[] = "0123456789";
+    for (int part = 0; part < 2; part++) {
+        size_t length = strspn(text, digits);
+        if (length < 1 || length > 2 || !text[length] || !strchr("-./", text[length]))
+            return false;
+        text += length + 1;
+    }
+    size_t length = strspn(text, digits);
+    return (length == 2 || length == 4) && (!text[length] || text[length] == ' ');
+}
+
 static Decimal settle_marks(const Reading *r, int k, Decimal of_file) {
     static const char ambiguous[] = "is ambiguous: is that mark decimal, or between thousands? End "
                                     "the data statement with decimal comma or decimal point";
@@ -36,9 +51,7 @@ static Decimal settle_marks(const Reading *r, int k, Decimal of_file) {
     CellKind thousands = point ? CELL_MAYBE_COMMA : CELL_MAYBE_POINT;
     const char *clash = point ? "has a decimal comma, where other numbers have a decimal point"
                               : "has a decimal point, where other numbers have a decimal comma";
-    bool dated = e->first[CELL_TEXT].line &&
-                 g_regex_match_simple("^[0-9]{1,2}[-./][0-9]{1,2}[-./]([0-9]{2}){1,2}( |$)",
-                                      e->first[CELL_TEXT].text, 0, 0);
+    bool dated = e->first[CELL_TEXT].line && ends_in_year(e->first[CELL_TEXT].text);
     object_to(r, k, CELL_TEXT,
               dated ? "is not a number; a date is read only with its year first, as 2024-03-01"
                     : "is not a number");

@@ -5,6 +5,7 @@
 #include "repl/pictures/plots.h"
 #include "repl/pictures/render.h"
 #include "repl/pictures/report.h"
+#include "repl/pictures/svg.h"
 #include "repl/pictures/sweep_plot.h"
 
 #endif

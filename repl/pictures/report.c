@@ -1,7 +1,7 @@
 #include "repl/pictures/report.h"
 
 #include "repl/pictures/plots.h"
-#include "repl/pictures/render.h"
+#include "repl/pictures/svg.h"
 #include "repl/system/system.h"
 #include "repl/text/text.h"
 
@@ -23,6 +23,7 @@ enum {
 /* In a long run, the last iterations are shown whatever the first ones have used up. */
 enum { LAST_KEPT = 10 };
 
+static const Sheet sheet = {.width = 1200, .height = 800, .grain = 12};
 static const Style plain = {.unicode = true};
 
 /* Frees the text. */
@@ -47,7 +48,7 @@ static void append_text(GString *out, const char *heading, GString *text) {
 /* Frees the scene. */
 static void append_picture(GString *out, Scene *scene) {
     gsize before = out->len;
-    render_svg(scene, g_string_append(out, "<div>"));
+    svg_append(g_string_append(out, "<div>"), scene, sheet, SVG_WHOLE);
     if (out->len - before > PICTURE_BYTES)
         g_string_append(g_string_truncate(out, before),
                         "<div>A picture was too large for this page; plot can draw it.");

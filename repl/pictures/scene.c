@@ -52,6 +52,7 @@ void scene_title(Scene *scene, const char *format, ...) {
 void scene_free(Scene *scene) {
     g_free(scene->title);
     g_free(scene->note);
+    g_free(scene->extras);
     g_ptr_array_unref(scene->panels);
     g_free(scene);
 }
@@ -180,6 +181,7 @@ Panel *scene_panel(Scene *scene, Axis x, Axis y, double share) {
     *panel = (Panel){.x = axis_limited(x, scene->limits.across[place]),
                      .y = axis_limited(y, scene->limits.up[place]),
                      .share = share,
+                     .foreground_only = scene->foreground_only,
                      .stop = scene->stop,
                      .layers = g_ptr_array_new_with_free_func(layer_free),
                      .cursor = spots_new()};

@@ -42,8 +42,9 @@ typedef struct {
     GArray *path;  /* of spots; a NaN lifts the pen. An area has two corners for each rectangle */
     GArray *marks; /* of spots */
     GArray *captions;
-    double height; /* of HEIGHT_INK, from 0 to 1 */
-    char letter;   /* if not 0, tells this layer from others where there is no colour */
+    double height;   /* of HEIGHT_INK, from 0 to 1 */
+    char letter;     /* if not 0, tells this layer from others where there is no colour */
+    bool background; /* it shows f or a constraint, and nothing of a run */
 } Layer;
 
 /* Of a panel that keeps no proportions, more or less. */
@@ -71,12 +72,13 @@ typedef struct {
 
 typedef struct {
     Axis x, y;
-    double share;      /* of the scene's height */
-    double aspect;     /* the width over the height, or 0 for any */
-    HeatMap heat;      /* under the layers, if it has any columns */
-    GPtrArray *layers; /* later ones on top */
-    GArray *cursor;    /* a spot for each iteration, for the report's slider */
-    Stop *stop;        /* the scene's */
+    double share;         /* of the scene's height */
+    double aspect;        /* the width over the height, or 0 for any */
+    HeatMap heat;         /* under the layers, if it has any columns */
+    GPtrArray *layers;    /* later ones on top */
+    GArray *cursor;       /* a spot for each iteration, for the report's slider */
+    Stop *stop;           /* the scene's */
+    bool foreground_only; /* the scene's */
 } Panel;
 
 /* An interval that grows to hold finite numbers. */
@@ -91,13 +93,15 @@ typedef struct {
 
 typedef enum { COARSE, MEDIUM, FINE } Detail; /* for a terminal, a page of many pictures, a file */
 
-typedef struct {
+typedef struct Scene {
     const char *kind; /* the word after `plot` */
     Detail detail;
     Stop *stop; /* ends the drawing early */
     Limits limits;
     char *title, *note;
-    GPtrArray *panels; /* from the top down */
+    GPtrArray *panels;    /* from the top down */
+    char *extras;         /* the words after `with`, or NULL */
+    bool foreground_only; /* the background, which is most of the work, is left out */
 } Scene;
 
 Scene *scene_blank(Detail detail, Stop *stop);

@@ -234,12 +234,17 @@ static Levels draw_surface(Slice *slice, Detail detail, Panel *panel, bool shade
 
 static Levels draw_problem(Slice *slice, Detail detail, Panel *panel, bool shaded) {
     Levels levels = {0};
+    if (panel->foreground_only)
+        return levels;
+    guint first = panel->layers->len;
     bool has_f = !slice->instance->problem->goal.absent || shows_residual(slice);
     if (has_f && slice->view.up >= 0)
         levels = draw_surface(slice, detail, panel, shaded);
     slice_draw_constraints(slice, detail, panel);
     if (has_f && slice->view.up < 0)
         slice_draw_curve(slice, panel, NULL, GREY_INK);
+    for (guint k = first; k < panel->layers->len; k++)
+        ((Layer *)panel->layers->pdata[k])->background = true;
     return levels;
 }
 

@@ -73,7 +73,9 @@ typedef struct {
     bool (*write_file)(void *context, const char *path, const GString *content, Fault *fault);
     /* The content of a picture file, in the format that its name ends in. NULL on an error. */
     GString *(*draw_file)(void *context, const struct Scene *scene, const char *path, Fault *fault);
-    const char *lessons; /* their folder */
+    const char *lessons;  /* their folder */
+    bool fine_pictures;   /* it has more room for them than a terminal */
+    bool foreground_only; /* it has the background of the next picture already */
 } FrontEnd;
 
 #endif

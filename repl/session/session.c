@@ -178,6 +178,8 @@ const Trial *session_trial(Session *session, int k) {
                run_position(run));
     else if (!trial)
         refuse(&session->fault, (Span){0}, "this run ends at its start, without an iteration");
+    else
+        session->inspected = wanted;
     return trial;
 }
 

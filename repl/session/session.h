@@ -35,6 +35,7 @@ typedef struct Session {
     History history;
     bool options_changed, radius_changed; /* since the run last made a step */
 
+    int inspected;    /* the iteration that session_trial last gave */
     GArray *compared; /* the contenders of the last compare, or NULL */
 
     Fault fault;          /* of the statement in progress */

@@ -12,7 +12,8 @@ void style_spell(const Style *style, GString *text) {
         {"²", "^2"},      {"–", "-"},      {"×", "x"},      {"∞", "inf"},     {"α", "alpha"},
         {"δ", "delta"},   {"θ", "theta"},  {"⁻¹", "^-1"},   {"¼", "1/4"},     {"¾", "3/4"},
         {"√", "sqrt"},    {"·", "*"},      {"χ", "chi"},    {"σ", "sigma"},   {"∇", "grad "},
-        {"ᵢ", "_i"},      {"₁", "_1"},     {"Σ", "sum"},    {"≈", "~"}, {"φ", "phi"}, {"′", "'"}, {"₂", "_2"}, {"₀", "_0"},       {"→", "->"}};
+        {"ᵢ", "_i"},      {"₁", "_1"},     {"Σ", "sum"},    {"≈", "~"},       {"φ", "phi"},
+        {"′", "'"},       {"₂", "_2"},     {"₀", "_0"},     {"→", "->"}};
     for (size_t k = 0; !style->unicode && k < G_N_ELEMENTS(spellings) && !g_str_is_ascii(text->str);
          k++)
         g_string_replace(text, spellings[k][0], spellings[k][1], 0);
@@ -60,6 +61,11 @@ void append_paragraph(const Style *style, GString *out, const char *format, ...)
     g_string_append_vprintf(text, format, arguments);
     va_end(arguments);
     style_spell(style, text);
+    if (style->paragraph) {
+        g_string_append_printf(out, "%s%s\n", style->paragraph,
+                               g_strdelimit(text->str, NO_BREAK, ' '));
+        return;
+    }
     const char *line = strrchr(out->str, '\n');
     int indent = width_of(line ? line + 1 : out->str);
     int column = indent;

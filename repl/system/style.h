@@ -16,6 +16,8 @@ typedef struct {
     bool unicode;
     /* What turns each Colour on, or NULL for no colours. A code runs from ESC to an 'm'. */
     const char *const *codes;
+    /* If not NULL, the front end wraps paragraphs itself, and this code begins each of them. */
+    const char *paragraph;
 } Style;
 
 /* Spells out Δ, ρ and the like, if the locale is not UTF-8. */

@@ -1,4 +1,6 @@
 /* Writing a file so that nothing but its content changes, and a failure leaves the old content. */
+#include "config.h"
+
 #include "repl/terminal/terminal.h"
 
 #include "repl/terminal/interrupt.h"
@@ -85,6 +87,8 @@ static bool is_irreplaceable(const char *path, const struct stat *file) {
 #ifdef __linux__
     if (listxattr(path, NULL, 0) > 0)
         return true;
+#else
+    (void)path;
 #endif
     return file->st_nlink > 1;
 }
@@ -99,7 +103,11 @@ static bool overwrite(const char *path, const struct stat *file, const GString *
     int descriptor = open(path, O_WRONLY | O_CLOEXEC);
     if (descriptor < 0)
         return false;
+#ifdef HAVE_POSIX_FALLOCATE
     int lack = posix_fallocate(descriptor, 0, (off_t)content->len);
+#else
+    int lack = 0; /* macOS has no such call */
+#endif
     bool full = lack == ENOSPC || lack == EDQUOT || lack == EFBIG;
     if (full && ftruncate(descriptor, file->st_size) == 0)
         errno = lack;
