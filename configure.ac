@@ -36,6 +36,9 @@ TB_LIBRARY([libmatheval], [matheval.h], [matheval], [evaluator_create], [libmath
 TB_LIBRARY([BLAS], [cblas.h], [blas], [cblas_dgemm], [libopenblas-dev])
 TB_LIBRARY([LAPACKE], [lapacke.h], [lapacke], [LAPACKE_dsyevd], [liblapacke-dev and libopenblas-dev])
 TB_LIBRARY([libcsv], [csv.h], [csv], [csv_parse], [libcsv-dev])
+dnl Few runs read a workbook, so none should pay for loading minizip: it is linked in, if it can be.
+AC_CHECK_LIB([:libminizip.a], [unzOpen2_64], [LIBS="-l:libminizip.a -l:libz.a $LIBS"],
+  [TB_LIBRARY([minizip], [minizip/unzip.h], [minizip], [unzOpen2_64], [libminizip-dev])], [-l:libz.a])
 dnl CHOLMOD has no pkg-config file before SuiteSparse 7.
 PKG_CHECK_MODULES([CHOLMOD], [CHOLMOD], [CPPFLAGS="$CPPFLAGS $CHOLMOD_CFLAGS"],
   [AS_IF([test -d /usr/include/suitesparse], [CPPFLAGS="$CPPFLAGS -isystem /usr/include/suitesparse"])])

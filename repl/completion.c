@@ -66,14 +66,15 @@ static void offer_contenders(GPtrArray *offers, const char *last) {
 
 /* The words that have a meaning within a command; under "", the other names of commands. */
 static void offer_clauses(GPtrArray *offers, const char *command) {
-    static const char *const clauses[][12] = {
+    static const char *const clauses[][16] = {
         {"", "gradient", "hessian", "clear", "exit"},
         {"minimize", "subject"},
         {"maximize", "subject"},
         {"subject", "to", "for"},
         {"bound", "for"},
         {"start", "auto", "for"},
-        {"data", "as", "skip", "table", "separator", "decimal", "comma", "point", "tab", "space"},
+        {"data", "as", "skip", "table", "separator", "decimal", "comma", "point", "tab", "space",
+         "header", "sheet", "stack", "transpose"},
         {"fit", "sigma", "absolute"},
         {"sweep", "by"},
         {"solve", "for"},

@@ -125,7 +125,7 @@ bool script_run_file(Session *session, const char *path) {
             &session->fault, (Span){0},
             "this passes the limit of %d for the depth of load; does a script load itself?",
             MAX_LOAD_DEPTH);
-    g_autoptr(GString) text = file_read(path, NULL, &session->stop, &session->fault);
+    g_autoptr(GString) text = file_read(path, &session->stop, &session->fault);
     if (!text)
         return false;
     g_autofree char *folder = g_path_get_dirname(path);

@@ -37,9 +37,9 @@ static void append_column(GString *list, const DataColumn *column) {
         g_string_append_printf(list, " (%d infinite)", column->infinite);
 }
 
-static void describe(Session *session, const char *path, const char *encoding, const Data *data) {
+static void describe(Session *session, const char *origin, const Data *data) {
     g_autoptr(GString) columns = g_string_new(NULL);
-    g_autoptr(GString) notes = g_string_new(strcmp(encoding, "UTF-8") == 0 ? "" : encoding);
+    g_autoptr(GString) notes = g_string_new(NULL);
     for (int k = 0; k < MIN(data->count, MOST_LISTED); k++)
         append_column(columns, &data->columns[k]);
     for (guint k = 0; k < data->notes->len; k++)
@@ -47,7 +47,7 @@ static void describe(Session *session, const char *path, const char *encoding, c
                                (char *)data->notes->pdata[k]);
     GString *out = g_string_new(NULL);
     append_paragraph(&session->style, out, "Read %d row%s and %d column%s from %s: %s%s.",
-                     data->rows, plural(data->rows), data->count, plural(data->count), path,
+                     data->rows, plural(data->rows), data->count, plural(data->count), origin,
                      columns->str, data->count > MOST_LISTED ? ", ..." : "");
     if (notes->len > 0)
         append_paragraph(&session->style, out, "Format: %s.", notes->str);
@@ -106,38 +106,129 @@ static bool parse_clause(Parser *parser, DataRequest *request, GPtrArray *names)
         return parse_names(parser, names);
     if (parser_accept_word(parser, "skip"))
         return parse_lines(parser, "the number of lines", 0, &request->skip);
+    if (parser_accept_word(parser, "header")) {
+        bool ok = parse_lines(parser, "the line of the header", 0, &request->header);
+        request->header = request->header ? request->header : NO_HEADER;
+        return ok;
+    }
+    if (parser_accept_word(parser, "sheet")) {
+        request->sheet = parser->token.name;
+        return parser_expect(parser, TOKEN_STRING, "the name of a sheet, in quotes");
+    }
+    if (parser_accept_word(parser, "transpose"))
+        return request->transpose = true;
+    if (parser_accept_word(parser, "stack"))
+        return request->stack = true;
     if (parser_accept_word(parser, "table"))
         return parse_lines(parser, "the number of the table", 1, &request->table);
     if (parser_accept_word(parser, "separator"))
         return parse_separator(parser, &request->separator);
     if (!parser_accept_word(parser, "decimal"))
-        return parser_unexpected(parser, "as, decimal, separator, skip or table");
+        return parser_unexpected(
+            parser, "as, decimal, header, separator, sheet, skip, stack, table or transpose");
     request->decimal = (Decimal)(DECIMAL_POINT + parse_word(parser, marks));
     return !parser->fault->message;
 }
 
+static const char standard_input[] = "-";
+
+/* The files and the patterns, as paths. NULL on an error. */
+static GPtrArray *parse_sources(Session *session, Parser *parser) {
+    g_autoptr(GPtrArray) sources = g_ptr_array_new_with_free_func(g_free);
+    g_autofree char *as_path = session_path(session, standard_input);
+    do {
+        char *path = parse_path(session, parser);
+        if (!path)
+            return NULL;
+        g_ptr_array_add(sources, g_strdup(g_str_equal(path, as_path) ? standard_input : path));
+        g_free(path);
+    } while (parser_accept(parser, TOKEN_COMMA));
+    return g_steal_pointer(&sources);
+}
+
+/* The files that the sources stand for, each once. */
+static bool list_files(const GPtrArray *sources, GPtrArray *paths, Fault *fault) {
+    g_autoptr(GHashTable) seen = g_hash_table_new(g_str_hash, g_str_equal);
+    for (guint k = 0; k < sources->len; k++) {
+        const char *source = sources->pdata[k];
+        if (g_str_equal(source, standard_input))
+            return refuse(fault, (Span){0}, "standard input cannot be one of several files");
+        g_autoptr(GPtrArray) found = is_pattern(source) ? files_matching(source) : NULL;
+        if (found && found->len == 0)
+            return refuse(fault, (Span){0}, "no file matches %s", source);
+        for (guint j = 0; j < (found ? found->len : 1); j++) {
+            const char *path = found ? found->pdata[j] : source;
+            if (g_hash_table_contains(seen, path))
+                continue;
+            g_ptr_array_add(paths, g_strdup(path));
+            g_hash_table_add(seen, paths->pdata[paths->len - 1]);
+        }
+    }
+    return true;
+}
+
+static GString *read_input(Session *session) {
+    if (session->front.read_input)
+        return session->front.read_input(session->front.context, &session->fault);
+    refuse(&session->fault, (Span){0},
+           "standard input is not free for data here; give the statements with -e or in a file");
+    return NULL;
+}
+
+/* `paths` gets the files that were read. */
+static Data *read_sources(Session *session, const GPtrArray *sources, DataRequest request,
+                          GPtrArray *paths) {
+    const char *first = sources->pdata[0];
+    if (sources->len > 1 || is_pattern(first))
+        return list_files(sources, paths, &session->fault)
+                   ? data_read_files(paths, request, &session->fault)
+                   : NULL;
+    bool is_input = g_str_equal(first, standard_input);
+    if (!is_input)
+        g_ptr_array_add(paths, g_strdup(first));
+    g_autoptr(GString) bytes =
+        is_input ? read_input(session) : file_read_bytes(first, &session->stop, &session->fault);
+    request.file = is_input ? "standard input" : first;
+    return bytes ? data_read(bytes, request, &session->fault) : NULL;
+}
+
+static void add_lasting_paths(GPtrArray *to, const GPtrArray *paths) {
+    for (guint k = 0; k < paths->len; k++)
+        g_ptr_array_add(to, g_str_equal(paths->pdata[k], standard_input)
+                                ? g_strdup(standard_input)
+                                : lasting_path(paths->pdata[k]));
+}
+
+/* To be freed. */
+static char *origin_words(const Data *data, const GPtrArray *paths) {
+    if (data->files > 0)
+        return g_strdup_printf("%d file%s", data->files, plural(data->files));
+    return g_strdup(paths->len > 0 ? paths->pdata[0] : "standard input");
+}
+
 bool command_data(Session *session, Parser *parser) {
     Span span = parser->token.span;
-    g_autofree char *path = parse_path(session, parser);
-    if (!path)
+    g_autoptr(GPtrArray) sources = parse_sources(session, parser);
+    if (!sources)
         return false;
     g_autoptr(GPtrArray) names = g_ptr_array_new();
     DataRequest request = {
-        .file = path, .names = names, .name_table = session->name_table, .stop = &session->stop};
+        .names = names, .name_table = session->name_table, .stop = &session->stop};
     Span clauses = parser_at_end(parser) ? (Span){0} : parser->token.span;
     while (!parser_at_end(parser))
         if (!parse_clause(parser, &request, names))
             return false;
-    const char *encoding = NULL;
-    g_autoptr(GString) text = file_read(path, &encoding, &session->stop, &session->fault);
-    Data *data = text ? data_parse(text->str, request, &session->fault) : NULL;
+    g_autoptr(GPtrArray) paths = g_ptr_array_new_with_free_func(g_free);
+    Data *data = read_sources(session, sources, request, paths);
     if (!data)
         return false;
+    add_lasting_paths(data->sources, sources);
+    add_lasting_paths(data->paths, paths);
     session_problem_changes(session);
-    g_autofree char *place = lasting_path(path);
-    problem_set_data(&session->problem, data, place, parser->source, span);
+    problem_set_data(&session->problem, data, parser->source, span);
     session->problem.data_clauses = clauses.source ? span_join(clauses, parser->previous) : clauses;
-    describe(session, path, encoding, data);
+    g_autofree char *origin = origin_words(data, paths);
+    describe(session, origin, data);
     match_columns(session, parser->source);
     if (session->problem.goal.left)
         check_whole(session);

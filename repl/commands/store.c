@@ -9,6 +9,13 @@ static char *parse_only_path(Session *session, Parser *parser) {
     return path && parser_expect_end(parser) ? g_steal_pointer(&path) : NULL;
 }
 
+static bool holds_data(const char *path, const Data *data) {
+    for (guint k = 0; data && k < data->paths->len; k++)
+        if (same_file(path, data->paths->pdata[k]))
+            return true;
+    return false;
+}
+
 /* What each ending of a file's name promises, and the command that writes it. */
 static const struct {
     const char *ending, *advice;
@@ -38,7 +45,7 @@ static bool store_as(Session *session, const char *ending, const char *path, GSt
 
 static bool write_file(Session *session, const char *path, const GString *content) {
     Fault *fault = &session->fault;
-    if (same_file(path, session->problem.data_path))
+    if (holds_data(path, session->problem.data))
         return refuse(fault, (Span){0}, "%s holds this problem's data; choose another name", path);
     if (session_stopped(session))
         return refuse(fault, (Span){0}, "interrupted; %s is not written", path);

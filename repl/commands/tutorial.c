@@ -41,7 +41,7 @@ static bool list_lessons(Session *session, const char *folder, const GPtrArray *
     for (guint k = 0; k < files->len; k++) {
         g_autofree char *path = g_build_filename(folder, files->pdata[k], NULL);
         g_autofree char *name = lesson_name(files->pdata[k]);
-        g_autoptr(GString) text = file_read(path, NULL, &session->stop, &session->fault);
+        g_autoptr(GString) text = file_read(path, &session->stop, &session->fault);
         if (!text)
             return false;
         const char *title = text->str + strspn(text->str, "# ");

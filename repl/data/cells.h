@@ -77,10 +77,12 @@ typedef enum {
 CellKind cell_read(Cell cell, double *value);
 /* In any letter case. */
 bool cell_is(Cell cell, const char *text);
+/* The length of the spreadsheet's error value, such as #DIV/0!, that the cell begins with; or 0. */
+int cell_error_length(Cell cell);
 /* A digit comes before any letter, as in <0.1, 1;2.5 or 3 kg. */
 bool cell_begins_as_number(Cell cell);
 
-/* dates.c: a date or a time of day, from 1970 in UTC; else CELL_TEXT. */
+/* dates.c: a date, a time of day or an elapsed time, from 1970 in UTC; else CELL_TEXT. */
 CellKind cell_read_date(Cell cell, gint64 *microseconds);
 
 /* summaries.c: does this label name a statistic of a table, such as Total? Max only may. */

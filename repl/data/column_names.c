@@ -9,9 +9,10 @@ bool is_bracketed(const char *heading) {
 }
 
 bool is_unit(const char *heading) {
-    static const char *const plain[] = {"",    "-",    "%",     "°",      "°C",   "°F",    "K",
-                                        "sec", "min",  "h",     "deg",    "rad",  "dB",    "ppm",
-                                        "rpm", "a.u.", "count", "counts", "unit", "units", NULL};
+    static const char *const plain[] = {"",    "-",     "%",      "°",     "°C",    "°F",    "K",
+                                        "sec", "min",   "h",      "deg",   "rad",   "dB",    "ppm",
+                                        "rpm", "a.u.",  "degC",   "deg C", "Deg C", "Volts", "ppb",
+                                        "hr",  "count", "counts", "unit",  "units", NULL};
     static const char *const metric[] = {"s", "m", "g", "l",  "L", "V",   "A",   "Hz", "Pa", "bar",
                                          "N", "J", "W", "eV", "Ω", "Ohm", "mol", "M",  NULL};
     static const char *const prefixes[] = {"",  "p", "n", "u", "µ", "μ",

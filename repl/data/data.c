@@ -38,22 +38,22 @@ static bool check_format(const Reading *r, double lines) {
                   file, f->columns, plural(f->columns), f->first_line, names, plural(names));
 }
 
-static bool is_taken(const Data *data, const char *name) {
+const DataColumn *data_column(const Data *data, const char *name) {
     for (int k = 0; k < data->count; k++)
         if (data->columns[k].name == name)
-            return true;
-    return false;
+            return &data->columns[k];
+    return NULL;
 }
 
 static void keep_signs(NameTable *table, Data *data) {
     for (int k = 0; k < data->count; k++) {
         DataColumn *column = &data->columns[k];
         const char *name = name_with_sign(table, column->header);
-        if (name && is_taken(data, name)) {
+        if (name && data_column(data, name)) {
             g_autofree char *longer = g_strconcat("minus_", column->name, NULL);
             name = name_intern(table, longer);
         }
-        if (name && !is_taken(data, name)) {
+        if (name && !data_column(data, name)) {
             column->alias = column->name;
             column->name = name;
         }
@@ -73,6 +73,7 @@ static void make_columns(Reading *r) {
         r->data->columns[k] =
             (DataColumn){.name = r->request.names->len ? r->request.names->pdata[k] : names[k],
                          .header = headers[k],
+                         .unit = format_unit(&r->format, k),
                          .values = g_new(double, r->most_rows)};
         r->evidence[k].kinds = g_new(guint8, r->most_rows);
     }
@@ -82,12 +83,13 @@ static void make_columns(Reading *r) {
     g_free(names);
 }
 
-static bool skip_lines(Reading *r) {
-    for (Passage *text = &r->text; text->line <= r->request.skip; text->line++) {
+/* `clause` and its number are what asks for it. */
+static bool skip_lines(Reading *r, int lines, const char *clause, int number) {
+    for (Passage *text = &r->text; text->line <= lines; text->line++) {
         const char *end = strchr(text->start, '\n');
         if (!end || !end[1])
-            return refuse(r->fault, (Span){0}, "%s has only %d line%s, so skip %d leaves nothing",
-                          r->request.file, text->line, plural(text->line), r->request.skip);
+            return refuse(r->fault, (Span){0}, "%s has only %d line%s, so %s %d leaves nothing",
+                          r->request.file, text->line, plural(text->line), clause, number);
         text->start = end + 1;
     }
     return true;
@@ -99,8 +101,8 @@ static char declared_separator(const Reading *r) {
     return hinted && !r->request.separator ? text[4] : r->request.separator;
 }
 
-static bool choose_table(Reading *r) {
-    char separator = declared_separator(r);
+/* Finds the tables, and which of them is wanted. */
+static bool pick_table(Reading *r, char separator) {
     r->tables = tables_find(r->text, separator);
     int count = MAX((int)r->tables->len, 1);
     if (r->request.table > count) {
@@ -108,7 +110,14 @@ static bool choose_table(Reading *r) {
         return refuse(r->fault, (Span){0}, "%s has no table %d, but only %s%s", r->request.file,
                       r->request.table, count > 1 ? "these: " : "one", count > 1 ? list : "");
     }
-    r->table = r->request.table ? r->request.table - 1 : tables_largest(r->tables);
+    if (r->request.table)
+        r->table = r->request.table - 1;
+    else
+        r->table = r->request.header > 0 ? 0 : tables_largest(r->tables);
+    return true;
+}
+
+static void choose_table(Reading *r, char separator) {
     r->format = tables_format(r->tables, r->table, r->text, separator, &r->text.end);
     if (r->table > 0) {
         const Passage *own = &g_array_index(r->tables, TableExtent, r->table).passage;
@@ -117,6 +126,31 @@ static bool choose_table(Reading *r) {
     r->most_rows = 1;
     for (const char *c = r->text.start; (c = memchr(c, '\n', (size_t)(r->text.end - c))); c++)
         r->most_rows++;
+}
+
+/* With `header N`, the table is looked for below that line. */
+static bool find_format(Reading *r) {
+    char separator = declared_separator(r);
+    int line = r->request.header;
+    if (line > 0 && line < r->text.line)
+        return refuse(r->fault, (Span){0}, "skip %d leaves out line %d, which header names",
+                      r->request.skip, line);
+    if (!skip_lines(r, line - 1, "header", line))
+        return false;
+    const char *names = r->text.start;
+    if (!skip_lines(r, line, "header", line) || !pick_table(r, separator))
+        return false;
+    choose_table(r, separator);
+    if (r->format.columns == 0)
+        return true;
+    if (line == NO_HEADER)
+        format_drop_header(&r->format);
+    else if (line == 0)
+        r->first_line_in_doubt = format_find_axis(&r->format, r->text.end);
+    else if (!format_take_header(&r->format, names, line))
+        return refuse(r->fault, (Span){0},
+                      "%s: line %d has no name for each of the %d columns from line %d on",
+                      r->request.file, line, r->format.columns, r->format.first_line);
     return true;
 }
 
@@ -127,32 +161,77 @@ static void reading_clear(Reading *r) {
             g_free(r->evidence[k].first[kind].text);
     }
     g_free(r->evidence);
+    g_free(r->error_value.text);
     format_clear(&r->format);
     if (r->tables)
         g_array_unref(r->tables);
 }
 
+Data *data_new(void) {
+    Data *data = g_new(Data, 1);
+    *data = (Data){.texts = g_string_chunk_new(1 << 12),
+                   .notes = g_ptr_array_new_with_free_func(g_free),
+                   .warnings = g_ptr_array_new_with_free_func(g_free),
+                   .sources = g_ptr_array_new_with_free_func(g_free),
+                   .paths = g_ptr_array_new_with_free_func(g_free)};
+    return data;
+}
+
+static Data *read_columns(Reading *r) {
+    if (!find_format(r) || !check_format(r, (double)r->most_rows))
+        return NULL;
+    r->data = data_new();
+    make_columns(r);
+    if (!read_lines(r))
+        return NULL;
+    settle_columns(r);
+    write_notes(r);
+    return r->data;
+}
+
+/* The clauses skip, table and separator are about the file, and the others about what it becomes.
+ */
+static Data *read_transposed(Reading *r) {
+    char separator = declared_separator(r);
+    if (r->request.table && !pick_table(r, separator))
+        return NULL;
+    if (r->tables && r->tables->len > 0)
+        r->text = g_array_index(r->tables, TableExtent, r->table).passage;
+    int left_out = 0;
+    g_autoptr(GString) text = transposed(r->text, separator, &left_out, r->request.file, r->fault);
+    g_autofree char *name = g_strconcat(r->request.file, " (transposed)", NULL);
+    DataRequest turned = r->request;
+    turned.file = name;
+    turned.separator = '\t';
+    turned.from_grid = true;
+    turned.skip = turned.table = 0;
+    turned.transpose = false;
+    Data *data = text ? data_parse(text->str, turned, r->fault) : NULL;
+    if (data && left_out > 0)
+        g_ptr_array_insert(data->notes, 0,
+                           g_strdup_printf("skipped %d short line%s before transposing", left_out,
+                                           plural(left_out)));
+    return data;
+}
+
 Data *data_parse(const char *text, DataRequest request, Fault *fault) {
-    Reading r = {.request = request,
-                 .text = {text, text + strlen(text), 1},
-                 .data = g_new0(Data, 1),
-                 .fault = fault};
-    r.data->texts = g_string_chunk_new(1 << 12);
-    r.data->notes = g_ptr_array_new_with_free_func(g_free);
-    r.data->warnings = g_ptr_array_new_with_free_func(g_free);
-    bool ok = skip_lines(&r) && choose_table(&r) && check_format(&r, (double)r.most_rows);
-    if (ok) {
-        make_columns(&r);
-        ok = read_lines(&r);
-    }
-    if (ok) {
-        settle_columns(&r);
-        write_notes(&r);
-    }
+    Reading r = {.request = request, .text = {text, text + strlen(text), 1}, .fault = fault};
+    Data *data = NULL;
+    if (skip_lines(&r, request.skip, "skip", request.skip))
+        data = request.transpose ? read_transposed(&r) : read_columns(&r);
     reading_clear(&r);
-    if (!ok)
-        g_clear_pointer(&r.data, data_free);
-    return r.data;
+    if (!data)
+        data_free(r.data);
+    return data;
+}
+
+char *column_title(const DataColumn *column) {
+    const char *heading = column->header && *column->header ? column->header : column->name;
+    if (column->origin)
+        return g_strdup_printf("%s (days)", heading);
+    if (!column->unit)
+        return g_strdup(heading);
+    return g_strdup_printf(is_bracketed(column->unit) ? "%s %s" : "%s (%s)", heading, column->unit);
 }
 
 int data_match_any_case(const Data *data, const char *name, const char **column) {
@@ -171,6 +250,7 @@ void data_free(Data *data) {
         return;
     for (int k = 0; k < data->count; k++) {
         g_free(data->columns[k].header);
+        g_free(data->columns[k].unit);
         g_free(data->columns[k].values);
         g_free(data->columns[k].labels);
         g_free(data->columns[k].origin);
@@ -180,5 +260,7 @@ void data_free(Data *data) {
     g_string_chunk_free(data->texts);
     g_ptr_array_unref(data->notes);
     g_ptr_array_unref(data->warnings);
+    g_ptr_array_unref(data->sources);
+    g_ptr_array_unref(data->paths);
     g_free(data);
 }

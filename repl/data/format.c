@@ -1,4 +1,4 @@
-/* Where the rows of a table begin, and which line is its header. */
+/* Where the rows of a table begin, and how many columns they have. */
 #include "repl/data/format.h"
 
 #include <string.h>
@@ -115,115 +115,6 @@ static bool is_row(const Record *record, Census c, const Format *f, const GArray
     return is_row_by_any_separator(record, f, votes);
 }
 
-/* With spaces between the columns, "Time (s)" is still one heading. */
-static GPtrArray *header_cells(const Record *record, char separator) {
-    GPtrArray *cells = g_ptr_array_new_with_free_func(g_free);
-    for (int k = 0; k < record->count; k++) {
-        Cell cell = record_cell(record, k);
-        g_autofree char *text = g_strndup(cell.text, (gsize)cell.length);
-        g_strdelimit(text, "\n\t", ' ');
-        bool joins = separator == ANY_SPACE && cells->len > 0 && is_bracketed(text) &&
-                     !is_bracketed(cells->pdata[cells->len - 1]);
-        g_autofree char *before = joins ? g_ptr_array_steal_index(cells, cells->len - 1) : NULL;
-        g_ptr_array_add(cells, before ? g_strconcat(before, " ", text, NULL) : g_strdup(text));
-    }
-    return cells;
-}
-
-/* A word that announces the headings, as in "Data:  y  x". */
-static bool is_caption(const char *word) {
-    static const char *const words[] = {
-        "data:",  "columns:", "column:", "cols:",      "fields:", "header:",
-        "names:", "labels:",  "format:", "variables:", NULL};
-    g_autofree char *lower = g_ascii_strdown(word, -1);
-    return g_strv_contains(words, lower);
-}
-
-/* R quotes its headings and its row names, and writes no heading above the latter. */
-static bool heads_row_names(const Record *line) {
-    if (line->start[0] != '"' || line->next[0] != '"')
-        return false;
-    /* One quoted cell above rows with every cell quoted is a title. */
-    return line->count > 1 || line->next[strcspn(line->next, "\n") - 1] != '"';
-}
-
-/* Headings that are set wide apart within one pair of quotes; else NULL. */
-static GPtrArray *quoted_header(const Record *line, int columns) {
-    Cell all = record_cell(line, 0);
-    if (line->count != 1 || line->start[0] != '"' || columns < 2)
-        return NULL;
-    g_autofree char *text = g_strndup(all.text, (gsize)all.length);
-    Record record = record_new(text, 0);
-    record_next(&record, (Dialect){WIDE_SPACE, LABELS_NONE});
-    GPtrArray *cells = record.count == columns ? header_cells(&record, WIDE_SPACE) : NULL;
-    record_clear(&record);
-    return cells;
-}
-
-/* The cells of a line of words, if they suit the data; in a comment, by any usual separator. */
-static GPtrArray *header_of(const Record *line, Dialect dialect, int columns) {
-    const char tries[] = {dialect.separator, WIDE_SPACE, ANY_SPACE, ','};
-    bool flexible = line->comment || is_spaced(dialect);
-    for (int k = 0; k < (flexible ? 4 : 1); k++) {
-        Record record = record_new(line->start, 0);
-        record_next(&record, (Dialect){tries[k], dialect.labels});
-        g_autoptr(GPtrArray) cells = header_cells(&record, tries[k]);
-        int blank = MAX(0, MIN((int)record.cells->len, columns) - record.count);
-        if ((int)record.cells->len == columns - 1 && heads_row_names(&record))
-            g_ptr_array_insert(cells, 0, g_strdup(""));
-        record_clear(&record);
-        if (flexible && columns > 1 && (int)cells->len == columns + 1 &&
-            is_caption(cells->pdata[0]))
-            g_ptr_array_remove_index(cells, 0);
-        /* Columns at the end may have a heading and no values, or values and no heading. */
-        bool fits = flexible ? (int)cells->len == columns
-                             : (int)cells->len + blank >= columns && 2 * blank < columns;
-        if (fits)
-            return g_steal_pointer(&cells);
-    }
-    return quoted_header(line, columns);
-}
-
-static bool is_units(const GPtrArray *cells) {
-    guint count = 0;
-    for (guint k = 0; k < cells->len; k++)
-        count += is_unit(cells->pdata[k]);
-    return 2 * count > cells->len;
-}
-
-/* How many cells look like a heading, such as t, T_in or Time(s), and not like a word of prose. */
-static int count_symbols(const GPtrArray *cells) {
-    int count = 0;
-    for (guint k = 0; k < cells->len; k++)
-        count += g_utf8_strlen(cells->pdata[k], -1) == 1 || strpbrk(cells->pdata[k], "_([/");
-    return count;
-}
-
-/* A later line of words replaces an earlier, unless it is a comment or the units of the header.
-   Of two comments, the one that looks more like headings wins. */
-static void consider_header(Format *f, const Record *record) {
-    g_autoptr(GPtrArray) cells = header_of(record, f->dialect, f->columns);
-    if (!cells && !record->comment && record->count > 1 && f->dialect.separator > ' ') {
-        f->misfit_line = record->line;
-        f->misfit_cells = record->count;
-    }
-    bool below_header =
-        f->header && record->line == f->header_line + 1 && record->comment == f->header_in_comment;
-    if (!cells || (record->comment && (f->first || (f->header && !f->header_in_comment))) ||
-        (below_header && is_units(cells)))
-        return;
-    int lead = f->header && record->comment ? count_symbols(cells) - count_symbols(f->header) : 1;
-    if (lead < 0)
-        return;
-    f->rival_line = lead == 0 ? f->header_line : 0;
-    if (f->header)
-        g_ptr_array_unref(f->header);
-    f->header = g_steal_pointer(&cells);
-    f->header_line = record->line;
-    f->header_in_comment = record->comment;
-    f->first = NULL; /* numbers above the header are no data */
-}
-
 /* A leading # is a comment's, unless the first column holds labels, or every row has one. */
 static GArray *choose_dialect(Passage passage, char separator, Dialect *dialect) {
     for (Labels labels = LABELS_NONE;; labels++) {
@@ -254,7 +145,7 @@ static Format find_layout(Passage passage, Passage body, char separator) {
             f.first_line = record.line;
         }
         if (!row && (c.kind == LINE_WORDS || (c.kind == LINE_MIXED && record.count == f.columns)))
-            consider_header(&f, &record);
+            format_consider_header(&f, &record);
     }
     record_clear(&record);
     if (f.header)
@@ -279,6 +170,6 @@ Format format_detect(Passage passage, Passage body, char separator) {
 }
 
 void format_clear(Format *format) {
-    if (format->header)
-        g_ptr_array_unref(format->header);
+    g_clear_pointer(&format->header, g_ptr_array_unref);
+    g_clear_pointer(&format->units, g_ptr_array_unref);
 }

@@ -13,8 +13,9 @@ typedef struct {
     int numeric_columns;
     const char *first; /* line of data */
     int first_line;
-    GPtrArray *header; /* its cells as strings; NULL if there is none */
-    int header_line;
+    GPtrArray *header;           /* its cells as strings; NULL if there is none */
+    GPtrArray *units;            /* likewise, of the line below it */
+    int header_line, header_end; /* the latter counts the lines that describe the columns */
     bool header_in_comment;
     int rival_line;                /* another comment that would do as well for a header; or 0 */
     int misfit_line, misfit_cells; /* what looks like a header, but has another number of cells */
@@ -24,6 +25,18 @@ typedef struct {
    the user's, or 0. */
 Format format_detect(Passage passage, Passage body, char separator);
 void format_clear(Format *format);
+
+/* header.c */
+/* For each line of words above the rows, in turn. */
+void format_consider_header(Format *format, const Record *record);
+/* Takes the names from this line, whatever it holds. False if they do not suit the columns. */
+bool format_take_header(Format *format, const char *start, int line);
+void format_drop_header(Format *format);
+/* A first line of numbers with a gap in the corner may be the axis of a matrix. True if so. It
+   becomes the header if it plainly is one. `end` is that of the table. */
+bool format_find_axis(Format *format, const char *end);
+/* NULL if there is none; to be freed. */
+char *format_unit(const Format *format, int column);
 
 /* separator.c */
 enum { SAMPLE = 400 /* lines of numbers that are looked at */, SEPARATORS = 6 };

@@ -51,21 +51,26 @@ static Decimal settle_marks(const Reading *r, int k, Decimal of_file) {
     CellKind thousands = point ? CELL_MAYBE_COMMA : CELL_MAYBE_POINT;
     const char *clash = point ? "has a decimal comma, where other numbers have a decimal point"
                               : "has a decimal point, where other numbers have a decimal comma";
-    bool dated = e->first[CELL_TEXT].line && ends_in_year(e->first[CELL_TEXT].text);
-    object_to(r, k, CELL_TEXT,
-              dated ? "is not a number; a date is read only with its year first, as 2024-03-01"
-                    : "is not a number");
+    DataColumn *column = &r->data->columns[k];
     object_to(r, k, point ? CELL_COMMA : CELL_POINT, clash);
     object_to(r, k, point ? CELL_POINT_GROUPS : CELL_COMMA_GROUPS, clash);
     if (!r->request.decimal && !e->first[point ? CELL_COMMA_GROUPS : CELL_POINT_GROUPS].line)
         object_to(r, k, thousands, ambiguous);
-    double *values = r->data->columns[k].values;
+    if (e->first[CELL_TEXT].line) { /* that is the plainer cause to give */
+        column->only_words = !column->problem;
+        g_clear_pointer(&column->problem, g_free);
+        object_to(r, k, CELL_TEXT,
+                  ends_in_year(e->first[CELL_TEXT].text)
+                      ? "is not a number; a date is read only with its year first, as 2024-03-01"
+                      : "is not a number");
+    }
+    double *values = column->values;
     for (int row = 0; e->first[thousands].line && row < r->data->rows; row++)
         if (e->kinds[row] == thousands)
             values[row] = round(1000 * values[row]);
-    r->data->columns[k].is_text = e->first[CELL_TEXT].line;
+    column->is_text = e->first[CELL_TEXT].line;
     for (int kind = CELL_WHOLE; kind < CELL_DATE; kind++)
-        r->data->columns[k].is_text &= !e->first[kind].line;
+        column->is_text &= !e->first[kind].line;
     return decimal;
 }
 

@@ -53,7 +53,7 @@ char *tables_listed(const GArray *tables) {
 
 static void warn_of_doubts(const Reading *r) {
     g_autofree char *list = tables_listed(r->tables);
-    if (!r->request.table && tables_compete(r->tables, r->table))
+    if (!r->request.table && r->request.header <= 0 && tables_compete(r->tables, r->table))
         g_ptr_array_add(r->data->warnings,
                         g_strdup_printf("%s has %u tables: %s. Table %d is read; to pick one, end "
                                         "the statement with table 1, table 2 and so on",
@@ -64,12 +64,32 @@ static void warn_of_doubts(const Reading *r) {
                         g_strdup_printf("%s, %s: this looks like a summary of other rows, but is "
                                         "read as data; to leave a line out, put '# ' before it",
                                         r->request.file, quoted));
+    if (r->first_line_in_doubt && r->format.header)
+        g_ptr_array_add(
+            r->data->warnings,
+            g_strdup_printf("%s: line %d is taken as the axis of a matrix, and gives the names; if "
+                            "it is a row with a gap, end the statement with header 0",
+                            r->request.file, r->format.header_line));
+    else if (r->first_line_in_doubt)
+        g_ptr_array_add(r->data->warnings,
+                        g_strdup_printf("%s: line %d is read as a row with a gap; if it is the "
+                                        "axis of a matrix, end the statement with header %d",
+                                        r->request.file, r->format.first_line,
+                                        r->format.first_line));
+    if (r->error_values > 0)
+        g_ptr_array_add(r->data->warnings,
+                        g_strdup_printf("%s: %d cell%s a spreadsheet's error value, which counts "
+                                        "as missing; the first is '%s' on line %d",
+                                        r->request.file, r->error_values,
+                                        r->error_values == 1 ? " has" : "s have",
+                                        r->error_value.text, r->error_value.line));
     if (r->format.rival_line && r->request.names->len == 0)
         g_ptr_array_add(
             r->data->warnings,
             g_strdup_printf("%s: the names are from the comment on line %d, but line %d could be "
-                            "the header too; if it is, name the columns with as",
-                            r->request.file, r->format.header_line, r->format.rival_line));
+                            "the header too; if it is, end the statement with header %d",
+                            r->request.file, r->format.header_line, r->format.rival_line,
+                            r->format.rival_line));
 }
 
 static char *separator_words(char separator) {
@@ -83,7 +103,7 @@ void write_notes(const Reading *r) {
     GPtrArray *notes = r->data->notes;
     if (r->tables->len > 1)
         g_ptr_array_add(notes, g_strdup_printf("table %d of %u", r->table + 1, r->tables->len));
-    if (f->dialect.separator != ',' && r->data->count > 1)
+    if (f->dialect.separator != ',' && r->data->count > 1 && !r->request.from_grid)
         g_ptr_array_add(notes, separator_words(f->dialect.separator));
     if (r->decimal_commas)
         g_ptr_array_add(notes, g_strdup("decimal commas"));

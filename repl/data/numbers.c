@@ -135,6 +135,28 @@ bool cell_is(Cell cell, const char *text) {
            g_ascii_strncasecmp(cell.text, text, (gsize)cell.length) == 0;
 }
 
+int cell_error_length(Cell cell) {
+    /* Excel's, in English and then in German, French and Spanish. */
+    static const char *const errors[] = {
+        "#N/A",      "#DIV/0!",   "#NAME?",     "#NULL!",   "#NUM!",         "#REF!",
+        "#VALUE!",   "#SPILL!",   "#CALC!",     "#FIELD!",  "#BLOCKED!",     "#BUSY!",
+        "#CONNECT!", "#UNKNOWN!", "#EXTERNAL!", "#PYTHON!", "#GETTING_DATA", "#ERROR!",
+        "#NV",       "#BEZUG!",   "#WERT!",     "#ZAHL!",   "#NOM?",         "#NOMBRE!",
+        "#VALEUR!",  "#¡DIV/0!",  "#¡VALOR!",   "#¡REF!",   "#¡NUM!",        "#¿NOMBRE?",
+        "#N/D"};
+    enum { NUMBERED = 7 }; /* LibreOffice's, as Err:502 */
+    if (cell.length >= NUMBERED && memcmp(cell.text, "Err:5", 5) == 0 &&
+        g_ascii_isdigit(cell.text[5]) && g_ascii_isdigit(cell.text[6]))
+        return NUMBERED;
+    for (size_t k = 0; cell.length > 0 && *cell.text == '#' && k < G_N_ELEMENTS(errors); k++) {
+        int length = (int)strlen(errors[k]);
+        if (length <= cell.length && memcmp(cell.text, errors[k], (size_t)length) == 0 &&
+            (length == cell.length || !g_ascii_isalnum(cell.text[length])))
+            return length;
+    }
+    return 0;
+}
+
 static bool means_missing(Cell cell) {
     static const char *const words[] = {"",     "na",   "n/a",     "#n/a", "nan", "-nan",
                                         "null", "none", "missing", "-",    "--",  "—",
@@ -142,7 +164,7 @@ static bool means_missing(Cell cell) {
     for (size_t k = 0; k < G_N_ELEMENTS(words); k++)
         if (cell_is(cell, words[k]))
             return true;
-    return false;
+    return cell_error_length(cell) == cell.length;
 }
 
 /* A cell without digits: infinity, a missing value, or text. */

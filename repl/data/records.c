@@ -143,10 +143,7 @@ static void split_quoted(Record *record, const char *from, const char *to, Diale
 
 static const char *after_comment_mark(const char *c) {
     c += strspn(c, " \t");
-    bool is_error_value =
-        c[0] == '#' && (g_str_has_prefix(c, "#N/A") || g_str_has_prefix(c, "#NUM") ||
-                        g_str_has_prefix(c, "#DIV") || g_str_has_prefix(c, "#VALUE") ||
-                        g_str_has_prefix(c, "#REF"));
+    bool is_error_value = *c == '#' && cell_error_length((Cell){c, (int)strcspn(c, "\n")}) > 0;
     bool is_comment = *c == '#' || *c == '%' || (c[0] == '/' && c[1] == '/');
     return is_comment && !is_error_value ? c + strspn(c, "#%/") : NULL;
 }

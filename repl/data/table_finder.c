@@ -16,7 +16,8 @@ typedef enum { BLANK, WORDS, NUMBERS } Content;
 typedef struct {
     Passage passage, body;
     int rows;
-    bool set_apart; /* by an empty line or a title, beside its header */
+    bool set_apart;  /* by an empty line or a title, beside its header */
+    int first_words; /* the first line of words that is no comment; or 0 */
 } FileSection;
 
 /* As "gain = 5" or "Exposure 2: 50 ms". */
@@ -74,6 +75,9 @@ static FileSection next_section(Passage *rest, bool to_the_end) {
         Content content = content_of(line.start, at.start - (at.start[-1] == '\n'));
         if (content == WORDS && section.rows > 0 && !to_the_end)
             break;
+        if (content == WORDS && !section.first_words &&
+            !strchr("#%/", line.start[strspn(line.start, " \t")]))
+            section.first_words = line.line;
         other_lines += content != NUMBERS && section.rows == 0;
         if (content == NUMBERS && open)
             pass_quoted(&at);
@@ -114,11 +118,13 @@ static bool is_table(const TableExtent *t) {
     return t->rows >= FEW_ROWS && has_own_header(&t->format);
 }
 
-/* A lone line of words among like rows is more likely a bad row than a header: it gets an error. */
+/* A lone line of words among like rows is more likely a bad row than a header: it gets an error.
+   The same header again goes on with the table, unless a title stands above it. */
 static bool goes_on(const TableExtent *table, FileSection section, const Format *f) {
     if (!has_own_header(f))
         return suits(&table->format, f);
-    return same_header(&table->format, f) ||
+    bool has_title = section.first_words < f->header_line;
+    return (same_header(&table->format, f) && !has_title) ||
            (is_table(table) && !section.set_apart && f->columns == table->format.columns &&
             suits(&table->format, f));
 }

@@ -2,6 +2,7 @@
 #include "repl/data/reading.h"
 
 #include <math.h>
+#include <string.h>
 
 /* "none" or "-" means no number, but may well name a group. */
 static bool is_no_label(Cell cell) {
@@ -9,15 +10,25 @@ static bool is_no_label(Cell cell) {
     for (size_t k = 0; k < G_N_ELEMENTS(words); k++)
         if (cell_is(cell, words[k]))
             return true;
-    return false;
+    return cell_error_length(cell) == cell.length;
+}
+
+/* #N/A is how a spreadsheet marks a missing value; the others tell of a mistake. */
+static void count_error_value(Reading *r, Cell cell) {
+    if (cell_error_length(cell) == 0 || cell_is(cell, "#N/A"))
+        return;
+    if (r->error_values++ == 0)
+        r->error_value = (Sighting){r->last_line, excerpt(cell.text, (size_t)cell.length)};
 }
 
 CellKind take_word(Reading *r, int k, Cell cell, CellKind kind) {
     DataColumn *column = &r->data->columns[k];
     ColumnEvidence *e = &r->evidence[k];
     int row = r->data->rows - 1;
-    if (is_no_label(cell))
+    if (is_no_label(cell)) {
+        count_error_value(r, cell);
         return kind;
+    }
     if (!column->labels)
         column->labels = g_new0(const char *, r->most_rows);
     column->labels[row] = g_string_chunk_insert_len(r->data->texts, cell.text, cell.length);
@@ -42,6 +53,7 @@ static void settle_dates(Reading *r, int k, CellKind kind) {
     DataColumn *column = &r->data->columns[k];
     const ColumnEvidence *e = &r->evidence[k];
     g_clear_pointer(&column->problem, g_free);
+    column->only_words = false;
     for (CellKind other = CELL_TEXT; other < CELL_KINDS; other++)
         if (other != kind)
             object_to(r, k, other,
@@ -51,6 +63,7 @@ static void settle_dates(Reading *r, int k, CellKind kind) {
         return;
     column->is_text = false;
     column->origin = g_strdup(e->first[kind].text);
+    column->origin_time = e->origin;
     if (kind == CELL_TIME && passes_midnight(column->values, r->data->rows))
         g_ptr_array_add(
             r->data->warnings,
@@ -59,8 +72,44 @@ static void settle_dates(Reading *r, int k, CellKind kind) {
                             r->request.file, column->name));
 }
 
-/* Among labels, a number is one too. */
-static void label_numbers(Data *data, DataColumn *column) {
+/* The unit of a label such as 600s or 2.5 mV, or NULL if it is no such thing. Nothing here tells
+   what the comma of 1,234 s is, so that stays text. */
+static const char *split_quantity(const char *label, double *value) {
+    int length = (int)strspn(label, "+-.," G_CSET_DIGITS);
+    if (length > 0 && strchr("eE", label[length]) && label[length] &&
+        strspn(label + length + 1, "+-" G_CSET_DIGITS))
+        length += 1 + (int)strspn(label + length + 1, "+-" G_CSET_DIGITS);
+    const char *unit = label + length + (label[length] == ' ');
+    CellKind kind = cell_read((Cell){label, length}, value);
+    bool is_number = kind >= CELL_WHOLE && kind <= CELL_MAYBE_POINT;
+    return is_number && *unit && *unit != '-' && !is_bracketed(unit) && is_unit(unit) ? unit : NULL;
+}
+
+bool read_quantities(DataColumn *column, int rows) {
+    g_autofree double *values = zeroed_array(rows, sizeof *values);
+    const char *common = NULL;
+    for (int row = 0; row < rows; row++) {
+        const char *label = column->labels[row];
+        values[row] = column->values[row];
+        if (!label || values[row] == 0 ||
+            cell_read((Cell){label, (int)strlen(label)}, &values[row]) == CELL_MISSING)
+            continue; /* 0 needs no unit */
+        const char *unit = split_quantity(label, &values[row]);
+        if (!unit || (common && !g_str_equal(unit, common)))
+            return false;
+        common = unit;
+    }
+    if (!common)
+        return false;
+    memcpy(column->values, values, (size_t)rows * sizeof *values);
+    g_free(column->unit);
+    column->unit = g_strdup(common);
+    column->is_text = false;
+    g_clear_pointer(&column->problem, g_free);
+    return true;
+}
+
+void label_numbers(Data *data, DataColumn *column) {
     for (int row = 0; row < data->rows; row++)
         if (!column->labels[row] && !isnan(column->values[row]))
             column->labels[row] =
@@ -76,4 +125,7 @@ void settle_words(Reading *r, int k) {
         label_numbers(r->data, column);
     else
         g_clear_pointer(&column->labels, g_free);
+    if (column->only_words && read_quantities(column, r->data->rows))
+        g_ptr_array_add(r->data->notes,
+                        g_strdup_printf("%s without its unit, %s", column->name, column->unit));
 }

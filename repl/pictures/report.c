@@ -122,7 +122,8 @@ static void append_content(GString *out, Run *run, const Options *options) {
     const Instance *in = run->instance;
     const Problem *problem = in->problem;
     View view = {0, in->n > 1 ? 1 : -1};
-    g_autofree char *folder = g_path_get_dirname(problem->data ? problem->data_path : ".");
+    g_autofree char *folder =
+        g_path_get_dirname(problem->data ? problem->data->sources->pdata[0] : ".");
     g_string_append(out, "<div class='pair'>");
     append_text(out, "Problem", view_script(problem, options, folder, run));
     append_text(out, "Answer", view_answer(&plain, run, false));

@@ -70,6 +70,8 @@ typedef struct {
     bool (*stop_asked)(void *context);
     /* Waits for the reader of a lesson. False stops the lesson. */
     bool (*pause)(void *context);
+    /* The bytes for `data "-"`; NULL on an error. It is unset while statements come from there. */
+    GString *(*read_input)(void *context, Fault *fault);
     bool (*write_file)(void *context, const char *path, const GString *content, Fault *fault);
     /* The content of a picture file, in the format that its name ends in. NULL on an error. */
     GString *(*draw_file)(void *context, const struct Scene *scene, const char *path, Fault *fault);

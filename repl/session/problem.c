@@ -12,7 +12,6 @@ Problem problem_copy(const Problem *problem) {
     copy.items = g_ptr_array_copy(problem->items, NULL, NULL);
     if (copy.data)
         g_bytes_ref(copy.data_owner);
-    copy.data_path = g_strdup(problem->data_path);
     copy.used.names = NULL;
     return copy;
 }
@@ -21,7 +20,6 @@ void problem_clear(Problem *problem) {
     definitions_clear(&problem->definitions);
     g_ptr_array_unref(problem->items);
     g_bytes_unref(problem->data_owner);
-    g_free(problem->data_path);
     g_clear_pointer(&problem->used.names, g_hash_table_unref);
 }
 
@@ -201,7 +199,7 @@ static const Definition *define(Problem *problem, Source *source, Definition def
     return kept;
 }
 
-void problem_set_data(Problem *problem, Data *data, const char *path, Source *source, Span span) {
+void problem_set_data(Problem *problem, Data *data, Source *source, Span span) {
     for (guint k = problem->definitions.list->len; k-- > 0;) {
         const Definition *old = problem->definitions.list->pdata[k];
         if (old->kind == DEFINED_BY_DATA)
@@ -211,8 +209,6 @@ void problem_set_data(Problem *problem, Data *data, const char *path, Source *so
     problem->data = data;
     problem->data_owner =
         g_bytes_new_with_free_func(data, sizeof *data, (GDestroyNotify)data_free, data);
-    g_free(problem->data_path);
-    problem->data_path = g_canonicalize_filename(path, NULL);
     const Node *head = node_new(source, NODE_NAME, span, 0, NULL);
     problem->data_rows =
         define(problem, source,

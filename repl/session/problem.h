@@ -35,8 +35,7 @@ typedef struct {
     GPtrArray *items; /* in the order given */
     Data *data;
     GBytes *data_owner; /* counts the copies of the problem that share the data */
-    char *data_path;
-    Span data_clauses; /* what followed the file name, if anything */
+    Span data_clauses;  /* what followed the file name, if anything */
     const Definition *data_rows;
     struct {
         GHashTable *names;
@@ -76,7 +75,7 @@ bool problem_drop_items(Problem *problem, const char *name);
 /* Drops the constraints in which definitions have left no variable; returns how many. */
 int problem_drop_settled(Problem *problem);
 /* Takes over the data, and defines its columns and `rows` in place of those of earlier data. */
-void problem_set_data(Problem *problem, Data *data, const char *path, Source *source, Span span);
+void problem_set_data(Problem *problem, Data *data, Source *source, Span span);
 /* Σ ((left − right)/sigma)² over the rows. */
 const Node *fit_formula(Source *source, const Goal *goal);
 /* Model less data, over sigma. */

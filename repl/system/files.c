@@ -2,7 +2,7 @@
 
 #include "expr/syntax/syntax.h"
 #include <errno.h>
-#include <stdio.h>
+#include <glob.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -87,8 +87,17 @@ const char *text_decode(GString *bytes) {
     return encoding ? encoding : "UTF-8";
 }
 
-static GString *stream_read(FILE *stream, const char *name, const char **encoding, Stop *stop,
-                            Fault *fault) {
+const char *file_decode(GString *bytes, const char *name, Fault *fault) {
+    const char *encoding = text_decode(bytes);
+    if (!encoding)
+        refuse(fault, (Span){0},
+               "%s is not a text file in a known encoding; save it as UTF-8 text, or a spreadsheet "
+               "as .xlsx or CSV",
+               name);
+    return encoding;
+}
+
+GString *stream_read_bytes(FILE *stream, const char *name, Stop *stop, Fault *fault) {
     enum { PIECE = 1 << 16 };
     struct stat status;
     size_t known =
@@ -100,7 +109,6 @@ static GString *stream_read(FILE *stream, const char *name, const char **encodin
         g_string_set_size(bytes, before + PIECE);
         g_string_truncate(bytes, before + fread(bytes->str + before, 1, PIECE, stream));
     }
-    const char *found = NULL;
     if (MAX(known, bytes->len) > MAX_FILE_BYTES)
         refuse(fault, (Span){0}, "%s passes the limit of %d MiB for a file", name,
                MAX_FILE_BYTES >> 20);
@@ -108,25 +116,48 @@ static GString *stream_read(FILE *stream, const char *name, const char **encodin
         refuse(fault, (Span){0}, "interrupted");
     else if (ferror(stream))
         refuse(fault, (Span){0}, "cannot read %s: %s", name, strerror(errno));
-    else if (!(found = text_decode(bytes)))
-        refuse(fault, (Span){0},
-               "%s is not a text file in a known encoding; save it as UTF-8 text, or a spreadsheet "
-               "as CSV",
-               name);
-    if (encoding)
-        *encoding = found;
-    return found ? g_steal_pointer(&bytes) : NULL;
+    else
+        return g_steal_pointer(&bytes);
+    return NULL;
 }
 
-GString *file_read(const char *path, const char **encoding, Stop *stop, Fault *fault) {
+GString *file_read_bytes(const char *path, Stop *stop, Fault *fault) {
     FILE *file = fopen(path, "rb");
     if (!file) {
         refuse(fault, (Span){0}, "cannot read %s: %s", path, strerror(errno));
         return NULL;
     }
-    GString *text = stream_read(file, path, encoding, stop, fault);
+    GString *bytes = stream_read_bytes(file, path, stop, fault);
     (void)fclose(file);
-    return text;
+    return bytes;
+}
+
+GString *file_read(const char *path, Stop *stop, Fault *fault) {
+    g_autoptr(GString) bytes = file_read_bytes(path, stop, fault);
+    return bytes && file_decode(bytes, path, fault) ? g_steal_pointer(&bytes) : NULL;
+}
+
+bool is_pattern(const char *path) {
+    return strpbrk(path, "*?") && !g_file_test(path, G_FILE_TEST_EXISTS);
+}
+
+static int by_bytes(const void *a, const void *b) {
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+GPtrArray *files_matching(const char *pattern) {
+    g_autoptr(GString) escaped = g_string_new(NULL);
+    for (const char *c = pattern; *c; c++)
+        g_string_append_c(g_string_append(escaped, strchr("[\\", *c) ? "\\" : ""), *c);
+    GPtrArray *paths = g_ptr_array_new_with_free_func(g_free);
+    glob_t found = {0};
+    if (glob(escaped->str, GLOB_NOSORT, NULL, &found) == 0)
+        for (size_t k = 0; k < found.gl_pathc; k++)
+            if (g_file_test(found.gl_pathv[k], G_FILE_TEST_IS_REGULAR))
+                g_ptr_array_add(paths, g_strdup(found.gl_pathv[k]));
+    globfree(&found);
+    g_ptr_array_sort(paths, by_bytes);
+    return paths;
 }
 
 bool same_file(const char *a, const char *b) {

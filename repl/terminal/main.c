@@ -166,6 +166,7 @@ static int carry_out(const Terminal *terminal, const CommandLine *plan) {
         if (plan->jobs->len == 0)
             say(session, "%s. Type help for the commands, or tutorial for lessons.\n",
                 PACKAGE_STRING);
+        session->front.read_input = keyboard ? read_standard_input : NULL;
         prompt_run(terminal);
     }
     if (ok)
@@ -201,6 +202,7 @@ int main(int argc, char **argv) {
     Session *session = terminal.session = session_new((FrontEnd){.context = &terminal,
                                                                  .receive = terminal_receive,
                                                                  .stop_asked = interrupt_is_new,
+                                                                 .read_input = read_standard_input,
                                                                  .write_file = write_file,
                                                                  .draw_file = gnuplot_draw,
                                                                  .lessons = lessons});

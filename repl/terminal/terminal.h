@@ -30,5 +30,7 @@ bool file_write(const char *path, const GString *content, Fault *fault);
 
 /* input.c: runs standard input. On an error it stops, and leaves that in the session. */
 bool run_standard_input(Session *session);
+/* As FrontEnd's `read_input`. */
+GString *read_standard_input(void *context, Fault *fault);
 
 #endif

@@ -14,13 +14,16 @@ static void append_node(GString *out, const char *before, const Node *node) {
 static void append_data(GString *out, const Problem *problem, const char *folder) {
     g_autofree char *absolute = g_canonicalize_filename(folder, NULL);
     g_autofree char *prefix = g_strconcat(absolute, "/", NULL);
-    const char *path =
-        problem->data_path + (g_str_has_prefix(problem->data_path, prefix) ? strlen(prefix) : 0);
-    char quote = strchr(path, '"') ? '\'' : '"';
+    const GPtrArray *sources = problem->data->sources;
+    for (guint k = 0; k < sources->len; k++) {
+        const char *path = sources->pdata[k];
+        path += g_str_has_prefix(path, prefix) ? strlen(prefix) : 0;
+        char quote = strchr(path, '"') ? '\'' : '"';
+        g_string_append_printf(out, "%s%c%s%c", k ? ", " : "data ", quote, path, quote);
+    }
     g_autofree char *clauses =
         problem->data_clauses.source ? span_text(problem->data_clauses) : NULL;
-    g_string_append_printf(out, "data %c%s%c%s%s\n", quote, path, quote, clauses ? " " : "",
-                           clauses ? clauses : "");
+    g_string_append_printf(out, "%s%s\n", clauses ? " " : "", clauses ? clauses : "");
 }
 
 static void append_definition(GString *out, const Definition *definition) {

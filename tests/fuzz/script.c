@@ -63,7 +63,7 @@ static void add_data(Session *session) {
     DataRequest request = {.file = "table", .names = names, .name_table = session->name_table};
     Data *data = data_parse(table, request, &session->fault);
     Source *source = session_keep_source(session, NULL, "data", 1);
-    problem_set_data(&session->problem, data, "table", source, (Span){source, 0, 4});
+    problem_set_data(&session->problem, data, source, (Span){source, 0, 4});
 }
 
 static Session *quiet_session(void) {

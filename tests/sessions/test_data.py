@@ -104,7 +104,7 @@ class Steering(DataTest):
     def test_bad_clauses(self):
         self.write("d.csv", ROWS)
         for clause, cause in {"skip 1.5": "whole number", "table 0": "from 1 on",
-                              'separator "ab"': "one mark", "sheet 2": "skip or table"}.items():
+                              'separator "ab"': "one mark", "page 2": "table or transpose"}.items():
             self.assertIn(cause, self.error(f'data "d.csv" {clause}'))
 
     def test_clauses_are_saved(self):

@@ -104,7 +104,6 @@ static void what_is_doubtful_is_named_by_line_and_column(void **state) {
         {"t,y\n<1,<2.5\n2,4\n3,6\n", "line 2, column 2 (y): '<2.5' is not a number"},
         {"t,y\n1 s,2.5 V\n2,4\n3,6\n", "line 2, column 2 (y): '2.5 V' is not a number"},
         {"t,y\ninf,ERR\n2,4\n3,6\n", "line 2, column 2 (y): 'ERR' is not a number"},
-        {"t,y\n#DIV/0!,#DIV/0!\n2,4\n3,6\n", "line 2, column 2 (y): '#DIV/0!' is not a number"},
         {"<1,<2.5\n2,4\n3,6\n", "line 1, column 2 (c2): '<2.5' is not a number"},
         {"t,y\n", "no rows of numbers"},
     };

@@ -1,0 +1,99 @@
+#include "repl/data/grid.h"
+
+#include <string.h>
+
+typedef struct {
+    int row, column;
+    const char *text;
+} Entry;
+
+struct Grid {
+    GArray *entries;
+    GStringChunk *texts;
+    int rows, columns;
+    size_t bytes;
+};
+
+Grid *grid_new(void) {
+    Grid *grid = g_new(Grid, 1);
+    *grid = (Grid){.entries = g_array_new(FALSE, FALSE, sizeof(Entry)),
+                   .texts = g_string_chunk_new(1 << 16)};
+    return grid;
+}
+
+void grid_free(Grid *grid) {
+    g_array_unref(grid->entries);
+    g_string_chunk_free(grid->texts);
+    g_free(grid);
+}
+
+static bool is_too_large(const Grid *grid) {
+    return grid->bytes > MAX_FILE_BYTES;
+}
+
+void grid_set(Grid *grid, int row, int column, Cell cell) {
+    if (cell.length == 0 || is_too_large(grid))
+        return;
+    char *text = g_string_chunk_insert_len(grid->texts, cell.text, cell.length);
+    Entry entry = {row, column, g_strdelimit(text, "\t\r\n", ' ')};
+    g_array_append_val(grid->entries, entry);
+    grid->rows = MAX(grid->rows, row + 1);
+    grid->columns = MAX(grid->columns, column + 1);
+    grid->bytes += (size_t)cell.length + 1;
+}
+
+static int by_place(const void *first, const void *second) {
+    const Entry *a = first, *b = second;
+    return a->row != b->row ? a->row - b->row : a->column - b->column;
+}
+
+/* In quotes, if the reader could take a part of it for a comment or a quote. A first cell such as
+   "# measured today" is meant as a comment. */
+static void append_cell(GString *out, const char *text, bool is_first) {
+    if (!strpbrk(text, "\"#%") || (is_first && g_str_has_prefix(text, "# "))) {
+        g_string_append(out, text);
+        return;
+    }
+    g_string_append_c(out, '"');
+    for (const char *c = text; *c; c++)
+        g_string_append_len(out, *c == '"' ? "\"\"" : c, *c == '"' ? 2 : 1);
+    g_string_append_c(out, '"');
+}
+
+/* For each column, its place among those that have a cell; to be freed. */
+static int *places_of_columns(const Grid *grid, int *width) {
+    int *place = g_new0(int, grid->columns + 1);
+    for (guint k = 0; k < grid->entries->len; k++)
+        place[g_array_index(grid->entries, Entry, k).column] = 1;
+    *width = 0;
+    for (int column = 0; column < grid->columns; column++)
+        place[column] = place[column] ? (*width)++ : 0;
+    return place;
+}
+
+GString *grid_as_text(Grid *grid, const char *file, Fault *fault) {
+    int width;
+    g_autofree int *place = places_of_columns(grid, &width);
+    if (is_too_large(grid) || (double)grid->rows * width > MAX_DATA_CELLS) {
+        refuse(fault, (Span){0}, "%s passes the limit of %d cells or %d MiB of data", file,
+               MAX_DATA_CELLS, MAX_FILE_BYTES >> 20);
+        return NULL;
+    }
+    g_array_sort(grid->entries, by_place);
+    GString *out = g_string_sized_new(grid->bytes);
+    guint next = 0;
+    for (int row = 0; row < grid->rows; row++) {
+        for (int column = 0; column < width; column++) {
+            const Entry *found = NULL; /* of two for one place, the later */
+            for (; next < grid->entries->len; next++) {
+                const Entry *entry = &g_array_index(grid->entries, Entry, next);
+                if (entry->row != row || place[entry->column] != column)
+                    break;
+                found = entry;
+            }
+            append_cell(out, found ? found->text : "", column == 0);
+            g_string_append_c(out, column + 1 < width ? '\t' : '\n');
+        }
+    }
+    return out;
+}
