@@ -112,7 +112,8 @@ const Command command_table[] = {
      "diff(x^2*sin(x), x)", NULL},
     {"plot", command_plot, NULL, "plot [WHAT] [RANGES] [FILE]", "draw the run, or a formula",
      "Alone, it picks a picture. Any takes ranges, as in x = -3..3, y = 0..2. With more than two "
-     "variables, name the pair for a slice. A file ending in .svg, .png or .pdf is drawn by "
+     "variables, name the pair for a slice. Any takes log x, log y, title \"TEXT\", xlabel "
+     "\"TEXT\" and ylabel \"TEXT\". A file ending in .svg, .png or .pdf is drawn by "
      "gnuplot.",
      "plot sin(t)/t, t = -20..20\nsolve\nplot path x = -2..1, y = -1..2\nplot region 2 with all",
      NULL},

@@ -51,14 +51,35 @@ static bool draw_secular(Scene *scene, Session *session, const PlotRequest *requ
     return true;
 }
 
+static bool has_iterations(Session *session) {
+    return session_run(session) &&
+           (run_position(session->run) > 0 ||
+            refuse(&session->fault, (Span){0},
+                   "there is no iteration to draw yet; step or solve first"));
+}
+
 static bool draw_convergence(Scene *scene, Session *session, const PlotRequest *request) {
     (void)request;
-    if (!session_run(session))
+    if (!has_iterations(session))
         return false;
-    if (run_position(session->run) == 0)
-        return refuse(&session->fault, (Span){0},
-                      "there is no iteration to draw yet; step or solve first");
     plot_convergence(scene, session->run);
+    return true;
+}
+
+static bool draw_error(Scene *scene, Session *session, const PlotRequest *request) {
+    (void)request;
+    return has_iterations(session) && plot_error(scene, session->run, &session->fault);
+}
+
+static bool draw_search(Scene *scene, Session *session, const PlotRequest *request) {
+    const Trial *trial = session_trial(session, request->iteration);
+    if (!trial)
+        return false;
+    if (!method_searches_line(trial->method))
+        return refuse(
+            &session->fault, (Span){0},
+            "this iteration has a region and no line search; set method newton or steepest");
+    plot_search(scene, session->run, trial);
     return true;
 }
 
@@ -101,6 +122,9 @@ const Picture picture_table[] = {
      .in_plane = true, .numbered = true, .extras = WITH_LANDMARKS},
     {"secular", "‖p(λ)‖ with its poles, against Δ", draw_secular, .numbered = true},
     {"convergence", "‖ĝ‖, Δ and ρ by iteration", draw_convergence, .most_names = 0},
+    {"error", "the distance from the solution by iteration", draw_error, .yields = true},
+    {"search", "f along the line of a line search, with its conditions", draw_search,
+     .numbered = true, .yields = true},
     {"compare", "the paths and convergence of the last compare, or of methods named here",
      draw_comparison, .in_plane = true, .compares = true, .extras = ONLY_PATH | ONLY_CONVERGENCE},
     {"basins", "a grid of starts, coloured by the minimum that each reaches", draw_basins,
@@ -206,25 +230,37 @@ static void show_scene(Session *session, const Scene *scene, bool text_follows) 
                (Event){.kind = EVENT_PICTURE, .scene = scene, .text_follows = text_follows});
 }
 
+/* Only a drawing tells what a logarithmic axis has to hold. The one across comes first, since it
+   decides where curves are sampled. */
+static bool prepare_logarithmic(Scene *scene, Session *session, PlotRequest request, bool up,
+                                Span clause) {
+    if (!clause.source)
+        return true;
+    g_autoptr(Scene) first = scene_blank(COARSE, &session->stop);
+    first->log_across = scene->log_across;
+    return draw(first, session, &request) &&
+           choose_logarithmic(first, up, clause, up ? &scene->log_up : &scene->log_across,
+                              &session->fault);
+}
+
 bool command_plot(Session *session, Parser *parser) {
     PlotRequest request = {0};
-    bool parsed = parse_plot_request(session, parser, picture_table, &request);
+    PlotClauses clauses = {0};
+    bool parsed = parse_plot_request(session, parser, picture_table, &request, &clauses);
     G_GNUC_UNUSED g_autoptr(GArray) contenders = request.contenders;
+    g_autofree char *path = clauses.path;
     if (!parsed)
         return false;
-    Span file = parser->token.span;
-    g_autofree char *path = parser_at_end(parser) ? NULL : parse_path(session, parser);
-    if (session->fault.message || !parser_expect_end(parser))
-        return false;
-    if (path && !is_picture_name(path))
-        return refuse(&session->fault, file, "a picture's file name ends in .svg, .png or .pdf");
     if (path && !session->front.draw_file)
-        return refuse(&session->fault, file, "picture files cannot be made here");
+        return refuse(&session->fault, clauses.file, "picture files cannot be made here");
     g_autoptr(Scene) scene = scene_for(session, path != NULL);
-    if (!draw(scene, session, &request))
+    if (!prepare_logarithmic(scene, session, request, false, clauses.log_x) ||
+        !prepare_logarithmic(scene, session, request, true, clauses.log_y) ||
+        !draw(scene, session, &request))
         return false;
     if (session_stopped(session))
         return refuse(&session->fault, (Span){0}, "interrupted, so no picture is drawn");
+    apply_captions(scene, &clauses);
     if (!path) {
         show_scene(session, scene, session->echo); /* a lesson comments on it */
         return true;

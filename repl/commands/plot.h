@@ -14,6 +14,13 @@ typedef struct {
     Range range;
 } NamedRange;
 
+/* What is not given is NULL, or a span with no source. */
+typedef struct {
+    char *path; /* to be freed */
+    Span file, log_x, log_y;
+    const char *title, *xlabel, *ylabel;
+} PlotClauses;
+
 typedef struct {
     const Picture *picture; /* NULL: formulas if there are any, or else the one that fits the run */
     int iteration;          /* 0: the last */
@@ -32,6 +39,7 @@ struct Picture {
     bool in_plane;   /* its axes are variables, and the request has a view of them */
     bool compares;   /* methods and options may follow the word */
     bool numbered;   /* an iteration may follow the word */
+    bool yields;     /* to a name of the user's, which plot then draws as it always has */
     int most_names;  /* if it is not in the plane */
     unsigned extras; /* those that it can show */
 };
@@ -42,11 +50,19 @@ extern const char *const extra_words[]; /* in the order of their bits */
 /* plot_request.c */
 /* Is this one of the problem's variables, or an element of one? */
 bool is_variable(Session *session, const Node *node);
-/* Reads up to the file name. */
 bool parse_plot_request(Session *session, Parser *parser, const Picture *pictures,
-                        PlotRequest *request);
+                        PlotRequest *request, PlotClauses *clauses);
+
+/* plot_clauses.c */
 /* Does it end in .svg, .png or .pdf? */
 bool is_picture_name(const char *path);
+/* Reads the whole statement for its clauses. Returns the source's text with those blanked out, to
+   be freed; NULL on an error. */
+char *parse_plot_clauses(Session *session, Parser *parser, PlotClauses *clauses);
+void apply_captions(Scene *scene, const PlotClauses *clauses);
+/* The range for a logarithmic axis, from a first drawing. It is left alone if the axis is one
+ * already. */
+bool choose_logarithmic(const Scene *drawn, bool up, Span clause, Range *range, Fault *fault);
 
 /* plot_axes.c */
 /* Sets the request's view and the scene's limits, by the variables that were named. */

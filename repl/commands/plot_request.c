@@ -8,22 +8,12 @@
 const char *const extra_words[] = {"regions", "numbers", "cauchy",      "newton", "dogleg",
                                    "curve",   "path",    "convergence", NULL};
 
-bool is_picture_name(const char *path) {
-    g_autofree char *lower = g_ascii_strdown(path, -1);
-    return g_str_has_suffix(lower, ".svg") || g_str_has_suffix(lower, ".png") ||
-           g_str_has_suffix(lower, ".pdf");
-}
-
 /* A name that stands by itself, and is not the beginning of a formula or a range. */
 static bool at_lone_word(const Parser *parser) {
     Token next = parser_peek(parser);
     return parser->token.kind == TOKEN_NAME && next.kind != TOKEN_OPEN &&
            next.kind != TOKEN_OPEN_SQUARE && next.kind != TOKEN_SUPERSCRIPT &&
            next.kind <= TOKEN_COMMA;
-}
-
-static bool at_file(const Parser *parser) {
-    return parser->token.kind == TOKEN_STRING;
 }
 
 static bool is_known(Session *session, const char *name) {
@@ -53,7 +43,8 @@ static bool parse_picture(Session *session, Parser *parser, const Picture *pictu
     if (!at_lone_word(parser) || parser_peek(parser).kind == TOKEN_COMMA)
         return true;
     for (const Picture *picture = pictures; picture->word; picture++) {
-        if (parser_accept_word(parser, picture->word)) {
+        if (!(picture->yields && is_known(session, parser->token.name)) &&
+            parser_accept_word(parser, picture->word)) {
             request->picture = picture;
             if (picture->compares) {
                 accept_extra(parser, request);
@@ -173,7 +164,7 @@ static bool parse_item(Session *session, Parser *parser, PlotRequest *request) {
     bool range_follows = next && (ahead.token.kind == TOKEN_ASSIGN || parser_at_word(&ahead, "in"));
     if (request->picture || range_follows ||
         (next && is_variable(session, node) && is_variable(session, next)) ||
-        parser->token.kind == TOKEN_COMMA || at_file(parser) || parser_at_word(parser, "for") ||
+        parser->token.kind == TOKEN_COMMA || parser_at_word(parser, "for") ||
         parser_at_word(parser, "with") || parser_expect_end(parser))
         return true;
     fault_advise(parser->fault, "a range is written as in x = -3..3");
@@ -186,7 +177,7 @@ static bool parse_parts(Session *session, Parser *parser, const Picture *picture
         return refuse(parser->fault, parser->token.span,
                       "the formula comes first, and then its range, as in: plot sin(x), x = 0..3");
     bool ok = parse_picture(session, parser, pictures, request);
-    while (ok && !parser_at_end(parser) && !at_file(parser)) {
+    while (ok && !parser_at_end(parser)) {
         bool known = parser->token.kind == TOKEN_NAME && is_known(session, parser->token.name);
         if (!known && parser_accept_word(parser, "with"))
             ok = parse_extras(parser, request);
@@ -197,32 +188,25 @@ static bool parse_parts(Session *session, Parser *parser, const Picture *picture
     return ok;
 }
 
-/* Where the statement's last word begins, if that is a picture's file name without quotes; else -1.
-   It must be cut off first, or "x /tmp/a.png" would be read as a quotient. */
-static int plain_file_at(const Parser *parser) {
-    Parser ahead = *parser;
-    int word = parser->token.span.start;
-    while (!parser_at_end(&ahead)) {
-        word = ahead.token.span.start > ahead.previous.end ? ahead.token.span.start : word;
-        parser_advance(&ahead);
-    }
-    g_autofree char *text =
-        g_strndup(parser->source->text + word, (gsize)MAX(0, ahead.previous.end - word));
-    return is_picture_name(text) ? word : -1;
-}
-
+/* The clauses are taken out first, or "x /tmp/a.png" would be read as a quotient. */
 bool parse_plot_request(Session *session, Parser *parser, const Picture *pictures,
-                        PlotRequest *request) {
-    int file = plain_file_at(parser);
-    if (file < 0)
-        return parse_parts(session, parser, pictures, request);
+                        PlotRequest *request, PlotClauses *clauses) {
+    Parser parts = *parser;
     const Source *whole = parser->source;
-    g_autofree char *text = g_strndup(whole->text, (gsize)file);
-    Parser parts = parser_start(session_keep_source(session, whole->name, text, whole->first_line),
-                                parser->fault);
-    while (parts.token.kind != TOKEN_EOF && parts.token.span.start < parser->token.span.start)
-        parser_advance(&parts);
-    while (parser->token.span.start < file)
-        parser_advance(parser);
-    return parse_parts(session, &parts, pictures, request) && parser_expect_end(&parts);
+    g_autofree char *rest = parse_plot_clauses(session, parser, clauses);
+    if (!rest)
+        return false;
+    if (!g_str_equal(rest, whole->text)) {
+        int first = parts.token.span.start;
+        parts = parser_start(session_keep_source(session, whole->name, rest, whole->first_line),
+                             parser->fault);
+        while (parts.token.kind != TOKEN_EOF && parts.token.span.start < first)
+            parser_advance(&parts);
+        if (parts.token.span.start > first)
+            parser_accept(&parts, TOKEN_COMMA);
+    }
+    bool parsed = parse_parts(session, &parts, pictures, request) && parser_expect_end(&parts);
+    if (parser->fault->span.source == parts.source)
+        parser->fault->span.source = whole; /* an error quotes the line as it was typed */
+    return parsed;
 }

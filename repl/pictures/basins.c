@@ -27,7 +27,7 @@ static int rows_of(const BasinMap *s) {
 }
 
 static double place_on(const Axis *axis, double cell, int size) {
-    return axis->low + (axis->high - axis->low) * cell / size;
+    return axis_value(axis, cell / size);
 }
 
 static bool set_start(BasinMap *s, int i, double x) {

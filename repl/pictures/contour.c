@@ -6,7 +6,7 @@
 #include <math.h>
 
 static double coordinate(const Axis *axis, double place, int size) {
-    return axis->low + (axis->high - axis->low) * place / (size - 1);
+    return axis_value(axis, place / (size - 1));
 }
 
 Grid grid_sample(const Panel *panel, int size, Surface surface, void *context) {

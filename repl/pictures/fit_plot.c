@@ -30,10 +30,11 @@ typedef struct {
 } Curve;
 
 /* Takes the model at evenly spaced values, by putting those in place of the column. */
-static void trace_model(Curve *curve, const Run *run, const Definition *column, Range range) {
+static void trace_model(Curve *curve, const Run *run, const Definition *column, const Scene *scene,
+                        Range range) {
     const Instance *in = run->instance;
     for (int k = 0; k < CURVE_POINTS; k++) {
-        curve->at[k] = range.low + (range.high - range.low) * k / (CURVE_POINTS - 1);
+        curve->at[k] = scene_across(scene, range, (double)k / (CURVE_POINTS - 1));
         curve->height[k] = curve->reach[k] = NAN;
     }
     Rows *rows =
@@ -131,7 +132,7 @@ bool plot_fitted(Scene *scene, const Run *run, Fault *fault) {
     Range up = range_of(in->rows, observed);
     Curve curve;
     if (column) {
-        trace_model(&curve, run, column, range);
+        trace_model(&curve, run, column, scene, range);
         up = with_curve(up, &curve);
     }
     Panel *top =

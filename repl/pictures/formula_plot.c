@@ -11,7 +11,7 @@ static char *formula_text(const Slice *slice) {
 }
 
 static void draw_curves(Scene *scene, int count, Slice *slices, Window window) {
-    window.across = range_or(scene->limits.across[0], window.across);
+    window.across = range_or(scene->log_across, range_or(scene->limits.across[0], window.across));
     for (int k = 0; k < count; k++) {
         Range values = slice_values(&slices[k], window.across);
         range_add(&window.up, values.low);

@@ -5,13 +5,19 @@
 /* Before a run, a side without a bound reaches so many times the start's size. */
 static const double reach = 2;
 
-static void draw_regions(Panel *panel, const GArray *moves) {
+/* More would hide the path, so a long run shows every second, third, ... */
+static void draw_regions(Scene *scene, Panel *panel, const GArray *moves) {
+    int most = scene->detail == COARSE ? 5 : 12;
+    int count = moves->len ? g_array_index(moves, Move, moves->len - 1).k : 0;
+    int stride = (count + most - 1) / most;
     Layer *layer = panel_layer(panel, "trust regions", GREEN_INK, THIN_LINE, NO_MARK);
     for (guint k = 0; k < moves->len; k++) {
         const Move *move = &g_array_index(moves, Move, k);
-        if (k == 0 || move->k != move[-1].k)
+        if ((k == 0 || move->k != move[-1].k) && (move->k - 1) % stride == 0)
             draw_region(panel, layer, move->from, move->semi_axes);
     }
+    if (stride > 1 && !layer_is_empty(layer))
+        scene_note(scene, "One region in %d is drawn.", stride);
 }
 
 /* An iterate bears the number of the first iteration that starts from it. */
@@ -86,7 +92,7 @@ void plot_path(Scene *scene, Run *run, View view, unsigned extras) {
     note_levels(scene, slice_draw_f(&slice, scene->detail, panel));
     slice_draw_box(&slice, panel);
     if (extras & WITH_REGIONS)
-        draw_regions(panel, track.moves);
+        draw_regions(scene, panel, track.moves);
     draw_minima(panel, &slice, run->minima);
     draw_track(panel, &track, result.status == STATUS_CONVERGED ? "solution" : "last point");
     slice_draw_normals(&slice, panel, &result);

@@ -31,6 +31,10 @@ void plot_compare(Scene *scene, int count, Run **runs, const char *const *labels
                   unsigned extras);
 /* Needs at least one iteration. */
 void plot_convergence(Scene *scene, const Run *run);
+/* Likewise. False if the run leads to no solution. */
+bool plot_error(Scene *scene, Run *run, Fault *fault);
+/* Of an iteration of a line-search method. */
+void plot_search(Scene *scene, const Run *run, const Trial *trial);
 /* With no array, every variable in turn. */
 void plot_solution(Scene *scene, const Run *run, const Variable *array);
 /* Solves from a grid of starts, with the other variables at the run's start. */

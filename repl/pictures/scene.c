@@ -170,6 +170,62 @@ static Axis axis_limited(Axis axis, Range asked) {
     return limited;
 }
 
+static double between(Range range, bool logarithmic, double fraction) {
+    if (!logarithmic)
+        return range.low + range_width(range) * fraction;
+    return exp(log(range.low) + (log(range.high) - log(range.low)) * fraction);
+}
+
+double axis_value(const Axis *axis, double fraction) {
+    return between((Range){axis->low, axis->high}, axis->scale == STRETCHED, fraction);
+}
+
+double scene_across(const Scene *scene, Range range, double fraction) {
+    return between(range_or(scene->log_across, range), scene->log_across.high > 0, fraction);
+}
+
+/* The inverse of axis_value. On a logarithmic axis, what is not positive lies far out of sight. */
+static double axis_fraction(const Axis *axis, double value) {
+    const double far = 1e6;
+    if (axis->scale != STRETCHED)
+        return (value - axis->low) / (axis->high - axis->low);
+    return value <= 0 ? -far : (log(value) - log(axis->low)) / (log(axis->high) - log(axis->low));
+}
+
+/* Ticks at 1, 2 and 5 times the powers of ten. */
+static void add_finer_ticks(Axis *axis) {
+    static const double multiples[] = {1, 2, 5};
+    axis->ticks = 0;
+    for (int k = 0; k < MOST_TICKS; k++) {
+        int decade = k / 3;
+        double value = multiples[k % 3] * pow(10, floor(log10(axis->low)) + decade);
+        if (value < axis->low || value > axis->high)
+            continue;
+        axis->tick_at[axis->ticks] = CLAMP(axis_fraction(axis, value), 0, 1);
+        g_strlcpy(axis->tick_text[axis->ticks++], number_rounded(value, 3).text,
+                  sizeof *axis->tick_text);
+    }
+}
+
+/* A range of few decades gets finer ticks, and one within a decade those of a linear axis. */
+static Axis axis_stretched(Axis axis, Range range) {
+    if (!(range.low < range.high))
+        return axis;
+    double decades = log10(range.high) - log10(range.low);
+    Axis made = decades < 1 ? axis_new(axis.name, range, LINEAR)
+                            : axis_new(axis.name, (Range){log10(range.low), log10(range.high)},
+                                       LOGARITHMIC);
+    axis_clear(&axis);
+    made.scale = STRETCHED;
+    made.low = range.low;
+    made.high = range.high;
+    for (int k = 0; decades < 1 && k < made.ticks; k++)
+        made.tick_at[k] = CLAMP(axis_fraction(&made, between(range, false, made.tick_at[k])), 0, 1);
+    if (decades >= 1 && made.ticks < 3)
+        add_finer_ticks(&made);
+    return made;
+}
+
 static GArray *spots_new(void) {
     return g_array_new(FALSE, FALSE, sizeof(Spot));
 }
@@ -186,6 +242,12 @@ Panel *scene_panel(Scene *scene, Axis x, Axis y, double share) {
                      .layers = g_ptr_array_new_with_free_func(layer_free),
                      .cursor = spots_new()};
     g_ptr_array_add(scene->panels, panel);
+    const Panel *first = scene->panels->pdata[0];
+    if (panel == first ||
+        !*first->x.name) /* a first panel with no name across shares the next's axis */
+        panel->x = axis_stretched(panel->x, scene->log_across);
+    if (panel == first)
+        panel->y = axis_stretched(panel->y, scene->log_up);
     return panel;
 }
 
@@ -197,14 +259,44 @@ Layer *panel_layer(Panel *panel, const char *label, Ink ink, Stroke stroke, Mark
                      .mark = mark,
                      .path = spots_new(),
                      .marks = spots_new(),
+                     .positive = {range_empty(), range_empty()},
                      .captions = g_array_new(FALSE, FALSE, sizeof(Caption))};
     g_ptr_array_add(panel->layers, layer);
     return layer;
 }
 
+/* Marks are the data, so where they span a range the lines through them do not count. */
+Range panel_positive_range(const Panel *panel, bool up) {
+    const Axis *axis = up ? &panel->y : &panel->x;
+    Range marked = range_empty(), all = range_empty();
+    for (guint k = 0; k < panel->layers->len; k++) {
+        const Layer *layer = panel->layers->pdata[k];
+        for (int end = 0; end < 2 && layer->positive[up].low <= layer->positive[up].high; end++) {
+            double decade = log10(end ? layer->positive[up].high : layer->positive[up].low);
+            range_add(&all, decade);
+            range_add(&marked, layer->mark ? decade : NAN);
+        }
+    }
+    if (marked.low < marked.high)
+        all = range_padded(marked, 0.05);
+    else if (all.low < all.high && up)
+        all = range_padded(all, 0.05);
+    else if (!(all.low < all.high)) /* as under a heat map */
+        return axis->high > 0 && (all.low == all.high || axis->low > 0)
+                   ? (Range){axis->low > 0 ? axis->low : axis->high / 100, axis->high}
+                   : range_empty();
+    return (Range){fmax(pow(10, all.low), DBL_MIN), fmin(pow(10, all.high), DBL_MAX)};
+}
+
 Spot panel_spot(const Panel *panel, double x, double y) {
-    return (Spot){(x - panel->x.low) / (panel->x.high - panel->x.low),
-                  (y - panel->y.low) / (panel->y.high - panel->y.low)};
+    return (Spot){axis_fraction(&panel->x, x), axis_fraction(&panel->y, y)};
+}
+
+static void note_positive(const Panel *panel, Layer *layer, double x, double y) {
+    if (x < panel->x.low || x > panel->x.high)
+        return;
+    range_add(&layer->positive[0], x > 0 ? x : NAN);
+    range_add(&layer->positive[1], y > 0 && y >= panel->y.low && y <= panel->y.high ? y : NAN);
 }
 
 static bool is_in_sight(Spot spot) {
@@ -213,6 +305,7 @@ static bool is_in_sight(Spot spot) {
 
 void draw_mark(const Panel *panel, Layer *layer, double x, double y) {
     Spot spot = panel_spot(panel, x, y);
+    note_positive(panel, layer, x, y);
     if (layer->mark && is_in_sight(spot))
         g_array_append_val(layer->marks, spot);
 }
@@ -237,6 +330,8 @@ void draw_line(const Panel *panel, Layer *layer, double x0, double y0, double x1
     if (!isfinite(b.x - a.x) || !isfinite(b.y - a.y) || !clip(a.x, b.x, &t0, &t1) ||
         !clip(a.y, b.y, &t0, &t1))
         return;
+    note_positive(panel, layer, x0, y0);
+    note_positive(panel, layer, x1, y1);
     Spot from = along(a, b, t0), to = along(a, b, t1), lift = {NAN, NAN};
     GArray *path = layer->path;
     Spot last = path->len ? g_array_index(path, Spot, path->len - 1) : lift;

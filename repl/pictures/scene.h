@@ -24,6 +24,11 @@ typedef enum {
 typedef enum { NO_LINE, THIN_LINE, SOLID_LINE, DASHED_LINE, AREA, FILL } Stroke;
 typedef enum { NO_MARK, SPECK, DOT, RING, CROSS, SQUARE, TRIANGLE, DIAMOND } Mark;
 
+/* An interval that grows to hold finite numbers. */
+typedef struct {
+    double low, high;
+} Range;
+
 /* From 0 to 1 across the panel, upwards and to the right. */
 typedef struct {
     double x, y;
@@ -42,9 +47,10 @@ typedef struct {
     GArray *path;  /* of spots; a NaN lifts the pen. An area has two corners for each rectangle */
     GArray *marks; /* of spots */
     GArray *captions;
-    double height;   /* of HEIGHT_INK, from 0 to 1 */
-    char letter;     /* if not 0, tells this layer from others where there is no colour */
-    bool background; /* it shows f or a constraint, and nothing of a run */
+    double height;     /* of HEIGHT_INK, from 0 to 1 */
+    char letter;       /* if not 0, tells this layer from others where there is no colour */
+    bool background;   /* it shows f or a constraint, and nothing of a run */
+    Range positive[2]; /* of the positive values drawn in sight, across and up */
 } Layer;
 
 /* Of a panel that keeps no proportions, more or less. */
@@ -52,7 +58,9 @@ typedef struct {
 
 enum { MOST_TICKS = 12, MOST_PANELS = 3 };
 
-typedef enum { LINEAR, COUNTING, LOGARITHMIC } Scale;
+/* Pictures draw logarithms on a LOGARITHMIC axis. A STRETCHED one, which the user has asked to be
+   logarithmic, takes the values themselves, so that a picture need not know. */
+typedef enum { LINEAR, COUNTING, LOGARITHMIC, STRETCHED } Scale;
 
 typedef struct {
     char *name;
@@ -81,11 +89,6 @@ typedef struct {
     bool foreground_only; /* the scene's */
 } Panel;
 
-/* An interval that grows to hold finite numbers. */
-typedef struct {
-    double low, high;
-} Range;
-
 /* The ranges that the user has asked for; the others are zero. */
 typedef struct {
     Range across[MOST_PANELS], up[MOST_PANELS];
@@ -98,6 +101,8 @@ typedef struct Scene {
     Detail detail;
     Stop *stop; /* ends the drawing early */
     Limits limits;
+    Range log_across, log_up; /* of axes that are to be STRETCHED; else zero */
+    bool restyled;            /* the user gave a title, a label or a logarithmic axis */
     char *title, *note;
     GPtrArray *panels;    /* from the top down */
     char *extras;         /* the words after `with`, or NULL */
@@ -135,9 +140,16 @@ Axis axis_counting(const char *label, Range range);
 /* For values that are logarithms to base 10. */
 Axis axis_logarithmic(const char *label, Range range);
 
+/* The value this fraction of the way along the axis, as it is drawn. */
+double axis_value(const Axis *axis, double fraction);
+/* The same for a range of the first panel's axis across, before there is a panel. */
+double scene_across(const Scene *scene, Range range, double fraction);
+
 /* The scene's limits replace the ranges of these axes. */
 Panel *scene_panel(Scene *scene, Axis x, Axis y, double share);
 Layer *panel_layer(Panel *panel, const char *label, Ink ink, Stroke stroke, Mark mark);
+/* What a logarithmic axis would have to hold, with a margin; empty if nothing is positive. */
+Range panel_positive_range(const Panel *panel, bool up);
 
 /* These take the axes' own units, and clip to the panel. */
 Spot panel_spot(const Panel *panel, double x, double y);

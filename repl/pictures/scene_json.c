@@ -24,13 +24,13 @@ static void write_spots(GString *out, const char *key, const GArray *spots) {
 }
 
 static void write_axis(GString *out, const char *key, const Axis *axis) {
-    static const char *const scales[] = {"linear", "counting", "logarithmic"};
+    static const char *const scales[] = {"linear", "counting", "logarithmic", "logarithmic"};
     json_open(out, key, '{');
     json_string(out, "name", axis->name);
     json_string(out, "label", axis->label);
     json_string(out, "scale", scales[axis->scale]);
-    json_number(out, "low", axis->low);
-    json_number(out, "high", axis->high);
+    json_number(out, "low", axis->scale == STRETCHED ? log10(axis->low) : axis->low);
+    json_number(out, "high", axis->scale == STRETCHED ? log10(axis->high) : axis->high);
     json_open(out, "ticks", '[');
     for (int k = 0; k < axis->ticks; k++) {
         json_open(out, NULL, '{');

@@ -139,7 +139,8 @@ Panel *slice_panel(Slice *slice, Scene *scene, Window window, double share) {
     Panel *panel = scene_panel(scene, axis_linear(first, window.across),
                                axis_linear(second, window.up), share);
     double aspect = (panel->x.high - panel->x.low) / (panel->y.high - panel->y.low);
-    if (view.up >= 0 && aspect >= tallest && aspect <= flattest)
+    bool linear = panel->x.scale == LINEAR && panel->y.scale == LINEAR;
+    if (view.up >= 0 && linear && aspect >= tallest && aspect <= flattest)
         panel->aspect = aspect;
     return panel;
 }
@@ -182,18 +183,17 @@ static bool is_break(Slice *slice, Spot left, Spot right) {
 void slice_draw_curve(Slice *slice, Panel *panel, const char *label, Ink ink) {
     Layer *undefined = panel_layer(panel, "f undefined", PURPLE_INK, AREA, NO_MARK);
     Layer *curve = panel_layer(panel, label ? label : height_name(slice), ink, SOLID_LINE, NO_MARK);
-    Range across = {panel->x.low, panel->x.high};
-    double step = range_width(across) / CURVE_POINTS, steep = (panel->y.high - panel->y.low) / 30;
+    double steep = (panel->y.high - panel->y.low) / 30;
     Spot before = {NAN, NAN};
     int missing = 0; /* values in a row */
     for (int k = 0; k <= CURVE_POINTS + 1; k++) {
-        double x = share_of(across, (double)k / CURVE_POINTS), f = slice_value(slice, x, 0);
+        double x = axis_value(&panel->x, (double)k / CURVE_POINTS), f = slice_value(slice, x, 0);
         bool defined = isfinite(f) || k > CURVE_POINTS;
         if (fabs(f - before.y) < steep || !is_break(slice, before, (Spot){x, f}))
             draw_line(panel, curve, before.x, before.y, x, f);
         if (defined && missing > 1 && !label)
-            draw_area(panel, undefined, x - (missing + 0.5) * step, panel->y.low, x - step / 2,
-                      panel->y.high);
+            draw_area(panel, undefined, axis_value(&panel->x, (k - missing - 0.5) / CURVE_POINTS),
+                      panel->y.low, axis_value(&panel->x, (k - 0.5) / CURVE_POINTS), panel->y.high);
         missing = defined ? 0 : missing + 1;
         before = (Spot){x, f};
     }

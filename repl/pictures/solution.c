@@ -71,12 +71,13 @@ static void draw_curve(Scene *scene, const Solved *s) {
 
 /* The element in the middle of a cell, counted from the array's first; it may lie outside. */
 static double index_at(const Axis *axis, int cell, int cells, int first) {
-    return round(axis->low + (axis->high - axis->low) * (cell + 0.5) / cells) - first;
+    return round(axis_value(axis, (cell + 0.5) / cells)) - first;
 }
 
 static int cells_for(const Axis *axis) {
     double width = axis->high - axis->low;
-    return width <= MOST_CELLS && axis->low - floor(axis->low) == 0.5 && width == floor(width)
+    return axis->scale != STRETCHED && width <= MOST_CELLS && axis->low - floor(axis->low) == 0.5 &&
+                   width == floor(width)
                ? (int)width
                : MOST_CELLS;
 }

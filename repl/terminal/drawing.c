@@ -17,6 +17,11 @@ typedef struct {
 static const Border frames[] = {{{"+", "+", "+", "+"}, "-", "|", "+", "+"},
                                 {{"┌", "┐", "└", "┘"}, "─", "│", "┬", "┤"}};
 
+/* Beside the ticks it would narrow the picture, so it gets a line of its own. */
+static bool has_long_label(const Axis *axis) {
+    return g_utf8_strlen(axis->label, -1) > 16;
+}
+
 static void append_x_axis(GString *out, const Canvas *canvas, const Axis *axis, int margin) {
     const Border *frame = &frames[canvas->screen->style.unicode];
     g_autofree char *labels = g_strnfill((gsize)margin + canvas->columns + 2, ' ');
@@ -34,14 +39,17 @@ static void append_x_axis(GString *out, const Canvas *canvas, const Axis *axis, 
         tick += here;
     }
     g_string_append_printf(out, "%s\n", frame->corner[3]);
-    if (*axis->label)
+    int length = (int)g_utf8_strlen(axis->label, -1);
+    if (has_long_label(axis))
+        g_string_append_printf(out, "%s\n%*s%s\n", g_strchomp(labels), MAX(0, margin + (canvas->columns - length) / 2), "", axis->label);
+    else if (length > 0)
         g_string_append_printf(out, "%s %s\n", labels, axis->label);
 }
 
 /* Of every second or third tick, those that include 0, or 1 on a logarithmic scale. */
 static int first_tick(const Axis *axis, int stride) {
     for (int k = 0; k < axis->ticks; k++)
-        if (g_str_equal(axis->tick_text[k], axis->scale == LOGARITHMIC ? "1" : "0"))
+        if (g_str_equal(axis->tick_text[k], axis->scale >= LOGARITHMIC ? "1" : "0"))
             return k % stride;
     return 0;
 }
@@ -163,13 +171,15 @@ GString *draw_in_characters(const Scene *scene, const Screen *screen, int spare_
         const Panel *panel = scene->panels->pdata[p];
         g_autoptr(GString) spelt = g_string_new(panel->x.label);
         style_spell(&screen->style, spelt);
-        label = MAX(label, (int)g_utf8_strlen(spelt->str, -1));
+        label = has_long_label(&panel->x) ? label : MAX(label, (int)g_utf8_strlen(spelt->str, -1));
         for (int k = 0; k < panel->y.ticks; k++)
             margin = MAX(margin, 1 + (int)strlen(panel->y.tick_text[k]));
     }
     int rows = screen->rows - spare_rows - lines_in(out) - lines_in(legend);
-    for (guint p = 0; p < scene->panels->len; p++)
-        rows -= *((const Panel *)scene->panels->pdata[p])->x.label ? 3 : 2;
+    for (guint p = 0; p < scene->panels->len; p++) {
+        const Axis *across = &((const Panel *)scene->panels->pdata[p])->x;
+        rows -= (*across->label ? 3 : 2) + has_long_label(across);
+    }
     int columns = CLAMP(screen->columns - margin - label - 5, 16, WIDEST);
     g_autoptr(GString) panels = g_string_new(NULL);
     double shares = 1;

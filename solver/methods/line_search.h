@@ -4,9 +4,6 @@
 
 #include "solver/methods/methods.h"
 
-/* Puts the point for this α into `point`. Returns the decrease that the slope predicts for it,
-   −gᵀ(point − x), which without bounds is −αφ′(0). */
-double line_point(const Trial *trial, double alpha, double *point);
 /* Searches by the settings' rule, from the α that is the length of the trial's one candidate. That
    candidate and it->next are left at the last point tried. False if no α meets the rule. */
 bool line_search(const Iterate *it, Trial *trial);

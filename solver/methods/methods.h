@@ -46,6 +46,10 @@ typedef struct {
 
 extern const MethodFunctions paper_method, textbook_method, line_search_method, tuned_method;
 
+/* line_search.c: puts x + αp, projected on the box, into `point`. Returns the decrease that the
+   slope predicts for it, −gᵀ(point − x), which without bounds is −αφ′(0). */
+double line_point(const Trial *trial, double alpha, double *point);
+
 /* small_gradient.c: ends the run, whatever the method, once ‖ĝ‖ is within the settings' limit. */
 Verdict stop_on_gradient(const Iterate *it);
 
