@@ -75,7 +75,7 @@ bool draw_global(Scene *scene, Session *session, const PlotRequest *request);
 
 /* plot_formula.c */
 /* Are all the names those of tables or columns? */
-bool names_tables(const Session *session, const PlotRequest *request);
+bool names_tables(Session *session, const PlotRequest *request);
 bool draw_tables(Scene *scene, Session *session, const PlotRequest *request);
 bool draw_formulas(Scene *scene, Session *session, const PlotRequest *request);
 

@@ -46,16 +46,21 @@ static bool accept_caption(Session *session, Parser *parser, const char *word, c
 }
 
 static bool accept_file(Session *session, Parser *parser, PlotClauses *clauses) {
-    Span span = parser->token.kind == TOKEN_STRING ? parser->token.span : parser_raw_word(parser);
-    g_autofree char *word = span_text(span);
-    if (parser->token.kind != TOKEN_STRING && (parser_touches(parser) || !is_picture_name(word)))
+    bool quoted = parser->token.kind == TOKEN_STRING;
+    Span span = quoted ? parser->token.span : parser_raw_word(parser);
+    span.end -= !quoted && span.end > span.start && span.source->text[span.end - 1] == ',';
+    g_autofree char *name = quoted ? g_strdup(parser->token.name) : span_text(span);
+    if (!quoted && (parser_touches(parser) || !is_picture_name(name)))
         return false;
     if (clauses->path)
         refuse(parser->fault, span,
                "this picture has a file name already; a title is written title \"...\"");
-    else if ((clauses->path = parse_path(session, parser)) && !is_picture_name(clauses->path))
+    else if (!is_picture_name(name))
         refuse(parser->fault, span, "a picture's file name ends in .svg, .png or .pdf");
+    else
+        clauses->path = session_path(session, name);
     clauses->file = span;
+    parser_skip(parser, span);
     return true;
 }
 

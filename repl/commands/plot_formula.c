@@ -94,7 +94,7 @@ bool draw_formulas(Scene *scene, Session *session, const PlotRequest *request) {
 }
 
 /* The entries of a table or a column, to be freed; NULL if this names none. */
-static double *entries_of(const Session *session, const Node *node, int *count) {
+static double *entries_of(Session *session, const Node *node, int *count) {
     if (node->kind != NODE_NAME || names_variable(&session->problem.definitions, node->name))
         return NULL;
     Fault ignored = {0};
@@ -112,7 +112,7 @@ static double *entries_of(const Session *session, const Node *node, int *count) 
     return copy;
 }
 
-bool names_tables(const Session *session, const PlotRequest *request) {
+bool names_tables(Session *session, const PlotRequest *request) {
     for (int k = 0, count; k < request->names; k++) {
         g_autofree double *entries = entries_of(session, request->name[k], &count);
         if (!entries)

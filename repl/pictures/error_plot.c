@@ -28,7 +28,7 @@ static void draw_errors(Scene *scene, const GArray *errors) {
     Panel *panel = scene_panel(scene, axis_counting("iteration", (Range){0.5, errors->len + 0.5}),
                                axis_logarithmic("error", range_padded(sizes, 0.02)), 1);
     bool few = errors->len <= MOST_MARKS;
-    Layer *in_f = panel_layer(panel, "|f − f*|", ORANGE_INK, DASHED_LINE, few ? CROSS : NO_MARK);
+    Layer *in_f = panel_layer(panel, "|f − f*|", ORANGE_INK, DASHED_LINE, few ? SPECK : NO_MARK);
     Layer *in_x = panel_layer(panel, "‖x − x*‖", BLUE_INK, SOLID_LINE, few ? DOT : NO_MARK);
     for (guint k = 0; k < errors->len; k++) {
         if (k > 0) {

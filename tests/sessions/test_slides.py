@@ -39,10 +39,10 @@ class Clauses(Drawing):
         panel, = self.scene("plot x^3, x = 0.001..1000, log x, log y")["panels"]
         path = max((path for layer in panel["layers"] for path in layer["paths"]), key=len)
         self.assertEqual((panel["x"]["low"], panel["x"]["high"]), (-3, 3))
-        for x, y in path:
+        for x, y in zip(path[::2], path[1::2]):
             height = panel["y"]["low"] + y * (panel["y"]["high"] - panel["y"]["low"])
             self.assertAlmostEqual(height, 3 * (6 * x - 3), delta=1e-3)
-        self.assertLess(path[1][0], 0.01)
+        self.assertLess(path[2], 0.01)
 
     def test_all_the_data_stay_in_sight(self):
         panel, = self.scene("t = [1e-9, 1, 1e4]; u = [5, 50, 7]; plot t, u, log x, log y")["panels"]
@@ -86,14 +86,14 @@ class Pictures(Drawing):
             x -= 1 - math.exp(-x)
 
     def test_the_line_of_a_search(self):
-        panel, = self.scene("set method steepest; minimize 1.5*x^2; start x = 1; step; "
+        panel, = self.scene("set method steepest; minimize 1.25*x^2; start x = 1; step; "
                             "plot search")["panels"]
-        for label, right in ("rejected", (1, 6)), ("accepted", (0.5, 0.375)):
+        for label, right in ("rejected", (1, 2.8125)), ("accepted", (0.5, 0.078125)):
             (alpha, phi), = self.marks(panel, label)
             self.assertClose(alpha, right[0], 1e-3)
             self.assertClose(phi, right[1], 1e-3)
         holds, = (layer["paths"] for layer in panel["layers"] if layer["label"] == "Armijo holds")
-        self.assertClose(holds[0][2] * panel["x"]["high"], 2 / 3, 1e-2)
+        self.assertClose(holds[0][2] * panel["x"]["high"], 0.8, 1e-2)
         self.assertIn("no line search", self.error(f"{VALLEY}; step; plot search"))
 
     def test_a_long_run_shows_few_regions(self):
