@@ -22,7 +22,7 @@ LAYERS = """
     expr/syntax expr/program expr/expansion_setup expr/translate expr/vectors expr/expand
     expr/derive expr/evaluate expr/enclose expr/fit
     repl/system repl/data repl/session repl/text repl/pictures repl/commands
-    repl/script repl/completion repl/events repl/core repl/terminal
+    repl/script repl/completion repl/events repl/core repl/terminal repl/web
 """.split()
 # All of solver/ that the other two may use.
 SOLVER_FOR_EXPR = [

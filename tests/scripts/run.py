@@ -2,7 +2,8 @@
 
 run.py BUILD-FOLDER [GROUP]...
 
-A group is 'unit', or the name of a file in sessions/, such as test_report. The default is all.
+A group is 'unit', or the name of a file in sessions/, such as test_report, or 'sessions' for all
+of those. The default is all.
 """
 
 import os
@@ -79,7 +80,9 @@ def main() -> int:
     if len(sys.argv) < 2:
         sys.exit(__doc__)
     build = Path(sys.argv[1]).resolve()
-    groups = sys.argv[2:] or ["unit", *sorted(path.stem for path in SESSIONS.glob("test_*.py"))]
+    sessions = sorted(path.stem for path in SESSIONS.glob("test_*.py"))
+    groups = [group for word in sys.argv[2:] or ["unit", "sessions"]
+              for group in (sessions if word == "sessions" else [word])]
     groups.sort(key=lambda group: group != "test_solver")  # the longest goes first
     with ProcessPoolExecutor(2) as pool:
         outcomes = list(pool.map(run_group, [build] * len(groups), groups))

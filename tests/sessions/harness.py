@@ -11,8 +11,15 @@ SOURCE = Path(__file__).resolve().parents[2]
 SAMPLES = SOURCE / "samples"
 TRUSTBOX = Path(os.environ.get("TRUSTBOX", SOURCE / "build" / "trustbox")).resolve()
 SANITIZED = b"__asan_init" in TRUSTBOX.read_bytes()
+WEBASSEMBLY = TRUSTBOX.with_name("command.wasm").exists()
+LACKS_A_PART = 77  # the exit status of that build, where it would need readline or gnuplot
 
 ROSENBROCK = "minimize 100*(y-x^2)^2 + (1-x)^2; bound -2 <= x <= 0.5; start x = -1.2, y = 1"
+
+
+def native_only(what):
+    """For a test, or a class of them, of something that only a real process has."""
+    return unittest.skipIf(WEBASSEMBLY, f"WebAssembly has no {what}")
 
 
 class SessionTest(unittest.TestCase):
@@ -38,6 +45,8 @@ class SessionTest(unittest.TestCase):
             [TRUSTBOX, *map(str, arguments)], input=stdin, capture_output=True,
             encoding="utf-8", errors="replace", cwd=self.folder,
             env={**self.environment, **(env or {})}, timeout=300, **options)
+        if WEBASSEMBLY and done.returncode == LACKS_A_PART:
+            self.skipTest(done.stderr.splitlines()[-1])
         self.assertIn(done.returncode, (0, 1, 2) if status is None else (status,), done.stderr)
         self.assertNotRegex(done.stderr, "Sanitizer|runtime error:|CRITICAL")
         return done

@@ -1,0 +1,266 @@
+// Which picture is shown. It follows the run: the live path, or the picture of another tab. Any
+// other that a statement draws stays as it is, until the next change.
+import type { Event, Picture, State } from "../protocol";
+import { button, byId, element, Latest, onClick, part } from "./dom";
+import { Handles } from "./handles";
+import { Live, withWords } from "./live";
+import { enablePanning } from "./panning";
+import { isDrawable, type Point, tidy, type Window } from "./plane";
+import { type Command, hasMoved, isQuick, type Session } from "./session";
+import { SheetView } from "./sheet";
+import { chosenIteration } from "./table";
+import type { Transcript } from "./transcript";
+
+interface Tab {
+  word: string;
+  label: string;
+  offered(state: State): boolean;
+  /** It is cheap enough to be drawn again whenever the run changes. */
+  follows: boolean;
+  /** It shows one iteration. */
+  numbered?: boolean;
+}
+
+/** With more variables than this, a plane says little, and the program picks the picture. */
+const MOST_FOR_PATH = 50;
+/** Milliseconds after the last pan or zoom, at which the contours are drawn again. */
+const SETTLING = 120;
+
+const iterated = ({ run }: State): boolean => (run?.iterations ?? 0) > 0;
+const TABS: Tab[] = [
+  { word: "fit", label: "Fit", follows: true, offered: ({ fit }) => fit },
+  { word: "path", label: "Path", follows: true, offered: ({ size }) => size > 0 },
+  { word: "region", label: "Region", follows: true, numbered: true, offered: ({ size }) => size > 0 },
+  { word: "convergence", label: "Convergence", follows: true, offered: iterated },
+  { word: "solution", label: "Solution", follows: true, offered: ({ size, fit }) => size > 3 && !fit },
+  { word: "secular", label: "Secular", follows: true, numbered: true, offered: ({ size, fit }) => size > 0 && size <= MOST_FOR_PATH && !fit },
+  { word: "basins", label: "Basins", follows: false, offered: (state) => state.size > 0 && state.size <= 2 && isQuick(state) },
+];
+
+function firstWord({ fit, size }: State): string {
+  if (fit) return "fit";
+  return size > MOST_FOR_PATH ? "" : "path";
+}
+
+function whyNoRun({ objective, fit, obstacle }: State): string {
+  if (objective === null) return "State a problem, and its picture appears here.";
+  return obstacle ?? `Solve, and the ${fit ? "fit" : "run"} appears here.`;
+}
+
+/** Stays the same for as long as a window makes sense. */
+function subject({ objective, variables }: State): string {
+  return JSON.stringify([objective, variables.map(({ name }) => name)]);
+}
+
+export class Stage {
+  readonly sheet = new SheetView();
+  private readonly live: Live;
+  private readonly handles: Handles;
+  private readonly moving = new Latest();
+  private readonly axisChoices = [byId("across", HTMLSelectElement), byId("up", HTMLSelectElement)];
+  /** What follows `plot` for the picture that follows the run. */
+  private word = "path";
+  private extras = "";
+  /** A picture that is shown as a statement drew it, and the script that it belongs to. */
+  private still: Picture | null = null;
+  private stillOf = "";
+  private drawn: Picture | null = null;
+  private subject = "";
+  private settling: number | undefined;
+
+  constructor(private readonly session: Session, private readonly transcript: Transcript, onTap: (point: Point) => void) {
+    this.live = new Live(session, this.sheet);
+    this.handles = new Handles(session, this.sheet, () => { this.live.pinned = true; }, (key) => { transcript.withdraw(key); });
+    session.sheet = () => this.sheet.size;
+    session.listen({
+      said: (events) => { this.hear(events); },
+      changed: (state, command, settled) => this.follow(state, command, settled),
+    });
+    enablePanning(this.sheet, () => (this.isLive ? this.live.window : null), (window) => { this.moveTo(window); }, onTap);
+    onClick("refit", () => this.refit());
+    for (const choice of this.axisChoices) choice.addEventListener("change", () => { this.choosePlane(); });
+    let size = JSON.stringify(this.sheet.size);
+    new ResizeObserver(() => {
+      if (size === (size = JSON.stringify(this.sheet.size)) || this.still || !this.sheet.picture) return;
+      void this.moving.do(() => this.redraw(session.state, true));
+    }).observe(this.sheet.node);
+  }
+
+  /** The statement for the picture in view; or for one that only a past statement drew, its SVG. */
+  get source(): { statement: string } | { svg: string } {
+    if (this.still?.file) return { svg: this.still.file };
+    const { options } = this.session.state, { rival, window, statement } = this.live;
+    const method = options.find(({ name }) => name === "method")?.value ?? "";
+    if (!this.isLive) return { statement: this.statement(this.session.state) };
+    const k = chosenIteration(this.session.state.run), ranges = statement.replace(/^plot path| with .*/g, "");
+    if (k > 0) return { statement: `plot region ${k}${ranges}` };
+    return { statement: rival && window ? `plot compare path ${method}, ${rival},${ranges}` : statement };
+  }
+
+  overlay(method: string): void {
+    this.live.rival = method;
+    this.still = null;
+    this.word = "path";
+    if (!method) void this.moving.do(() => this.redraw(this.session.state, !this.live.hasContours));
+  }
+
+  showStill(picture: Picture): void {
+    this.still = picture;
+    this.stillOf = this.fingerprint(this.session.state);
+    this.live.leave();
+    this.sheet.showWhole(picture);
+    this.showControls(this.session.state);
+  }
+
+  private get isLive(): boolean {
+    return this.word === "path" && !this.still && this.sheet.picture !== null;
+  }
+
+  /** One that only chooses the picture. The stage runs it for itself, in parts. */
+  private showStatement(text: string): void {
+    this.transcript.begin(text, "gesture", "picture");
+  }
+
+  private fingerprint({ script, run }: State): string {
+    return JSON.stringify([script, run?.iterations, run?.finished]);
+  }
+
+  private statement(state: State): string {
+    const k = TABS.find(({ word }) => word === this.word)?.numbered ? chosenIteration(state.run) : 0;
+    const plane = this.word === "region" && state.size > 2 ? this.live.plane.join(", ") : "";
+    return ["plot", this.word, k || "", plane].filter(Boolean).join(" ") + withWords(this.extras);
+  }
+
+  private hear(events: Event[]): void {
+    for (const event of events) if (event.event === "picture") this.drawn = event;
+  }
+
+  private async follow(state: State, command: Command, settled: boolean): Promise<void> {
+    if (!settled) {
+      await this.live.draw(state);
+      this.showControls(state);
+      return;
+    }
+    const drawn = this.drawn;
+    this.drawn = null;
+    if (state.size > 0 && this.subject !== (this.subject = subject(state))) {
+      this.word = firstWord(state);
+      this.extras = this.live.extras = "";
+      this.live.plane = [];
+      this.live.forgetWindow();
+    }
+    if (drawn && this.take(drawn, state)) return;
+    const walked = command.key === "explain" && TABS.some(({ word, follows }) => follows && word === this.still?.picture);
+    if (this.still && !drawn && !walked && this.stillOf === this.fingerprint(state)) return;
+    this.still = null;
+    const slices = state.size > 2 && command.key !== "explain"; // f is drawn through the last point
+    await this.redraw(state, !command.keepsBackground || slices || !this.live.hasContours);
+  }
+
+  /** Makes a picture that a statement drew the one to follow. True if it is shown as it is. */
+  private take(picture: Picture, state: State): boolean {
+    if (TABS.some(({ word, follows }) => follows && word === picture.picture)) {
+      this.word = picture.picture;
+      this.extras = picture.extras;
+    }
+    if (picture.picture === "path" && picture.plain && state.run) {
+      this.live.adopt(picture, state);
+      return false;
+    }
+    this.showStill(picture);
+    return true;
+  }
+
+  private async redraw(state: State, afresh: boolean): Promise<void> {
+    let refusal = state.run ? null : whyNoRun(state);
+    if (state.run && this.word === "path") {
+      refusal = (afresh || !this.live.window ? (await this.live.frame(state))?.text : null) ?? null;
+      if (refusal === null && afresh) await this.live.drawContours();
+      refusal ??= (await this.live.draw(state))?.text ?? null;
+    } else if (state.run) {
+      this.live.leave();
+      const picture = await this.session.draw(this.statement(state), { ...this.sheet.size, fixed: false, background: true });
+      if (picture.event === "picture") this.sheet.showWhole(picture);
+      else refusal = picture.text;
+    }
+    if (refusal !== null) {
+      this.live.leave();
+      this.sheet.showNothing(refusal);
+    }
+    this.showControls(state);
+  }
+
+  private moveTo(window: Window): void {
+    if (!isDrawable(window)) return;
+    this.live.window = window;
+    this.live.pinned = true;
+    clearTimeout(this.settling);
+    void this.moving.do(async () => {
+      await this.live.draw(this.session.state);
+      this.showControls(this.session.state);
+    });
+    this.settling = self.setTimeout(() => {
+      this.live.window = tidy(window);
+      this.showStatement(this.live.statement);
+      void this.moving.do(() => this.redrawInPlace());
+    }, SETTLING);
+  }
+
+  private async redrawInPlace(): Promise<void> {
+    await this.live.drawContours();
+    await this.redraw(this.session.state, false);
+  }
+
+  private refit(): Promise<void> {
+    this.live.forgetWindow();
+    this.showStatement(this.live.statement);
+    return this.moving.do(() => this.redraw(this.session.state, true));
+  }
+
+  /** Choosing the other axis's variable swaps the two. */
+  private choosePlane(): void {
+    const [panel] = this.sheet.picture?.panels ?? [];
+    const names = this.axisChoices.map(({ value }) => value);
+    this.live.plane = panel && names[0] === names[1] ? [panel.y.name, panel.x.name] : names;
+    void this.refit();
+  }
+
+  private showControls(state: State): void {
+    const shown = this.sheet.picture?.picture ?? this.word;
+    this.showTabs(TABS.filter((tab) => tab.offered(state) || tab.word === this.sheet.picture?.picture), shown);
+    const [panel] = this.isLive ? this.sheet.picture?.panels ?? [] : [];
+    this.sheet.node.classList.toggle("live", panel !== undefined);
+    this.handles.show(state, panel);
+    part("plane").hidden = !panel || state.size <= 2;
+    if (!panel || state.size <= 2) return;
+    [panel.x.name, panel.y.name].forEach((name, k) => {
+      const names = [...new Set([...state.variables.map((variable) => variable.name), name])];
+      const choice = this.axisChoices[k];
+      if (choice && choice.textContent !== names.join("")) choice.replaceChildren(...names.map((each) => element("option", {}, each)));
+      if (choice) choice.value = name;
+    });
+  }
+
+  private readonly tabButtons = new Map(TABS.map((tab) => {
+    const made = button({ class: "tab", hidden: "" }, () => this.chooseTab(tab), tab.label);
+    part("tabs").append(made);
+    return [tab, made];
+  }));
+
+  private showTabs(offered: Tab[], shown: string): void {
+    for (const [tab, made] of this.tabButtons) {
+      made.hidden = !offered.includes(tab);
+      made.setAttribute("aria-pressed", String(tab.word === shown));
+    }
+  }
+
+  private chooseTab({ word, follows }: Tab): Promise<unknown> {
+    const { state } = this.session;
+    if (!follows || (!hasMoved(state) && word === "fit")) return this.session.gesture(follows ? "solve; plot fit" : `plot ${word}`);
+    this.word = word;
+    this.extras = "";
+    this.still = null;
+    this.showStatement(word === "path" ? this.live.statement : this.statement(state));
+    return this.moving.do(() => this.redraw(state, true));
+  }
+}
