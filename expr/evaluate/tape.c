@@ -9,6 +9,7 @@ typedef struct {
     Pool *pool;
     GArray *code;
     GHashTable *placed; /* graph → its instruction, plus one */
+    GPtrArray *waiting;
 } Compiler;
 
 /* aⁿ by repeated squaring. */
@@ -23,20 +24,42 @@ static const Graph *multiplied_out(Pool *pool, const Graph *a, int n) {
     return graph_exact(pool, OP_MULTIPLY, half, half);
 }
 
-static int place(Compiler *compiler, const Graph *graph) {
-    int known = GPOINTER_TO_INT(g_hash_table_lookup(compiler->placed, graph));
-    if (known)
-        return known - 1;
-    if (graph->op == OP_POW && graph->b->op == OP_NUMBER && is_short_exponent(graph->b->number))
-        return place(compiler, multiplied_out(compiler->pool, graph->a, (int)graph->b->number));
-    Instruction instruction = {.op = graph->op, .number = graph->number};
-    if (graph->a) {
-        instruction.a = place(compiler, graph->a);
-        instruction.b = graph->b ? place(compiler, graph->b) : instruction.a;
+/* The graph as the tape computes it: a short power is multiplied out. */
+static const Graph *as_computed(Pool *pool, const Graph *graph) {
+    while (graph->op == OP_POW && graph->b->op == OP_NUMBER && is_short_exponent(graph->b->number))
+        graph = multiplied_out(pool, graph->a, (int)graph->b->number);
+    return graph;
+}
+
+/* −1 if it has none yet. */
+static int instruction_of(const Compiler *compiler, const Graph *graph) {
+    return GPOINTER_TO_INT(g_hash_table_lookup(compiler->placed, graph)) - 1;
+}
+
+/* Gives the graph an instruction, after those of its operands. A long recurrence that is written
+   out is too deep for recursion, so the graphs that wait are on a stack. */
+static int place(Compiler *compiler, const Graph *whole) {
+    GPtrArray *waiting = compiler->waiting;
+    whole = as_computed(compiler->pool, whole);
+    if (instruction_of(compiler, whole) < 0)
+        g_ptr_array_add(waiting, (void *)whole);
+    while (waiting->len > 0) {
+        const Graph *graph = waiting->pdata[waiting->len - 1];
+        const Graph *a = graph->a ? as_computed(compiler->pool, graph->a) : NULL;
+        const Graph *b = graph->b ? as_computed(compiler->pool, graph->b) : a;
+        Instruction instruction = {.op = graph->op,
+                                   .a = a ? instruction_of(compiler, a) : 0,
+                                   .b = b ? instruction_of(compiler, b) : 0,
+                                   .number = graph->number};
+        if (instruction.a < 0 || instruction.b < 0) {
+            g_ptr_array_add(waiting, (void *)(instruction.a < 0 ? a : b));
+            continue;
+        }
+        g_array_append_val(compiler->code, instruction);
+        g_hash_table_insert(compiler->placed, (void *)graph, GINT_TO_POINTER(compiler->code->len));
+        g_ptr_array_remove_index(waiting, waiting->len - 1);
     }
-    g_array_append_val(compiler->code, instruction);
-    g_hash_table_insert(compiler->placed, (void *)graph, GINT_TO_POINTER(compiler->code->len));
-    return (int)compiler->code->len - 1;
+    return instruction_of(compiler, whole);
 }
 
 static bool is_leaf(const Instruction *instruction) {
@@ -69,7 +92,7 @@ static void assign_registers(Tape *tape, int outputs) {
 
 Tape *tape_compile(Pool *pool, const Graph *const *graphs, int count) {
     Compiler compiler = {pool, g_array_new(FALSE, FALSE, sizeof(Instruction)),
-                         g_hash_table_new(NULL, NULL)};
+                         g_hash_table_new(NULL, NULL), g_ptr_array_new()};
     Tape *tape = g_new0(Tape, 1);
     tape->outputs = g_new(int, count);
     for (int k = 0; k < count; k++)
@@ -77,6 +100,7 @@ Tape *tape_compile(Pool *pool, const Graph *const *graphs, int count) {
     tape->length = (int)compiler.code->len;
     tape->code = (void *)g_array_free(compiler.code, FALSE);
     g_hash_table_unref(compiler.placed);
+    g_ptr_array_unref(compiler.waiting);
     assign_registers(tape, count);
     for (int k = 0; k < tape->length; k++)
         tape->work += op_is_vectorised(tape->code[k].op) ? 1 : CALL_WORK;

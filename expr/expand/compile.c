@@ -59,7 +59,7 @@ int compile_position(Expansion *x, const Node *node) {
 void expansion_set_point(Expansion *x, const double *point) {
     x->t->at.point = point;
     x->t->effort.terms = x->t->effort.steps = 0;
-    g_hash_table_remove_all(results_for(x->t, NO_SENSE));
+    translator_forget_results(x->t);
 }
 
 bool compile_value(Expansion *x, const Node *node, double *value) {

@@ -7,6 +7,7 @@ enum {
     MAX_NESTING = 1000,             /* brackets, or operators applied to one another */
     MAX_LIST_NESTING = 16,          /* lists in lists */
     MAX_EXPANSION_DEPTH = 2000,     /* MAX_NESTING, with every `let` written out */
+    MAX_RECURRENCE_DEPTH = 200000,  /* calls of a recurrence that each wait for the next */
     MAX_STATEMENT_BYTES = 16 << 20, /* one statement, with its continuation lines */
     MAX_FILE_BYTES = 512 << 20,     /* a script or a data file */
     MAX_DATA_CELLS = 100000000,     /* rows times columns */

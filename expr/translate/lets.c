@@ -3,25 +3,51 @@
 #include "expr/translate/frame.h"
 
 LetFacts let_facts_new(const Definitions *definitions, bool in_fit) {
-    return (LetFacts){definitions, in_fit, g_hash_table_new(NULL, NULL),
-                      g_hash_table_new(NULL, NULL)};
+    return (LetFacts){.definitions = definitions,
+                      .in_fit = in_fit,
+                      .reading_rows = g_hash_table_new(NULL, NULL),
+                      .with_kinks = g_hash_table_new(NULL, NULL),
+                      .recursive = g_hash_table_new(NULL, NULL)};
 }
 
 void let_facts_clear(LetFacts *facts) {
     g_hash_table_unref(facts->reading_rows);
     g_hash_table_unref(facts->with_kinks);
+    g_hash_table_unref(facts->recursive);
 }
 
-/* The answer that `find` gives for the let, which is kept in `answers`. */
+typedef enum { NOT_ASKED, BEING_SEARCHED, NO, YES } Answer;
+
+static gboolean is_no(void *let, void *answer, void *unused) {
+    (void)let;
+    (void)unused;
+    return GPOINTER_TO_INT(answer) == NO;
+}
+
+/* The answer that `find` gives for the let, which is kept in `answers`. Within a cycle of calls, a
+   let that is being searched counts as a no. If it turns out a yes, the noes must be asked again.
+ */
 static bool remembered(LetFacts *facts, GHashTable *answers, const Definition *let,
                        bool (*find)(LetFacts *, const Definition *)) {
-    void *known;
-    if (g_hash_table_lookup_extended(answers, let, NULL, &known))
-        return known != NULL;
-    g_hash_table_insert(answers, (void *)let, NULL); /* in case it calls itself */
-    bool answer = find(facts, let);
-    g_hash_table_insert(answers, (void *)let, answer ? answers : NULL);
-    return answer;
+    Answer known = GPOINTER_TO_INT(g_hash_table_lookup(answers, let));
+    facts->met_cycle |= known == BEING_SEARCHED;
+    if (known != NOT_ASKED)
+        return known == YES;
+    g_hash_table_insert(answers, (void *)let, GINT_TO_POINTER(BEING_SEARCHED));
+    bool found = find(facts, let);
+    g_hash_table_insert(answers, (void *)let, GINT_TO_POINTER(found ? YES : NO));
+    if (found && facts->met_cycle)
+        g_hash_table_foreach_remove(answers, is_no, NULL);
+    return found;
+}
+
+static bool let_calls_itself(LetFacts *facts, const Definition *function) {
+    g_autoptr(GPtrArray) names = names_found(facts->definitions, function->body);
+    return names_include(names, function->name);
+}
+
+bool calls_itself(LetFacts *facts, const Definition *function) {
+    return remembered(facts, facts->recursive, function, let_calls_itself);
 }
 
 static bool reads_no_row(const Node *node, const Node *parent, void *facts) {

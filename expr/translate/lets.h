@@ -7,7 +7,8 @@
 typedef struct {
     const Definitions *definitions;
     bool in_fit;
-    GHashTable *reading_rows, *with_kinks; /* let → the answer for it */
+    GHashTable *reading_rows, *with_kinks, *recursive; /* let → the answer for it */
+    bool met_cycle;                                    /* in some search so far */
 } LetFacts;
 
 LetFacts let_facts_new(const Definitions *definitions, bool in_fit);
@@ -17,6 +18,8 @@ void let_facts_clear(LetFacts *facts);
 bool reads_row(LetFacts *facts, const Node *node);
 /* Is there an abs, a min or a max in it? */
 bool has_kink(LetFacts *facts, const Node *node);
+/* Directly, or through other functions? */
+bool calls_itself(LetFacts *facts, const Definition *function);
 /* OP_ABS, OP_MIN or OP_MAX, if the node itself is one of them; else some other. */
 Op kink_of(const LetFacts *facts, const Node *node);
 

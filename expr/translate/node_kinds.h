@@ -5,6 +5,16 @@
 
 #include "expr/translate/translate.h"
 
+/* translate.c: the body of a let, with these terms for its parameters. */
+Term *translate_body(Translator *t, const IndexFrame *frame, const Definition *let,
+                     Term *const *arguments, Sense sense);
+
+/* recurrences.c */
+/* Is this call worked out once for each value of its arguments? It may put those into slots. */
+bool is_recurrence(Translator *t, const IndexFrame *frame, const Node *node, Term **arguments);
+Term *translate_recurrence(Translator *t, const IndexFrame *frame, const Node *node,
+                           Term *const *arguments, Sense sense);
+
 /* loops.c */
 /* Visits the instances where the condition is true, or else those where it is false. */
 bool frame_select(Translator *t, const IndexFrame *frame, const Term *condition, bool wanted,

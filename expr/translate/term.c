@@ -232,6 +232,17 @@ Term *term_cut(Builder *builder, int count, Term *term) {
     return term_input(builder, slots);
 }
 
+void term_keep(Builder *builder, Term *term, Term *kept) {
+    *kept = *term_cut(builder, 1, term);
+    kept->uniform = true;
+    if (kept->op == OP_CONSTANT) {
+        kept->number = kept->column.values[0];
+        kept->column = (Column){&kept->number, true};
+    } else {
+        kept->slots = (Slots){.first = slot_at(kept->slots, 0)};
+    }
+}
+
 ProgramRow *add_rows(Builder *builder, GArray *rows, int count, Term *term, ProgramRow row) {
     Slots slots = {.first = 0, .stride = count > 1};
     if (term->op == OP_CONSTANT) {

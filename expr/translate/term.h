@@ -18,6 +18,11 @@ typedef struct Term {
     const Graph *graph;
 } Term;
 
+/* Which way the problem pushes a value: a term of the objective is MINIMISED, and so is the left
+   side of <=. The numbers multiply as signs do. */
+typedef enum { MAXIMISED = -1, NO_SENSE = 0, MINIMISED = 1 } Sense;
+enum { SENSES = 3 };
+
 /* The program under construction, and the scratch memory in which terms live. */
 typedef struct {
     Program *program;
@@ -46,6 +51,8 @@ Term *term_apply(Builder *builder, int count, Op op, Term *a, Term *b);
 void term_emit(Builder *builder, int count, Term *term, const Slots *out);
 /* The term as a number or an input: one that has operations is computed into new slots. */
 Term *term_cut(Builder *builder, int count, Term *term);
+/* Copies a term of one instance out of scratch memory, as a number or an input. */
+void term_keep(Builder *builder, Term *term, Term *kept);
 /* Adds a constraint for each instance, all like `row` but for the slot. Returns the first. */
 ProgramRow *add_rows(Builder *builder, GArray *rows, int count, Term *term, ProgramRow row);
 

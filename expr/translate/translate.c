@@ -123,15 +123,22 @@ static Term *translate_once(Translator *t, const Node *node, Sense sense,
     Term *term = expand(t, &t->root, node, sense);
     if (!term)
         return NULL;
-    term = term_cut(t->builder, 1, term);
-    kept = g_memdup2(term, sizeof *term);
-    if (term->op == OP_CONSTANT) {
-        kept->number = term->column.values[0];
-        kept->column = (Column){&kept->number, true};
-        kept->uniform = true;
-    }
+    kept = g_new(Term, 1);
+    term_keep(t->builder, term, kept);
     g_hash_table_insert(cache, (void *)node, kept);
     return kept;
+}
+
+Term *translate_body(Translator *t, const IndexFrame *frame, const Definition *let,
+                     Term *const *arguments, Sense sense) {
+    IndexFrame outermost = frame_bind(frame, NULL, NULL), *inner = &outermost;
+    outermost.opaque = true;
+    for (int k = 0; k < let->head->count; k++) {
+        IndexFrame *next = scratch_alloc(t->builder, sizeof *next);
+        *next = frame_bind(inner, let->head->args[k]->name, arguments[k]);
+        inner = next;
+    }
+    return translate_in_sense(t, inner, let->body, sense);
 }
 
 static Term *translate_let(Translator *t, const IndexFrame *frame, const Node *node,
@@ -139,17 +146,15 @@ static Term *translate_let(Translator *t, const IndexFrame *frame, const Node *n
     int count = let->head->count;
     if (count == 0 && !(frame_binding(frame, row_name) && reads_row(&t->lets, node)))
         return translate_once(t, let->body, sense, translate_in_sense);
-    IndexFrame outermost = frame_bind(frame, NULL, NULL), *inner = &outermost;
-    outermost.opaque = true;
+    g_autofree Term **arguments = g_new(Term *, count);
     for (int k = 0; k < count; k++) {
-        Term *argument = translate(t, frame, node->args[k]);
-        if (!argument)
+        arguments[k] = translate(t, frame, node->args[k]);
+        if (!arguments[k])
             return NULL;
-        IndexFrame *next = scratch_alloc(t->builder, sizeof *next);
-        *next = frame_bind(inner, let->head->args[k]->name, argument);
-        inner = next;
     }
-    return translate_in_sense(t, inner, let->body, sense);
+    if (count > 0 && is_recurrence(t, frame, node, arguments))
+        return translate_recurrence(t, frame, node, arguments, sense);
+    return translate_body(t, frame, let, arguments, sense);
 }
 
 static Term *translate_name(Translator *t, const IndexFrame *frame, const Node *node, Sense sense) {

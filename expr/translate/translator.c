@@ -8,6 +8,7 @@ Translator *translator_new(ExpansionSetup setup, Layout *layout, Fault *fault) {
                       .builder = builder_new(layout->size),
                       .lets = let_facts_new(setup.definitions, setup.rows > 0),
                       .root.count = 1,
+                      .recurrences = recurrences_new(),
                       .spread_lets = g_hash_table_new(NULL, NULL)};
     for (int k = 0; k < SENSES; k++)
         t->results[k] = g_hash_table_new_full(NULL, NULL, NULL, g_free);
@@ -17,6 +18,7 @@ Translator *translator_new(ExpansionSetup setup, Layout *layout, Fault *fault) {
 void translator_free(Translator *t) {
     builder_free(t->builder);
     let_facts_clear(&t->lets);
+    recurrences_clear(&t->recurrences);
     for (int k = 0; k < SENSES; k++)
         g_hash_table_unref(t->results[k]);
     g_hash_table_unref(t->spread_lets);
@@ -24,9 +26,14 @@ void translator_free(Translator *t) {
     g_free(t);
 }
 
-Program *translator_restart(Translator *t) {
+void translator_forget_results(Translator *t) {
     for (int k = 0; k < SENSES; k++)
         g_hash_table_remove_all(t->results[k]);
+    g_hash_table_remove_all(t->recurrences.calls);
+}
+
+Program *translator_restart(Translator *t) {
+    translator_forget_results(t);
     g_hash_table_remove_all(t->spread_lets);
     if (!over_budget(t))
         t->effort.terms = t->effort.steps = 0;

@@ -3,13 +3,9 @@
 #define EXPR_TRANSLATE_TRANSLATOR_H
 
 #include "expr/expansion_setup.h"
+#include "expr/translate/calls.h"
 #include "expr/translate/frame.h"
 #include "expr/translate/lets.h"
-
-/* Which way the problem pushes a value: a term of the objective is MINIMISED, and so is the left
-   side of <=. The numbers multiply as signs do. */
-typedef enum { MAXIMISED = -1, NO_SENSE = 0, MINIMISED = 1 } Sense;
-enum { SENSES = 3 };
 
 /* What is counted against the limits. */
 typedef struct {
@@ -44,6 +40,7 @@ typedef struct {
     GHashTable *results[SENSES]; /* see results_for */
     GHashTable *spread_lets;     /* those whose terms have gone straight into the objective */
     const char *needs_number;    /* what is being translated, if it may not depend on variables */
+    Recurrences recurrences;
     AtPoint at;
     ArraySurvey *survey; /* NULL outside the survey */
     GArray *hidden_rows; /* gets the constraints that replace convex kinks; NULL if kinks stay */
@@ -51,7 +48,8 @@ typedef struct {
 
 Translator *translator_new(ExpansionSetup setup, Layout *layout, Fault *fault);
 void translator_free(Translator *t);
-/* Forgets all results. Returns the program built so far, which the caller frees. */
+void translator_forget_results(Translator *t);
+/* The same, and begins a new program. Returns the program built so far, which the caller frees. */
 Program *translator_restart(Translator *t);
 
 /* Node → its Term or its ValueTable, for those that have one value wherever they stand. */
