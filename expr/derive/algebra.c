@@ -218,11 +218,21 @@ static Sum *call(Algebra *a, Op op, const Sum *first, const Sum *second) {
     g_autofree char *left = text_of(first);
     g_autofree char *right = second ? text_of(second) : NULL;
     const char *name = op_name(op);
-    if (op == OP_EXPREL1 || op == OP_EXPREL2)
-        name = op == OP_EXPREL1 ? "exprel'" : "exprel''";
     return sum_of(a, atom_of(a, ATOM_FUNCTION,
                              g_strdup_printf("%s(%s%s%s)", name, left, right ? ", " : "",
                                              right ? right : "")));
+}
+
+/* The derivatives of exprel cannot be typed, so they are written out: the k-th is (eᵗ − k times the
+   one before)/t. */
+static Sum *exprel_derivative(Algebra *a, int k, const Sum *t) {
+    if (k == 0)
+        return call(a, OP_EXPREL, t, NULL);
+    Sum *above = call(a, OP_EXP, t, NULL);
+    const Sum *before = exprel_derivative(a, k - 1, t);
+    for (guint j = 0; j < before->len; j++)
+        add_term(above, times_power(a, *term_at(before, j), (Monomial){.coefficient = -k}, 1));
+    return product(a, above, power(a, t, sum_of(a, (Monomial){.coefficient = -1})));
 }
 
 static Sum *normal_form(Algebra *a, const Graph *graph) {
@@ -234,6 +244,8 @@ static Sum *normal_form(Algebra *a, const Graph *graph) {
                       atom_of(a, graph->has_input ? ATOM_VARIABLE : ATOM_CONSTANT, g_strdup(name)));
     }
     Sum *left = normal_form(a, graph->a);
+    if (graph->op == OP_EXPREL1 || graph->op == OP_EXPREL2)
+        return exprel_derivative(a, graph->op == OP_EXPREL1 ? 1 : 2, left);
     if (!graph->b)
         return graph->op == OP_NEGATE ? product(a, sum_of(a, (Monomial){.coefficient = -1}), left)
                                       : call(a, graph->op, left, NULL);

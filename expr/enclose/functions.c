@@ -244,6 +244,32 @@ static Enclosed enclose_gamma(Op op, Interval a) {
     return y;
 }
 
+/* For a > 0, where each order from 1 on is monotone. */
+static Interval polygamma_right_of_zero(double n, Interval a) {
+    return interval_hull(value_at(OP_POLYGAMMA, n, a.lo), value_at(OP_POLYGAMMA, n, a.hi));
+}
+
+/* Between the poles k and k + 1, ψ⁽ⁿ⁾(x) = ψ⁽ⁿ⁾(x − k) + (−1)ⁿ(ψ⁽ⁿ⁾(1 − x) − ψ⁽ⁿ⁾(k + 1 − x)). */
+static Enclosed enclose_polygamma(Interval order, Interval a) {
+    const Enclosed unknown = {WHOLE_LINE, DEFINED_PERHAPS};
+    double n = order.lo, pole = floor(a.lo);
+    if (n != order.hi || isnan(op_value(OP_POLYGAMMA, n, 1)))
+        return unknown;
+    if (n < 2)
+        return enclose_gamma(n == 0 ? OP_DIGAMMA : OP_TRIGAMMA, a);
+    if (a.lo > 0)
+        return (Enclosed){polygamma_right_of_zero(n, a), SMOOTH};
+    Interval past = interval_subtract(a, interval_point(pole));
+    Interval before = interval_subtract(interval_point(pole + 1), a);
+    if (past.lo <= 0 || before.lo <= 0)
+        return unknown;
+    Interval mirrored = interval_subtract(polygamma_right_of_zero(n, interval_subtract(one, a)),
+                                          polygamma_right_of_zero(n, before));
+    return (Enclosed){interval_add(polygamma_right_of_zero(n, past),
+                                   fmod(n, 2) == 0 ? mirrored : interval_negate(mirrored)),
+                      SMOOTH};
+}
+
 /* Kinks and jumps. One that the interval only touches counts too: the next box may not see it. */
 
 static Enclosed smooth_unless(bool flaw, Regularity then, Interval range) {
@@ -345,6 +371,8 @@ static Enclosed enclose_operation(Op op, Enclosed first, Enclosed second) {
         return (Enclosed){interval_scale(0.5, a), SMOOTH};
     case OP_BESSELJ:
         return (Enclosed){a.lo == a.hi ? enclose_bessel(a.lo, b) : (Interval){-1, 1}, SMOOTH};
+    case OP_POLYGAMMA:
+        return enclose_polygamma(a, b);
     case OP_GAMMA:
     case OP_LGAMMA:
     case OP_DIGAMMA:

@@ -70,7 +70,7 @@ static const Advice on_words[] = {
     {"clip clamp", "write min(max(x, LOW), HIGH)"},
     {"sinc", "write sin(x)/x, or sin(pi*x)/(pi*x) for that of MATLAB and NumPy"},
     {"sind cosd tand deg2rad radians", "angles are in radians, as in sin(x*pi/180)"},
-    {"normpdf dnorm", "write exp(-x^2/2)/sqrt(2*pi)"},
+    {"dnorm", "write normpdf(x)"},
     {"pnorm ndtr", "write normcdf(x)"},
     {"exp2", "write 2^x"},
     {"exp10", "write 10^x"},

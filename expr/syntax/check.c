@@ -11,8 +11,6 @@ static const char *advice_on_arguments(const Node *call) {
         return "; to the base b, write log(x)/log(b)";
     if (op == OP_ATAN)
         return "; the angle of a point is atan2(y, x)";
-    if (op == OP_NORMCDF)
-        return "; write normcdf((x - mean)/deviation)";
     if (is_reserved_function(call->name))
         return "; it takes a vector, or a loop: i = 1..n, FORMULA";
     return array_function(call->name) == OF_MEAN ? "; write mean([a, b])" : "";
@@ -71,6 +69,14 @@ static bool is_doubtful(const Definitions *definitions, const Node *node, const 
            (value == G_PI || (parent && parent->kind != NODE_NEGATE && parent->kind != NODE_LIST));
 }
 
+/* 1i or 2.5j, as other languages write an imaginary number. */
+static bool looks_imaginary(const Definitions *definitions, const Node *node, const Node *parent) {
+    return node->kind == NODE_NAME &&
+           (g_str_equal(node->name, "i") || g_str_equal(node->name, "j")) &&
+           !definitions_find(definitions, node->name) && parent && parent->kind == NODE_MULTIPLY &&
+           parent->args[0]->kind == NODE_NUMBER && parent->args[0]->span.end == node->span.start;
+}
+
 static bool check_name(const Node *node, const Node *parent, void *data) {
     Check *check = data;
     if (node->kind == NODE_COMPARE && !contains(check->condition, node))
@@ -83,6 +89,8 @@ static bool check_name(const Node *node, const Node *parent, void *data) {
         return true;
     if (is_doubtful(check->definitions, node, parent))
         check->remarks->doubtful = node;
+    if (looks_imaginary(check->definitions, node, parent))
+        check->remarks->imaginary = node;
     if (contains(check->condition, node) && names_variable(check->definitions, node->name))
         check->remarks->nonsmooth = check->condition;
     return true;

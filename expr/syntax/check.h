@@ -13,6 +13,7 @@ bool check_element(const Definitions *definitions, const Node *element, Fault *f
 typedef struct {
     const Node *doubtful;  /* a constant that may have been meant as a variable, such as e */
     const Node *nonsmooth; /* a condition on variables */
+    const Node *imaginary; /* such as 1i, where i is no index and has no value */
 } Remarks;
 
 /* Checks every call, and looks for what deserves a note. `binder` is as in visit_free_names. */

@@ -222,6 +222,11 @@ bool formula_has_variables(const Definitions *definitions, const Node *node, con
     return has;
 }
 
+bool function_calls_itself(const Definitions *definitions, const Definition *function) {
+    g_autoptr(GPtrArray) names = names_found(definitions, function->body);
+    return is_function(function) && names_include(names, function->name);
+}
+
 bool names_include(const GPtrArray *names, const char *name) {
     for (guint k = 0; k < names->len; k++)
         if (((Node *)names->pdata[k])->name == name)

@@ -66,6 +66,8 @@ GPtrArray *names_used_in(const Definitions *definitions, const Node *node, const
 GPtrArray *names_found(const Definitions *definitions, const Node *node);
 /* Itself or through lets; length(x) does not count. `node` may be NULL. */
 bool formula_has_variables(const Definitions *definitions, const Node *node, const Node *binder);
+/* Directly, or through other functions? */
+bool function_calls_itself(const Definitions *definitions, const Definition *function);
 bool names_include(const GPtrArray *names, const char *name);
 /* x before y, and b2 before b10. */
 void names_sort(GPtrArray *names);

@@ -18,6 +18,7 @@ typedef enum {
     OF_ONES,
     OF_EYE,
     OF_COLUMNS,
+    OF_NORMPDF, /* of each entry, but it is rewritten as these are */
     OF_NONE
 } ArrayFunction;
 

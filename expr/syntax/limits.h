@@ -18,6 +18,7 @@ enum {
     MAX_EXPANSION_BYTES = 1 << 30,  /* memory for the expanded terms */
     MAX_HESSIAN_ENTRIES = 50000000, /* contributions off the diagonal */
     MAX_BESSEL_ORDER = 1000,        /* its cost grows with the order */
+    MAX_POLYGAMMA_ORDER = 18,       /* beyond, n!/xⁿ underflows too early */
     MAX_TABLE_ENTRIES = 50000000,   /* of a vector or a matrix that is computed */
     MAX_SWEEP_VALUES = 10000,       /* solves of one sweep */
     MAX_UNDO = 100,                 /* statements that can be taken back */

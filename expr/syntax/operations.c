@@ -75,6 +75,7 @@ static const struct {
     [OP_FLOOR] = {"floor", floor, NULL},      [OP_CEIL] = {"ceil", ceil, NULL},
     [OP_GAMMA] = {"gamma", tgamma, NULL},     [OP_LGAMMA] = {"lgamma", lgamma, NULL},
     [OP_DIGAMMA] = {"digamma", digamma, NULL}, [OP_TRIGAMMA] = {"trigamma", trigamma, NULL},
+    [OP_POLYGAMMA] = {"polygamma", NULL, polygamma},
     [OP_ERFC] = {"erfc", erfc, NULL},         [OP_NORMCDF] = {"normcdf", normcdf, NULL},
     [OP_BESSELJ] = {"besselj", NULL, besselj}, [OP_LAMBERTW] = {"lambertw", lambert_w, NULL},
     [OP_CBRT] = {"cbrt", cbrt, NULL},         [OP_SIGNUM] = {"sign", signum, NULL},

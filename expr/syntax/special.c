@@ -1,5 +1,7 @@
 #include "expr/syntax/special.h"
 
+#include "expr/syntax/limits.h"
+
 #include <glib.h>
 #include <math.h>
 
@@ -37,6 +39,34 @@ double trigamma(double x) {
     for (int k = G_N_ELEMENTS(bernoulli); k > 0; k--)
         series = (series + bernoulli[k - 1]) / (x * x);
     return (1 + 0.5 / x + series) / x;
+}
+
+/* Hurwitz's ζ(s, x) = Σ (x + k)⁻ˢ over k ≥ 0, for x > 0. Its tail is summed by Euler and
+   Maclaurin's formula: x¹⁻ˢ/(s − 1) + x⁻ˢ/2 + Σ B₂ₖ s(s + 1)...(s + 2k − 2)/((2k)! xˢ⁺²ᵏ⁻¹). */
+static double hurwitz_zeta(int s, double x) {
+    if (x < asymptotic_from + 2 * s)
+        return hurwitz_zeta(s, x + 1) + pow(x, -s);
+    double series = 0;
+    for (int k = G_N_ELEMENTS(bernoulli); k > 0; k--)
+        series = (series + bernoulli[k - 1]) * (s + 2 * k - 3) * (s + 2 * k - 2) /
+                 ((2 * k - 1) * 2 * k * x * x);
+    return pow(x, 1 - s) * ((1 + series) / (s - 1) + 0.5 / x);
+}
+
+/* ψ⁽ⁿ⁾(x) = (−1)ⁿ⁺¹ n! ζ(n + 1, x). For x < 0, the negative terms of ζ are summed as a difference.
+ */
+double polygamma(double n, double x) {
+    if (!(n >= 0 && n <= MAX_POLYGAMMA_ORDER + 2) || n != floor(n) || isnan(x) ||
+        (x <= 0 && x == floor(x)))
+        return NAN;
+    if (n < 2)
+        return n == 0 ? digamma(x) : trigamma(x);
+    int s = (int)n + 1;
+    double sign = s % 2 == 0 ? 1 : -1, factorial = tgamma(s);
+    if (x > 0)
+        return sign * factorial * hurwitz_zeta(s, x);
+    double negative_terms = hurwitz_zeta(s, ceil(x) - x) - hurwitz_zeta(s, 1 - x);
+    return factorial * (sign * hurwitz_zeta(s, x - floor(x)) + negative_terms);
 }
 
 /* The series about the branch point −1/e, in p = √(2(ex + 1)). */

@@ -42,8 +42,7 @@ static bool remembered(LetFacts *facts, GHashTable *answers, const Definition *l
 }
 
 static bool let_calls_itself(LetFacts *facts, const Definition *function) {
-    g_autoptr(GPtrArray) names = names_found(facts->definitions, function->body);
-    return names_include(names, function->name);
+    return function_calls_itself(facts->definitions, function);
 }
 
 bool calls_itself(LetFacts *facts, const Definition *function) {

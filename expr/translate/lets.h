@@ -18,7 +18,6 @@ void let_facts_clear(LetFacts *facts);
 bool reads_row(LetFacts *facts, const Node *node);
 /* Is there an abs, a min or a max in it? */
 bool has_kink(LetFacts *facts, const Node *node);
-/* Directly, or through other functions? */
 bool calls_itself(LetFacts *facts, const Definition *function);
 /* OP_ABS, OP_MIN or OP_MAX, if the node itself is one of them; else some other. */
 Op kink_of(const LetFacts *facts, const Node *node);

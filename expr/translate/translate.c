@@ -173,12 +173,16 @@ static Term *translate_name(Translator *t, const IndexFrame *frame, const Node *
     return variable ? variable_term(t, (Slots){.first = variable->offset}, 1) : NULL;
 }
 
-static bool check_bessel_order(Translator *t, const IndexFrame *frame, const Node *node) {
-    const Term *order = translate_whole(t, frame, node, "the order of besselj");
+/* The first argument of besselj or polygamma. */
+static bool check_order(Translator *t, const IndexFrame *frame, const Node *node, Op op) {
+    bool bessel = op == OP_BESSELJ;
+    int most = bessel ? MAX_BESSEL_ORDER : MAX_POLYGAMMA_ORDER;
+    const Term *order =
+        translate_whole(t, frame, node, bessel ? "the order of besselj" : "the order of polygamma");
     for (int k = 0; order && k < frame->count; k++)
-        if (fabs(column_at(order->column, k)) > MAX_BESSEL_ORDER)
-            return refuse(t->fault, node->span,
-                          "this passes the limit of %d for the order of besselj", MAX_BESSEL_ORDER);
+        if (fabs(column_at(order->column, k)) > most)
+            return refuse(t->fault, node->span, "this passes the limit of %d for the order of %s",
+                          most, op_name(op));
     return order != NULL;
 }
 
@@ -189,7 +193,7 @@ static Term *translate_call(Translator *t, const IndexFrame *frame, const Node *
     if (is_convex_kink(t, node, sense))
         return translate_kink(t, frame, node, sense);
     Op op = op_find(node->name, OP_POW);
-    if (op == OP_BESSELJ && !check_bessel_order(t, frame, node->args[0]))
+    if ((op == OP_BESSELJ || op == OP_POLYGAMMA) && !check_order(t, frame, node->args[0], op))
         return NULL;
     return translate_operation(t, frame, node, op, sense);
 }

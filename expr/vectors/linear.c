@@ -228,10 +228,39 @@ static Value rewrite_length(const RewriteScope *c, const Node *node) {
         c, node->span, column && column->kind == DEFINED_BY_DATA ? column->rows : length));
 }
 
+/* normpdf or normcdf, of (x) or of (x, mean, deviation). */
+static Value rewrite_normal(const RewriteScope *c, const Node *node, bool density) {
+    const double root_of_two_pi = 2.5066282746310005;
+    if (node->count == 2) {
+        refuse(c->t->fault, node->span, "write %s(x), or %s(x, mean, deviation)", node->name,
+               node->name);
+        return number_value(node);
+    }
+    Value each = rewrite_each(c, node);
+    if (each.entry->kind != NODE_CALL) /* after an error */
+        return each;
+    Span span = node->span;
+    const Node *const *args = each.entry->args, *z = args[0];
+    const Node *divisor = new_number(c, span, root_of_two_pi);
+    if (node->count == 3) {
+        z = new_pair(c, NODE_ADD, span, z, new_pair(c, NODE_NEGATE, span, args[1], NULL));
+        z = new_pair(c, NODE_DIVIDE, span, z, args[2]);
+        divisor = new_pair(c, NODE_MULTIPLY, span, divisor, args[2]);
+    }
+    if (!density)
+        return with_entry(each, called(c, span, "normcdf", z));
+    const Node *exponent =
+        new_pair(c, NODE_MULTIPLY, span, new_number(c, span, -0.5), raised(c, z, 2));
+    return with_entry(each,
+                      new_pair(c, NODE_DIVIDE, span, called(c, span, "exp", exponent), divisor));
+}
+
 Value rewrite_builtin_call(const RewriteScope *c, const Node *node) {
     Op op = op_find(node->name, OP_POW);
     if ((op == OP_MIN || op == OP_MAX) && node->count == 1)
         return number_value(fold_entries(c, vector_argument(c, node, 0), op));
+    if (op == OP_NORMCDF && node->count > 1)
+        return rewrite_normal(c, node, false);
     ArrayFunction function = op == OP_COUNT ? array_function(node->name) : OF_NONE;
     switch (function) {
     case OF_LENGTH:
@@ -252,6 +281,8 @@ Value rewrite_builtin_call(const RewriteScope *c, const Node *node) {
         return rewrite(c, node->args[0]);
     case OF_COLUMNS:
         return rewrite_columns(c, node);
+    case OF_NORMPDF:
+        return rewrite_normal(c, node, true);
     case OF_NONE:
         return rewrite_each(c, node);
     default:

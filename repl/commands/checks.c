@@ -15,6 +15,10 @@ bool check_typed(Session *session, const Node *node, const Node *binder, bool st
         remark(session, EVENT_NOTE, session->fault.span, "%s", session->fault.message);
         fault_clear(&session->fault);
     }
+    if (remarks.imaginary)
+        note_once(session, remarks.imaginary->span,
+                  "numbers are real, never complex: this multiplies by a variable named %s",
+                  remarks.imaginary->name);
     if (remarks.nonsmooth)
         remark(session, EVENT_NOTE, remarks.nonsmooth->span,
                "the formula may have a kink or a jump here, and the method assumes a smooth "

@@ -50,6 +50,19 @@ class AgainstMpmath(SessionTest):
     def test_normcdf(self):
         self.compare("normcdf(%s)", mpmath.ncdf, spaced(-37, 9) + powers(-9, 0))
 
+    def test_the_normal_distribution_with_a_mean_and_a_deviation(self):
+        self.compare("normpdf(%s)", mpmath.npdf, spaced(-30, 9))
+        self.compare("normpdf(%s, 2, 3)", lambda x: mpmath.npdf(x, 2, 3), spaced(-30, 30))
+        self.compare("normpdf(1, 2, %s)", lambda s: mpmath.npdf(1, 2, s), spaced(0.1, 9))
+        self.compare("normcdf(%s, 2, 3)", lambda x: mpmath.ncdf(x, 2, 3), spaced(-30, 20))
+
+    def test_polygamma(self):
+        points = spaced(-9, 0, 2) + spaced(0, 60, 3) + [1e-5, 1e9]
+        self.compare("digamma(%s)", mpmath.digamma, points)
+        self.compare("trigamma(%s)", lambda x: mpmath.psi(1, x), points)
+        for order in (5, 18):
+            self.compare(f"polygamma({order}, %s)", lambda x, n=order: mpmath.psi(n, x), points)
+
     def test_besselj(self):
         for order in (-3, 0, 1, 40):
             self.compare(f"besselj({order}, %s)", lambda x, n=order: mpmath.besselj(n, x),

@@ -21,6 +21,26 @@ static Real lambert(Real a) {
     return a > -expl(-1) && high < 50 ? low : NAN;
 }
 
+/* ψ⁽ⁿ⁾ for n ≤ 2, by ψ(a) = ψ(a + 1) − 1/a and the asymptotic series. */
+static Real psi(int n, Real a) {
+    const Real factorial[] = {1, 1, 2};
+    if (!(a > -1000))
+        return NAN;
+    Real sum = 0;
+    for (; a < 500; a += 1)
+        sum += factorial[n] / (n == 0 ? -a : a * a * (n == 1 ? 1 : -a));
+    Real u = 1 / a, v = u * u;
+    const Real series[] = {logl(a) - u / 2 - v / 12 + v * v / 120 - v * v * v / 252,
+                           u + v / 2 + u * v / 6 - u * v * v / 30 + u * v * v * v / 42,
+                           -v - u * v - v * v / 2 + v * v * v / 6 - v * v * v * v / 6};
+    return sum + series[n];
+}
+
+static bool has_order(Op op) {
+    return op == OP_BESSELJ || op == OP_POLYGAMMA;
+}
+
+/* The functions that have an order take 2 for it. */
 static Real reference(const char *name, Real a, Real b) {
     const struct {
         const char *name;
@@ -71,6 +91,9 @@ static Real reference(const char *name, Real a, Real b) {
                   {"acsch", asinhl(1 / a)},
                   {"gamma", tgammal(a)},
                   {"lgamma", lgammal(a)},
+                  {"digamma", g_str_equal(name, "digamma") ? psi(0, a) : 0},
+                  {"trigamma", g_str_equal(name, "trigamma") ? psi(1, a) : 0},
+                  {"polygamma", g_str_equal(name, "polygamma") ? psi(2, a) : 0},
                   {"erfc", erfcl(a)},
                   {"normcdf", erfcl(-a / sqrtl(2)) / 2},
                   {"besselj", jnl(2, a)},
@@ -117,9 +140,9 @@ static const Tree *grow(Grower *g, int depth, Op forced) {
         op = pick(&g->seed, 3) ? OP_NUMBER : (Op)(OP_POW + pick(&g->seed, OP_MOD - OP_POW));
     tree->name = op ? op_name(op) : operators[pick(&g->seed, 5)];
     g_string_append_printf(g->text, "%s(", op ? tree->name : "");
-    g_string_append(g->text, op == OP_BESSELJ ? "2, " : "");
+    g_string_append(g->text, has_order(op) ? "2, " : "");
     tree->a = grow(g, depth - 1, OP_NUMBER);
-    if (!op || (op_arity(op) == 2 && op != OP_BESSELJ)) {
+    if (!op || (op_arity(op) == 2 && !has_order(op))) {
         g_string_append(g->text, op ? ", " : tree->name);
         tree->b = grow(g, pick(&g->seed, depth), OP_NUMBER);
     }
@@ -292,7 +315,7 @@ static Real wide_value(Op op, Real a, Real b) {
         return op == OP_DIVIDE ? a / b : a * b;
     if (op == OP_SOFTPLUS || op == OP_LOGISTIC)
         return op == OP_SOFTPLUS ? log1pl(expl(a)) : 1 / (1 + expl(-a));
-    return op >= OP_POW ? reference(op_name(op), op == OP_BESSELJ ? b : a, b) : NAN;
+    return op >= OP_POW ? reference(op_name(op), has_order(op) ? b : a, b) : NAN;
 }
 
 /* Long doubles have a wider range, so they tell a true 0 from a tiny number. */
@@ -303,7 +326,7 @@ static void underflow_is_found_in_every_operation(void **state) {
     int found = 0;
     for (Op op = OP_MULTIPLY; op < OP_MOD; op++)
         for (size_t k = 0; k < G_N_ELEMENTS(arguments) * G_N_ELEMENTS(arguments); k++) {
-            double a = op == OP_BESSELJ ? 2 : arguments[k % G_N_ELEMENTS(arguments)];
+            double a = has_order(op) ? 2 : arguments[k % G_N_ELEMENTS(arguments)];
             double b = op_arity(op) == 2 ? arguments[k / G_N_ELEMENTS(arguments)] : a;
             double r = op_value(op, a, b);
             Real exact = wide_value(op, a, b);
@@ -318,9 +341,56 @@ static void underflow_is_found_in_every_operation(void **state) {
     assert_true(found > 100);
 }
 
+/* What `diff` prints for the first or the second derivative of the session's objective. */
+static char *printed_derivative(Session *session, const char *by, const char *and_by) {
+    Source *nodes = source_without_text();
+    Span span = session->problem.goal.span;
+    const Node *first = node_name(nodes, span, name_intern(session->name_table, by));
+    const Node *second =
+        and_by ? node_name(nodes, span, name_intern(session->name_table, and_by)) : NULL;
+    char *text = symbolic_partial(&session->problem.definitions, session->problem.goal.formula,
+                                  first, second);
+    source_free(nodes);
+    return text;
+}
+
+/* Typed back in, it is accepted, and has the value that the solver gets for that derivative. */
+static void what_diff_prints_can_be_typed(void **state) {
+    (void)state;
+    static const char *const names[] = {"x", "y", "z"};
+    int compared = 0;
+    Grower g = {.seed = 2, .text = g_string_new(NULL)};
+    for (int k = 0; k < FORMULAS; k++) {
+        g.count = 0;
+        g_string_truncate(g.text, 0);
+        const Tree *tree = grow(&g, 1 + pick(&g.seed, 3), (Op)(OP_POW + k % (OP_MOD - OP_POW)));
+        double at[] = {uniform(&g.seed, -2, 2), uniform(&g.seed, -1, 2), uniform(&g.seed, 0, 1)};
+        int i = pick(&g.seed, VARIABLES), j = pick(&g.seed, 2) ? pick(&g.seed, VARIABLES) : -1;
+        Session *session = session_with("minimize %s + 0*x*y*z", g.text->str);
+        g_autofree char *text = printed_derivative(session, names[i], j < 0 ? NULL : names[j]);
+        session_free(session);
+        if (!text) /* too long to print */
+            continue;
+        session = session_with("minimize %s + 0*x*y*z", text);
+        Derivatives typed = derivatives_at(session, at);
+        double wanted = fabsl(value(tree, (Real[]){at[0], at[1], at[2]})) < 100
+                            ? derivative(tree, at, i, j)
+                            : NAN;
+        bool comparable = isfinite(wanted) && isfinite(typed.f); /* not so for sqrt(x - x) */
+        if (comparable && fabs(typed.f - wanted) > 1e-6 * (1 + fabs(wanted)))
+            fail_msg("%s by %d, %d: %s is %g, not %g", g.text->str, i, j, text, typed.f, wanted);
+        compared += comparable;
+        arena_clear(&typed.arena);
+        session_free(session);
+    }
+    g_string_free(g.text, TRUE);
+    assert_true(compared > FORMULAS / 2);
+}
+
 int test_derivatives(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_formulas_over_every_function),
+        cmocka_unit_test(what_diff_prints_can_be_typed),
         cmocka_unit_test(traps_have_the_right_values),
         cmocka_unit_test(underflow_is_reported_for_values_and_slopes),
         cmocka_unit_test(underflow_is_found_in_every_operation),

@@ -161,16 +161,21 @@ static void exact_lambert(mpfr_t w, const mpfr_t x) {
     }
 }
 
-/* By a difference over a relative 2⁻⁶⁴ of the way to the nearest pole. */
-static void exact_trigamma(mpfr_t y, const mpfr_t x) {
+/* ψ⁽ⁿ⁾ for n ≤ 2, by differences over a relative 2⁻⁶⁰ of the way to the nearest pole. */
+static void exact_polygamma(mpfr_t y, int n, const mpfr_t x) {
+    if (n == 0) {
+        mpfr_digamma(y, x, MPFR_RNDN);
+        return;
+    }
     MPFR_DECL_INIT(h, PRECISION);
+    MPFR_DECL_INIT(beside, PRECISION);
     MPFR_DECL_INIT(other, PRECISION);
     double at = mpfr_get_d(x, MPFR_RNDN);
     mpfr_set_d(h, at > 0 ? at : fabs(at - round(at)), MPFR_RNDN);
-    mpfr_div_2ui(h, h, 64, MPFR_RNDN);
-    mpfr_add(other, x, h, MPFR_RNDN);
-    mpfr_digamma(other, other, MPFR_RNDN);
-    mpfr_digamma(y, x, MPFR_RNDN);
+    mpfr_div_2ui(h, h, 60, MPFR_RNDN);
+    mpfr_add(beside, x, h, MPFR_RNDN);
+    exact_polygamma(other, n - 1, beside);
+    exact_polygamma(y, n - 1, x);
     mpfr_sub(y, other, y, MPFR_RNDN);
     mpfr_div(y, y, h, MPFR_RNDN);
 }
@@ -212,7 +217,9 @@ static void exact_value(mpfr_t y, Op op, double first, double second) {
     } else if (op == OP_LAMBERTW) {
         exact_lambert(y, a);
     } else if (op == OP_TRIGAMMA) {
-        exact_trigamma(y, a);
+        exact_polygamma(y, 1, a);
+    } else if (op == OP_POLYGAMMA) {
+        exact_polygamma(y, (int)first, b);
     } else {
         fail_msg("%s has no reference", op_name(op));
     }
@@ -285,6 +292,8 @@ static void every_operation_holds_the_exact_values(void **state) {
                 b = (Enclosed){interval_point(pick(&seed, 50) / 2.0 - 5), CONSTANT};
             if (op == OP_BESSELJ)
                 a = (Enclosed){interval_point(pick(&seed, trial % 8 ? 12 : 200) - 3), CONSTANT};
+            if (op == OP_POLYGAMMA)
+                a = (Enclosed){interval_point(pick(&seed, 3)), CONSTANT};
             check_points(&seed, op, a, b);
             if ((peers[op].unary_range || peers[op].binary_range) && interval_finite(a.range))
                 check_range(op, a.range, b.range);
@@ -301,8 +310,9 @@ static void ranges_shrink_with_the_interval(void **state) {
         int smooth = 0;
         for (size_t k = 0; k < G_N_ELEMENTS(places); k++) {
             Enclosed a = {{places[k], places[k] + width}, SMOOTH}, other = {{3, 3}, CONSTANT};
-            Enclosed y = op == OP_BESSELJ ? op_enclose(op, other, a)
-                                          : op_enclose(op, a, op_arity(op) == 2 ? other : a);
+            Enclosed y = op == OP_BESSELJ || op == OP_POLYGAMMA
+                             ? op_enclose(op, other, a)
+                             : op_enclose(op, a, op_arity(op) == 2 ? other : a);
             smooth += y.regularity == SMOOTH;
             check(y.regularity == DEFINED_NOWHERE ||
                       interval_width(y.range) < 100 * width * (1 + interval_magnitude(y.range)),
