@@ -1,5 +1,7 @@
 #include "solver/global/minimisers.h"
 
+#include <string.h>
+
 enum { MOST_MINIMISERS = 2000, MOST_KEPT_NUMBERS = 1000000 };
 
 /* Values tie within this share of f's spread, up to 1; or within this share of f itself. */
@@ -12,6 +14,12 @@ static const double inset = 1e-12;
 /* Between two points, and not where a symmetry would put a third. */
 static const double between = 0.382;
 
+/* To meet a constraint, a variable may move by PROOF_TOLERANCE of its value; and since 0 has no
+   digits, also by this fraction of its box, or of 1. */
+static const double move_at_zero = 1e-9;
+/* A range that is nearer to 0 than this, but not 0, is the trace of an underflow. */
+static const double underflow_zone = UNDERFLOW_ERROR / DBL_EPSILON;
+
 Minimisers minimisers_new(Arena *arena, const BranchingSetup *setup, Sieve *sieve) {
     size_t n = (size_t)setup->box.n;
     int capacity = (int)lesser(MOST_MINIMISERS, 1 + MOST_KEPT_NUMBERS / (1.0 + n));
@@ -22,6 +30,9 @@ Minimisers minimisers_new(Arena *arena, const BranchingSetup *setup, Sieve *siev
                         .list = arena_alloc(arena, 1 + (size_t)capacity, sizeof(Minimiser)),
                         .value = {INFINITY, INFINITY},
                         .highest = -INFINITY,
+                        .at_point =
+                            arena_alloc(arena, 1 + (size_t)setup->enclosure->m, sizeof(Enclosed)),
+                        .around = arena_alloc(arena, n, sizeof(Interval)),
                         .work = arena_doubles(arena, 2 * n)};
 }
 
@@ -105,27 +116,53 @@ static void adopt(Minimisers *known, Interval value, bool converged) {
         admit(known, &known->list[k]);
 }
 
-static bool nearly_feasible(const Enclosure *e, const Enclosed *values) {
-    bool near = true;
-    for (int j = 0; j < e->m; j++) {
-        double slack = PROOF_TOLERANCE * greater(interval_abs(values[1 + j].range).lo, 1);
-        Interval range = interval_add(values[1 + j].range, (Interval){-slack, slack});
-        near &= !interval_empty(interval_meet(range, e->allowed[j]));
-    }
-    return near;
+/* An equation can be met only to a tolerance. A constraint counts as met at a point if it holds for
+   certain, or if moving the point a little could make it hold. The units of the constraint do not
+   matter, and nor does the size of its violation: e⁻⁴⁰ is tiny, but no short move makes eˣ zero. */
+static bool is_met(Enclosed at_point, Interval nearby, Interval allowed) {
+    Interval value = at_point.range;
+    if (at_point.regularity >= DEFINED_THROUGHOUT && value.lo >= allowed.lo &&
+        value.hi <= allowed.hi)
+        return true;
+    if (at_point.regularity == DEFINED_NOWHERE || interval_empty(interval_meet(nearby, allowed)))
+        return false;
+    /* The move must be what reaches the limit, and not rounding or underflow, as in 1 + e⁻⁴⁰ ≤ 1.
+     */
+    bool moves = interval_width(nearby) > 2 * interval_width(value);
+    bool underflows = interval_magnitude(value) > 0 && interval_magnitude(value) < underflow_zone;
+    return at_point.regularity == CONSTANT || (moves && !underflows);
 }
 
-/* The range of f at the end of a run, if that is a point that counts. A run that has converged is
-   feasible to the solver's tolerance, which is all that an equality can be. */
-static bool value_of(Minimisers *known, const Result *result, Interval *value) {
-    if (!isfinite(result->f) || !vector_finite(known->setup->box.n, result->x))
-        return false;
-    const Enclosed *values = sieve_point(known->sieve, result->x);
-    *value = interval_hull(values->range, interval_point(result->f));
+/* Leaves the values at the point in known->at_point. */
+static bool is_nearly_feasible(Minimisers *known, const double *x) {
     const Enclosure *e = known->setup->enclosure;
-    bool feasible = result->status == STATUS_CONVERGED ? nearly_feasible(e, values)
-                                                       : values_feasible(e, values);
-    return feasible && values->regularity != DEFINED_NOWHERE && value->hi < INFINITY;
+    Box box = known->setup->box;
+    memcpy(known->at_point, sieve_point(known->sieve, x), (1 + (size_t)e->m) * sizeof(Enclosed));
+    if (values_feasible(e, known->at_point))
+        return true;
+    for (int i = 0; i < box.n; i++) {
+        double move = PROOF_TOLERANCE * fabs(x[i]) + move_at_zero * lesser(box_width(box, i), 1);
+        known->around[i] =
+            (Interval){greater(x[i] - move, box.lower[i]), lesser(x[i] + move, box.upper[i])};
+    }
+    const Enclosed *nearby = sieve_values(known->sieve, known->around);
+    bool met = true;
+    for (int j = 0; j < e->m; j++)
+        met &= is_met(known->at_point[1 + j], nearby[1 + j].range, e->allowed[j]);
+    return met;
+}
+
+/* The range of f at the end of a run, if that is a point that counts. Unless the run has converged,
+   the constraints must hold for certain. */
+static bool value_of(Minimisers *known, const Result *result, Interval *value) {
+    if (!isfinite(result->f) || !vector_finite(known->setup->box.n, result->x) ||
+        !is_nearly_feasible(known, result->x))
+        return false;
+    const Enclosed *values = known->at_point;
+    *value = interval_hull(values->range, interval_point(result->f));
+    return (result->status == STATUS_CONVERGED ||
+            values_feasible(known->setup->enclosure, values)) &&
+           values->regularity != DEFINED_NOWHERE && value->hi < INFINITY;
 }
 
 /* Between values that tie, a run that has converged wins; and then one that is lower for certain.

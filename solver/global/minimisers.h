@@ -13,6 +13,9 @@ typedef struct {
     Interval value;  /* of f at the best; +∞ while there is none */
     bool converged;  /* the run to the best */
     double highest;  /* finite value of f that has been seen */
+    /* Workspace. */
+    Enclosed *at_point;
+    Interval *around;
     double *work;
 } Minimisers;
 

@@ -65,6 +65,13 @@ const Enclosed *sieve_point(Sieve *sieve, const double *x) {
     return region->values;
 }
 
+const Enclosed *sieve_values(Sieve *sieve, const Interval *box) {
+    Region *region = &sieve->cases[0].centre;
+    memcpy(region->box, box, (size_t)sieve->enclosure->n * sizeof *box);
+    sieve->enclosure->enclose(sieve->room, 1, &region, 0);
+    return region->values;
+}
+
 static Regularity least_regularity(const Case *c) {
     Regularity least = CONSTANT;
     for (int j = 0; j <= c->m; j++)

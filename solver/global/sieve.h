@@ -68,6 +68,8 @@ void sieve_close(Sieve *sieve);
 void sieve_boxes(Sieve *sieve, const Round *round, int count, Outcome *outcomes);
 /* The values of f and the constraints at a point; valid until the sieve is next used. */
 const Enclosed *sieve_point(Sieve *sieve, const double *x);
+/* The same on a box. */
+const Enclosed *sieve_values(Sieve *sieve, const Interval *box);
 /* Do the constraints hold for certain? */
 bool values_feasible(const Enclosure *enclosure, const Enclosed *values);
 

@@ -107,6 +107,22 @@ class Global(SessionTest):
                 self.assertIn(reason, text)
                 self.assertNotIn("Proved", text)
 
+    def test_a_constraint_that_is_only_nearly_met_gives_no_proof(self):
+        for constraint in ("exp(x) <= 0", "exp(x) = 0", "1e300*exp(x) <= 0", "1 + exp(x) <= 1",
+                           "exp(x) + y^2 <= 0", "exp(-x^2) <= 0", "1e-12*(y^2 + 1) + exp(x) = 0"):
+            with self.subTest(constraint):
+                answer, words = self.search(f"minimize x + y^2; subject to {constraint};"
+                                            "bound -1000 <= x <= 1, -1 <= y <= 1; global 1", 1)
+                self.assertFalse(answer["proved"])
+                self.assertNotIn("Proved", words)
+
+    def test_an_equation_is_met_in_any_units(self):
+        for unit in (1e-9, 1, 1e9):
+            with self.subTest(unit):
+                answer, _ = self.search(f"minimize x + y; subject to {unit}*(x^2 + y^2 - 3) = 0;"
+                                        "bound x, y in [-2, 2]; global")
+                self.assertClose(answer["f"], -math.sqrt(6), 1e-7)
+
     def test_a_partial_domain_is_said(self):
         result, text = self.search("minimize x^2 - log(x); bound -3 <= x <= 3; global")
         self.assertProved(result, (1 + math.log(2)) / 2)
