@@ -2,7 +2,7 @@
    derivatives.
 
    Blocks add those into one array: an entry for each slot, which is the diagonal, and after
-   them one for each pair of slots that meet in some instance. */
+   them one for each pair of slots that some instance has a mixed derivative by. */
 #ifndef EXPR_EVALUATE_ASSEMBLY_H
 #define EXPR_EVALUATE_ASSEMBLY_H
 

@@ -18,6 +18,8 @@ Elimination *elimination_new(const Links *links, const bool *curved, const bool 
                              Sparse off);
 void elimination_free(Elimination *e);
 Hessian elimination_pattern(const Elimination *e);
+/* The values of G as they were last found. A Hessian that points to them saves a copy. */
+double *elimination_sums(const Elimination *e);
 /* Where the values of W go, on the way to h. */
 Hessian elimination_input(const Elimination *e, const Hessian *h);
 void elimination_run(Elimination *e, Hessian *h);

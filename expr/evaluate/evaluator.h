@@ -19,4 +19,10 @@ Objective evaluator_objective(Evaluator *evaluator);
 Constrained evaluator_constrained(Evaluator *evaluator);
 const Program *evaluator_program(const Evaluator *evaluator);
 
+/* As evaluator_new, but it serves only the two functions below: it has no f and no Hessian. */
+Evaluator *evaluator_of_rows(Program *program, int n, const int *position, const double *values);
+Sparse evaluator_jacobian_pattern(const Evaluator *evaluator);
+/* The values of the program's rows; and of their Jacobian, unless that is NULL. */
+void evaluate_rows(Evaluator *evaluator, const double *x, double *values, double *jacobian);
+
 #endif

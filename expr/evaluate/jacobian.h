@@ -1,4 +1,4 @@
-/* The constraints' gradients, carried forwards through the slots as sparse rows. */
+/* The gradients of a program's rows, by the free variables. */
 #ifndef EXPR_EVALUATE_JACOBIAN_H
 #define EXPR_EVALUATE_JACOBIAN_H
 
@@ -13,8 +13,5 @@ void jacobian_free(Jacobian *jacobian);
 Sparse jacobian_pattern(const Jacobian *jacobian);
 /* From the slopes that the links now hold. */
 void jacobian_fill(Jacobian *jacobian, double *values);
-
-/* For each row: is it affine in the free variables? To be freed. */
-bool *linear_rows(const Program *program, const Links *links);
 
 #endif

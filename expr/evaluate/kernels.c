@@ -21,13 +21,13 @@ static Kernel kernel_of(Pool *pool, const Shape *shape) {
     g_autofree const Graph **derivatives = derive(pool, shape->graph, n);
     const Graph *outputs[1 + MOST_INPUTS + MOST_INPUTS * (MOST_INPUTS + 1) / 2] = {shape->graph};
     const Graph **hessian = outputs + 1 + n;
-    Kernel kernel = {.pairs = g_new0(Pair, packed(n, 0) + 1)};
+    Kernel kernel = {.pairs = g_new0(InputPair, packed(n, 0) + 1)};
     for (int i = 0; i < n; i++) {
         outputs[1 + i] = derivatives[i];
         for (int j = 0; j <= i; j++)
             if (!graph_is(derivatives[n + packed(i, j)], 0)) {
                 hessian[kernel.pair_count] = derivatives[n + packed(i, j)];
-                kernel.pairs[kernel.pair_count++] = (Pair){i, j};
+                kernel.pairs[kernel.pair_count++] = (InputPair){i, j};
             }
     }
     kernel.tapes[TAPE_VALUE] = tape_compile(pool, outputs, 1);

@@ -8,14 +8,14 @@ typedef enum { TAPE_VALUE, TAPE_GRADIENT, TAPE_HESSIAN, TAPE_GAUSS_NEWTON, TAPE_
 
 typedef struct {
     int i, j;
-} Pair;
+} InputPair;
 
 /* A tape's outputs are the value, the first derivatives, and those of `pairs`, as far as its
    kind goes. */
 typedef struct {
     Tape *tapes[TAPE_KINDS];
     int pair_count;
-    Pair *pairs; /* the second derivatives that are not zero */
+    InputPair *pairs; /* the second derivatives that are not zero */
 } Kernel;
 
 /* One for each shape, by its number. */

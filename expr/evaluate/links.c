@@ -1,5 +1,9 @@
 #include "expr/evaluate/links.h"
 
+#include "expr/evaluate/traits.h"
+
+#include <string.h>
+
 static void number_nodes(Links *l, const Program *program, const int *position) {
     l->node = g_new(int, program->slots + 1);
     for (int slot = 0; slot < program->slots; slot++)
@@ -15,14 +19,16 @@ static int run_length(const Block *block) {
 
 /* Leaves the links of slot s in start[s + 2], and the runs that add to it in pending[s]. */
 static void count_links(Links *l, const Program *program, int *pending) {
+    bool any_fixed = l->n < program->variables;
     for (guint b = 0; b < program->inner->len; b++) {
         const Block *block = program_block(program, b);
         l->first_slope[b + 1] = l->first_slope[b] + block->count * block->shape->inputs;
         for (int first = 0, run = run_length(block); first < block->count; first += run) {
-            int s = slot_at(block->out, first) - program->variables, count = 0;
-            for (int j = 0; j < block->shape->inputs; j++)
+            int s = slot_at(block->out, first) - program->variables;
+            int count = run * block->shape->inputs;
+            for (int j = 0; any_fixed && j < block->shape->inputs; j++)
                 for (int k = first; k < first + run; k++)
-                    count += l->node[slot_at(block->inputs[j], k)] >= 0;
+                    count -= l->node[slot_at(block->inputs[j], k)] < 0;
             pending[s]++;
             l->start[s + 2] += count;
         }
@@ -79,9 +85,10 @@ Links *links_new(const Program *program, int n, const int *position) {
                  .sequence = g_new0(int, inner + 1),
                  .start = g_new0(int, inner + 2),
                  .first_slope = g_new0(int, program->inner->len + 1),
-                 .slopes = g_new0(double, (gsize)slopes + 1)};
+                 .slopes = g_new(double, (gsize)slopes + 1)};
     g_autofree int *pending = zeroed_array(inner, sizeof *pending);
     number_nodes(l, program, position);
+    l->affine = affine_slots(program, l->node);
     count_links(l, program, pending);
     sort_links(l, program, pending);
     return l;
@@ -90,16 +97,18 @@ Links *links_new(const Program *program, int n, const int *position) {
 void links_free(Links *l) {
     if (!l)
         return;
-    void *arrays[] = {l->node,  l->sequence,    l->start,  l->input,
-                      l->slope, l->first_slope, l->slopes, l};
+    void *arrays[] = {l->affine, l->node,        l->sequence, l->start, l->input,
+                      l->slope,  l->first_slope, l->slopes,   l};
     for (size_t k = 0; k < G_N_ELEMENTS(arrays); k++)
         g_free(arrays[k]);
 }
 
 void links_keep_slope(Links *l, guint block, int input, int count, Column slope) {
     double *kept = l->slopes + l->first_slope[block] + (size_t)input * count;
-    for (int k = 0; k < count; k++)
-        kept[k] = column_at(slope, k);
+    if (!slope.uniform)
+        memcpy(kept, slope.values, (size_t)count * sizeof *kept);
+    for (int k = 0; slope.uniform && k < count; k++)
+        kept[k] = slope.values[0];
 }
 
 void links_mark_inputs(const Links *l, bool *marked) {

@@ -10,6 +10,7 @@
 typedef struct {
     int n, inner;
     int *node;          /* of each slot of the program; −1 for a fixed variable */
+    bool *affine;       /* each inner slot, in the free variables: so its gradient is constant */
     int *sequence;      /* the inner slots, each after those that it reads */
     int *start;         /* inner slot s has the links from start[s] to start[s + 1] − 1 */
     int *input, *slope; /* of each link: its node, and its place in `slopes` */

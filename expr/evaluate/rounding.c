@@ -9,6 +9,11 @@ static const double roundoff = DBL_EPSILON / 2;
 /* A divisor with this relative error is next to a pole or a kink, which is not rounding. */
 static const double near_pole = 1e-3;
 
+Column no_error(Column value) {
+    static const double zeros[BLOCK_SIZE];
+    return (Column){zeros, value.uniform};
+}
+
 /* How far a function moves when an argument moves by its error, whichever way is defined. */
 static double sensitivity(Op op, double a, double b, double da, double db, double r) {
     if (da == 0 && db == 0)
@@ -115,7 +120,7 @@ static bool zero_is_exact(Op op, double a, double b) {
         return true;
     if (op == OP_MULTIPLY || op == OP_TIMES)
         return a == 0 || b == 0;
-    if (op == OP_BESSELJ) /* a is the order */
+    if (op == OP_BESSELJ || op == OP_POLYGAMMA) /* a is the order */
         return b == 0;
     return a == 0 || a == 1; /* as for sin and log; no other zero of a function is a double */
 }

@@ -9,6 +9,9 @@ typedef struct {
     Column value, error;
 } Bounded;
 
+/* The error of values that are exact. */
+Column no_error(Column value);
+
 /* The error of r = op(a, b): what the errors of a and b cause, and the rounding of r. NaN
    where no bound would mean anything. */
 Column op_error(Op op, int count, Bounded a, Bounded b, Column r, double *out);

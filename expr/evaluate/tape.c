@@ -115,7 +115,7 @@ void tape_free(Tape *tape) {
     g_free(tape);
 }
 
-static void make_room(Machine *machine, const Tape *tape) {
+static void grow_machine(Machine *machine, const Tape *tape) {
     if (machine->length < tape->length) {
         machine->length = tape->length;
         machine->results = g_renew(Bounded, machine->results, tape->length);
@@ -136,8 +136,7 @@ Column machine_error(Machine *machine, Op op, int count, Bounded a, Bounded b, C
 
 void tape_run(const Tape *tape, Machine *machine, int count, const Bounded *inputs,
               const Column *constants, bool with_errors) {
-    static const double zeros[BLOCK_SIZE];
-    make_room(machine, tape);
+    grow_machine(machine, tape);
     Bounded *results = machine->results;
     for (int k = 0; k < tape->length; k++) {
         const Instruction *at = &tape->code[k];
@@ -146,7 +145,7 @@ void tape_run(const Tape *tape, Machine *machine, int count, const Bounded *inpu
         } else if (is_leaf(at)) {
             Column exact =
                 at->op == OP_NUMBER ? (Column){&at->number, true} : constants[(int)at->number];
-            results[k] = (Bounded){exact, {zeros, exact.uniform}};
+            results[k] = (Bounded){exact, no_error(exact)};
         } else {
             double *out = machine->memory + (size_t)at->target * BLOCK_SIZE;
             results[k].value =

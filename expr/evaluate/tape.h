@@ -18,7 +18,7 @@ typedef struct {
     int *outputs; /* the instruction that gives each graph asked for */
 } Tape;
 
-/* Room to run tapes in; starts zeroed, and grows as needed. One for each thread. */
+/* The workspace to run tapes in; starts zeroed, and grows as needed. One for each thread. */
 typedef struct {
     int length, registers;
     Bounded *results; /* of each instruction */

@@ -2,24 +2,68 @@
 
 #include <math.h>
 
-/* As a polynomial in its inputs; above 2 for anything else. */
-static int degree_of(const Graph *graph) {
-    enum { OTHER = 3 };
-    if (!graph->has_input || graph->op == OP_INPUT)
-        return graph->has_input;
-    int a = degree_of(graph->a), b = graph->b ? degree_of(graph->b) : 0;
+/* Degrees as polynomials. All that is no polynomial counts as HIGHER. */
+enum { CONSTANT, AFFINE, QUADRATIC, HIGHER };
+
+/* `inputs` has the degree of each; NULL if all are affine. */
+static int degree_of(const Graph *graph, const guint8 *inputs) {
+    if (!graph->has_input)
+        return CONSTANT;
+    if (graph->op == OP_INPUT)
+        return inputs ? inputs[(int)graph->number] : AFFINE;
+    int a = degree_of(graph->a, inputs), b = graph->b ? degree_of(graph->b, inputs) : CONSTANT;
     if (graph->op == OP_ADD || graph->op == OP_SUBTRACT || graph->op == OP_NEGATE)
         return MAX(a, b);
-    if (graph->op == OP_MULTIPLY || (graph->op == OP_DIVIDE && b == 0))
-        return MIN(a + b, OTHER);
-    return graph->op == OP_POW && graph->b && graph_is(graph->b, 2) ? MIN(2 * a, OTHER) : OTHER;
+    if (graph->op == OP_MULTIPLY || (graph->op == OP_DIVIDE && b == CONSTANT))
+        return MIN(a + b, HIGHER);
+    if (graph->op == OP_POW && graph->b && graph_is(graph->b, 2))
+        return MIN(2 * a, HIGHER);
+    return a + b == CONSTANT ? CONSTANT : HIGHER;
 }
 
-bool program_is_quadratic(const Program *program) {
+static void raise_degrees(const Block *block, guint8 *degree) {
+    guint8 inputs[MOST_INPUTS] = {0};
+    int found = CONSTANT; /* as it is for those inputs */
+    for (int k = 0; k < block->count; k++) {
+        bool changed = false;
+        for (int i = 0; i < block->shape->inputs; i++) {
+            changed |= inputs[i] != degree[slot_at(block->inputs[i], k)];
+            inputs[i] = degree[slot_at(block->inputs[i], k)];
+        }
+        if (changed)
+            found = degree_of(block->shape->graph, inputs);
+        guint8 *out = &degree[slot_at(block->out, k)];
+        *out = (guint8)MAX(*out, found);
+    }
+}
+
+bool *affine_slots(const Program *program, const int *node) {
+    int inner = program->slots - program->variables;
+    bool *affine = g_new(bool, inner + 1), all = true;
     const Shape *last = NULL;
-    for (guint b = 0; b < program_blocks(program); b++) {
+    for (guint b = 0; all && b < program->inner->len; b++) {
         const Shape *shape = program_block(program, b)->shape;
-        if (shape != last && degree_of(shape->graph) > (b < program->inner->len ? 1 : 2))
+        all = shape == last || degree_of(shape->graph, NULL) <= AFFINE;
+        last = shape;
+    }
+    g_autofree guint8 *degree = zeroed_array(program->slots, sizeof *degree);
+    for (int slot = 0; !all && slot < program->variables; slot++)
+        degree[slot] = node[slot] >= 0 ? AFFINE : CONSTANT;
+    for (guint b = 0; !all && b < program->inner->len; b++)
+        raise_degrees(program_block(program, b), degree);
+    for (int s = 0; s < inner; s++)
+        affine[s] = degree[program->variables + s] <= AFFINE;
+    return affine;
+}
+
+bool program_is_quadratic(const Program *program, const bool *affine) {
+    for (int s = 0; s < program->slots - program->variables; s++)
+        if (!affine[s])
+            return false;
+    const Shape *last = NULL;
+    for (guint b = program->inner->len; b < program_blocks(program); b++) {
+        const Shape *shape = program_block(program, b)->shape;
+        if (shape != last && degree_of(shape->graph, NULL) > QUADRATIC)
             return false;
         last = shape;
     }

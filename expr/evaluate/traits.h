@@ -4,8 +4,10 @@
 
 #include "expr/expand/expand.h"
 
-/* It has quadratic terms of linear sums, so its Hessian is constant. */
-bool program_is_quadratic(const Program *program);
+/* For each inner slot: is it affine in the free variables, whose `node` is not −1? To be freed. */
+bool *affine_slots(const Program *program, const int *node);
+/* Its terms are quadratic in slots that are all affine, so its Hessian is constant. */
+bool program_is_quadratic(const Program *program, const bool *affine);
 /* Its terms are even powers, with weights that are not negative. */
 bool program_is_never_negative(const Program *program);
 

@@ -15,10 +15,10 @@ typedef struct {
     const double *values;
 } Parameters;
 
-/* jacobian.c */
+/* row_derivatives.c */
 typedef struct Rows Rows;
 
-/* Takes over a program from compile_rows. */
+/* Takes over a program from compile_rows. NULL if the Jacobian passes its limit. */
 Rows *rows_new(Program *program, int count, Parameters parameters);
 void rows_free(Rows *rows);
 /* Fills `values`, and column k of the Jacobian with the derivatives by parameter which[k]. */

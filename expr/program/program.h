@@ -38,7 +38,8 @@ typedef struct {
 typedef struct {
     const Shape *shape;
     int count;
-    Slots out; /* unused in a term of the objective */
+    bool in_recurrence; /* it is part of a step of one */
+    Slots out;          /* unused in a term of the objective */
     Slots *inputs;
     Column *constants;
 } Block;

@@ -61,12 +61,15 @@ static bool finish_last(Translator *t) {
     g_autofree Term **arguments = g_new(Term *, argument_count(call));
     for (int k = 0; k < argument_count(call); k++)
         arguments[k] = argument_term(t->builder, call->arguments[k]);
+    bool was_in_recurrence = t->builder->in_recurrence;
+    t->builder->in_recurrence = true;
     Term *term = translate_body(t, &t->root, call->function, arguments, call->sense);
     if (term) {
         term_keep(t->builder, term, &call->result);
         call->finished = true;
         g_ptr_array_remove_index(unfinished, unfinished->len - 1);
     }
+    t->builder->in_recurrence = was_in_recurrence;
     scratch_release(t->builder, mark);
     return term != NULL;
 }

@@ -213,6 +213,7 @@ void term_emit(Builder *builder, int count, Term *term, const Slots *out) {
     Block block = {
         .shape = program_shape(program, graph, p.inputs, p.constants),
         .count = count,
+        .in_recurrence = builder->in_recurrence,
         .out = out ? program_keep_slots(program, *out, count) : (Slots){0},
         .inputs = program_keep(program, p.input, (size_t)p.inputs * sizeof(Slots)),
         .constants = program_keep(program, p.constant, (size_t)p.constants * sizeof(Column)),

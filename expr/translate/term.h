@@ -29,6 +29,7 @@ typedef struct {
     GPtrArray *chunks;   /* of scratch memory, which is used as a stack */
     size_t scratch_used; /* bytes */
     int stamp;           /* counts the blocks */
+    bool in_recurrence;  /* the blocks that are made now */
 } Builder;
 
 Builder *builder_new(int variables);

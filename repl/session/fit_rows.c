@@ -98,6 +98,8 @@ bool sample_compile(RowSample *sample, bool for_search) {
     if (!program)
         return false;
     sample->rows = rows_new(program, sample->count, parameters_of(in));
+    if (!sample->rows)
+        return false;
     sample->outline = for_search ? outline_new(program, sample->count, parameters_of(in)) : NULL;
     sample->residuals = (Residuals){in->n, sample->count, sample, evaluate, .guess = guess};
     if (sample->outline) {
