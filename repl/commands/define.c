@@ -115,10 +115,12 @@ bool define_let(Session *session, Source *source, const Node *head, const Node *
     if (!check_head(head, &session->fault) || !check_circle(session, let))
         return false;
     define(session, let);
-    if (!check_typed(session, let->body, head, false)) { /* the function may yet be defined */
+    /* An unknown function may yet be defined. In the first of two recurrences that call each other,
+       that is to be expected. */
+    if (!check_typed(session, let->body, head, false) &&
+        !(session->fault.provisional && function_calls_itself(&session->problem.definitions, let)))
         remark(session, EVENT_WARNING, session->fault.span, "%s", session->fault.message);
-        fault_clear(&session->fault);
-    }
+    fault_clear(&session->fault);
     return true;
 }
 

@@ -24,7 +24,9 @@ REFUSED = {
     "var x[1..1e12]": "10000000 variables",
     "var x[" + ", ".join(["1..1"] * 9) + "]": "8 indices",
     "minimize sum(i = 1..1e15, (x - i)^2)": "100000000 expanded terms",
-    "let f(t) = f(t) + 1; minimize f(x); solve": "does a function call itself",
+    "let f(t) = f(t) + 1; minimize f(x); solve": "calls itself with the same arguments",
+    "let f(t) = f(2*t) + 1; minimize f(x); solve": "does a function call itself",
+    "let f(k) = x + f(k - 1); minimize f(1)^2; solve": "200000 calls within calls",
     "var x[1..1e5]; minimize sum(i = 1..1e5, j = 1..1e5, x[i]*x[j]); solve": "expanded terms",
     doubling("let f0(t) = t", "let f{0}(t) = f{1}(t) + f{1}(t)") + "minimize f200(x); solve":
         "expanded terms",
