@@ -7,7 +7,10 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_ATOMS = 12, MOST_EXPANDED = 64, MOST_WORK = 20000 };
+/* Beyond these, a formula is too long to read: factors in a term, and steps of simplifying. */
+enum { MOST_ATOMS = 12, MOST_WORK = 20000 };
+/* Brackets are multiplied out only if that gives no more terms than this. */
+enum { MOST_EXPANDED = 64 };
 
 typedef enum { ATOM_CONSTANT, ATOM_VARIABLE, ATOM_FUNCTION, ATOM_BRACKET, ATOM_POWER } AtomKind;
 

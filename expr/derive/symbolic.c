@@ -7,18 +7,19 @@
 
 #include <string.h>
 
+/* Beyond these, the derivatives are too long to read, and are refused. */
 enum { MOST_SYMBOLS = 100, MOST_PARTS = 40, MOST_STEPS = 3000 };
 
 typedef struct {
     char *name, *heading; /* no heading for f itself */
     const Graph *graph;
-} Part;
+} PrintedPart;
 
-typedef struct Binding {
+typedef struct NameBinding {
     const char *name;
     const Graph *value;
-    const struct Binding *outer;
-} Binding;
+    const struct NameBinding *outer;
+} NameBinding;
 
 typedef struct {
     const Definitions *definitions;
@@ -28,7 +29,7 @@ typedef struct {
     int steps;
 } Writer;
 
-static const Graph *graph_of(Writer *w, const Node *node, const Binding *scope);
+static const Graph *graph_of(Writer *w, const Node *node, const NameBinding *scope);
 
 /* Keeps the text until the end. */
 static char *kept(Writer *w, char *text) {
@@ -56,7 +57,7 @@ static const Graph *symbol(Writer *w, bool is_input, const char *name) {
 }
 
 /* The arguments' texts, with a separator. */
-static const char *joined(Writer *w, const Node *node, int count, const Binding *scope,
+static const char *joined(Writer *w, const Node *node, int count, const NameBinding *scope,
                           const char *separator) {
     GString *text = g_string_new(NULL);
     for (int k = 0; k < count; k++)
@@ -65,10 +66,10 @@ static const char *joined(Writer *w, const Node *node, int count, const Binding 
     return kept(w, g_string_free(text, FALSE));
 }
 
-static bool has_variables(const Writer *w, const Node *node, const Binding *scope) {
+static bool has_variables(const Writer *w, const Node *node, const NameBinding *scope) {
     g_autoptr(GPtrArray) names = names_found(w->definitions, node);
     for (guint k = 0; k < names->len; k++) {
-        const Binding *binding = scope;
+        const NameBinding *binding = scope;
         while (binding && binding->name != ((Node *)names->pdata[k])->name)
             binding = binding->outer;
         const Node *name = names->pdata[k];
@@ -81,7 +82,7 @@ static bool has_variables(const Writer *w, const Node *node, const Binding *scop
 
 /* Adds the part for a term, and returns its name. */
 static const char *add_part(Writer *w, const Graph *graph) {
-    Part part = {.name = kept(w, g_strdup_printf("T%u", w->parts->len + 1)), .graph = graph};
+    PrintedPart part = {.name = kept(w, g_strdup_printf("T%u", w->parts->len + 1)), .graph = graph};
     g_array_append_val(w->parts, part);
     if (w->parts->len > MOST_PARTS)
         w->steps = MOST_STEPS;
@@ -90,7 +91,7 @@ static const char *add_part(Writer *w, const Graph *graph) {
 
 /* A name for something made of the last `count` parts, with the definition that it is shown by. */
 static const Graph *name_parts(Writer *w, int count, const char *definition) {
-    Part *first = &g_array_index(w->parts, Part, w->parts->len - (guint)count);
+    PrintedPart *first = &g_array_index(w->parts, PrintedPart, w->parts->len - (guint)count);
     const char *name = kept(w, g_strconcat("S", first->name + 1, NULL));
     first->heading = kept(w, g_strdup_printf("%s = %s", name, definition));
     return symbol(w, true, name);
@@ -102,7 +103,7 @@ static const char *loop_word(const Node *node) {
     return node->op == OP_MULTIPLY ? "prod" : op_name(node->op);
 }
 
-static const Graph *loop_from(Writer *w, const Node *node, int level, const Binding *scope,
+static const Graph *loop_from(Writer *w, const Node *node, int level, const NameBinding *scope,
                               GString *loops) {
     if (level < node->args[0]->count) {
         const Node *range = node->args[0]->args[level];
@@ -117,7 +118,7 @@ static const Graph *loop_from(Writer *w, const Node *node, int level, const Bind
         if (range->count == 3)
             g_string_append_printf(loops, " by %s", text_of(w, graph_of(w, range->args[2], scope)));
         return loop_from(w, node, level + 1,
-                         &(Binding){range->name, symbol(w, false, range->name), scope}, loops);
+                         &(NameBinding){range->name, symbol(w, false, range->name), scope}, loops);
     }
     const Graph *term = graph_of(w, node->args[1], scope);
     const char *body = term->has_input ? add_part(w, term) : text_of(w, term);
@@ -134,7 +135,7 @@ static bool reads_no_formulas(const Node *node, const Node *parent, void *data) 
 
 /* A sum over the entries of a list such as [x, y] has no general term, and is written out. NULL for
  * any other. */
-static const Graph *unrolled(Writer *w, const Node *node, const Binding *scope) {
+static const Graph *unrolled(Writer *w, const Node *node, const NameBinding *scope) {
     const Node *range = node->args[0]->args[0];
     if (node->args[0]->count > 1 || range->count != 2 || range->kind != NODE_RANGE ||
         range->args[0]->kind != NODE_NUMBER || range->args[1]->kind != NODE_NUMBER ||
@@ -145,7 +146,7 @@ static const Graph *unrolled(Writer *w, const Node *node, const Binding *scope) 
     for (int k = 0; k <= range->args[1]->number - range->args[0]->number; k++) {
         const Graph *term = graph_of(
             w, node->args[1],
-            &(Binding){range->name, graph_number(w->pool, range->args[0]->number + k), scope});
+            &(NameBinding){range->name, graph_number(w->pool, range->args[0]->number + k), scope});
         all =
             all ? graph_make(w->pool, node->kind == NODE_SUM ? OP_ADD : node->op, all, term) : term;
     }
@@ -153,7 +154,7 @@ static const Graph *unrolled(Writer *w, const Node *node, const Binding *scope) 
 }
 
 /* The formula that such a list has at this element, if its indices are numbers; else NULL. */
-static const Node *listed_entry(Writer *w, const Node *element, const Binding *scope) {
+static const Node *listed_entry(Writer *w, const Node *element, const NameBinding *scope) {
     const Node *entry =
         reads_no_formulas(element, NULL, (void *)w->definitions) ? NULL : element->definition->body;
     for (int d = 0; entry && d < element->count; d++) {
@@ -165,7 +166,7 @@ static const Node *listed_entry(Writer *w, const Node *element, const Binding *s
     return entry;
 }
 
-static const Graph *choice_of(Writer *w, const Node *node, const Binding *scope) {
+static const Graph *choice_of(Writer *w, const Node *node, const NameBinding *scope) {
     const char *condition = joined(w, node, 1, scope, "");
     const Graph *yes = graph_of(w, node->args[1], scope), *no = graph_of(w, node->args[2], scope);
     bool varies = yes->has_input || no->has_input;
@@ -176,15 +177,15 @@ static const Graph *choice_of(Writer *w, const Node *node, const Binding *scope)
 }
 
 static const Graph *written_out(Writer *w, const Definition *let, const Node *call, int k,
-                                const Binding *outer, const Binding *inner) {
+                                const NameBinding *outer, const NameBinding *inner) {
     if (k == call->count)
         return graph_of(w, let->body, inner);
     return written_out(
         w, let, call, k + 1, outer,
-        &(Binding){let->head->args[k]->name, graph_of(w, call->args[k], outer), inner});
+        &(NameBinding){let->head->args[k]->name, graph_of(w, call->args[k], outer), inner});
 }
 
-static const Graph *operation_of(Writer *w, Op op, const Node *node, const Binding *scope) {
+static const Graph *operation_of(Writer *w, Op op, const Node *node, const NameBinding *scope) {
     const Graph *graph = graph_of(w, node->args[0], scope);
     if (node->count == 1)
         return graph_make(w->pool, op, graph, NULL);
@@ -199,8 +200,8 @@ static const Graph *operation_of(Writer *w, Op op, const Node *node, const Bindi
 }
 
 /* A let is written out if it holds variables; otherwise its name says more. */
-static const Graph *name_of(Writer *w, const Node *node, const Binding *scope) {
-    for (const Binding *binding = scope; binding && node->kind == NODE_NAME && !node->global;
+static const Graph *name_of(Writer *w, const Node *node, const NameBinding *scope) {
+    for (const NameBinding *binding = scope; binding && node->kind == NODE_NAME && !node->global;
          binding = binding->outer)
         if (binding->name == node->name)
             return binding->value;
@@ -223,7 +224,7 @@ static const Graph *name_of(Writer *w, const Node *node, const Binding *scope) {
         kept(w, g_strdup_printf(format, node->name, joined(w, node, node->count, scope, ", "))));
 }
 
-static const Graph *graph_of(Writer *w, const Node *node, const Binding *scope) {
+static const Graph *graph_of(Writer *w, const Node *node, const NameBinding *scope) {
     static const char *const comparisons[] = {" == ", " != ", " < ", " <= ", " > ", " >= "};
     if (node->kind == NODE_NUMBER || ++w->steps >= MOST_STEPS)
         return graph_number(w->pool, node->number);
@@ -278,7 +279,7 @@ static char *lead_of(const char *indent, const char *of, const char *by, const c
     return g_strdup_printf("%s∂²%s/∂%s∂%s = ", indent, of, by, and_by);
 }
 
-static void add_derivatives(Writer *w, GPtrArray *lines, const Part *part, bool second,
+static void add_derivatives(Writer *w, GPtrArray *lines, const PrintedPart *part, bool second,
                             const char *indent) {
     int n = (int)w->inputs->len;
     char **names = (char **)w->inputs->pdata;
@@ -315,7 +316,7 @@ static Writer writer_new(const Definitions *definitions) {
                     g_ptr_array_new(),
                     g_ptr_array_new(),
                     g_ptr_array_new_with_free_func(g_free),
-                    g_array_new(FALSE, FALSE, sizeof(Part)),
+                    g_array_new(FALSE, FALSE, sizeof(PrintedPart)),
                     0};
 }
 
@@ -349,13 +350,13 @@ GPtrArray *symbolic_derivatives(const Definitions *definitions, const Node *form
     Writer w = writer_new(definitions);
     g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(line_free);
     name_scalars_in_order(&w, formula);
-    Part whole = {.name = kept(&w, g_strdup("f")), .graph = graph_of(&w, formula, NULL)};
+    PrintedPart whole = {.name = kept(&w, g_strdup("f")), .graph = graph_of(&w, formula, NULL)};
     if (w.parts->len > 0)
         add_line(lines, g_strdup("f = "), text_of(&w, whole.graph));
     if (w.steps < MOST_STEPS && (w.parts->len == 0 || whole.graph->a))
         add_derivatives(&w, lines, &whole, second, w.parts->len ? "  " : "");
     for (guint k = 0; k < w.parts->len && w.steps < MOST_STEPS; k++) {
-        const Part *part = &g_array_index(w.parts, Part, k);
+        const PrintedPart *part = &g_array_index(w.parts, PrintedPart, k);
         if (part->heading)
             add_line(lines, g_strdup(""), part->heading);
         add_line(lines, g_strdup_printf("%s = ", part->name), text_of(&w, part->graph));

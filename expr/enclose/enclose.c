@@ -1,4 +1,4 @@
-/* From a program to its plan. */
+/* Writes a program out with its derivatives, and compiles that to one tape for intervals. */
 #include "expr/enclose/enclose.h"
 
 #include "expr/enclose/plan.h"
@@ -7,8 +7,10 @@
 /* Ranges for one block, about 9 MB: more would gain nothing, for they leave the caches. */
 enum { MOST_RANGES = 500000 };
 
-/* Profiles have as many pieces as these operations allow, or there are none. */
-enum { PROFILE_OPERATIONS = 2000000, FEWEST_PIECES = 64, MOST_PIECES = 1024 };
+/* Filling the range tables may take this many operations, some hundredths of a second. */
+enum { TABLE_OPERATIONS = 2000000 };
+/* A table with fewer pieces than the first would gain nothing over splitting boxes. */
+enum { FEWEST_PIECES = 64, MOST_PIECES = 1024 };
 
 static int end_of_outputs(const Tape *tape, int outputs) {
     int end = 0;
@@ -17,12 +19,12 @@ static int end_of_outputs(const Tape *tape, int outputs) {
     return end;
 }
 
-static void add_profiles(Plan *plan, Box box, const int *first_part) {
+static void add_range_tables(Plan *plan, Box box, const int *first_part) {
     const Tape *tape = plan->tape;
     int pieces = MOST_PIECES;
-    while ((double)pieces * plan->end[1] > PROFILE_OPERATIONS)
+    while ((double)pieces * plan->end[1] > TABLE_OPERATIONS)
         pieces /= 2;
-    Part **parts = g_new0(Part *, plan->end[0]);
+    TabulatedPart **parts = g_new0(TabulatedPart *, plan->end[0]);
     bool any = false;
     for (const int *part = first_part; part < tape->outputs + plan->first_of_hessian;
          part += PART_OUTPUTS) {
@@ -31,16 +33,16 @@ static void add_profiles(Plan *plan, Box box, const int *first_part) {
         if (pieces < FEWEST_PIECES || isinf(interval_width(side)) ||
             part[PART_VALUE] >= plan->end[0])
             continue;
-        Part made = {part[PART_SLOPE], part[PART_VARIABLE], profile_new(side, pieces)};
+        TabulatedPart made = {part[PART_SLOPE], part[PART_VARIABLE], range_table_new(side, pieces)};
         parts[part[PART_VALUE]] = g_memdup2(&made, sizeof made);
         any = true;
     }
     plan->parts = parts;
     if (any)
-        room_fill_profiles(plan, pieces);
+        tape_fill_range_tables(plan, pieces);
 }
 
-static Plan *plan_new(Formula *formula, const Subject *subject, const GPtrArray *outputs,
+static Plan *plan_new(WholeGraph *formula, const EnclosedProblem *subject, const GPtrArray *outputs,
                       int parts) {
     const GArray *rows = subject->program->rows;
     int n = subject->n, m = (int)rows->len;
@@ -66,11 +68,11 @@ static Plan *plan_new(Formula *formula, const Subject *subject, const GPtrArray 
     for (int k = 0; k < tape->length; k++)
         plan->forms[k] = form_of(plan, k);
     growth_weigh(plan);
-    add_profiles(plan, subject->box, tape->outputs + first_part);
+    add_range_tables(plan, subject->box, tape->outputs + first_part);
     return plan;
 }
 
-static bool has_interval_forms(const Formula *formula, Fault *fault) {
+static bool has_interval_forms(const WholeGraph *formula, Fault *fault) {
     bool checked[OP_COUNT] = {false};
     for (guint k = 0; k < formula->graphs->len; k++) {
         const Graph *graph = formula->graphs->pdata[k];
@@ -83,15 +85,15 @@ static bool has_interval_forms(const Formula *formula, Fault *fault) {
     return true;
 }
 
-bool enclosure_new(Subject subject, Enclosure *enclosure, Fault *fault) {
-    Formula formula = formula_new();
+bool enclosure_new(EnclosedProblem subject, Enclosure *enclosure, Fault *fault) {
+    WholeGraph formula = whole_new();
     g_autoptr(GPtrArray) outputs = g_ptr_array_new();
     g_ptr_array_set_size(outputs, 1 + (int)subject.program->rows->len);
-    bool ok = formula_write_out(&formula, &subject, (const Graph **)outputs->pdata) ||
+    bool ok = whole_write_out(&formula, &subject, (const Graph **)outputs->pdata) ||
               refuse(fault, (Span){0},
                      "written out, this passes the limit of %d operations for a global search",
                      MAX_ENCLOSED_OPERATIONS);
-    int parts = 0, order = ok ? formula_differentiate(&formula, subject.n, outputs, &parts) : 0;
+    int parts = 0, order = ok ? whole_differentiate(&formula, subject.n, outputs, &parts) : 0;
     ok = ok && has_interval_forms(&formula, fault);
     if (ok) {
         Plan *plan = plan_new(&formula, &subject, outputs, parts);
@@ -102,12 +104,12 @@ bool enclosure_new(Subject subject, Enclosure *enclosure, Fault *fault) {
                                  .block = plan->block,
                                  .cost = plan->tape->length,
                                  .context = plan,
-                                 .open_room = room_open,
-                                 .close_room = room_close,
-                                 .enclose = room_enclose,
-                                 .narrow = room_narrow};
+                                 .workspace_new = interval_workspace_new,
+                                 .workspace_free = interval_workspace_free,
+                                 .enclose = tape_enclose,
+                                 .narrow = tape_narrow};
     }
-    formula_clear(&formula);
+    whole_clear(&formula);
     return ok;
 }
 
@@ -115,7 +117,7 @@ void enclosure_clear(Enclosure *enclosure) {
     Plan *plan = enclosure->context;
     for (int k = 0; k < plan->end[0]; k++) {
         if (plan->parts[k])
-            profile_clear(&plan->parts[k]->profile);
+            range_table_clear(&plan->parts[k]->table);
         g_free(plan->parts[k]);
     }
     g_free((void *)plan->parts);

@@ -15,10 +15,10 @@ typedef struct {
     const int *position;
     const double *values;
     Box box; /* of the search */
-} Subject;
+} EnclosedProblem;
 
 /* Keeps nothing of the subject. False if it is too large, or an operation has no interval form. */
-bool enclosure_new(Subject subject, Enclosure *enclosure, Fault *fault);
+bool enclosure_new(EnclosedProblem subject, Enclosure *enclosure, Fault *fault);
 void enclosure_clear(Enclosure *enclosure);
 
 #endif

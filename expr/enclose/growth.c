@@ -20,7 +20,7 @@ typedef struct {
     int stride;
     Interval t;
     Growth *inputs, *parts;
-} Pass;
+} GrowthPass;
 
 /* A side this far out is as good as infinite: its powers may overflow. */
 static bool is_far(Interval side) {
@@ -36,7 +36,7 @@ static bool is_exact(double p) {
     return fabs(p) <= 0x1p10 && p * 0x1p16 == floor(p * 0x1p16);
 }
 
-static Growth sum_of(const Pass *pass, Growth a, Growth b) {
+static Growth sum_of(const GrowthPass *pass, Growth a, Growth b) {
     if (a.p < b.p)
         return sum_of(pass, b, a);
     if (b.p < a.p)
@@ -45,7 +45,7 @@ static Growth sum_of(const Pass *pass, Growth a, Growth b) {
 }
 
 /* A power of NaN where there is no rule. */
-static Growth operation_of(const Pass *pass, const Instruction *at) {
+static Growth operation_of(const GrowthPass *pass, const Instruction *at) {
     Growth a = pass->parts[at->a], b = pass->parts[at->b];
     switch (at->op) {
     case OP_ADD:
@@ -74,7 +74,7 @@ static Growth operation_of(const Pass *pass, const Instruction *at) {
     return (Growth){WHOLE_LINE, NAN};
 }
 
-static Growth growth_of_f(const Pass *pass) {
+static Growth growth_of_f(const GrowthPass *pass) {
     const Tape *tape = pass->plan->tape;
     for (int k = 0; k <= tape->outputs[0]; k++) {
         const Instruction *at = &tape->code[k];
@@ -91,14 +91,14 @@ static Growth growth_of_f(const Pass *pass) {
     return pass->parts[tape->outputs[0]];
 }
 
-static Pass pass_new(const Plan *plan, const Interval *ranges, int stride) {
+static GrowthPass pass_new(const Plan *plan, const Interval *ranges, int stride) {
     Growth *memory = g_new0(Growth, plan->n + plan->end[0]);
-    return (Pass){plan, ranges, stride, {1, INFINITY}, memory, memory + plan->n};
+    return (GrowthPass){plan, ranges, stride, {1, INFINITY}, memory, memory + plan->n};
 }
 
 void growth_weigh(Plan *plan) {
-    const double most_steps = 1e6;
-    Pass pass = pass_new(plan, &(Interval){1, 1}, 0); /* only the powers matter */
+    const double most_steps = 1e6; /* a longer formula gets equal weights, to save time */
+    GrowthPass pass = pass_new(plan, &(Interval){1, 1}, 0); /* only the powers matter */
     for (int i = 0; i < plan->n; i++) {
         pass.inputs[i] = (Growth){{1, 1}, 1};
         double degree = (double)plan->n * plan->end[0] <= most_steps ? growth_of_f(&pass).p : 1;
@@ -109,7 +109,7 @@ void growth_weigh(Plan *plan) {
 }
 
 /* Where variable i is the largest, and has this sign. */
-static Interval range_in_sector(Pass *pass, int i, double sign) {
+static Interval range_in_sector(GrowthPass *pass, int i, double sign) {
     Interval others = pass->inputs[i].c;
     if (sign > 0 ? others.hi <= 0 : others.lo >= 0)
         return NO_INTERVAL;
@@ -128,7 +128,7 @@ Interval growth_range(const Plan *plan, const Interval *box, const Interval *ran
                                        .lo);
     if (least < 1)
         return WHOLE_LINE;
-    Pass pass = pass_new(plan, ranges, stride);
+    GrowthPass pass = pass_new(plan, ranges, stride);
     pass.t.lo = least;
     for (int i = 0; i < plan->n; i++) {
         Interval u = {box[i].lo < 0 ? -1 : 0, box[i].hi > 0 ? 1 : 0};

@@ -1,5 +1,5 @@
 /* Operations run backwards: from the values that a result may have to those of its operands. */
-#include "expr/enclose/functions.h"
+#include "expr/enclose/ranges.h"
 
 static void keep(Interval *x, Interval allowed) {
     *x = interval_meet(*x, allowed);

@@ -2,8 +2,8 @@
 #ifndef EXPR_ENCLOSE_PLAN_H
 #define EXPR_ENCLOSE_PLAN_H
 
-#include "expr/enclose/functions.h"
-#include "expr/enclose/profile.h"
+#include "expr/enclose/range_table.h"
+#include "expr/enclose/ranges.h"
 #include "expr/evaluate/evaluate.h"
 
 /* Interval arithmetic forgets that two operands depend on each other. These forms remember. */
@@ -18,17 +18,17 @@ typedef enum {
     FORM_WHOLE,      /* a whole number, as a truth value is; it may be a choice too */
 } Form;
 
-/* A part of the formula that has a profile. */
+/* A part of the formula that has a range table. */
 typedef struct {
     int slope, variable; /* the instructions that give these */
-    Profile profile;
-} Part;
+    RangeTable table;
+} TabulatedPart;
 
-/* The outputs are as formula_differentiate leaves them. */
+/* The outputs are as whole_differentiate leaves them. */
 typedef struct {
     int n, m, block;
-    int first_of_hessian; /* among the outputs */
-    Part **parts;         /* for each instruction before end[0], or NULL */
+    int first_of_hessian;  /* among the outputs */
+    TabulatedPart **parts; /* for each instruction before end[0], or NULL */
     Tape *tape;
     int end[3]; /* the instructions before end[k] give the derivatives up to order k */
     Form *forms;
@@ -43,12 +43,12 @@ Form form_of(const Plan *plan, int k);
    instruction i is ranges[i*stride]. */
 Interval form_range(const Plan *plan, int k, const Interval *ranges, int stride);
 
-/* room.c: the callbacks of an Enclosure. */
-void *room_open(void *context);
-void room_close(void *memory);
-void room_enclose(void *memory, int count, Region *const *regions, int order);
-void room_narrow(void *memory, int count, Region *const *regions, double ceiling);
-void room_fill_profiles(Plan *plan, int pieces);
+/* interval_tape.c: the callbacks of an Enclosure. */
+void *interval_workspace_new(void *context);
+void interval_workspace_free(void *memory);
+void tape_enclose(void *memory, int count, Region *const *regions, int order);
+void tape_narrow(void *memory, int count, Region *const *regions, double ceiling);
+void tape_fill_range_tables(Plan *plan, int pieces);
 
 /* growth.c */
 void growth_weigh(Plan *plan);

@@ -13,7 +13,7 @@ void expansion_free(Expansion *x);
 void expansion_ignore_interrupts(Expansion *x);
 bool expansion_over_budget(const Expansion *x);
 
-/* The first thing met that is sound, but may not be what was meant; it has no message if none. */
+/* The first thing met that is valid, but may not be what was meant; it has no message if none. */
 const Fault *expansion_doubt(const Expansion *x);
 
 /* "body for loops"; `loops` may be NULL. */

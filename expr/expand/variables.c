@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-/* One size may reveal another, as in A*x + B*y; no sound problem needs more rounds. */
+/* One size may reveal another, as in A*x + B*y; no valid problem needs more rounds. */
 enum { MOST_ROUNDS = 6 };
 
 static void survey_formula(Expansion *x, Looped formula) {
@@ -22,7 +22,7 @@ static GHashTable *survey_arrays(Expansion *x, const GArray *formulas) {
     for (int round = 0; again && round < MOST_ROUNDS; round++) {
         bool knew_of_arrays = x->rewriter.met_array;
         survey.changed = false;
-        fault_clear(x->t->fault); /* the sizes found since may have mended it */
+        fault_clear(x->t->fault); /* the sizes found since may have corrected it */
         for (guint k = 0; k < formulas->len && !x->t->fault->message; k++)
             survey_formula(x, g_array_index(formulas, Looped, k));
         again = (survey.changed || x->rewriter.met_array != knew_of_arrays) &&

@@ -1,14 +1,17 @@
 #include "expr/fit/outline.h"
 
-enum { LARGEST_ROW = 4000, MOST_PARTS = 2000000 };
+/* Operations in one row, as a tree. Each guess walks several such trees many times. */
+enum { LARGEST_ROW = 4000 };
+/* In all the rows: about 100 MB. */
+enum { MOST_PARTS = 2000000 };
 
 typedef struct {
     Outline *outline;
     const Part **slots;
     int parts;
-} Builder;
+} OutlineBuilder;
 
-static const Part *keep(Builder *builder, Part part) {
+static const Part *keep(OutlineBuilder *builder, Part part) {
     Part *kept = arena_alloc(&builder->outline->arena, 1, sizeof part);
     *kept = part;
     builder->parts++;
@@ -24,7 +27,7 @@ static void couple(Outline *outline, uint64_t first, uint64_t second) {
     }
 }
 
-static const Part *apply(Builder *builder, Op op, const Part *a, const Part *b) {
+static const Part *apply(OutlineBuilder *builder, Op op, const Part *a, const Part *b) {
     uint64_t second = b ? b->uses : 0, both = a->uses | second;
     if (op == OP_MULTIPLY || op == OP_TIMES)
         couple(builder->outline, a->uses, second);
@@ -40,12 +43,12 @@ static const Part *apply(Builder *builder, Op op, const Part *a, const Part *b) 
                                 .size = MIN(1 + a->size + (b ? b->size : 0), LARGEST_ROW)});
 }
 
-static const Part *number(Builder *builder, double value, bool varies) {
+static const Part *number(OutlineBuilder *builder, double value, bool varies) {
     return keep(builder, (Part){.op = OP_NUMBER, .number = value, .varies = varies, .size = 1});
 }
 
 /* For instance k of the block. */
-static const Part *part_of(Builder *builder, const Graph *graph, const Block *block, int k) {
+static const Part *part_of(OutlineBuilder *builder, const Graph *graph, const Block *block, int k) {
     if (graph->op == OP_NUMBER)
         return number(builder, graph->number, false);
     if (graph->op == OP_CONSTANT) {
@@ -60,7 +63,7 @@ static const Part *part_of(Builder *builder, const Graph *graph, const Block *bl
     return apply(builder, graph->op, a, graph->b ? part_of(builder, graph->b, block, k) : NULL);
 }
 
-static void fill_slots(Builder *builder, const Program *program, Parameters parameters) {
+static void fill_slots(OutlineBuilder *builder, const Program *program, Parameters parameters) {
     for (int v = 0; v < program->variables; v++)
         builder->slots[v] = number(builder, parameters.values[v], false);
     for (int i = 0; i < parameters.n; i++)
@@ -81,7 +84,8 @@ Outline *outline_new(const Program *program, int count, Parameters parameters) {
         return NULL;
     Outline *outline = g_new(Outline, 1);
     *outline = (Outline){.n = parameters.n, .count = count};
-    Builder builder = {outline, arena_alloc(&outline->arena, program->slots, sizeof(Part *)), 0};
+    OutlineBuilder builder = {outline, arena_alloc(&outline->arena, program->slots, sizeof(Part *)),
+                              0};
     fill_slots(&builder, program, parameters);
     outline->rows = builder.slots + program->variables;
     outline->cost = builder.parts;

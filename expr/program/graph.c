@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+/* Up to this, repeated squaring is quicker than pow, and nearly as accurate. */
 enum { LONGEST_EXPONENT = 16 };
 
 static guint64 bits_of(double number) {

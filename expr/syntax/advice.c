@@ -193,9 +193,9 @@ const char *advice_on_token(const Parser *parser) {
     return NULL;
 }
 
-/* Two letters swapped, or one doubled or left out. Any other slip may well be the name of another
-   function: dot is not cot, nor besselk besselj. */
-static bool is_slip_for(const char *typed, const char *name) {
+/* Two letters swapped, or one doubled or left out. Any other difference may well be the name of
+   another function: dot is not cot, nor besselk besselj. */
+static bool is_typo_of(const char *typed, const char *name) {
     size_t k = 0;
     while (typed[k] && g_ascii_tolower(typed[k]) == name[k])
         k++;
@@ -212,7 +212,7 @@ static const char *function_meant(const Definitions *definitions, const char *ty
         if (is_function(definitions->list->pdata[k]))
             guess_consider(&guess, ((Definition *)definitions->list->pdata[k])->name);
     for (int k = 0; !*guess.best && builtin_function(k); k++)
-        if (is_slip_for(typed, builtin_function(k)))
+        if (is_typo_of(typed, builtin_function(k)))
             return builtin_function(k);
     return *guess.best ? name_intern(definitions->name_table, guess.best) : NULL;
 }

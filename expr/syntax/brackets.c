@@ -5,7 +5,7 @@
 
 typedef const Node *Inside(Parser *parser, Token first);
 
-/* A bracket begins afresh: the bars and lists around it have no say in how it is read. */
+/* A bracket begins afresh: the bars and lists around it do not affect how it is read. */
 static const Node *enclosed(Parser *parser, Inside *parse, Token first) {
     bool in_bars = parser->in_bars, in_list = parser->in_list, spaced = parser->spaced;
     parser->in_bars = parser->in_list = parser->spaced = false;

@@ -7,7 +7,7 @@
 /* Is the function known, and does it get the right number of arguments? */
 bool check_call(const Definitions *definitions, const Node *call, Fault *fault);
 
-/* Fails for Sin[x] and its like, which would else be read as arrays. */
+/* Fails for Sin[x] and its like, which would otherwise be read as arrays. */
 bool check_element(const Definitions *definitions, const Node *element, Fault *fault);
 
 typedef struct {

@@ -116,11 +116,11 @@ typedef struct {
     GHashTable *seen, *open; /* `open` has the lets being followed */
     int depth;
     const Node *head, *call; /* of the function being followed */
-} Search;
+} NameSearch;
 
 /* v[1] in the body of f(v) is an element of the argument. But where f is given a number, it is one
  * of the array v. */
-static bool indexes_argument(const Search *search, const Node *node) {
+static bool indexes_argument(const NameSearch *search, const Node *node) {
     for (int k = 0; node->kind == NODE_ELEMENT && search->head && k < search->head->count; k++)
         if (search->head->args[k]->name == node->name) {
             const Node *argument = k < search->call->count ? search->call->args[k] : node;
@@ -135,7 +135,7 @@ static bool indexes_argument(const Search *search, const Node *node) {
 
 static bool follow(const Node *node, const Node *parent, void *data) {
     (void)parent;
-    Search *search = data;
+    NameSearch *search = data;
     const Definition *definition = definition_of(search->definitions, node);
     bool is_call = node->kind == NODE_CALL;
     if ((is_call && !is_function(definition)) || indexes_argument(search, node))
@@ -160,7 +160,7 @@ static bool follow(const Node *node, const Node *parent, void *data) {
                       "with every let written out, this passes the limit of %d levels of nesting",
                       MAX_EXPANSION_DEPTH);
     g_hash_table_add(search->open, (void *)node->name);
-    Search inside = *search;
+    NameSearch inside = *search;
     inside.head = definition->head;
     inside.call = node;
     bool ok = visit_free_names(definition->body, definition->head, follow, &inside);
@@ -178,7 +178,7 @@ GPtrArray *names_used_in(const Definitions *definitions, const Node *node, const
     g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
     g_autoptr(GHashTable) open = g_hash_table_new(NULL, NULL);
     g_autoptr(GPtrArray) found = g_ptr_array_new();
-    Search search = {
+    NameSearch search = {
         .definitions = definitions, .fault = fault, .found = found, .seen = seen, .open = open};
     return visit_free_names(node, binder, follow, &search) ? g_steal_pointer(&found) : NULL;
 }
@@ -194,31 +194,31 @@ typedef struct {
     const Definitions *definitions;
     GHashTable *seen; /* lets, once there is one */
     int depth;
-} Hunt;
+} VariableSearch;
 
 static bool lacks_variables(const Node *node, const Node *parent, void *data) {
-    Hunt *hunt = data;
+    VariableSearch *search = data;
     if (parent && parent->kind == NODE_CALL && array_function(parent->name) == OF_LENGTH)
         return true;
-    const Definition *let = definition_of(hunt->definitions, node);
+    const Definition *let = definition_of(search->definitions, node);
     if (!let || !let->body)
-        return node->kind == NODE_CALL || !names_variable(hunt->definitions, node->name);
+        return node->kind == NODE_CALL || !names_variable(search->definitions, node->name);
     if (node->kind == NODE_NAME && is_function(let))
         return false;
-    if (!hunt->seen)
-        hunt->seen = g_hash_table_new(NULL, NULL);
-    if (hunt->depth > MAX_EXPANSION_DEPTH || !g_hash_table_add(hunt->seen, (void *)let))
+    if (!search->seen)
+        search->seen = g_hash_table_new(NULL, NULL);
+    if (search->depth > MAX_EXPANSION_DEPTH || !g_hash_table_add(search->seen, (void *)let))
         return true;
-    hunt->depth += let->body->height + 1;
-    bool lacks = visit_free_names(let->body, let->head, lacks_variables, hunt);
-    hunt->depth -= let->body->height + 1;
+    search->depth += let->body->height + 1;
+    bool lacks = visit_free_names(let->body, let->head, lacks_variables, search);
+    search->depth -= let->body->height + 1;
     return lacks;
 }
 
 bool formula_has_variables(const Definitions *definitions, const Node *node, const Node *binder) {
-    Hunt hunt = {.definitions = definitions};
-    bool has = node && !visit_free_names(node, binder, lacks_variables, &hunt);
-    g_clear_pointer(&hunt.seen, g_hash_table_unref);
+    VariableSearch search = {.definitions = definitions};
+    bool has = node && !visit_free_names(node, binder, lacks_variables, &search);
+    g_clear_pointer(&search.seen, g_hash_table_unref);
     return has;
 }
 

@@ -241,7 +241,7 @@ static const Node *parse_product(Parser *parser) {
     return node;
 }
 
-/* Among entries parted by spaces, the sign in `1 -2` begins the next one. */
+/* Among entries separated by spaces, the sign in `1 -2` begins the next one. */
 static bool at_plus_or_minus(Parser *parser) {
     if (parser->token.kind != TOKEN_PLUS && parser->token.kind != TOKEN_MINUS)
         return false;

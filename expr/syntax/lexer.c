@@ -265,7 +265,7 @@ bool lexer_line_continues(Lexer *lexer, const char *line) {
     for (;;) {
         TokenKind kind = next_in(lexer, line).kind;
         if (kind == TOKEN_BAD)
-            return false; /* no later line can mend it */
+            return false; /* no later line can correct it */
         if (kind == TOKEN_EOF)
             return lexer->depth > 0 || lexer->continues;
     }

@@ -42,10 +42,10 @@ static bool at_row_end(const Parser *parser) {
            parser_at_end(parser) || at_new_line(parser);
 }
 
-static Node *list_of(Parser *parser, Span start, const GPtrArray *entries, Parting parting) {
+static Node *list_of(Parser *parser, Span start, const GPtrArray *entries, Separator separator) {
     Node *list = parsed_list(parser, NODE_LIST, start, entries);
     if (list)
-        list->parting = parting;
+        list->separator = separator;
     return list;
 }
 

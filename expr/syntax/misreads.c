@@ -104,16 +104,16 @@ static char *meant_by(const Names *names, const char *name) {
 typedef struct {
     Names names;
     const Node *power_of_e; /* E^x, as Mathematica has it */
-} Survey;
+} MisreadSearch;
 
 static bool note_node(const Node *node, const Node *parent, void *data) {
-    Survey *survey = data;
+    MisreadSearch *search = data;
     if (node->kind == NODE_RANGE && node->name)
-        g_hash_table_add(survey->names.indices, (void *)node->name);
+        g_hash_table_add(search->names.indices, (void *)node->name);
     if (node->kind == NODE_NAME && g_str_equal(node->name, "E") && parent &&
         parent->kind == NODE_POWER && parent->args[0] == node &&
         parent->args[1]->kind != NODE_NUMBER)
-        survey->power_of_e = node;
+        search->power_of_e = node;
     return true;
 }
 
@@ -126,23 +126,23 @@ void find_misreads(const Definitions *definitions, const Node *formula, const No
         return;
     g_autoptr(GHashTable) used = g_hash_table_new(NULL, NULL);
     g_autoptr(GHashTable) indices = g_hash_table_new(NULL, NULL);
-    Survey survey = {{definitions, used, indices, known}, NULL};
+    MisreadSearch search = {{definitions, used, indices, known}, NULL};
     if (loops)
-        visit_formula(loops, NULL, note_node, &survey);
-    visit_formula(formula, loops, note_node, &survey);
+        visit_formula(loops, NULL, note_node, &search);
+    visit_formula(formula, loops, note_node, &search);
     for (guint k = 0; k < found->len; k++) {
         const Node *node = found->pdata[k];
         const Definition *let = definition_of(definitions, node);
         g_hash_table_add(used, (void *)node->name);
         if (let && let->body)
-            visit_formula(let->body, let->head, note_node, &survey);
+            visit_formula(let->body, let->head, note_node, &search);
     }
     for (guint k = 0; k < found->len; k++) {
         const Node *node = found->pdata[k];
         if (definition_of(definitions, node) || !names_variable(definitions, node->name))
             continue;
-        bool is_e = survey.power_of_e && survey.power_of_e->name == node->name;
-        g_autofree char *meant = is_e ? g_strdup("exp(...)") : meant_by(&survey.names, node->name);
+        bool is_e = search.power_of_e && search.power_of_e->name == node->name;
+        g_autofree char *meant = is_e ? g_strdup("exp(...)") : meant_by(&search.names, node->name);
         if (meant)
             visitor(node, meant, data);
     }

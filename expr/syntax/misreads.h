@@ -1,4 +1,4 @@
-/* Names that make a sound formula, but likely not the one that was meant. */
+/* Names that make a valid formula, but likely not the one that was meant. */
 #ifndef EXPR_SYNTAX_MISREADS_H
 #define EXPR_SYNTAX_MISREADS_H
 

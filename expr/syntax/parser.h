@@ -19,7 +19,7 @@ typedef struct {
     bool in_condition;
     bool in_bars; /* so the next | closes */
     bool in_list; /* and in no bracket within it */
-    bool spaced;  /* in a list whose entries are parted by spaces */
+    bool spaced;  /* in a list whose entries are separated by spaces */
     Span joined;  /* the last `1 -2` that was read as one entry */
 } Parser;
 

@@ -32,7 +32,7 @@ typedef struct {
 typedef struct {
     char *message;
     Span span;
-    bool provisional; /* a later statement could mend it */
+    bool provisional; /* a later statement could correct it */
 } Fault;
 
 Source *source_new(NameTable *name_table, const char *name, const char *text, int first_line);

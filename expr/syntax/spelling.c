@@ -28,7 +28,7 @@ void guess_consider(Guess *guess, const char *candidate) {
     int distance = edit_distance(guess->typed, typed, candidate, length);
     if (typed >= 3 && g_str_has_prefix(candidate, guess->typed))
         distance = MIN(distance, 1);
-    int allowed = MIN(typed / 3, 2); /* one slip in three letters, and two at most */
+    int allowed = MIN(typed / 3, 2); /* one wrong letter in three letters, and two at most */
     if (distance <= allowed && (!*guess->best || distance < guess->distance)) {
         g_strlcpy(guess->best, candidate, sizeof guess->best);
         guess->distance = distance;

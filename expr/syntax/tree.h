@@ -30,15 +30,15 @@ typedef enum {
     NODE_OR,
 } NodeKind;
 
-typedef enum { BY_COMMAS, BY_SPACES, BY_SEMICOLONS } Parting;
+typedef enum { BY_COMMAS, BY_SPACES, BY_SEMICOLONS } Separator;
 
 typedef struct Node {
     NodeKind kind;
     union {
         TokenKind comparison;
-        Op op;           /* of a fold */
-        Parting parting; /* of a list */
-        bool dotted;     /* of a product or a quotient */
+        Op op;               /* of a fold */
+        Separator separator; /* of a list */
+        bool dotted;         /* of a product or a quotient */
     };
     Span span;
     double number;

@@ -269,7 +269,7 @@ Term *translate_data_column(Translator *t, const IndexFrame *frame, const Node *
     return table ? read_values(t, table->values, slots, frame->count) : NULL;
 }
 
-/* A text that no row has is a slip, and would silently choose nothing. */
+/* A text that no row has is a typing mistake, and would silently choose nothing. */
 static bool check_label(Translator *t, const Definition *column, const Node *text) {
     enum { MOST_LISTED = 5 };
     if (g_hash_table_contains(results_for(t, NO_SENSE), text))

@@ -69,12 +69,13 @@ static Term *total_term(Translator *t, const Total *total) {
                                             : term_apply(t->builder, count, OP_ADD, rest, constant);
 }
 
-static bool spread(Translator *t, Total *total, const IndexFrame *frame, Term *weight,
-                   const Node *node);
+static bool add_termwise(Translator *t, Total *total, const IndexFrame *frame, Term *weight,
+                         const Node *node);
 
 static bool add_summand(Translator *t, const IndexFrame *frame, void *data) {
     const Summand *s = data;
-    return spread(t, s->total, frame, frame_carry(t->builder, s->weight, s->frame, frame), s->node);
+    return add_termwise(t, s->total, frame, frame_carry(t->builder, s->weight, s->frame, frame),
+                        s->node);
 }
 
 static bool add_whole(Translator *t, Total *total, const IndexFrame *frame, Term *weight,
@@ -89,59 +90,61 @@ static int factor_side(const Node *node) {
 }
 
 /* c*sum(...) and sum(...)/c: the number joins the weight, and the sum needs no slot. */
-static bool spread_scaled(Translator *t, Total *total, const IndexFrame *frame, Term *weight,
-                          const Node *node) {
+static bool add_scaled(Translator *t, Total *total, const IndexFrame *frame, Term *weight,
+                       const Node *node) {
     int side = factor_side(node);
     Op op = op_of_operator(node->kind);
     Term *factor = translate(t, frame, node->args[side]);
     if (factor && factor->op == OP_CONSTANT)
-        return spread(t, total, frame, term_apply(t->builder, frame->count, op, weight, factor),
-                      node->args[!side]);
+        return add_termwise(t, total, frame,
+                            term_apply(t->builder, frame->count, op, weight, factor),
+                            node->args[!side]);
     Term *rest = factor ? translate(t, frame, node->args[!side]) : NULL;
     return rest && add_whole(t, total, frame, weight,
                              term_apply(t->builder, frame->count, op, rest, factor));
 }
 
-static bool spread_parts(Translator *t, Total *total, const IndexFrame *frame, Term *weight,
-                         const Node *node) {
+static bool add_parts(Translator *t, Total *total, const IndexFrame *frame, Term *weight,
+                      const Node *node) {
     if (node->kind == NODE_SUM)
         return frame_sum(t, frame, node->args[0], add_summand,
                          &(Summand){total, frame, weight, node->args[1]});
     for (int k = 0; k < node->count; k++) {
         size_t mark = t->builder->scratch_used;
-        if (!spread(t, total, frame, weight, node->args[k]))
+        if (!add_termwise(t, total, frame, weight, node->args[k]))
             return false;
         scratch_release(t->builder, mark);
     }
     return true;
 }
 
-static bool spread_node(Translator *t, Total *total, const IndexFrame *frame, Term *weight,
-                        const Node *node) {
+static bool add_node(Translator *t, Total *total, const IndexFrame *frame, Term *weight,
+                     const Node *node) {
     bool at_top = total->is_objective && frame == &t->root;
     const Definition *let =
         at_top && node->kind == NODE_NAME ? definition_of(t->setup.definitions, node) : NULL;
     /* Once only: a let that is used again goes through a slot. */
     if (let && let->body && let->body->has_loop && let->head->count == 0 &&
-        g_hash_table_add(t->spread_lets, (void *)let))
-        return spread(t, total, frame, weight, let->body);
+        g_hash_table_add(t->added_lets, (void *)let))
+        return add_termwise(t, total, frame, weight, let->body);
     if (node->kind == NODE_SUM || (node->kind == NODE_ADD && (at_top || node->has_loop)))
-        return spread_parts(t, total, frame, weight, node);
+        return add_parts(t, total, frame, weight, node);
     if (node->kind == NODE_NEGATE && node->has_loop)
-        return spread(t, total, frame,
-                      term_apply(t->builder, frame->count, OP_NEGATE, weight, NULL), node->args[0]);
+        return add_termwise(t, total, frame,
+                            term_apply(t->builder, frame->count, OP_NEGATE, weight, NULL),
+                            node->args[0]);
     Sense sense = sense_through(weight, frame->count, total->sense);
     bool scaled = node->has_loop && (node->kind == NODE_MULTIPLY || node->kind == NODE_DIVIDE);
     if (scaled && !t->at.watcher && !(sense && has_kink(&t->lets, node->args[factor_side(node)])))
-        return spread_scaled(t, total, frame, weight, node);
+        return add_scaled(t, total, frame, weight, node);
     return add_whole(t, total, frame, weight, translate_in_sense(t, frame, node, sense));
 }
 
 /* Adds weight*node to the total, term by term as far as the node is a sum. */
-static bool spread(Translator *t, Total *total, const IndexFrame *frame, Term *weight,
-                   const Node *node) {
+static bool add_termwise(Translator *t, Total *total, const IndexFrame *frame, Term *weight,
+                         const Node *node) {
     t->effort.depth++;
-    bool ok = within_limits(t, node) && spread_node(t, total, frame, weight, node);
+    bool ok = within_limits(t, node) && add_node(t, total, frame, weight, node);
     t->effort.depth--;
     return ok;
 }
@@ -151,14 +154,14 @@ bool add_to_objective(Translator *t, const Node *node, double sign) {
                    .is_objective = true,
                    .sense = t->hidden_rows ? MINIMISED : NO_SENSE,
                    .constant = &t->builder->program->constant};
-    return spread(t, &total, &t->root, term_number(t->builder, sign), node);
+    return add_termwise(t, &total, &t->root, term_number(t->builder, sign), node);
 }
 
 Term *translate_sum(Translator *t, const IndexFrame *frame, const Node *node, Sense sense) {
     Total total = total_new(t, frame, 0);
     total.sense = sense;
-    return spread_parts(t, &total, frame, term_number(t->builder, 1), node) ? total_term(t, &total)
-                                                                            : NULL;
+    return add_parts(t, &total, frame, term_number(t->builder, 1), node) ? total_term(t, &total)
+                                                                         : NULL;
 }
 
 /* A choice that the variables make: t·yes + (1 − t)·no, where a zero hides an undefined branch. */
@@ -203,6 +206,9 @@ Term *translate_choice(Translator *t, const IndexFrame *frame, const Node *condi
     return total_term(t, &total);
 }
 
+/* About what an operand of a fold takes, with the slots that will join it to the others. */
+enum { BYTES_PER_OPERAND = 128 };
+
 static bool add_factor(Translator *t, const IndexFrame *frame, void *data) {
     const Summand *s = data;
     Term *term = translate(t, frame, s->node);
@@ -218,7 +224,7 @@ static bool add_factor(Translator *t, const IndexFrame *frame, void *data) {
         else
             g_array_append_vals(s->total->factors,
                                 &(FoldOperand){slot_at(owner, k), slot_at(term->slots, k)}, 1);
-    t->builder->program->bytes += (size_t)frame->count * 128; /* for the slots to come */
+    t->builder->program->bytes += (size_t)frame->count * BYTES_PER_OPERAND;
     return true;
 }
 

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-/* Operations in one shape. */
+/* A term with more operations than this is cut, since its derivatives grow faster than it does. */
 enum { LARGEST_SHAPE = 200 };
 
 /* Scratch memory comes in chunks of this size: many columns, and still within the caches. */

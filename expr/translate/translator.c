@@ -9,7 +9,7 @@ Translator *translator_new(ExpansionSetup setup, Layout *layout, Fault *fault) {
                       .lets = let_facts_new(setup.definitions, setup.rows > 0),
                       .root.count = 1,
                       .recurrences = recurrences_new(),
-                      .spread_lets = g_hash_table_new(NULL, NULL)};
+                      .added_lets = g_hash_table_new(NULL, NULL)};
     for (int k = 0; k < SENSES; k++)
         t->results[k] = g_hash_table_new_full(NULL, NULL, NULL, g_free);
     return t;
@@ -21,7 +21,7 @@ void translator_free(Translator *t) {
     recurrences_clear(&t->recurrences);
     for (int k = 0; k < SENSES; k++)
         g_hash_table_unref(t->results[k]);
-    g_hash_table_unref(t->spread_lets);
+    g_hash_table_unref(t->added_lets);
     fault_clear(&t->doubt);
     g_free(t);
 }
@@ -34,7 +34,7 @@ void translator_forget_results(Translator *t) {
 
 Program *translator_restart(Translator *t) {
     translator_forget_results(t);
-    g_hash_table_remove_all(t->spread_lets);
+    g_hash_table_remove_all(t->added_lets);
     if (!over_budget(t))
         t->effort.terms = t->effort.steps = 0;
     return builder_restart(t->builder, t->layout->size);

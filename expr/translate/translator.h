@@ -38,7 +38,7 @@ typedef struct {
     LetFacts lets;
     IndexFrame root;             /* one instance, with no name bound */
     GHashTable *results[SENSES]; /* see results_for */
-    GHashTable *spread_lets;     /* those whose terms have gone straight into the objective */
+    GHashTable *added_lets;      /* those whose terms have gone straight into the objective */
     const char *needs_number;    /* what is being translated, if it may not depend on variables */
     Recurrences recurrences;
     AtPoint at;

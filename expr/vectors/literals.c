@@ -48,7 +48,7 @@ static Value stacked(const RewriteScope *c, const Node *node, int count, const V
 static const Node *as_row(const Node *list, int k, Value part, Variable *extent) {
     const Node *typed = list->args[k];
     if (typed->kind != NODE_LIST || !part.whole ||
-        (list->parting == BY_SPACES && typed->parting != BY_SPACES))
+        (list->separator == BY_SPACES && typed->separator != BY_SPACES))
         return NULL;
     const Node *body = part.whole->definition->body;
     *extent = *part.whole->definition->extent;
@@ -74,16 +74,16 @@ static bool as_table(const RewriteScope *c, const Node *node, const Value *parts
 static bool check_rows(const RewriteScope *c, const Node *node, const Value *parts) {
     for (int k = 0; k < node->count; k++) {
         bool typed_out = node->args[k]->kind == NODE_LIST || node->args[0]->kind == NODE_LIST;
-        if (typed_out && node->parting != BY_SPACES && parts[k].rows != parts[0].rows)
+        if (typed_out && node->separator != BY_SPACES && parts[k].rows != parts[0].rows)
             return refuse(c->t->fault, node->args[k]->span,
                           "the rows of a table must all have %d entr%s", parts[0].rows,
                           parts[0].rows == 1 ? "y" : "ies");
-        bool end_to_end =
-            node->parting == BY_SEMICOLONS
-                ? !parts[k].is_row && node->args[k]->kind != NODE_LIST
-                : parts[k].is_row && node->args[k]->kind != NODE_LIST && node->parting == BY_SPACES;
-        bool among_vectors =
-            node->parting != BY_SPACES && parts[k].dimensions != parts[0].dimensions && !typed_out;
+        bool end_to_end = node->separator == BY_SEMICOLONS
+                              ? !parts[k].is_row && node->args[k]->kind != NODE_LIST
+                              : parts[k].is_row && node->args[k]->kind != NODE_LIST &&
+                                    node->separator == BY_SPACES;
+        bool among_vectors = node->separator != BY_SPACES &&
+                             parts[k].dimensions != parts[0].dimensions && !typed_out;
         if ((parts[k].dimensions > 0 && end_to_end) || among_vectors)
             return refuse(c->t->fault, node->span,
                           "vectors cannot be joined end to end; [a b] has two of them as its "
@@ -100,8 +100,8 @@ Value rewrite_list(const RewriteScope *c, const Node *node) {
         return number_value(node);
     Value list;
     if (!as_table(c, node, parts, &list))
-        list = stacked(c, node, node->count, parts, node->parting == BY_SPACES);
-    list.is_row |= node->parting == BY_SPACES && list.dimensions == 1;
+        list = stacked(c, node, node->count, parts, node->separator == BY_SPACES);
+    list.is_row |= node->separator == BY_SPACES && list.dimensions == 1;
     return list;
 }
 

@@ -64,15 +64,15 @@ Value stored_value(const RewriteScope *c, const Node *name, const Variable *exte
 /* Names compare by address, so a copy of a letter is a name of its own. */
 const Node *new_index(const RewriteScope *c, Span span) {
     static const char letters[] = "klmpqr";
-    enum { LETTERS = sizeof letters - 1, ROOM = 16 };
+    enum { LETTERS = sizeof letters - 1, NAME_BYTES = 16 };
     int serial = c->rewriter->indices++;
-    char *name = source_alloc(c->rewriter->nodes, ROOM);
+    char *name = source_alloc(c->rewriter->nodes, NAME_BYTES);
     name[0] = letters[serial % LETTERS];
     const Definitions *definitions = c->t->setup.definitions;
     const char *typed = name_intern(definitions->name_table, name);
     if (serial >= LETTERS || definitions_find(definitions, typed) ||
         layout_find(c->t->layout, typed))
-        g_snprintf(name + 1, ROOM - 1, "_%d", serial / LETTERS + 1);
+        g_snprintf(name + 1, NAME_BYTES - 1, "_%d", serial / LETTERS + 1);
     return new_name(c, span, name);
 }
 

@@ -46,7 +46,8 @@ static void keep_run(void *context) {
 
 static bool enclose_instance(const Instance *in, Enclosure *enclosure, Fault *fault) {
     const Evaluator *evaluator = in->typed.evaluator ? in->typed.evaluator : in->evaluator;
-    Subject subject = {evaluator_program(evaluator), in->n, in->position, in->lower, in->box};
+    EnclosedProblem subject = {evaluator_program(evaluator), in->n, in->position, in->lower,
+                               in->box};
     return enclosure_new(subject, enclosure, fault);
 }
 
@@ -55,13 +56,14 @@ Global *global_new(const Instance *in, GlobalSetup setup, Fault *fault) {
     if (!run_allows(in, &setup.settings, fault) || !enclose_instance(in, &made.enclosure, fault))
         return NULL;
     Global *global = g_memdup2(&made, sizeof made);
-    global->branching = branching_new((BranchingSetup){.enclosure = &global->enclosure,
-                                                       .box = in->box,
-                                                       .start = in->free_start,
-                                                       .descent = {global, run_locally, keep_run},
-                                                       .memory = global_memory(),
-                                                       .watch = setup.watch,
-                                                       .watcher = setup.watcher});
+    global->branching =
+        branching_new((BranchingSetup){.enclosure = &global->enclosure,
+                                       .box = in->box,
+                                       .start = in->free_start,
+                                       .local_solver = {global, run_locally, keep_run},
+                                       .memory = global_memory(),
+                                       .watch = setup.watch,
+                                       .watcher = setup.watcher});
     return global;
 }
 

@@ -7,18 +7,25 @@
 
 #include <omp.h>
 
-enum { BLOCKS = 16 };                            /* in a full round; and so the most threads */
-enum { SMALLEST_ROUND = 4, ROUND_DIVISOR = 64 }; /* a round adds this part of the boxes so far */
+/* A full round has this many blocks of boxes, and so can use this many threads. */
+enum { BLOCKS = 16 };
+/* A round has this many boxes, and one more for every ROUND_DIVISOR that have been examined. */
+enum { SMALLEST_ROUND = 4, ROUND_DIVISOR = 64 };
 
-/* The search aims at this share of the tolerance, so that the printed figures agree too. */
+/* The search aims at this fraction of the tolerance, so that it holds for the printed digits too.
+ */
 static const double aim = 0.9;
-/* The search for more minimisers may take as long as the proof, or this many operations. */
-static const double patience = 6e6;
+/* After the proof, the search for more minimisers may take as long again; or this many operations,
+   some hundredths of a second, if that is more. */
+static const double extra_operations = 6e6;
 /* What a box costs beside its enclosures, in operations. */
 static const double overhead = 200;
-/* The local solver is run at least this often, in rounds; and so often in vain at the end. */
-enum { EARLY_DESCENT_INTERVAL = 4, DESCENT_INTERVAL = 64, MOST_IDLE_DESCENTS = 30 };
-
+/* Rounds between local runs from the lowest box. They are frequent at first, when a better point
+   saves most. */
+enum { EARLY_RUN_INTERVAL = 4, RUN_INTERVAL = 64 };
+/* The listing of minimisers gives up after this many local runs in a row that find no new one. */
+enum { MOST_IDLE_RUNS = 30 };
+/* Points that are tried, to find one where a formula is undefined. */
 enum { MOST_DOMAIN_PROBES = 200 };
 
 struct Branching {
@@ -27,12 +34,12 @@ struct Branching {
     Interval *root;
     Queue queue;
     Sieve *sieves[BLOCKS];
-    Outcome *outcomes;
+    BoxOutcome *outcomes;
     Minimisers known;
     Cell *settled;      /* boxes that need no more splitting */
     Cell *stuck;        /* the lowest of those that allow none */
     double set_aside;   /* the least bound among all those */
-    double least_tried; /* the value at a start of the local solver */
+    double least_tried; /* the lowest f from which the local solver has started */
     long long rounds, last_box;
     Findings findings;
 };
@@ -50,7 +57,7 @@ static double goal_of(const Branching *s) {
 static double bound_of(const Branching *s) {
     const Queue *queue = &s->queue;
     double bound = lesser(s->set_aside, s->known.value.lo);
-    size_t count = queue->turn == LOWEST_FIRST && queue->count > 0 ? 1 : queue->count;
+    size_t count = queue->order == LOWEST_FIRST && queue->count > 0 ? 1 : queue->count;
     for (size_t k = 0; k < count; k++)
         bound = lesser(bound, queue_cell(queue, k)->bound);
     return bound;
@@ -82,7 +89,7 @@ Branching *branching_new(BranchingSetup setup) {
                      .least_tried = INFINITY,
                      .findings.domain = CONSTANT};
     s->root = arena_alloc(&s->arena, n, sizeof(Interval));
-    s->outcomes = arena_alloc(&s->arena, places, sizeof(Outcome));
+    s->outcomes = arena_alloc(&s->arena, places, sizeof(BoxOutcome));
     for (int k = 0; k < places; k++)
         s->outcomes[k].centre = arena_doubles(&s->arena, n);
     s->sieves[0] = sieve_new(&s->arena, setup.enclosure);
@@ -92,7 +99,7 @@ Branching *branching_new(BranchingSetup setup) {
     for (int i = 0; i < n; i++)
         first->box[i] = s->root[i] = (Interval){setup.box.lower[i], setup.box.upper[i]};
     queue_push(&s->queue, first);
-    minimisers_descend(&s->known, setup.start, true);
+    minimisers_solve(&s->known, setup.start, true);
     return s;
 }
 
@@ -133,9 +140,10 @@ static int thread_number(void) {
 
 static int threads_for(const Branching *s, int boxes) {
 #ifdef _OPENMP
-    const double most_room = 8e6, least_work = 2e4; /* operations: in all rooms; for each thread */
+    const double most_ranges = 8e6; /* in the workspaces of all threads: about 150 MB */
+    const double least_work = 2e4;  /* operations that are worth starting a thread for */
     const Enclosure *e = s->setup.enclosure;
-    double most = lesser(lesser(omp_get_max_threads(), BLOCKS), most_room / (e->cost * e->block));
+    double most = lesser(lesser(omp_get_max_threads(), BLOCKS), most_ranges / (e->cost * e->block));
     most = lesser(most, lesser(boxes, boxes * (e->cost + overhead) / least_work));
     return s->setup.watch ? 1 : (int)greater(most, 1);
 #else
@@ -162,31 +170,29 @@ static void examine_cells(Branching *s, int count) {
     s->findings.boxes += count;
 }
 
-/* From a centre that beats the best point. Now and then, also from the most hopeful box, whose
-   centre need not be feasible. */
+/* Runs the local solver from a centre that beats the best point. Now and then it also runs from the
+   box with the lowest bound, whose centre need not be feasible. */
 static void improve_best(Branching *s, int count) {
-    const Outcome *lowest = NULL, *hopeful = NULL;
-    for (const Outcome *o = s->outcomes; o < s->outcomes + count; o++) {
+    const BoxOutcome *lowest = NULL, *lowest_box = NULL;
+    for (const BoxOutcome *o = s->outcomes; o < s->outcomes + count; o++) {
         if (!lowest || o->centre_top < lowest->centre_top)
             lowest = o;
-        if (!o->excluded && (!hopeful || o->cell->bound < hopeful->cell->bound))
-            hopeful = o;
+        if (!o->excluded && (!lowest_box || o->cell->bound < lowest_box->cell->bound))
+            lowest_box = o;
         if (o->centre_top < INFINITY)
             s->known.highest = greater(s->known.highest, o->centre_top);
     }
     double to_beat = lesser(s->known.value.hi, s->least_tried) - minimisers_tie(&s->known);
     s->rounds++;
-    bool due =
-        s->rounds % (s->rounds < DESCENT_INTERVAL ? EARLY_DESCENT_INTERVAL : DESCENT_INTERVAL) == 1;
+    bool due = s->rounds % (s->rounds < RUN_INTERVAL ? EARLY_RUN_INTERVAL : RUN_INTERVAL) == 1;
     due |= obstacle_of(s) == OBSTACLE_ROUNDING; /* another point may round better */
     if (lowest && lowest->centre_top < to_beat) {
         s->least_tried = lowest->centre_top;
-        minimisers_descend_inside(&s->known, lowest->centre, true);
-        if (lowest->centre_top <
-            goal_of(s)) /* the run has lost its way, as it can with constraints */
-            minimisers_descend_inside(&s->known, lowest->centre, false);
-    } else if (due && hopeful && hopeful->cell->bound < goal_of(s)) {
-        minimisers_descend_inside(&s->known, hopeful->centre, true);
+        minimisers_solve_inside(&s->known, lowest->centre, true);
+        if (lowest->centre_top < goal_of(s)) /* the run ended higher, as it can with constraints */
+            minimisers_solve_inside(&s->known, lowest->centre, false);
+    } else if (due && lowest_box && lowest_box->cell->bound < goal_of(s)) {
+        minimisers_solve_inside(&s->known, lowest_box->centre, true);
     }
 }
 
@@ -203,7 +209,7 @@ static void split(Branching *s, Cell *cell, int side) {
 }
 
 /* Splitting it would show no more: f is level on it, or has one minimiser there. */
-static bool is_settled(const Branching *s, const Outcome *o) {
+static bool is_settled(const Branching *s, const BoxOutcome *o) {
     double bound = o->cell->bound, tie = minimisers_tie(&s->known);
     bool level = o->top - bound <= tie, single = o->convex && bound >= s->known.value.hi - tie;
     return bound >= goal_of(s) && (level || single || o->side < 0);
@@ -217,7 +223,7 @@ static void set_aside(Branching *s, Cell *cell, bool settled) {
         s->stuck = cell;
 }
 
-static void dispose(Branching *s, const Outcome *o) {
+static void dispose(Branching *s, const BoxOutcome *o) {
     Cell *cell = o->cell;
     cell->depth++;
     if (o->domain < s->findings.domain)
@@ -234,15 +240,15 @@ static void dispose(Branching *s, const Outcome *o) {
     }
 }
 
-static void choose_turn(Branching *s) {
+static void choose_order(Branching *s) {
     bool proving = !obstacle_of(s) && bound_of(s) < goal_of(s);
-    Turn turn = proving ? LOWEST_FIRST : LARGEST_FIRST;
-    if (turn == s->queue.turn)
+    QueueOrder order = proving ? LOWEST_FIRST : LARGEST_FIRST;
+    if (order == s->queue.order)
         return;
-    queue_reorder(&s->queue, turn);
+    queue_reorder(&s->queue, order);
     double boxes = (double)s->findings.boxes;
-    s->last_box =
-        (long long)(boxes + greater(boxes, patience / (s->setup.enclosure->cost + overhead)));
+    s->last_box = (long long)(boxes + greater(boxes, extra_operations /
+                                                         (s->setup.enclosure->cost + overhead)));
 }
 
 bool branching_step(Branching *s) {
@@ -251,10 +257,10 @@ bool branching_step(Branching *s) {
     improve_best(s, count);
     for (int k = 0; k < count; k++)
         dispose(s, &s->outcomes[k]);
-    choose_turn(s);
+    choose_order(s);
     s->findings.exhausted = s->queue.bytes > s->setup.memory;
     return s->queue.count > 0 && !s->findings.exhausted &&
-           (s->queue.turn == LOWEST_FIRST || s->findings.boxes < s->last_box);
+           (s->queue.order == LOWEST_FIRST || s->findings.boxes < s->last_box);
 }
 
 /* The end */
@@ -267,18 +273,17 @@ static bool look_into(Branching *s, const Cell *cell, int *idle) {
     bool holds_best = box_holds(s->queue.n, cell->box, minimisers_best(&s->known));
     for (int i = 0; i < s->queue.n; i++)
         x[i] = interval_middle(cell->box[i]);
-    /* With constraints, the ground between the two need not be feasible. */
+    /* With constraints, the points between the two need not be feasible. */
     bool beside = s->setup.enclosure->m > 0 && minimisers_touch(&s->known, cell->box);
     if (holds_best || beside || minimisers_near(&s->known, x))
         return true;
-    *idle = minimisers_descend_inside(&s->known, x, true) ? 0 : *idle + 1;
-    return *idle < MOST_IDLE_DESCENTS && s->known.count < s->known.capacity;
+    *idle = minimisers_solve_inside(&s->known, x, true) ? 0 : *idle + 1;
+    return *idle < MOST_IDLE_RUNS && s->known.count < s->known.capacity;
 }
 
-/* An enclosure may doubt the domain without cause. A point where something is undefined settles it.
- */
+/* Ranges are too wide, so "perhaps undefined" may be a false alarm. Looks for a point that is. */
 static void probe_domain(Branching *s) {
-    int probes = (int)lesser(MOST_DOMAIN_PROBES, patience / s->setup.enclosure->cost);
+    int probes = (int)lesser(MOST_DOMAIN_PROBES, extra_operations / s->setup.enclosure->cost);
     double *x = s->outcomes[0].centre;
     for (int k = 0; k < probes && s->findings.domain == DEFINED_PERHAPS; k++) {
         spread_start(s->setup.box, s->setup.start, 1, probes, k, x);
@@ -302,7 +307,7 @@ void branching_finish(Branching *s, bool (*stop)(void *context), void *context) 
         show(s, cell);
         if (!looking || cell->bound > ceiling_of(s) || minimisers_touch(&s->known, cell->box))
             continue;
-        looking = unsettled++ < MOST_IDLE_DESCENTS && !stop(context) && look_into(s, cell, &idle);
+        looking = unsettled++ < MOST_IDLE_RUNS && !stop(context) && look_into(s, cell, &idle);
     }
     minimisers_sort(&s->known);
     s->findings.complete =

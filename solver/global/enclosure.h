@@ -19,7 +19,7 @@ typedef struct {
     Regularity regularity;
 } Enclosed;
 
-/* A box, and room for what is found on it. Function 0 is f, and 1 to m are the constraints. */
+/* A box, and the ranges that are found on it. Function 0 is f, and 1 to m are the constraints. */
 typedef struct {
     Interval *box;       /* n sides */
     double *multipliers; /* m, for the Hessian */
@@ -38,14 +38,14 @@ typedef struct {
     int block;               /* the most regions in one call, up to MOST_REGIONS */
     double cost;             /* operations for one box, with those derivatives */
     void *context;
-    /* Each thread works in a room of its own. */
-    void *(*open_room)(void *context);
-    void (*close_room)(void *room);
+    /* Each thread needs a workspace of its own. */
+    void *(*workspace_new)(void *context);
+    void (*workspace_free)(void *workspace);
     /* Fills in the values, and the derivatives up to this order. */
-    void (*enclose)(void *room, int count, Region *const *regions, int order);
-    /* Fills in the values. Then cuts parts off each box where f is above the ceiling, a constraint
-       fails, or one of them is undefined. */
-    void (*narrow)(void *room, int count, Region *const *regions, double ceiling);
+    void (*enclose)(void *workspace, int count, Region *const *regions, int order);
+    /* Fills in the values. Then cuts off the parts of each box where f is above `ceiling`, a
+       constraint fails, or one of them is undefined. */
+    void (*narrow)(void *workspace, int count, Region *const *regions, double ceiling);
 } Enclosure;
 
 #endif

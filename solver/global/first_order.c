@@ -1,31 +1,31 @@
 /* The tests that need the range of the gradient. */
 #include "solver/global/sieve.h"
 
-static Interval allowed_for(const Case *c, int j) {
+static Interval allowed_for(const BoxUnderTest *c, int j) {
     return c->round->setup->enclosure->allowed[j];
 }
 
-bool raise_bound(Case *c, double bound) {
+bool raise_bound(BoxUnderTest *c, double bound) {
     Cell *cell = c->outcome->cell;
     cell->bound = greater(bound, cell->bound);
     return cell->bound <= c->round->ceiling;
 }
 
-bool constraint_matters(const Case *c, int j) {
+bool constraint_matters(const BoxUnderTest *c, int j) {
     Enclosed value = c->whole.values[1 + j];
     Interval allowed = allowed_for(c, j);
     return value.regularity < SMOOTH || (allowed.lo > -INFINITY && value.range.lo <= allowed.lo) ||
            (allowed.hi < INFINITY && value.range.hi >= allowed.hi);
 }
 
-bool minimiser_is_stationary(const Case *c) {
+bool minimiser_is_stationary(const BoxUnderTest *c) {
     bool stationary = c->whole.values[0].regularity >= SMOOTH && !box_is_open(c->n, c->box);
     for (int j = 0; j < c->m; j++)
         stationary &= !constraint_matters(c, j);
     return stationary;
 }
 
-Interval lagrangian(const Case *c, const Region *region, int i) {
+Interval lagrangian(const BoxUnderTest *c, const Region *region, int i) {
     Interval sum = i < 0 ? region->values[0].range : region->gradients[i];
     for (int j = 0; j < c->m; j++) {
         double multiplier = c->whole.multipliers[j];
@@ -41,7 +41,7 @@ Interval lagrangian(const Case *c, const Region *region, int i) {
 }
 
 /* Does a move along side i, in this direction, keep f from rising and feasible points feasible? */
-static bool move_is_harmless(const Case *c, int i, double direction) {
+static bool move_is_harmless(const BoxUnderTest *c, int i, double direction) {
     for (int j = 0; j <= c->m; j++) {
         Enclosed value = c->whole.values[j];
         Interval slope = c->whole.gradients[j * c->n + i];
@@ -56,7 +56,7 @@ static bool move_is_harmless(const Case *c, int i, double direction) {
 }
 
 /* Where f is monotone along a side, the box shrinks to its lower face. */
-bool test_monotonicity(Case *c) {
+bool test_monotonicity(BoxUnderTest *c) {
     bool inside_and_sloping = false;
     for (int i = 0; i < c->n; i++) {
         Interval *side = &c->box[i], slope = c->whole.gradients[i], root = c->round->root[i];
@@ -72,7 +72,7 @@ bool test_monotonicity(Case *c) {
 
 /* L(x) lies in L(centre) + Σ slopeᵢ·(xᵢ − centreᵢ). That bounds L; and solved for xᵢ, given that L
    is under the ceiling, it narrows the box. */
-bool test_mean_value(Case *c) {
+bool test_mean_value(BoxUnderTest *c) {
     if (c->whole.values[0].regularity < CONTINUOUS)
         return true;
     Interval *offsets = c->intervals, *after = offsets + c->n; /* the sum of the later terms */
@@ -85,9 +85,9 @@ bool test_mean_value(Case *c) {
     if (!raise_bound(c, interval_add(before, sum).lo))
         return false;
     for (int i = 0; i < c->n; i++) {
-        Interval room = interval_subtract((Interval){-INFINITY, c->round->ceiling},
-                                          interval_add(before, after[i]));
-        Interval offset = interval_solve(c->slopes[i], offsets[i], room);
+        Interval allowed_change = interval_subtract((Interval){-INFINITY, c->round->ceiling},
+                                                    interval_add(before, after[i]));
+        Interval offset = interval_solve(c->slopes[i], offsets[i], allowed_change);
         if (interval_empty(offset))
             return false;
         c->box[i] = interval_meet(c->box[i], interval_add(c->centre.box[i], offset));

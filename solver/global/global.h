@@ -32,13 +32,13 @@ typedef struct {
     void *context;
     Result (*run)(void *context, const double *start, bool moves); /* else it makes no step */
     void (*keep)(void *context); /* the last run is the best so far */
-} Descent;
+} LocalSolver;
 
 typedef struct {
     const Enclosure *enclosure;
     Box box;
     const double *start; /* of the first local run */
-    Descent descent;
+    LocalSolver local_solver;
     double memory; /* bytes, for the boxes that wait */
     /* If not NULL, is shown each box as it is ruled out, and at the end those that are left. */
     void (*watch)(void *watcher, const Interval *box, Exclusion by);

@@ -2,18 +2,24 @@
 
 #include <string.h>
 
+/* The list holds no more minimisers than this, and no more coordinates in all. */
 enum { MOST_MINIMISERS = 2000, MOST_KEPT_NUMBERS = 1000000 };
 
-/* Values tie within this share of f's spread, up to 1; or within this share of f itself. */
-static const double tie_of_spread = 1e-8, tie_of_value = 1e-11;
-/* Points this close are one, relative to their size or to their box, up to 1. Runs that stall, as
-   on a kink, end further apart. */
-static const double same_place = 1e-6, same_place_if_stalled = 1e-3;
-/* The solver would move a start on a bound far inside, to another valley; this much it leaves. */
+/* Two values tie if they differ by this fraction of the spread of f, taken as at most 1: about what
+   a local run leaves undone... */
+static const double tie_of_spread = 1e-8;
+/* ...or by this fraction of f itself, which its rounding can reach. */
+static const double tie_of_value = 1e-11;
+/* Two runs have found the same point if they end this close, relative to |x| + min(width, 1). */
+static const double same_place = 1e-6;
+/* Runs that stall, as on a kink, end further apart. */
+static const double same_place_if_stalled = 1e-3;
+/* A start is kept this far inside its bounds. One that lay on a bound would be moved far inside by
+   the solver, perhaps to another valley. */
 static const double inset = 1e-12;
-/* Between two points, and not where a symmetry would put a third. */
+/* Where f is looked at between two points, to see if a hill separates them. Not a half, where
+   symmetry may put a third minimiser. */
 static const double between = 0.382;
-
 /* To meet a constraint, a variable may move by PROOF_TOLERANCE of its value; and since 0 has no
    digits, also by this fraction of its box, or of 1. */
 static const double move_at_zero = 1e-9;
@@ -176,9 +182,9 @@ static bool is_better(const Minimisers *known, double f, Interval value, bool co
     return value.hi < known->value.lo;
 }
 
-bool minimisers_descend(Minimisers *known, const double *start, bool moves) {
-    Descent descent = known->setup->descent;
-    Result result = descent.run(descent.context, start, moves);
+bool minimisers_solve(Minimisers *known, const double *start, bool moves) {
+    LocalSolver local_solver = known->setup->local_solver;
+    Result result = local_solver.run(local_solver.context, start, moves);
     Interval value = WHOLE_LINE;
     bool counts = value_of(known, &result, &value);
     bool converged = result.status == STATUS_CONVERGED;
@@ -193,20 +199,20 @@ bool minimisers_descend(Minimisers *known, const double *start, bool moves) {
     if (better)
         adopt(known, value, converged);
     if (better || known->runs == 0)
-        descent.keep(descent.context);
+        local_solver.keep(local_solver.context);
     known->runs++;
     return better || another;
 }
 
-bool minimisers_descend_inside(Minimisers *known, const double *start, bool moves) {
+bool minimisers_solve_inside(Minimisers *known, const double *start, bool moves) {
     Box box = known->setup->box;
     for (int i = 0; i < box.n; i++) {
-        double room = inset * lesser(box_width(box, i), greater(fabs(start[i]), 1));
-        double low = greater(box.lower[i] + room, nextafter(box.lower[i], INFINITY));
-        double high = lesser(box.upper[i] - room, nextafter(box.upper[i], -INFINITY));
+        double gap = inset * lesser(box_width(box, i), greater(fabs(start[i]), 1));
+        double low = greater(box.lower[i] + gap, nextafter(box.lower[i], INFINITY));
+        double high = lesser(box.upper[i] - gap, nextafter(box.upper[i], -INFINITY));
         known->work[i] = lesser(greater(start[i], low), high);
     }
-    return minimisers_descend(known, known->work, moves);
+    return minimisers_solve(known, known->work, moves);
 }
 
 static bool comes_before(const Minimisers *known, const double *x, const double *y) {

@@ -23,10 +23,10 @@ Minimisers minimisers_new(Arena *arena, const BranchingSetup *setup, Sieve *siev
 /* Values that differ by less than this count as one. */
 double minimisers_tie(const Minimisers *known);
 /* Runs the local solver. Returns whether that found a better point, or another as good. */
-bool minimisers_descend(Minimisers *known, const double *start, bool moves);
+bool minimisers_solve(Minimisers *known, const double *start, bool moves);
 /* The same from a point that may lie on a bound. */
-bool minimisers_descend_inside(Minimisers *known, const double *start, bool moves);
-/* The known minimiser that the point lies by, with no higher ground between them; or NULL. */
+bool minimisers_solve_inside(Minimisers *known, const double *start, bool moves);
+/* The known minimiser that the point lies by, with f no higher between them; or NULL. */
 Minimiser *minimisers_near(Minimisers *known, const double *x);
 
 /* Is all of the box next to one known minimiser? */

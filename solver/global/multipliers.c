@@ -14,12 +14,12 @@ static const double longest_ray = 1e6;
 /* Variables 0 to n − 1 are u, and n + j is constraint j. */
 typedef struct {
     double label, low, high;
-} Variable;
+} SimplexVariable;
 
 typedef struct {
     int n, rows;
     double *entries; /* rows + 1 of n */
-    Variable *basic, *resting;
+    SimplexVariable *basic, *nonbasic;
     double *scale; /* of each constraint */
 } Tableau;
 
@@ -28,7 +28,7 @@ static double *row_at(const Tableau *t, int row) {
 }
 
 /* Fills in function j's scaled slopes. Returns the scale, which is 0 if they are of no use. */
-static double linearise(const Case *c, int j, double *row, double *error) {
+static double linearise(const BoxUnderTest *c, int j, double *row, double *error) {
     double size = 0;
     *error = 0;
     for (int i = 0; i < c->n; i++) {
@@ -45,27 +45,28 @@ static double linearise(const Case *c, int j, double *row, double *error) {
     return size;
 }
 
-static Tableau tableau_of(const Case *c) {
+static Tableau tableau_of(const BoxUnderTest *c) {
     Tableau t = {.n = c->n, .entries = c->numbers};
     t.scale = row_at(&t, c->m + 1);
-    t.basic = (Variable *)(t.scale + c->m);
-    t.resting = t.basic + c->m;
+    t.basic = (SimplexVariable *)(t.scale + c->m);
+    t.nonbasic = t.basic + c->m;
     for (int i = 0; i < c->n; i++)
-        t.resting[i] = (Variable){i, -1, 1};
+        t.nonbasic[i] = (SimplexVariable){i, -1, 1};
     for (int j = 0; j < c->m; j++) {
         double error = 0, value = interval_middle(c->centre.values[1 + j].range);
         Interval allowed = c->round->setup->enclosure->allowed[j];
         t.scale[j] = constraint_matters(c, j) ? linearise(c, 1 + j, row_at(&t, t.rows), &error) : 0;
         if (t.scale[j] > 0)
-            t.basic[t.rows++] = (Variable){c->n + j, (allowed.lo - value - error) / t.scale[j],
-                                           (allowed.hi - value + error) / t.scale[j]};
+            t.basic[t.rows++] =
+                (SimplexVariable){c->n + j, (allowed.lo - value - error) / t.scale[j],
+                                  (allowed.hi - value + error) / t.scale[j]};
     }
     return t;
 }
 
-/* A variable rests at the limit that its cost prefers, or at the only one that it has. */
-static bool rests_low(const Tableau *t, int i) {
-    Variable v = t->resting[i];
+/* A nonbasic variable lies at the limit that its cost prefers, or at the only one that it has. */
+static bool is_at_lower(const Tableau *t, int i) {
+    SimplexVariable v = t->nonbasic[i];
     return isinf(v.high) || (!isinf(v.low) && row_at(t, t->rows)[i] >= 0);
 }
 
@@ -76,7 +77,8 @@ static int worst_row(const Tableau *t, double *direction) {
     for (int row = 0; row < t->rows; row++) {
         double value = 0;
         for (int i = 0; i < t->n; i++)
-            value += row_at(t, row)[i] * (rests_low(t, i) ? t->resting[i].low : t->resting[i].high);
+            value +=
+                row_at(t, row)[i] * (is_at_lower(t, i) ? t->nonbasic[i].low : t->nonbasic[i].high);
         double excess = greater(t->basic[row].low - value, value - t->basic[row].high);
         if (excess > most) {
             most = excess;
@@ -92,7 +94,7 @@ static int cheapest_column(const Tableau *t, int row, double direction) {
     int cheapest = -1;
     double least = INFINITY;
     for (int i = 0; i < t->n; i++) {
-        double rate = row_at(t, row)[i] * (rests_low(t, i) ? direction : -direction);
+        double rate = row_at(t, row)[i] * (is_at_lower(t, i) ? direction : -direction);
         if (rate > negligible && fabs(row_at(t, t->rows)[i]) < least * rate) {
             least = fabs(row_at(t, t->rows)[i]) / rate;
             cheapest = i;
@@ -110,19 +112,19 @@ static void pivot(Tableau *t, int row, int column) {
         for (int i = 0; other != row && i < t->n; i++)
             entries[i] = (i == column ? 0 : entries[i]) + factor * leaving[i];
     }
-    Variable was = t->basic[row];
-    t->basic[row] = t->resting[column];
-    t->resting[column] = was;
+    SimplexVariable was = t->basic[row];
+    t->basic[row] = t->nonbasic[column];
+    t->nonbasic[column] = was;
 }
 
 /* The cost of a constraint's variable is minus its multiplier. */
-static void set_multiplier(Case *c, const Tableau *t, Variable v, double cost) {
+static void set_multiplier(BoxUnderTest *c, const Tableau *t, SimplexVariable v, double cost) {
     int j = (int)v.label - c->n;
     if (j >= 0 && isfinite(cost > 0 ? v.low : v.high) && isfinite(cost / t->scale[j]))
         c->whole.multipliers[j] = -cost / t->scale[j];
 }
 
-void choose_multipliers(Case *c) {
+void choose_multipliers(BoxUnderTest *c) {
     if (c->m == 0)
         return;
     vector_zero(c->m, c->whole.multipliers);
@@ -141,5 +143,5 @@ void choose_multipliers(Case *c) {
         pivot(&t, row, column);
     }
     for (int i = 0; i < t.n; i++)
-        set_multiplier(c, &t, t.resting[i], size * cost[i]);
+        set_multiplier(c, &t, t.nonbasic[i], size * cost[i]);
 }

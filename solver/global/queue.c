@@ -48,7 +48,7 @@ void queue_push(Queue *queue, Cell *cell) {
         queue->capacity += more;
         queue->bytes += (double)(more * sizeof *heap);
     }
-    Entry entry = {queue->turn == LOWEST_FIRST ? cell->bound : cell->depth, cell->estimate, cell};
+    Entry entry = {queue->order == LOWEST_FIRST ? cell->bound : cell->depth, cell->estimate, cell};
     size_t k = queue->count++;
     for (; k > 0 && precedes(entry, queue->heap[(k - 1) / 2]); k = (k - 1) / 2)
         queue->heap[k] = queue->heap[(k - 1) / 2];
@@ -74,9 +74,9 @@ Cell *queue_cell(const Queue *queue, size_t k) {
     return queue->heap[k].cell;
 }
 
-void queue_reorder(Queue *queue, Turn turn) {
+void queue_reorder(Queue *queue, QueueOrder order) {
     size_t count = queue->count;
-    queue->turn = turn;
+    queue->order = order;
     queue->count = 0;
     for (size_t k = 0; k < count; k++) /* a push writes no further than entry k */
         queue_push(queue, queue->heap[k].cell);

@@ -13,12 +13,12 @@ typedef struct Cell {
     Interval box[];
 } Cell;
 
-typedef enum { LOWEST_FIRST, LARGEST_FIRST } Turn;
+typedef enum { LOWEST_FIRST, LARGEST_FIRST } QueueOrder;
 
-/* Starts zeroed but for n. Owns all cells, also those that have left it. */
+/* Starts zeroed, except for n. Owns all cells, also those that have left it. */
 typedef struct {
     int n;
-    Turn turn;
+    QueueOrder order;
     struct Entry *heap;
     size_t count, capacity;
     Cell *unused;
@@ -33,7 +33,7 @@ void queue_push(Queue *queue, Cell *cell);
 Cell *queue_pop(Queue *queue);
 /* For k below the count. Cell 0 is the next to be popped. */
 Cell *queue_cell(const Queue *queue, size_t k);
-void queue_reorder(Queue *queue, Turn turn);
+void queue_reorder(Queue *queue, QueueOrder order);
 void queue_clear(Queue *queue);
 
 #endif

@@ -8,20 +8,23 @@
 
 /* Taken off the diagonal, so that what the factor leaves over is convex despite rounding. */
 static const double margin = 0x1p-30;
-enum { SHIFTS = 6, SWEEPS = 12 };
+/* Shifts that are tried to make the matrix convex, each 4 times the last. */
+enum { SHIFTS = 6 };
+/* Passes of coordinate descent. A rough minimiser only weakens the bound a little. */
+enum { SWEEPS = 12 };
 
-static Interval offset(const Case *c, int i) {
+static Interval offset(const BoxUnderTest *c, int i) {
     return interval_subtract(c->box[i], c->centre.box[i]);
 }
 
-static bool has_multipliers(const Case *c) {
+static bool has_multipliers(const BoxUnderTest *c) {
     bool any = false;
     for (int j = 0; j < c->m; j++)
         any |= c->whole.multipliers[j] != 0;
     return any;
 }
 
-void refine_gradient(Case *c) {
+void refine_gradient(BoxUnderTest *c) {
     for (int i = 0; i < c->n && !has_multipliers(c); i++) {
         Interval slope = c->centre.gradients[i];
         for (int j = 0; j < c->n; j++)
@@ -32,7 +35,7 @@ void refine_gradient(Case *c) {
 }
 
 /* Where f is strictly concave along a side, a minimiser lies on one of the user's bounds. */
-bool test_concavity(Case *c) {
+bool test_concavity(BoxUnderTest *c) {
     if (has_multipliers(c) || !minimiser_is_stationary(c))
         return true;
     for (int i = 0; i < c->n; i++) {
@@ -85,12 +88,12 @@ typedef struct {
     double *point; /* where the shifted form is about least */
 } Taylor;
 
-static double scale_of(const Case *c, int i) {
+static double scale_of(const BoxUnderTest *c, int i) {
     Interval d = offset(c, i);
     return interval_finite(d) ? interval_magnitude(d) : greater(1, fabs(c->outcome->centre[i]));
 }
 
-static bool taylor_of(const Case *c, Taylor *q) {
+static bool taylor_of(const BoxUnderTest *c, Taylor *q) {
     size_t size = (size_t)c->n;
     *q = (Taylor){.g = c->intervals,
                   .u = c->intervals + size,
@@ -208,7 +211,7 @@ static Interval bound_of(const Taylor *q, double *y, bool *convex) {
     return sum;
 }
 
-bool test_quadratic(Case *c) {
+bool test_quadratic(BoxUnderTest *c) {
     Taylor q;
     if (!taylor_of(c, &q) || !make_convex(&q))
         return true;
@@ -220,12 +223,12 @@ bool test_quadratic(Case *c) {
 
 /* The interval Newton step */
 
-static bool is_inner(const Case *c, int i) {
+static bool is_inner(const BoxUnderTest *c, int i) {
     return c->box[i].lo > c->round->root[i].lo && c->box[i].hi < c->round->root[i].hi;
 }
 
 /* Factorises the middle of H on the inner sides, with I on the others. */
-static bool precondition(const Case *c, double *factor) {
+static bool precondition(const BoxUnderTest *c, double *factor) {
     double *a = factor + (size_t)c->n * c->n;
     for (int i = 0; i < c->n; i++)
         for (int j = 0; j <= i; j++)
@@ -236,7 +239,7 @@ static bool precondition(const Case *c, double *factor) {
 }
 
 /* Solves wᵀ(g + Hd) = 0 for dᵢ. */
-static Interval solve_for_side(const Case *c, int i, const double *w) {
+static Interval solve_for_side(const BoxUnderTest *c, int i, const double *w) {
     Interval rest = interval_point(0), pivot = rest;
     for (int j = -1; j < c->n; j++) {
         Interval entry = interval_point(0);
@@ -254,7 +257,7 @@ static Interval solve_for_side(const Case *c, int i, const double *w) {
 }
 
 /* Hansen and Sengupta's: a sweep of Gauss–Seidel, with the rows of an inverse for the weights. */
-bool test_newton(Case *c) {
+bool test_newton(BoxUnderTest *c) {
     if (has_multipliers(c) || !minimiser_is_stationary(c))
         return true;
     double *w = c->numbers, *factor = w + c->n;

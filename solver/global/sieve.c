@@ -5,8 +5,8 @@
 
 struct Sieve {
     const Enclosure *enclosure;
-    void *room;
-    Case cases[MOST_REGIONS], *open[MOST_REGIONS];
+    void *workspace;
+    BoxUnderTest cases[MOST_REGIONS], *open[MOST_REGIONS];
     int count; /* of the open cases */
 };
 
@@ -26,25 +26,26 @@ static Region region_new(Arena *arena, const Enclosure *e, int order) {
 Sieve *sieve_new(Arena *arena, const Enclosure *e) {
     Sieve *sieve = arena_alloc(arena, 1, sizeof *sieve);
     sieve->enclosure = e;
-    sieve->room = e->open_room(e->context);
+    sieve->workspace = e->workspace_new(e->context);
+    /* The tests need a few vectors, the simplex tableau, and two matrices for the Hessian's. */
     size_t n = (size_t)e->n, rows = 8 + (e->order >= 1 ? e->m : 0) + (e->order >= 2 ? 2 * n : 0);
     double *numbers = arena_doubles(arena, rows * (n + 8));
-    Interval *room = intervals(arena, (8 + (e->order >= 2 ? n : 0)) * n);
+    Interval *scratch = intervals(arena, (8 + (e->order >= 2 ? n : 0)) * n);
     for (int k = 0; k < e->block; k++)
-        sieve->cases[k] = (Case){.n = e->n,
-                                 .m = e->m,
-                                 .whole = region_new(arena, e, e->order),
-                                 .centre = region_new(arena, e, e->order - 1),
-                                 .slopes = intervals(arena, n),
-                                 .entered = intervals(arena, n),
-                                 .shown = intervals(arena, n),
-                                 .numbers = numbers,
-                                 .intervals = room};
+        sieve->cases[k] = (BoxUnderTest){.n = e->n,
+                                         .m = e->m,
+                                         .whole = region_new(arena, e, e->order),
+                                         .centre = region_new(arena, e, e->order - 1),
+                                         .slopes = intervals(arena, n),
+                                         .entered = intervals(arena, n),
+                                         .shown = intervals(arena, n),
+                                         .numbers = numbers,
+                                         .intervals = scratch};
     return sieve;
 }
 
 void sieve_close(Sieve *sieve) {
-    sieve->enclosure->close_room(sieve->room);
+    sieve->enclosure->workspace_free(sieve->workspace);
 }
 
 bool values_feasible(const Enclosure *e, const Enclosed *values) {
@@ -61,18 +62,18 @@ const Enclosed *sieve_point(Sieve *sieve, const double *x) {
     Region *region = &sieve->cases[0].centre;
     for (int i = 0; i < sieve->enclosure->n; i++)
         region->box[i] = interval_point(x[i]);
-    sieve->enclosure->enclose(sieve->room, 1, &region, 0);
+    sieve->enclosure->enclose(sieve->workspace, 1, &region, 0);
     return region->values;
 }
 
 const Enclosed *sieve_values(Sieve *sieve, const Interval *box) {
     Region *region = &sieve->cases[0].centre;
     memcpy(region->box, box, (size_t)sieve->enclosure->n * sizeof *box);
-    sieve->enclosure->enclose(sieve->room, 1, &region, 0);
+    sieve->enclosure->enclose(sieve->workspace, 1, &region, 0);
     return region->values;
 }
 
-static Regularity least_regularity(const Case *c) {
+static Regularity least_regularity(const BoxUnderTest *c) {
     Regularity least = CONSTANT;
     for (int j = 0; j <= c->m; j++)
         if (c->whole.values[j].regularity < least)
@@ -81,7 +82,7 @@ static Regularity least_regularity(const Case *c) {
 }
 
 /* Shows the watcher the slabs that the box has lost. */
-static void show_loss(Case *c, Exclusion by) {
+static void show_loss(BoxUnderTest *c, Exclusion by) {
     const BranchingSetup *setup = c->round->setup;
     for (int i = 0; i < c->n; i++) {
         Interval was = c->shown[i], now = c->box[i];
@@ -95,7 +96,7 @@ static void show_loss(Case *c, Exclusion by) {
     }
 }
 
-static bool passes(Case *c, bool passed, Exclusion by) {
+static bool passes(BoxUnderTest *c, bool passed, Exclusion by) {
     const BranchingSetup *setup = c->round->setup;
     if (!passed)
         c->outcome->excluded = by;
@@ -106,7 +107,7 @@ static bool passes(Case *c, bool passed, Exclusion by) {
     return passed;
 }
 
-static void keep_those_that_pass(Sieve *sieve, bool (*stage)(Case *)) {
+static void keep_those_that_pass(Sieve *sieve, bool (*stage)(BoxUnderTest *)) {
     int kept = 0;
     for (int k = 0; k < sieve->count; k++)
         if (stage(sieve->open[k]))
@@ -116,7 +117,7 @@ static void keep_those_that_pass(Sieve *sieve, bool (*stage)(Case *)) {
 
 /* The stages */
 
-static bool constraint_fails(const Case *c) {
+static bool constraint_fails(const BoxUnderTest *c) {
     const Interval *allowed = c->round->setup->enclosure->allowed;
     for (int j = 0; j < c->m; j++)
         if (interval_empty(interval_meet(c->whole.values[1 + j].range, allowed[j])))
@@ -124,7 +125,7 @@ static bool constraint_fails(const Case *c) {
     return false;
 }
 
-static bool judge_values(Case *c) {
+static bool judge_values(BoxUnderTest *c) {
     Interval f = c->whole.values[0].range;
     c->outcome->top = lesser(c->outcome->top, f.hi);
     if (least_regularity(c) == DEFINED_NOWHERE)
@@ -134,7 +135,7 @@ static bool judge_values(Case *c) {
     return raise_bound(c, f.lo) || passes(c, false, BY_VALUE);
 }
 
-static bool judge_narrowing(Case *c) {
+static bool judge_narrowing(BoxUnderTest *c) {
     bool plain = least_regularity(c) > DEFINED_PERHAPS &&
                  values_feasible(c->round->setup->enclosure, c->whole.values);
     bool intact = memcmp(c->box, c->entered, c->n * sizeof *c->box) == 0;
@@ -148,16 +149,16 @@ static bool judge_narrowing(Case *c) {
 static double best_centre(Interval side, Interval slope) {
     if (!interval_finite(side) || !interval_finite(slope) || !(slope.lo < slope.hi))
         return interval_middle(side);
-    double share = lesser(greater(slope.lo / (slope.lo - slope.hi), 0), 1);
-    return lesser(greater((1 - share) * side.lo + share * side.hi, side.lo), side.hi);
+    double fraction = lesser(greater(slope.lo / (slope.lo - slope.hi), 0), 1);
+    return lesser(greater((1 - fraction) * side.lo + fraction * side.hi, side.lo), side.hi);
 }
 
-static void set_centre(Case *c, int i, double x) {
+static void set_centre(BoxUnderTest *c, int i, double x) {
     c->outcome->centre[i] = x;
     c->centre.box[i] = interval_point(x);
 }
 
-static bool judge_gradient(Case *c) {
+static bool judge_gradient(BoxUnderTest *c) {
     if (!judge_values(c) || !passes(c, test_monotonicity(c), BY_MONOTONICITY))
         return false;
     bool slopes_tell = c->m == 0 && c->whole.values[0].regularity >= CONTINUOUS;
@@ -166,13 +167,13 @@ static bool judge_gradient(Case *c) {
     return true;
 }
 
-static bool take_middle(Case *c) {
+static bool take_middle(BoxUnderTest *c) {
     for (int i = 0; i < c->n; i++)
         set_centre(c, i, interval_middle(c->box[i]));
     return true;
 }
 
-static bool note_centre(Case *c) {
+static bool note_centre(BoxUnderTest *c) {
     Enclosed f = c->centre.values[0];
     bool counts = f.regularity > DEFINED_PERHAPS &&
                   values_feasible(c->round->setup->enclosure, c->centre.values);
@@ -181,7 +182,7 @@ static bool note_centre(Case *c) {
     return true;
 }
 
-static bool judge_centre(Case *c) {
+static bool judge_centre(BoxUnderTest *c) {
     note_centre(c);
     choose_multipliers(c);
     for (int i = 0; i < c->n; i++)
@@ -190,7 +191,7 @@ static bool judge_centre(Case *c) {
 }
 
 /* About the best point the gradient vanishes, and convexity alone settles the box. */
-static bool wants_hessian(Case *c) {
+static bool wants_hessian(BoxUnderTest *c) {
     const double *best = c->round->best;
     bool holds_best = box_holds(c->n, c->box, best);
     for (int j = 0; j <= c->m; j++)
@@ -201,7 +202,7 @@ static bool wants_hessian(Case *c) {
     return true;
 }
 
-static bool judge_hessian(Case *c) {
+static bool judge_hessian(BoxUnderTest *c) {
     note_centre(c);
     refine_gradient(c);
     return passes(c, test_quadratic(c), BY_CURVATURE) &&
@@ -214,19 +215,19 @@ static void enclose_open(Sieve *sieve, bool centres, int order) {
     for (int k = 0; k < sieve->count; k++)
         regions[k] = centres ? &sieve->open[k]->centre : &sieve->open[k]->whole;
     if (sieve->count > 0)
-        sieve->enclosure->enclose(sieve->room, sieve->count, regions, order);
+        sieve->enclosure->enclose(sieve->workspace, sieve->count, regions, order);
 }
 
-static void open_cases(Sieve *sieve, const Round *round, int count, Outcome *outcomes) {
+static void open_cases(Sieve *sieve, const Round *round, int count, BoxOutcome *outcomes) {
     sieve->count = count;
     for (int k = 0; k < count; k++) {
-        Case *c = sieve->open[k] = &sieve->cases[k];
-        Outcome *outcome = &outcomes[k];
-        *outcome = (Outcome){.cell = outcome->cell,
-                             .domain = CONSTANT,
-                             .top = INFINITY,
-                             .centre = outcome->centre,
-                             .centre_top = INFINITY};
+        BoxUnderTest *c = sieve->open[k] = &sieve->cases[k];
+        BoxOutcome *outcome = &outcomes[k];
+        *outcome = (BoxOutcome){.cell = outcome->cell,
+                                .domain = CONSTANT,
+                                .top = INFINITY,
+                                .centre = outcome->centre,
+                                .centre_top = INFINITY};
         c->round = round;
         c->outcome = outcome;
         c->box = c->whole.box = outcome->cell->box;
@@ -248,12 +249,12 @@ static void use_derivatives(Sieve *sieve) {
     keep_those_that_pass(sieve, judge_hessian);
 }
 
-void sieve_boxes(Sieve *sieve, const Round *round, int count, Outcome *outcomes) {
+void sieve_boxes(Sieve *sieve, const Round *round, int count, BoxOutcome *outcomes) {
     open_cases(sieve, round, count, outcomes);
     Region *regions[MOST_REGIONS];
     for (int k = 0; k < count; k++)
         regions[k] = &sieve->cases[k].whole;
-    sieve->enclosure->narrow(sieve->room, count, regions, round->ceiling);
+    sieve->enclosure->narrow(sieve->workspace, count, regions, round->ceiling);
     keep_those_that_pass(sieve, judge_narrowing);
     if (sieve->enclosure->order >= 1) {
         use_derivatives(sieve);
@@ -263,7 +264,7 @@ void sieve_boxes(Sieve *sieve, const Round *round, int count, Outcome *outcomes)
         keep_those_that_pass(sieve, note_centre);
     }
     for (int k = 0; k < count; k++) {
-        const Case *c = &sieve->cases[k];
+        const BoxUnderTest *c = &sieve->cases[k];
         int side = outcomes[k].side = outcomes[k].excluded ? -1 : side_to_split(c);
         outcomes[k].shrunk =
             side >= 0 && interval_width(c->box[side]) < interval_width(c->entered[side]) / 2;

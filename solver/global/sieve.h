@@ -1,8 +1,9 @@
 /* The tests that one box goes through.
 
-   They keep this true: unless the infimum of f is above the ceiling, it is the infimum over some
-   box that is left. A finite box with that infimum, on which all is smooth, holds a global
-   minimiser; so it may go if it has no point that meets the conditions for one. */
+   The ceiling is the best value of f so far: higher points are of no interest. A test may remove
+   points above it, and infeasible ones. It may also remove a point if another that remains is as
+   low; or, where everything is smooth, if it fails the necessary conditions for a minimum. So the
+   infimum of f over the boxes that are left is always the global one. */
 #ifndef SOLVER_GLOBAL_SIEVE_H
 #define SOLVER_GLOBAL_SIEVE_H
 
@@ -44,28 +45,28 @@ typedef struct {
     bool shrunk;       /* that side has been halved already */
     double *centre;    /* a point of the box */
     double centre_top; /* f is no higher there; +∞ unless it is feasible */
-} Outcome;
+} BoxOutcome;
 
 /* A box in the course of its tests. L = f + Σ λⱼ(cⱼ − bⱼ), with bⱼ the limit on the side of λⱼ's
    sign, is no higher than f where the constraints hold. */
 typedef struct {
     const Round *round;
     int n, m;
-    Outcome *outcome;
+    BoxOutcome *outcome;
     Interval *box;
     Region whole, centre;
     Interval *slopes;          /* the gradient of L on the box */
     Interval *entered, *shown; /* the box as it came, and as the watcher last saw it */
-    double *numbers;           /* room for any test */
+    double *numbers;           /* workspace for any test */
     Interval *intervals;
-} Case;
+} BoxUnderTest;
 
 typedef struct Sieve Sieve;
 
 /* One for each thread. */
 Sieve *sieve_new(Arena *arena, const Enclosure *enclosure);
 void sieve_close(Sieve *sieve);
-void sieve_boxes(Sieve *sieve, const Round *round, int count, Outcome *outcomes);
+void sieve_boxes(Sieve *sieve, const Round *round, int count, BoxOutcome *outcomes);
 /* The values of f and the constraints at a point; valid until the sieve is next used. */
 const Enclosed *sieve_point(Sieve *sieve, const double *x);
 /* The same on a box. */
@@ -77,28 +78,28 @@ bool values_feasible(const Enclosure *enclosure, const Enclosed *values);
 
 /* first_order.c */
 /* Might constraint j, from 0, fail on the box or just beyond it? */
-bool constraint_matters(const Case *c, int j);
+bool constraint_matters(const BoxUnderTest *c, int j);
 /* Is the box finite, with f smooth and no constraint that matters? Then a minimiser in it is
    stationary along each side that does not reach the user's bounds. */
-bool minimiser_is_stationary(const Case *c);
+bool minimiser_is_stationary(const BoxUnderTest *c);
 /* L, or with i ≥ 0 its slope along i, on the region. */
-Interval lagrangian(const Case *c, const Region *region, int i);
-bool test_monotonicity(Case *c);
-bool test_mean_value(Case *c);
+Interval lagrangian(const BoxUnderTest *c, const Region *region, int i);
+bool test_monotonicity(BoxUnderTest *c);
+bool test_mean_value(BoxUnderTest *c);
 /* Returns whether the bound is still within the ceiling. */
-bool raise_bound(Case *c, double bound);
+bool raise_bound(BoxUnderTest *c, double bound);
 
 /* second_order.c: these need the Hessian, and the gradient at the centre. */
-void refine_gradient(Case *c);
-bool test_concavity(Case *c);
-bool test_quadratic(Case *c);
-bool test_newton(Case *c);
+void refine_gradient(BoxUnderTest *c);
+bool test_concavity(BoxUnderTest *c);
+bool test_quadratic(BoxUnderTest *c);
+bool test_newton(BoxUnderTest *c);
 
 /* multipliers.c: any would be right; these make L nearly the best that it can be. */
-void choose_multipliers(Case *c);
+void choose_multipliers(BoxUnderTest *c);
 
 /* split.c */
-int side_to_split(const Case *c);
+int side_to_split(const BoxUnderTest *c);
 double split_point(Interval side);
 
 #endif

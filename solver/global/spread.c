@@ -5,9 +5,10 @@
 
 #include <math.h>
 
-/* An open side reaches this many times the centre's size. A bound that is further by the second
-   factor, such as 1e20, only stands for none. */
-static const double open_reach = 10, as_good_as_none = 1e8;
+/* With no bound, starts reach this many times the centre's size. */
+static const double open_reach = 10;
+/* A bound that is this many times further than that, such as 1e20, only stands for none. */
+static const double as_good_as_none = 1e8;
 
 /* Where k goes in a shuffle of 0 ... count - 1, without storing the shuffle. Each round permutes
    the numbers of as many bits; they are repeated until the result is in range. */

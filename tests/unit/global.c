@@ -87,9 +87,9 @@ typedef struct {
     Enclosed value[1 + MOST_ROWS];
 } Patch;
 
-static void enclose_patch(const Enclosure *e, void *room, Patch *p, int order) {
+static void enclose_patch(const Enclosure *e, void *workspace, Patch *p, int order) {
     Region *region = &(Region){p->box, NULL, p->value, p->gradient, p->hessian, false};
-    e->enclose(room, 1, &region, order);
+    e->enclose(workspace, 1, &region, order);
 }
 
 static void check_patch(uint64_t *seed, const Session *session, const Patch *p,
@@ -125,24 +125,25 @@ static void derivatives_lie_in_their_enclosures(void **state) {
         Session *session = session_with("%s", problem);
         Global *global = search_of(session);
         const Enclosure *e = &global->enclosure;
-        void *room = e->open_room(e->context);
+        void *workspace = e->workspace_new(e->context);
         for (int trial = 0; trial < 20; trial++) {
             Patch p;
             for (int i = 0; i < VARIABLES; i++) {
                 p.box[i].lo = uniform(&seed, -3, 3);
                 p.box[i].hi = p.box[i].lo + pow(10, uniform(&seed, -6, 0.5));
             }
-            enclose_patch(e, room, &p, 2);
+            enclose_patch(e, workspace, &p, 2);
             check_patch(&seed, session, &p, problem);
         }
-        e->close_room(room);
+        e->workspace_free(workspace);
         global_free(global);
         session_free(session);
     }
 }
 
 /* On parts of the user's box, infinite ones too, with the value at a sample as the ceiling. */
-static void check_narrowing(uint64_t *seed, const Global *global, void *room, const char *problem) {
+static void check_narrowing(uint64_t *seed, const Global *global, void *workspace,
+                            const char *problem) {
     const Enclosure *e = &global->enclosure;
     Box box = global->instance->box;
     Patch point, part;
@@ -154,11 +155,11 @@ static void check_narrowing(uint64_t *seed, const Global *global, void *room, co
         if (pick(seed, 2))
             part.box[i] = x < 0 ? (Interval){side.lo, x} : (Interval){x, side.hi};
     }
-    enclose_patch(e, room, &point, 0);
+    enclose_patch(e, workspace, &point, 0);
     if (point.value->regularity < DEFINED_THROUGHOUT)
         return;
     Region *region = &(Region){.box = part.box, .values = part.value};
-    e->narrow(room, 1, &region, point.value->range.hi);
+    e->narrow(workspace, 1, &region, point.value->range.hi);
     bool kept = !region->emptied && part.value->range.lo <= point.value->range.hi;
     for (int i = 0; i < VARIABLES; i++)
         kept &= interval_holds(part.box[i], point.box[i].lo);
@@ -174,10 +175,10 @@ static void narrowing_keeps_the_points_under_the_ceiling(void **state) {
         g_autofree char *problem = random_problem(&seed, 3);
         Session *session = session_with("%s", problem);
         Global *global = search_of(session);
-        void *room = global->enclosure.open_room(global->enclosure.context);
+        void *workspace = global->enclosure.workspace_new(global->enclosure.context);
         for (int trial = 0; trial < 40; trial++)
-            check_narrowing(&seed, global, room, problem);
-        global->enclosure.close_room(room);
+            check_narrowing(&seed, global, workspace, problem);
+        global->enclosure.workspace_free(workspace);
         global_free(global);
         session_free(session);
     }
@@ -188,7 +189,7 @@ static void narrowing_keeps_the_points_under_the_ceiling(void **state) {
 static void check_bound(uint64_t *seed, const Global *global, double bound, const char *problem) {
     const Enclosure *e = &global->enclosure;
     const Instance *in = global->instance;
-    void *room = e->open_room(e->context);
+    void *workspace = e->workspace_new(e->context);
     for (int k = 0; k < SAMPLES; k++) {
         double x[VARIABLES];
         for (int i = 0; i < VARIABLES; i++)
@@ -201,13 +202,13 @@ static void check_bound(uint64_t *seed, const Global *global, double bound, cons
             vector_copy(VARIABLES, run_result(run).x, x);
         }
         Patch p = {.box = {interval_point(x[0]), interval_point(x[1]), interval_point(x[2])}};
-        enclose_patch(e, room, &p, 0);
+        enclose_patch(e, workspace, &p, 0);
         if (p.value->regularity >= DEFINED_THROUGHOUT && values_feasible(e, p.value) &&
             p.value->range.hi < bound)
             fail_msg("f(%.17g, %.17g, %.17g) = %.17g is below the bound %.17g: %s", x[0], x[1],
                      x[2], p.value->range.hi, bound, problem);
     }
-    e->close_room(room);
+    e->workspace_free(workspace);
 }
 
 static void no_value_lies_below_the_bound(void **state) {

@@ -1,5 +1,5 @@
 /* Every interval operation against MPFI's ranges, and against MPFR's values at points. */
-#include "expr/enclose/functions.h"
+#include "expr/enclose/ranges.h"
 #include "tests/unit/support.h"
 
 #include <mpfi.h>

@@ -2,8 +2,8 @@
 
    graph_make is of no use here, for it rounds as it folds numbers. These graphs are simplified
    only where that is exact, and their constants are intervals. */
-#ifndef EXPR_ENCLOSE_FORMULA_H
-#define EXPR_ENCLOSE_FORMULA_H
+#ifndef EXPR_ENCLOSE_WHOLE_GRAPH_H
+#define EXPR_ENCLOSE_WHOLE_GRAPH_H
 
 #include "expr/enclose/enclose.h"
 
@@ -12,7 +12,7 @@ enum { NO_VARIABLE = -1, SEVERAL_VARIABLES = -2 };
 typedef struct {
     int variable;  /* the one that a graph depends on, or one of the above */
     bool repeated; /* it occurs more than once */
-} Dependence;
+} VariablesUsed;
 
 typedef struct {
     Pool *pool;
@@ -21,26 +21,26 @@ typedef struct {
     GArray *constants;   /* the interval for each OP_CONSTANT */
     GHashTable *known;   /* interval → its graph */
     const Graph *zero, *one;
-} Formula;
+} WholeGraph;
 
-Formula formula_new(void);
-void formula_clear(Formula *formula);
+WholeGraph whole_new(void);
+void whole_clear(WholeGraph *formula);
 
-const Graph *formula_input(Formula *formula, int index);
-const Graph *formula_number(Formula *formula, double number);
+const Graph *whole_input(WholeGraph *formula, int index);
+const Graph *whole_number(WholeGraph *formula, double number);
 /* b is NULL for one argument. */
-const Graph *formula_make(Formula *formula, Op op, const Graph *a, const Graph *b);
+const Graph *whole_make(WholeGraph *formula, Op op, const Graph *a, const Graph *b);
 /* A graph of another pool, with these for its inputs and constants. */
-const Graph *formula_copy(Formula *formula, const Graph *graph, const Graph *const *inputs,
-                          const Graph *const *constants);
+const Graph *whole_copy(WholeGraph *formula, const Graph *graph, const Graph *const *inputs,
+                        const Graph *const *constants);
 /* Writes out f and the m constraints. False if that passes the limit. */
-bool formula_write_out(Formula *formula, const Subject *subject, const Graph **functions);
+bool whole_write_out(WholeGraph *formula, const EnclosedProblem *subject, const Graph **functions);
 
-static inline Dependence formula_dependence(const Formula *formula, const Graph *graph) {
-    return g_array_index(formula->dependences, Dependence, graph->id);
+static inline VariablesUsed whole_dependence(const WholeGraph *formula, const Graph *graph) {
+    return g_array_index(formula->dependences, VariablesUsed, graph->id);
 }
 
-static inline bool formula_too_long(const Formula *formula) {
+static inline bool whole_too_long(const WholeGraph *formula) {
     return formula->graphs->len > MAX_ENCLOSED_OPERATIONS;
 }
 

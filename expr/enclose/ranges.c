@@ -1,6 +1,6 @@
 /* A function's range is found from its values at the ends of the interval and at the turning
    points inside. Those values come from op_value, and so mostly from the C library. */
-#include "expr/enclose/functions.h"
+#include "expr/enclose/ranges.h"
 
 /* The assumption on which every proof rests: a function's value is right to this relative error,
    which is 64 units in the last place or more. glibc lists at most 9 for those used here. */
@@ -103,7 +103,7 @@ static bool meets_phase(Interval a, Interval period, double phase) {
     return ceil(k.lo) <= k.hi;
 }
 
-/* sin or cos, whose crest lies at this share of a turn. */
+/* sin or cos, whose crest lies at this fraction of a turn. */
 static Interval enclose_wave(Op op, Interval a, double crest) {
     const Interval turn = {2 * pi.lo, 2 * pi.hi}, all = {-1, 1};
     bool has_crest = a.lo < a.hi && meets_phase(a, turn, crest);
@@ -200,7 +200,7 @@ static Enclosed enclose_hypotenuse(Interval a, Interval b) {
     return (Enclosed){y, a.lo == 0 && b.lo == 0 ? CONTINUOUS : SMOOTH};
 }
 
-/* The gamma function and its kin */
+/* The gamma function and its derivatives */
 
 /* For a ≥ 0, where Γ and log Γ have one minimum, ψ rises and ψ′ falls. */
 static Interval gamma_right_of_zero(Op op, Interval a) {
@@ -272,8 +272,8 @@ static Enclosed enclose_polygamma(Interval order, Interval a) {
 
 /* Kinks and jumps. One that the interval only touches counts too: the next box may not see it. */
 
-static Enclosed smooth_unless(bool flaw, Regularity then, Interval range) {
-    return (Enclosed){range, flaw ? then : SMOOTH};
+static Enclosed smooth_unless(bool has_flaw, Regularity then, Interval range) {
+    return (Enclosed){range, has_flaw ? then : SMOOTH};
 }
 
 static Enclosed enclose_stairs(Op op, Interval a) {
@@ -296,12 +296,12 @@ static Enclosed inverse(Enclosed a) {
     return op_enclose(OP_DIVIDE, (Enclosed){one, CONSTANT}, a);
 }
 
-/* atan(1/t), which leaps at 0 to the value π/2. */
+/* atan(1/t), which jumps at 0 to the value π/2. */
 static Enclosed enclose_arccotangent(Interval a) {
     Interval y = enclose_monotone(OP_ATAN, interval_reciprocal(a)).range;
-    bool leaps = interval_holds(a, 0);
-    return smooth_unless(leaps, DEFINED_THROUGHOUT,
-                         leaps ? interval_hull(y, interval_scale(0.5, pi)) : y);
+    bool jumps = interval_holds(a, 0);
+    return smooth_unless(jumps, DEFINED_THROUGHOUT,
+                         jumps ? interval_hull(y, interval_scale(0.5, pi)) : y);
 }
 
 static Enclosed enclose_compound(Op op, Enclosed a) {

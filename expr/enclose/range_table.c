@@ -1,42 +1,42 @@
-#include "expr/enclose/profile.h"
+#include "expr/enclose/range_table.h"
 
 #include <glib.h>
 
-Profile profile_new(Interval side, int pieces) {
-    Profile profile = {pieces, side, g_new(Interval, 2 * (gsize)pieces)};
+RangeTable range_table_new(Interval side, int pieces) {
+    RangeTable table = {pieces, side, g_new(Interval, 2 * (gsize)pieces)};
     for (int k = 0; k < 2 * pieces; k++)
-        profile.tree[k] = NO_INTERVAL;
-    return profile;
+        table.tree[k] = NO_INTERVAL;
+    return table;
 }
 
-void profile_clear(Profile *profile) {
-    g_free(profile->tree);
+void range_table_clear(RangeTable *table) {
+    g_free(table->tree);
 }
 
 /* Rounding keeps these in order. */
-static double knot(const Profile *p, int k) {
+static double knot(const RangeTable *p, int k) {
     double x = p->side.lo + interval_width(p->side) * ((double)k / p->pieces);
     return k == p->pieces ? p->side.hi : lesser(x, p->side.hi);
 }
 
-Interval profile_piece(const Profile *p, int k) {
+Interval range_table_piece(const RangeTable *p, int k) {
     return (Interval){knot(p, k), knot(p, k + 1)};
 }
 
-void profile_set(Profile *p, int k, Interval range) {
+void range_table_set(RangeTable *p, int k, Interval range) {
     for (k += p->pieces; k > 0; k /= 2)
         p->tree[k] = interval_hull(p->tree[k], range);
 }
 
 /* The last piece that begins at or before x. */
-static int piece_at(const Profile *p, double x) {
+static int piece_at(const RangeTable *p, double x) {
     int k = 0;
     for (int step = p->pieces / 2; step > 0; step /= 2)
         k += knot(p, k + step) <= x ? step : 0;
     return k;
 }
 
-Interval profile_range(const Profile *p, Interval x) {
+Interval range_table_range(const RangeTable *p, Interval x) {
     Interval range = NO_INTERVAL;
     int first = p->pieces + piece_at(p, x.lo), end = p->pieces + piece_at(p, x.hi) + 1;
     for (; first < end; first /= 2, end /= 2) {
@@ -50,7 +50,7 @@ Interval profile_range(const Profile *p, Interval x) {
 
 /* From piece k in this direction, the first whose range meets `allowed`, or else one past `last`.
    Each step passes over the largest node that begins there and does not meet it. */
-static int first_meeting(const Profile *p, int k, int last, int direction, Interval allowed) {
+static int first_meeting(const RangeTable *p, int k, int last, int direction, Interval allowed) {
     while (direction * (last - k) >= 0) {
         int node = p->pieces + k, size = 1;
         if (!interval_empty(interval_meet(p->tree[node], allowed)))
@@ -64,7 +64,7 @@ static int first_meeting(const Profile *p, int k, int last, int direction, Inter
     return last + direction;
 }
 
-Interval profile_narrow(const Profile *p, Interval x, Interval allowed) {
+Interval range_table_narrow(const RangeTable *p, Interval x, Interval allowed) {
     int last = piece_at(p, x.hi), first = first_meeting(p, piece_at(p, x.lo), last, 1, allowed);
     if (first > last)
         return NO_INTERVAL;

@@ -1,6 +1,6 @@
 /* The interval form of each operation, forwards and backwards. */
-#ifndef EXPR_ENCLOSE_FUNCTIONS_H
-#define EXPR_ENCLOSE_FUNCTIONS_H
+#ifndef EXPR_ENCLOSE_RANGES_H
+#define EXPR_ENCLOSE_RANGES_H
 
 #include "expr/syntax/syntax.h"
 #include "solver/global/enclosure.h"
