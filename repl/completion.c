@@ -75,7 +75,7 @@ static void offer_clauses(GPtrArray *offers, const char *command) {
         {"start", "auto", "for"},
         {"data", "as", "skip", "table", "separator", "decimal", "comma", "point", "tab", "space",
          "header", "sheet", "stack", "transpose"},
-        {"fit", "sigma", "absolute"},
+        {"fit", "sigma", "absolute", "where", "by", "loss", "poisson", "binomial", "huber"},
         {"sweep", "by"},
         {"solve", "for"},
         {"eval", "at"},
@@ -93,7 +93,7 @@ static bool wants_file(char **before) {
     static const char *const commands[] = {"data",  "load",   "save", "export",
                                            "write", "report", NULL};
     return before[0] && g_strv_contains(commands, before[0]) &&
-           (!before[1] || g_str_equal(before[1], "trials"));
+           (!before[1] || g_str_equal(before[1], "trials") || g_str_equal(before[1], "fit"));
 }
 
 static void choose_offers(GPtrArray *offers, const Session *session, char **before,
@@ -172,7 +172,7 @@ Completions completions_of(const Session *session, const char *line, int start) 
     found.file = wants_file(before_file);
     g_autoptr(GPtrArray) offers = g_ptr_array_new();
     if (*typed && found.file_start == start && !g_strcmp0(before[0], "export") && !before[1])
-        g_ptr_array_add(offers, "trials");
+        offer_all(offers, (const char *const[]){"fit", "trials", NULL});
     if (!found.file)
         choose_offers(offers, session, before, typed);
     found.words = matches_among(offers, typed);

@@ -83,11 +83,8 @@ Program *compile_problem(Expansion *x, const Statement *problem, bool hide_kinks
     x->t->hidden_rows = NULL;
     if (!ok)
         return NULL;
-    const Node *objective = problem->objective;
     Program *program = expansion_restart(x);
     g_array_append_vals(program->rows, hidden_rows->data, hidden_rows->len);
-    program->least_squares =
-        objective->kind == NODE_SUM && objective->args[0]->args[0]->kind == NODE_ROWS;
     return program;
 }
 

@@ -21,9 +21,14 @@ typedef struct Rows Rows;
 /* Takes over a program from compile_rows. NULL if the Jacobian passes its limit. */
 Rows *rows_new(Program *program, int count, Parameters parameters);
 void rows_free(Rows *rows);
-/* Fills `values`, and column k of the Jacobian with the derivatives by parameter which[k]. */
+/* Fills `values`, and column k of the Jacobian with the derivatives by parameter which[k]. That
+   column begins at jacobian + k·stride. */
 void rows_evaluate(Rows *rows, const double *x, int columns, const int *which, double *values,
-                   double *jacobian);
+                   double *jacobian, int stride);
+/* Sets the entries of `read` for the variables that the program reads. */
+void program_mark_variables(const Program *program, bool *read);
+/* Roughly the operations that one evaluation takes. */
+double program_cost(const Program *program);
 
 /* outline.c. Sets of parameters are bits, so there can be only this many. */
 enum { MOST_OUTLINED = 64 };
@@ -34,6 +39,8 @@ Outline *outline_new(const Program *program, int count, Parameters parameters);
 void outline_free(Outline *outline);
 /* For each parameter, those by which its second derivatives are not zero, itself included. */
 const uint64_t *outline_coupling(const Outline *outline);
+/* The parameters that stand in some row. */
+uint64_t outline_uses(const Outline *outline);
 /* The operations for all the rows. */
 double outline_cost(const Outline *outline);
 
@@ -42,5 +49,9 @@ double outline_cost(const Outline *outline);
    placed among the data is placed near the row `focus`. */
 void outline_guess(const Outline *outline, Box box, uint64_t open, uint64_t linear, int focus,
                    uint64_t *random, double *x);
+
+/* period.c: if parameter i is a phase, the change in it that turns its sine once round; else 0. It
+   is an angle, as φ is in sin(w*t + φ), if that change does not depend on other parameters. */
+double outline_period(const Outline *outline, int i, const double *x, bool *is_angle);
 
 #endif

@@ -51,12 +51,6 @@ static double jitter(Draw *draw) {
     return pow(10, width * log(u / (1 - u)));
 }
 
-static double value_of(const Draw *draw, const Part *part) {
-    if (!part->a)
-        return part->op == OP_INPUT ? draw->x[part->parameter] : part->number;
-    return op_value(part->op, value_of(draw, part->a), part->b ? value_of(draw, part->b) : 0);
-}
-
 /* Rows in another branch of an `if` drop out, and the focus stands in for them. */
 static PartInRows operand(const PartInRows *parts, bool second) {
     PartInRows below;
@@ -69,13 +63,13 @@ static PartInRows operand(const PartInRows *parts, bool second) {
 }
 
 static double value_somewhere(Draw *draw, const PartInRows *parts) {
-    return value_of(draw, parts->in[(int)uniform(draw, 0, SAMPLED_ROWS)]);
+    return part_value(parts->in[(int)uniform(draw, 0, SAMPLED_ROWS)], draw->x);
 }
 
 static double range_of(const Draw *draw, const PartInRows *parts, double *low) {
-    double high = *low = value_of(draw, parts->in[FOCUS]);
+    double high = *low = part_value(parts->in[FOCUS], draw->x);
     for (int k = 1; k < SAMPLED_ROWS; k++) {
-        double value = value_of(draw, parts->in[k]);
+        double value = part_value(parts->in[k], draw->x);
         *low = fmin(*low, value);
         high = fmax(high, value);
     }
@@ -166,7 +160,7 @@ static void solve_for(Draw *draw, const Part *part, double goal, bool roughly) {
     bool logarithmic = part->op == OP_EXP || (part->op == OP_POW && second);
     if (roughly && logarithmic)
         goal *= jitter(draw);
-    double known = other && !(other->uses & draw->linear) ? value_of(draw, other) : NAN;
+    double known = other && !(other->uses & draw->linear) ? part_value(other, draw->x) : NAN;
     solve_for(draw, second ? part->b : part->a, inverse(part->op, second, goal, known),
               roughly && !logarithmic);
 }
@@ -186,7 +180,7 @@ static double place_in(Draw *draw, const PartInRows *data) {
     double low, range = range_of(draw, data, &low);
     if (chance(draw, 0.7)) {
         int k = draw->placed++ ? (int)uniform(draw, FIRST_RANDOM, SAMPLED_ROWS) : FOCUS;
-        return value_of(draw, data->in[k]) + range * uniform(draw, -1, 1) / draw->rows;
+        return part_value(data->in[k], draw->x) + range * uniform(draw, -1, 1) / draw->rows;
     }
     double beyond = range * decades(draw, -2.5, 0.5);
     return chance(draw, 0.5) ? low - beyond : low + range + beyond;
@@ -237,12 +231,13 @@ static void choose_in_power(Draw *draw, const PartInRows *parts, Target target) 
                   false);
         choose_parameters(
             draw, &exponent,
-            target_for_exponent(draw, target, log(fabs(value_of(draw, base.in[FOCUS])))));
+            target_for_exponent(draw, target, log(fabs(part_value(base.in[FOCUS], draw->x)))));
         return;
     }
     choose_parameters(draw, &exponent, (Target){.size = 1});
-    choose_parameters(draw, &base,
-                      (Target){.size = pow(target.size, 1 / value_of(draw, exponent.in[FOCUS]))});
+    choose_parameters(
+        draw, &base,
+        (Target){.size = pow(target.size, 1 / part_value(exponent.in[FOCUS], draw->x))});
 }
 
 /* From a part of a cycle over all the data, up to one for every two rows. */

@@ -107,6 +107,19 @@ const uint64_t *outline_coupling(const Outline *outline) {
     return outline->coupling;
 }
 
+uint64_t outline_uses(const Outline *outline) {
+    uint64_t uses = 0;
+    for (int row = 0; row < outline->count; row++)
+        uses |= outline->rows[row]->uses;
+    return uses;
+}
+
 double outline_cost(const Outline *outline) {
     return outline->cost;
+}
+
+double part_value(const Part *part, const double *x) {
+    if (!part->a)
+        return part->op == OP_INPUT ? x[part->parameter] : part->number;
+    return op_value(part->op, part_value(part->a, x), part->b ? part_value(part->b, x) : 0);
 }

@@ -23,4 +23,7 @@ struct Outline {
     double cost;
 };
 
+/* With the parameters at x. */
+double part_value(const Part *part, const double *x);
+
 #endif

@@ -34,7 +34,7 @@ void rows_free(Rows *rows) {
 }
 
 void rows_evaluate(Rows *rows, const double *x, int columns, const int *which, double *values,
-                   double *jacobian) {
+                   double *jacobian, int stride) {
     const Sparse *sparse = &rows->jacobian;
     evaluate_rows(rows->evaluator, x, values, columns > 0 ? sparse->value : NULL);
     if (columns == 0)
@@ -43,12 +43,27 @@ void rows_evaluate(Rows *rows, const double *x, int columns, const int *which, d
         rows->column_of[i] = -1;
     for (int j = 0; j < columns; j++) {
         rows->column_of[which[j]] = j;
-        vector_zero(sparse->rows, jacobian + (size_t)j * sparse->rows);
+        vector_zero(sparse->rows, jacobian + (size_t)j * stride);
     }
     for (int row = 0; row < sparse->rows; row++)
         for (int k = sparse->start[row]; k < sparse->start[row + 1]; k++) {
             int j = rows->column_of[sparse->column[k]];
             if (j >= 0)
-                jacobian[(size_t)j * sparse->rows + row] = sparse->value[k];
+                jacobian[(size_t)j * stride + row] = sparse->value[k];
         }
+}
+
+void program_mark_variables(const Program *program, bool *read) {
+    for (guint b = 0; b < program_blocks(program); b++) {
+        const Block *block = program_block(program, b);
+        for (int input = 0; input < block->shape->inputs; input++)
+            for (int k = 0; k < block->count; k++)
+                if (slot_at(block->inputs[input], k) < program->variables)
+                    read[slot_at(block->inputs[input], k)] = true;
+    }
+}
+
+double program_cost(const Program *program) {
+    enum { OF_BLOCK = 100, OF_INSTANCE = 10 }; /* for a shape of usual size */
+    return (double)OF_BLOCK * program_blocks(program) + (double)OF_INSTANCE * program->slots;
 }

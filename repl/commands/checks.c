@@ -52,7 +52,7 @@ static bool uses_definition(const Session *session, Span statement) {
 }
 
 bool check_alone(Session *session, Goal goal, GPtrArray *items, Span statement) {
-    if (goal.left || uses_definition(session, statement))
+    if (uses_definition(session, statement))
         return true;
     g_autoptr(GPtrArray) none = g_ptr_array_new();
     Problem alone = {.definitions = definitions_new(session->name_table),

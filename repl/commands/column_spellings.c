@@ -101,25 +101,27 @@ void match_columns(Session *session, Source *source) {
         return;
     forget_spellings(problem);
     define_aliases(problem, source);
-    if (!problem->goal.left)
+    const Fit *fit = problem->goal.fit;
+    if (!fit)
         return;
-    g_autoptr(GPtrArray) left = names_found(&problem->definitions, problem->goal.left);
-    g_autoptr(GPtrArray) model = names_found(&problem->definitions, problem->goal.right);
-    g_autoptr(GPtrArray) sigma = names_found(&problem->definitions, problem->goal.sigma);
+    g_autoptr(GPtrArray) left = names_found(&problem->definitions, fit->lefts);
+    g_autoptr(GPtrArray) model = names_found(&problem->definitions, fit->models);
+    g_autoptr(GPtrArray) clauses = names_found(&problem->definitions, fit->weights);
+    g_ptr_array_extend_and_steal(clauses, names_found(&problem->definitions, fit->selectors));
     for (guint k = 0; k < left->len; k++)
         adopt(session, source, left->pdata[k]);
     if (adopt_places(session, source, left)) { /* else c1 is a parameter like any other */
         adopt_places(session, source, model);
-        adopt_places(session, source, sigma);
+        adopt_places(session, source, clauses);
     }
-    for (guint k = 0; k < sigma->len; k++)
-        if (!names_include(model, ((Node *)sigma->pdata[k])->name))
-            adopt(session, source, sigma->pdata[k]);
+    for (guint k = 0; k < clauses->len; k++)
+        if (!names_include(model, ((Node *)clauses->pdata[k])->name))
+            adopt(session, source, clauses->pdata[k]);
     /* In the model, only the one name without which it would have no data. */
     g_autoptr(GPtrArray) near = g_ptr_array_new();
     for (guint k = 0; k < model->len; k++)
         if (column_meant(problem, ((Node *)model->pdata[k])->name))
             g_ptr_array_add(near, model->pdata[k]);
-    if (near->len == 1 && !uses_column(problem, problem->goal.right))
+    if (near->len == 1 && !uses_column(problem, fit->models))
         adopt(session, source, near->pdata[0]);
 }

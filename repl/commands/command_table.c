@@ -38,16 +38,29 @@ const Command command_table[] = {
      "Scalars need no declaration, unless one is to hide a constant such as e.",
      "var x[1..10], u[0..4, 0..4]\nminimize sum(i = 1..10, (x[i] - i)^2)", NULL},
     {"data", command_data, NULL, "data \"FILE\" [as t, y]", "read a table of measurements",
-     "Each column becomes a table, named by the header or by the names after as; rows is their "
-     "length. The separator, the decimal mark and the encoding are found from the file. To steer "
-     "that, end with: skip N (lines), table N, separator \";\" (or tab, or space), decimal comma "
-     "(or point). ISO dates become days.",
+     "From text or an .xlsx workbook. Each column becomes a table, named by the header or by the "
+     "names after as; rows is their "
+     "length. Several files, or a pattern such as \"run*.csv\", give the rows of all and a column "
+     "file. "
+     "The format is found from the file. To steer "
+     "that, end with: skip N (lines), header N, table N, sheet \"NAME\", separator \";\" (or tab, "
+     "or space), decimal comma "
+     "(or point), transpose, or stack (to make one column of many). ISO dates become days.",
      "data \"decay.csv\"", NULL},
-    {"fit", command_fit, NULL, "fit y = MODEL [sigma S]", "least squares over the data's rows",
-     "Names that are not columns are the parameters, and need no start. sigma divides each "
-     "residual by S; sigma S absolute takes S as the true error, and gives χ². The answer has "
+    {"fit", command_fit, NULL, "fit y = MODEL [CLAUSE]...", "fit a model to the data's rows",
+     "Names that are not columns are the parameters, and need no start; a[group] has an entry for "
+     "each label of a column. "
+     "sigma S divides each residual by S; sigma S absolute takes S as the true error, and gives "
+     "χ². "
+     "if CONDITION takes only some rows, and by COLUMN makes a fit for each group. loss poisson "
+     "and "
+     "loss binomial N are for counts, and loss huber K for outliers. A comma begins a further "
+     "response. The answer has "
      "standard errors, and so has a formula typed afterwards.",
-     "data \"decay.csv\"\nfit y = a*exp(-k*t) + c", NULL},
+     "data \"decay.csv\"\nfit y = a*exp(-k*t) + c if t > 1", NULL},
+    {"keep", command_keep, NULL, "keep NAME = FORMULA", "name the numbers that a formula has now",
+     "Unlike a let, it does not change with the next solve or with new data.", "solve\nkeep x1 = x",
+     NULL},
 
     {"solve", command_solve_equations, "Solving", "solve [EQUATIONS]",
      "run from the start to the end",
@@ -100,7 +113,7 @@ const Command command_table[] = {
     {"show", command_show, NULL, "show [WHAT]", "the problem, gradient, hessian, model, ...",
      "Alone, the problem as it stands. gradient and hessian: the symbolic derivatives. model: D, "
      "C, ĝ and the eigenvalues of M̂ at this iterate. table: the run so far. solution: every "
-     "variable, with every digit.",
+     "variable, with every digit. covariance: that of a fit's parameters.",
      "show gradient", show_words},
     {"eval", command_eval, NULL, "eval [at v = C]", "f, gradient and Hessian in numbers",
      "At the start as typed, or at the point given; bounds are ignored. A bare formula prints its "
@@ -125,11 +138,13 @@ const Command command_table[] = {
      "as they were.",
      "save \"mine.tb\"\nload \"mine.tb\"", NULL},
     {"export", command_export, NULL, "export \"FILE.csv\"", "write the iteration table",
-     "With every digit. export trials \"FILE.csv\" has a row for each point tried. After a sweep, "
+     "With every digit. export trials \"FILE.csv\" has a row for each point tried, and export fit "
+     "\"FILE.csv\" the data with the fitted values, the residuals and the band. After a sweep, "
      "it writes that table.",
      "solve\nexport \"table.csv\"", NULL},
     {"write", command_write, NULL, "write \"FILE.csv\"", "write the solution",
-     "A row for each variable and constraint, with its bounds and multiplier.",
+     "A row for each variable and constraint, with its bounds, its multiplier and, after a fit, "
+     "its standard error.",
      "solve\nwrite \"solution.csv\"", NULL},
     {"report", command_report, NULL, "report \"FILE.html\"", "write the run as a web page",
      "One file that needs no network, with a slider through the iterations.",

@@ -23,7 +23,9 @@ const Command *command_find(const Command *table, const char *word);
 /* dispatch.c: runs the statement that the parser stands at. */
 bool command_run(Session *session, Parser *parser, Span statement);
 
-Handler command_minimize, command_maximize, command_fit;             /* objective.c */
+Handler command_minimize, command_maximize;                          /* objective.c */
+Handler command_fit;                                                 /* fit_command.c */
+Handler command_keep;                                                /* keep.c */
 Handler command_let, command_var, command_override;                  /* define.c */
 Handler command_bound, command_start;                                /* bounds.c */
 Handler command_subject_to, command_drop, command_solve_equations;   /* constraint_commands.c */
@@ -84,6 +86,12 @@ bool add_items(Session *session, GPtrArray *items);
  * not go with it. */
 void review_items(Session *session, bool had_goal);
 
+/* objective.c: reads what follows the objective in its statement, and makes them the problem's. */
+bool state_goal(Session *session, Parser *parser, Goal goal);
+
+/* solve_groups.c */
+bool solve_groups(Session *session);
+
 /* define.c */
 /* Has the node the form f or f(x, y)? */
 bool is_let_head(const Node *node);
@@ -95,6 +103,8 @@ bool run_bare(Session *session, Parser *parser, Span statement);
 /* formulas.c */
 /* Prints a formula's value at the current point. */
 bool show_value(Session *session, const Node *formula);
+/* Its numbers there; to be freed. After a fit with `by`, one for each group. NULL on an error. */
+double *values_now(Session *session, const Node *formula, Variable *extent);
 bool is_array_formula(Session *session, const Node *formula);
 /* Of the objective, if `formula` is NULL. */
 bool show_derivatives(Session *session, const Node *formula, bool second);
@@ -110,6 +120,8 @@ void report_run(Session *session, KeyWriter *keys, const void *subject);
 void end_run(Session *session, const char *reason);
 /* The run, for a command that tells of it; an error if there is none. */
 Run *run_to_tell(Session *session);
+/* The same for a command that can also tell of a run for each group. */
+GPtrArray *runs_to_tell(Session *session);
 /* False for none, and for one that only stands at its start, as a picture or explain leaves it. */
 bool has_moved(const Run *run);
 /* Makes a run that is under way take up the new value of this option. */

@@ -224,13 +224,14 @@ bool command_data(Session *session, Parser *parser) {
         return false;
     add_lasting_paths(data->sources, sources);
     add_lasting_paths(data->paths, paths);
+    note_lets_of_data(session);
     session_problem_changes(session);
     problem_set_data(&session->problem, data, parser->source, span);
     session->problem.data_clauses = clauses.source ? span_join(clauses, parser->previous) : clauses;
     g_autofree char *origin = origin_words(data, paths);
     describe(session, origin, data);
     match_columns(session, parser->source);
-    if (session->problem.goal.left)
+    if (session->problem.goal.fit)
         check_whole(session);
     return true;
 }

@@ -32,15 +32,16 @@ static void note_what_is_hidden(Session *session, const Definition *definition) 
 /* A new name that no formula has used cannot change a problem that has been built. */
 static void define(Session *session, const Definition *definition) {
     const char *name = definition->name;
-    const Instance *in = session->instance;
+    g_autoptr(GPtrArray) runs = session_runs(session);
+    const Instance *in = session->groups ? ((Run *)runs->pdata[0])->instance : session->instance;
     if (!in || definitions_find(&session->problem.definitions, name) ||
         layout_find(in->layout, name) || !names_variable(&session->problem.definitions, name) ||
         (definition->head->count > 0 && is_builtin_function(name)))
         session_problem_changes(session);
     note_what_is_hidden(session, definition);
 
-    definitions_add(&session->problem.definitions, definition);
-    if (!session->instance && session->problem.items->len <= MOST_RECHECKED &&
+    session_define(session, definition);
+    if (!session->instance && !session->groups && session->problem.items->len <= MOST_RECHECKED &&
         problem_drop_settled(&session->problem) > 0)
         remark(session, EVENT_NOTE, definition->span,
                "this leaves a constraint with no variable, so that is dropped");
@@ -115,6 +116,7 @@ bool define_let(Session *session, Source *source, const Node *head, const Node *
     if (!check_head(head, &session->fault) || !check_circle(session, let))
         return false;
     define(session, let);
+    watch_let(session, let);
     /* An unknown function may yet be defined. In the first of two recurrences that call each other,
        that is to be expected. */
     if (!check_typed(session, let->body, head, false) &&
@@ -137,7 +139,7 @@ bool command_let(Session *session, Parser *parser) {
                       "a list of steps is written as in [i/10 for i = 0..20]");
     if (!body || !parser_expect_end(parser) || !define_let(session, parser->source, head, body))
         return false;
-    if (!session->instance)
+    if (!session->instance && !session->groups)
         check_whole(session);
     const Problem *problem = &session->problem;
     if (problem->goal.formula && problem->definitions.list->len <= MOST_RECHECKED) {
@@ -212,7 +214,7 @@ bool command_var(Session *session, Parser *parser) {
         return false;
     for (guint k = 0; k < declared->len; k++)
         define(session, declared->pdata[k]);
-    if (!session->instance)
+    if (!session->instance && !session->groups)
         check_whole(session);
     return true;
 }

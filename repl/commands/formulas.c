@@ -3,6 +3,7 @@
 #include "repl/text/text.h"
 
 #include <math.h>
+#include <string.h>
 
 void remark_on_undefined(Session *session, const Instance *in, const double *point,
                          const Node *formula) {
@@ -154,18 +155,95 @@ static void show_at(Session *session, const Place *place, Span typed, const Node
         remark_on_undefined(session, place->in, place->point, formula);
 }
 
-bool show_value(Session *session, const Node *formula) {
-    if (!check_typed(session, formula, NULL, false))
-        return false;
-    Source *nodes = source_without_text();
-    Span typed = formula->span;
-    formula = with_objective(session, nodes, formula);
+static bool is_by_group(const Session *session, const Node *formula) {
+    return session->groups && formula_has_variables(&session->problem.definitions, formula, NULL);
+}
+
+/* A number for each group, NaN where it was not fitted, and then as many standard errors. To be
+   freed; NULL on an error. */
+static double *values_by_group(Session *session, const Node *formula) {
+    const GPtrArray *fits = session->groups->fits;
+    g_autofree double *values = zeroed_array(2 * (gsize)fits->len, sizeof *values);
+    for (guint k = 0; k < fits->len && !session->fault.message; k++) {
+        const Run *run = ((const GroupFit *)fits->pdata[k])->run;
+        values[k] = NAN;
+        if (!run)
+            continue;
+        const double *x = run_result(run).x;
+        g_autofree double *point = instance_point(run->instance, x);
+        Expansion *expansion = instance_expansion(run->instance, point, &session->fault);
+        if (compile_value(expansion, formula, &values[k]) &&
+            formula != session->problem.goal.formula)
+            values[fits->len + k] = review_error_of(run->review, run->instance, x, formula);
+        expansion_free(expansion);
+    }
+    return session->fault.message ? NULL : g_steal_pointer(&values);
+}
+
+static Variable extent_of_groups(const Session *session) {
+    int count = (int)session->groups->fits->len;
+    return (Variable){.dimensions = 1, .first = {1}, .length = {count}, .size = count};
+}
+
+static void show_by_group(Session *session, Span typed, const Node *formula) {
+    g_autofree double *values = values_by_group(session, formula);
+    Variable extent = extent_of_groups(session);
+    FormulaValue value = {.formula = typed, .numbers = values, .extent = &extent};
+    if (values)
+        send_with_text(
+            session, (Event){.kind = EVENT_VALUE, .value = value},
+            view_group_values(&session->style, session->groups, values, values + extent.size));
+}
+
+static void show_here(Session *session, Span typed, const Node *formula) {
     Place place;
     if (place_open(&place, session, formula, &session->fault))
         show_at(session, &place, typed, formula);
     if (!session->fault.message)
         note_start_taken(session, formula);
     place_close(&place);
+}
+
+static double *values_here(Session *session, const Node *formula, Variable *extent) {
+    Place place;
+    double value, *values = NULL;
+    const double *entries = place_open(&place, session, formula, &session->fault)
+                                ? compile_entries(place.x, formula, extent)
+                                : NULL;
+    if (entries)
+        values = memcpy(zeroed_array(extent->size + 1, sizeof value), entries,
+                        (size_t)extent->size * sizeof value);
+    else if (!session->fault.message && compile_value(place.x, formula, &value))
+        values = g_memdup2(&value, sizeof value);
+    if (values)
+        note_start_taken(session, formula);
+    place_close(&place);
+    return values;
+}
+
+double *values_now(Session *session, const Node *formula, Variable *extent) {
+    if (!check_typed(session, formula, NULL, false))
+        return NULL;
+    Source *nodes = source_without_text();
+    formula = with_objective(session, nodes, formula);
+    bool by_group = is_by_group(session, formula);
+    *extent = by_group ? extent_of_groups(session) : (Variable){0};
+    double *values =
+        by_group ? values_by_group(session, formula) : values_here(session, formula, extent);
+    source_free(nodes);
+    return values;
+}
+
+bool show_value(Session *session, const Node *formula) {
+    if (!check_typed(session, formula, NULL, false))
+        return false;
+    Source *nodes = source_without_text();
+    Span typed = formula->span;
+    formula = with_objective(session, nodes, formula);
+    if (is_by_group(session, formula))
+        show_by_group(session, typed, formula);
+    else
+        show_here(session, typed, formula);
     source_free(nodes);
     return !session->fault.message;
 }

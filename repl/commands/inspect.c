@@ -57,9 +57,17 @@ bool command_eval(Session *session, Parser *parser) {
     return true;
 }
 
-enum { SHOW_PROBLEM, SHOW_GRADIENT, SHOW_HESSIAN, SHOW_MODEL, SHOW_TABLE, SHOW_SOLUTION };
-const char *const show_words[] = {"problem", "gradient", "hessian", "model",
-                                  "table",   "solution", NULL};
+enum {
+    SHOW_PROBLEM,
+    SHOW_GRADIENT,
+    SHOW_HESSIAN,
+    SHOW_MODEL,
+    SHOW_TABLE,
+    SHOW_SOLUTION,
+    SHOW_COVARIANCE
+};
+const char *const show_words[] = {"problem", "gradient", "hessian",    "model",
+                                  "table",   "solution", "covariance", NULL};
 
 static void show_problem(Session *session) {
     const Problem *problem = &session->problem;
@@ -69,6 +77,24 @@ static void show_problem(Session *session) {
     else if (!problem->goal.formula)
         g_string_append(text, "# There is no objective yet.\n");
     say_text(session, text);
+}
+
+static bool show_covariance(Session *session) {
+    g_autoptr(GPtrArray) runs = runs_to_tell(session);
+    int shown = 0;
+    for (guint k = 0; runs && k < runs->len; k++) {
+        const Run *run = runs->pdata[k];
+        if (!run->review || !run->review->covariance.error)
+            continue;
+        g_autofree char *group = session->groups ? group_words(run->instance->problem) : NULL;
+        if (group)
+            say(session, "%s:\n", group);
+        say_text(session,
+                 view_covariance(&session->style, run->instance, &run->review->covariance));
+        shown++;
+    }
+    return shown > 0 ||
+           refuse(&session->fault, (Span){0}, "a covariance needs a fit that has converged");
 }
 
 bool command_show(Session *session, Parser *parser) {
@@ -81,6 +107,13 @@ bool command_show(Session *session, Parser *parser) {
         return show_derivatives(session, NULL, what == SHOW_HESSIAN);
     if (what == SHOW_PROBLEM) {
         show_problem(session);
+        return true;
+    }
+    if (what == SHOW_COVARIANCE)
+        return show_covariance(session);
+    if (what == SHOW_SOLUTION && session->groups) {
+        g_autoptr(GPtrArray) runs = session_runs(session);
+        say_text(session, view_group_fits(&session->style, session->groups, runs, true));
         return true;
     }
     Run *run = what == SHOW_MODEL ? session_run(session) : run_to_tell(session);

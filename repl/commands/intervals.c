@@ -17,8 +17,7 @@ static bool parse_level(Parser *parser, double *level) {
                   "standard deviation");
 }
 
-static void warn_of_better(Session *session, const Better *better) {
-    const Instance *in = session->run->instance;
+static void warn_of_better(Session *session, const Instance *in, const Better *better) {
     g_autofree char *start = start_words(in, better->start ? better->start : better->x);
     remark(session, EVENT_WARNING, (Span){0},
            "these intervals are around a local optimum only: f is %s at %s",
@@ -35,27 +34,62 @@ static void write_intervals(GString *json, const void *subject) {
     json_intervals(json, profiled->instance, profiled->intervals);
 }
 
+static void warn_if_sum_of_squares(Session *session, const Instance *in) {
+    const Problem *problem = in->problem;
+    if (problem->goal.fit || !(in->objective.sum_of_squares || in->objective.never_negative))
+        return;
+    g_autofree char *fit = fit_meant(&problem->definitions, problem->goal.formula);
+    remark(
+        session, EVENT_WARNING, (Span){0},
+        "f is a sum of squares, but is taken as minus a log-likelihood. Unless each square is over "
+        "twice its variance, these intervals have the wrong width. For ones that take the noise "
+        "from the residuals, type: %s",
+        fit);
+}
+
+static bool say_intervals(Session *session, Run *run, double level, Fault *fault) {
+    const Instance *in = run->instance;
+    Intervals intervals = {.level = level};
+    Result result = run_result(run);
+    bool ok = intervals_find(&intervals, in, run->review, &result, fault);
+    if (ok) {
+        say_answer(
+            session,
+            (Answer){.run = run, .keys = write_intervals, .subject = &(Profiled){in, &intervals}},
+            view_intervals(&session->style, in, &result, &intervals));
+        warn_if_sum_of_squares(session, in);
+    }
+    if (ok && run->review && run->review->better.x)
+        warn_of_better(session, in, &run->review->better);
+    else if (ok && intervals.better.x)
+        warn_of_better(session, in, &intervals.better);
+    intervals_clear(&intervals);
+    return ok;
+}
+
+static bool say_intervals_of_groups(Session *session, const GPtrArray *runs, double level) {
+    for (guint k = 0; k < runs->len && !session_stopped(session); k++) {
+        Run *run = runs->pdata[k];
+        Fault fault = {0};
+        g_autofree char *group = group_words(run->instance->problem);
+        if (!say_intervals(session, run, level, &fault))
+            remark(session, EVENT_WARNING, (Span){0}, "%s has no intervals: %s", group,
+                   fault.message);
+        fault_clear(&fault);
+    }
+    return !session_stopped(session) || refuse(&session->fault, (Span){0}, "interrupted");
+}
+
 bool command_intervals(Session *session, Parser *parser) {
-    Intervals intervals = {.level = 0.95};
-    Run *run = parse_level(parser, &intervals.level) ? run_to_tell(session) : NULL;
-    if (!run)
+    double level = 0.95;
+    g_autoptr(GPtrArray) runs = parse_level(parser, &level) ? runs_to_tell(session) : NULL;
+    if (!runs)
         return false;
-    if (!has_objective(run->instance))
+    if (session->groups)
+        return say_intervals_of_groups(session, runs, level);
+    if (!has_objective(session->run->instance))
         return refuse(
             &session->fault, (Span){0},
             "intervals need a fit or a log-likelihood, and this problem has no objective");
-    Result result = run_result(run);
-    bool ok = intervals_find(&intervals, run->instance, run->review, &result, &session->fault);
-    if (ok)
-        say_answer(session,
-                   (Answer){.run = run,
-                            .keys = write_intervals,
-                            .subject = &(Profiled){run->instance, &intervals}},
-                   view_intervals(&session->style, run->instance, &result, &intervals));
-    if (ok && run->review && run->review->better.x)
-        warn_of_better(session, &run->review->better);
-    else if (ok && intervals.better.x)
-        warn_of_better(session, &intervals.better);
-    intervals_clear(&intervals);
-    return ok;
+    return say_intervals(session, session->run, level, &session->fault);
 }

@@ -1,4 +1,4 @@
-/* minimize, maximize and fit. */
+/* minimize and maximize, and what fit shares with them. */
 #include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
 
@@ -16,22 +16,33 @@ static void say_variables(Session *session, const Source *source) {
     const Problem *problem = &session->problem;
     if (!formula_has_variables(&problem->definitions, problem->goal.formula, NULL)) {
         g_autoptr(GPtrArray) names = names_found(&problem->definitions, problem->goal.formula);
-        if (names->len > 0 && !problem->goal.left)
+        if (names->len > 0 && !problem->goal.fit)
             remark(session, EVENT_NOTE, problem->goal.span,
                    "this has no variable: every name in it has a value, which var NAME takes away");
         return;
     }
     g_autofree char *variables = source->name ? NULL : variables_of(session);
-    if (variables && (!problem->goal.left || problem->data || !session->last_warning))
-        say(session, "%s: %s\n", problem->goal.left ? "Parameters" : "Variables", variables);
+    if (variables && (!problem->goal.fit || problem->data || !session->last_warning))
+        say(session, "%s: %s\n", problem->goal.fit ? "Parameters" : "Variables", variables);
+}
+
+/* Of a fit, only what was typed: the formula of a loss is smooth, whatever it looks like. */
+static bool check_fit(Session *session, const Fit *fit, const GPtrArray *names) {
+    for (const Response *r = fit->responses; r < fit->responses + fit->count; r++) {
+        const Node *parts[] = {r->difference, r->loss_argument, r->condition};
+        for (size_t k = 0; k < G_N_ELEMENTS(parts); k++)
+            if (!check_typed(session, parts[k], NULL, true))
+                return false;
+    }
+    return check_lets_for_doubt(&session->problem.definitions, names, &session->fault);
 }
 
 static bool check_goal(Session *session, Goal goal) {
     g_autoptr(GPtrArray) names =
         names_used(&session->problem.definitions, goal.formula, &session->fault);
-    return names && check_typed(session, goal.formula, NULL, goal.left != NULL) &&
-           (!goal.left ||
-            check_lets_for_doubt(&session->problem.definitions, names, &session->fault)) &&
+    if (!names || goal.fit)
+        return names && check_fit(session, goal.fit, names);
+    return check_typed(session, goal.formula, NULL, false) &&
            check_alone(session, goal, NULL, goal.span);
 }
 
@@ -141,28 +152,10 @@ bool command_maximize(Session *session, Parser *parser) {
     return set_objective(session, parser, true);
 }
 
-bool command_fit(Session *session, Parser *parser) {
-    Goal goal = {.left = parse_expression(parser)};
-    if (!goal.left ||
-        !parser_expect(parser, TOKEN_ASSIGN, "'=' and a model, as in: fit y = a*t + b"))
-        return false;
-    goal.right = parse_expression(parser);
-    if (!goal.right)
-        return false;
-    if (parser_accept_word(parser, "sigma"))
-        goal.sigma = parse_expression(parser);
-    goal.absolute = goal.sigma && parser_accept_word(parser, "absolute");
-    if (parser->fault->message)
-        return false;
-    goal.formula = fit_formula(parser->source, &goal);
-    goal.span = goal.formula->span;
+bool state_goal(Session *session, Parser *parser, Goal goal) {
     g_autoptr(GPtrArray) items = NULL;
     if (!parse_conditions(session, parser, goal, &items) || !check_goal(session, goal))
         return false;
     set_goal(session, parser->source, goal, g_steal_pointer(&items));
-    if (session->problem.data && uses_column(&session->problem, goal.left) &&
-        !uses_column(&session->problem, goal.right) && goal.right->count > 0)
-        remark(session, EVENT_WARNING, goal.right->span,
-               "the model uses no column of the data, so every name in it is a parameter");
     return true;
 }

@@ -101,11 +101,12 @@ static bool draw_solution(Scene *scene, Session *session, const PlotRequest *req
 
 static bool draw_fit(Scene *scene, Session *session, const PlotRequest *request) {
     (void)request;
-    if (!session_run(session))
+    if (!session->groups && !session_run(session))
         return false;
-    if (!session->instance->objective.least_squares)
+    if (!session->problem.goal.fit)
         return refuse(&session->fault, (Span){0}, "plot fit needs a fit, as in: fit y = a*t + b");
-    return plot_fitted(scene, session->run, &session->fault);
+    g_autoptr(GPtrArray) runs = session_runs(session);
+    return plot_fitted(scene, runs, &session->fault);
 }
 
 static bool draw_basins(Scene *scene, Session *session, const PlotRequest *request) {
@@ -147,7 +148,7 @@ static const Picture *picture_named(const char *word) {
 
 static const char *fitting_word(const Run *run, const PlotRequest *request) {
     const Instance *in = run->instance;
-    bool in_plane = in->n <= 2 && !in->objective.least_squares;
+    bool in_plane = in->n <= 2 && !in->problem->goal.fit;
     const Variable *first =
         request->names == 1 ? layout_find(in->layout, request->name[0]->name) : NULL;
     if (first && first->dimensions > 0 && request->name[0]->kind == NODE_NAME)
@@ -156,7 +157,7 @@ static const char *fitting_word(const Run *run, const PlotRequest *request) {
         return "region";
     if (in_plane || request->names > 0)
         return "path";
-    if (in->objective.least_squares)
+    if (in->problem->goal.fit)
         return "fit";
     if (request->ranges > 0 || run_position(run) == 0)
         return "path";
@@ -204,6 +205,8 @@ static bool draw(Scene *scene, Session *session, PlotRequest *request) {
     if (!request->picture && session->sweep && !session->run &&
         request->names + request->ranges == 0)
         request->picture = picture_named("sweep");
+    if (!request->picture && session->groups)
+        request->picture = picture_named("fit");
     bool needs_run = !request->picture || (request->picture->in_plane && !request->contenders);
     if (needs_run && !session_run(session))
         return false;
@@ -271,7 +274,7 @@ bool command_plot(Session *session, Parser *parser) {
 }
 
 static const char *watched_word(const Run *run) {
-    if (run->instance->objective.least_squares)
+    if (run->instance->problem->goal.fit)
         return "fit";
     if (run_position(run) == 0)
         return "path";

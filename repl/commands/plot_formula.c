@@ -18,7 +18,7 @@ static const Node *meaning_of(const Problem *problem, const Node *formula) {
     if (definition && definition->kind == DEFINED_BY_LET && definition->head->count > 0)
         return definition->body;
     bool is_objective = !definition && g_str_equal(formula->name, "f") && problem->goal.formula &&
-                        !problem->goal.left;
+                        !problem->goal.fit;
     return is_objective ? problem->goal.formula : formula;
 }
 

@@ -35,6 +35,10 @@ Run *run_to_tell(Session *session) {
     return NULL;
 }
 
+GPtrArray *runs_to_tell(Session *session) {
+    return session->groups || run_to_tell(session) ? session_runs(session) : NULL;
+}
+
 bool steer_run(Session *session, const Option *option, Settings settings) {
     bool is_radius = strcmp(option->name, "radius") == 0;
     if (!session->run->finished) {

@@ -66,8 +66,11 @@ static bool advance(Session *session, int count, bool stepping) {
 }
 
 bool command_solve(Session *session, Parser *parser) {
-    return parser_expect_end(parser) && session_start_run(session) &&
-           advance(session, INT_MAX, false);
+    if (!parser_expect_end(parser))
+        return false;
+    if (problem_has_groups(&session->problem))
+        return solve_groups(session);
+    return session_start_run(session) && advance(session, INT_MAX, false);
 }
 
 /* Options that no step has used yet go back with the run, and apply from there. */

@@ -93,7 +93,38 @@ bool command_load(Session *session, Parser *parser) {
     return ok;
 }
 
+static void warn_if_unconverged(Session *session, const GPtrArray *runs) {
+    guint count = 0;
+    for (guint k = 0; k < runs->len; k++)
+        count += !status_is_success(run_result(runs->pdata[k]).status);
+    if (count > 0 && session->groups)
+        remark(session, EVENT_WARNING, (Span){0},
+               "%u of the groups did not converge; this is only where they stand", count);
+    else if (count > 0)
+        remark(session, EVENT_WARNING, (Span){0},
+               "the run has not converged; this is only where it stands");
+}
+
+static bool export_fit(Session *session, Parser *parser) {
+    g_autofree char *path = parse_only_path(session, parser);
+    if (path && !session->problem.goal.fit)
+        return refuse(&session->fault, (Span){0}, "export fit needs a fit, as in: fit y = a*t + b");
+    g_autoptr(GPtrArray) runs = path ? runs_to_tell(session) : NULL;
+    GString *table = runs ? csv_of_fit(runs, &session->fault) : NULL;
+    if (table)
+        warn_if_unconverged(session, runs);
+    return table && store_as(session, ".csv", path, table);
+}
+
+/* In `export fit` alone, the word is the name of a file. */
+static bool accept_fit(Parser *parser) {
+    bool spaced = g_ascii_isspace(parser->source->text[parser->token.span.end]);
+    return spaced && parser_peek(parser).kind > TOKEN_END && parser_accept_word(parser, "fit");
+}
+
 bool command_export(Session *session, Parser *parser) {
+    if (accept_fit(parser))
+        return export_fit(session, parser);
     const char *after = parser->source->text + parser->token.span.end;
     bool trials = g_ascii_isspace(*after) && parser_accept_word(parser, "trials");
     g_autofree char *path = parse_only_path(session, parser);
@@ -105,12 +136,11 @@ bool command_export(Session *session, Parser *parser) {
 
 bool command_write(Session *session, Parser *parser) {
     g_autofree char *path = parse_only_path(session, parser);
-    if (!path || !run_to_tell(session))
+    g_autoptr(GPtrArray) runs = path ? runs_to_tell(session) : NULL;
+    if (!runs)
         return false;
-    if (run_result(session->run).status != STATUS_CONVERGED)
-        remark(session, EVENT_WARNING, (Span){0},
-               "the run has not converged; this is only where it stands");
-    return store_as(session, ".csv", path, csv_of_solution(session->run));
+    warn_if_unconverged(session, runs);
+    return store_as(session, ".csv", path, csv_of_solution(runs));
 }
 
 bool command_report(Session *session, Parser *parser) {

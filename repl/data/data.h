@@ -62,6 +62,8 @@ Data *data_read_files(const GPtrArray *paths, DataRequest request, Fault *fault)
 
 /* The heading with its unit, as an axis should show it; to be freed. */
 char *column_title(const DataColumn *column);
+/* Why the word in this row, from 0, keeps the column from being used; to be freed. */
+char *data_problem_at(const DataColumn *column, int row);
 /* NULL if there is none. The name is interned. */
 const DataColumn *data_column(const Data *data, const char *name);
 /* How many columns have this name in some letter case; `column` gets the name of one of them. */

@@ -116,6 +116,17 @@ void label_numbers(Data *data, DataColumn *column) {
                 g_string_chunk_insert(data->texts, number_exact(column->values[row]).text);
 }
 
+char *data_problem_at(const DataColumn *column, int row) {
+    int first = 0;
+    while (first < row && !(column->labels[first] && isnan(column->values[first])))
+        first++;
+    if (first == row)
+        return g_strdup(column->problem);
+    g_autofree char *word = excerpt(column->labels[row], strlen(column->labels[row]));
+    return g_strdup_printf("row %d of the data, column %s: '%s' is not a number", row + 1,
+                           column->name, word);
+}
+
 void settle_words(Reading *r, int k) {
     DataColumn *column = &r->data->columns[k];
     const Sighting *first = r->evidence[k].first;

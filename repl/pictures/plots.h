@@ -51,6 +51,7 @@ typedef struct {
 void plot_tables(Scene *scene, int count, const Series *series);
 /* Curves of one variable, or the contours of a single formula of two. */
 void plot_formulas(Scene *scene, int count, Slice *slices);
-bool plot_fitted(Scene *scene, const Run *run, Fault *fault);
+/* One run of a fit, or one for each group. */
+bool plot_fitted(Scene *scene, const GPtrArray *runs, Fault *fault);
 
 #endif

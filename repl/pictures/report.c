@@ -149,7 +149,9 @@ static void append_content(GString *out, Run *run, const Options *options) {
     }
     Fault ignored = {0};
     g_autoptr(Scene) fit = scene_blank(MEDIUM, run->instance->stop);
-    if (problem->goal.left && plot_fitted(fit, run, &ignored))
+    g_autoptr(GPtrArray) runs = g_ptr_array_new();
+    g_ptr_array_add(runs, run);
+    if (problem->goal.fit && plot_fitted(fit, runs, &ignored))
         append_picture(out, g_steal_pointer(&fit));
     fault_clear(&ignored);
     g_string_append(out, "</div>\n");

@@ -9,12 +9,9 @@ enum { MOST_PROFILED = 200 }; /* parameters: each takes a dozen dense solves */
 
 /* How far f rises at the ends: by the F test where the variance is estimated, else by that of χ².
    A log-likelihood is −χ²/2. */
-static double rise_for(const Instance *in, const Review *review, const Result *result,
-                       double level) {
+static double rise_for(const Instance *in, const Review *review, double level) {
     double square = pow(review_reach(review, in, level), 2);
-    if (!review)
-        return square / 2;
-    return in->problem->goal.absolute ? square : square * result->f / review->freedom;
+    return review ? square * review->unit_rise : square / 2;
 }
 
 static bool check_rise(const Instance *in, const Result *result, double rise, Intervals *intervals,
@@ -60,9 +57,9 @@ bool intervals_find(Intervals *intervals, const Instance *in, const Review *revi
     if (in->n > MOST_PROFILED)
         return refuse(fault, (Span){0}, "%d parameters pass the limit of %d for intervals", in->n,
                       MOST_PROFILED);
-    if (review && review->exact && review->freedom > 0 && !in->problem->goal.absolute)
+    if (review && review->exact && review->freedom > 0 && !fit_knows_noise(in->problem->goal.fit))
         return refuse(fault, (Span){0}, "the fit is exact, so its intervals have no width");
-    double rise = rise_for(in, review, result, intervals->level);
+    double rise = rise_for(in, review, intervals->level);
     if (!check_rise(in, result, rise, intervals, fault))
         return false;
     trace_ends(intervals, in, result, rise);

@@ -1,143 +1,163 @@
 /* The statistics of a fit that has ended. */
 #include "repl/session/fitting.h"
 
-#include <float.h>
 #include <math.h>
 
-/* A pattern is looked for in so many rows, along so many columns. */
+/* A pattern is looked for in so many observations, along so many columns. */
 enum { PATTERN_ROWS = 2000, PATTERN_COLUMNS = 3 };
 
-static bool covariance_by_rows(Covariance *c, const Instance *in, const Result *result,
-                               Normals normals, Counts *counts) {
-    if (!in->objective.least_squares || (double)in->rows * in->n > LARGEST_JACOBIAN)
-        return false;
-    g_autoptr(RowSample) all = sample_new(in, in->rows);
-    if (!sample_compile(all, false))
-        return false;
-    arena_clear(&c->arena);
-    counts->g++;
-    *c = covariance_new(&in->objective, &all->residuals, result, normals);
-    return true;
-}
+/* How the data stand without a model, summed over the responses. */
+typedef struct {
+    double constant; /* the f of the best constant for each */
+    double size;     /* the sum of squares of the data themselves */
+} Baseline;
 
-Covariance covariance_at(const Instance *in, const Result *result, Counts *counts) {
-    Covariance c = covariance_new(&in->objective, NULL, result, (Normals){0});
-    counts->g++;
-    counts->h++;
-    if (c.doubtful)
-        covariance_by_rows(&c, in, result, (Normals){0}, counts);
-    return c;
-}
-
-static int count_active(const Instance *in, const Result *result) {
-    int count = 0;
-    for (int j = 0; j < MIN(in->typed.callbacks.m, result->constraints.count); j++)
-        count += result->constraints.active[j] != SIDE_FREE;
-    return count;
-}
-
-/* The rows of Normals; to be freed. */
-static double *active_normals(const Instance *in, const Result *result, int count) {
-    const Constrained *c = &in->typed.callbacks;
-    const Sparse *pattern = &c->jacobian;
-    g_autofree double *g = zeroed_array(in->n + 1, sizeof(double));
-    g_autofree double *values = zeroed_array(pattern->start[c->m] + 1, sizeof(double));
-    c->derivatives(c->context, result->x, 0, NULL, g, values, NULL);
-    double *normals = zeroed_array((gsize)count * in->n + 1, sizeof(double)), *row = normals;
-    for (int j = 0; j < c->m; j++) {
-        if (!result->constraints.active[j])
-            continue;
-        for (int k = pattern->start[j]; k < pattern->start[j + 1]; k++)
-            row[pattern->column[k]] = result->active[pattern->column[k]] ? 0 : values[k];
-        row += in->n;
+/* The best constant is the mean, for the binomial loss over all the trials. */
+static Baseline baseline_of_counts(const SamplePart *part) {
+    double sum = 0, trials = 0;
+    for (int k = 0; k < part->count; k++) {
+        double weight = part->response->loss == LOSS_BINOMIAL ? part->losses[k].argument : 1;
+        sum += weight * part->losses[k].observed;
+        trials += weight;
     }
-    return normals;
-}
-
-/* Active constraints are taken as equations, as an active bound fixes its parameter. */
-static bool find_covariance(Review *review, const Instance *in, const Result *result) {
-    int count = review->constraints = count_active(in, result);
-    if (count == 0) {
-        review->covariance = covariance_at(in, result, &review->counts);
-        return true;
+    Baseline baseline = {.size = sum};
+    for (int k = 0; k < part->count; k++) {
+        RowLoss row = part->losses[k];
+        baseline.constant +=
+            sum > 0 ? pow(loss_residual(row, FORM_LOSS, sum / trials - row.observed).value, 2) : 0;
     }
-    if ((double)count * in->n > LARGEST_JACOBIAN)
-        return false;
-    g_autofree double *normals = active_normals(in, result, count);
-    review->counts.g++;
-    return covariance_by_rows(&review->covariance, in, result, (Normals){count, normals},
-                              &review->counts);
+    return baseline;
 }
 
-static void find_errors(Review *review, const Instance *in, const Result *result) {
-    if (!find_covariance(review, in, result))
-        return;
-    int freedom = review->freedom = in->rows - review->covariance.rank;
-    if (!in->problem->goal.absolute)
-        covariance_rescale(&review->covariance, freedom > 0 ? result->f / freedom : NAN);
-    else if (freedom > 0)
-        review->p_value = chi_square_tail(result->f, freedom);
+static Baseline baseline_of(const RowSample *all, const SamplePart *part, const double *x,
+                            Fault *fault) {
+    const Response *response = part->response;
+    if (loss_is_of_counts(response->loss))
+        return baseline_of_counts(part);
+    g_autofree double *y = sample_values(all, part, x, response->left, fault);
+    g_autofree double *sigma =
+        response->sigma ? sample_values(all, part, x, response->sigma, fault) : NULL;
+    if (!y || fault->message)
+        return (Baseline){NAN, NAN};
+    double constant = constant_fit(part->count, y, sigma);
+    return (Baseline){constant, constant + part->count * pow(y[0] / (sigma ? sigma[0] : 1), 2)};
+}
+
+/* Counts that scatter more than their distribution allows make the standard errors too small. Where
+   most counts are 0 or 1, either statistic alone can be large by chance. */
+static void find_dispersion(Review *review, const RowSample *all, const Result *result,
+                            Fault *fault) {
+    const double unlikely = 1e-3, matters = 1.2; /* the errors are then a tenth too small */
+    g_autofree double *r = sample_residuals(all, result->x, FORM_STANDARD, fault);
+    review->counts.f++;
+    double pearson = r ? vector_dot(all->count, r, r) : NAN, least = fmin(pearson, result->f);
+    review->dispersion = pearson / review->freedom;
+    review->overdispersed =
+        least > matters * review->freedom && chi_square_tail(least, review->freedom) < unlikely;
 }
 
 /* Returns the sum of squares of the data themselves. */
 static double compare_with_constant(Review *review, const Instance *in, const Result *result,
                                     bool has_columns, Fault *fault) {
-    const Goal *goal = &in->problem->goal;
+    const Fit *fit = in->problem->goal.fit;
     g_autoptr(RowSample) all = sample_new(in, in->rows);
-    g_autofree double *y = sample_values(all, result->x, goal->left, fault);
-    g_autofree double *sigma =
-        goal->sigma ? sample_values(all, result->x, goal->sigma, fault) : NULL;
-    if (fault->message)
-        return NAN;
-    double constant = constant_fit(in->rows, y, sigma);
+    Baseline total = {0};
+    for (int p = 0; p < all->parts; p++) {
+        Baseline one = baseline_of(all, &all->part[p], result->x, fault);
+        total = (Baseline){total.constant + one.constant, total.size + one.size};
+    }
+    if (fit_has_loss(fit, LOSS_HUBER)) /* outliers would make any model look good */
+        return total.size;
+    if (!fit_is_least_squares(fit) && review->freedom > 0)
+        find_dispersion(review, all, result, fault);
     int parameters = review->covariance.error ? review->covariance.rank : in->n;
-    review->r_squared = constant > 0 ? 1 - result->f / constant : NAN;
+    int further = all->parts - 1; /* constants, beyond the one that the test allows for */
+    review->r_squared = total.constant > 0 ? 1 - result->f / total.constant : NAN;
     review->useless =
-        has_columns && no_better_than_constant(result->f, constant, in->rows, parameters);
-    return constant + in->rows * pow(y[0] / (sigma ? sigma[0] : 1), 2);
+        has_columns && no_better_than_constant(result->f, total.constant, in->rows - further,
+                                               parameters - further);
+    return total.size;
 }
 
-static void look_for_pattern(Review *review, const Instance *in, const Result *result,
-                             const GPtrArray *columns, Fault *fault) {
-    const Goal *goal = &in->problem->goal;
+/* The fitted values can order the residuals only if they do not hold the noise themselves. They do
+   in an implicit fit such as 0 = hypot(x − a, y − b) − r, and where the model uses the left's
+   columns. */
+static bool model_is_apart_from_data(const Problem *problem, const Response *response,
+                                     const GPtrArray *in_model) {
+    g_autoptr(GPtrArray) in_left = columns_in(problem, response->left);
+    for (guint k = 0; k < in_left->len; k++)
+        if (!names_include(in_model, ((Node *)in_left->pdata[k])->name))
+            return true;
+    return false;
+}
+
+static bool has_pattern_along(const RowSample *sample, const SamplePart *part, const double *x,
+                              const double *residuals, const Node *key) {
+    Fault of_text = {0};
+    g_autofree double *values = sample_values(sample, part, x, key, &of_text);
+    fault_clear(&of_text);
+    return values && shows_pattern(part->count, residuals + part->first, values);
+}
+
+/* A column's name, or words for the fitted values; NULL if there is no pattern. */
+static const char *pattern_in(const RowSample *sample, const SamplePart *part, const double *x,
+                              const double *residuals, Counts *counts) {
+    const Problem *problem = sample->instance->problem;
+    g_autoptr(GPtrArray) columns = columns_in(problem, part->response->model);
+    for (guint k = 0; k < MIN(columns->len, PATTERN_COLUMNS); k++) {
+        const Node *column = columns->pdata[k];
+        if (column->kind == NODE_NAME && has_pattern_along(sample, part, x, residuals, column))
+            return column->name;
+    }
+    if (columns->len < 2 || !model_is_apart_from_data(problem, part->response, columns))
+        return NULL;
+    counts->f++;
+    return has_pattern_along(sample, part, x, residuals, part->response->model)
+               ? "the fitted values"
+               : NULL;
+}
+
+static void look_for_pattern(Review *review, const Instance *in, const double *x, Fault *fault) {
     g_autoptr(RowSample) sample = sample_new(in, PATTERN_ROWS);
-    g_autofree double *residuals = sample_values(sample, result->x, fit_residual(goal), fault);
+    g_autofree double *residuals = sample_residuals(sample, x, FORM_STANDARD, fault);
     review->counts.f++;
-    for (guint k = 0; residuals && k <= MIN(columns->len, PATTERN_COLUMNS) && !review->pattern;
-         k++) {
-        bool by_fit = k == MIN(columns->len, PATTERN_COLUMNS);
-        const Node *key = by_fit ? goal->right : columns->pdata[k];
-        if (by_fit ? columns->len == 1 : key->kind != NODE_NAME)
-            continue;
-        review->counts.f += by_fit;
-        Fault of_text = {0};
-        g_autofree double *values = sample_values(sample, result->x, key, &of_text);
-        fault_clear(&of_text);
-        if (values && shows_pattern(sample->count, residuals, values))
-            review->pattern = by_fit ? "" : key->name;
+    for (int p = 0; residuals && p < sample->parts && !review->pattern; p++) {
+        const char *along = pattern_in(sample, &sample->part[p], x, residuals, &review->counts);
+        g_autofree char *left = span_excerpt(sample->part[p].response->left->span);
+        if (along)
+            review->pattern =
+                sample->parts > 1 ? g_strdup_printf("%s, in %s", along, left) : g_strdup(along);
     }
 }
 
 Review *review_new(const Instance *in, const Result *result) {
-    const double exact = 1e-12; /* residuals below this share of the data are only rounding */
-    if (!in->objective.least_squares)
+    const double exact = 1e-12; /* residuals below this fraction of the data are only rounding */
+    const Fit *fit = in->problem->goal.fit;
+    if (!fit)
         return NULL;
     Review *review = g_new(Review, 1);
-    *review = (Review){.r_squared = NAN, .p_value = NAN};
+    *review = (Review){.r_squared = NAN,
+                       .p_value = NAN,
+                       .dispersion = NAN,
+                       .aic = NAN,
+                       .bic = NAN,
+                       .unit_rise = NAN};
     if (result->status == STATUS_CONVERGED && in->n <= MAX_DENSE)
-        find_errors(review, in, result);
+        review_find_errors(review, in, result);
     if (!isfinite(result->f) || result->status == STATUS_INTERRUPTED)
         return review;
     Fault fault = {0};
-    g_autoptr(GPtrArray) columns = fit_columns(in);
+    g_autoptr(GPtrArray) columns = columns_in(in->problem, fit->models);
     double size = compare_with_constant(review, in, result, columns->len > 0, &fault);
     const Covariance *c = &review->covariance;
     for (int i = 0; c->error && size > 0 && i < in->n; i++)
         review->cancellation +=
             c->error[i] >= 0 ? fabs(result->x[i]) / c->scale[i] / sqrt(size) : 0;
     review->exact = !(result->f > exact * exact * size);
+    if (review->exact && !fit_knows_noise(fit))
+        review->aic = review->bic = NAN; /* the logarithm of a rounding error */
     if (columns->len > 0 && !review->exact)
-        look_for_pattern(review, in, result, columns, &fault);
+        look_for_pattern(review, in, result->x, &fault);
     fault_clear(&fault);
     return review;
 }
@@ -146,6 +166,7 @@ void review_free(Review *review) {
     if (!review)
         return;
     arena_clear(&review->covariance.arena);
+    g_free(review->pattern);
     g_free(review->better.x);
     g_free(review->better.start);
     g_free(review);
@@ -155,41 +176,4 @@ Result review_counted(const Review *review, Result result) {
     if (review)
         result.counts = counts_sum(result.counts, review->counts);
     return result;
-}
-
-double review_reach(const Review *review, const Instance *in, double level) {
-    if (!review || in->problem->goal.absolute)
-        return student_limit(level, NORMAL_FREEDOM);
-    return review->freedom > 0 ? student_limit(level, review->freedom) : NAN;
-}
-
-bool review_errors(const Review *review, const Instance *in, const double *x, Rows *rows, int count,
-                   double *values, double *errors) {
-    g_autofree int *all = zeroed_array(in->n + 1, sizeof(int));
-    g_autofree double *jacobian = zeroed_array((gsize)count * in->n + 1, sizeof(double));
-    g_autofree double *gradient = zeroed_array(in->n + 1, sizeof(double));
-    for (int i = 0; i < in->n; i++)
-        all[i] = i;
-    rows_evaluate(rows, x, in->n, all, values, jacobian);
-    bool depends = false;
-    for (int k = 0; k < count; k++) {
-        for (int i = 0; i < in->n; i++) {
-            gradient[i] = jacobian[(size_t)i * count + k];
-            depends |= gradient[i] != 0;
-        }
-        errors[k] = covariance_error(&review->covariance, gradient);
-    }
-    return depends;
-}
-
-double review_error_of(const Review *review, const Instance *in, const double *x,
-                       const Node *formula) {
-    if (!review || !review->covariance.error)
-        return 0;
-    Rows *rows = fit_differentiable(in, formula, NULL, 1, NULL);
-    double value, error = 0;
-    if (rows && !review_errors(review, in, x, rows, 1, &value, &error))
-        error = 0;
-    rows_free(rows);
-    return error;
 }

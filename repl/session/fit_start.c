@@ -1,75 +1,34 @@
 /* When a search for starts is made, with how much work, and what becomes of its result. */
-#include "repl/session/fitting.h"
-
+#include "repl/session/start_search.h"
 #include "repl/session/stopwatch.h"
-#include "repl/system/system.h"
 
 #include <math.h>
 
-/* Rows that a search sees: for a start, and for a check on a fit that has more than that. */
-enum { START_ROWS = 1000, CHECK_ROWS = 250 };
-/* Operations that it may spend. A check on a large fit gets more if the fit looks wrong. */
-static const double start_work = 5e8, check_work = 5e7, doubt_work = 1e7, routine_work = 1e6;
-/* Rows times trials, for a run that only serves to compare. Fewer trials than the least would tell
-   nothing. */
-enum { LEAST_TRIALS = 30, MOST_TRIALS = 3000 };
-static const double run_work = 5e6;
-/* Shares of f: a clear gain, and one that may be no more than the solver's tolerance. */
+/* Observations that the check on a typed start sees, in a fit of more than START_ROWS. */
+enum { CHECK_ROWS = 250 };
+/* Operations that a search may spend. For a start: a few tenths of a second. */
+static const double start_work = 5e8;
+/* For a check on a typed start, which the user has not asked for. */
+static const double check_work = 5e7;
+/* The same in a large fit: if it looks wrong, and if it does not. */
+static const double doubt_work = 1e7, routine_work = 1e6;
+/* A run with fewer iterations than this would tell nothing of its start. */
+enum { LEAST_ITERATIONS = 30 };
+/* Fractions of f: a clear gain, and one that may be no more than the solver's tolerance. */
 static const double clearly = 1e-3, barely = 1e-9;
 
-static void effort_add(Effort *total, Effort more) {
-    total->residuals += more.residuals;
-    total->rows = MAX(total->rows, more.rows);
-    total->counts = counts_sum(total->counts, more.counts);
-}
-
-static double *copy_of(const Instance *in, const double *x) {
-    double *copy = g_new(double, in->n + 1);
-    vector_copy(in->n, x, copy);
-    return copy;
-}
-
-typedef struct {
-    double f; /* ∞ if undefined */
-    Status status;
-    double *x; /* where it ended; to be freed */
-} Outcome;
-
-static Outcome run_from(const Instance *in, const double *start, int trials, Effort *effort) {
-    Settings settings = settings_default();
-    settings.max_iterations = MIN(trials, MOST_TRIALS);
-    settings.interrupt = stop_as_interrupt(in->stop);
-    Solver *solver = solver_new(&in->objective, in->box, start, settings);
-    while (trials > 0 && solver_step(solver))
-        continue;
-    Result r = solver_result(solver);
-    effort_add(effort, (Effort){.counts = r.counts});
-    Outcome outcome = {r.status == STATUS_UNDEFINED ? INFINITY : r.f, r.status, copy_of(in, r.x)};
-    solver_free(solver);
-    return outcome;
-}
-
-static double search_sample(const RowSample *sample, Set moving, double work, double *x,
-                            Effort *effort) {
-    FitFound found = search_fit(
-        &sample->residuals,
-        (FitSearch){sample->instance->box, moving, work, stop_as_interrupt(sample->instance->stop)},
-        x);
-    effort_add(effort, (Effort){.residuals = found.evaluations, .rows = sample->count});
-    return found.f;
-}
-
-static double sum_of_squares(const RowSample *sample, const double *x, Effort *effort) {
-    g_autofree double *r = zeroed_array(sample->count, sizeof(double));
-    sample->residuals.evaluate(sample->residuals.context, x, 0, NULL, r, NULL);
-    effort_add(effort, (Effort){.residuals = 1, .rows = sample->count});
-    return vector_dot(sample->count, r, r);
+const char *shortfall_words(Shortfall shortfall) {
+    static const char *const words[] = {
+        [SEARCH_OUT_OF_WORK] = "cut short by its limit of work",
+        [SEARCH_BLIND] = "cut short to blind guesses, as the formula is too long to guess from",
+        [SEARCH_SKIPPED] = "skipped, as it takes at most 64 parameters at a time"};
+    return words[shortfall];
 }
 
 static int worst_row(const Instance *in, const double *x, Effort *effort) {
     g_autoptr(RowSample) all = sample_new(in, in->rows);
     Fault ignored = {0};
-    g_autofree double *r = sample_values(all, x, fit_residual(&in->problem->goal), &ignored);
+    g_autofree double *r = sample_residuals(all, x, FORM_LOSS, &ignored);
     fault_clear(&ignored);
     effort->counts.f++;
     int worst = 0;
@@ -93,19 +52,23 @@ static void zoom_in(const RowSample *overview, Set moving, double work, double *
     if (in->rows < GROWTH * FIRST_WINDOW)
         return;
     int middle = worst_row(in, x, effort);
-    g_autofree double *rival = copy_of(in, x);
+    g_autofree double *rival = copy_of_point(in, x);
     g_autofree double *last = NULL;
     for (int rows = FIRST_WINDOW; rows < MIN(LAST_WINDOW, GROWTH * in->rows); rows *= GROWTH) {
         g_autoptr(RowSample) window = sample_around(in, middle, rows);
         bool first = rows == FIRST_WINDOW;
         if (!sample_compile(window, first))
             break;
-        window->residuals.coupling = overview->residuals.coupling;
-        if (!(search_sample(window, moving, first ? work : 0, rival, effort) <
-              better * sum_of_squares(window, x, effort)))
+        sample_take_coupling(window, overview);
+        SearchPlan plan = {.moving = moving, .work = first ? work : 0};
+        Effort closer = {0}; /* this look is an extra, so it is no shortfall if it is cut short */
+        bool gains = search_sample(window, plan, rival, &closer) <
+                     better * loss_of_sample(window, x, &closer);
+        effort_add(effort, (Effort){.residuals = closer.residuals, .rows = closer.rows});
+        if (!gains)
             break;
         g_free(last);
-        last = first ? NULL : copy_of(in, rival);
+        last = first ? NULL : copy_of_point(in, rival);
     }
     if (last && value_at(in, last, effort) < value_at(in, x, effort))
         vector_copy(in->n, last, x);
@@ -119,35 +82,55 @@ static void finish_on_all_rows(const RowSample *part, Set moving, double *x, Eff
     g_autoptr(RowSample) all = sample_new(in, in->rows);
     if (!sample_compile(all, false))
         return;
-    all->residuals.coupling = part->residuals.coupling;
-    search_sample(all, moving, 0, x, effort);
+    sample_take_coupling(all, part);
+    search_sample(all, (SearchPlan){.moving = moving}, x, effort);
+}
+
+/* Two ends of runs with the same f may be mirror images. */
+static bool are_apart(const Instance *in, const double *a, const double *b) {
+    const double apart = 0.1; /* of their sizes: far more than two runs to one minimum differ by */
+    for (int i = 0; i < in->n; i++)
+        if (fabs(a[i] - b[i]) > apart * (fabs(a[i]) + fabs(b[i])))
+            return true;
+    return false;
 }
 
 /* Runs from the start as it stands, lest the search end worse than that. Returns true if it does as
    well as x. If it is lower and still going, x becomes its end. The user's run then covers the
    same ground again, since it has the user's settings and may be stepped through. */
 static bool plain_start_serves(const Instance *in, double *x, Effort *effort) {
-    int trials = (int)(run_work / in->rows);
-    if (trials < LEAST_TRIALS) /* the search has tried that start on its sample */
+    int iterations = affordable_iterations(in);
+    if (iterations < LEAST_ITERATIONS) /* the search has tried that start on its sample */
         return false;
-    Outcome plain = run_from(in, in->free_start, trials, effort);
+    Outcome plain = run_from(in, in->free_start, iterations, effort);
     Outcome found = run_from(in, x, 0, effort);
-    if (plain.f < found.f) {
+    bool may_be_mirrored = plain.status == STATUS_CONVERGED && plain.f <= (1 + clearly) * found.f &&
+                           are_apart(in, plain.x, x);
+    if (plain.f < found.f || may_be_mirrored) {
         g_free(found.x);
-        found = run_from(in, x, trials, effort);
+        found = run_from(in, x, iterations, effort);
     }
     double doubt =
         found.f < INFINITY ? barely * found.f + instance_rounding(in, found.x, &effort->counts) : 0;
     bool lower = plain.f < found.f - doubt;
     bool by_noise = doubt > clearly * found.f; /* a search will also fit the rounding errors */
-    bool serves = plain.status == STATUS_CONVERGED || by_noise
-                      ? plain.f <= found.f + doubt
-                      : lower && plain.status != STATUS_MAX_ITERATIONS;
+    bool serves = lower && plain.status != STATUS_MAX_ITERATIONS;
+    if (may_be_mirrored && found.status == STATUS_CONVERGED && !in->objective.quadratic)
+        serves = lower;
+    else if (plain.status == STATUS_CONVERGED || by_noise)
+        serves = plain.f <= found.f + doubt;
     if (lower && !serves)
         vector_copy(in->n, plain.x, x);
     g_free(plain.x);
     g_free(found.x);
     return serves;
+}
+
+static int count_typed(const Instance *in) {
+    int count = 0;
+    for (int i = 0; i < in->n; i++)
+        count += in->typed_start[i];
+    return count;
 }
 
 static void take_start(Instance *in, const double *x, StartKind kind, Effort effort) {
@@ -156,11 +139,8 @@ static void take_start(Instance *in, const double *x, StartKind kind, Effort eff
     if (in->search)
         effort_add(&effort, in->search->effort);
     g_free(in->search);
-    in->search = g_memdup2(&(StartSearch){kind, effort}, sizeof(StartSearch));
-}
-
-static Set all_of(const Instance *in) {
-    return ~(Set)0 >> (MOST_OUTLINED - in->n);
+    in->search =
+        g_memdup2(&(StartSearch){kind, effort, count_typed(in) < in->n}, sizeof(StartSearch));
 }
 
 static Set untyped_of(const Instance *in) {
@@ -171,36 +151,76 @@ static Set untyped_of(const Instance *in) {
 }
 
 static double *start_in_box(const Instance *in) {
-    double *x = copy_of(in, in->free_start);
+    double *x = copy_of_point(in, in->free_start);
     for (int i = 0; i < in->n; i++)
         x[i] = CLAMP(x[i], in->box.lower[i], in->box.upper[i]);
     return x;
 }
 
-static bool is_nonlinear(const Residuals *residuals, Set moving) {
-    for (int i = 0; i < residuals->n; i++)
-        if (moving & set_of(i) & residuals->coupling[i])
+/* Those of the sample's parameters that the model is not linear in, each taken by itself. */
+static Set nonlinear_in(const RowSample *sample) {
+    Set nonlinear = 0;
+    for (int i = 0; i < sample->box.n; i++)
+        nonlinear |= sample->blind ? set_of(i) : set_of(i) & sample->coupling[i];
+    return nonlinear;
+}
+
+/* Is it worth going group by group? Linear parameters are solved for, however many there are. */
+static bool has_nonlinear_groups(const RowSample *sample, Set moving) {
+    for (int i = 0; i < sample->box.n; i++)
+        if ((moving & nonlinear_in(sample) & set_of(i)) &&
+            instance_belongs_to_group(sample->instance, i))
             return true;
     return false;
 }
 
-static void start_fit(Instance *in) {
+/* Searches for all the parameters, or for those without a start: group by group, or else at once if
+   they are few enough. False if x has not changed. */
+static bool search_among_many(const Instance *in, bool all, double work, double *x,
+                              Effort *effort) {
+    g_autofree bool *moving = zeroed_array(in->n + 1, sizeof *moving);
+    for (int i = 0; i < in->n; i++)
+        moving[i] = all || !in->typed_start[i];
+    if (search_by_groups(in, moving, work, x, effort))
+        return true;
+    if (in->n <= MOST_SEARCHED)
+        return false;
+    g_autoptr(RowSample) sample = sample_new(in, START_ROWS);
+    if ((all ? in->n : in->n - count_typed(in)) <= MOST_SEARCHED &&
+        sample_compile_some(sample, moving, x))
+        return improve_sample(sample, (SearchPlan){set_of_all(sample->box.n), work, 0}, x, effort) >
+               0;
+    effort->shortfall = SEARCH_SKIPPED;
+    return false;
+}
+
+static Set ill_conditioned(RowSample *sample, const double *x) {
+    bool exact_solve_helps = fit_is_least_squares(sample->instance->problem->goal.fit);
+    return exact_solve_helps ? search_ill_conditioned(&sample->residuals, x) : 0;
+}
+
+static void start_small_fit(Instance *in, double *x) {
     Set untyped = untyped_of(in);
     g_autoptr(RowSample) sample = sample_new(in, untyped ? START_ROWS : CHECK_ROWS);
     if (!sample_compile(sample, true))
         return;
-    g_autofree double *x = start_in_box(in);
-    Set ill = search_ill_conditioned(&sample->residuals, x), moving = untyped | ill;
     Effort effort = {.residuals = 1, .rows = sample->count};
-    if (!moving || search_sample(sample, moving, start_work, x, &effort) == INFINITY) {
+    if (has_nonlinear_groups(sample, untyped) &&
+        search_among_many(in, false, start_work, x, &effort)) {
+        take_start(in, x, START_FOUND, effort);
+        return;
+    }
+    Set ill = ill_conditioned(sample, x), moving = untyped | ill;
+    if (!moving ||
+        search_sample(sample, (SearchPlan){moving, start_work, 0}, x, &effort) == INFINITY) {
         take_start(in, NULL, START_TYPED, effort);
         return;
     }
-    if (is_nonlinear(&sample->residuals, moving))
+    if (moving & nonlinear_in(sample))
         zoom_in(sample, moving, doubt_work, x, &effort);
     if (ill)
         finish_on_all_rows(sample, moving, x, &effort);
-    bool solved = ill == all_of(in); /* exactly, as no iteration could */
+    bool solved = ill == set_of_all(in->n); /* exactly, as no iteration could */
     /* The search knows nothing of constraints, so its f cannot be compared with a run's. */
     if (!solved && !instance_is_constrained(in) && plain_start_serves(in, x, &effort))
         take_start(in, NULL, untyped ? START_KEPT : START_TYPED, effort);
@@ -208,8 +228,22 @@ static void start_fit(Instance *in) {
         take_start(in, x, ill & ~untyped ? START_SOLVED : START_FOUND, effort);
 }
 
+static void start_fit(Instance *in) {
+    g_autofree double *x = start_in_box(in);
+    if (in->n <= MOST_SEARCHED) {
+        start_small_fit(in, x);
+        return;
+    }
+    Effort effort = {0};
+    bool found = count_typed(in) < in->n && search_among_many(in, false, start_work, x, &effort);
+    take_start(in, found ? x : NULL, found ? START_FOUND : START_TYPED, effort);
+}
+
+/* A linear model has one minimum, which a run finds from anywhere; only its conditioning is worth a
+   look, if it is small. */
 static bool can_search(const Instance *in) {
-    return in->objective.least_squares && in->n > 0 && in->n <= MOST_OUTLINED;
+    return in->problem->goal.fit && in->n > 0 &&
+           (in->n <= MOST_SEARCHED || !in->objective.quadratic);
 }
 
 bool instance_find_start(Instance *in, Fault *fault) {
@@ -221,20 +255,13 @@ bool instance_find_start(Instance *in, Fault *fault) {
     return !stop_pending(in->stop) || refuse(fault, (Span){0}, "interrupted");
 }
 
-static int count_typed(const Instance *in) {
-    int count = 0;
-    for (int i = 0; i < in->n; i++)
-        count += in->typed_start[i];
-    return count;
-}
-
 bool instance_find_defined(Instance *in, const Result *result) {
     if (result->status != STATUS_UNDEFINED || count_typed(in) == in->n ||
         (in->search && in->search->kind >= START_DEFINED))
         return false;
     gint64 began = g_get_monotonic_time();
     Effort effort = {0};
-    g_autofree double *x = copy_of(in, result->x);
+    g_autofree double *x = copy_of_point(in, result->x);
     bool found = search_defined(&in->objective, in->box, in->typed_start, x, &effort.counts,
                                 stop_as_interrupt(in->stop));
     if (found) /* the run that failed is dropped */
@@ -263,18 +290,27 @@ static bool beats(const Instance *in, const double *x, const Result *result, Eff
                                     instance_rounding(in, x, &effort->counts));
 }
 
+/* From the run's answer in x. False if it finds nothing defined. */
+static bool search_again(const Instance *in, double work, double *x, Effort *effort) {
+    if (in->n > MOST_SEARCHED)
+        return search_among_many(in, true, work, x, effort);
+    Set all = set_of_all(in->n);
+    g_autoptr(RowSample) sample = sample_new(in, in->rows > START_ROWS ? CHECK_ROWS : START_ROWS);
+    if (!sample_compile(sample, true))
+        return false;
+    return (has_nonlinear_groups(sample, all) && search_among_many(in, true, work, x, effort)) ||
+           search_sample(sample, (SearchPlan){all, work, 0}, x, effort) < INFINITY;
+}
+
 void review_search(Review *review, const Instance *in, const Result *result) {
     if (!review || review->searched || !can_search(in) || count_typed(in) == 0 ||
         instance_is_constrained(in) || result->status == STATUS_INTERRUPTED)
         return;
-    g_autoptr(RowSample) sample = sample_new(in, in->rows > START_ROWS ? CHECK_ROWS : START_ROWS);
-    g_autofree double *x = copy_of(in, result->x);
-    bool found = sample_compile(sample, true) &&
-                 search_sample(sample, all_of(in), work_for_check(review, in, result), x,
-                               &review->effort) < INFINITY;
-    if (found && beats(in, x, result, &review->effort)) {
+    g_autofree double *x = copy_of_point(in, result->x);
+    if (search_again(in, work_for_check(review, in, result), x, &review->effort) &&
+        beats(in, x, result, &review->effort)) {
         Outcome outcome =
-            run_from(in, x, MAX((int)(run_work / in->rows), LEAST_TRIALS), &review->effort);
+            run_from(in, x, MAX(affordable_iterations(in), LEAST_ITERATIONS), &review->effort);
         review->better = (Better){outcome.f, outcome.x, g_steal_pointer(&x)};
         if (outcome.f == INFINITY)
             g_clear_pointer(&review->better.x, g_free);

@@ -2,17 +2,23 @@
 #ifndef REPL_SESSION_FITTING_H
 #define REPL_SESSION_FITTING_H
 
-#include "expr/fit/fit.h"
-#include "repl/session/instance.h"
-#include "solver/fit/fit.h"
+#include "repl/session/row_sample.h"
 
-enum { LARGEST_JACOBIAN = 20000000 }; /* entries, for all the rows */
+/* How a search fell short of its plan, from the least to the worst. */
+typedef enum { SEARCH_WHOLE, SEARCH_OUT_OF_WORK, SEARCH_BLIND, SEARCH_SKIPPED } Shortfall;
+
+/* As in "the search was ...". NULL for none. */
+const char *shortfall_words(Shortfall shortfall);
 
 /* The work of a search, which is no part of any run. */
 typedef struct {
     int residuals, rows; /* evaluations of the residuals, and on how many rows at most */
     Counts counts;
+    int groups; /* that were searched one by one, if any */
+    Shortfall shortfall;
 } Effort;
+
+void effort_add(Effort *total, Effort more);
 
 typedef enum {
     START_TYPED,   /* nothing was changed */
@@ -26,6 +32,7 @@ typedef enum {
 typedef struct StartSearch {
     StartKind kind;
     Effort effort;
+    bool for_untyped; /* some parameter had no start */
 } StartSearch;
 
 /* fit_start.c: may change the instance's start, and then sets its `search`. False on Ctrl-C. */
@@ -43,13 +50,16 @@ typedef struct {
     Covariance covariance; /* has errors only if the run has converged */
     int freedom;      /* rows, less the rank of J over the parameters that are off their bounds */
     int constraints;  /* that are active */
-    double r_squared; /* NaN if the data are constant */
+    double r_squared; /* for counts, of the deviance. NaN if the data are constant, and for Huber */
     double p_value;   /* of χ², if sigma is absolute; else NaN */
+    double dispersion;  /* for counts, Pearson's χ² over the degrees of freedom; else NaN */
+    bool overdispersed; /* that is too large for chance */
+    double aic, bic;    /* NaN without standard errors, and for Huber */
+    double unit_rise; /* of f, when a parameter moves by its standard error and the others follow */
     bool exact;       /* the residuals are only rounding */
     bool useless;     /* no better than a constant */
     double cancellation; /* Σ |xᵢ|·‖∂r/∂xᵢ‖ over the length of the data; 0 without errors */
-    const char *pattern; /* the column along which the residuals show one, or "" for the fitted
-                            values; else NULL */
+    char *pattern;       /* along what the residuals show one, in words; else NULL */
     Counts counts;       /* for all that */
     bool searched;
     Better better;
@@ -64,11 +74,13 @@ Result review_counted(const Review *review, Result result);
 /* The multiple of a standard error that a confidence interval reaches to either side. With no
    review, that of a likelihood. */
 double review_reach(const Review *review, const Instance *instance, double level);
-/* The values of `count` formulas of the parameters at x, and their standard errors, which are NaN
-   where the data do not determine them. False if none depends on the parameters. */
-bool review_errors(const Review *review, const Instance *instance, const double *x, Rows *rows,
-                   int count, double *values, double *errors);
-/* The same for one formula; 0 if there is nothing to say. `review` may be NULL. */
+/* fit_errors.c: fills what rests on the covariance. */
+void review_find_errors(Review *review, const Instance *instance, const Result *result);
+/* The values of a formula at x, and their standard errors, which are NaN where the data do not
+   determine them, and if `review` is NULL or has none. False on an error. */
+bool review_errors(const Review *review, const Instance *instance, const double *x,
+                   const Node *formula, Abscissas where, double *values, double *errors);
+/* The error of a single formula; 0 if there is nothing to say. `review` may be NULL. */
 double review_error_of(const Review *review, const Instance *instance, const double *x,
                        const Node *formula);
 /* Of any objective at its minimum, and not scaled. The evaluations are added to `counts`. */
@@ -90,31 +102,5 @@ typedef struct {
 bool intervals_find(Intervals *intervals, const Instance *instance, const Review *review,
                     const Result *result, Fault *fault);
 void intervals_clear(Intervals *intervals);
-
-/* fit_rows.c: some of the usable rows, the same ones each time. */
-typedef struct {
-    const Instance *instance;
-    double *numbers; /* of the rows, from 1 */
-    int count;
-    Rows *rows;
-    Outline *outline;
-    Residuals residuals; /* once compiled */
-} RowSample;
-
-RowSample *sample_new(const Instance *instance, int most);
-/* Neighbouring rows, with no gaps. */
-RowSample *sample_around(const Instance *instance, int middle, int count);
-void sample_free(RowSample *sample);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(RowSample, sample_free)
-/* With `for_search`, false also if the formula is too large for one. */
-bool sample_compile(RowSample *sample, bool for_search);
-/* A formula's value in each of these rows; to be freed. NULL on an error. */
-double *sample_values(const RowSample *sample, const double *x, const Node *formula, Fault *fault);
-
-/* The nodes by which the model names columns of numbers, each column once. */
-GPtrArray *fit_columns(const Instance *instance);
-/* The arguments are those of compile_rows. NULL on an error. */
-Rows *fit_differentiable(const Instance *instance, const Node *formula, const char *column,
-                         int count, const double *at);
 
 #endif

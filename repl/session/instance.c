@@ -9,12 +9,16 @@
 /* Terms and steps that a check may take: about a millisecond. */
 enum { CHECK_BUDGET = 20000 };
 
-static Expansion *expansion_for(const Instance *in, double budget, Fault *fault) {
-    ExpansionSetup setup = {.definitions = &in->problem->definitions,
+ExpansionSetup instance_setup(const Instance *in) {
+    return (ExpansionSetup){.definitions = &in->problem->definitions,
                             .usable_rows = in->usable_rows,
                             .rows = in->usable_rows ? in->data_rows : 0,
-                            .budget = budget,
                             .interrupt = stop_as_interrupt(in->stop)};
+}
+
+static Expansion *expansion_for(const Instance *in, double budget, Fault *fault) {
+    ExpansionSetup setup = instance_setup(in);
+    setup.budget = budget;
     return expansion_new(setup, in->layout, fault);
 }
 
@@ -51,6 +55,9 @@ static void remove_fixed(Instance *in, bool keep_all) {
 }
 
 static bool build_objective(Instance *in, Program *program, Fault *fault) {
+    const Fit *fit = in->problem->goal.fit;
+    if (program)
+        program->least_squares = fit && fit_is_least_squares(fit);
     in->evaluator = program ? evaluator_new(program, in->n, in->position, in->lower, fault) : NULL;
     if (in->evaluator)
         in->objective = evaluator_objective(in->evaluator);
@@ -102,11 +109,17 @@ static bool fill(Instance *in, Purpose purpose, const Node *extra, Fault *fault)
     g_autoptr(GPtrArray) names = names_to_lay_out(in->problem, extra, fault);
     if (!names)
         return false;
-    if (in->problem->goal.left && !find_usable_rows(in, fault) && purpose != BUILD_VARIABLES &&
-        purpose != BUILD_LAYOUT)
-        return false;
+    bool sound =
+        !in->problem->goal.fit ||
+        (find_columns(in, fault) && (purpose == BUILD_COLUMNS || find_usable_rows(in, fault)));
+    if (purpose == BUILD_COLUMNS ||
+        (!sound && (purpose > BUILD_VARIABLES || purpose == BUILD_CHECK)))
+        return sound;
     fault_clear(fault);
+    if (purpose == BUILD_ROWS)
+        return true;
     state_relations(in);
+    number_labels(in, names);
     g_autoptr(GArray) formulas = formulas_to_survey(in);
     if (purpose != BUILD_ALL_FREE &&
         purpose != BUILD_CHECK) /* the JSON of eval keeps the order of appearance */
@@ -133,7 +146,13 @@ Instance *instance_build(const Problem *problem, Purpose purpose, const Node *ex
                "there is no objective yet; give one first, as in: minimize (x - 1)^2");
         return NULL;
     }
-    if (purpose == BUILD_CHECK && problem->goal.left && problem->data &&
+    if (purpose > BUILD_VARIABLES && problem_has_groups(problem)) {
+        refuse(fault, problem->goal.fit->by->args[0]->span,
+               "this is a fit for each group, which only solve can make; to work on one group, "
+               "choose its rows with if, in place of by");
+        return NULL;
+    }
+    if (purpose == BUILD_CHECK && problem->goal.fit && problem->data &&
         problem->data->rows > CHECK_BUDGET)
         return NULL;
     Instance *in = g_new(Instance, 1);
@@ -141,6 +160,7 @@ Instance *instance_build(const Problem *problem, Purpose purpose, const Node *ex
                      .stop = stop,
                      .kept = source_without_text(),
                      .layout = layout_new(),
+                     .column_indices = g_array_new(FALSE, FALSE, sizeof(ColumnIndex)),
                      .sign = problem->goal.maximize ? -1 : 1};
     if (!fill(in, purpose, extra, fault)) {
         instance_free(in);
@@ -155,6 +175,7 @@ void instance_free(Instance *in) {
         return;
     evaluator_free(in->evaluator);
     instance_free_constraints(in);
+    instance_free_labels(in);
     source_free(in->kept);
     if (in->free_start != in->start) {
         g_free((void *)in->box.lower);

@@ -9,6 +9,8 @@
 #include "solver/solver.h"
 
 typedef enum {
+    BUILD_COLUMNS,   /* of a fit: only to check its names, and make columns of its typed tables */
+    BUILD_ROWS,      /* and to choose its rows, even if that leaves none */
     BUILD_CHECK,     /* only to find errors, and only if that is quick */
     BUILD_LAYOUT,    /* only the layout, and only if that is quick */
     BUILD_VARIABLES, /* without the objective */
@@ -24,6 +26,21 @@ typedef struct {
     Evaluator *evaluator;
 } ConstraintSet;
 
+/* An index of an array that is a column of the data, as in a[group]. */
+typedef struct {
+    const char *array;
+    int dimension;
+    const char *column;
+    GPtrArray *labels; /* of the indices 1, 2, ...; NULL for a column of numbers */
+} ColumnIndex;
+
+/* The observations that a fit does without, by cause. */
+typedef struct {
+    int unselected; /* the condition is false */
+    int incomplete; /* a value is missing */
+    int weightless; /* sigma is infinite, or there were no trials */
+} LeftOut;
+
 typedef struct {
     const Problem *problem;
     Stop *stop;   /* ends long work on this instance; may be NULL */
@@ -38,14 +55,16 @@ typedef struct {
     bool *typed_start; /* of each free variable: has it been given one? */
     double sign;       /* the solver minimises sign*f */
     Evaluator *evaluator;
-    Objective objective;        /* f alone, as typed */
-    GArray *relations;          /* one for each constraint that `show` numbers */
-    ConstraintSet typed;        /* their rows, with nothing hidden: for all that is shown */
-    ConstraintSet smooth;       /* to solve: with hidden variables and rows for convex kinks */
-    GPtrArray *row_names;       /* once they have been needed */
-    bool *usable_rows;          /* of a fit: those that have every value that it needs */
-    int rows;                   /* how many those are */
-    int data_rows;              /* and how many there are in all */
+    Objective objective;  /* f alone, as typed */
+    GArray *relations;    /* one for each constraint that `show` numbers */
+    ConstraintSet typed;  /* their rows, with nothing hidden: for all that is shown */
+    ConstraintSet smooth; /* to solve: with hidden variables and rows for convex kinks */
+    GPtrArray *row_names; /* once they have been needed */
+    bool *usable_rows;    /* of a fit: the rows that any response uses, and then those of each */
+    int rows;             /* its observations: the rows of each response, added up */
+    int data_rows;        /* in each of those sets */
+    LeftOut left_out;
+    GArray *column_indices;     /* of ColumnIndex */
     Fault doubt;                /* what is sound, but may not be what was meant */
     struct StartSearch *search; /* if a start was searched for; see fitting.h */
     double seconds;
@@ -62,6 +81,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Instance, instance_free)
 double *instance_point(const Instance *instance, const double *x);
 /* The rounding error of f at a point of the free variables. It counts as a gradient. */
 double instance_rounding(const Instance *instance, const double *x, Counts *counts);
+ExpansionSetup instance_setup(const Instance *instance);
 /* For further formulas over these variables; `point`, if not NULL, gives all their values. */
 Expansion *instance_expansion(const Instance *instance, const double *point, Fault *fault);
 
@@ -72,6 +92,20 @@ static inline bool instance_is_constrained(const Instance *in) {
 static inline bool instance_has_hidden(const Instance *in) {
     return in->smooth.callbacks.m > in->typed.callbacks.m;
 }
+
+/* Both count from 0. */
+static inline bool instance_uses_row(const Instance *in, int response, int row) {
+    return in->usable_rows[(size_t)(response + 1) * in->data_rows + row];
+}
+
+/* If a row of the data makes a fit undefined where this run stands, no other start will help. */
+bool instance_check_rows(const Instance *instance, const Result *result, Fault *fault);
+
+/* instance_labels.c */
+/* The definitions of the columns that are indices of variables. */
+GPtrArray *instance_index_columns(const Instance *instance);
+/* Is free variable i an entry of an array with such an index? */
+bool instance_belongs_to_group(const Instance *instance, int i);
 
 /* instance_variables.c */
 /* "x, y, u[1..9]", in the order of the answer; to be freed. */

@@ -19,9 +19,17 @@ bool set_bounds_and_starts(Instance *in, Expansion *x, Fault *fault);
 /* Adds advice to a fault that is about an index with no `for`. */
 void advise_on_loops(const Problem *problem, Fault *fault);
 
-/* instance_rows.c */
-/* Checks the names of a fit, makes columns of its typed tables, and finds the usable rows. */
+/* instance_rows.c: after find_columns. */
 bool find_usable_rows(Instance *in, Fault *fault);
+
+/* instance_labels.c */
+/* Fills `column_indices` from the formulas, which use these names, and labels the layout. */
+void number_labels(Instance *in, const GPtrArray *names);
+void instance_free_labels(Instance *in);
+
+/* instance_columns.c */
+/* Checks the names of a fit, and makes columns of its typed tables. */
+bool find_columns(Instance *in, Fault *fault);
 /* The instance's own copy of its problem, to be changed. */
 Problem *instance_own_problem(Instance *in);
 

@@ -77,10 +77,19 @@ const Item *problem_constraint(const Problem *problem, int number) {
     return NULL;
 }
 
+/* What chooses the rows of a fit is no part of its formula. */
+static void add_selectors(const Problem *problem, GPtrArray *names) {
+    if (problem->goal.fit)
+        g_ptr_array_extend_and_steal(
+            names, names_found(&problem->definitions, problem->goal.fit->selectors));
+}
+
 GPtrArray *problem_names(const Problem *problem, Fault *fault) {
     const Node *formula = problem->goal.formula;
     g_autoptr(GPtrArray) names =
         formula ? names_used(&problem->definitions, formula, fault) : g_ptr_array_new();
+    if (names)
+        add_selectors(problem, names);
     for (guint k = 0; names && k < problem->items->len; k++)
         if (item_is_constraint(problem, problem->items->pdata[k]) &&
             !item_names(problem, problem->items->pdata[k], names, fault))
@@ -91,6 +100,7 @@ GPtrArray *problem_names(const Problem *problem, Fault *fault) {
 GHashTable *problem_names_in_use(const Problem *problem) {
     Fault ignored = {0};
     g_autoptr(GPtrArray) names = names_found(&problem->definitions, problem->goal.formula);
+    add_selectors(problem, names);
     for (guint k = 0; k < problem->items->len; k++)
         item_names(problem, problem->items->pdata[k], names, &ignored);
     fault_clear(&ignored);
@@ -233,19 +243,14 @@ void problem_set_data(Problem *problem, Data *data, Source *source, Span span) {
     problem_drop_settled(problem);
 }
 
-const Node *fit_formula(Source *source, const Goal *goal) {
-    Span span = span_join(goal->left->span, (goal->sigma ? goal->sigma : goal->right)->span);
-    const Node *negated = node_pair(source, NODE_NEGATE, goal->left->span, goal->left, NULL);
-    const Node *residual = node_pair(source, NODE_ADD, span, goal->right, negated);
-    if (goal->sigma)
-        residual = node_pair(source, NODE_DIVIDE, span, residual, goal->sigma);
-    const Node *square =
-        node_pair(source, NODE_POWER, span, residual, node_number(source, span, 2));
-    const Node *rows =
-        node_pair(source, NODE_LOOPS, span, node_new(source, NODE_ROWS, span, 0, NULL), NULL);
-    return node_pair(source, NODE_SUM, span, rows, square);
+int problem_row_in_data(const Problem *problem, int row) {
+    return problem->group ? problem->group->rows[row] : row;
 }
 
-const Node *fit_residual(const Goal *goal) {
-    return goal->formula->args[1]->args[0];
+bool problem_has_groups(const Problem *problem) {
+    return problem->goal.fit && problem->goal.fit->by && !problem->group;
+}
+
+const Definition *problem_by_column(const Problem *problem, int k) {
+    return definitions_find(&problem->definitions, problem->goal.fit->by->args[k]->name);
 }

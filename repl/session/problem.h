@@ -4,6 +4,7 @@
 
 #include "expr/syntax/syntax.h"
 #include "repl/data/data.h"
+#include "repl/session/fit_statement.h"
 
 /* A bound, a start or a constraint. An equation has the same node on both sides. Names are looked
    up late, so x <= y is a constraint while y is a variable, and a bound once y has a value. */
@@ -23,11 +24,16 @@ extern const char all_variables[];
 typedef struct {
     const Node *formula; /* NULL while there is none */
     bool maximize;
-    bool absent;                      /* in an instance of constraints alone, whose formula is 0 */
-    const Node *left, *right, *sigma; /* of a fit, from which `formula` is made */
-    bool absolute;                    /* sigma has the true errors, not only their ratios */
+    bool absent;    /* in an instance of constraints alone, whose formula is 0 */
+    const Fit *fit; /* NULL unless it is one; then `formula` is the fit's */
     Span span;
 } Goal;
+
+/* Some rows of the data, from 0. */
+typedef struct {
+    int count;
+    const int *rows;
+} Group;
 
 typedef struct {
     Definitions definitions;
@@ -37,6 +43,7 @@ typedef struct {
     GBytes *data_owner; /* counts the copies of the problem that share the data */
     Span data_clauses;  /* what followed the file name, if anything */
     const Definition *data_rows;
+    const Group *group; /* if this is the fit of one group, whose columns have only its rows */
     struct {
         GHashTable *names;
         const Node *formula;
@@ -76,9 +83,11 @@ bool problem_drop_items(Problem *problem, const char *name);
 int problem_drop_settled(Problem *problem);
 /* Takes over the data, and defines its columns and `rows` in place of those of earlier data. */
 void problem_set_data(Problem *problem, Data *data, Source *source, Span span);
-/* Σ ((left − right)/sigma)² over the rows. */
-const Node *fit_formula(Source *source, const Goal *goal);
-/* Model less data, over sigma. */
-const Node *fit_residual(const Goal *goal);
+/* Where a row of the problem's columns stands in the whole data; both count from 0. */
+int problem_row_in_data(const Problem *problem, int row);
+/* Is it a fit with `by`, and not yet that of one group? */
+bool problem_has_groups(const Problem *problem);
+/* Of the fit of one group: column k of its `by`, which has the group's label in every row. */
+const Definition *problem_by_column(const Problem *problem, int k);
 
 #endif

@@ -14,6 +14,7 @@ Session *session_new(FrontEnd front) {
                          .initial = options_default(),
                          .overrides = g_array_new(FALSE, FALSE, sizeof(Override)),
                          .sources = g_ptr_array_new_with_free_func((GDestroyNotify)source_free),
+                         .lets_of_answer = g_ptr_array_new(),
                          .told = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
                          .front = front,
                          .stop.source = {front.stop_asked, front.context}};
@@ -22,6 +23,8 @@ Session *session_new(FrontEnd front) {
 
 void session_free(Session *session) {
     run_free(session->run);
+    group_fits_free(session->groups);
+    g_ptr_array_unref(session->lets_of_answer);
     instance_free(session->instance);
     problem_clear(&session->problem);
     g_array_unref(session->overrides);
@@ -52,6 +55,7 @@ void session_problem_changes(Session *session) {
 }
 
 void session_replace(Session *session, Problem problem, Options options) {
+    g_ptr_array_set_size(session->lets_of_answer, 0);
     session_set_run(session, NULL);
     session_problem_changes(session);
     problem_clear(&session->problem);
@@ -77,6 +81,8 @@ const Instance *session_instance(Session *session) {
 }
 
 void session_set_run(Session *session, Run *run) {
+    note_lets_of_answer(session);
+    g_clear_pointer(&session->groups, group_fits_free);
     run_free(session->run);
     session->run = run;
     session->options_changed = session->radius_changed = false;
@@ -108,36 +114,15 @@ static void note_moved_start(Session *session) {
            fabs(result.x[i]) < DBL_MIN ? 0 : result.x[i], others);
 }
 
-/* If a row of the data makes a fit undefined, no other start will help. */
-static bool check_rows(Session *session) {
-    const Instance *in = session->instance;
-    if (!in->objective.least_squares)
-        return true;
-    Result result = run_result(session->run);
-    if (isfinite(result.f))
-        return true;
-    g_autofree double *point = instance_point(in, result.x);
-    Fault ignored = {0};
-    Expansion *x = instance_expansion(in, point, &ignored);
-    compile_diagnosis(x, in->problem->goal.formula, &session->fault);
-    expansion_free(x);
-    fault_clear(&ignored);
-    if (!session->fault.message || session->fault.provisional) {
-        fault_clear(&session->fault);
-        return true;
-    }
-    fault_advise(&session->fault, "no start changes that, so mend the data or the formula");
-    session_set_run(session, NULL);
-    return false;
-}
-
 Run *session_start_run_at(Session *session, const double *start) {
     const Instance *in = session_instance(session);
     if (!in || !run_allows(in, &session->options.solver, &session->fault))
         return NULL;
     session_set_run(session, NULL); /* first, so that two large runs never share the memory */
     session_set_run(session, run_new(in, start, session->options.solver));
-    check_rows(session);
+    Result first = run_result(session->run);
+    if (!instance_check_rows(in, &first, &session->fault))
+        session_set_run(session, NULL);
     return session->run;
 }
 
@@ -149,6 +134,7 @@ Run *session_start_run(Session *session) {
     if (instance_find_defined(session->instance, &first))
         return session_start_run(session);
     note_moved_start(session);
+    warn_of_short_search(session, in);
     note_unused_lets(session);
     note_unused_options(session);
     return session->run;
@@ -159,9 +145,40 @@ Run *session_run(Session *session) {
 }
 
 Run *session_existing_run(Session *session) {
-    if (!session->run)
+    if (session->groups)
+        refuse(&session->fault, (Span){0},
+               "this takes one run, and there is one for each group; to work on one group, choose "
+               "its rows with if, in place of by");
+    else if (!session->run)
         refuse(&session->fault, (Span){0}, "there is no run yet; step or solve first");
     return session->run;
+}
+
+GPtrArray *session_runs(const Session *session) {
+    GPtrArray *runs = g_ptr_array_new();
+    if (session->run)
+        g_ptr_array_add(runs, session->run);
+    for (guint k = 0; session->groups && k < session->groups->fits->len; k++) {
+        const GroupFit *fit = session->groups->fits->pdata[k];
+        if (fit->run)
+            g_ptr_array_add(runs, fit->run);
+    }
+    return runs;
+}
+
+static void define_in(Instance *in, const Definition *definition) {
+    if (in && in->own)
+        definitions_add(&in->own->definitions, definition);
+}
+
+void session_define(Session *session, const Definition *definition) {
+    definitions_add(&session->problem.definitions, definition);
+    define_in(session->instance, definition);
+    for (guint k = 0; session->groups && k < session->groups->fits->len; k++) {
+        GroupFit *fit = session->groups->fits->pdata[k];
+        definitions_add(&fit->problem.definitions, definition);
+        define_in(fit->instance, definition);
+    }
 }
 
 const Trial *session_trial(Session *session, int k) {

@@ -5,7 +5,9 @@
 #include "repl/session/event.h"
 #include "repl/session/fitting.h"
 #include "repl/session/global_search.h"
+#include "repl/session/group_fits.h"
 #include "repl/session/options.h"
+#include "repl/session/row_groups.h"
 #include "repl/session/run.h"
 #include "repl/session/sweep_record.h"
 #include "repl/session/undo.h"
@@ -31,7 +33,9 @@ typedef struct Session {
 
     Instance *instance; /* of the problem as it stands, once it has been needed */
     Run *run;
-    Sweep *sweep; /* the last one, until the problem changes */
+    GroupFits *groups;         /* in place of those two, once a fit with `by` has been solved */
+    GPtrArray *lets_of_answer; /* that were typed after the present fit, and name its results */
+    Sweep *sweep;              /* the last one, until the problem changes */
     History history;
     bool options_changed, radius_changed; /* since the run last made a step */
 
@@ -80,6 +84,10 @@ void session_set_run(Session *session, Run *run);
 Run *session_run(Session *session);
 /* The run as it stands; an error if there is none. */
 Run *session_existing_run(Session *session);
+/* The run, or those of the groups that could be fitted; there may be none. */
+GPtrArray *session_runs(const Session *session);
+/* Adds a definition to the problem, and to the copies of it that are in use. */
+void session_define(Session *session, const Definition *definition);
 /* The record of iteration k of the run. For 0, of the last one made, or at the start the first
    to come. NULL on an error. */
 const Trial *session_trial(Session *session, int k);
@@ -113,6 +121,15 @@ bool progress_is_due(ProgressLine *progress, double seconds);
 void say_progress(Session *session, const ProgressLine *progress, const char *format, ...)
     G_GNUC_PRINTF(3, 4);
 void end_progress(Session *session, const ProgressLine *progress);
+
+/* fit_notes.c */
+/* For a new let. If it names a result of the present fit, that is remembered for the next note. */
+void watch_let(Session *session, const Definition *let);
+/* Before that fit is dropped. */
+void note_lets_of_answer(Session *session);
+/* Before other data replace the present ones. */
+void note_lets_of_data(Session *session);
+void warn_of_short_search(Session *session, const Instance *instance);
 
 /* unused.c */
 void note_unused_lets(Session *session);

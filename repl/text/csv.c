@@ -1,5 +1,6 @@
 /* CSV files. Names begin with a letter, so no spreadsheet takes a cell for a formula. */
 #include "expr/syntax/syntax.h"
+#include "repl/text/csv_cells.h"
 #include "repl/text/text.h"
 
 #include <csv.h>
@@ -24,13 +25,21 @@ static void append_name(GString *out, const Layout *layout, int position) {
     append_text(out, name);
 }
 
-static void append_cells(GString *out, int count, const double *numbers, bool fast) {
+void csv_append_numbers(GString *out, int count, const double *numbers, bool fast) {
     for (int k = 0; k < count; k++) {
         g_string_append_c(out, ',');
         if (!isnan(numbers[k]))
             g_string_append(out, fast && isfinite(numbers[k]) ? number_exact_fast(numbers[k]).text
                                                               : number_exact(numbers[k]).text);
     }
+}
+
+/* A spreadsheet would run a text such as =A1 as a formula, but not after an apostrophe. */
+void csv_append_datum(GString *out, const Definition *column, int row) {
+    g_autofree char *label = column_label(column, row);
+    bool may_run = isnan(column->values[row]) && *label && strchr("=+-@\t\r", *label);
+    g_autofree char *text = g_strconcat(may_run ? "'" : "", label, NULL);
+    append_text(out, text);
 }
 
 /* Adds the variables to these headings, and returns how many. */
@@ -57,18 +66,18 @@ GString *csv_of_table(Run *run) {
     for (int k = 1; k <= run_position(run); k++) {
         const Row *row = run_row(run, k);
         g_string_append_printf(out, "%d", k);
-        append_cells(out, 5,
-                     (double[]){row->f, row->gradient_norm, row->radius, row->rho, row->rho_c},
-                     false);
+        csv_append_numbers(
+            out, 5, (double[]){row->f, row->gradient_norm, row->radius, row->rho, row->rho_c},
+            false);
         g_string_append_printf(out, ",%s,%s", step_kinds[row->kind].name,
                                row->accepted ? "true" : "false");
-        append_cells(out, constrained ? 3 : 0,
-                     (double[]){row->violation, row->outer ? (double)row->outer : NAN,
-                                row->outer ? row->penalty : NAN},
-                     false);
+        csv_append_numbers(out, constrained ? 3 : 0,
+                           (double[]){row->violation, row->outer ? (double)row->outer : NAN,
+                                      row->outer ? row->penalty : NAN},
+                           false);
         const Trial *trial = variables ? run_trial(run, k) : NULL;
         if (trial)
-            append_cells(out, variables, trial->model->x, false);
+            csv_append_numbers(out, variables, trial->model->x, false);
         g_string_append_c(out, '\n');
     }
     return out;
@@ -80,10 +89,10 @@ static void append_attempts(GString *out, const Instance *in, const char *k, int
         const Attempt *a = &attempts[j];
         g_string_append_printf(out, "%s,%s,%s", k, step_kinds[a->kind].name,
                                a->taken ? "true" : "false");
-        append_cells(out, instance_is_constrained(in) ? 5 : 4,
-                     (double[]){in->sign * a->f, a->length, a->predicted, a->rho, a->violation},
-                     false);
-        append_cells(out, variables, a->x, false);
+        csv_append_numbers(
+            out, instance_is_constrained(in) ? 5 : 4,
+            (double[]){in->sign * a->f, a->length, a->predicted, a->rho, a->violation}, false);
+        csv_append_numbers(out, variables, a->x, false);
         g_string_append_c(out, '\n');
     }
 }
@@ -105,36 +114,65 @@ GString *csv_of_trials(Run *run) {
 
 static const char *const sides[] = {"", "lower", "upper"};
 
+/* The rows of a group begin with its labels. */
+static void append_group(GString *out, const Problem *problem) {
+    for (int k = 0; problem->group && k < problem->goal.fit->by->count; k++) {
+        csv_append_datum(out, problem_by_column(problem, k), 0);
+        g_string_append_c(out, ',');
+    }
+}
+
 static void append_constraint_rows(GString *out, const Instance *in, const ConstraintResult *c) {
     const Constrained *rows = &in->typed.callbacks;
     bool fast = c->count > MOST_COLUMNS;
     for (int row = 0; row < c->count; row++) {
         g_autofree char *name = g_strconcat("subject to ", instance_row_name(in, row), NULL);
+        append_group(out, in->problem);
         append_text(out, name);
-        append_cells(out, 3, (double[]){c->values[row], rows->lower[row], rows->upper[row]}, fast);
+        csv_append_numbers(out, 3, (double[]){c->values[row], rows->lower[row], rows->upper[row]},
+                           fast);
         g_string_append(g_string_append_c(out, ','), sides[c->active[row]]);
-        append_cells(out, 1, (double[]){constraint_multiplier(in, c, row)}, fast);
+        csv_append_numbers(out, 2, (double[]){constraint_multiplier(in, c, row), NAN}, fast);
         g_string_append_c(out, '\n');
     }
 }
 
-GString *csv_of_solution(const Run *run) {
+static void append_solution(GString *out, const Run *run) {
     const Instance *in = run->instance;
     Result r = run_result(run);
     bool fast = in->n > MOST_COLUMNS;
-    GString *out = g_string_new("name,value,lower,upper,active,multiplier\n");
+    const double *errors = run->review ? run->review->covariance.error : NULL;
     for (int position = 0, i = 0; position < in->layout->size; position++) {
         bool is_free = i < in->n && in->position[i] == position;
+        append_group(out, in->problem);
         append_name(out, in->layout, position);
-        append_cells(out, 3,
-                     (double[]){is_free ? r.x[i] : in->lower[position], in->lower[position],
-                                in->upper[position]},
-                     fast);
+        csv_append_numbers(out, 3,
+                           (double[]){is_free ? r.x[i] : in->lower[position], in->lower[position],
+                                      in->upper[position]},
+                           fast);
         g_string_append(g_string_append_c(out, ','), is_free ? sides[r.active[i]] : "fixed");
-        append_cells(out, 1, (double[]){is_free && r.active[i] ? fabs(r.g[i]) : NAN}, fast);
+        csv_append_numbers(out, 2,
+                           (double[]){is_free && r.active[i] ? fabs(r.g[i]) : NAN,
+                                      is_free && errors ? errors[i] : NAN},
+                           fast);
         g_string_append_c(out, '\n');
         i += is_free;
     }
     append_constraint_rows(out, in, &r.constraints);
+}
+
+GString *csv_of_solution(const GPtrArray *runs) {
+    static const char *const headings[] = {"name",   "value",      "lower",     "upper",
+                                           "active", "multiplier", "std_error", NULL};
+    const Problem *problem = ((const Run *)runs->pdata[0])->instance->problem;
+    GString *out = g_string_new(NULL);
+    for (int k = 0; problem->group && k < problem->goal.fit->by->count; k++) {
+        const char *name = problem_by_column(problem, k)->name;
+        g_string_append_printf(out, "%s%s,", g_strv_contains(headings, name) ? "by_" : "", name);
+    }
+    for (int k = 0; headings[k]; k++)
+        g_string_append_printf(out, "%s%c", headings[k], headings[k + 1] ? ',' : '\n');
+    for (guint k = 0; k < runs->len; k++)
+        append_solution(out, runs->pdata[k]);
     return out;
 }

@@ -16,10 +16,88 @@ static void write_errors(GString *out, const Instance *in, const Review *review)
     json_number(out, "degrees_of_freedom", errors ? (double)review->freedom : NAN);
 }
 
+/* Over all the variables, in the order of `x`. */
+static void write_covariance(GString *out, const Instance *in, const Covariance *c) {
+    enum { MOST_PARAMETERS = 500 }; /* their covariance takes five megabytes */
+    int size = in->layout->size;
+    if (!c->error || size > MOST_PARAMETERS) {
+        json_null(out, "covariance");
+        return;
+    }
+    g_autofree double *row = zeroed_array(size + 1, sizeof(double));
+    json_open(out, "covariance", '[');
+    for (int position = 0, i = 0; position < size; position++) {
+        bool is_free = i < in->n && in->position[i] == position;
+        for (int k = 0; k < size; k++)
+            row[k] = NAN;
+        for (int j = 0; is_free && j < in->n; j++)
+            row[in->position[j]] = covariance_entry(c, MIN(i, j), MAX(i, j));
+        json_open(out, NULL, '[');
+        for (int k = 0; k < size; k++)
+            json_number_among(out, NULL, row[k], size * size);
+        json_close(out, ']');
+        i += is_free;
+    }
+    json_close(out, ']');
+}
+
+static void write_label_list(GString *out, const char *key, const GPtrArray *labels) {
+    if (!labels) {
+        json_null(out, key);
+        return;
+    }
+    json_open(out, key, '[');
+    for (guint k = 0; k < labels->len; k++)
+        json_string(out, NULL, labels->pdata[k]);
+    json_close(out, ']');
+}
+
+/* By array: its labels; with several indices, a list for each. */
+static void write_labels(GString *out, const Layout *layout) {
+    bool open = false;
+    for (guint k = 0; k < layout->variables->len; k++) {
+        const Variable *array = layout->variables->pdata[k];
+        bool any = false;
+        for (int d = 0; d < array->dimensions; d++)
+            any |= layout_labels(layout, array->name, d) != NULL;
+        if (any && !open)
+            json_open(out, "labels", '{');
+        open |= any;
+        if (any && array->dimensions == 1) {
+            write_label_list(out, array->name, layout_labels(layout, array->name, 0));
+        } else if (any) {
+            json_open(out, array->name, '[');
+            for (int d = 0; d < array->dimensions; d++)
+                write_label_list(out, NULL, layout_labels(layout, array->name, d));
+            json_close(out, ']');
+        }
+    }
+    if (open)
+        json_close(out, '}');
+}
+
+void json_group(GString *out, const Problem *problem) {
+    json_open(out, "by", '{');
+    for (int k = 0; k < problem->goal.fit->by->count; k++) {
+        const Definition *column = problem_by_column(problem, k);
+        if (column->labels)
+            json_string(out, column->name, column->labels[0]);
+        else
+            json_number(out, column->name, column->values[0]);
+    }
+    json_close(out, '}');
+}
+
 static void write_review(GString *out, const Instance *in, const Review *review) {
     json_number(out, "r_squared", review->r_squared);
-    if (in->problem->goal.absolute)
+    const Fit *fit = in->problem->goal.fit;
+    if (fit_knows_noise(fit) && fit_is_least_squares(fit))
         json_number(out, "p_value", review->p_value);
+    else if (fit_knows_noise(fit))
+        json_number(out, "dispersion", review->dispersion);
+    json_number(out, "aic", review->aic);
+    json_number(out, "bic", review->bic);
+    write_covariance(out, in, &review->covariance);
     json_bool(out, "no_better_than_constant", review->useless);
     json_bool(out, "residual_pattern", review->pattern != NULL);
     if (!review->better.x)
@@ -31,7 +109,10 @@ static void write_review(GString *out, const Instance *in, const Review *review)
 }
 
 void json_fit(GString *out, const Instance *in, const Review *review, const double *start) {
-    if (in->objective.least_squares)
+    if (in->problem->group)
+        json_group(out, in->problem);
+    write_labels(out, in->layout);
+    if (in->problem->goal.fit)
         write_errors(out, in, review);
     if (review)
         write_review(out, in, review);
@@ -43,6 +124,7 @@ void json_fit(GString *out, const Instance *in, const Review *review, const doub
     json_integer(out, "residual_evals", effort.residuals);
     json_integer(out, "rows", effort.rows);
     json_counts(out, effort.counts);
+    json_string(out, "cut_short", shortfall_words(effort.shortfall));
     json_close(out, '}');
 }
 

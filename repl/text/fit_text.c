@@ -35,28 +35,48 @@ static void append_warning(const Style *style, GString *out, const char *headlin
 }
 
 /* With enough digits to show how far it is from 1. */
-static void append_r_squared(const Style *style, GString *out, double r_squared) {
+static Digits near_one(double r_squared) {
     enum { LEAST_DECIMALS = 4, MOST_DECIMALS = 12 };
     double nines = floor(-log10(fmax(1 - r_squared, DBL_MIN)));
     int decimals = (int)CLAMP(nines + 2, LEAST_DECIMALS, MOST_DECIMALS);
-    double scale = pow(10, decimals), shown = round(r_squared * scale) / scale + 0.0;
-    append_paragraph(style, out, "R² = %s.", number_rounded(shown, decimals).text);
+    double scale = pow(10, decimals);
+    return number_rounded(round(r_squared * scale) / scale + 0.0, decimals);
+}
+
+static void append_scores(const Style *style, GString *out, const Fit *fit, const Review *review) {
+    g_autoptr(GString) words = g_string_new(NULL);
+    if (!isnan(review->r_squared))
+        g_string_printf(words, "R²%s = %s. ", fit_is_least_squares(fit) ? "" : " of the deviance",
+                        near_one(review->r_squared).text);
+    if (isfinite(review->aic))
+        g_string_append_printf(words, "AIC = %.2f, BIC = %.2f. ", review->aic, review->bic);
+    if (words->len > 0)
+        append_paragraph(style, out, "%s", g_strchomp(words->str));
+}
+
+static void append_left_out(const Style *style, GString *out, const Instance *in, int count,
+                            const char *cause) {
+    if (count > 0)
+        append_paragraph(style, out, "%d %s%s %s left out.", count, observation_word(in),
+                         plural(count), cause);
 }
 
 static void append_goodness(const Style *style, GString *out, const Instance *in,
                             const Review *review) {
-    int left_out = in->data_rows - in->rows;
-    if (!isnan(review->r_squared))
-        append_r_squared(style, out, review->r_squared);
-    if (left_out > 0)
-        append_paragraph(style, out, "%d row%s with a missing value left out.", left_out,
-                         plural(left_out));
+    append_scores(style, out, in->problem->goal.fit, review);
+    append_left_out(style, out, in, in->left_out.unselected, "outside the condition");
+    append_left_out(style, out, in, in->left_out.incomplete, "with a missing value");
+    append_left_out(style, out, in, in->left_out.weightless, "with no weight");
     if (review->constraints > 0 && review->covariance.error)
         append_paragraph(style, out, "The standard errors take the active %s.",
                          review->constraints == 1 ? "constraint as an exact equation"
                                                   : "constraints as exact equations");
     else if (review->constraints > 0)
         append_paragraph(style, out, "With constraints, a fit this large has no standard errors.");
+}
+
+bool has_unlikely_chi_square(const Review *review) {
+    return review->p_value < unlikely || review->p_value > 1 - unlikely;
 }
 
 static void append_doubts(const Style *style, GString *out, const Review *review) {
@@ -69,22 +89,30 @@ static void append_doubts(const Style *style, GString *out, const Review *review
         g_autofree char *rest = g_strdup_printf(
             " along %s: neighbours are alike, so the model misses something, or the errors are not "
             "independent. Standard errors assume otherwise; see plot fit.",
-            *review->pattern ? review->pattern : "the fitted values");
+            review->pattern);
         append_warning(style, out, "The residuals show a pattern", rest);
+    }
+    if (review->overdispersed) {
+        g_autofree char *rest = g_strdup_printf(
+            ": the model misses something, or they are not independent. The standard errors may be "
+            "%.2g times too small.",
+            sqrt(review->dispersion));
+        append_warning(style, out, "The counts scatter more than their loss allows", rest);
     }
     if (review->p_value < unlikely)
         append_warning(style, out, "χ² is too large for chance",
                        ": the model is wrong, or sigma too small.");
-    else if (review->p_value > 1 - unlikely)
+    else if (has_unlikely_chi_square(review))
         append_warning(style, out, "χ² is too small for chance", ": sigma is probably too large.");
 }
 
 static void append_better(const Style *style, GString *out, const Instance *in,
                           const Better *better) {
     g_autofree char *start = start_words(in, better->start);
-    g_autofree char *rest = g_strdup_printf(
-        ", with a sum of squares of %s. To get it, type start auto or this, and solve again:",
-        number_rounded(better->f, TYPED_DIGITS).text);
+    g_autofree char *rest =
+        g_strdup_printf(", with %s of %s. To get it, type start auto or this, and solve again:",
+                        fit_is_least_squares(in->problem->goal.fit) ? "a sum of squares" : "an f",
+                        number_rounded(better->f, TYPED_DIGITS).text);
     append_warning(style, out, "A search found a better fit", rest);
     g_string_append_printf(out, "  start %s\n", start);
 }
@@ -134,16 +162,24 @@ void append_fit_remarks(const Style *style, GString *out, const Instance *in, co
 
 void append_search_counts(const Style *style, GString *out, const Instance *in,
                           const Review *review) {
-    Effort effort = effort_of(in, review);
+    append_effort(style, out, effort_of(in, review), in->rows);
+}
+
+void append_effort(const Style *style, GString *out, Effort effort, int rows) {
     Counts c = effort.counts;
     g_autoptr(GString) words = g_string_new(NULL);
     if (effort.residuals > 0)
         g_string_append_printf(words, "%d of the residuals", effort.residuals);
-    if (effort.residuals > 0 && effort.rows < in->rows)
+    if (effort.groups > 0)
+        g_string_append(words, " group by group");
+    else if (effort.residuals > 0 && effort.rows < rows)
         g_string_append_printf(words, " in %d rows", effort.rows);
     if (c.f + c.g > 0)
         g_string_append_printf(words, "%s%d of f, %d of g, %d of H", words->len ? ", " : "", c.f,
                                c.g, c.h);
+    if (effort.shortfall)
+        g_string_append_printf(words, "%s%s", words->len ? "; " : "",
+                               shortfall_words(effort.shortfall));
     if (words->len > 0)
         append_paragraph(style, out, "Search for starts: %s.", words->str);
 }

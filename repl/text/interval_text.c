@@ -4,8 +4,11 @@
 #include <math.h>
 
 static const char *method_words(const Instance *in) {
-    if (in->objective.least_squares)
-        return in->problem->goal.absolute ? "by the rise in χ²" : "by the F test";
+    const Fit *fit = in->problem->goal.fit;
+    if (fit && fit_knows_noise(fit))
+        return fit_is_least_squares(fit) ? "by the rise in χ²" : "by the rise in the deviance";
+    if (fit)
+        return fit_is_least_squares(fit) ? "by the F test" : "by the rise in the Huber loss";
     return in->sign < 0 ? "with f taken as a log-likelihood"
                         : "with f taken as minus a log-likelihood";
 }
@@ -44,8 +47,10 @@ GString *view_intervals(const Style *style, const Instance *in, const Result *re
                         const Intervals *intervals) {
     enum { WIDTH = 18, DIGITS = 10 };
     GString *out = g_string_new(NULL);
-    append_paragraph(style, out, "Profile intervals at %s%%, %s:",
-                     number_rounded(100 * intervals->level, DIGITS).text, method_words(in));
+    g_autofree char *group = in->problem->group ? group_words(in->problem) : NULL;
+    append_paragraph(style, out, "Profile intervals%s%s at %s%%, %s:", group ? " for " : "",
+                     group ? group : "", number_rounded(100 * intervals->level, DIGITS).text,
+                     method_words(in));
     int width = 1;
     for (int i = 0; i < in->n; i++) {
         g_autofree char *name = instance_name(in, i);

@@ -35,11 +35,10 @@ static void append_definition(GString *out, const Definition *definition) {
 static void append_goal(GString *out, const Goal *goal) {
     if (!goal->formula || goal->absent)
         return;
-    append_node(out, goal->maximize ? "maximize " : "minimize ", goal->left ? NULL : goal->formula);
-    append_node(out, "fit ", goal->left);
-    append_node(out, " = ", goal->right);
-    append_node(out, " sigma ", goal->sigma);
-    g_string_append(out, goal->absolute ? " absolute" : "");
+    if (goal->fit)
+        fit_append_text(g_string_append(out, "fit "), goal->fit);
+    else
+        append_node(out, goal->maximize ? "maximize " : "minimize ", goal->formula);
     g_string_append_c(out, '\n');
 }
 

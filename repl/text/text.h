@@ -124,6 +124,7 @@ GString *view_findings(const Style *style, const Global *global, const Findings 
 GString *csv_of_table(Run *run);
 /* A row for each point at which f was evaluated. */
 GString *csv_of_trials(Run *run);
-GString *csv_of_solution(const Run *run);
+/* Of one run, or of one for each group. */
+GString *csv_of_solution(const GPtrArray *runs);
 
 #endif

@@ -1,11 +1,15 @@
-/* A point at which f is defined: first plain numbers, which most formulas take, then random ones.
- */
+/* Points that are chosen with no knowledge of the formula. For one at which f is defined, plain
+   numbers come first, since most formulas take them; then random ones. */
 #include "solver/fit/search.h"
 
 #include <math.h>
 
 static const double plain[] = {1, 0.5, -1, 2, 0.1, 10, -0.5, 0.01, 100, -10, 1e-4, 1e4, -100};
-enum { PLAIN = sizeof plain / sizeof *plain, MOST_POINTS = 2000, MOST_VALUES = 2000000 };
+enum {
+    PLAIN = sizeof plain / sizeof *plain,
+    MOST_POINTS = 2000,   /* a few milliseconds for a small problem */
+    MOST_VALUES = 2000000 /* points times variables, so that a large problem tries fewer */
+};
 
 /* `size` stands for itself where the box allows, and else for a distance from its edge. */
 static double within(Box box, int i, double size) {
@@ -18,17 +22,35 @@ static double within(Box box, int i, double size) {
                            : upper - fabs(size) * fmax(1, fabs(upper));
 }
 
-/* Point k has its own spread of decades and share of signs; every other one rises or falls along
+/* The sizes of point k lie around a random power of 10, further from 1 for later points. In turn,
+   none, half or all of the values are negative. In every other point the sizes rise or fall along
    the variables, as log(b − a) needs. */
 static void draw(Box box, const bool *held, int k, uint64_t *random, double *x) {
-    double middle = 12 * (random_uniform(random) - 0.5) * k / MOST_POINTS;
-    double spread = 6 * pow(random_uniform(random), 2), negative = k % 3 / 2.0;
+    const double most_decades = 6; /* of the middle from 1, and of the sizes within one point */
+    double middle = 2 * most_decades * (random_uniform(random) - 0.5) * k / MOST_POINTS;
+    double spread = most_decades * pow(random_uniform(random), 2), negative = k % 3 / 2.0;
     for (int i = 0; i < box.n; i++) {
-        double share = k % 2 ? random_uniform(random) : (i + 1.0) / (box.n + 1);
-        double size = pow(10, middle + spread * (share - 0.5) * (k % 4 ? 1 : -1));
+        double fraction = k % 2 ? random_uniform(random) : (i + 1.0) / (box.n + 1);
+        double size = pow(10, middle + spread * (fraction - 0.5) * (k % 4 ? 1 : -1));
         size *= random_uniform(random) < negative ? -1 : 1;
         if (!held[i])
             x[i] = within(box, i, k < PLAIN ? plain[k] : size);
+    }
+}
+
+void guess_blindly(Box box, Set open, uint64_t *random, double *x) {
+    const double decades = 4;    /* to either side of 1, with the nearer ones likelier */
+    const double positive = 0.8; /* people write their formulas so that most parameters are */
+    for (int i = 0; i < box.n; i++) {
+        if (!(open & set_of(i)))
+            continue;
+        double first = random_uniform(random),
+               size = pow(10, decades * (first - random_uniform(random)));
+        bool anywhere = isfinite(box.upper[i] - box.lower[i]) && random_uniform(random) < 0.5;
+        if (anywhere)
+            x[i] = box.lower[i] + (box.upper[i] - box.lower[i]) * random_uniform(random);
+        else
+            x[i] = within(box, i, random_uniform(random) < positive ? size : -size);
     }
 }
 

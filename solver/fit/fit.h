@@ -5,6 +5,7 @@
 #include "solver/fit/covariance.h"
 #include "solver/fit/distributions.h"
 #include "solver/fit/goodness.h"
+#include "solver/fit/loss.h"
 #include "solver/fit/profile.h"
 #include "solver/fit/search.h"
 

@@ -23,7 +23,9 @@ double constant_fit(int rows, const double *y, const double *sigma) {
 /* It has failed the F test against the constant. With few rows even a good fit may, so it must also
    leave most of the variance. */
 bool no_better_than_constant(double f, double constant_f, int rows, int parameters) {
-    const double significance = 0.05, most = 0.5, rounding = 1e-9;
+    const double significance = 0.05; /* the customary level */
+    const double most = 0.5;
+    const double rounding = 1e-9; /* the model may be the constant itself */
     if (!(constant_f > 0) || f < most * constant_f)
         return false;
     if (f >= (1 - rounding) * constant_f)
@@ -62,4 +64,13 @@ bool shows_pattern(int rows, const double *residuals, const double *key) {
     double correlation = 1 - steps / 2, n = rows;
     return rows > 2 && correlation > visible &&
            correlation > deviations * sqrt((n - 2) / (n * n - 1));
+}
+
+/* Huber's formula κ²·s²/m², where s² = Σψ²/(rows − parameters), m is the fraction of the
+   rows within K, and κ = 1 + (parameters/rows)·(1 − m)/m corrects for few rows. */
+double huber_variance(double squares, double within, int rows, int parameters) {
+    double kappa = 1 + (double)parameters / rows * (1 - within) / within;
+    return within > 0 && rows > parameters
+               ? kappa * kappa * squares / (rows - parameters) / (within * within)
+               : NAN;
 }

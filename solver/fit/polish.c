@@ -64,8 +64,8 @@ static void rounding(void *context, const double *z, Rounding *error) {
     vector_zero(reduced->p->nonlinears, error->g);
 }
 
-/* False if a derivative is undefined. A parameter of little effect gets its own size as its unit.
- */
+/* No unit is larger than half the parameter, lest one of little effect be thrown far away. False
+   if a derivative is undefined. */
 static bool choose_units(Reduced *reduced) {
     Projection *p = reduced->p;
     int rows = p->residuals->rows;
@@ -93,7 +93,7 @@ static Box box_of(Arena *arena, const Reduced *reduced) {
     return (Box){p->nonlinears, lower, upper};
 }
 
-static void descend(Arena *arena, Reduced *reduced, int trials, double share) {
+static void descend(Arena *arena, Reduced *reduced, int trials, double fraction) {
     int n = reduced->p->nonlinears;
     Objective objective = {.n = n,
                            .context = reduced,
@@ -110,13 +110,13 @@ static void descend(Arena *arena, Reduced *reduced, int trials, double share) {
     Solver *solver =
         solver_new(&objective, box_of(arena, reduced), arena_doubles(arena, n), settings);
     for (const Trial *trial; (trial = solver_step(solver));)
-        if (trial->predicted <= share * trial->f)
+        if (trial->predicted <= fraction * trial->f)
             break;
     value(reduced, solver_result(solver).x);
     solver_free(solver);
 }
 
-double polish(Projection *p, double *x, int trials, double share) {
+double polish(Projection *p, double *x, int trials, double fraction) {
     double f = project(p, x);
     if (p->nonlinears == 0 || !(f > 0 && f < INFINITY))
         return f;
@@ -134,7 +134,7 @@ double polish(Projection *p, double *x, int trials, double share) {
     if (!choose_units(&reduced))
         f = INFINITY;
     else
-        descend(&arena, &reduced, trials, share);
+        descend(&arena, &reduced, trials, fraction);
     if (f < INFINITY && reduced.f < f) {
         f = reduced.f;
         vector_copy(n, reduced.x, x);

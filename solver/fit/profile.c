@@ -8,36 +8,36 @@
 /* The objective with one variable held, as one of the n − 1 others. */
 typedef struct {
     const Objective *whole;
-    int held;
+    int index; /* of that variable */
     double *x, *g, *dense;
     Hessian h;
-} Slice;
+} HeldObjective;
 
-static int in_whole(const Slice *s, int k) {
-    return k + (k >= s->held);
+static int in_whole(const HeldObjective *s, int k) {
+    return k + (k >= s->index);
 }
 
-static const double *widened(Slice *s, const double *rest) {
+static const double *with_held(HeldObjective *s, const double *rest) {
     for (int k = 0; k < s->whole->n - 1; k++)
         s->x[in_whole(s, k)] = rest[k];
     return s->x;
 }
 
-static void narrow(const Slice *s, const double *all, double *rest) {
+static void without_held(const HeldObjective *s, const double *all, double *rest) {
     for (int k = 0; k < s->whole->n - 1; k++)
         rest[k] = all[in_whole(s, k)];
 }
 
 static double value(void *context, const double *x) {
-    Slice *s = context;
-    return s->whole->value(s->whole->context, widened(s, x));
+    HeldObjective *s = context;
+    return s->whole->value(s->whole->context, with_held(s, x));
 }
 
 static void derivatives(void *context, const double *x, double *g, Hessian *h, bool gauss_newton) {
-    Slice *s = context;
+    HeldObjective *s = context;
     int n = s->whole->n;
-    s->whole->derivatives(s->whole->context, widened(s, x), s->g, h ? &s->h : NULL, gauss_newton);
-    narrow(s, s->g, g);
+    s->whole->derivatives(s->whole->context, with_held(s, x), s->g, h ? &s->h : NULL, gauss_newton);
+    without_held(s, s->g, g);
     if (h)
         hessian_to_dense(&s->h, s->dense);
     for (int i = 0; h && i < n - 1; i++) {
@@ -49,10 +49,10 @@ static void derivatives(void *context, const double *x, double *g, Hessian *h, b
 }
 
 static void rounding(void *context, const double *x, Rounding *error) {
-    Slice *s = context;
+    HeldObjective *s = context;
     Rounding whole = {.g = s->g};
-    s->whole->rounding(s->whole->context, widened(s, x), &whole);
-    narrow(s, s->g, error->g);
+    s->whole->rounding(s->whole->context, with_held(s, x), &whole);
+    without_held(s, s->g, error->g);
     error->f = whole.f;
     error->underflow = whole.underflow;
 }
@@ -63,176 +63,181 @@ typedef struct {
     double distance, height;
     bool trusted; /* the others were fitted */
     double *x;
-} Station;
+} ProfilePoint;
 
 typedef struct {
     Arena arena;
-    Profiler *profile;
-    Slice slice;
+    Profiler *profiler;
+    HeldObjective held;
     Objective objective;
     Box box;
-    double sign;
+    double sign;   /* −1 towards the lower end, 1 towards the upper */
     double *slope; /* of the others along the profile, as last seen */
     double *start;
-    Station inner, outer, next;
-} Walk;
+    ProfilePoint inner, outer; /* the last points below and above height 1 */
+    ProfilePoint next;
+} Profile;
 
-static void note(Walk *w, const Result *r) {
-    Profiler *p = w->profile;
+static void record(Profile *profile, const Result *r) {
+    Profiler *p = profile->profiler;
     p->counts = counts_sum(p->counts, r->counts);
     if (r->f < p->lowest) {
         p->lowest = r->f;
-        vector_copy(p->box.n, widened(&w->slice, r->x), p->lowest_x);
+        vector_copy(p->box.n, with_held(&profile->held, r->x), p->lowest_x);
     }
 }
 
-/* Fits the others from those of the inner station, moved this far along the slope. */
-static void fit_others(Walk *w, double along) {
+/* Fits the others from those of the inner point, moved this far along the slope. */
+static void fit_others(Profile *profile, double along) {
     enum { MOST_TRIALS = 200 };
-    const Profiler *p = w->profile;
-    const double near = 1e-3; /* of the way to a bound that is left, where the slope leads beyond */
-    for (int k = 0; k < w->box.n; k++) {
-        double from = w->inner.x[k], to = from + along * w->slope[k];
-        double inside = box_clamp(w->box, k, to);
-        w->start[k] = inside == to ? to : inside + near * (from - inside);
+    const Profiler *p = profile->profiler;
+    const double near =
+        1e-3; /* a start beyond a bound is put back, this fraction of the way inside */
+    for (int k = 0; k < profile->box.n; k++) {
+        double from = profile->inner.x[k], to = from + along * profile->slope[k];
+        double inside = box_clamp(profile->box, k, to);
+        profile->start[k] = inside == to ? to : inside + near * (from - inside);
     }
     Settings settings = settings_default();
     settings.max_iterations = MOST_TRIALS;
     settings.interrupt = p->interrupt;
-    Solver *solver = solver_new(&w->objective, w->box, w->start, settings);
+    Solver *solver = solver_new(&profile->objective, profile->box, profile->start, settings);
     while (solver_step(solver))
         continue;
     Result r = solver_result(solver);
-    note(w, &r);
+    record(profile, &r);
     double height = isfinite(r.f) ? sqrt(fmax(r.f - p->minimum->f, 0) / p->rise) : INFINITY;
-    if (height <= w->next.height) {
-        w->next.height = height;
-        w->next.trusted = r.status == STATUS_CONVERGED || r.status == STATUS_STALLED;
-        vector_copy(w->box.n, r.x, w->next.x);
+    if (height <= profile->next.height) {
+        profile->next.height = height;
+        profile->next.trusted = r.status == STATUS_CONVERGED || r.status == STATUS_STALLED;
+        vector_copy(profile->box.n, r.x, profile->next.x);
     }
     solver_free(solver);
 }
 
-static void swap(Station *a, Station *b) {
-    Station kept = *a;
+static void swap(ProfilePoint *a, ProfilePoint *b) {
+    ProfilePoint kept = *a;
     *a = *b;
     *b = kept;
 }
 
-static double position(const Walk *w, double distance) {
-    return w->profile->minimum->x[w->slice.held] + w->sign * distance;
+static double position(const Profile *profile, double distance) {
+    return profile->profiler->minimum->x[profile->held.index] + profile->sign * distance;
 }
 
-/* Makes a station, which becomes the inner or the outer one. True for the outer. */
-static bool visit(Walk *w, double distance) {
-    const double overshoot = 2; /* a height that suggests that the slope has misled */
-    double step = distance - w->inner.distance;
-    w->slice.x[w->slice.held] = position(w, distance);
-    w->next = (Station){distance, INFINITY, false, w->next.x};
-    fit_others(w, step);
-    if (w->next.height > overshoot && w->box.n > 0)
-        fit_others(w, 0);
-    bool outer = w->next.height >= 1;
-    for (int k = 0; !outer && w->inner.distance > 0 && k < w->box.n; k++)
-        w->slope[k] = (w->next.x[k] - w->inner.x[k]) / step;
-    swap(&w->next, outer ? &w->outer : &w->inner);
+/* Makes a point, which becomes the inner or the outer one. True for the outer. */
+static bool visit(Profile *profile, double distance) {
+    const double overshoot = 2; /* so great a height may come from a bad start for the others */
+    double step = distance - profile->inner.distance;
+    profile->held.x[profile->held.index] = position(profile, distance);
+    profile->next = (ProfilePoint){distance, INFINITY, false, profile->next.x};
+    fit_others(profile, step);
+    if (profile->next.height > overshoot && profile->box.n > 0)
+        fit_others(profile, 0);
+    bool outer = profile->next.height >= 1;
+    for (int k = 0; !outer && profile->inner.distance > 0 && k < profile->box.n; k++)
+        profile->slope[k] = (profile->next.x[k] - profile->inner.x[k]) / step;
+    swap(&profile->next, outer ? &profile->outer : &profile->inner);
     return outer;
 }
 
-/* Between the two stations, by the secant; by halving where that is slow or f undefined. */
-static ProfileEnd close_in(Walk *w) {
+/* Between the two points, by the secant; by halving where that is slow or f undefined. */
+static ProfileEnd locate_end(Profile *profile) {
     enum { MOST_STEPS = 80 };
-    const double accuracy = 1e-8;
-    for (int k = 0; k < MOST_STEPS && !interrupt_asked(w->profile->interrupt); k++) {
-        const Station *in = &w->inner, *out = &w->outer;
+    const double accuracy = 1e-8; /* relative, in the distance or in the height */
+    for (int k = 0; k < MOST_STEPS && !interrupt_asked(profile->profiler->interrupt); k++) {
+        const ProfilePoint *in = &profile->inner, *out = &profile->outer;
         double gap = out->distance - in->distance,
-               share = (1 - in->height) / (out->height - in->height);
+               fraction = (1 - in->height) / (out->height - in->height);
         if (gap <= accuracy * out->distance || fmin(1 - in->height, out->height - 1) <= accuracy)
             break;
-        visit(w, in->distance + gap * (isinf(out->height) || k % 3 == 2 ? 0.5 : share));
+        visit(profile, in->distance + gap * (isinf(out->height) || k % 3 == 2 ? 0.5 : fraction));
     }
-    const Station *in = &w->inner, *out = &w->outer;
-    const Station *nearer = 1 - in->height < out->height - 1 ? in : out;
-    const double jump = 0.01; /* a profile that passes its goal by more was not followed */
+    const ProfilePoint *in = &profile->inner, *out = &profile->outer;
+    const ProfilePoint *nearer = 1 - in->height < out->height - 1 ? in : out;
+    const double jump = 0.01; /* a height this far from 1 means that the others changed basins */
     if (fabs(nearer->height - 1) < jump && nearer->trusted)
-        return (ProfileEnd){END_CROSSED, position(w, nearer->distance)};
+        return (ProfileEnd){END_CROSSED, position(profile, nearer->distance)};
     if (isinf(out->height))
-        return (ProfileEnd){END_DOMAIN, position(w, in->distance)};
+        return (ProfileEnd){END_DOMAIN, position(profile, in->distance)};
     return (ProfileEnd){END_UNKNOWN, NAN};
 }
 
 /* Outwards in growing steps, the first of which would be right for a linear model. */
-static ProfileEnd walk_out(Walk *w, double first, double bound) {
+static ProfileEnd step_outwards(Profile *profile, double first, double bound) {
     enum { MOST_STEPS = 60 };
     const double far = 1e8; /* times the first step and the variable itself */
-    const double most_growth = 4, least_growth = 1.2, hair = 1e-9;
-    double at = position(w, 0), room = fabs(bound - at) * (1 - hair), distance = first;
+    const double most_growth =
+        4; /* of a step, so that the others' last values still serve as a start */
+    const double least_growth = 1.2; /* so that the end is passed in a few steps */
+    const double margin = 1e-9;      /* keeps off the bound itself, where f may be undefined */
+    double at = position(profile, 0), to_bound = fabs(bound - at) * (1 - margin), distance = first;
     for (int k = 0; k < MOST_STEPS && distance < far * fmax(first, fabs(at)); k++) {
-        if (room == 0 || w->inner.distance == room)
+        if (to_bound == 0 || profile->inner.distance == to_bound)
             return (ProfileEnd){END_BOUND, bound};
-        if (visit(w, fmin(distance, room)))
-            return close_in(w);
-        distance *= fmin(fmax(1 / w->inner.height, least_growth), most_growth);
+        if (visit(profile, fmin(distance, to_bound)))
+            return locate_end(profile);
+        distance *= fmin(fmax(1 / profile->inner.height, least_growth), most_growth);
     }
     return isfinite(bound) ? (ProfileEnd){END_BOUND, bound} : (ProfileEnd){END_OPEN, NAN};
 }
 
-static Walk *walk_new(Profiler *p, int i, double sign) {
+static Profile *profile_new(Profiler *p, int i, double sign) {
     int n = p->box.n;
     Arena own = {0};
-    Walk *w = arena_alloc(&own, 1, sizeof *w);
-    *w = (Walk){.arena = own, .profile = p, .sign = sign};
-    Arena *arena = &w->arena;
-    w->slice = (Slice){p->objective,
-                       i,
-                       arena_doubles(arena, n),
-                       arena_doubles(arena, n),
-                       arena_doubles(arena, (size_t)n * n),
-                       hessian_like(arena, &p->objective->pattern)};
-    w->objective = (Objective){.n = n - 1,
-                               .context = &w->slice,
-                               .pattern = hessian_full_pattern(arena, n - 1),
-                               .least_squares = p->objective->least_squares,
-                               .value = value,
-                               .derivatives = derivatives,
-                               .rounding = rounding};
+    Profile *profile = arena_alloc(&own, 1, sizeof *profile);
+    *profile = (Profile){.arena = own, .profiler = p, .sign = sign};
+    Arena *arena = &profile->arena;
+    profile->held = (HeldObjective){p->objective,
+                                    i,
+                                    arena_doubles(arena, n),
+                                    arena_doubles(arena, n),
+                                    arena_doubles(arena, (size_t)n * n),
+                                    hessian_like(arena, &p->objective->pattern)};
+    profile->objective = (Objective){.n = n - 1,
+                                     .context = &profile->held,
+                                     .pattern = hessian_full_pattern(arena, n - 1),
+                                     .least_squares = p->objective->least_squares,
+                                     .value = value,
+                                     .derivatives = derivatives,
+                                     .rounding = rounding};
     double *lower = arena_doubles(arena, n), *upper = arena_doubles(arena, n);
-    narrow(&w->slice, p->box.lower, lower);
-    narrow(&w->slice, p->box.upper, upper);
-    w->box = (Box){n - 1, lower, upper};
-    w->slope = arena_doubles(arena, n);
-    w->start = arena_doubles(arena, n);
-    w->inner = (Station){.trusted = true, .x = arena_doubles(arena, n)};
-    w->outer.x = arena_doubles(arena, n);
-    w->next.x = arena_doubles(arena, n);
-    narrow(&w->slice, p->minimum->x, w->inner.x);
-    return w;
+    without_held(&profile->held, p->box.lower, lower);
+    without_held(&profile->held, p->box.upper, upper);
+    profile->box = (Box){n - 1, lower, upper};
+    profile->slope = arena_doubles(arena, n);
+    profile->start = arena_doubles(arena, n);
+    profile->inner = (ProfilePoint){.trusted = true, .x = arena_doubles(arena, n)};
+    profile->outer.x = arena_doubles(arena, n);
+    profile->next.x = arena_doubles(arena, n);
+    without_held(&profile->held, p->minimum->x, profile->inner.x);
+    return profile;
 }
 
 /* The distance at which the quadratic model has risen enough, and the slope of the others to there.
  */
-static double first_step(Walk *w) {
-    const double share = 0.01; /* of the variable, where there is no such model */
-    const Profiler *p = w->profile;
+static double first_step(Profile *profile) {
+    const double fraction = 0.01; /* of the variable, where there is no such model */
+    const Profiler *p = profile->profiler;
     const Covariance *c = p->covariance;
-    int i = w->slice.held;
+    int i = profile->held.index;
     double error = c->error[i], slope = fabs(p->minimum->g[i]);
     if (p->minimum->active[i] && slope > 0)
         return fmin(p->rise / slope, fmax(1, fabs(p->minimum->x[i])));
     if (!(error > 0))
-        return p->minimum->x[i] == 0 ? share : share * fabs(p->minimum->x[i]);
-    for (int k = 0; k < w->box.n; k++) {
-        const double *row = c->root + (size_t)in_whole(&w->slice, k) * c->n;
-        w->slope[k] =
-            w->sign * vector_dot(c->rank, row, c->root + (size_t)i * c->n) / error / error;
+        return p->minimum->x[i] == 0 ? fraction : fraction * fabs(p->minimum->x[i]);
+    for (int k = 0; k < profile->box.n; k++) {
+        const double *row = c->root + (size_t)in_whole(&profile->held, k) * c->n;
+        profile->slope[k] =
+            profile->sign * vector_dot(c->rank, row, c->root + (size_t)i * c->n) / error / error;
     }
     return error * sqrt(p->rise);
 }
 
-ProfileEnd profile_end(Profiler *profile, int i, Side side) {
-    Walk *w = walk_new(profile, i, side == SIDE_LOWER ? -1 : 1);
-    ProfileEnd end = walk_out(w, first_step(w), box_bound(profile->box, i, side));
-    Arena arena = w->arena;
+ProfileEnd profile_end(Profiler *profiler, int i, Side side) {
+    Profile *profile = profile_new(profiler, i, side == SIDE_LOWER ? -1 : 1);
+    ProfileEnd end = step_outwards(profile, first_step(profile), box_bound(profiler->box, i, side));
+    Arena arena = profile->arena;
     arena_clear(&arena);
     return end;
 }

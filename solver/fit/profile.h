@@ -27,7 +27,7 @@ typedef struct {
     Interrupt interrupt;
     Counts counts;    /* of all the ends so far */
     double lowest;    /* f, at any point that they met; starts as that of the minimum */
-    double *lowest_x; /* the caller's room for that point */
+    double *lowest_x; /* the caller's array for that point */
 } Profiler;
 
 ProfileEnd profile_end(Profiler *profile, int i, Side side);

@@ -9,10 +9,10 @@
 /* Columns of length 1 that are nearer than this to dependent count as so. */
 static const double dependent = 64 * DBL_EPSILON;
 
-/* f is charged as if each term were wrong by this share. Along a valley in which terms grow and
-   cancel, that stops the search well before rounding would, so the solver can still see that f
-   falls. */
-static const double blur = 1e-10;
+/* f is raised by what an error of this fraction in each term would add. Some fits improve without
+   end as two terms grow and cancel. This stops the search there well before rounding would, so that
+   the solver can still see f falling, and does not take the point for a minimum. */
+static const double term_error = 1e-10;
 
 static int count_of(Set set) {
     int count = 0;
@@ -21,13 +21,14 @@ static int count_of(Set set) {
     return count;
 }
 
-/* A large set in which the residuals are linear all at once: of a·b·x, only a or b. */
+/* A large set in which the residuals are linear all at once: of a·b·x, only a or b. Parameters
+   that are coupled with the fewest others are taken first. */
 static Set choose_linear(const Residuals *residuals, Set moving) {
     Set chosen = 0;
-    for (int rivals = 0; rivals < residuals->n; rivals++)
+    for (int partners = 0; partners < residuals->n; partners++)
         for (int i = 0; i < residuals->n; i++) {
-            Set coupled = residuals->coupling[i] & moving;
-            if ((moving & set_of(i)) && count_of(coupled) == rivals &&
+            Set coupled = coupling_of(residuals, i) & moving;
+            if ((moving & set_of(i)) && count_of(coupled) == partners &&
                 !(coupled & (chosen | set_of(i))))
                 chosen |= set_of(i);
         }
@@ -115,11 +116,11 @@ static void evaluate(Projection *p, const double *x, int columns) {
     p->residuals->evaluate(p->residuals->context, x, columns, p->which, p->r, p->jacobian);
 }
 
-/* Of those with a nonlinear parameter in them. */
+/* The summed lengths of the terms that have a nonlinear parameter in them. */
 static double size_of_terms(const Projection *p, const double *x) {
     double size = 0;
     for (int k = 0; k < p->linears; k++)
-        if (p->norms[k] < INFINITY && (p->residuals->coupling[p->which[k]] & p->nonlinear))
+        if (p->norms[k] < INFINITY && (coupling_of(p->residuals, p->which[k]) & p->nonlinear))
             size += fabs(x[p->which[k]]) * p->norms[k];
     return size;
 }
@@ -142,7 +143,7 @@ double project(Projection *p, double *x) {
         if (!p->held[k])
             move_linear(p, k, -p->sides[k], x);
     double f = vector_dot(rows, p->r, p->r);
-    f += 2 * sqrt(f) * blur * size_of_terms(p, x);
+    f += 2 * sqrt(f) * term_error * size_of_terms(p, x);
     return isnan(f) ? INFINITY : f;
 }
 

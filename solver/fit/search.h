@@ -7,6 +7,7 @@
 typedef struct {
     double f; /* ∞ if nothing defined was found */
     int evaluations;
+    bool cut_short; /* the work ran out before all the tries had been made */
 } FitFound;
 
 typedef struct {
@@ -14,6 +15,7 @@ typedef struct {
     Set moving;  /* the other parameters keep their values */
     double work; /* the most operations to spend on guesses; with 0, x is only improved */
     Interrupt interrupt;
+    uint64_t seed; /* another one gives other guesses */
 } FitSearch;
 
 /* The best fit that it finds, from x and from guesses. It leaves x strictly inside the box. */
@@ -22,7 +24,9 @@ FitFound search_fit(const Residuals *residuals, FitSearch search, double *x);
    equations, as a polynomial far from the origin is; else none. It makes one evaluation. */
 Set search_ill_conditioned(const Residuals *residuals, const double *x);
 
-/* defined.c: changes the variables that are not `held` until f and its gradient are finite. The
+/* defined.c: random values for the `open` variables, where nothing is known but the box. */
+void guess_blindly(Box box, Set open, uint64_t *random, double *x);
+/* Changes the variables that are not `held` until f and its gradient are finite. The
    evaluations are added to `counts`. False, with x as it was, if it finds no such point. */
 bool search_defined(const Objective *objective, Box box, const bool *held, double *x,
                     Counts *counts, Interrupt interrupt);

@@ -9,7 +9,7 @@ import unittest
 from harness import TRUSTBOX, SessionTest
 
 SOLVE = "minimize (x - 1)^2 + (y + 1)^2; bound y >= 0; solve; "
-HEADING = "name,value,lower,upper,active,multiplier\n"
+HEADING = "name,value,lower,upper,active,multiplier,std_error\n"
 MEASUREMENTS = "t,y\n1,2\n2,4\n3,7\n"
 
 

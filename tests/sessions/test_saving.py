@@ -83,9 +83,9 @@ class Tables(SessionTest):
         self.output("""var u[1..1, 1..2]; minimize 3*u[1, 1] + u[1, 2] + z^2
             bound u[1, 1] >= 2, u[1, 2] = 7; solve; write "x.csv" """)
         self.assertEqual([list(row.values()) for row in self.rows("x.csv")], [
-            ["u[1, 1]", "2", "2", "inf", "lower", "3"],
-            ["u[1, 2]", "7", "7", "7", "fixed", ""],
-            ["z", "0", "-inf", "inf", "", ""]])
+            ["u[1, 1]", "2", "2", "inf", "lower", "3", ""],
+            ["u[1, 2]", "7", "7", "7", "fixed", "", ""],
+            ["z", "0", "-inf", "inf", "", "", ""]])
 
     def test_both_need_a_run(self):
         for command in ("export", "write"):

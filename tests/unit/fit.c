@@ -132,8 +132,8 @@ static void a_search_counts_every_evaluation_and_keeps_to_its_budget(void **stat
         watched = &all->residuals;
         calls = 0;
         double x[MOST_PARAMETERS] = {0.4, 1.5, 1.5, 1.5, 1.5, 1.5};
-        FitFound found =
-            search_fit(&counted, (FitSearch){in->box, set_of(in->n) - 1, work, NULL}, x);
+        FitFound found = search_fit(
+            &counted, (FitSearch){.box = in->box, .moving = set_of_all(in->n), .work = work}, x);
         assert_int_equal(found.evaluations, calls);
         assert_true(calls < work / counted.cost + 100); /* the last polish may go over */
         assert_near(in->objective.value(in->objective.context, x), found.f, 1e-4 * found.f);

@@ -1,0 +1,25 @@
+/* A fit's observations, sorted into the series that a picture shows: one for each response and each
+   group. */
+#ifndef REPL_PICTURES_FIT_SERIES_H
+#define REPL_PICTURES_FIT_SERIES_H
+
+#include "repl/session/session.h"
+
+typedef struct {
+    const Run *run;
+    const Response *response;
+    char *label;        /* what tells it from the others; "" if it is alone */
+    const char *column; /* the one along which the model varies within it; NULL if not just one */
+    int other_row;      /* from 1, where the model's other columns are read; 0 if it has none */
+    int count;
+    double *numbers; /* of its rows, from 1 */
+    double *along;   /* that column's values; NULL without one */
+    double *observed, *fitted;
+    double *residual; /* data less model, over sigma or over the deviation of a count */
+    double *sigma;    /* NULL unless it is absolute */
+} FitSeries;
+
+/* Of FitSeries, from runs of one fit. NULL on an error. */
+GPtrArray *fit_series_new(const GPtrArray *runs, Fault *fault);
+
+#endif
