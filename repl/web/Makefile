@@ -61,7 +61,8 @@ $(OUT)/program.js: $(PAGE_OBJECTS) $(LINKED)
 
 # The same objects as a command, for the session tests.
 $(OUT)/command.js: $(COMMAND_OBJECTS) $(LINKED)
-	$(LINK) $^ -o $@ -sENVIRONMENT=node -sNODERAWFS -sEXIT_RUNTIME -sEXPORTED_RUNTIME_METHODS=ENV,FS
+	$(LINK) $^ -o $@ -sENVIRONMENT=node -sNODERAWFS -sEXIT_RUNTIME -sNODEJS_CATCH_EXIT=0 \
+	    -sNODEJS_CATCH_REJECTION=0 -sEXPORTED_RUNTIME_METHODS=ENV,FS,callMain
 
 $(OUT)/trustbox: $(WEB)/node/command.ts $(OUT)/command.js | packages
 	$(TOOLS)/esbuild --log-level=warning --format=cjs $< --outfile=$@

@@ -52,12 +52,6 @@ static void write_part(GString *out, const char *key, const Scene *scene, Sheet 
     json_string(out, key, svg->str);
 }
 
-/* Would its ranges and extras alone draw it again? */
-static bool is_plain(const Scene *scene) {
-    const Panel *panel = scene->panels->pdata[0];
-    return panel->x.scale == LINEAR && panel->y.scale == LINEAR;
-}
-
 GString *picture_event(const Scene *scene, Sheet sheet, bool with_file) {
     GString *out = g_string_new("{");
     json_string(out, "event", "picture");
@@ -65,7 +59,7 @@ GString *picture_event(const Scene *scene, Sheet sheet, bool with_file) {
     json_string(out, "title", scene->title);
     json_string(out, "note", scene->note);
     json_string(out, "extras", scene->extras ? scene->extras : "");
-    json_bool(out, "plain", is_plain(scene));
+    json_bool(out, "plain", !scene->restyled);
     json_integer(out, "width", sheet.width);
     json_integer(out, "height", sheet.height);
     json_open(out, "panels", '[');

@@ -7,12 +7,14 @@ import tempfile
 import unittest
 from pathlib import Path
 
+import resident
+
 SOURCE = Path(__file__).resolve().parents[2]
 SAMPLES = SOURCE / "samples"
 TRUSTBOX = Path(os.environ.get("TRUSTBOX", SOURCE / "build" / "trustbox")).resolve()
 SANITIZED = b"__asan_init" in TRUSTBOX.read_bytes()
 WEBASSEMBLY = TRUSTBOX.with_name("command.wasm").exists()
-LACKS_A_PART = 77  # the exit status of that build, where it would need readline or gnuplot
+NO_PROMPT = 77  # the exit status of that build, where it would open the prompt
 
 ROSENBROCK = "minimize 100*(y-x^2)^2 + (1-x)^2; bound -2 <= x <= 0.5; start x = -1.2, y = 1"
 
@@ -41,12 +43,16 @@ class SessionTest(unittest.TestCase):
 
     def trustbox(self, *arguments, status=0, stdin="", env=None, **options):
         """The finished process. `status` is the exit status to insist on, or None."""
-        done = subprocess.run(
-            [TRUSTBOX, *map(str, arguments)], input=stdin, capture_output=True,
-            encoding="utf-8", errors="replace", cwd=self.folder,
-            env={**self.environment, **(env or {})}, timeout=300, **options)
-        if WEBASSEMBLY and done.returncode == LACKS_A_PART:
-            self.skipTest(done.stderr.splitlines()[-1])
+        command = [TRUSTBOX, *map(str, arguments)]
+        setting = dict(input=stdin, cwd=self.folder, env={**self.environment, **(env or {})},
+                       timeout=300)
+        if not WEBASSEMBLY:
+            done = subprocess.run(command, capture_output=True, encoding="utf-8",
+                                  errors="replace", **setting, **options)
+        elif options:
+            self.skipTest("WebAssembly has no process of its own to limit")
+        elif (done := resident.run(command, **setting)).returncode == NO_PROMPT:
+            self.skipTest("WebAssembly has no readline")
         self.assertIn(done.returncode, (0, 1, 2) if status is None else (status,), done.stderr)
         self.assertNotRegex(done.stderr, "Sanitizer|runtime error:|CRITICAL")
         return done

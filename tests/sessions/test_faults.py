@@ -7,7 +7,7 @@ import signal
 import subprocess
 import unittest
 
-from harness import ROSENBROCK, TRUSTBOX, SessionTest
+from harness import ROSENBROCK, TRUSTBOX, SessionTest, native_only
 
 WRITERS = ("save", "export", "write", "report")
 SOLVED = ROSENBROCK + "; solve; "
@@ -71,6 +71,7 @@ class Streams(SessionTest):
         self.assertIn("cannot write the output: Broken pipe", process.communicate(timeout=60)[1])
         self.assertEqual(process.returncode, 2)
 
+    @native_only("signals")
     def test_ctrl_c_in_a_solve_gives_the_best_point_and_ends_the_script(self):
         process = self.start("--json", "-e", ENDLESS + '; solve; write "late.csv"')
         process.stderr.readline()
@@ -81,6 +82,7 @@ class Streams(SessionTest):
         self.assertLessEqual(result["f"], first_f)
         self.assertEqual(os.listdir(self.folder), [])
 
+    @native_only("signals")
     def test_ctrl_c_in_a_long_expansion_or_while_waiting_for_input(self):
         for script in ("1\nsum(i = 1..9e7, sin(i)^cos(i))\n", "1\n"):
             with self.subTest(script):

@@ -6,13 +6,14 @@ import signal
 import subprocess
 import unittest
 
-from harness import TRUSTBOX, SessionTest
+from harness import TRUSTBOX, SessionTest, native_only
 
 SOLVE = "minimize (x - 1)^2 + (y + 1)^2; bound y >= 0; solve; "
 HEADING = "name,value,lower,upper,active,multiplier,std_error\n"
 MEASUREMENTS = "t,y\n1,2\n2,4\n3,7\n"
 
 
+@native_only("streams with names")
 class Streams(SessionTest):
     def shell(self, statements, redirection):
         return subprocess.run(["sh", "-c", f'"$0" -q -e "$1" {redirection}', TRUSTBOX, statements],
@@ -69,6 +70,7 @@ class Measurements(SessionTest):
         self.assertIn("row = 4", done.stdout + done.stderr)
 
 
+@native_only("links or owners of files")
 class Overwriting(SessionTest):
     def overwrite(self, name):
         self.output(SOLVE + f'write "{name}"')

@@ -4,12 +4,15 @@ import resource
 import subprocess
 import unittest
 
-from harness import SAMPLES, SANITIZED, TRUSTBOX, SessionTest
+from harness import SAMPLES, SANITIZED, TRUSTBOX, WEBASSEMBLY, SessionTest, native_only
 
 
 def limit_memory():
     if not SANITIZED:  # the sanitizers reserve terabytes
         resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
+
+
+LIMITED = {} if WEBASSEMBLY else {"preexec_fn": limit_memory}  # it has 2 GiB by itself
 
 
 def doubling(first, line):
@@ -36,17 +39,19 @@ REFUSED = {
 
 class Limits(SessionTest):
     def test_a_refusal_names_the_limit_and_the_prompt_lives_on(self):
+        prompt = [] if WEBASSEMBLY else ["-i"]
         for script, limit in REFUSED.items():
             with self.subTest(script[:40]):
-                done = self.trustbox(self.write("huge.tb", script), "-i", stdin="6*7\n", status=2,
-                                     preexec_fn=limit_memory)
+                done = self.trustbox(self.write("huge.tb", script), *prompt, stdin="6*7\n",
+                                     status=2, **LIMITED)
                 self.assertIn(limit, done.stderr)
                 self.assertLess(len(done.stderr), 2000)
-                self.assertIn("42\n", done.stdout)
+                if prompt:
+                    self.assertIn("42\n", done.stdout)
 
     def answer(self, script):
         self.write("huge.tb", script + "\nsolve\nx")
-        done = self.trustbox("-q", "huge.tb", preexec_fn=limit_memory)
+        done = self.trustbox("-q", "huge.tb", **LIMITED)
         return float(done.stdout.split()[-1])
 
     def test_a_typed_sum_of_200000_terms(self):
@@ -75,6 +80,7 @@ class Limits(SessionTest):
 
 
 @unittest.skipIf(SANITIZED, "needs a limit on the address space")
+@native_only("process of its own to limit")
 class TightMemory(SessionTest):
     def within(self, mib, *arguments, kind=resource.RLIMIT_AS):
         """The finished process, or None if the loader could not map the libraries."""

@@ -10,7 +10,7 @@ import subprocess
 import termios
 from xml.etree import ElementTree
 
-from harness import ROSENBROCK, SAMPLES, TRUSTBOX, SessionTest
+from harness import ROSENBROCK, SAMPLES, TRUSTBOX, SessionTest, native_only
 
 VALLEY = f"set method practical; {ROSENBROCK}; solve"
 CURVE = "set method practical; minimize x^4 - 3*x^2 + x; bound x >= -1; start x = -0.1; solve"
@@ -65,6 +65,7 @@ class Terminal(PictureTest):
                     self.assertEqual(picture.isascii(), locale == "C")
                     self.assertNotIn("\033", picture)
 
+    @native_only("terminal")
     def on_terminal(self, rows, columns, plot="path", **environment):
         """The lines of a picture on a pseudo-terminal of this size."""
         ours, its = os.openpty()
@@ -244,6 +245,7 @@ class Files(PictureTest):
                 for word in words:
                     self.assertIn(word, self.words_in("a.svg"))
 
+    @native_only("gnuplot")
     def test_the_other_formats(self):
         for run, plot in (VALLEY, "path with all"), (GRID, "solution"), (FIT, "fit"):
             self.output(f'{run}; plot {plot} "a.png"; plot {plot} "a.pdf"')
@@ -271,6 +273,7 @@ class Files(PictureTest):
         self.assertEqual(sorted(os.listdir(self.folder)), ["a.svg", "d.csv"])
 
 
+@native_only("gnuplot")
 class GnuplotFaults(SessionTest):
     def refusal(self, gnuplot):
         """The message, with this shell script as gnuplot. The old picture must survive."""

@@ -10,7 +10,7 @@ import struct
 import subprocess
 import termios
 
-from harness import ROSENBROCK, TRUSTBOX, SessionTest
+from harness import ROSENBROCK, TRUSTBOX, WEBASSEMBLY, SessionTest
 from test_faults import ENDLESS
 
 CTRL_C, CTRL_D, CTRL_Z, UP = "\x03", "\x04", "\x1a", "\x1b[A"
@@ -21,6 +21,8 @@ class Terminal:
     """trustbox on a terminal of its own, waiting at its first prompt."""
 
     def __init__(self, test, *arguments, columns=80, program=TRUSTBOX, **env):
+        if WEBASSEMBLY:
+            test.skipTest("WebAssembly has no terminal")
         self.keyboard, device = pty.openpty()
         self.resize(columns)
         self.process = subprocess.Popen(

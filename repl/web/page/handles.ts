@@ -2,8 +2,8 @@
 // statement, which is rehearsed while the handle is held, and run once it is let go.
 import type { Frame, Panel, State, Variable } from "../protocol";
 import { byId, Latest, setAttributes, shape } from "./dom";
-import { directionOf } from "./panning";
-import { clamp, fromSheet, isInside, iterateOnSheet, type Point, rounded, toSheet } from "./plane";
+import { directionOf, SLACK } from "./panning";
+import { clamp, fromSheet, isInside, iterateOnSheet, type Point, type Range, rounded, toSheet } from "./plane";
 import { type Command, rerun, type Session } from "./session";
 import type { SheetView } from "./sheet";
 
@@ -31,7 +31,7 @@ interface Grip {
 const NUDGE = 12;
 const CLEARANCE = 24;
 /** The grips of the bounds are off the middle, where the path tends to be. */
-const ALONG_SIDE = 0.22;
+const ALONG_SIDE = 0.2;
 
 function within(frame: Frame, { x, y }: Point): Point {
   return { x: clamp(x, frame.left, frame.left + frame.width), y: clamp(y, frame.top, frame.top + frame.height) };
@@ -50,6 +50,13 @@ function startGrip({ panel, across, up, start }: Setting): Grip | null {
   };
 }
 
+/** A place on the part of a side that is in sight. */
+function alongSide(variable: Variable | undefined, range: Range): number {
+  const low = clamp(variable?.lower ?? range.low, range.low, range.high);
+  const high = clamp(variable?.upper ?? range.high, range.low, range.high);
+  return low + ALONG_SIDE * (high - low);
+}
+
 /** A bound that is dragged out of the frame is removed. It cannot pass the other one. */
 function boundGrip({ panel, across, up }: Setting, axis: "x" | "y", side: "lower" | "upper"): Grip | null {
   const variable = axis === "x" ? across : up, range = panel[axis], { frame } = panel;
@@ -57,10 +64,11 @@ function boundGrip({ panel, across, up }: Setting, axis: "x" | "y", side: "lower
   const [sign, relation, freed] = side === "lower" ? [-1, ">=", "-inf"] : [1, "<=", "inf"];
   const value = variable[side] ?? sign * Infinity;
   const other = variable[side === "lower" ? "upper" : "lower"] ?? -sign * Infinity;
-  const place = within(frame, toSheet(panel, frame, { x: value, y: value }));
+  const along = alongSide(axis === "x" ? up : across, panel[axis === "x" ? "y" : "x"]);
   const parked = value < range.low || value > range.high;
+  const place = within(frame, toSheet(panel, frame, axis === "x" ? { x: value, y: along } : { x: along, y: value }));
   return {
-    at: axis === "x" ? { x: place.x, y: frame.top + ALONG_SIDE * frame.height } : { x: frame.left + (1 - ALONG_SIDE) * frame.width, y: place.y },
+    at: place,
     label: `${side === "lower" ? "Lower" : "Upper"} bound of ${variable.name}`,
     parked,
     track: parked ? "" : { x: `M${place.x} ${frame.top}v${frame.height}`, y: `M${frame.left} ${place.y}h${frame.width}` }[axis],
@@ -147,14 +155,20 @@ class Handle {
   }
 }
 
+interface Hooks {
+  onGrab(): void;
+  /** A press that moved nothing. */
+  onTap(point: Point): void;
+  /** Escape has given up the drag whose command has this key. */
+  onCancel(key: string): void;
+}
+
 export class Handles {
   private readonly handles = KINDS.map(([kind, gripOf]) => ({ handle: new Handle(kind), gripOf }));
   private readonly moves = new Latest();
   private drags = 0;
 
-  /** `onCancel` is given the key of a drag that Escape has given up. */
-  constructor(private readonly session: Session, private readonly sheet: SheetView,
-    private readonly onGrab: () => void, private readonly onCancel: (key: string) => void) {
+  constructor(private readonly session: Session, private readonly sheet: SheetView, private readonly hooks: Hooks) {
     for (const { handle } of this.handles) {
       byId("handles", SVGGElement).append(handle.node);
       handle.node.addEventListener("pointerdown", (event) => { this.drag(handle, event); });
@@ -177,7 +191,7 @@ export class Handles {
 
   private grab(): void {
     document.body.classList.add("has-dragged");
-    this.onGrab();
+    this.hooks.onGrab();
   }
 
   private nudge(handle: Handle, event: KeyboardEvent): void {
@@ -207,23 +221,25 @@ export class Handles {
     const finish = (keep: boolean): void => {
       over.abort();
       node.classList.remove("held");
-      if (!statement) return;
+      if (!statement) {
+        if (keep) this.hooks.onTap(grabbed);
+        return;
+      }
       const command = this.command(statement, key);
       void this.moves.do(async () => {
         await this.session.run(keep ? command : { ...command, text: "" });
-        if (!keep) this.onCancel(key);
+        if (!keep) this.hooks.onCancel(key);
       });
     };
     overlay.addEventListener("pointermove", (event) => {
       const point = this.sheet.pointOf(event);
-      if (event.pointerId !== down.pointerId || statement === (statement = grip.move({ x: point.x + offset.x, y: point.y + offset.y }))) return;
+      const moved = grip.move({ x: point.x + offset.x, y: point.y + offset.y });
+      const trembles = !statement && Math.hypot(point.x - grabbed.x, point.y - grabbed.y) < SLACK;
+      if (event.pointerId !== down.pointerId || trembles || moved === statement) return;
+      statement = moved;
       this.grab();
       const command = this.command(statement, key);
-      void this.moves.do(async () => {
-        const start = performance.now();
-        await this.session.rehearse(command);
-        performance.measure("drag", { start }); // for the benchmark
-      });
+      void this.moves.do(() => this.session.rehearse(command));
     }, over);
     overlay.addEventListener("pointerup", () => { finish(true); }, over);
     overlay.addEventListener("pointercancel", () => { finish(false); }, over);

@@ -9,7 +9,7 @@ const PAN_STEP = 0.1; // of the window, for a key
 const WHEEL_PIXELS = 500;
 const PINCH_PIXELS = 100;
 /** In the sheet's units. A press that moves less is a click. */
-const SLACK = 8;
+export const SLACK = 8;
 
 const DIRECTIONS: Record<string, Point> = {
   ArrowLeft: { x: -1, y: 0 }, ArrowRight: { x: 1, y: 0 }, ArrowUp: { x: 0, y: 1 }, ArrowDown: { x: 0, y: -1 },

@@ -70,7 +70,11 @@ export class Stage {
 
   constructor(private readonly session: Session, private readonly transcript: Transcript, onTap: (point: Point) => void) {
     this.live = new Live(session, this.sheet);
-    this.handles = new Handles(session, this.sheet, () => { this.live.pinned = true; }, (key) => { transcript.withdraw(key); });
+    this.handles = new Handles(session, this.sheet, {
+      onTap,
+      onGrab: () => { this.live.pinned = true; },
+      onCancel: (key) => { transcript.withdraw(key); },
+    });
     session.sheet = () => this.sheet.size;
     session.listen({
       said: (events) => { this.hear(events); },
@@ -145,7 +149,7 @@ export class Stage {
     this.drawn = null;
     if (state.size > 0 && this.subject !== (this.subject = subject(state))) {
       this.word = firstWord(state);
-      this.extras = this.live.extras = "";
+      this.extras = this.live.extras = this.live.rival = "";
       this.live.plane = [];
       this.live.forgetWindow();
     }
@@ -231,6 +235,7 @@ export class Stage {
     const [panel] = this.isLive ? this.sheet.picture?.panels ?? [] : [];
     this.sheet.node.classList.toggle("live", panel !== undefined);
     this.handles.show(state, panel);
+    byId("rival", HTMLSelectElement).value = this.live.rival;
     part("plane").hidden = !panel || state.size <= 2;
     if (!panel || state.size <= 2) return;
     [panel.x.name, panel.y.name].forEach((name, k) => {

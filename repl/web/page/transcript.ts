@@ -39,7 +39,9 @@ class EntryView {
 
   add(block: HTMLElement): void {
     this.comment = null;
-    this.node.append(block);
+    const last = this.node.lastElementChild; // rows come one by one, and should scroll together
+    if (block instanceof HTMLPreElement && last instanceof HTMLPreElement) last.append("\n", ...block.childNodes);
+    else this.node.append(block);
   }
 
   say(event: Words | Remark): void {
