@@ -45,10 +45,11 @@ uninstall-local:
 EXTRA_DIST = bootstrap debian/changelog debian/control debian/copyright debian/rules \
 	debian/source/format repl/pictures/page.html samples tests/bench/bench.py \
 	tests/bench/global_peer.py tests/bench/scipy_peer.py tests/bench/structured_peer.py \
-	tests/scripts tests/sessions
+	tests/scripts tests/sessions tests/web repl/terminal/stand_ins.c repl/web
 
 dist-hook:
 	chmod -R u+w $(distdir)/tests && rm -rf $(distdir)/tests/*/__pycache__
+	chmod -R u+w $(distdir)/repl/web && rm -rf $(distdir)/repl/web/node_modules
 
 # Tests
 

@@ -56,7 +56,8 @@ static double psi_at(const ModelSection *q, double s, double t) {
 static double psi_inside(void *context, double x, double y) {
     const ModelSection *q = context;
     double s = x - q->x[0], t = y - q->x[1];
-    return hypot(s / q->semi_axis[0], t / q->semi_axis[1]) <= 1.01 ? psi_at(q, s, t) : NAN;
+    double u = s / q->semi_axis[0], v = t / q->semi_axis[1];
+    return u * u + v * v <= 1.01 * 1.01 ? psi_at(q, s, t) : NAN;
 }
 
 /* The longest way that a step goes along variable i. A line search may begin far out, so only its

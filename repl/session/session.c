@@ -85,6 +85,7 @@ void session_set_run(Session *session, Run *run) {
     g_clear_pointer(&session->groups, group_fits_free);
     run_free(session->run);
     session->run = run;
+    session->inspected = 0;
     session->options_changed = session->radius_changed = false;
 }
 

@@ -39,7 +39,7 @@ typedef struct Session {
     History history;
     bool options_changed, radius_changed; /* since the run last made a step */
 
-    int inspected;    /* the iteration that session_trial last gave */
+    int inspected;    /* the iteration of the run that was last looked at, or 0 */
     GArray *compared; /* the contenders of the last compare, or NULL */
 
     Fault fault;          /* of the statement in progress */

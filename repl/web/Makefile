@@ -52,11 +52,11 @@ $(OUT)/repl/pictures/page.inc: repl/pictures/page.html
 LINK = emcc -O1 -Wl,--fatal-warnings -sWASM_BIGINT -sASSERTIONS=0 -sMODULARIZE -sDYNAMIC_EXECUTION=0 \
 	-sTOTAL_STACK=8MB -sINITIAL_MEMORY=32MB -sALLOW_MEMORY_GROWTH -sMAXIMUM_MEMORY=2GB
 LINKED = $(CORE_OBJECTS) $(OUT)/lapack.a $(OUT)/libraries.a
-EXPORTS = _bridge_open,_bridge_set_sheet,_bridge_run,_bridge_draw,_bridge_state,_bridge_complete
+EXPORTS = _bridge_open,_bridge_set_sheet,_bridge_run,_bridge_overview,_bridge_draw,_bridge_state
 
 $(OUT)/program.js: $(PAGE_OBJECTS) $(LINKED)
 	$(LINK) $^ -o $@ --no-entry -sENVIRONMENT=worker -sFORCE_FILESYSTEM -sALLOW_TABLE_GROWTH \
-	    -sEXPORTED_FUNCTIONS=$(EXPORTS),_core_is_unfinished,_malloc,_free \
+	    -sEXPORTED_FUNCTIONS=$(EXPORTS),_bridge_complete,_core_is_unfinished,_malloc,_free \
 	    -sEXPORTED_RUNTIME_METHODS=ccall,addFunction,allocateUTF8,UTF8ToString,FS
 
 # The same objects as a command, for the session tests.

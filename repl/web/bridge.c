@@ -57,8 +57,18 @@ static void send_pause(const Event *error) {
     send_json(json);
 }
 
+/* After a step the page shows that iteration, and after the last one or `plot path` the whole run.
+ */
+static void follow_attention(Session *session, const Event *event) {
+    const Run *run = session->run;
+    if (event->kind == EVENT_RESULT && run && event->result.run == run)
+        session->inspected = run->finished ? 0 : run_position(run);
+    else if (event->kind == EVENT_PICTURE && g_strcmp0(event->scene->kind, "path") == 0)
+        session->inspected = 0;
+}
+
 static bool receive(void *context, const Event *event) {
-    (void)context;
+    follow_attention(context, event);
     static const char *const worded[EVENT_PROGRESS + 1] = {
         [EVENT_ITERATION] = "iteration", [EVENT_RESULT] = "result", [EVENT_VALUE] = "value"};
     if (event->kind == EVENT_PICTURE)
@@ -159,12 +169,15 @@ bool bridge_run(const char *name, const char *text, bool echo, bool whole, bool 
     page.typed = !name;
     session->folder = folder;
     session->echo = echo;
-    session->inspected = 0;
     bool ok = whole ? run_as_one(session, name, text) : core_run(session, name, text);
     session->folder = NULL;
     session->echo = page.paused = false;
     stop_set(&session->stop, false);
     return ok;
+}
+
+void bridge_overview(void) {
+    page.session->inspected = 0;
 }
 
 void bridge_draw(const char *statement) {
@@ -207,7 +220,7 @@ static const char *keep_answer(char *answer) {
 
 const char *bridge_state(void) {
     Fault obstacle = {0};
-    if (!shown()->run && is_small(shown(), &obstacle))
+    if (!shown()->run && !shown()->sweep && is_small(shown(), &obstacle))
         start_run_to_draw(&obstacle);
     GString *json = state_json(shown(), obstacle.message);
     fault_clear(&obstacle);

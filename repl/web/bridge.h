@@ -14,6 +14,8 @@ void bridge_set_sheet(int width, int height, bool fixed, bool background);
 /* As core_run. If `whole`, one undo takes it all back. A rehearsal runs in a copy of the session,
    which stands in for it until the next call of this. */
 bool bridge_run(const char *name, const char *text, bool echo, bool whole, bool rehearsal);
+/* No single iteration is looked at any more. */
+void bridge_overview(void);
 /* Runs a plot statement for the page's own use. It leaves no trace in the session. */
 void bridge_draw(const char *statement);
 /* These texts last until the next call of either. */

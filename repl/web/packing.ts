@@ -6,7 +6,9 @@ export async function unpack(base64: string, mostBytes = Infinity): Promise<Byte
   const binary = atob(base64.replaceAll("-", "+").replaceAll("_", "/"));
   const packed = new Uint8Array(binary.length);
   for (let k = 0; k < binary.length; k++) packed[k] = binary.charCodeAt(k);
-  const reader = new Response(packed).body?.pipeThrough(new DecompressionStream("gzip")).getReader();
+  const reader = new Response(packed).body
+    ?.pipeThrough(new DecompressionStream("gzip"))
+    .getReader();
   const pieces: Bytes[] = [];
   let size = 0;
   for (let piece = await reader?.read(); piece?.value; piece = await reader?.read()) {

@@ -113,11 +113,12 @@ export interface Variable {
 export interface Run {
   iterations: number;
   finished: boolean;
+  searchesLine: boolean;
   status: string;
   /** f and the point at which the run stands. */
   standing: string;
   seconds: number;
-  /** The iteration that the last statement was about, or 0. */
+  /** The iteration that was last looked at, or 0 for the whole run. */
   inspected: number;
   firstRadius: number | null;
   firstValue: number | null;
@@ -134,6 +135,8 @@ export interface State {
   script: string;
   objective: string | null;
   fit: boolean;
+  /** A sweep has taken the place of a run. */
+  swept: boolean;
   /** The whole paths of those that the data were read from. */
   dataFiles: string[];
   options: Option[];
@@ -153,6 +156,8 @@ export interface Script {
   echo?: boolean;
   /** One `undo` takes all of it back. */
   whole?: boolean;
+  /** It turns from one iteration to the whole run. */
+  overview?: boolean;
 }
 
 export interface Outcome {

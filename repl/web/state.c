@@ -90,6 +90,7 @@ static void write_run(GString *out, const Session *session, const Trial *first) 
     json_open(out, "run", '{');
     json_integer(out, "iterations", run_position(run));
     json_bool(out, "finished", run->finished);
+    json_bool(out, "searchesLine", method_searches_line(run->first.method));
     json_string(out, "status", run->finished ? status_names[result.status] : "stepping");
     json_string(out, "standing", standing);
     json_number(out, "seconds", run->seconds + in->seconds);
@@ -112,6 +113,7 @@ GString *state_json(Session *session, const char *obstacle) {
     write_text(out, "script", view_script(problem, &session->options, ".", run));
     json_string(out, "objective", objective);
     json_bool(out, "fit", problem->goal.left != NULL);
+    json_bool(out, "swept", session->sweep && !run);
     json_open(out, "dataFiles", '[');
     for (guint k = 0; problem->data && k < problem->data->paths->len; k++)
         json_string(out, NULL, problem->data->paths->pdata[k]);

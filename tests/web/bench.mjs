@@ -7,11 +7,15 @@ import { launch, pageSize, Student, TOP } from "./browser.mjs";
 const REPEATS = 5;
 const MOVES = 300;
 const FRAME = 16; // milliseconds
-const ROSENBROCK = "minimize 100*(y - x^2)^2 + (1 - x)^2; bound -2 <= x <= 0.5; start x = -1.2, y = 1; set method practical; solve";
-const TABLE_1 = readdirSync(join(TOP, "samples/table1")).filter((name) => name.endsWith(".tb"))
-  .map((name) => `reset; load "samples/table1/${name}"`).join("; ");
+const ROSENBROCK =
+  "minimize 100*(y - x^2)^2 + (1 - x)^2; bound -2 <= x <= 0.5; start x = -1.2, y = 1; set method practical; solve";
+const TABLE_1 = readdirSync(join(TOP, "samples/table1"))
+  .filter((name) => name.endsWith(".tb"))
+  .map((name) => `reset; load "samples/table1/${name}"`)
+  .join("; ");
 
-const quantile = (values, fraction) => [...values].sort((a, b) => a - b)[Math.ceil(fraction * values.length) - 1];
+const quantile = (values, fraction) =>
+  [...values].sort((a, b) => a - b)[Math.ceil(fraction * values.length) - 1];
 
 async function repeated(measure) {
   const values = [];
@@ -22,7 +26,9 @@ async function repeated(measure) {
 /** From the request for the file until the solved problem is drawn, with nothing cached. */
 async function firstPicture(browser) {
   const student = await Student.arrive(browser);
-  const time = await student.page.evaluate(() => performance.getEntriesByName("first picture")[0].startTime);
+  const time = await student.page.evaluate(
+    () => performance.getEntriesByName("first picture")[0].startTime,
+  );
   await student.leave();
   return time;
 }
@@ -33,13 +39,20 @@ async function dragTimes(student) {
   await student.page.evaluate(() => {
     let movedAt;
     window.times = [];
-    addEventListener("pointermove", () => { movedAt = performance.now(); }, { capture: true });
+    addEventListener(
+      "pointermove",
+      () => {
+        movedAt = performance.now();
+      },
+      { capture: true },
+    );
     new MutationObserver(() => {
       document.body.getBoundingClientRect();
       window.times.push(performance.now() - movedAt);
     }).observe(document.getElementById("foreground"), { childList: true });
   });
-  const { mouse } = student.page, { x, y } = await student.centre(".start .knob");
+  const { mouse } = student.page,
+    { x, y } = await student.centre(".start .knob");
   await mouse.move(x, y);
   await mouse.down();
   for (let k = 1; k <= MOVES; k++) {
@@ -61,7 +74,8 @@ async function pageTime(student, statements) {
       if (request.name === "run") {
         Worker.prototype.postMessage = post;
         this.addEventListener("message", ({ data }) => {
-          if (data.id === request.id && data.value) window.time = data.value.ok ? performance.now() - sentAt : null;
+          if (data.id === request.id && data.value)
+            window.time = data.value.ok ? performance.now() - sentAt : null;
         });
       }
       post.call(this, request);
@@ -75,25 +89,36 @@ async function pageTime(student, statements) {
 
 function terminalTime(statements) {
   const began = performance.now();
-  execFileSync(join(TOP, "build/trustbox"), ["-q", "-e", statements], { cwd: TOP, stdio: "ignore" });
+  execFileSync(join(TOP, "build/trustbox"), ["-q", "-e", statements], {
+    cwd: TOP,
+    stdio: "ignore",
+  });
   return performance.now() - began;
 }
 
 console.log(`The page has ${(pageSize() / 1e6).toFixed(2)} MB.`);
-const native = Math.min(...await repeated(() => terminalTime(TABLE_1))) - Math.min(...await repeated(() => terminalTime("reset")));
+const native =
+  Math.min(...(await repeated(() => terminalTime(TABLE_1)))) -
+  Math.min(...(await repeated(() => terminalTime("reset"))));
 console.log(`Table 1 takes ${native.toFixed(0)} ms in the terminal, less the time to start.`);
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : ["chromium", "firefox"]) {
   const browser = await launch(name);
   try {
     console.log(await browser.version());
-    console.log(`  first picture   ${quantile(await repeated(() => firstPicture(browser)), 0.5).toFixed(0)} ms, the median of ${REPEATS}`);
+    console.log(
+      `  first picture   ${quantile(await repeated(() => firstPicture(browser)), 0.5).toFixed(0)} ms, the median of ${REPEATS}`,
+    );
     const student = await Student.arrive(browser);
     const times = await dragTimes(student);
-    console.log(`  dragging        ${times.filter((time) => time <= FRAME).length} of ${times.length} frames within ${FRAME} ms; ` +
-      `median ${quantile(times, 0.5).toFixed(1)} ms, 95th percentile ${quantile(times, 0.95).toFixed(1)} ms`);
+    console.log(
+      `  dragging        ${times.filter((time) => time <= FRAME).length} of ${times.length} frames within ${FRAME} ms; ` +
+        `median ${quantile(times, 0.5).toFixed(1)} ms, 95th percentile ${quantile(times, 0.95).toFixed(1)} ms`,
+    );
     const table = await repeated(() => pageTime(student, TABLE_1));
-    console.log(`  Table 1         ${(Math.min(...table) / native).toFixed(2)} times the terminal's time; ` +
-      `${(table[0] / native).toFixed(2)} times on the first of ${REPEATS} passes`);
+    console.log(
+      `  Table 1         ${(Math.min(...table) / native).toFixed(2)} times the terminal's time; ` +
+        `${(table[0] / native).toFixed(2)} times on the first of ${REPEATS} passes`,
+    );
     await student.leave();
   } finally {
     await browser.close();

@@ -12,12 +12,17 @@ export const ADDRESS = pathToFileURL(PAGE).href;
 
 const puppeteer = createRequire(join(TOP, "repl/web/"))("puppeteer-core");
 
-const PROGRAMS = { chromium: ["chromium", "chromium-browser", "google-chrome"], firefox: ["firefox-esr", "firefox"] };
+const PROGRAMS = {
+  chromium: ["chromium", "chromium-browser", "google-chrome"],
+  firefox: ["firefox-esr", "firefox"],
+};
 /** Milliseconds. It only ends a test that would hang. */
 const PATIENCE = 90_000;
 
 function onPath(name) {
-  const places = PROGRAMS[name].flatMap((program) => process.env.PATH.split(delimiter).map((folder) => join(folder, program)));
+  const places = PROGRAMS[name].flatMap((program) =>
+    process.env.PATH.split(delimiter).map((folder) => join(folder, program)),
+  );
   const found = places.find(existsSync);
   if (!found) throw new Error(`${name} is not on the PATH`);
   return found;
@@ -25,12 +30,16 @@ function onPath(name) {
 
 export function launch(name) {
   const asRoot = process.getuid?.() === 0 ? ["--no-sandbox"] : [];
-  return puppeteer.launch(name === "firefox"
-    ? { browser: "firefox", executablePath: onPath(name), timeout: PATIENCE }
-    : {
-      executablePath: onPath(name), timeout: PATIENCE, pipe: true,
-      args: [...asRoot, "--disable-gpu", "--disable-quic", "--disable-component-update"],
-    });
+  return puppeteer.launch(
+    name === "firefox"
+      ? { browser: "firefox", executablePath: onPath(name), timeout: PATIENCE }
+      : {
+          executablePath: onPath(name),
+          timeout: PATIENCE,
+          pipe: true,
+          args: [...asRoot, "--disable-gpu", "--disable-quic", "--disable-component-update"],
+        },
+  );
 }
 
 /** A student at the page, with a browser profile of their own. */
@@ -42,10 +51,12 @@ export class Student {
     const student = new Student();
     student.folder = mkdtempSync(join(tmpdir(), "trustbox-"));
     student.context = await browser.createBrowserContext();
-    const page = student.page = await student.context.newPage();
+    const page = (student.page = await student.context.newPage());
     page.setDefaultTimeout(PATIENCE);
     page.on("pageerror", (error) => student.faults.push(String(error)));
-    page.on("console", (message) => { if (message.type() === "error") student.faults.push(message.text()); });
+    page.on("console", (message) => {
+      if (message.type() === "error") student.faults.push(message.text());
+    });
     await page.setViewport(viewport);
     await student.open(fragment);
     return student;
@@ -102,8 +113,15 @@ export class Student {
 
   /** The visible button whose text includes these words. */
   async choose(words, within = "body") {
-    const found = await this.page.waitForFunction((text, scope) => [...document.querySelectorAll(`${scope} button`)]
-      .find((button) => button.checkVisibility() && button.textContent.includes(text)), {}, words, within);
+    const found = await this.page.waitForFunction(
+      (text, scope) =>
+        [...document.querySelectorAll(`${scope} button`)].find(
+          (button) => button.checkVisibility() && button.textContent.includes(text),
+        ),
+      {},
+      words,
+      within,
+    );
     await found.click();
     await this.rest();
   }
@@ -122,7 +140,8 @@ export class Student {
 
   /** `meanwhile` runs before the button is let go. */
   async drag(selector, by, meanwhile) {
-    const { x, y } = await this.centre(selector), { mouse } = this.page;
+    const { x, y } = await this.centre(selector),
+      { mouse } = this.page;
     await mouse.move(x, y);
     await mouse.down();
     await mouse.move(x + by.x, y + by.y, { steps: 4 });
@@ -141,7 +160,9 @@ export class Student {
   }
 
   problem() {
-    return this.page.$$eval("#editor .cm-line", (lines) => lines.map((line) => line.textContent).join("\n"));
+    return this.page.$$eval("#editor .cm-line", (lines) =>
+      lines.map((line) => line.textContent).join("\n"),
+    );
   }
 
   lastEntry() {
@@ -156,25 +177,36 @@ export class Student {
   /** The name and the bytes of the file that an action hands to the browser. */
   async download(action) {
     await this.page.evaluate(() => {
-      const blobs = new Map(), create = URL.createObjectURL;
+      const blobs = new Map(),
+        create = URL.createObjectURL;
       window.handed = null;
       URL.createObjectURL = (blob) => blobs.set(create(blob), blob) && [...blobs.keys()].at(-1);
-      HTMLAnchorElement.prototype.click = async function () {
-        window.handed = [this.download, [...new Uint8Array(await blobs.get(this.href).arrayBuffer())]];
+      HTMLAnchorElement.prototype.click = function () {
+        const reader = new FileReader();
+        reader.onload = () => {
+          window.handed = [this.download, reader.result.split(",")[1]];
+        };
+        reader.readAsDataURL(blobs.get(this.href));
       };
     });
     await action();
     const [name, bytes] = await (await this.page.waitForFunction(() => window.handed)).jsonValue();
-    return { name, bytes: Buffer.from(bytes) };
+    return { name, bytes: Buffer.from(bytes, "base64") };
   }
 
   /** Files, by name, as if they came from the desktop. */
   async drop(files) {
-    await this.page.evaluate((all) => {
-      const dataTransfer = new DataTransfer();
-      for (const [name, bytes] of all) dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
-      document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
-    }, Object.entries(files).map(([name, content]) => [name, [...Buffer.from(content)]]));
+    await this.page.evaluate(
+      (all) => {
+        const dataTransfer = new DataTransfer();
+        for (const [name, bytes] of all)
+          dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+        document.body.dispatchEvent(
+          new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }),
+        );
+      },
+      Object.entries(files).map(([name, content]) => [name, [...Buffer.from(content)]]),
+    );
     await this.until(async () => /^(data|load) "/.test(await this.lastEntry().catch(() => "")));
     await this.rest();
   }

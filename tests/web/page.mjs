@@ -7,21 +7,27 @@ import { after, before, describe, it } from "node:test";
 import { gzipSync } from "node:zlib";
 import { launch, pageSize, sample, Student, TOP } from "./browser.mjs";
 
-const ROSENBROCK = "minimize 100*(y - x^2)^2 + (1 - x)^2\nstart x = -1.2, y = 1\nset method practical\nsolve";
+const ROSENBROCK =
+  "minimize 100*(y - x^2)^2 + (1 - x)^2\nstart x = -1.2, y = 1\nset method practical\nsolve";
 const ENDLESS = "set method steepest; set maxiter 1000000000; multistart 100000";
 const DECAY = "t;y\n0;5,1\n1;3,0\n2;1,9\n3;1,1\n4;0,7\n";
 const MARKUP = "<img src=x onerror=document.title=1>";
 
 const link = (script) => `#script=${encodeURIComponent(script)}`;
 const packed = (content) => `#packed=${gzipSync(content).toString("base64url")}`;
-const path = (student) => student.page.$eval('#foreground .main [data-ink="blue"]', (line) => line.getAttribute("d"));
+const path = (student) =>
+  student.page.$eval('#foreground .main [data-ink="blue"]', (line) => line.getAttribute("d"));
 const valueOf = (name, text) => Number(new RegExp(`${name} = (-?[\\d.e-]+)`).exec(text)[1]);
 
 /** What the terminal program makes of a script. */
 function inTerminal(student, script) {
   writeFileSync(join(student.folder, "session.tb"), script);
-  return JSON.parse(execFileSync(join(TOP, "build/trustbox"), ["--json", "session.tb", "-e", "solve"],
-    { cwd: student.folder, stdio: "pipe" }));
+  return JSON.parse(
+    execFileSync(join(TOP, "build/trustbox"), ["--json", "session.tb", "-e", "solve"], {
+      cwd: student.folder,
+      stdio: "pipe",
+    }),
+  );
 }
 
 async function downloaded(student, file) {
@@ -33,7 +39,13 @@ async function downloaded(student, file) {
 
 async function linkToProblem(student) {
   await student.choose("Link", "header");
-  await student.until(() => student.page.$eval("#link-dialog", (dialog) => dialog.querySelector("#link").value + dialog.querySelector("#link-remark").textContent));
+  await student.until(() =>
+    student.page.$eval(
+      "#link-dialog",
+      (dialog) =>
+        dialog.querySelector("#link").value + dialog.querySelector("#link-remark").textContent,
+    ),
+  );
   const address = await student.page.$eval("#link", (field) => field.value);
   await student.press("Escape");
   return address.replace(/^[^#]*/, "");
@@ -43,11 +55,15 @@ const TESTS = {
   async "the first screen has a solved problem, and gestures are statements"(student) {
     assert.match(await student.text("#verdict"), /Converged\s+f = 0.09 at x = 0.7, y = 0.49/i);
     assert.match(await student.text("#heading"), /‖ĝ‖ +Δ +ρ/);
-    assert.ok(await student.count("#background path") > 5);
+    assert.ok((await student.count("#background path")) > 5);
 
     const [firstPath, firstRows] = [await path(student), await student.text("#rows")];
     await student.drag(".start .knob", { x: 60, y: -90 }, async () => {
-      assert.notEqual(await path(student), firstPath, "the path follows before the start is let go");
+      assert.notEqual(
+        await path(student),
+        firstPath,
+        "the path follows before the start is let go",
+      );
       assert.notEqual(await student.text("#rows"), firstRows);
     });
     assert.match(await student.lastEntry(), /^start x = -0\.\d+, y = 0\.\d+; solve\s+Converged/);
@@ -60,7 +76,10 @@ const TESTS = {
 
     const answer = inTerminal(student, await downloaded(student, "session.tb"));
     assert.ok(Math.abs(answer.x.x - bound) < 1e-9);
-    assert.match(await student.text("#picture-title"), new RegExp(`, ${answer.iterations} iterations`));
+    assert.match(
+      await student.text("#picture-title"),
+      new RegExp(`, ${answer.iterations} iterations`),
+    );
 
     for (let k = 0; k < 3; k++) await student.click("#undo"); // one for each drag
     await student.click("#solve");
@@ -71,18 +90,25 @@ const TESTS = {
     const [problem, firstPath] = [await student.problem(), await path(student)];
     await student.drag(".start .knob", { x: 50, y: 50 }, () => student.press("Escape"));
     assert.deepEqual([await student.problem(), await path(student)], [problem, firstPath]);
-    const [knob, edge] = [await student.centre(".bound.x.upper .knob"), await student.centre("#zoom")];
+    const [knob, edge] = [
+      await student.centre(".bound.x.upper .knob"),
+      await student.centre("#zoom"),
+    ];
     await student.drag(".bound.x.upper .knob", { x: edge.x + 30 - knob.x, y: 0 });
     assert.match(await student.lastEntry(), /^bound x <= inf; solve/);
     assert.match(await student.text("#standing"), /x = 1, y = 1/);
   },
 
-  async "stepping shows an iteration beside its explanation, and rows and points light up"(student) {
+  async "stepping shows an iteration beside its explanation, and rows and points light up"(
+    student,
+  ) {
     await student.press("ArrowRight");
     await student.press("ArrowRight");
     assert.match(await student.lastEntry(), /^explain 2\s+Iteration 2 \(practical\)/);
     assert.match(await student.text("#legend"), /model[^]*trust region/);
+    await student.type("help rho");
     assert.match(await student.text("#rows .chosen"), /^ +2 /);
+    await student.page.focus("#sheet");
     await student.press("ArrowLeft");
     assert.match(await student.text("#picture-title"), /^Iteration 1 /);
 
@@ -105,7 +131,10 @@ const TESTS = {
     const range = async () => {
       await student.until(async () => /^plot path x/.test(await student.lastEntry()));
       await student.rest();
-      return /x = (.+?)\.\.(.+?),/.exec(await student.lastEntry()).slice(1).map(Number);
+      return /x = (.+?)\.\.(.+?),/
+        .exec(await student.lastEntry())
+        .slice(1)
+        .map(Number);
     };
     await student.click("#zoom-in");
     const [low, high] = await range();
@@ -120,7 +149,7 @@ const TESTS = {
     await student.page.select("#rival", "steepest");
     await student.rest();
     assert.match(await student.lastEntry(), /^compare tuned, steepest/);
-    assert.ok(await student.count("#foreground .rival path") > 0);
+    assert.ok((await student.count("#foreground .rival path")) > 0);
     await student.page.type("[name=mu]", "7");
     await student.press("Enter");
     assert.match(await student.lastEntry(), /mu is a number/);
@@ -146,7 +175,11 @@ const TESTS = {
     assert.match(await student.type("minimize π*x + sinn(x)"), /Error/i);
     assert.equal(await student.text("#entries > :last-child mark"), "sinn");
     assert.match(await student.type("help rho"), /decrease/);
-    assert.match(await student.type("minimize exp(-x); solve"), /^(?![^]*Converged)/, "underflow is no minimum");
+    assert.match(
+      await student.type("minimize exp(-x); solve"),
+      /^(?![^]*Converged)/,
+      "underflow is no minimum",
+    );
   },
 
   async "the problem can be edited, and a slip in it changes nothing"(student) {
@@ -166,7 +199,8 @@ const TESTS = {
   },
 
   async "the keyboard alone reaches the handles, and moves them"(student) {
-    const onStart = () => student.page.evaluate(() => document.activeElement.getAttribute("aria-label") === "Start");
+    const onStart = () =>
+      student.page.evaluate(() => document.activeElement.getAttribute("aria-label") === "Start");
     for (let presses = 0; !(await onStart()); presses++) {
       assert.ok(presses < 60, "Tab is caught somewhere");
       await student.page.keyboard.press("Tab");
@@ -180,7 +214,7 @@ const TESTS = {
       await student.choose("Examples");
       await student.choose(/# (.*)/.exec(sample(`repl/web/examples/${name}`))[1], "dialog");
       assert.match(await student.text("#status"), /converged/i, name);
-      assert.ok(await student.count("#foreground path") > 0, name);
+      assert.ok((await student.count("#foreground path")) > 0, name);
       if (!name.includes("five")) continue;
       await student.page.select("#up", "x[4]");
       await student.rest();
@@ -192,6 +226,8 @@ const TESTS = {
       await student.type(`plot ${picture}`);
       assert.match(await student.text("#picture-title"), /sin|Convergence/i);
     }
+    await student.type("reset; minimize (x - a)^2; sweep a = 0..3");
+    assert.match(await student.text("#axes"), /\ba\b/);
     assert.equal(await student.count(".remark.error"), 0);
   },
 
@@ -201,7 +237,8 @@ const TESTS = {
     assert.match(await student.type("6*7"), /42/);
     await student.type("");
     assert.match(await student.lastEntry(), /We start on the side/);
-    while (await student.page.$eval("#paused", (strip) => !strip.hidden)) await student.click("#resume");
+    while (await student.page.$eval("#paused", (strip) => !strip.hidden))
+      await student.click("#resume");
     assert.match(await student.lastEntry(), /To try/);
     assert.equal(await student.count(".remark.error"), 0);
   },
@@ -209,7 +246,9 @@ const TESTS = {
   async "data are dropped or pasted, and travel in a link"(student) {
     await student.drop({ "run 1.csv": Buffer.from(`\ufeff${DECAY}`, "utf16le") });
     assert.match(await student.lastEntry(), /Read 5 rows/);
-    const answer = await student.type("fit y = a*exp(-k*t); solve").then((text) => valueOf("k", text));
+    const answer = await student
+      .type("fit y = a*exp(-k*t); solve")
+      .then((text) => valueOf("k", text));
     assert.ok(Math.abs(answer - 0.5) < 0.02);
     assert.match(await student.text("#legend"), /data[^]*fit/);
     const fragment = await linkToProblem(student);
@@ -226,7 +265,10 @@ const TESTS = {
   },
 
   async "pictures, the table and the report are downloaded"(student) {
-    assert.match(String(await downloaded(student, "picture.svg")), /^<svg xmlns[^]*contours of f[^]*<\/svg>\n$/);
+    assert.match(
+      String(await downloaded(student, "picture.svg")),
+      /^<svg xmlns[^]*contours of f[^]*<\/svg>\n$/,
+    );
     const png = await downloaded(student, "picture.png");
     assert.equal(String(png.subarray(1, 4)), "PNG");
     assert.ok(png.length > 50_000, "it is not blank");
@@ -260,11 +302,18 @@ const TESTS = {
   },
 
   async "links that have been handed out still open, and bad ones are explained"(student) {
-    await student.open(packed('{"script":"data \\"d.csv\\"; fit y = a*t; solve","files":[["d.csv",12]]}\nt,y\n1,2\n2,4\n'));
+    await student.open(
+      packed(
+        '{"script":"data \\"d.csv\\"; fit y = a*t; solve","files":[["d.csv",12]]}\nt,y\n1,2\n2,4\n',
+      ),
+    );
     assert.match(await student.text("#standing"), /a = 2/);
     for (const [fragment, words] of [
-      ["#script=minimize%20x%E2%", /damaged/], [packed(ROSENBROCK).slice(0, -9), /damaged/],
-      [link("x".repeat(70_000)), /too long/], [packed(Buffer.alloc(17 << 20)), /16 MB/], ["#next=1", /not one that this page knows/],
+      ["#script=minimize%20x%E2%", /damaged/],
+      [packed(ROSENBROCK).slice(0, -9), /damaged/],
+      [link("x".repeat(70_000)), /too long/],
+      [packed(Buffer.alloc(17 << 20)), /16 MB/],
+      ["#next=1", /not one that this page knows/],
     ]) {
       await student.open(fragment);
       assert.match(await student.text("#banner"), words);
@@ -273,7 +322,11 @@ const TESTS = {
   },
 
   async "text stays text, and no request can be made"(student) {
-    await student.open(link(`# ${MARKUP}\nminimize x^2\nplot x^2 title "${MARKUP}" xlabel "${MARKUP}"\nsave "a.tb"\n${MARKUP}`));
+    await student.open(
+      link(
+        `# ${MARKUP}\nminimize x^2\nplot x^2 title "${MARKUP}" xlabel "${MARKUP}"\nsave "a.tb"\n${MARKUP}`,
+      ),
+    );
     assert.ok((await student.text("#axes")).includes(MARKUP));
     await student.drop({ [`${MARKUP}.csv`]: `t,${MARKUP}\n1,2\n2,3\n` });
     assert.ok((await student.lastEntry()).includes(MARKUP));
@@ -281,10 +334,16 @@ const TESTS = {
     assert.equal(await student.count("img[src]"), 0);
     assert.deepEqual(student.faults, []);
 
-    const refused = await student.page.evaluate(() => new Promise((resolve) => {
-      addEventListener("securitypolicyviolation", (event) => resolve(event.effectiveDirective));
-      fetch("data:,").then(() => resolve("allowed"), () => undefined);
-    }));
+    const refused = await student.page.evaluate(
+      () =>
+        new Promise((resolve) => {
+          addEventListener("securitypolicyviolation", (event) => resolve(event.effectiveDirective));
+          fetch("data:,").then(
+            () => resolve("allowed"),
+            () => undefined,
+          );
+        }),
+    );
     assert.equal(refused, "connect-src");
     student.faults = student.faults.filter((fault) => !/Content.Security.Policy/.test(fault));
   },
@@ -301,7 +360,9 @@ const TESTS = {
     await student.send(`bound -9 <= a <= 9, -9 <= b <= 9; ${ENDLESS}`);
     await student.choose("Stop"); // which a frozen page would not let anybody click
     await isAsItWas();
-    await student.type("var u[1..9000000]; minimize sum(i = 1..8999999, (u[i+1] - u[i]^2)^2 + sin(u[i])); solve");
+    await student.type(
+      "var u[1..9000000]; minimize sum(i = 1..8999999, (u[i+1] - u[i]^2)^2 + sin(u[i])); solve",
+    );
     assert.match(await student.lastEntry(), /no more memory/);
     await isAsItWas();
   },
@@ -310,7 +371,10 @@ const TESTS = {
     await student.page.setViewport({ width: 360, height: 700 });
     await student.press("ArrowRight");
     await student.type("help");
-    assert.ok(await student.page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+    assert.ok(await student.page.$eval("#foreground", (picture) => picture.clientHeight > 250));
+    assert.ok(
+      await student.page.evaluate(() => document.documentElement.scrollWidth <= innerWidth),
+    );
   },
 
   async "it carries its licences, in under 4 MB"(student) {
@@ -318,7 +382,17 @@ const TESTS = {
     await student.click("#licences summary");
     await student.until(() => student.text("#licence-text"));
     const text = await student.text("#licence-text");
-    for (const name of ["GNU GENERAL PUBLIC", "glib2.0", "lapack", "suitesparse", "libmatheval", "libcsv", "zlib", "codemirror", "Open Font"])
+    for (const name of [
+      "GNU GENERAL PUBLIC",
+      "glib2.0",
+      "lapack",
+      "suitesparse",
+      "libmatheval",
+      "libcsv",
+      "zlib",
+      "codemirror",
+      "Open Font",
+    ])
       assert.ok(text.includes(name), name);
     assert.ok(pageSize() < 4e6);
   },
@@ -329,7 +403,9 @@ describe("the page", { concurrency: true }, () => {
   for (const name of names)
     describe(name, { concurrency: false }, () => {
       let browser;
-      before(async () => { browser = await launch(name); });
+      before(async () => {
+        browser = await launch(name);
+      });
       after(() => browser?.close());
       for (const [title, test] of Object.entries(TESTS))
         it(title, async () => {

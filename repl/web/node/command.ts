@@ -36,13 +36,20 @@ async function run(job: Job, descriptors: number[]): Promise<number> {
   const program = await load({
     thisProgram: "trustbox",
     noInitialRun: true,
-    instantiateWasm(imports: WebAssembly.Imports, receive: (instance: WebAssembly.Instance) => void) {
+    instantiateWasm(
+      imports: WebAssembly.Imports,
+      receive: (instance: WebAssembly.Instance) => void,
+    ) {
       void WebAssembly.instantiate(compiled, imports).then(receive);
       return {};
     },
     preRun: [({ ENV }: Program) => Object.assign(ENV, job.environment)],
-    onExit: (code: number) => { status = code; },
-    quit: (_code: number, cause: unknown) => { throw cause; },
+    onExit: (code: number) => {
+      status = code;
+    },
+    quit: (_code: number, cause: unknown) => {
+      throw cause;
+    },
   });
   descriptors.forEach((nfd, k) => Object.assign(program.FS.streams[k] ?? {}, { nfd, tty: false }));
   try {
@@ -66,4 +73,7 @@ async function serve(): Promise<void> {
 
 const given = process.argv.slice(2);
 if (given[0] === "--resident") void serve();
-else void run({ arguments: given, environment: process.env }, [0, 1, 2]).then((status) => process.exit(status));
+else
+  void run({ arguments: given, environment: process.env }, [0, 1, 2]).then((status) =>
+    process.exit(status),
+  );

@@ -2,7 +2,11 @@
 
 type Attributes = Record<string, string | number>;
 
-function filled<T extends Element>(made: T, attributes: Attributes, children: (Node | string)[]): T {
+function filled<T extends Element>(
+  made: T,
+  attributes: Attributes,
+  children: (Node | string)[],
+): T {
   setAttributes(made, attributes);
   made.append(...children);
   return made;
@@ -13,23 +17,35 @@ export function setAttributes(target: Element, attributes: Attributes): void {
 }
 
 export function element<Tag extends keyof HTMLElementTagNameMap>(
-  tag: Tag, attributes: Attributes = {}, ...children: (Node | string)[]
+  tag: Tag,
+  attributes: Attributes = {},
+  ...children: (Node | string)[]
 ): HTMLElementTagNameMap[Tag] {
   return filled(document.createElement(tag), attributes, children);
 }
 
 export function shape<Tag extends keyof SVGElementTagNameMap>(
-  tag: Tag, attributes: Attributes = {}, ...children: (Node | string)[]
+  tag: Tag,
+  attributes: Attributes = {},
+  ...children: (Node | string)[]
 ): SVGElementTagNameMap[Tag] {
   return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
 /** One of the symbols in index.html. */
 export function icon(name: string): SVGSVGElement {
-  return shape("svg", { class: "icon", "aria-hidden": "true" }, shape("use", { href: `#icon-${name}` }));
+  return shape(
+    "svg",
+    { class: "icon", "aria-hidden": "true" },
+    shape("use", { href: `#icon-${name}` }),
+  );
 }
 
-export function button(attributes: Attributes, action: () => unknown, ...children: (Node | string)[]): HTMLButtonElement {
+export function button(
+  attributes: Attributes,
+  action: () => unknown,
+  ...children: (Node | string)[]
+): HTMLButtonElement {
   const made = element("button", { type: "button", ...attributes }, ...children);
   made.addEventListener("click", action);
   return made;
@@ -51,8 +67,10 @@ export function onClick(id: string, action: () => unknown): void {
 }
 
 export function isTyping(event: Event): boolean {
-  return event.target instanceof Element &&
-    event.target.closest("input:not([type=range]), textarea, select, .cm-editor") !== null;
+  return (
+    event.target instanceof Element &&
+    event.target.closest("input:not([type=range]), textarea, select, .cm-editor") !== null
+  );
 }
 
 /** Runs one job at a time. Of those that come meanwhile, only the last is kept. */

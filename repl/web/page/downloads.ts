@@ -9,11 +9,17 @@ async function rasterised(svg: Bytes): Promise<Blob> {
   const image = new Image();
   image.src = URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" }));
   await image.decode();
-  const canvas = element("canvas", { width: PNG_SCALE * image.width, height: PNG_SCALE * image.height });
+  const canvas = element("canvas", {
+    width: PNG_SCALE * image.width,
+    height: PNG_SCALE * image.height,
+  });
   canvas.getContext("2d")?.drawImage(image, 0, 0, canvas.width, canvas.height);
   URL.revokeObjectURL(image.src);
   return new Promise((resolve, reject) => {
-    canvas.toBlob((png) => { if (png) resolve(png); else reject(new Error("the picture is empty")); });
+    canvas.toBlob((png) => {
+      if (png) resolve(png);
+      else reject(new Error("the picture is empty"));
+    });
   });
 }
 
@@ -23,11 +29,14 @@ function isSvg(bytes: Bytes): boolean {
 
 /** The program writes every picture as SVG, so one that is named .png is converted here. */
 export async function download(path: string, bytes: Bytes): Promise<void> {
-  const content = /\.png$/i.test(path) && isSvg(bytes)
-    ? await rasterised(bytes)
-    : new Blob([bytes], { type: "application/octet-stream" });
+  const content =
+    /\.png$/i.test(path) && isSvg(bytes)
+      ? await rasterised(bytes)
+      : new Blob([bytes], { type: "application/octet-stream" });
   const href = URL.createObjectURL(content);
   element("a", { href, download: path.slice(path.lastIndexOf("/") + 1) }).click();
   const TIME_TO_SAVE = 60_000;
-  setTimeout(() => { URL.revokeObjectURL(href); }, TIME_TO_SAVE);
+  setTimeout(() => {
+    URL.revokeObjectURL(href);
+  }, TIME_TO_SAVE);
 }

@@ -23,20 +23,28 @@ export class Engine {
 
   /** `onBusy` hears whether any request is open. */
   constructor(private readonly onBusy: (busy: boolean) => void) {
-    this.worker.addEventListener("message", (message: MessageEvent<Reply>) => { this.receive(message.data); });
-    this.worker.addEventListener("error", (error) => { this.end(`the program failed (${error.message})`); });
+    this.worker.addEventListener("message", (message: MessageEvent<Reply>) => {
+      this.receive(message.data);
+    });
+    this.worker.addEventListener("error", (error) => {
+      this.end(`the program failed (${error.message})`);
+    });
     this.ready = this.ask("open", [part("program").textContent, samples]);
   }
 
   /** Requests are answered in the order in which they were made. */
   ask<Name extends keyof Requests>(
-    name: Name, parameters: Parameters<Requests[Name]>, listen?: (events: Event[]) => void,
+    name: Name,
+    parameters: Parameters<Requests[Name]>,
+    listen?: (events: Event[]) => void,
   ): Promise<Awaited<ReturnType<Requests[Name]>>> {
     if (this.lost) return Promise.reject(this.lost);
     const request: Request = { id: ++this.lastId, name, parameters };
     this.worker.postMessage(request);
     this.onBusy(true);
-    return new Promise((resolve, reject) => this.waiting.set(request.id, { resolve, reject, listen }));
+    return new Promise((resolve, reject) =>
+      this.waiting.set(request.id, { resolve, reject, listen }),
+    );
   }
 
   /** A page that is opened from a file may share no memory with its worker, so nothing can reach

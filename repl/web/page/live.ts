@@ -5,7 +5,6 @@ import { Latest } from "./dom";
 import { inProportion, isInside, rangeWords, tidy, toSheet, width, type Window } from "./plane";
 import type { Session } from "./session";
 import type { SheetView } from "./sheet";
-import { chosenIteration } from "./table";
 
 /** A window with so many times the area that the path needs is given up for a closer one. */
 const TOO_ROOMY = 12;
@@ -36,7 +35,10 @@ export class Live {
   /** A drawing that arrives after the stage has gone on to something else is dropped. */
   private epoch = 0;
 
-  constructor(private readonly session: Session, private readonly sheet: SheetView) {}
+  constructor(
+    private readonly session: Session,
+    private readonly sheet: SheetView,
+  ) {}
 
   /** What draws the same in a terminal. */
   get statement(): string {
@@ -72,11 +74,20 @@ export class Live {
     if (!panel) return null;
     const old = this.window;
     const area = ({ x, y }: Window): number => width(x) * width(y);
-    const holdsPath = (window: Window): boolean => panel.iterates.every(([across, up]) =>
-      isInside(panel.frame, toSheet(window, panel.frame, {
-        x: panel.x.low + (across ?? 0) * width(panel.x), y: panel.y.low + (up ?? 0) * width(panel.y),
-      })));
-    const keeps = old && (this.pinned || (panel.iterates.length > 0 && holdsPath(old) && area(old) < TOO_ROOMY * area(panel)));
+    const holdsPath = (window: Window): boolean =>
+      panel.iterates.every(([across, up]) =>
+        isInside(
+          panel.frame,
+          toSheet(window, panel.frame, {
+            x: panel.x.low + (across ?? 0) * width(panel.x),
+            y: panel.y.low + (up ?? 0) * width(panel.y),
+          }),
+        ),
+      );
+    const keeps =
+      old &&
+      (this.pinned ||
+        (panel.iterates.length > 0 && holdsPath(old) && area(old) < TOO_ROOMY * area(panel)));
     if (!keeps) this.proportional = panel.proportional;
     const window = keeps ? old : windowOf(panel, state);
     this.window = tidy(this.proportional ? inProportion(window, panel.frame) : window);
@@ -86,7 +97,9 @@ export class Live {
   /** All but the contours. Returns why it could not be drawn, if so. */
   async draw(state: State): Promise<Remark | null> {
     if (!this.window) return null;
-    const epoch = this.epoch, ranges = rangeWords(this.window), k = chosenIteration(state.run);
+    const epoch = this.epoch,
+      ranges = rangeWords(this.window),
+      k = state.run?.inspected ?? 0;
     const [path, rival, region] = await Promise.all([
       this.request(this.statement, false),
       this.rival ? this.request(`plot compare path ${this.rival}, ${ranges}`, false) : null,
@@ -100,11 +113,16 @@ export class Live {
     this.sheet.show(path, others);
     const front = others.get("region") ?? path;
     const legendOf = (layer: string): Picture["legend"] =>
-      (others.get(layer)?.legend ?? []).filter(({ label }) => !REPEATED.includes(label)).map((entry) => ({ ...entry, layer }));
+      (others.get(layer)?.legend ?? [])
+        .filter(({ label }) => !REPEATED.includes(label))
+        .map((entry) => ({ ...entry, layer }));
     const ground = (this.backgroundOf?.legend ?? []).filter(({ background }) => background);
     const refusal = rival?.event === "error" ? ` ${rival.text}.` : "";
-    this.sheet.caption(front.title, path.note + refusal,
-      [...(others.has("region") ? legendOf("region") : path.legend), ...legendOf("rival"), ...ground]);
+    this.sheet.caption(front.title, path.note + refusal, [
+      ...(others.has("region") ? legendOf("region") : path.legend),
+      ...legendOf("rival"),
+      ...ground,
+    ]);
     return null;
   }
 

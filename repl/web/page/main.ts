@@ -15,16 +15,24 @@ import { announce, Visit } from "./visit";
 const session = new Session(); // first, so that the worker starts while the rest is set up
 enableThemes();
 
-const transcript = new Transcript(session, (picture) => { stage.showStill(picture); });
+const transcript = new Transcript(session, (picture) => {
+  stage.showStill(picture);
+});
 const prompt = new Prompt(session);
-const editor = new Editor(session, () => { visit.save(); });
+const editor = new Editor(session, () => {
+  visit.save();
+});
 const stage: Stage = new Stage(session, transcript, (point) => {
   const k = sheet.iterateNear(point);
   if (k > 0) table.choose(k);
 });
 const { sheet } = stage;
-const table = new Table(session, (k) => { sheet.light(k); });
-new Controls(session, (method) => { stage.overlay(method); });
+const table = new Table(session, (k) => {
+  sheet.light(k);
+});
+new Controls(session, (method) => {
+  stage.overlay(method);
+});
 const visit = new Visit(session, transcript, prompt, editor);
 enableUploads(session);
 enableDialogs(session, stage, visit);
@@ -34,8 +42,12 @@ function light(k: number): void {
   sheet.light(k);
   table.light(k);
 }
-sheet.overlay.addEventListener("pointermove", (event) => { light(event.buttons ? 0 : sheet.iterateNear(sheet.pointOf(event))); });
-sheet.overlay.addEventListener("pointerleave", () => { light(0); });
+sheet.overlay.addEventListener("pointermove", (event) => {
+  light(event.buttons ? 0 : sheet.iterateNear(sheet.pointOf(event)));
+});
+sheet.overlay.addEventListener("pointerleave", () => {
+  light(0);
+});
 
 addEventListener("keydown", (event) => {
   if (event.key !== "/" || isTyping(event)) return;
@@ -50,5 +62,8 @@ async function start(): Promise<void> {
 }
 
 start().catch((error: unknown) => {
-  announce(`trustbox cannot start: ${error instanceof Error ? error.message : String(error)}. It needs a browser of 2023 or later.`, "error");
+  announce(
+    `trustbox cannot start: ${error instanceof Error ? error.message : String(error)}. It needs a browser of 2023 or later.`,
+    "error",
+  );
 });

@@ -45,17 +45,28 @@ export function rangeWords({ x, y }: Window): string {
 }
 
 export function tidy({ x, y }: Window): Window {
-  const tidied = (range: Range): Range => ({ name: range.name, low: rounded(range.low, range), high: rounded(range.high, range) });
+  const tidied = (range: Range): Range => ({
+    name: range.name,
+    low: rounded(range.low, range),
+    high: rounded(range.high, range),
+  });
   return { x: tidied(x), y: tidied(y) };
 }
 
 export function isDrawable({ x, y }: Window): boolean {
-  return [x, y].every((range) =>
-    width(range) > NARROWEST * Math.max(Math.abs(range.low), Math.abs(range.high), 1 / WIDEST) && width(range) < WIDEST);
+  return [x, y].every(
+    (range) =>
+      width(range) > NARROWEST * Math.max(Math.abs(range.low), Math.abs(range.high), 1 / WIDEST) &&
+      width(range) < WIDEST,
+  );
 }
 
 function scaled(range: Range, factor: number, about = (range.low + range.high) / 2): Range {
-  return { name: range.name, low: about + factor * (range.low - about), high: about + factor * (range.high - about) };
+  return {
+    name: range.name,
+    low: about + factor * (range.low - about),
+    high: about + factor * (range.high - about),
+  };
 }
 
 export function zoomed({ x, y }: Window, factor: number, about?: Point): Window {
@@ -63,12 +74,15 @@ export function zoomed({ x, y }: Window, factor: number, about?: Point): Window 
 }
 
 export function shifted({ x, y }: Window, by: Point): Window {
-  return { x: { ...x, low: x.low + by.x, high: x.high + by.x }, y: { ...y, low: y.low + by.y, high: y.high + by.y } };
+  return {
+    x: { ...x, low: x.low + by.x, high: x.high + by.x },
+    y: { ...y, low: y.low + by.y, high: y.high + by.y },
+  };
 }
 
 /** Widened along one axis, until both have one scale in this frame. */
 export function inProportion({ x, y }: Window, frame: Frame): Window {
-  const excess = (width(x) / width(y)) / (frame.width / frame.height);
+  const excess = width(x) / width(y) / (frame.width / frame.height);
   if (Math.abs(excess - 1) < 4 / RESOLUTION) return { x, y }; // no more than `tidy` leaves
   return { x: scaled(x, Math.max(1 / excess, 1)), y: scaled(y, Math.max(excess, 1)) };
 }
@@ -79,8 +93,8 @@ export function toSheet({ x, y }: Window, frame: Frame, point: Point): Point {
 
 export function fromSheet({ x, y }: Window, frame: Frame, point: Point): Point {
   return {
-    x: x.low + width(x) * (point.x - frame.left) / frame.width,
-    y: y.high - width(y) * (point.y - frame.top) / frame.height,
+    x: x.low + (width(x) * (point.x - frame.left)) / frame.width,
+    y: y.high - (width(y) * (point.y - frame.top)) / frame.height,
   };
 }
 
@@ -90,7 +104,12 @@ function inFrame(frame: Frame, across: number, up: number): Point {
 }
 
 export function isInside(frame: Frame, { x, y }: Point): boolean {
-  return x >= frame.left && x <= frame.left + frame.width && y >= frame.top && y <= frame.top + frame.height;
+  return (
+    x >= frame.left &&
+    x <= frame.left + frame.width &&
+    y >= frame.top &&
+    y <= frame.top + frame.height
+  );
 }
 
 /** Where iteration k starts on the sheet, if the panel shows that. */

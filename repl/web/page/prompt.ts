@@ -22,11 +22,13 @@ export class Prompt {
     this.view = new EditorView({
       parent: part("prompt"),
       extensions: [
-        Prec.high(keymap.of([
-          { key: "Enter", run: () => (void this.enter(), true), shift: insertNewline },
-          { key: "ArrowUp", run: () => this.recall(1) },
-          { key: "ArrowDown", run: () => this.recall(-1) },
-        ])),
+        Prec.high(
+          keymap.of([
+            { key: "Enter", run: () => (void this.enter(), true), shift: insertNewline },
+            { key: "ArrowUp", run: () => this.recall(1) },
+            { key: "ArrowDown", run: () => this.recall(-1) },
+          ]),
+        ),
         tabCompletion(session),
         codeExtensions(session, "Statement"),
         placeholder("Type here: minimize (x - 1)^2 + sin(3x), or help"),
@@ -34,19 +36,32 @@ export class Prompt {
       ],
     });
     onClick("send", () => this.enter());
-    onClick("stop", () => { session.stop(); });
+    onClick("stop", () => {
+      session.stop();
+    });
     onClick("resume", () => session.resume());
-    onClick("leave", () => { session.rest = undefined; this.showPause(); });
+    onClick("leave", () => {
+      session.rest = undefined;
+      this.showPause();
+    });
     addEventListener("keydown", (event) => {
-      const asked = event.key === "Escape" || (event.key === "c" && event.ctrlKey && getSelection()?.isCollapsed);
-      if (asked && !part("working").hidden && !document.querySelector("dialog[open]")) session.stop();
+      const asked =
+        event.key === "Escape" ||
+        (event.key === "c" && event.ctrlKey && getSelection()?.isCollapsed);
+      if (asked && !part("working").hidden && !document.querySelector("dialog[open]"))
+        session.stop();
     });
     session.listen({
-      busy: (busy) => { this.showWork(busy); },
-      said(events) {
-        for (const event of events) if (event.event === "progress") part("progress").textContent = event.text ?? "";
+      busy: (busy) => {
+        this.showWork(busy);
       },
-      changed: () => { this.showPause(); },
+      said(events) {
+        for (const event of events)
+          if (event.event === "progress") part("progress").textContent = event.text ?? "";
+      },
+      changed: () => {
+        this.showPause();
+      },
     });
   }
 
@@ -61,12 +76,14 @@ export class Prompt {
     this.back = 0;
     if (text.trim() === "") {
       await this.session.resume();
-    } else if (!text.endsWith("\n") && await this.session.isUnfinished(text)) {
+    } else if (!text.endsWith("\n") && (await this.session.isUnfinished(text))) {
       replaceText(this.view, `${text}\n${this.view.state.doc.toString()}`);
     } else {
       const statement = text.trimEnd();
-      if (statement !== this.history.at(-1)) this.history = [...this.history, statement].slice(-MOST_HISTORY);
+      if (statement !== this.history.at(-1))
+        this.history = [...this.history, statement].slice(-MOST_HISTORY);
       await this.session.run({ text: statement, origin: "typed" });
+      part("session").scrollIntoView({ block: "nearest" }); // on a phone, it may be out of sight
     }
   }
 
@@ -85,7 +102,9 @@ export class Prompt {
   private showWork(busy: boolean): void {
     document.body.toggleAttribute("data-busy", busy);
     if (busy) {
-      this.busyTimer ??= window.setTimeout(() => { part("working").hidden = false; }, PATIENCE);
+      this.busyTimer ??= window.setTimeout(() => {
+        part("working").hidden = false;
+      }, PATIENCE);
       return;
     }
     clearTimeout(this.busyTimer);

@@ -1,7 +1,16 @@
 // The session as the page sees it: statements go in, one at a time, and every part of the page
 // hears what comes of them. It outlives its worker.
 import type {
-  Bytes, Completions, Event, Outcome, Picture, Remark, Script, Sheet, Size, State,
+  Bytes,
+  Completions,
+  Event,
+  Outcome,
+  Picture,
+  Remark,
+  Script,
+  Sheet,
+  Size,
+  State,
 } from "../protocol";
 import { Engine, Lost } from "./engine";
 
@@ -21,13 +30,27 @@ export interface Listener {
   said?(events: Event[], command: Command): void;
   /** `settled` is false after a rehearsal. The next command waits for the promise. */
   changed?(state: State, command: Command, settled: boolean): void | Promise<void>;
+  /** Comes before all else that a rehearsal tells. */
+  rehearsed?(state: State): Promise<void>;
   busy?(busy: boolean): void;
 }
 
 /** A run that took longer than so many seconds is not made again unasked. */
-const QUICK_SECONDS = 0.5;
+const QUICK_SECONDS = 2;
 
-const NOTHING: State = { problem: "", script: "", objective: null, fit: false, dataFiles: [], options: [], size: 0, variables: [], run: null, obstacle: null };
+const NOTHING: State = {
+  problem: "",
+  script: "",
+  objective: null,
+  fit: false,
+  swept: false,
+  dataFiles: [],
+  options: [],
+  size: 0,
+  variables: [],
+  run: null,
+  obstacle: null,
+};
 
 export function hasMoved({ run }: State): boolean {
   return run !== null && (run.finished || run.iterations > 0);
@@ -73,12 +96,12 @@ export class Session {
 
   /** Resolves to whether it ran without an error. */
   run(command: Command): Promise<boolean> {
-    return this.enqueue(() => this.perform("run", command), false);
+    return this.enqueue(() => this.perform(command), false);
   }
 
   /** Shows what would come of a command, and changes nothing. */
   rehearse(command: Command): Promise<boolean> {
-    return this.enqueue(() => this.perform("rehearse", command), false);
+    return this.enqueue(() => this.performInCopy(command), false);
   }
 
   /** One undoable statement that a click, a key or a drag stands for. */
@@ -113,19 +136,31 @@ export class Session {
 
   store(name: string, bytes: Bytes): void {
     this.files.set(name, bytes);
-    void this.survive((engine) => engine.ask("store", [name, bytes]), () => undefined);
+    void this.survive(
+      (engine) => engine.ask("store", [name, bytes]),
+      () => undefined,
+    );
   }
 
   draw(statement: string, sheet: Sheet): Promise<Picture | Remark> {
-    return this.survive((engine) => engine.ask("draw", [statement, sheet]), (text) => ({ event: "error", text }));
+    return this.survive(
+      (engine) => engine.ask("draw", [statement, sheet]),
+      (text) => ({ event: "error", text }),
+    );
   }
 
   complete(line: string): Promise<Completions> {
-    return this.survive((engine) => engine.ask("complete", [line]), () => ({ start: 0, words: [] }));
+    return this.survive(
+      (engine) => engine.ask("complete", [line]),
+      () => ({ start: 0, words: [] }),
+    );
   }
 
   isUnfinished(text: string): Promise<boolean> {
-    return this.survive((engine) => engine.ask("isUnfinished", [text]), () => false);
+    return this.survive(
+      (engine) => engine.ask("isUnfinished", [text]),
+      () => false,
+    );
   }
 
   stop(): void {
@@ -136,7 +171,9 @@ export class Session {
   }
 
   private newEngine(): Engine {
-    const engine = new Engine((busy) => { for (const listener of this.listeners) listener.busy?.(busy); });
+    const engine = new Engine((busy) => {
+      for (const listener of this.listeners) listener.busy?.(busy);
+    });
     engine.ready.catch(() => undefined); // every later request reports it
     return engine;
   }
@@ -145,12 +182,20 @@ export class Session {
   private replace(lost: Engine): void {
     if (lost !== this.engine) return;
     this.engine = this.newEngine();
-    const requests = [...this.files].map(([name, bytes]) => this.engine.ask("store", [name, bytes]));
-    const revived = this.engine.ask("run", [{ text: revival(this.state), name: "problem" }, this.sheet()]);
+    const requests = [...this.files].map(([name, bytes]) =>
+      this.engine.ask("store", [name, bytes]),
+    );
+    const revived = this.engine.ask("run", [
+      { text: revival(this.state), name: "problem" },
+      this.sheet(),
+    ]);
     void Promise.allSettled([...requests, revived]);
   }
 
-  private async survive<T>(request: (engine: Engine) => Promise<T>, otherwise: (reason: string) => T): Promise<T> {
+  private async survive<T>(
+    request: (engine: Engine) => Promise<T>,
+    otherwise: (reason: string) => T,
+  ): Promise<T> {
     const engine = this.engine;
     try {
       return await request(engine);
@@ -169,36 +214,74 @@ export class Session {
     return done;
   }
 
-  private async quietly(how: "run" | "rehearse", text: string): Promise<{ error: Remark | undefined; outcome: Outcome | null }> {
+  private async quietly(
+    how: "run" | "rehearse",
+    text: string,
+  ): Promise<{ error: Remark | undefined; outcome: Outcome | null }> {
     let error: Remark | undefined;
     const listen = (events: Event[]): void => {
       for (const event of events) if (event.event === "error") error = event;
     };
     const outcome = await this.survive<Outcome | null>(
       (engine) => engine.ask(how, [{ text, name: "problem" }, this.sheet()], listen),
-      (reason) => { listen([{ event: "error", text: reason }]); return null; });
+      (reason) => {
+        listen([{ event: "error", text: reason }]);
+        return null;
+      },
+    );
     return { error, outcome };
   }
 
-  private async perform(how: "run" | "rehearse", command: Command): Promise<boolean> {
-    const say = (events: Event[]): void => {
-      for (const event of events)
-        if (event.event === "written" && /\.(tb|csv)$/i.test(event.name) && !event.name.includes("/"))
-          this.files.set(event.name, event.bytes);
-      for (const listener of this.listeners) listener.said?.(events, command);
-    };
-    for (const listener of this.listeners) listener.began?.(command);
+  private say(events: Event[], command: Command): void {
+    for (const event of events)
+      if (event.event === "written" && /^[^/]*\.(tb|csv)$/i.test(event.name))
+        this.files.set(event.name, event.bytes);
+    for (const listener of this.listeners) listener.said?.(events, command);
+  }
+
+  /** If the worker is lost, `listen` hears why, and the outcome has the state that was brought back. */
+  private async attempt(
+    how: "run" | "rehearse",
+    command: Command,
+    listen: (events: Event[]) => void,
+  ): Promise<Outcome> {
     const outcome = await this.survive<Outcome | null>(
-      (engine) => engine.ask(how, [command, this.sheet()], say),
-      (reason) => { say([{ event: "error", text: `${reason}; the problem is as it was` }]); return null; });
-    const state = outcome?.state ?? (await this.quietly("run", "")).outcome?.state ?? this.state;
-    this.rest = outcome?.rest ?? this.rest;
-    await this.settle(state, command, how === "run");
-    return outcome?.ok ?? false;
+      (engine) => engine.ask(how, [command, this.sheet()], listen),
+      (reason) => {
+        listen([{ event: "error", text: `${reason}; the problem is as it was` }]);
+        return null;
+      },
+    );
+    return (
+      outcome ?? { ok: false, state: (await this.quietly("run", "")).outcome?.state ?? this.state }
+    );
+  }
+
+  private async perform(command: Command): Promise<boolean> {
+    for (const listener of this.listeners) listener.began?.(command);
+    const { ok, state, rest } = await this.attempt("run", command, (events) => {
+      this.say(events, command);
+    });
+    this.rest = rest ?? this.rest;
+    await this.settle(state, command, true);
+    return ok;
+  }
+
+  /** The words wait for the picture, so that the browser lays the page out once for each move. */
+  private async performInCopy(command: Command): Promise<boolean> {
+    const said: Event[] = [];
+    const { ok, state } = await this.attempt("rehearse", command, (events) => said.push(...events));
+    for (const listener of this.listeners) await listener.rehearsed?.(state);
+    for (const listener of this.listeners) listener.began?.(command);
+    this.say(said, command);
+    await this.settle(state, command, false);
+    return ok;
   }
 
   private async settle(state: State, command: Command, settled: boolean): Promise<void> {
     if (settled) this.state = state;
-    await Promise.all(this.listeners.map(async (listener) => listener.changed?.(state, command, settled)));
+    await Promise.all(
+      this.listeners.map(async (listener) => listener.changed?.(state, command, settled)),
+    );
   }
 }

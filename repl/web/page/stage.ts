@@ -5,10 +5,9 @@ import { button, byId, element, Latest, onClick, part } from "./dom";
 import { Handles } from "./handles";
 import { Live, withWords } from "./live";
 import { enablePanning } from "./panning";
-import { isDrawable, type Point, tidy, type Window } from "./plane";
+import { isDrawable, type Point, rangeWords, tidy, type Window } from "./plane";
 import { type Command, hasMoved, isQuick, type Session } from "./session";
 import { SheetView } from "./sheet";
-import { chosenIteration } from "./table";
 import type { Transcript } from "./transcript";
 
 interface Tab {
@@ -27,14 +26,39 @@ const MOST_FOR_PATH = 50;
 const SETTLING = 120;
 
 const iterated = ({ run }: State): boolean => (run?.iterations ?? 0) > 0;
+const searchesLine = ({ run }: State): boolean => run?.searchesLine ?? false;
 const TABS: Tab[] = [
   { word: "fit", label: "Fit", follows: true, offered: ({ fit }) => fit },
   { word: "path", label: "Path", follows: true, offered: ({ size }) => size > 0 },
-  { word: "region", label: "Region", follows: true, numbered: true, offered: ({ size }) => size > 0 },
+  {
+    word: "region",
+    label: "Region",
+    follows: true,
+    numbered: true,
+    offered: (state) => state.size > 0 && !searchesLine(state),
+  },
+  { word: "search", label: "Line search", follows: true, numbered: true, offered: searchesLine },
   { word: "convergence", label: "Convergence", follows: true, offered: iterated },
-  { word: "solution", label: "Solution", follows: true, offered: ({ size, fit }) => size > 3 && !fit },
-  { word: "secular", label: "Secular", follows: true, numbered: true, offered: ({ size, fit }) => size > 0 && size <= MOST_FOR_PATH && !fit },
-  { word: "basins", label: "Basins", follows: false, offered: (state) => state.size > 0 && state.size <= 2 && isQuick(state) },
+  {
+    word: "solution",
+    label: "Solution",
+    follows: true,
+    offered: ({ size, fit }) => size > 3 && !fit,
+  },
+  {
+    word: "secular",
+    label: "Secular",
+    follows: true,
+    numbered: true,
+    offered: (state) =>
+      state.size > 0 && state.size <= MOST_FOR_PATH && !state.fit && !searchesLine(state),
+  },
+  {
+    word: "basins",
+    label: "Basins",
+    follows: false,
+    offered: (state) => state.size > 0 && state.size <= 2 && isQuick(state),
+  },
 ];
 
 function firstWord({ fit, size }: State): string {
@@ -52,8 +76,19 @@ function subject({ objective, variables }: State): string {
   return JSON.stringify([objective, variables.map(({ name }) => name)]);
 }
 
+/** Changes when the problem or its run does. */
+function fingerprint({ script, run, swept }: State): string {
+  return JSON.stringify([script, run?.iterations, run?.finished, swept]);
+}
+
+function startOf({ variables }: State): string {
+  return JSON.stringify(variables.map(({ start }) => start));
+}
+
 export class Stage {
-  readonly sheet = new SheetView();
+  readonly sheet = new SheetView(() => {
+    this.fitSheet();
+  });
   private readonly live: Live;
   private readonly handles: Handles;
   private readonly moving = new Latest();
@@ -61,44 +96,68 @@ export class Stage {
   /** What follows `plot` for the picture that follows the run. */
   private word = "path";
   private extras = "";
-  /** A picture that is shown as a statement drew it, and the script that it belongs to. */
+  /** A picture that is shown as a statement drew it. */
   private still: Picture | null = null;
-  private stillOf = "";
   private drawn: Picture | null = null;
+  /** The state before the command in progress. */
+  private before: State;
   private subject = "";
   private settling: number | undefined;
 
-  constructor(private readonly session: Session, private readonly transcript: Transcript, onTap: (point: Point) => void) {
+  constructor(
+    private readonly session: Session,
+    private readonly transcript: Transcript,
+    onTap: (point: Point) => void,
+  ) {
+    this.before = session.state;
     this.live = new Live(session, this.sheet);
     this.handles = new Handles(session, this.sheet, {
       onTap,
-      onGrab: () => { this.live.pinned = true; },
-      onCancel: (key) => { transcript.withdraw(key); },
+      onGrab: () => {
+        this.live.pinned = true;
+      },
+      onCancel: (key) => {
+        transcript.withdraw(key);
+      },
     });
     session.sheet = () => this.sheet.size;
     session.listen({
-      said: (events) => { this.hear(events); },
-      changed: (state, command, settled) => this.follow(state, command, settled),
+      said: (events) => {
+        this.hear(events);
+      },
+      rehearsed: async (state) => {
+        await this.live.draw(state);
+        this.showControls(state);
+      },
+      changed: (state, command, settled) => (settled ? this.follow(state, command) : undefined),
     });
-    enablePanning(this.sheet, () => (this.isLive ? this.live.window : null), (window) => { this.moveTo(window); }, onTap);
+    enablePanning(
+      this.sheet,
+      () => (this.isLive ? this.live.window : null),
+      (window) => {
+        this.moveTo(window);
+      },
+      onTap,
+    );
     onClick("refit", () => this.refit());
-    for (const choice of this.axisChoices) choice.addEventListener("change", () => { this.choosePlane(); });
-    let size = JSON.stringify(this.sheet.size);
-    new ResizeObserver(() => {
-      if (size === (size = JSON.stringify(this.sheet.size)) || this.still || !this.sheet.picture) return;
-      void this.moving.do(() => this.redraw(session.state, true));
-    }).observe(this.sheet.node);
+    for (const choice of this.axisChoices)
+      choice.addEventListener("change", () => {
+        this.choosePlane();
+      });
   }
 
   /** The statement for the picture in view; or for one that only a past statement drew, its SVG. */
   get source(): { statement: string } | { svg: string } {
     if (this.still?.file) return { svg: this.still.file };
-    const { options } = this.session.state, { rival, window, statement } = this.live;
+    const { options } = this.session.state,
+      { rival, window, statement } = this.live;
     const method = options.find(({ name }) => name === "method")?.value ?? "";
-    if (!this.isLive) return { statement: this.statement(this.session.state) };
-    const k = chosenIteration(this.session.state.run), ranges = statement.replace(/^plot path| with .*/g, "");
-    if (k > 0) return { statement: `plot region ${k}${ranges}` };
-    return { statement: rival && window ? `plot compare path ${method}, ${rival},${ranges}` : statement };
+    if (!this.isLive || !window) return { statement: this.statement(this.session.state) };
+    const k = this.session.state.run?.inspected;
+    if (k) return { statement: `plot region ${k} ${rangeWords(window)}` };
+    return {
+      statement: rival ? `plot compare path ${method}, ${rival}, ${rangeWords(window)}` : statement,
+    };
   }
 
   overlay(method: string): void {
@@ -110,14 +169,13 @@ export class Stage {
 
   showStill(picture: Picture): void {
     this.still = picture;
-    this.stillOf = this.fingerprint(this.session.state);
     this.live.leave();
     this.sheet.showWhole(picture);
     this.showControls(this.session.state);
   }
 
   private get isLive(): boolean {
-    return this.word === "path" && !this.still && this.sheet.picture !== null;
+    return this.word === "path" && !this.still && this.sheet.picture?.picture === "path";
   }
 
   /** One that only chooses the picture. The stage runs it for itself, in parts. */
@@ -125,12 +183,11 @@ export class Stage {
     this.transcript.begin(text, "gesture", "picture");
   }
 
-  private fingerprint({ script, run }: State): string {
-    return JSON.stringify([script, run?.iterations, run?.finished]);
-  }
-
   private statement(state: State): string {
-    const k = TABS.find(({ word }) => word === this.word)?.numbered ? chosenIteration(state.run) : 0;
+    if (state.swept) return "plot sweep";
+    const k = TABS.find(({ word }) => word === this.word)?.numbered
+      ? (state.run?.inspected ?? 0)
+      : 0;
     const plane = this.word === "region" && state.size > 2 ? this.live.plane.join(", ") : "";
     return ["plot", this.word, k || "", plane].filter(Boolean).join(" ") + withWords(this.extras);
   }
@@ -139,23 +196,36 @@ export class Stage {
     for (const event of events) if (event.event === "picture") this.drawn = event;
   }
 
-  private async follow(state: State, command: Command, settled: boolean): Promise<void> {
-    if (!settled) {
-      await this.live.draw(state);
-      this.showControls(state);
-      return;
-    }
-    const drawn = this.drawn;
+  private async follow(state: State, command: Command): Promise<void> {
+    const { drawn, before } = this;
+    this.before = state;
     this.drawn = null;
-    if (state.size > 0 && this.subject !== (this.subject = subject(state))) {
+    if (state.size > 0 && this.subject !== subject(state)) {
+      this.subject = subject(state);
       this.word = firstWord(state);
       this.extras = this.live.extras = this.live.rival = "";
       this.live.plane = [];
       this.live.forgetWindow();
     }
+    if (!command.keepsBackground && startOf(state) !== startOf(before)) this.live.pinned = false;
+    // The path is found by making the run again, so a slow one gets it only on request.
+    if (
+      this.word === "path" &&
+      state.run &&
+      !isQuick(state) &&
+      fingerprint(state) !== fingerprint(before)
+    )
+      this.word = "convergence";
+    if (
+      this.word === (searchesLine(state) ? "region" : "search") &&
+      searchesLine(state) !== searchesLine(before)
+    )
+      this.word = searchesLine(state) ? "search" : "region";
     if (drawn && this.take(drawn, state)) return;
-    const walked = command.key === "explain" && TABS.some(({ word, follows }) => follows && word === this.still?.picture);
-    if (this.still && !drawn && !walked && this.stillOf === this.fingerprint(state)) return;
+    const walked =
+      command.key === "explain" &&
+      TABS.some(({ word, follows }) => follows && word === this.still?.picture);
+    if (this.still && !drawn && !walked && fingerprint(before) === fingerprint(state)) return;
     this.still = null;
     const slices = state.size > 2 && command.key !== "explain"; // f is drawn through the last point
     await this.redraw(state, !command.keepsBackground || slices || !this.live.hasContours);
@@ -176,22 +246,44 @@ export class Stage {
   }
 
   private async redraw(state: State, afresh: boolean): Promise<void> {
-    let refusal = state.run ? null : whyNoRun(state);
-    if (state.run && this.word === "path") {
-      refusal = (afresh || !this.live.window ? (await this.live.frame(state))?.text : null) ?? null;
-      if (refusal === null && afresh) await this.live.drawContours();
-      refusal ??= (await this.live.draw(state))?.text ?? null;
-    } else if (state.run) {
-      this.live.leave();
-      const picture = await this.session.draw(this.statement(state), { ...this.sheet.size, fixed: false, background: true });
-      if (picture.event === "picture") this.sheet.showWhole(picture);
-      else refusal = picture.text;
-    }
-    if (refusal !== null) {
+    const refusal = await (state.run && this.word === "path"
+      ? this.drawLive(state, afresh)
+      : this.drawWhole(state));
+    if (refusal !== undefined) {
       this.live.leave();
       this.sheet.showNothing(refusal);
     }
     this.showControls(state);
+    this.fitSheet();
+  }
+
+  /** A still picture is only scaled, since its statement may no longer draw the same. */
+  private fitSheet(): void {
+    if (!this.still && this.sheet.isOutgrown)
+      void this.moving.do(() => this.redraw(this.session.state, true));
+  }
+
+  /** This and the next return why there is no picture, if there is none. */
+  private async drawLive(state: State, afresh: boolean): Promise<string | undefined> {
+    if (afresh || !this.live.window) {
+      const refusal = await this.live.frame(state);
+      if (refusal) return refusal.text;
+      await this.live.drawContours();
+    }
+    return (await this.live.draw(state))?.text;
+  }
+
+  private async drawWhole(state: State): Promise<string | undefined> {
+    if (!state.run && !state.swept) return whyNoRun(state);
+    this.live.leave();
+    const picture = await this.session.draw(this.statement(state), {
+      ...this.sheet.size,
+      fixed: false,
+      background: true,
+    });
+    if (picture.event !== "picture") return picture.text;
+    if (!this.still) this.sheet.showWhole(picture);
+    return undefined;
   }
 
   private moveTo(window: Window): void {
@@ -231,8 +323,11 @@ export class Stage {
 
   private showControls(state: State): void {
     const shown = this.sheet.picture?.picture ?? this.word;
-    this.showTabs(TABS.filter((tab) => tab.offered(state) || tab.word === this.sheet.picture?.picture), shown);
-    const [panel] = this.isLive ? this.sheet.picture?.panels ?? [] : [];
+    this.showTabs(
+      TABS.filter((tab) => tab.offered(state) || tab.word === this.sheet.picture?.picture),
+      shown,
+    );
+    const [panel] = this.isLive ? (this.sheet.picture?.panels ?? []) : [];
     this.sheet.node.classList.toggle("live", panel !== undefined);
     this.handles.show(state, panel);
     byId("rival", HTMLSelectElement).value = this.live.rival;
@@ -241,16 +336,19 @@ export class Stage {
     [panel.x.name, panel.y.name].forEach((name, k) => {
       const names = [...new Set([...state.variables.map((variable) => variable.name), name])];
       const choice = this.axisChoices[k];
-      if (choice && choice.textContent !== names.join("")) choice.replaceChildren(...names.map((each) => element("option", {}, each)));
+      if (choice && choice.textContent !== names.join(""))
+        choice.replaceChildren(...names.map((each) => element("option", {}, each)));
       if (choice) choice.value = name;
     });
   }
 
-  private readonly tabButtons = new Map(TABS.map((tab) => {
-    const made = button({ class: "tab", hidden: "" }, () => this.chooseTab(tab), tab.label);
-    part("tabs").append(made);
-    return [tab, made];
-  }));
+  private readonly tabButtons = new Map(
+    TABS.map((tab) => {
+      const made = button({ class: "tab", hidden: "" }, () => this.chooseTab(tab), tab.label);
+      part("tabs").append(made);
+      return [tab, made];
+    }),
+  );
 
   private showTabs(offered: Tab[], shown: string): void {
     for (const [tab, made] of this.tabButtons) {
@@ -261,7 +359,8 @@ export class Stage {
 
   private chooseTab({ word, follows }: Tab): Promise<unknown> {
     const { state } = this.session;
-    if (!follows || (!hasMoved(state) && word === "fit")) return this.session.gesture(follows ? "solve; plot fit" : `plot ${word}`);
+    if (!follows || (!hasMoved(state) && word === "fit"))
+      return this.session.gesture(follows ? "solve; plot fit" : `plot ${word}`);
     this.word = word;
     this.extras = "";
     this.still = null;

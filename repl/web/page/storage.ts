@@ -1,7 +1,7 @@
 // Work that survives a reload. The user's own has one record, and each link that they have worked
 // on has another, so that no link can take the place of anything.
 import { createStore, del, entries, get, set } from "idb-keyval";
-import type { Bytes } from "../protocol";
+import type { Bytes, Script } from "../protocol";
 import type { Entry } from "./transcript";
 
 /** A later version must still read this. */
@@ -14,6 +14,8 @@ export interface Work {
   script: string;
   /** The editor's text, if it has not been stated yet. */
   draft: string | null;
+  /** What is left of a lesson that has paused. */
+  rest: Script | undefined;
   history: string[];
   transcript: Entry[];
 }
@@ -23,14 +25,22 @@ export const OWN = "own";
 const MOST_LINKS = 20;
 
 // The files are apart, since they are large and seldom change.
-const stores = { works: createStore("trustbox", "works"), files: createStore("trustbox-files", "files") };
+const stores = {
+  works: createStore("trustbox", "works"),
+  files: createStore("trustbox-files", "files"),
+};
 
 export function newKey(): string {
   return `link ${Date.now()}`;
 }
 
-export async function loadWork(key: string): Promise<{ work: Work; files: Map<string, Bytes> } | null> {
-  const [work, kept] = await Promise.all([get<Work>(key, stores.works), get<Map<string, Bytes>>(key, stores.files)]);
+export async function loadWork(
+  key: string,
+): Promise<{ work: Work; files: Map<string, Bytes> } | null> {
+  const [work, kept] = await Promise.all([
+    get<Work>(key, stores.works),
+    get<Map<string, Bytes>>(key, stores.files),
+  ]);
   return work ? { work, files: kept ?? new Map<string, Bytes>() } : null;
 }
 

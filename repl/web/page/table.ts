@@ -4,14 +4,13 @@ import { byId, element, isTyping, Latest, onClick, part, setAttributes } from ".
 import { hasMoved, type Session } from "./session";
 import { painted } from "./words";
 
-/** The iteration that the picture shows in full, or 0 for the whole run. */
-export function chosenIteration(run: Run | null): number {
-  if (!run || run.iterations === 0) return 0;
-  return run.inspected || (run.finished ? 0 : run.iterations);
-}
+/** The end of the slider prints the solution, if it has no more variables than this. */
+const MOST_SHOWN = 50;
 
 function rowOf(event: Event): number {
-  return event.target instanceof Element ? Number(event.target.closest<HTMLElement>("[data-k]")?.dataset.k ?? 0) : 0;
+  return event.target instanceof Element
+    ? Number(event.target.closest<HTMLElement>("[data-k]")?.dataset.k ?? 0)
+    : 0;
 }
 
 export class Table {
@@ -20,22 +19,51 @@ export class Table {
   private readonly walking = new Latest();
   /** The slider's own position is ahead of the session's while it is being moved. */
   private moving = 0;
+  /** During a drag, the rows below these are left out: they would take most of a frame's time. */
+  private rowsInView: number | undefined;
+  private heading = "";
 
   /** `onPoint` hears which row the pointer is on, or 0. */
-  constructor(private readonly session: Session, onPoint: (k: number) => void) {
-    session.listen({ changed: (state) => { this.show(state); } });
-    this.rows.addEventListener("pointerover", (event) => { onPoint(rowOf(event)); });
-    this.rows.addEventListener("pointerleave", () => { onPoint(0); });
+  constructor(
+    private readonly session: Session,
+    onPoint: (k: number) => void,
+  ) {
+    session.listen({
+      changed: (state, _command, settled) => {
+        if (settled) this.rowsInView = undefined;
+        else this.rowsInView ??= this.countRowsInView();
+        this.show(state);
+      },
+    });
+    this.rows.addEventListener("pointerover", (event) => {
+      onPoint(rowOf(event));
+    });
+    this.rows.addEventListener("pointerleave", () => {
+      onPoint(0);
+    });
     this.rows.addEventListener("click", (event) => {
       if (rowOf(event) > 0 && getSelection()?.isCollapsed !== false) this.choose(rowOf(event));
     });
-    this.slider.addEventListener("input", () => { this.choose(this.slider.valueAsNumber); });
-    onClick("earlier", () => { this.move(-1); });
-    onClick("later", () => { this.move(1); });
+    this.slider.addEventListener("input", () => {
+      this.choose(this.slider.valueAsNumber);
+    });
+    onClick("earlier", () => {
+      this.move(-1);
+    });
+    onClick("later", () => {
+      this.move(1);
+    });
     addEventListener("keydown", (event) => {
       const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
       const modified = event.altKey || event.ctrlKey || event.metaKey || event.shiftKey;
-      if (!by || modified || event.defaultPrevented || isTyping(event) || document.querySelector("dialog[open]")) return;
+      if (
+        !by ||
+        modified ||
+        event.defaultPrevented ||
+        isTyping(event) ||
+        document.querySelector("dialog[open]")
+      )
+        return;
       event.preventDefault();
       this.move(by);
     });
@@ -52,10 +80,20 @@ export class Table {
   choose(k: number): void {
     this.slider.valueAsNumber = k;
     this.moving++;
-    void this.walking.do(() => {
-      const whole = k > (this.session.state.run?.iterations ?? 0);
-      return this.session.gesture(whole ? "show solution" : `explain ${k}`, { key: "explain", keepsBackground: true });
-    }).finally(() => { this.moving--; });
+    void this.walking
+      .do(() => {
+        const { run, size } = this.session.state,
+          overview = k > (run?.iterations ?? 0);
+        const answer = size <= MOST_SHOWN ? "show solution" : "";
+        return this.session.gesture(overview ? answer : `explain ${k}`, {
+          key: "explain",
+          keepsBackground: true,
+          overview,
+        });
+      })
+      .finally(() => {
+        this.moving--;
+      });
   }
 
   /** From the whole run, forward goes to the first iteration. Past the last one made, it is a step. */
@@ -68,7 +106,7 @@ export class Table {
 
   private show(state: State): void {
     const run = hasMoved(state) ? state.run : null;
-    const chosen = chosenIteration(run);
+    const chosen = run?.inspected ?? 0;
     const last = (run?.iterations ?? 0) + Number(run?.finished ?? false);
     this.slider.max = String(Math.max(last, 1));
     this.slider.disabled = !run?.iterations;
@@ -80,20 +118,42 @@ export class Table {
     part("status").textContent = run?.status.replaceAll("_", " ") ?? "not solved";
     part("status").dataset.status = run?.status ?? "";
     part("standing").textContent = run?.standing ?? "";
-    part("heading").replaceChildren(...painted(run?.heading ?? ""));
+    const heading = run?.heading ?? "";
+    if (heading !== this.heading) part("heading").replaceChildren(...painted(heading));
+    this.heading = heading;
     part("no-rows").hidden = run !== null;
-    this.rows.replaceChildren(...(run ? this.rowsOf(run, chosen) : []));
+    this.rows.replaceChildren(...(run ? this.rowsOf(run, chosen).slice(0, this.rowsInView) : []));
     const row = this.rows.querySelector<HTMLElement>(".chosen");
     if (row) this.reveal(row);
   }
 
+  private countRowsInView(): number {
+    const { scrollTop, clientHeight } = part("table");
+    return Math.ceil(
+      (scrollTop + clientHeight) / parseFloat(getComputedStyle(this.rows).lineHeight),
+    );
+  }
+
   private rowsOf({ rows, end, iterations, finished }: Run, chosen: number): HTMLElement[] {
     const made = rows.flatMap(({ k, text }, place) => {
-      const row = element("div", { "data-k": k, class: k === chosen ? "chosen" : "" }, ...painted(text.trimEnd()));
+      const row = element(
+        "div",
+        { "data-k": k, class: k === chosen ? "chosen" : "" },
+        ...painted(text.trimEnd()),
+      );
       const gap = k - 1 - (rows[place - 1]?.k ?? 0);
-      return gap > 0 ? [element("div", { class: "dim" }, `   ⋮  ${gap} more; the slider reaches them`), row] : row;
+      return gap > 0
+        ? [element("div", { class: "dim" }, `   ⋮  ${gap} more; the slider reaches them`), row]
+        : row;
     });
-    return [...made, element("div", finished ? { "data-k": iterations + 1, class: "end" } : { class: "end" }, ...painted(end.trimEnd()))];
+    return [
+      ...made,
+      element(
+        "div",
+        finished ? { "data-k": iterations + 1, class: "end" } : { class: "end" },
+        ...painted(end.trimEnd()),
+      ),
+    ];
   }
 
   /** Scrolls the table alone, where scrollIntoView would move the page too. */

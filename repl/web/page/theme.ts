@@ -13,9 +13,16 @@ function chosen(theme?: string): string | null {
 }
 
 export function enableThemes(): void {
-  const system = matchMedia("(prefers-color-scheme: dark)"), { dataset } = document.documentElement;
-  const show = (theme: string | null): void => { dataset.theme = theme ?? (system.matches ? "dark" : "light"); };
+  const system = matchMedia("(prefers-color-scheme: dark)"),
+    { dataset } = document.documentElement;
+  const show = (theme: string | null): void => {
+    dataset.theme = theme ?? (system.matches ? "dark" : "light");
+  };
   show(chosen());
-  system.addEventListener("change", () => { show(chosen()); });
-  onClick("theme", () => { show(chosen(dataset.theme === "dark" ? "light" : "dark")); });
+  system.addEventListener("change", () => {
+    show(chosen());
+  });
+  onClick("theme", () => {
+    show(chosen(dataset.theme === "dark" ? "light" : "dark"));
+  });
 }

@@ -16,6 +16,7 @@ export interface Entry {
 const MOST_ENTRIES = 200;
 const MOST_CHARACTERS = 200_000; // of one entry
 const MOST_EVENTS = 1000; // likewise
+const MOST_PICTURES = 100; // likewise
 
 const KEPT_ENTRIES = 40;
 const KEPT_CHARACTERS = 20_000; // of one entry
@@ -29,24 +30,40 @@ class EntryView {
   readonly entry: Entry;
   characters = 0;
   private events = 0;
+  private pictures = 0;
+  private hasResult = false;
   /** The paragraph that a script's comments are flowing into. */
   private comment: HTMLElement | null = null;
 
-  constructor(statement: string, origin: Command["origin"], readonly key?: string) {
+  constructor(
+    statement: string,
+    origin: Command["origin"],
+    readonly key?: string,
+  ) {
     this.entry = { statement, origin, said: [] };
-    this.node = element("div", { class: `entry ${origin}` }, statement ? statementLine(statement) : "");
+    this.node = element(
+      "div",
+      { class: `entry ${origin}` },
+      statement ? statementLine(statement) : "",
+    );
   }
 
   add(block: HTMLElement): void {
     this.comment = null;
     const last = this.node.lastElementChild; // rows come one by one, and should scroll together
-    if (block instanceof HTMLPreElement && last instanceof HTMLPreElement) last.append("\n", ...block.childNodes);
+    if (block instanceof HTMLPreElement && last instanceof HTMLPreElement)
+      last.append("\n", ...block.childNodes);
     else this.node.append(block);
+  }
+
+  addPicture(chip: HTMLElement): void {
+    if (this.pictures++ < MOST_PICTURES) this.add(chip);
   }
 
   say(event: Words | Remark): void {
     const room = this.events++ < MOST_EVENTS ? MOST_CHARACTERS - this.characters : 0;
-    const wanted = event.event === "error" || event.event === "result"; // these come last
+    const wanted = event.event === "error" || (event.event === "result" && !this.hasResult);
+    this.hasResult ||= event.event === "result";
     if (room <= 0 && !wanted) {
       if (!this.node.lastElementChild?.matches(".omitted")) this.omit();
       return;
@@ -54,14 +71,21 @@ class EntryView {
     const text = event.text.slice(0, wanted ? MOST_CHARACTERS : room);
     this.characters += text.length;
     this.entry.said.push({ ...event, text });
-    if (event.event === "note" || event.event === "warning" || event.event === "error") this.add(remarkBlock(event));
+    if (event.event === "note" || event.event === "warning" || event.event === "error")
+      this.add(remarkBlock(event));
     else if ("echo" in event) this.echo(text.trimEnd());
     else for (const block of blocks(text)) this.add(block);
     if (text.length < event.text.length) this.omit();
   }
 
   private omit(): void {
-    this.add(element("p", { class: "omitted dim" }, "More is left out here. export and write put it all in a file."));
+    this.add(
+      element(
+        "p",
+        { class: "omitted dim" },
+        "More is left out here. export and write put it all in a file.",
+      ),
+    );
   }
 
   private echo(line: string): void {
@@ -76,8 +100,12 @@ class EntryView {
       const paragraph = element("p", { class: "comment" }, words);
       this.add(paragraph);
       this.comment = paragraph;
-    } else { // an empty comment ends a paragraph, and makes a title of a script's first line
-      if (this.comment && !this.comment.previousElementSibling?.matches(":not(.statement:first-child)"))
+    } else {
+      // an empty comment ends a paragraph, and makes a title of a script's first line
+      if (
+        this.comment &&
+        !this.comment.previousElementSibling?.matches(":not(.statement:first-child)")
+      )
         this.comment.classList.add("title");
       this.comment = null;
     }
@@ -88,18 +116,37 @@ export class Transcript {
   private readonly list = part("entries");
   private readonly scroller = part("transcript");
   private views: EntryView[] = [];
+  private following = false;
 
-  constructor(session: Session, private readonly showPicture: (picture: Picture) => void) {
+  constructor(
+    session: Session,
+    private readonly showPicture: (picture: Picture) => void,
+  ) {
     session.listen({
-      began: (command) => { this.begin(command.echo ? "" : command.shown ?? command.text, command.origin, command.key); },
-      said: (events, command) => { this.say(events, command); },
+      began: (command) => {
+        this.begin(
+          command.echo ? "" : (command.shown ?? command.text),
+          command.origin,
+          command.key,
+        );
+      },
+      // A screen reader should wait for the end of a drag.
+      changed: (_state, _command, settled) => {
+        this.scroller.ariaBusy = String(!settled);
+      },
+      said: (events, command) => {
+        this.say(events, command);
+      },
     });
   }
 
   /** For the next visit. */
   get entries(): Entry[] {
-    return this.views.slice(-KEPT_ENTRIES)
-      .map(({ entry, characters }) => (characters > KEPT_CHARACTERS ? { ...entry, said: [] } : entry));
+    return this.views
+      .slice(-KEPT_ENTRIES)
+      .map(({ entry, characters }) =>
+        characters > KEPT_CHARACTERS ? { ...entry, said: [] } : entry,
+      );
   }
 
   restore(entries: Entry[]): void {
@@ -107,7 +154,9 @@ export class Transcript {
       const view = this.begin(statement, origin);
       for (const event of said) view.say(event);
     }
-    requestAnimationFrame(() => { this.scroller.scrollTop = this.scroller.scrollHeight; });
+    requestAnimationFrame(() => {
+      this.scroller.scrollTop = this.scroller.scrollHeight;
+    });
   }
 
   begin(statement: string, origin: Command["origin"], key?: string): EntryView {
@@ -121,7 +170,9 @@ export class Transcript {
   }
 
   rewind(): void {
-    requestAnimationFrame(() => { this.scroller.scrollTop = 0; });
+    requestAnimationFrame(() => {
+      this.scroller.scrollTop = 0;
+    });
   }
 
   /** Takes out the last entry, if it has this key. */
@@ -137,7 +188,7 @@ export class Transcript {
   private say(events: Event[], command: Command): void {
     const view = this.views.at(-1);
     for (const event of events) {
-      if (event.event === "picture") view?.add(this.pictureChip(event));
+      if (event.event === "picture") view?.addPicture(this.pictureChip(event));
       else if (event.event === "written") view?.add(this.fileChip(event, command));
       else if (event.event !== "progress" && event.event !== "pause") view?.say(event);
     }
@@ -145,8 +196,14 @@ export class Transcript {
   }
 
   private pictureChip(picture: Picture): HTMLElement {
-    return button({ class: "chip", title: "Show this picture again" }, () => { this.showPicture(picture); },
-      icon("picture"), picture.title || "Picture");
+    return button(
+      { class: "chip", title: "Show this picture again" },
+      () => {
+        this.showPicture(picture);
+      },
+      icon("picture"),
+      picture.title || "Picture",
+    );
   }
 
   /** Somebody else's script may offer a file, but only the user starts a download. */
@@ -155,8 +212,6 @@ export class Transcript {
     if (command.origin !== "script") void save();
     return button({ class: "chip", title: "Download" }, save, icon("download"), file.name);
   }
-
-  private following = false;
 
   /** To the end, but no further than keeps the beginning of the last entry in view. */
   private follow(): void {
@@ -167,7 +222,8 @@ export class Transcript {
       const last = this.views.at(-1)?.node;
       const failed = last?.querySelector(".error");
       const MARGIN = 12;
-      if (last) this.scroller.scrollTop = failed ? this.scroller.scrollHeight : last.offsetTop - MARGIN;
+      if (last)
+        this.scroller.scrollTop = failed ? this.scroller.scrollHeight : last.offsetTop - MARGIN;
     });
   }
 }

@@ -16,9 +16,14 @@ function isCells(text: string): boolean {
 async function take(session: Session, files: File[]): Promise<void> {
   const names: string[] = [];
   for (const file of files) {
-    const content = file.size <= LARGEST && await file.arrayBuffer().catch(() => false as const);
+    const content = file.size <= LARGEST && (await file.arrayBuffer().catch(() => false as const));
     if (!content) {
-      announce(file.size > LARGEST ? `${file.name} is larger than the 256 MB that the page takes.` : `${file.name} cannot be read. Is it a folder?`, "error");
+      announce(
+        file.size > LARGEST
+          ? `${file.name} is larger than the 256 MB that the page takes.`
+          : `${file.name} cannot be read. Is it a folder?`,
+        "error",
+      );
       return;
     }
     names.push(fileName(file.name));
@@ -26,7 +31,8 @@ async function take(session: Session, files: File[]): Promise<void> {
   }
   const quoted = (name: string): string => `"${name}"`;
   const scripts = names.filter((name) => /\.tb$/i.test(name)).map(quoted);
-  if (scripts.length > 0) await session.run({ text: scripts.map((name) => `load ${name}`).join("; "), origin: "script" });
+  if (scripts.length > 0)
+    await session.run({ text: scripts.map((name) => `load ${name}`).join("; "), origin: "script" });
   else if (names.length > 0) await session.gesture(`data ${names.map(quoted).join(", ")}`);
 }
 
@@ -38,16 +44,19 @@ function pasted(session: Session, text: string): File {
 }
 
 export function enableUploads(session: Session): void {
-  const dialog = byId("open-dialog", HTMLDialogElement), picker = byId("picker", HTMLInputElement);
+  const dialog = byId("open-dialog", HTMLDialogElement),
+    picker = byId("picker", HTMLInputElement);
   const cells = byId("cells", HTMLTextAreaElement);
   const open = (files: File[]): void => {
     dialog.close();
     void take(session, files);
   };
 
-  onClick("pick", () => { picker.click(); });
+  onClick("pick", () => {
+    picker.click();
+  });
   picker.addEventListener("change", () => {
-    open([...picker.files ?? []]);
+    open([...(picker.files ?? [])]);
     picker.value = "";
   });
   onClick("use-cells", () => {
@@ -56,27 +65,39 @@ export function enableUploads(session: Session): void {
     cells.value = "";
   });
 
-  addEventListener("paste", (event) => {
-    const text = event.clipboardData?.getData("text/plain") ?? "", files = [...event.clipboardData?.files ?? []];
-    const isData = isTyping(event) ? isCells(text) : text.trim().includes("\n");
-    if (event.target === cells || (!isData && (text !== "" || files.length === 0))) return;
-    event.preventDefault();
-    event.stopPropagation();
-    open(isData ? [pasted(session, text)] : files);
-  }, { capture: true });
+  addEventListener(
+    "paste",
+    (event) => {
+      const text = event.clipboardData?.getData("text/plain") ?? "",
+        files = [...(event.clipboardData?.files ?? [])];
+      const isData = isTyping(event) ? isCells(text) : text.trim().includes("\n");
+      if (event.target === cells || (!isData && (text !== "" || files.length === 0))) return;
+      event.preventDefault();
+      event.stopPropagation();
+      open(isData ? [pasted(session, text)] : files);
+    },
+    { capture: true },
+  );
 
-  const hasFiles = (event: DragEvent): boolean => event.dataTransfer?.types.includes("Files") ?? false;
+  const hasFiles = (event: DragEvent): boolean =>
+    event.dataTransfer?.types.includes("Files") ?? false;
   addEventListener("dragover", (event) => {
     if (!hasFiles(event)) return;
     event.preventDefault();
     part("drop").hidden = false;
   });
-  part("drop").addEventListener("dragleave", () => { part("drop").hidden = true; });
-  addEventListener("drop", (event) => {
+  part("drop").addEventListener("dragleave", () => {
     part("drop").hidden = true;
-    if (!hasFiles(event)) return;
-    event.preventDefault();
-    event.stopPropagation();
-    open([...event.dataTransfer?.files ?? []]);
-  }, { capture: true });
+  });
+  addEventListener(
+    "drop",
+    (event) => {
+      part("drop").hidden = true;
+      if (!hasFiles(event)) return;
+      event.preventDefault();
+      event.stopPropagation();
+      open([...(event.dataTransfer?.files ?? [])]);
+    },
+    { capture: true },
+  );
 }

@@ -10,12 +10,25 @@ import { forgetOldLinks, loadWork, newKey, OWN, saveFiles, saveWork } from "./st
 import type { Transcript } from "./transcript";
 
 /** Shows a line above the work, until it is dismissed. */
-export function announce(message: string, kind: "notice" | "error", ...actions: HTMLElement[]): void {
+export function announce(
+  message: string,
+  kind: "notice" | "error",
+  ...actions: HTMLElement[]
+): void {
   const banner = part("banner");
   banner.className = kind;
   banner.hidden = false;
-  banner.replaceChildren(message, ...actions,
-    button({ class: "plain", "aria-label": "Dismiss" }, () => { banner.hidden = true; }, icon("close")));
+  banner.replaceChildren(
+    message,
+    ...actions,
+    button(
+      { class: "plain", "aria-label": "Dismiss" },
+      () => {
+        banner.hidden = true;
+      },
+      icon("close"),
+    ),
+  );
 }
 
 /** The tab's history remembers which work it is on. So a reload goes on with that, while the same
@@ -41,10 +54,20 @@ export class Visit {
   private savedFiles: unknown[] = [];
   private warned = false;
 
-  constructor(private readonly session: Session, private readonly transcript: Transcript,
-    private readonly prompt: Prompt, private readonly editor: Editor) {
-    session.listen({ changed: (_state, _command, settled) => { if (settled) this.save(); } });
-    addEventListener("popstate", () => { location.reload(); }); // another link, in the same tab
+  constructor(
+    private readonly session: Session,
+    private readonly transcript: Transcript,
+    private readonly prompt: Prompt,
+    private readonly editor: Editor,
+  ) {
+    session.listen({
+      changed: (_state, _command, settled) => {
+        if (settled) this.save();
+      },
+    });
+    addEventListener("popstate", () => {
+      location.reload();
+    }); // another link, in the same tab
   }
 
   async begin(): Promise<void> {
@@ -59,15 +82,28 @@ export class Visit {
 
   save(): void {
     if (!this.begun) return;
-    const { state, files } = this.session;
-    const saved = [saveWork(this.key, {
-      format: 1, savedAt: Date.now(), title: state.objective ?? "No problem yet", script: revival(state),
-      draft: this.editor.draft, history: this.prompt.history, transcript: this.transcript.entries,
-    })];
-    if ([...files.values()].some((bytes) => !this.savedFiles.includes(bytes))) saved.push(saveFiles(this.key, files));
+    const { state, files, rest } = this.session;
+    const saved = [
+      saveWork(this.key, {
+        format: 1,
+        savedAt: Date.now(),
+        title: state.objective ?? "No problem yet",
+        script: revival(state),
+        draft: this.editor.draft,
+        rest,
+        history: this.prompt.history,
+        transcript: this.transcript.entries,
+      }),
+    ];
+    if ([...files.values()].some((bytes) => !this.savedFiles.includes(bytes)))
+      saved.push(saveFiles(this.key, files));
     this.savedFiles = [...files.values()];
     Promise.all(saved).catch(() => {
-      if (!this.warned) announce("This browser does not let the page keep your work. Download the session before you leave.", "error");
+      if (!this.warned)
+        announce(
+          "This browser does not let the page keep your work. Download the session before you leave.",
+          "error",
+        );
       this.warned = true;
     });
   }
@@ -84,7 +120,12 @@ export class Visit {
 
   private async welcome(): Promise<void> {
     part("welcome").hidden = false;
-    await this.session.run({ text: statementsOf(examples[0] ?? ""), name: "example", origin: "script", shown: "solve" });
+    await this.session.run({
+      text: statementsOf(examples[0] ?? ""),
+      name: "example",
+      origin: "script",
+      shown: "solve",
+    });
     this.transcript.rewind();
   }
 
@@ -99,8 +140,17 @@ export class Visit {
 
   private async offerOwn(): Promise<void> {
     if (await loadWork(OWN).catch(() => null))
-      announce("This problem came in a link. Your own work is kept apart.", "notice",
-        button({}, () => { switchTo(OWN); }, "Back to my work"));
+      announce(
+        "This problem came in a link. Your own work is kept apart.",
+        "notice",
+        button(
+          {},
+          () => {
+            switchTo(OWN);
+          },
+          "Back to my work",
+        ),
+      );
   }
 
   private async resume(key: string): Promise<boolean> {
@@ -110,6 +160,7 @@ export class Visit {
     if (key !== OWN) void this.offerOwn();
     for (const [name, bytes] of kept.files) this.session.store(name, bytes);
     this.savedFiles = [...kept.files.values()];
+    this.session.rest = kept.work.rest;
     this.prompt.history = kept.work.history;
     this.transcript.restore(kept.work.transcript);
     const error = await this.session.revive(kept.work.script);

@@ -4,7 +4,13 @@ import { element } from "./dom";
 
 const ESCAPE = "\x1b";
 const PARAGRAPH = `${ESCAPE}[pm`;
-const CLASS_OF_CODE: Record<string, string> = { "[1": "bold", "[2": "dim", "[31": "bad", "[32": "good", "[33": "doubtful" };
+const CLASS_OF_CODE: Record<string, string> = {
+  "[1": "bold",
+  "[2": "dim",
+  "[31": "bad",
+  "[32": "good",
+  "[33": "doubtful",
+};
 
 /** A colour lasts until the next code, which may be on a later line. */
 class Painter {
@@ -39,7 +45,9 @@ export function blocks(text: string): HTMLElement[] {
     } else {
       const lead = element("code", {}, ...painter.paint(line.slice(0, at)));
       const prose = element("span", {}, ...painter.paint(line.slice(at)));
-      made.push(lead.textContent ? element("p", { class: "led" }, lead, prose) : element("p", {}, prose));
+      made.push(
+        lead.textContent ? element("p", { class: "led" }, lead, prose) : element("p", {}, prose),
+      );
     }
   }
   return made;
@@ -47,17 +55,29 @@ export function blocks(text: string): HTMLElement[] {
 
 /** With the line that it points at, and the cause marked. */
 export function remarkBlock(remark: Remark): HTMLElement {
-  const made = element("div", { class: `remark ${remark.event}` },
-    element("p", {}, element("strong", {}, remark.event), " ", remark.text));
+  const made = element(
+    "div",
+    { class: `remark ${remark.event}` },
+    element("p", {}, element("strong", {}, remark.event), " ", remark.text),
+  );
   if (remark.excerpt === undefined) return made;
   const characters = Array.from(remark.excerpt);
-  const from = (remark.column ?? 1) - 1, to = from + Math.max(remark.length ?? 1, 1);
+  const from = (remark.column ?? 1) - 1,
+    to = from + Math.max(remark.length ?? 1, 1);
   const CONTEXT = 120; // characters on each side; a line may have millions
-  const excerpt = (start: number, end: number): string => characters.slice(Math.max(start, 0), end).join("");
-  made.append(element("pre", {},
-    remark.source ? element("span", { class: "dim" }, `${remark.source}:${remark.line ?? 1}  `) : "",
-    excerpt(from - CONTEXT, from),
-    element("mark", {}, excerpt(from, Math.min(to, from + CONTEXT)) || " "),
-    excerpt(to, to + CONTEXT)));
+  const excerpt = (start: number, end: number): string =>
+    characters.slice(Math.max(start, 0), end).join("");
+  made.append(
+    element(
+      "pre",
+      {},
+      remark.source
+        ? element("span", { class: "dim" }, `${remark.source}:${remark.line ?? 1}  `)
+        : "",
+      excerpt(from - CONTEXT, from),
+      element("mark", {}, excerpt(from, Math.min(to, from + CONTEXT)) || " "),
+      excerpt(to, to + CONTEXT),
+    ),
+  );
   return made;
 }

@@ -25,7 +25,7 @@ double dlamch_(const char *what, size_t length) {
         char initial;
         double value;
     } constants[] = {
-        {'E', DBL_EPSILON / 2}, {'P', DBL_EPSILON}, {'S', DBL_MIN},     {'U', DBL_MIN},
+        {'E', DBL_EPSILON / 2}, {'P', DBL_EPSILON}, {'S', DBL_MIN},      {'U', DBL_MIN},
         {'O', DBL_MAX},         {'B', FLT_RADIX},   {'N', DBL_MANT_DIG}, {'M', DBL_MIN_EXP},
         {'L', DBL_MAX_EXP},     {'R', 1},
     };

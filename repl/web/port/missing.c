@@ -1,5 +1,6 @@
 /* What the libraries take from parts of themselves, or of other libraries, that are left out. */
 #include <glib.h>
+#include <stdlib.h>
 #include <time.h>
 
 int yywrap(void);
@@ -22,4 +23,15 @@ gint64 g_get_monotonic_time(void) {
 
 gint64 g_get_real_time(void) {
     return microseconds(CLOCK_REALTIME);
+}
+
+typedef int Comparison(const void *a, const void *b);
+
+static int compare_by(const void *a, const void *b, void *comparison) {
+    return (*(Comparison **)comparison)(a, b);
+}
+
+/* The C library's own is several times slower, and unlike glibc's it reorders equal items. */
+void qsort(void *items, size_t count, size_t size, Comparison *comparison) {
+    g_qsort_with_data(items, (int)count, size, compare_by, (void *)&comparison);
 }

@@ -3,11 +3,24 @@ import load, { type Program } from "trustbox-program";
 import { unpack } from "../packing";
 import { HOME } from "../protocol";
 import type {
-  Bytes, Completions, Event, Outcome, Pause, Picture, Remark, Reply, Request, Requests, Script, Size,
+  Bytes,
+  Completions,
+  Event,
+  Outcome,
+  Pause,
+  Picture,
+  Remark,
+  Reply,
+  Request,
+  Requests,
+  Script,
+  Size,
   State,
 } from "../protocol";
 
-/** Events go out in batches, at most so many milliseconds apart while more keep coming. */
+/** A command's first events go out at once, since long work may follow each. A flood of them goes
+    in batches, so many milliseconds apart. */
+const SENT_SINGLY = 50;
 const BATCH_INTERVAL = 50;
 
 let program: Program;
@@ -37,7 +50,8 @@ function store(name: string, content: Bytes | string): void {
 /** With what came before blanked out, so that messages keep their lines and columns. */
 function restAfter(pause: Pause, script: Script): Script {
   const name = pause.source ?? "";
-  const text = name === script.name ? script.text : new TextDecoder().decode(program.FS.readFile(name));
+  const text =
+    name === script.name ? script.text : new TextDecoder().decode(program.FS.readFile(name));
   const [line = "", ...later] = text.split(/\r\n?|\n/).slice(pause.line - 1);
   const done = pause.column - 1 + pause.length;
   const first = (" ".repeat(done) + Array.from(line).slice(done).join("")).trimEnd();
@@ -46,7 +60,8 @@ function restAfter(pause: Pause, script: Script): Script {
 
 function perform(script: Script, sheet: Size, rehearsal: boolean): Outcome {
   let batch: Event[] = [];
-  let sentAt = -Infinity;
+  let sentAt = 0;
+  let count = 0;
   let rest: Script | undefined;
   const flush = (): void => {
     if (batch.length > 0) reply({ id: currentId, events: batch });
@@ -58,13 +73,14 @@ function perform(script: Script, sheet: Size, rehearsal: boolean): Outcome {
     else if (event.event === "text" && event.file !== undefined)
       batch.push({ event: "written", name: event.file, bytes: program.FS.readFile(event.file) });
     else batch.push(event);
-    // Long work may follow an echo, and the reader should see which statement it is.
-    if ("echo" in event || performance.now() - sentAt > BATCH_INTERVAL) flush();
+    if (++count <= SENT_SINGLY || performance.now() - sentAt > BATCH_INTERVAL) flush();
   };
   program.ccall("bridge_set_sheet", null, [], [sheet.width, sheet.height, false, true]);
+  if (script.overview) program.ccall("bridge_overview", null, [], []);
   const flags = [script.echo ?? false, script.whole ?? false, rehearsal];
   const ok = withText(script.text, (text) =>
-    program.ccall("bridge_run", "boolean", ["string"], [script.name ?? null, text, ...flags]));
+    program.ccall("bridge_run", "boolean", ["string"], [script.name ?? null, text, ...flags]),
+  );
   flush();
   const state = JSON.parse(program.ccall("bridge_state", "string", [], [])) as State;
   return rest ? { ok: true, state, rest } : { ok, state };
@@ -74,8 +90,10 @@ function perform(script: Script, sheet: Size, rehearsal: boolean): Outcome {
 function fileNames(typed: string): string[] {
   const folder = typed.slice(0, typed.lastIndexOf("/") + 1);
   try {
-    return program.FS.readdir(folder || ".").filter((name) => !name.startsWith("."))
-      .map((name) => folder + name).filter((path) => path.startsWith(typed));
+    return program.FS.readdir(folder || ".")
+      .filter((name) => !name.startsWith("."))
+      .map((name) => folder + name)
+      .filter((path) => path.startsWith(typed));
   } catch {
     return []; // there is no such folder
   }
@@ -86,7 +104,9 @@ const requests: Requests = {
     program = await load({
       wasmBinary: await unpack(packed),
       locateFile: (name) => name,
-      printErr: (line) => { lastWords ||= line; },
+      printErr: (line) => {
+        lastWords ||= line;
+      },
     });
     for (const [name, text] of Object.entries(samples)) store(name, text);
     program.FS.chdir(HOME);
@@ -106,14 +126,19 @@ const requests: Requests = {
       if (event.event === "picture" || event.event === "error") drawn = event;
     };
     program.ccall("bridge_set_sheet", null, [], [width, height, fixed, background]);
-    withText(statement, (text) => { program.ccall("bridge_draw", null, [], [text]); });
+    withText(statement, (text) => {
+      program.ccall("bridge_draw", null, [], [text]);
+    });
     return drawn;
   },
 
   complete(line) {
     const json = withText(line, (text) => program.ccall("bridge_complete", "string", [], [text]));
     const { start, words, file } = JSON.parse(json) as Completions & { file: boolean };
-    return { start, words: [...words, ...(file ? fileNames(Array.from(line).slice(start).join("")) : [])] };
+    return {
+      start,
+      words: [...words, ...(file ? fileNames(Array.from(line).slice(start).join("")) : [])],
+    };
   },
 
   isUnfinished: (text) =>
@@ -122,7 +147,9 @@ const requests: Requests = {
 
 function describeFailure(error: unknown): string {
   const words = lastWords || (error instanceof Error ? error.message : String(error));
-  return /memory|allocat/i.test(words) ? "the browser has no more memory for this" : `the program failed (${words})`;
+  return /memory|allocat/i.test(words)
+    ? "the browser has no more memory for this"
+    : `the program failed (${words})`;
 }
 
 async function answer({ id, name, parameters }: Request): Promise<void> {
