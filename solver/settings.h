@@ -34,6 +34,21 @@ typedef enum {
     SUBPROBLEM_SUBSPACE,
 } SubproblemKind;
 
+/* Mistakes that the textbook's method can be run with, to see whether a student has made one. */
+typedef enum {
+    SLIP_NONE,
+    SLIP_NO_HALF,
+    SLIP_OTHER_ROOT,
+    SLIP_ACCEPTS_ALL,
+    SLIP_RATIO_INVERTED,
+    SLIP_RATIO_NEGATED,
+    SLIP_GROWS_INSIDE,
+    SLIP_SHRINKS_FROM_STEP,
+    SLIP_CUT_NEWTON,
+    SLIP_CAUCHY_ON_EDGE,
+    SLIP_COUNT
+} Slip;
+
 /* The most variables for which an n × n matrix is ever made. */
 enum { MAX_DENSE = 4000 };
 
@@ -53,12 +68,13 @@ typedef struct {
     double gamma0, gamma1, gamma2; /* factors for Δ */
     double big_radius;             /* Λ */
     double max_radius;             /* of the textbook's method */
-    double poor; /* below this ρ, that method shrinks Δ */
+    double poor;                   /* below this ρ, that method shrinks Δ */
+    Slip slip;
     LineSearch line_search;
-    double alpha, shrink; /* the first step length, and the factor of backtracking */
-    double c1, c2; /* for sufficient decrease, and for curvature */
+    double alpha, shrink;      /* the first step length, and the factor of backtracking */
+    double c1, c2;             /* for sufficient decrease, and for curvature */
     double gradient_tolerance; /* on ‖ĝ‖; NaN for no such stop */
-    double theta;                  /* the least share of the way to a bound that a step goes */
+    double theta;              /* the least share of the way to a bound that a step goes */
     double tolerance;
     double penalty;    /* the first, on constraints that are scaled to a slope of 1 */
     int plain_penalty; /* if not 0, their multipliers stay 0 */

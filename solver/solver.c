@@ -61,7 +61,7 @@ static void choose_method(Solver *s, Settings settings) {
     s->settings = settings_resolved(settings);
     if (subproblem_is_iterative(s->iterate.subproblem))
         s->settings.theta = settings_large_theta(settings);
-    const MethodFunctions *method = methods[settings.method];
+    const MethodFunctions *method = settings.slip ? &slipped_method : methods[settings.method];
     if (method != s->method)
         s->iterate.memory = method->begin ? method->begin(&s->arena, &s->iterate) : NULL;
     s->method = method;

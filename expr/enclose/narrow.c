@@ -66,6 +66,13 @@ static void narrow_by_inverse(Op op, Interval y, Interval *a) {
         keep(a, op_range(inverses[op], y, y));
 }
 
+/* cos² = 1/(1 + tan²), so a finite tangent rules out a narrow interval round a pole. */
+static void narrow_tangent(Interval y, Interval *a) {
+    Interval needed = interval_reciprocal(interval_add(interval_point(1), interval_square(y)));
+    if (interval_square(op_range(OP_COS, *a, *a)).hi < needed.lo)
+        *a = NO_INTERVAL;
+}
+
 void op_narrow(Op op, Interval y, Interval *a, Interval *b, bool same) {
     switch (op) {
     case OP_ADD:
@@ -98,6 +105,9 @@ void op_narrow(Op op, Interval y, Interval *a, Interval *b, bool same) {
     case OP_HYPOT:
         keep(a, (Interval){-y.hi, y.hi});
         keep(b, (Interval){-y.hi, y.hi});
+        break;
+    case OP_TAN:
+        narrow_tangent(y, a);
         break;
     case OP_MIN:
         keep(a, (Interval){y.lo, INFINITY});

@@ -103,7 +103,7 @@ static const Advice on_words[] = {
      "quadprog",
      "write min FORMULA, then start [1, 2], then solve"},
     {"nmaximize findmaximum argmax", "write max FORMULA, then start [1, 2], then solve"},
-    {"fzero fsolve findroot nsolve roots", "write solve x^2 = 2"},
+    {"fzero fsolve findroot nsolve", "write solve x^2 = 2, and then roots for all of them"},
     {"curve_fit polyfit lsqcurvefit", "write fit y = MODEL, then solve"},
     {"splot fplot ezplot surf contour", "write plot FORMULA"},
     {"clc close figure hold format end", "this is not needed here"},

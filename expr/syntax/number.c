@@ -3,6 +3,7 @@
 #include <float.h>
 #include <glib.h>
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -76,4 +77,18 @@ Digits number_exact_fast(double x) {
         *c++ = (char)(k < 0 ? '0' : digits[k]);
     }
     return out;
+}
+
+Printed number_printed(const char *text) {
+    Printed printed = {0};
+    bool after_point = false;
+    for (; *text && !strchr("eEdD", *text); text++) {
+        after_point |= *text == '.' || *text == ',';
+        if (!g_ascii_isdigit(*text))
+            continue;
+        printed.digits += printed.digits > 0 || *text != '0';
+        printed.decimals += after_point;
+    }
+    printed.unit = pow(10, (*text ? g_ascii_strtod(text + 1, NULL) : 0) - printed.decimals);
+    return printed;
 }

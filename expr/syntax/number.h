@@ -15,6 +15,15 @@ Digits number_within(double x, int width);
 Digits number_exact(double x);
 /* Also reads back to the same double, and is ten times as fast; for long lists. */
 Digits number_exact_fast(double x);
+
+/* How precisely a number was written, as in -0.0250 or 1.5e-3. */
+typedef struct {
+    int digits;   /* significant ones, with any zeros at the end */
+    int decimals; /* after the point or the comma */
+    double unit;  /* of the last digit */
+} Printed;
+
+Printed number_printed(const char *text);
 /* For k from 0 to 27; exact where a long double has 64 bits. */
 long double power_of_ten(int k);
 

@@ -18,6 +18,21 @@ bool parse_count(Parser *parser, const char *what, int most, int *count) {
     return true;
 }
 
+bool parse_seconds(Parser *parser, double *seconds) {
+    const double default_seconds = 10, longest_seconds = 1e6;
+    Token token = parser->token;
+    *seconds = default_seconds;
+    if (parser_at_end(parser))
+        return true;
+    if (!parser_expect(parser, TOKEN_NUMBER, "a number of seconds"))
+        return false;
+    *seconds = token.number;
+    if (!(*seconds > 0 && *seconds <= longest_seconds))
+        return refuse(parser->fault, token.span, "the seconds are above 0, and at most %.0f",
+                      longest_seconds);
+    return parser_expect_end(parser);
+}
+
 /* Letters, digits and . / ~ _ - + */
 static bool is_plain(const char *word) {
     for (const char *c = word; *c; c = g_utf8_next_char(c))

@@ -25,7 +25,8 @@ static bool rule_out_misspelling(Session *session, const Parser *parser) {
         return true;
     Guess guess = {.typed = first.name};
     for (const Command *command = session->commands; command->name; command++)
-        guess_consider(&guess, command->name);
+        if (!g_str_equal(command->name, first.name)) /* as in roots + 1 */
+            guess_consider(&guess, command->name);
     if (!*guess.best && (next.kind == TOKEN_PLUS || next.kind == TOKEN_MINUS ||
                          next.kind == TOKEN_OPEN || next.kind == TOKEN_SUPERSCRIPT))
         return true;

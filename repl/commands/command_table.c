@@ -88,6 +88,11 @@ const Command command_table[] = {
      "Interval branch and bound, for 10 seconds unless you give a number. Lists every minimiser "
      "found, and keeps the best run. plot global draws the boxes.",
      "bound -2 <= x <= 2, -2 <= y <= 2\nglobal", NULL},
+    {"roots", command_roots, NULL, "roots [SECONDS]",
+     "list every solution, or every stationary point",
+     "Of the equations, or of the objective, within the bounds. It says whether the list is proved "
+     "complete, and searches for 10 seconds unless you give a number.",
+     "reset\nsubject to sin(x) = x/5\nroots", NULL},
     {"sweep", command_sweep, NULL, "sweep a = 0..2 by 0.1", "solve for each value of a name",
      "Each solve starts from the last answer. A list will do too, as in [1, 10, 100], and so will "
      "a variable, which is then fixed at each value. Then export writes the table, and plot draws "
@@ -119,6 +124,13 @@ const Command command_table[] = {
      "At the start as typed, or at the point given; bounds are ignored. A bare formula prints its "
      "value at the current point.",
      "eval at x = 1, y = 2", NULL},
+    {"check", command_check, NULL, "check [at v = C | \"FILE\"]",
+     "judge a point, or your own program's iterates",
+     "For a point: the constraints, LICQ, the multipliers, the reduced Hessian and the conclusion. "
+     "One "
+     "typed to a few decimals is judged to those. check \"FILE\" compares a table of iterates with "
+     "this session's method, and explains the first row that differs.",
+     "minimize x + y\nsubject to x^2 + y^2 = 2\ncheck at x = -1, y = -1", NULL},
     {"diff", command_diff, NULL, "diff(F, x)", "print a derivative",
      "diff(F, x, 2) and diff(F, x, y) give a second one. gradient and hessian print all of them, "
      "for a formula or for the objective, which is also called f.",

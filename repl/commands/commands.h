@@ -40,7 +40,8 @@ Handler command_gradient, command_hessian;                           /* inspect.
 Handler command_compare, command_multistart;                         /* compare.c, multistart.c */
 Handler command_global;                                              /* global_command.c */
 Handler command_intervals;                                           /* intervals.c */
-Handler command_plot;                                                /* plot.c */
+Handler command_roots, command_check; /* roots_command.c, check_command.c */
+Handler command_plot;                 /* plot.c */
 Handler command_save, command_load, command_export, command_write, command_report; /* store.c */
 Handler command_help, command_tutorial, command_pause; /* help.c, tutorial.c */
 
@@ -49,6 +50,8 @@ extern const char *const show_words[];
 /* arguments.c */
 /* A whole number from 1 to `most`, unless the statement ends here. */
 bool parse_count(Parser *parser, const char *what, int most, int *count);
+/* The time limit of a search, which is all that may follow. */
+bool parse_seconds(Parser *parser, double *seconds);
 /* A file name, in quotes unless it is plain, as a path; to be freed. NULL on an error. */
 char *parse_path(Session *session, Parser *parser);
 /* One of the words; its place in the list, or -1 on an error. */
@@ -126,6 +129,12 @@ GPtrArray *runs_to_tell(Session *session);
 bool has_moved(const Run *run);
 /* Makes a run that is under way take up the new value of this option. */
 bool steer_run(Session *session, const Option *option, Settings settings);
+
+/* data_command.c: one of the clauses that steer the reading of a file. */
+bool parse_data_clause(Parser *parser, DataRequest *request, GPtrArray *names);
+
+/* check_point.c: `items` has the values after `at`, or is NULL. */
+bool check_point(Session *session, const GPtrArray *items);
 
 /* store.c: writes a file and says so. Frees the content. */
 bool store_file(Session *session, const char *path, GString *content);

@@ -100,7 +100,7 @@ static bool parse_separator(Parser *parser, char *separator) {
     return true;
 }
 
-static bool parse_clause(Parser *parser, DataRequest *request, GPtrArray *names) {
+bool parse_data_clause(Parser *parser, DataRequest *request, GPtrArray *names) {
     static const char *const marks[] = {"point", "comma", NULL};
     if (names->len == 0 && parser_accept_word(parser, "as"))
         return parse_names(parser, names);
@@ -216,7 +216,7 @@ bool command_data(Session *session, Parser *parser) {
         .names = names, .name_table = session->name_table, .stop = &session->stop};
     Span clauses = parser_at_end(parser) ? (Span){0} : parser->token.span;
     while (!parser_at_end(parser))
-        if (!parse_clause(parser, &request, names))
+        if (!parse_data_clause(parser, &request, names))
             return false;
     g_autoptr(GPtrArray) paths = g_ptr_array_new_with_free_func(g_free);
     Data *data = read_sources(session, sources, request, paths);

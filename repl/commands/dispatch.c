@@ -26,6 +26,8 @@ static const char *const firm_words[] = {
     "multistart", "compare",  "set",      "explain",  "show",   "eval",     "plot",
     "save",       "load",     "export",   "write",    "report", "tutorial", "pause",
     "help",       "reset",    "quit",     "exit",     NULL};
+/* No formula follows these commands, so before a sign or a bracket the word is the user's. */
+static const char *const words_before_no_formula[] = {"check", "roots", NULL};
 
 /* min(1, 2) and max(v) are calls; min (x - 1)^2 and max(x - x^2) are objectives. */
 static bool calls_min_or_max(Session *session, const Parser *parser) {
@@ -53,6 +55,11 @@ static bool continues_as_formula(Session *session, const Parser *parser) {
     Token word = parser->token, next = parser_peek(parser);
     g_autofree char *lower = g_ascii_strdown(word.name, -1);
     bool firm = g_strv_contains(firm_words, lower);
+    bool touches = next.span.start == word.span.end;
+    if (g_strv_contains(words_before_no_formula, lower) &&
+        (next.kind == TOKEN_PLUS || next.kind == TOKEN_MINUS || next.kind == TOKEN_OPEN ||
+         (touches && next.kind > TOKEN_END)))
+        return next.kind != TOKEN_STRING;
     if (next.kind == TOKEN_OPEN && firm)
         return parser_at_word(parser, "step") && next.span.start == word.span.end;
     if (next.kind == TOKEN_OPEN)

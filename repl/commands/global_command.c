@@ -2,22 +2,6 @@
 #include "repl/commands/plot.h"
 #include "repl/text/text.h"
 
-static const double default_seconds = 10, longest_seconds = 1e6;
-
-static bool parse_seconds(Parser *parser, double *seconds) {
-    Token token = parser->token;
-    *seconds = default_seconds;
-    if (parser_at_end(parser))
-        return true;
-    if (!parser_expect(parser, TOKEN_NUMBER, "a number of seconds"))
-        return false;
-    *seconds = token.number;
-    if (!(*seconds > 0 && *seconds <= longest_seconds))
-        return refuse(parser->fault, token.span, "the seconds are above 0, and at most %.0f",
-                      longest_seconds);
-    return parser_expect_end(parser);
-}
-
 static void search(Session *session, Global *global) {
     double sign = global->instance->sign;
     ProgressLine progress = {0};

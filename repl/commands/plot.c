@@ -153,7 +153,7 @@ static const char *fitting_word(const Run *run, const PlotRequest *request) {
         request->names == 1 ? layout_find(in->layout, request->name[0]->name) : NULL;
     if (first && first->dimensions > 0 && request->name[0]->kind == NODE_NAME)
         return "solution";
-    if (in_plane && !run->finished && run_position(run) > 0)
+    if (in_plane && !run->finished && run_position(run) > 0 && !run->checked)
         return "region";
     if (in_plane || request->names > 0)
         return "path";

@@ -74,7 +74,8 @@ static void make_columns(Reading *r) {
             (DataColumn){.name = r->request.names->len ? r->request.names->pdata[k] : names[k],
                          .header = headers[k],
                          .unit = format_unit(&r->format, k),
-                         .values = g_new(double, r->most_rows)};
+                         .values = g_new(double, r->most_rows),
+                         .printed = r->request.keeps_digits ? g_new0(Printed, r->most_rows) : NULL};
         r->evidence[k].kinds = g_new(guint8, r->most_rows);
     }
     if (r->request.names->len == 0)
@@ -252,6 +253,7 @@ void data_free(Data *data) {
         g_free(data->columns[k].header);
         g_free(data->columns[k].unit);
         g_free(data->columns[k].values);
+        g_free(data->columns[k].printed);
         g_free(data->columns[k].labels);
         g_free(data->columns[k].origin);
         g_free(data->columns[k].problem);

@@ -13,6 +13,7 @@ typedef struct {
     char *header;        /* as in the file; NULL if it has none */
     char *unit;          /* from a line below the header, or from the cells; or NULL */
     double *values;      /* NaN where one is missing */
+    Printed *printed;    /* how each value was written, if that was asked for; else NULL */
     const char **labels; /* of a column with text: each row's, NULL where missing; else NULL */
     char *origin; /* of dates or times: the first, from which `values` counts days; else NULL */
     gint64 origin_time; /* the same in microseconds */
@@ -48,6 +49,7 @@ typedef struct {
     bool from_grid;        /* the text was made from cells, so its separator is not worth a word */
     bool transpose;        /* the series are in rows */
     bool stack;            /* the series become one column, with another for their headings */
+    bool keeps_digits;     /* for the columns' `printed` */
     NameTable *name_table; /* gets the columns' names */
     Stop *stop;            /* may be NULL */
 } DataRequest;

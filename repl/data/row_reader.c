@@ -19,6 +19,10 @@ static void add_row(Reading *r, const Record *record) {
     for (int k = 0; k < r->data->count; k++) {
         Cell cell = record_cell(record, k);
         CellKind kind = cell_read(cell, &r->data->columns[k].values[row]);
+        if (r->data->columns[k].printed) {
+            g_autofree char *text = g_strndup(cell.text, (gsize)cell.length);
+            r->data->columns[k].printed[row] = number_printed(text);
+        }
         if (kind < CELL_WHOLE)
             kind = take_word(r, k, cell, kind);
         ColumnEvidence *evidence = &r->evidence[k];

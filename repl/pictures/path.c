@@ -60,6 +60,32 @@ static void draw_track(Panel *panel, const Track *track, const char *end_label) 
                   track->end.y);
 }
 
+/* The points of the file that check has read, as moves. */
+static Track checked_track(const Run *run, Slice *slice) {
+    const Instance *in = run->instance;
+    Track track = {.moves = g_array_new(FALSE, FALSE, sizeof(Move)), .end = {NAN, NAN}};
+    for (guint k = 0; run->checked && k < run->checked->len; k += (guint)in->n) {
+        const double *x = &g_array_index(run->checked, double, k);
+        Spot to = slice_spot(slice, x, in->objective.value(in->objective.context, x));
+        Move move = {.from = k ? track.end : to, .to = to};
+        g_array_append_val(track.moves, move);
+        track.end = to;
+    }
+    return track;
+}
+
+static void draw_checked(Panel *panel, const GArray *moves) {
+    if (moves->len == 0)
+        return;
+    Layer *layer = panel_layer(panel, "checked file", PURPLE_INK, DASHED_LINE,
+                               moves->len <= MOST_MARKS ? TRIANGLE : NO_MARK);
+    for (guint k = 0; k < moves->len; k++) {
+        const Move *move = &g_array_index(moves, Move, k);
+        draw_line(panel, layer, move->from.x, move->from.y, move->to.x, move->to.y);
+        draw_mark(panel, layer, move->to.x, move->to.y);
+    }
+}
+
 /* For the arrows at the answer. */
 static Range with_room(Range range, double place) {
     double room = 0.35 * range_width(range);
@@ -68,9 +94,10 @@ static Range with_room(Range range, double place) {
     return range;
 }
 
+/* After the run's track comes that of the checked file. */
 static Window window_for(const Scene *scene, const Run *run, const Track *track, Slice *slice) {
     if (track->moves->len > 0 && !run->minima) {
-        Window window = tracks_window(1, track, slice, scene);
+        Window window = tracks_window(run->checked ? 2 : 1, track, slice, scene);
         if (instance_is_constrained(run->instance) && slice->view.up >= 0)
             window = (Window){with_room(window.across, track->end.x),
                               with_room(window.up, track->end.y)};
@@ -84,20 +111,23 @@ static Window window_for(const Scene *scene, const Run *run, const Track *track,
 void plot_path(Scene *scene, Run *run, View view, unsigned extras) {
     Result result = run_result(run);
     Slice slice = slice_new(run->instance, view, result.x);
-    Track track = track_of(run, &slice);
+    Track track = track_of(run, &slice), checked = checked_track(run, &slice);
     int count = run_position(run);
     scene_title(scene, "Path of the %s method, %d iteration%s",
                 method_names[run_settings(run, count).method], count, plural(count));
-    Panel *panel = slice_panel(&slice, scene, window_for(scene, run, &track, &slice), 1);
+    Panel *panel =
+        slice_panel(&slice, scene, window_for(scene, run, (Track[]){track, checked}, &slice), 1);
     note_levels(scene, slice_draw_f(&slice, scene->detail, panel));
     slice_draw_box(&slice, panel);
     if (extras & WITH_REGIONS)
         draw_regions(scene, panel, track.moves);
     draw_minima(panel, &slice, run->minima);
+    draw_checked(panel, checked.moves);
     draw_track(panel, &track, result.status == STATUS_CONVERGED ? "solution" : "last point");
     slice_draw_normals(&slice, panel, &result);
     if (extras & WITH_NUMBERS)
         draw_numbers(panel, track.moves);
     track_clear(&track);
+    track_clear(&checked);
     slice_clear(&slice);
 }

@@ -1,6 +1,5 @@
 #include "repl/session/global_search.h"
 
-#include "expr/enclose/enclose.h"
 #include "repl/session/stopwatch.h"
 #include "repl/system/system.h"
 
@@ -44,16 +43,23 @@ static void keep_run(void *context) {
     global->best = g_steal_pointer(&global->last);
 }
 
-static bool enclose_instance(const Instance *in, Enclosure *enclosure, Fault *fault) {
+bool instance_enclose(const Instance *in, bool everywhere, Enclosure *enclosure, Fault *fault) {
     const Evaluator *evaluator = in->typed.evaluator ? in->typed.evaluator : in->evaluator;
-    EnclosedProblem subject = {evaluator_program(evaluator), in->n, in->position, in->lower,
-                               in->box};
-    return enclosure_new(subject, enclosure, fault);
+    g_autofree double *lowest = g_new(double, in->n + 1), *highest = g_new(double, in->n + 1);
+    for (int i = 0; i < in->n; i++) {
+        lowest[i] = -INFINITY;
+        highest[i] = INFINITY;
+    }
+    Box box = everywhere ? (Box){in->n, lowest, highest} : in->box;
+    return enclosure_new(
+        (EnclosedProblem){evaluator_program(evaluator), in->n, in->position, in->lower, box},
+        enclosure, fault);
 }
 
 Global *global_new(const Instance *in, GlobalSetup setup, Fault *fault) {
     Global made = {.instance = in, .setup = setup, .began = g_get_monotonic_time()};
-    if (!run_allows(in, &setup.settings, fault) || !enclose_instance(in, &made.enclosure, fault))
+    if (!run_allows(in, &setup.settings, fault) ||
+        !instance_enclose(in, false, &made.enclosure, fault))
         return NULL;
     Global *global = g_memdup2(&made, sizeof made);
     global->branching =

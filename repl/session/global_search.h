@@ -2,6 +2,7 @@
 #ifndef REPL_SESSION_GLOBAL_SEARCH_H
 #define REPL_SESSION_GLOBAL_SEARCH_H
 
+#include "expr/enclose/enclose.h"
 #include "repl/session/run.h"
 #include "solver/global/global.h"
 
@@ -20,6 +21,10 @@ typedef struct {
     Branching *branching;
     Run *last, *best;
 } Global;
+
+/* Unless it is to hold everywhere, the enclosure is only for parts of the instance's box. */
+bool instance_enclose(const Instance *instance, bool everywhere, Enclosure *enclosure,
+                      Fault *fault);
 
 /* NULL on an error. The instance must outlive the search. */
 Global *global_new(const Instance *instance, GlobalSetup setup, Fault *fault);

@@ -24,6 +24,32 @@ GArray *minima_new(void) {
     return minima;
 }
 
+/* Runs end far apart at a multiple root. Between two different roots, an equation fails by more
+   than it does at either. */
+static bool is_same_root(Likeness like, const double *a, const double *b) {
+    const double near = 1e-2; /* of the starts' size, up to 1: a continuum's points stay apart */
+    const Constrained *rows = &like.instance->typed.callbacks;
+    int n = like.instance->n, m = rows->m;
+    g_autofree double *x = g_new(double, 2 * n), *values = g_new0(double, 5 * m);
+    double *at_a = values, *at_b = at_a + m, *between = at_b + m, *error = between + m,
+           *zeros = error + m;
+    for (int i = 0; i < n; i++) {
+        if (fabs(a[i] - b[i]) > near * fmin(1, like.spread[i]))
+            return false;
+        x[i] = a[i] + off_centre * (b[i] - a[i]);
+    }
+    rows->values(rows->context, a, at_a);
+    rows->values(rows->context, b, at_b);
+    rows->values(rows->context, x, between);
+    rows->rounding(rows->context, x, zeros, &(Rounding){.g = x + n}, error);
+    for (int j = 0; j < m; j++) {
+        double limit = rows->lower[j], ends = fmax(fabs(at_a[j] - limit), fabs(at_b[j] - limit));
+        if (limit == rows->upper[j] && !(fabs(between[j] - limit) <= ends + 2 * error[j]))
+            return false;
+    }
+    return true;
+}
+
 /* Degenerate minima of one value are taken as one valley, if f is no higher between them. */
 static bool is_same(Likeness like, const Minimum *known, const Result *r) {
     const Instance *in = like.instance;
@@ -32,7 +58,9 @@ static bool is_same(Likeness like, const Minimum *known, const Result *r) {
     for (int i = 0; i < in->n && close; i++)
         close = fabs(known->x[i] - r->x[i]) <=
                 accuracy.x * (fabs(r->x[i]) + least_size * fmin(1, like.spread[i]));
-    if (close || in->problem->goal.absent || !known->degenerate || r->second_order == ORDER_STRICT)
+    if (!close && in->problem->goal.absent)
+        return is_same_root(like, known->x, r->x);
+    if (close || !known->degenerate || r->second_order == ORDER_STRICT)
         return close;
     g_autofree double *between = g_new(double, in->n);
     for (int i = 0; i < in->n; i++)

@@ -58,6 +58,7 @@ void run_free(Run *run) {
     g_array_unref(run->rows);
     g_array_unref(run->tries);
     g_clear_pointer(&run->minima, g_array_unref);
+    g_clear_pointer(&run->checked, g_array_unref);
     g_free(run->start);
     g_free(run);
 }

@@ -49,6 +49,8 @@ typedef struct {
     bool finished;
     Review *review; /* of a fit that has ended; else NULL */
     GArray *minima; /* of the search that chose this run's start; else NULL */
+    GArray
+        *checked; /* the points of the file that check compared it with, n numbers each; or NULL */
     double seconds;
 } Run;
 

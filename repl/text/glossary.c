@@ -171,7 +171,30 @@ const GlossaryEntry glossary[] = {
     {"normal,normals,∇f,−∇f", "A constraint's normal is its gradient. At a solution ∇f is the sum "
                               "of the active normals, each times its multiplier."},
     {"root,roots,equation,equations", "solve x^2 = 2, or constraints with no objective, looks for "
-                                      "a point that meets them. multistart looks for more."},
+                                      "a point that meets them. roots lists them all."},
+    {"KKT,KKT conditions,KKT point,Karush-Kuhn-Tucker,Lagrange,complementarity",
+     "A feasible point meets the KKT conditions if ∇f is a sum of the active constraints' "
+     "gradients, "
+     "each times a multiplier, and no inequality's multiplier has the wrong sign. With LICQ, every "
+     "local minimum does. check at tests them."},
+    {"LICQ,constraint qualification", "The linear independence constraint qualification: the "
+                                      "gradients of the active constraints are "
+                                      "linearly independent. Then the multipliers are unique. "
+                                      "Without it, a minimum need not be a KKT point."},
+    {"reduced Hessian,tangent space,critical cone,Z,curvatures",
+     "The columns of Z span the directions along which the active constraints stay active: the "
+     "tangent "
+     "space. The reduced Hessian ZᵀHZ, for the Lagrangian's H, has the curvatures along them. If "
+     "all "
+     "are positive at a KKT point, it is a strict local minimum."},
+    {"convex,convexity,concave", "f is convex if it never lies above a chord; its Hessian is then "
+                                 "positive semidefinite everywhere. "
+                                 "If the feasible set is convex too, every local minimum and every "
+                                 "KKT point is a global minimum."},
+    {"undecided,singular root,multiple root",
+     "Where the Hessian or the Jacobian is singular, derivatives do not settle what kind of point "
+     "it "
+     "is, nor whether one root lies there or several. x^4, x^3 and -x^4 look alike at 0."},
     {"times", "How many of the starts of multistart reached a minimum."},
     {"choice,result,setting", "Parts of explain: which candidate step is tried, what f did there, "
                               "and how the constraints enter."},

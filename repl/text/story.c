@@ -25,20 +25,25 @@ Phrase vector_phrase(int n, const double *a, const double *b) {
     return phrase;
 }
 
-Phrase matrix_phrase(const Hessian *b) {
+Phrase dense_phrase(int n, const double *dense, double sign) {
     Phrase phrase = {""};
-    double dense[SHOWN_VARIABLES * SHOWN_VARIABLES];
-    int n = b->n;
     if (n > SHOWN_VARIABLES)
         return phrase;
-    hessian_to_dense(b, dense);
     g_autoptr(GString) text = g_string_new("[");
     for (int k = 0; k < n * n; k++) {
         const char *gap = k % n ? NO_BREAK : ";" NO_BREAK;
-        g_string_append_printf(text, "%s%s", k ? gap : "", number_rounded(dense[k], 4).text);
+        g_string_append_printf(text, "%s%s", k ? gap : "",
+                               number_rounded(sign * dense[k] + 0.0, 4).text);
     }
     g_strlcpy(phrase.text, g_string_append_c(text, ']')->str, sizeof phrase.text);
     return phrase;
+}
+
+Phrase matrix_phrase(const Hessian *b) {
+    double dense[SHOWN_VARIABLES * SHOWN_VARIABLES] = {0};
+    if (b->n <= SHOWN_VARIABLES)
+        hessian_to_dense(b, dense);
+    return dense_phrase(b->n, dense, 1);
 }
 
 bool has_extra_diagonal(const Model *m) {

@@ -27,6 +27,7 @@ void tell(const Story *s, const char *title, const char *format, ...) G_GNUC_PRI
 Phrase vector_phrase(int n, const double *a, const double *b);
 /* "[2 0; 0 4]"; empty if it has more than SHOWN_VARIABLES rows. */
 Phrase matrix_phrase(const Hessian *b);
+Phrase dense_phrase(int n, const double *dense, double sign);
 bool has_extra_diagonal(const Model *model);
 /* How the subproblem was solved, with these symbols for its gradient and matrix; to be freed. */
 char *subproblem_words(const Story *s, const char *g, const char *matrix);
@@ -34,7 +35,7 @@ char *subproblem_words(const Story *s, const char *g, const char *matrix);
 void tell_attempts(const Story *s);
 void tell_next_radius(const Story *s, const char *rule);
 
-void tell_update(const Story *s); /* explain_textbook.c */
+void tell_update(const Story *s);      /* explain_textbook.c */
 void tell_textbook(const Story *s);    /* explain_textbook.c */
 void tell_line_search(const Story *s); /* explain_textbook.c */
 

@@ -120,6 +120,41 @@ void json_evaluation(GString *out, const Evaluation *evaluation);
 /* global_text.c */
 GString *view_findings(const Style *style, const Global *global, const Findings *findings);
 
+/* roots_text.c */
+typedef struct {
+    const Instance *instance;
+    Roots roots;
+    double seconds; /* that were allowed */
+    bool interrupted;
+} FoundRoots;
+
+/* In the user's sign. */
+const char *kind_name(const Instance *instance, PointKind kind);
+GString *view_roots(const Style *style, const FoundRoots *found);
+void json_roots(GString *out, const FoundRoots *found);
+
+/* point_text.c */
+typedef struct {
+    const Instance *instance;
+    const double *given, *uncertainty;
+    Optimality at;
+} CheckedPoint;
+
+GString *view_checked_point(const Style *style, const CheckedPoint *checked);
+void json_checked_point(GString *out, const CheckedPoint *checked);
+
+/* marking_text.c */
+typedef struct {
+    const char *path;
+    const Iterates *iterates;
+    Run *run;
+    Agreement agreement;
+    Explanations explanations; /* if some row differs */
+} MarkedFile;
+
+GString *view_marked_file(const Style *style, const MarkedFile *marked);
+void json_marked_file(GString *out, const MarkedFile *marked);
+
 /* csv.c */
 GString *csv_of_table(Run *run);
 /* A row for each point at which f was evaluated. */

@@ -6,6 +6,7 @@
 #include "solver/algebra/cholesky.h"
 #include "solver/algebra/eigen.h"
 #include "solver/algebra/hessian.h"
+#include "solver/algebra/pseudo_inverse.h"
 #include "solver/algebra/vector.h"
 
 #endif

@@ -3,6 +3,7 @@
 #define SOLVER_GLOBAL_GLOBAL_H
 
 #include "solver/global/enclosure.h"
+#include "solver/optimality/optimality.h"
 #include "solver/solver.h"
 
 #include <stdint.h>
@@ -87,5 +88,50 @@ bool branching_step(Branching *search);
 /* Lists the minimisers, for as long as `stop` allows. */
 void branching_finish(Branching *search, bool (*stop)(void *context), void *context);
 Findings branching_findings(const Branching *search);
+
+/* Every solution of the enclosure's equations, or every stationary point of its f. */
+
+enum { MOST_ROOTS = 2000 };
+
+typedef struct {
+    double *x;
+    Interval *box; /* that holds it */
+    bool multiple; /* or singular otherwise: it is not proved that the box holds exactly one */
+    PointKind kind;
+} Root;
+
+/* Why there may be roots that are not listed. */
+typedef enum {
+    ROOTS_NO_OBSTACLE,
+    ROOTS_CUT_SHORT, /* by the caller */
+    ROOTS_MEMORY,
+    ROOTS_TOO_MANY,
+    ROOTS_CONTINUUM,
+    ROOTS_OPEN_SIDE, /* these three have a box */
+    ROOTS_IRREGULAR, /* a pole, a jump, a kink or the end of a domain */
+    ROOTS_ROUNDING,
+} RootObstacle;
+
+typedef struct {
+    int count;
+    const Root *list; /* by their coordinates */
+    bool proved;      /* there are no others */
+    RootObstacle obstacle;
+    const Interval *obstacle_box;
+    const double *continuum; /* a point of it, or NULL */
+    long long boxes;
+} Roots;
+
+typedef struct RootSearch RootSearch;
+
+/* The enclosure must have the equations' Jacobian, and hold a little beyond the box too. Its
+   inequalities limit where roots are sought. `memory` is in bytes, for the boxes that wait. */
+RootSearch *root_search_new(const Enclosure *enclosure, Box box, bool stationary, double memory);
+void root_search_free(RootSearch *search);
+/* Examines a few boxes. False if the search is over. */
+bool root_search_step(RootSearch *search);
+/* Only the two counts. */
+Roots root_search_progress(const RootSearch *search);
+Roots root_search_finish(RootSearch *search);
 
 #endif

@@ -4,6 +4,7 @@
 
    Factors and solutions in plain doubles only steer these tests: if they are poor, the bounds are
    weak, but still true. They are small and made in every thread, so LAPACK is not called. */
+#include "solver/global/interval_newton.h"
 #include "solver/global/sieve.h"
 
 /* Taken off the diagonal, so that what the factor leaves over is convex despite rounding. */
@@ -238,22 +239,14 @@ static bool precondition(const BoxUnderTest *c, double *factor) {
     return factorise(c->n, a, 0, factor);
 }
 
-/* Solves wᵀ(g + Hd) = 0 for dᵢ. */
-static Interval solve_for_side(const BoxUnderTest *c, int i, const double *w) {
-    Interval rest = interval_point(0), pivot = rest;
-    for (int j = -1; j < c->n; j++) {
-        Interval entry = interval_point(0);
-        for (int k = 0; k < c->n; k++)
-            if (w[k] != 0 && isfinite(w[k]) && is_inner(c, k))
-                entry = interval_add(entry,
-                                     interval_scale(w[k], j < 0 ? c->centre.gradients[k]
-                                                                : c->whole.hessian[k * c->n + j]));
-        if (j == i)
-            pivot = entry;
-        else
-            rest = interval_add(rest, j < 0 ? entry : interval_multiply(entry, offset(c, j)));
-    }
-    return interval_solve(pivot, offset(c, i), interval_negate(rest));
+/* Solves wᵀ(g + Hd) = 0 for dᵢ. Only along an inner side must the slope be 0. */
+static Interval solve_for_side(const BoxUnderTest *c, int i, double *w) {
+    for (int k = 0; k < c->n; k++)
+        w[k] = is_inner(c, k) ? w[k] : 0;
+    Linearised gradient = {c->n,   c->n,         c->centre.gradients, c->whole.hessian,
+                           c->box, c->centre.box};
+    Isolated d = isolate_variable(gradient, i, w);
+    return interval_solve(d.pivot, offset(c, i), d.value);
 }
 
 /* Hansen and Sengupta's: a sweep of Gauss–Seidel, with the rows of an inverse for the weights. */

@@ -44,7 +44,8 @@ typedef struct {
     void (*free)(void *memory);
 } Client;
 
-extern const MethodFunctions paper_method, textbook_method, line_search_method, tuned_method;
+extern const MethodFunctions paper_method, textbook_method, slipped_method, line_search_method,
+    tuned_method;
 
 /* line_search.c: puts x + αp, projected on the box, into `point`. Returns the decrease that the
    slope predicts for it, −gᵀ(point − x), which without bounds is −αφ′(0). */

@@ -18,7 +18,7 @@ LAYERS = """
     solver/attempts solver/oracle solver/model solver/landmarks solver/scaling solver/start
     solver/trial solver/verdict
     solver/methods solver/methods/tuned solver/solver solver/constraints solver/fit
-    solver/global/interval solver/global/enclosure solver/global
+    solver/optimality solver/global/interval solver/global/enclosure solver/global
     expr/syntax expr/program expr/expansion_setup expr/translate expr/vectors expr/expand
     expr/derive expr/evaluate expr/enclose expr/fit
     repl/system repl/data repl/session repl/text repl/pictures repl/commands
@@ -28,6 +28,7 @@ LAYERS = """
 SOLVER_FOR_EXPR = [
     "solver/objective", "solver/algebra", "solver/global/interval", "solver/global/enclosure"]
 SOLVER_FOR_REPL = SOLVER_FOR_EXPR + [
+    "solver/optimality",
     "solver/settings", "solver/solver", "solver/constraints", "solver/fit", "solver/global"]
 
 
