@@ -48,6 +48,7 @@ typedef enum {
     SLIP_CAUCHY_ON_EDGE,
     SLIP_COUNT
 } Slip;
+enum { MOST_SIGNS = 64 }; /* the bits of negative_ratios */
 
 /* The most variables for which an n × n matrix is ever made. */
 enum { MAX_DENSE = 4000 };
@@ -70,6 +71,9 @@ typedef struct {
     double max_radius;             /* of the textbook's method */
     double poor;                   /* below this ρ, that method shrinks Δ */
     Slip slip;
+    /* Without the ½, Newton's step has ρ = ±∞ as rounding decides. Bit k makes that −∞ at the point
+     * after k accepted steps. */
+    unsigned long long negative_ratios;
     LineSearch line_search;
     double alpha, shrink;      /* the first step length, and the factor of backtracking */
     double c1, c2;             /* for sufficient decrease, and for curvature */

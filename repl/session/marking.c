@@ -129,6 +129,9 @@ static bool row_differs(const Comparison *c, Agreement *a, int row, int j) {
     }
     for (Quantity q = QUANTITY_RADIUS; q < QUANTITIES && !a->past_the_end; q++) {
         int from = j + offset_of(a->layout, q);
+        if (q == QUANTITY_RADIUS && from < 0 && c->iterates->other[q] &&
+            c->iterates->other[q]->values[row] > 0)
+            from = 0; /* no step led to the start, so its row has the first Δ */
         if (!c->iterates->other[q] || from < 0 || from >= (int)route->stations->len)
             continue;
         const Station *s = station(route, from);
@@ -150,6 +153,14 @@ static int next_station(const Route *route, RowLayout layout, int j) {
     return j + 1;
 }
 
+static int last_toss(const Route *route, int stations) {
+    int toss = -1;
+    for (int j = 0, moves = 0; j < MIN(stations, (int)route->stations->len);
+         moves += station(route, j++)->accepted)
+        toss = fabs(station(route, j)->value[QUANTITY_RATIO]) > huge_ratio ? moves : toss;
+    return toss;
+}
+
 static Agreement follow(const Comparison *c, RowLayout layout) {
     const Route *route = &c->route;
     int last = (int)route->stations->len - 1, before = 0;
@@ -160,15 +171,13 @@ static Agreement follow(const Comparison *c, RowLayout layout) {
         j = MIN(j, last);
         a.first = MIN(before + 1, j);
         a.last = j;
-        for (int k = MAX(before - 1, 0); k < j; k++)
-            a.by_chance = (k > MAX(before - 1, 0) && a.by_chance) ||
-                          fabs(station(route, k)->value[QUANTITY_RATIO]) > huge_ratio;
         int next = next_station(route, layout, j);
         if (row_differs(c, &a, a.matched, layout.last_try ? next - 1 : j))
             break;
         a.iterations = before = j;
         j = next;
     }
+    a.last_toss = last_toss(route, a.last + (a.quantity != QUANTITY_X));
     return a;
 }
 

@@ -46,7 +46,7 @@ typedef struct {
     double theirs, ours;
     int first, last;   /* the iterations that gave ours; 0 for the start */
     bool past_the_end; /* the run had stopped */
-    bool by_chance;    /* rounding decided the iteration before, so no run could match further */
+    int last_toss;     /* the accepted steps before the last ρ that was rounding alone; or −1 */
 } Agreement;
 
 /* marking.c: compares the first `rows` rows, in the layout that fits them best. The run goes as far

@@ -79,6 +79,22 @@ static int rows_reproduced(const Inquiry *inquiry, Settings settings) {
     return agreement_of(inquiry, settings, inquiry->iterates->rows).matched;
 }
 
+/* Where rounding decided the sign of their ρ, the run takes whichever sign follows the table. */
+static int rows_without_half(const Inquiry *inquiry, Settings *settings) {
+    int rows = inquiry->iterates->rows;
+    Agreement best = agreement_of(inquiry, *settings, rows);
+    while (best.matched < rows && best.last_toss >= 0 && best.last_toss < MOST_SIGNS) {
+        Settings other = *settings;
+        other.negative_ratios ^= 1ULL << best.last_toss;
+        Agreement next = agreement_of(inquiry, other, rows);
+        if (next.matched <= best.matched)
+            break;
+        best = next;
+        *settings = other;
+    }
+    return best.matched;
+}
+
 /* Takes over the words. */
 static void consider(Inquiry *inquiry, Settings settings, int matched, char *words) {
     Explanation explanation = {words, settings, matched};
@@ -118,7 +134,9 @@ static GArray *try_all(Inquiry inquiry, Settings settings) {
          slip < SLIP_COUNT && settings.method == METHOD_TEXTBOOK && !settings.slip; slip++) {
         Settings slipped = settings;
         slipped.slip = slip;
-        consider(&inquiry, slipped, rows_reproduced(&inquiry, slipped), g_strdup(slip_words[slip]));
+        int matched = slip == SLIP_NO_HALF ? rows_without_half(&inquiry, &slipped)
+                                           : rows_reproduced(&inquiry, slipped);
+        consider(&inquiry, slipped, matched, g_strdup(slip_words[slip]));
     }
     if (settings.method != METHOD_TUNED && !method_searches_line(settings.method)) {
         Settings fixed = settings;
@@ -163,8 +181,7 @@ Explanations explain_difference(const Iterates *iterates, const Instance *in, Se
         return (Explanations){list, false};
     if (list->len == 1 && add_second(inquiry, list))
         return (Explanations){list, true};
-    Settings first = g_array_index(list, Explanation, 0).settings;
-    if (most <= matched + ROWS_AFTER && !agreement_of(&inquiry, first, iterates->rows).by_chance)
+    if (most <= matched + ROWS_AFTER)
         g_array_set_size(list, 0);
     return (Explanations){list, false};
 }

@@ -5,6 +5,12 @@
 
 #include <float.h>
 
+/* The method's memory counts its accepted steps. */
+static void *begin(Arena *arena, const Iterate *it) {
+    (void)it;
+    return arena_ints(arena, 1);
+}
+
 /* Changes the step p, which is in `s`. */
 static void spoil_step(const Iterate *it, const Trial *trial, double *s, double *other) {
     const Model *m = trial->model;
@@ -33,7 +39,8 @@ static void propose(const Iterate *it, Trial *trial) {
     spoil_step(it, trial, trial->p, m->work[2]);
     vector_step(m->box.n, m->x, 1, trial->p, step->point);
     model_assess(m, step);
-    trial->solution.on_edge |= it->settings->slip == SLIP_CAUCHY_ON_EDGE;
+    trial->solution.on_edge |=
+        it->settings->slip == SLIP_CAUCHY_ON_EDGE && trial->solution.ending == ENDING_MINIMUM;
 }
 
 /* A student's program goes on with a step for which the model rises. */
@@ -42,28 +49,30 @@ static Verdict stop(const Iterate *it, const Trial *trial, const Point **answer)
                                               : textbook_method.stop(it, trial, answer);
 }
 
-static double spoiled_ratio(Slip slip, const Trial *trial) {
-    if (slip == SLIP_RATIO_INVERTED)
-        return 1 / trial->rho;
-    if (slip == SLIP_RATIO_NEGATED)
-        return -trial->rho;
-    if (slip != SLIP_NO_HALF)
-        return trial->rho;
-    /* −(gᵀp + pᵀBp), which for Newton's step is 0 but for rounding. */
+/* With −(gᵀp + pᵀBp) as the predicted reduction, which for Newton's step is 0 but for rounding. */
+static double ratio_without_half(const Iterate *it, const Trial *trial) {
     const double rounding = 1e-10;
     double predicted =
         2 * trial->predicted + vector_dot(trial->model->box.n, trial->model->g, trial->p);
-    return trial->actual / (fabs(predicted) > rounding * trial->predicted
-                                ? predicted
-                                : DBL_EPSILON * trial->predicted);
+    if (fabs(predicted) > rounding * trial->predicted)
+        return trial->actual / predicted;
+    int moves = *(const int *)it->memory;
+    bool negative = moves < MOST_SIGNS && it->settings->negative_ratios >> moves & 1;
+    return (negative ? -1 : 1) / DBL_EPSILON;
 }
 
 static void assess(const Iterate *it, Trial *trial) {
+    Slip slip = it->settings->slip;
     textbook_method.assess(it, trial);
-    trial->rho = spoiled_ratio(it->settings->slip, trial);
-    bool good =
-        it->settings->slip == SLIP_ACCEPTS_ALL ? !isnan(trial->rho) : trial->rho > it->settings->mu;
+    if (slip == SLIP_RATIO_INVERTED)
+        trial->rho = 1 / trial->rho;
+    else if (slip == SLIP_RATIO_NEGATED)
+        trial->rho = -trial->rho;
+    else if (slip == SLIP_NO_HALF)
+        trial->rho = ratio_without_half(it, trial);
+    bool good = slip == SLIP_ACCEPTS_ALL ? !isnan(trial->rho) : trial->rho > it->settings->mu;
     trial->accepted = good && point_differentiate(it->oracle, it->next);
+    *(int *)it->memory += trial->accepted;
 }
 
 static void resize(const Iterate *it, Trial *trial) {
@@ -74,4 +83,4 @@ static void resize(const Iterate *it, Trial *trial) {
         trial->next_radius = c->gamma1 * trial->candidates[ALONG_P].length;
 }
 
-const MethodFunctions slipped_method = {NULL, propose, stop, assess, resize};
+const MethodFunctions slipped_method = {begin, propose, stop, assess, resize};

@@ -1,6 +1,7 @@
 """check "FILE", on tables that the programs of by_hand.py print, sound and with mistakes."""
 
 import random
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 
@@ -13,8 +14,11 @@ SHEET = f"set method textbook; set subproblem dogleg; set radius 0.25; {Valley.s
 
 def table(count=16, **changes):
     """x, y, Δ and ρ for each iteration."""
-    rows = islice(trust_region(Valley, **{"radius": 0.25, **changes}), count)
-    return [(*x, radius, rho) for x, radius, rho in rows]
+    rows = []
+    with suppress(ZeroDivisionError):  # where the student's program ends too
+        for x, radius, rho in islice(trust_region(Valley, **{"radius": 0.25, **changes}), count):
+            rows.append((*x, radius, rho))
+    return rows
 
 
 def points(rows):
@@ -76,9 +80,9 @@ class SoundPrograms(Marking):
             rows.append((*x, radius, rho))
             if by_hand.norm(Valley.g(x)) < 1e-6:
                 break
-        self.assertAgrees(rows + [(1, 1, 7, 0.5)] * 2, form="%r")
-        stopped = self.check(rows, sheet=f"{SHEET}; set maxiter 5")
-        self.assertEqual(stopped["first_difference"], 7)
+        self.assertAgrees(rows + [(1, 1, None, None)] * 2, form="%r")
+        stopped = self.check(rows, sheet=f"{SHEET}; set maxiter 3")
+        self.assertEqual(stopped["first_difference"], 5)
 
     def test_the_programs_own_export(self):
         for method in "tuned", "practical", "newton", "steepest":
@@ -119,8 +123,9 @@ class Mistakes(Marking):
     def test_an_unusual_one_is_not_guessed_at(self):
         draw = random.Random(3)
         for _ in range(25):
-            rows, row, column = [list(row) for row in table()], draw.randrange(16), draw.randrange(4)
-            rows[row][column] += draw.choice([-1, 1]) * draw.uniform(1, 9) * 10 ** -draw.randint(1, 4)
+            rows = [list(row) for row in table()]
+            row, column, size = draw.randrange(16), draw.randrange(4), 10 ** -draw.randint(1, 4)
+            rows[row][column] += draw.choice([-1, 1]) * draw.uniform(1, 9) * size
             found = self.check(rows)
             self.assertEqual((found["first_difference"], found["quantity"], found["causes"]),
                              (row + 1, ["x", "y", "delta", "rho"][column], []))
