@@ -2,6 +2,8 @@
 #ifndef SOLVER_OBJECTIVE_H
 #define SOLVER_OBJECTIVE_H
 
+#include "solver/ieee.h"
+
 #include <stdbool.h>
 
 /* Long loops ask this whether the user wants them to stop. All zero for never. */

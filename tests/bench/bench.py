@@ -1,6 +1,7 @@
 """make bench: trustbox beside the paper and beside other solvers, in one run.
 
 bench.py BUILD-FOLDER [table1] [small] [fit] [million] [large] [structured] [constrained] [global]
+         [library]
 """
 
 import json
@@ -70,6 +71,34 @@ def table1(build: Path) -> None:
         print(f"{row['name']:14}{row['n']:>4}{row['cgt_f_evals']:>8}"
               + "".join(f"{f:7}{g:5}{mark}" for (f, g), mark in zip(counts, [" ", *marks])))
     print(f"{'total':18}{cgt_total:8}" + "".join(f"{f:7}{g:5} " for f, g in totals))
+
+
+def library(build: Path) -> None:
+    print("Table 1 through callbacks that give f and its gradient only. The problems are a "
+          "reconstruction.")
+    print("Evaluations and times are geometric means. A solve reaches a listed minimum to 1e-6, "
+          "or another.")
+    print(f"{'':16}{'solved':>7}{'listed':>7}{'evaluations':>13}{'to reach f':>12}{'ms':>8}")
+    solvers = {"libtrustbox": "trustbox", "L-BFGS-B": "lbfgsb", "NLopt L-BFGS": "LD_LBFGS",
+               "NLopt SLSQP": "LD_SLSQP"}
+    for name, solver in solvers.items():
+        solved, listed, evaluations, to_reach, seconds = 0, 0, [], [], []
+        for row in read_table(SAMPLES / "table1/reference.tsv"):
+            best = float(row["f_best"])
+            command = [build / "tests/bench/library", SAMPLES / f"table1/{row['name']}.tb", solver,
+                       best + 1e-6 * max(1, abs(best))]
+            output = timed(command, env=os.environ | ONE_THREAD).output
+            line = next(line for line in output.splitlines() if line.startswith("status"))
+            _, status, f, count, to_target, took, local = line.split()  # L-BFGS-B prints too
+            ended = status in ("converged", "ended")
+            known = ended and reaches_listed_minimum(float(f), row["f_best"], row["f_other"])
+            solved += known or (ended and local == "1")
+            listed += known
+            evaluations.append(int(count))
+            to_reach += [int(to_target)] if to_target != "0" else []
+            seconds.append(float(took))
+        print(f"{name:16}{solved:7}{listed:7}{geometric_mean(evaluations):13.0f}"
+              f"{geometric_mean(to_reach):12.0f}{1000 * geometric_mean(seconds):8.2f}", flush=True)
 
 
 def large(build: Path) -> None:
@@ -207,7 +236,7 @@ def fit(build: Path) -> None:
 
 def main() -> None:
     # Those that report memory go before any that makes this process large: a child inherits that.
-    parts = {"table1": table1, "small": small, "fit": fit, "million": million,
+    parts = {"table1": table1, "library": library, "small": small, "fit": fit, "million": million,
              "constrained": constrained, "large": large, "structured": structured,
              "global": global_minima}
     for name in sys.argv[2:] or parts:

@@ -2,6 +2,7 @@
 
    Runs L-BFGS-B or Ipopt, with its own tolerances off, to the first feasible point where
    f ≤ TARGET. Prints the processor seconds that this took, without setting the problem up. */
+#include "tests/bench/lbfgsb.h"
 #include "tests/bench/problems.h"
 
 #include <IpStdCInterface.h>
@@ -29,39 +30,19 @@ static bool goes_on(const Race *race) {
     return !race->reached && seconds(race) < MOST_SECONDS;
 }
 
-/* L-BFGS-B 3.0, in Fortran. */
-extern void setulb_(int *n, int *m, double *x, double *l, double *u, int *nbd, double *f, double *g,
-                    double *factr, double *pgtol, double *wa, int *iwa, char *task, int *iprint,
-                    char *csave, int *lsave, int *isave, double *dsave, size_t task_length,
-                    size_t csave_length);
+static bool evaluate(void *context, const double *x, double *f, double *g) {
+    Race *race = context;
+    *f = handmade_gradient(&race->problem, x, g);
+    race->reached = *f <= race->target;
+    return goes_on(race);
+}
 
 static void run_lbfgsb(Race *race) {
-    enum { TEXT = 60, LOWER_ONLY = 1, BOTH = 2 };
     Handmade *p = &race->problem;
-    int memory = 5, quiet = -1, flags[4], integers[44];
-    double no_tolerance = 0, reals[29];
-    double *work = zeros((2L * memory + 5) * p->size + 11L * memory * memory + 8L * memory);
-    int *bounds = (void *)zeros(2L * p->size); /* and, after them, the integer work space */
-    char task[TEXT + 1], saved[TEXT];
-    (void)snprintf(task, sizeof task, "%-60s", "START");
-    for (int k = 0; k < p->size; k++) {
-        bounds[k] = isinf(p->upper[k]) ? LOWER_ONLY : BOTH;
-        if (p->kind == ENTROPY) /* it evaluates on the bounds, and log 0 is not finite */
-            p->lower[k] = 1e-10;
-    }
-    while (goes_on(race)) {
-        setulb_(&p->size, &memory, p->x, p->lower, p->upper, bounds, &race->f, race->g,
-                &no_tolerance, &no_tolerance, work, bounds + p->size, task, &quiet, saved, flags,
-                integers, reals, TEXT, TEXT);
-        if (strncmp(task, "FG", 2) == 0) {
-            race->f = handmade_gradient(p, p->x, race->g);
-            race->reached = race->f <= race->target;
-        } else if (strncmp(task, "NEW_X", 5) != 0) {
-            break;
-        }
-    }
-    free(work);
-    free(bounds);
+    for (int k = 0; p->kind == ENTROPY && k < p->size; k++)
+        p->lower[k] = 1e-10; /* it evaluates on the bounds, and log 0 is not finite */
+    lbfgsb_run((Lbfgsb){p->size, p->x, p->lower, p->upper, .memory = 5, .evaluate = evaluate,
+                        .context = race});
 }
 
 /* Ipopt. Entropy's Hessian is dense, so there it gets one more variable s, the constraint

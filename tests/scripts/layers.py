@@ -14,11 +14,12 @@ SOURCE = Path(__file__).resolve().parents[2]
 
 # From the bottom up. A name is a folder, or a module: a header with its C file.
 LAYERS = """
-    solver/objective solver/settings solver/box solver/algebra solver/subproblem
+    solver/ieee solver/objective solver/settings solver/box solver/algebra solver/subproblem
     solver/attempts solver/oracle solver/model solver/landmarks solver/scaling solver/start
     solver/trial solver/verdict
     solver/methods solver/methods/tuned solver/solver solver/constraints solver/fit
     solver/optimality solver/global/interval solver/global/enclosure solver/global
+    solver/trustbox solver/library
     expr/syntax expr/program expr/expansion_setup expr/translate expr/vectors expr/expand
     expr/derive expr/evaluate expr/enclose expr/fit
     repl/system repl/data repl/session repl/text repl/pictures repl/commands

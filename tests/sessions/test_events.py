@@ -79,8 +79,8 @@ class Events(SessionTest):
         self.assertEqual(self.events("minimize x^2; save a.tb")[-1]["file"], "a.tb")
 
     def test_long_work_reports_progress(self):
-        script = ("var x[1..30]; minimize sum(i = 1..29, sin(x[i]*x[i+1] + i) + cos(3x[i])); -9 <= x <= 9; "
-                  "global 1.5")
+        script = ("var x[1..30]; minimize sum(i = 1..29, sin(x[i]*x[i+1] + i) + cos(3x[i])); "
+                  "-9 <= x <= 9; global 1.5")
         *reports, end = self.of_kind("progress", script, status=1)
         self.assertGreaterEqual(reports[0]["seconds"], 0.5)
         self.assertTrue(end["done"])

@@ -18,5 +18,6 @@ int main(int argc, char **argv) {
     failed += test_data();
     failed += test_fit();
     failed += test_sessions();
+    failed += test_library();
     return failed > 0;
 }

@@ -22,6 +22,7 @@ int test_fit(void);
 int test_global(void);
 int test_intervals(void);
 int test_kernels(void);
+int test_library(void);
 int test_numbers(void);
 int test_sessions(void);
 int test_structure(void);

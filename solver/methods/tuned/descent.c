@@ -24,8 +24,7 @@ static const double last_digits = 1e-12, least_f = 1e-6;
 Descent descent_new(Arena *arena, const Iterate *it) {
     const Objective *objective = it->oracle->objective;
     /* The start of a fit singles out one of many minima, which long steps would lose. */
-    bool wanted =
-        objective->n > ALWAYS_DENSE && objective->value_and_gradient && !objective->least_squares;
+    bool wanted = (objective->n > ALWAYS_DENSE || objective->hessian_cost > 0) && objective->value_and_gradient && !objective->least_squares;
     return (Descent){.arena = arena, .wanted = wanted, .trust = 1};
 }
 
