@@ -4,6 +4,8 @@
 #include "solver/global/sieve.h"
 #include "tests/unit/support.h"
 
+#include <string.h>
+
 enum { FORMULAS = 200, VARIABLES = 3, SAMPLES = 300, MOST_BOXES = 1500, MOST_ROWS = 2 };
 
 /* The solver's own values are rounded too, and a random formula may be badly conditioned. */
@@ -63,6 +65,19 @@ static char *with_constraints(uint64_t *seed, char *problem, int rows) {
         g_string_append_printf(out, " %c= %d", "<>"[pick(seed, 2)], pick(seed, 3) - 1);
     }
     g_free(problem);
+    return g_string_free(out, FALSE);
+}
+
+/* Its Hessians are enclosed exactly, so no overestimate hides a bound that is too high. */
+static char *random_quadratic(uint64_t *seed) {
+    GString *out = g_string_new("minimize x^2 + y^2 + z^2");
+    static const char *const terms[] = {"x*y", "y*z", "x*z", "x", "y", "z"};
+    for (size_t k = 0; k < G_N_ELEMENTS(terms); k++)
+        g_string_append_printf(out, " + (%g)*%s", uniform(seed, -2, 2), terms[k]);
+    g_string_append(out, "; bound x, y, z in [-2, 2]");
+    if (pick(seed, 2))
+        g_string_append_printf(out, "; subject to x^2 + 2*y^2 + z^2 - x*y %c= 1",
+                               "<>"[pick(seed, 2)]);
     return g_string_free(out, FALSE);
 }
 
@@ -152,8 +167,11 @@ static void check_narrowing(uint64_t *seed, const Global *global, void *workspac
         double x = sample(seed, side), other = sample(seed, side);
         point.box[i] = interval_point(x);
         part.box[i] = interval_hull(point.box[i], interval_point(other));
+        double nearer = pick(seed, 2) ? x
+                                      : interval_middle(interval_meet(
+                                            side, interval_hull(point.box[i], interval_point(0))));
         if (pick(seed, 2))
-            part.box[i] = x < 0 ? (Interval){side.lo, x} : (Interval){x, side.hi};
+            part.box[i] = x < 0 ? (Interval){side.lo, nearer} : (Interval){nearer, side.hi};
     }
     enclose_patch(e, workspace, &point, 0);
     if (point.value->regularity < DEFINED_THROUGHOUT)
@@ -231,11 +249,178 @@ static void no_value_lies_below_the_bound(void **state) {
     assert_true(proved > FORMULAS / 3);
 }
 
+/* Any wider range is as valid. These are widened on one side, so that the true derivatives lie at
+   their very ends, where a test that ignores some of a range goes wrong. */
+static struct {
+    const Enclosure *exact;
+    uint64_t seed;
+} loosening;
+
+static Interval loosened(Interval range, double most) {
+    double extra = most * pow(10, uniform(&loosening.seed, -2, 0));
+    return pick(&loosening.seed, 2) ? (Interval){range.lo - extra, range.hi}
+                                    : (Interval){range.lo, range.hi + extra};
+}
+
+static void enclose_loosely(void *workspace, int count, Region *const *regions, int order) {
+    loosening.exact->enclose(workspace, count, regions, order);
+    for (int r = 0; r < count && order == 2; r++) {
+        Region *region = regions[r];
+        for (int i = 0; i < VARIABLES; i++) {
+            region->gradients[i] = loosened(region->gradients[i], 10);
+            for (int j = 0; j < i; j++)
+                region->hessian[i * VARIABLES + j] = region->hessian[j * VARIABLES + i] =
+                    loosened(region->hessian[i * VARIABLES + j], 1);
+        }
+    }
+}
+
+/* One box, on its way through all the tests. */
+typedef struct {
+    const Global *global;
+    Sieve *sieve;
+    Interval root[VARIABLES];
+    Cell *cell;
+    const char *problem;
+} Bench;
+
+static bool is_excluded(Bench *b, double ceiling, const double *best) {
+    double centre[VARIABLES];
+    BranchingSetup setup = {.enclosure = &b->global->enclosure, .box = b->global->instance->box};
+    BoxOutcome outcome = {.cell = b->cell, .centre = centre};
+    b->cell->bound = -INFINITY;
+    sieve_boxes(b->sieve, &(Round){&setup, b->root, ceiling, best}, 1, &outcome);
+    return outcome.excluded != BY_NONE;
+}
+
+/* Of any width from the accuracy of x up to the whole box, and seldom centred. */
+static void choose_box_around(uint64_t *seed, Bench *b, const double *x) {
+    double scale = pow(10, uniform(seed, -4, 1));
+    for (int i = 0; i < VARIABLES; i++)
+        b->cell->box[i] =
+            interval_meet(b->root[i], (Interval){x[i] - scale * pow(10, uniform(seed, -1.5, 0)),
+                                                 x[i] + scale * pow(10, uniform(seed, -1.5, 0))});
+}
+
+/* It meets every necessary condition, and no point beside it is as low. So no test may remove it.
+ */
+static void check_minimiser_stays(uint64_t *seed, Bench *b, const double *x, double f) {
+    const double accuracy = 1e-6;
+    double error = slack * (1 + fabs(f));
+    choose_box_around(seed, b, x);
+    bool stays = !is_excluded(b, f + error * (pick(seed, 2) ? 1 : 1e7), pick(seed, 2) ? x : NULL);
+    for (int i = 0; i < VARIABLES; i++)
+        stays &= b->cell->box[i].lo <= x[i] + accuracy && x[i] - accuracy <= b->cell->box[i].hi;
+    if (!stays || b->cell->bound > f + error)
+        fail_msg("(%.9g, %.9g, %.9g) is lost, or %.12g is below the bound %.12g: %s", x[0], x[1],
+                 x[2], f, b->cell->bound, b->problem);
+}
+
+/* With the box as the user's own, nothing is as low as its lowest point, wherever that is. */
+static void check_bound_of_box(uint64_t *seed, Bench b) {
+    const Enclosure *e = &b.global->enclosure;
+    double x[VARIABLES];
+    for (int i = 0; i < VARIABLES; i++)
+        x[i] = sample(seed, b.root[i]);
+    choose_box_around(seed, &b, x);
+    memcpy(b.root, b.cell->box, sizeof b.root);
+    double bound = is_excluded(&b, INFINITY, NULL) ? INFINITY : b.cell->bound;
+    for (int k = 0; k < 24; k++) { /* the corners first */
+        for (int i = 0; i < VARIABLES; i++)
+            x[i] = k >= 8 ? sample(seed, b.root[i])
+                          : (double[]){b.root[i].lo, b.root[i].hi}[k >> i & 1];
+        const Enclosed *values = sieve_point(b.sieve, x);
+        if (values->regularity >= DEFINED_THROUGHOUT && values_feasible(e, values) &&
+            values->range.hi < bound)
+            fail_msg("f(%.17g, %.17g, %.17g) is below its box's bound %.17g: %s", x[0], x[1], x[2],
+                     bound, b.problem);
+    }
+}
+
+/* True if the run ends at a strict local minimum. */
+static bool check_run_from(uint64_t *seed, Bench *b) {
+    double x[VARIABLES];
+    for (int i = 0; i < VARIABLES; i++)
+        x[i] = sample(seed, b->root[i]);
+    Settings settings = settings_default();
+    settings.max_iterations = 40;
+    g_autoptr(Run) run = run_new(b->global->instance, x, settings);
+    run_to_end(run);
+    Result result = run_result(run);
+    bool strict = result.status == STATUS_CONVERGED && result.second_order == ORDER_STRICT &&
+                  sieve_point(b->sieve, result.x)->regularity >= SMOOTH;
+    for (int trial = 0; strict && trial < 30; trial++)
+        check_minimiser_stays(seed, b, result.x, result.f);
+    return strict;
+}
+
+/* A whole search hides most faults, since some other box soon gives a lower bound. */
+static void no_test_loses_a_minimiser_or_overstates_a_bound(void **state) {
+    (void)state;
+    uint64_t seed = 5;
+    int minimisers = 0;
+    for (int k = 0; k < FORMULAS; k++) {
+        g_autofree char *problem = k % 5 == 0 ? random_quadratic(&seed)
+                                              : with_constraints(&seed, random_problem(&seed, 1000),
+                                                                 k % 4 / 2 * (1 + k % 2));
+        Session *session = session_with("%s", problem);
+        Global *global = search_of(session);
+        Arena arena = {0};
+        Queue queue = {.n = VARIABLES};
+        Enclosure enclosure = global->enclosure;
+        loosening.exact = &global->enclosure;
+        enclosure.enclose = k % 3 == 0 ? enclosure.enclose : enclose_loosely;
+        Bench b = {global, sieve_new(&arena, &enclosure), .cell = queue_new_cell(&queue, NULL),
+                   .problem = problem};
+        for (int i = 0; i < VARIABLES; i++)
+            b.root[i] = (Interval){global->instance->box.lower[i], global->instance->box.upper[i]};
+        for (int trial = 0; trial < 2; trial++)
+            minimisers += check_run_from(&seed, &b);
+        for (int trial = 0; trial < 30; trial++)
+            check_bound_of_box(&seed, b);
+        sieve_close(b.sieve);
+        queue_clear(&queue);
+        arena_clear(&arena);
+        global_free(global);
+        session_free(session);
+    }
+    assert_true(minimisers > FORMULAS / 2);
+}
+
+/* Terms of mixed degrees and signs, on boxes with an infinite side, where the highest power
+ * decides. */
+static void no_value_far_out_lies_below_the_range(void **state) {
+    (void)state;
+    static const char *const powers[] = {"%c",          "%c^2",          "%c^3",           "%c^4",
+                                         "abs(%c)^1.5", "sqrt(abs(%c))", "(1/(1 + %c^2))", "1"};
+    uint64_t seed = 6;
+    for (int k = 0; k < FORMULAS; k++) {
+        g_autoptr(GString) problem = g_string_new("minimize x^2 + y^2 + z^4");
+        for (int factors = 2 + 2 * pick(&seed, 3); factors > 0; factors--) {
+            g_autoptr(GString) power = g_string_new(powers[pick(&seed, G_N_ELEMENTS(powers))]);
+            g_string_replace(power, "%c", (char[]){"xyz"[pick(&seed, VARIABLES)], 0}, 0);
+            if (factors % 2 == 0)
+                g_string_append_printf(problem, " + (%g)", uniform(&seed, -3, 3));
+            g_string_append_printf(problem, "*%s", power->str);
+        }
+        Session *session = session_with("%s", problem->str);
+        Global *global = search_of(session);
+        void *workspace = global->enclosure.workspace_new(global->enclosure.context);
+        for (int trial = 0; trial < 40; trial++)
+            check_narrowing(&seed, global, workspace, problem->str);
+        global->enclosure.workspace_free(workspace);
+        global_free(global);
+        session_free(session);
+    }
+}
+
 int test_global(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(derivatives_lie_in_their_enclosures),
         cmocka_unit_test(narrowing_keeps_the_points_under_the_ceiling),
         cmocka_unit_test(no_value_lies_below_the_bound),
+        cmocka_unit_test(no_test_loses_a_minimiser_or_overstates_a_bound),
+        cmocka_unit_test(no_value_far_out_lies_below_the_range),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
