@@ -4,6 +4,7 @@
 #include "solver/algebra/vector.h"
 
 #include <cblas.h>
+#include <math.h>
 
 static int entries(const Sparse *matrix) {
     return matrix->start[matrix->rows];
@@ -168,45 +169,99 @@ const double *hessian_diagonal(const Hessian *h, double *room) {
     return room;
 }
 
-/* out = row i of A [I; G]. */
-static void add_lifted_row(const Hessian *h, int i, double *out) {
-    if (i < h->n)
-        out[i] += h->diagonal[i];
-    else
+/* Adds the part of row i of A [I; G] that comes from the sums' columns of A. */
+static void add_sums_of_row(const Hessian *h, int i, double *out) {
+    if (i >= h->n)
         add_sum(h, i - h->n, h->diagonal[i], out);
     for (int k = h->off.start[i]; k < h->off.start[i + 1]; k++)
-        if (h->off.column[k] < h->n)
-            out[h->off.column[k]] += h->off.value[k];
-        else
+        if (h->off.column[k] >= h->n)
             add_sum(h, h->off.column[k] - h->n, h->off.value[k], out);
 }
 
-/* Adds Gᵀ times the rows of A [I; G] that belong to the sums, by BLAS, a panel of them at a time.
-   The result is symmetric, so only strips that cover its upper triangle are computed. */
+/* Does A join sum j to another sum? */
+static bool meets_other_sums(const Hessian *h, int j) {
+    for (int k = h->off.start[h->n + j]; k < h->off.start[h->n + j + 1]; k++)
+        if (h->off.column[k] >= h->n)
+            return true;
+    return false;
+}
+
+/* Rows that wait to be multiplied by BLAS, as leftᵀ right; or as leftᵀ left if `right` is NULL. */
+typedef struct {
+    int count;
+    double *left, *right;
+} RowPanel;
+
+/* Enough for BLAS to reach its speed, and few enough to stay in the cache. */
+enum { PANEL_ROWS = 128 };
+
+/* Only the upper triangle of `dense` is sure to get the product. */
+static void multiply_panel(RowPanel *panel, int n, double *dense) {
+    if (panel->count > 0 && panel->right)
+        cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, n, n, panel->count, 1, panel->left, n,
+                    panel->right, n, 1, dense, n);
+    else if (panel->count > 0)
+        cblas_dsyrk(CblasRowMajor, CblasUpper, CblasTrans, n, panel->count, 1, panel->left, n, 1,
+                    dense, n);
+    panel->count = 0;
+}
+
+/* Adds Gᵀ A G, for the part of A between sums, by BLAS. A sum with only a positive curvature a of
+   its own, as in a regression, gives (√a g)ᵀ(√a g), and so half of the work. */
 static void add_many_sums(const Hessian *h, double *dense) {
-    enum { PANEL = 128, STRIP = 96 };
     int n = h->n;
     Arena arena = {0};
-    double *room = arena_doubles(&arena, h->full_sums ? 0 : (size_t)PANEL * n),
-           *lifted = arena_doubles(&arena, (size_t)PANEL * n);
-    for (int first = 0; first < h->sums.rows; first += PANEL) {
-        int count = h->sums.rows - first < PANEL ? h->sums.rows - first : PANEL;
-        const double *g = h->full_sums ? h->sums.value + h->sums.start[first] : room;
-        vector_zero(h->full_sums ? 0 : count * n, room);
-        vector_zero(count * n, lifted);
-        for (int j = 0; j < count; j++) {
-            if (!h->full_sums)
-                add_row(&h->sums, first + j, 1, room + (size_t)j * n);
-            add_lifted_row(h, n + first + j, lifted + (size_t)j * n);
+    double *memory = arena_doubles(&arena, (size_t)3 * PANEL_ROWS * n);
+    RowPanel squares = {.left = memory};
+    RowPanel others = {.left = memory + (size_t)PANEL_ROWS * n,
+                       .right = memory + (size_t)2 * PANEL_ROWS * n};
+    for (int j = 0; j < h->sums.rows; j++) {
+        double curvature = h->diagonal[n + j];
+        bool alone = !meets_other_sums(h, j);
+        if (alone && curvature == 0)
+            continue;
+        RowPanel *panel = alone && curvature > 0 ? &squares : &others;
+        size_t place = (size_t)panel->count++ * n;
+        vector_zero(n, panel->left + place);
+        add_sum(h, j, panel->right ? 1 : sqrt(curvature), panel->left + place);
+        if (panel->right) {
+            vector_zero(n, panel->right + place);
+            add_sums_of_row(h, n + j, panel->right + place);
         }
-        for (int i = 0; i < n; i += STRIP)
-            cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, n - i < STRIP ? n - i : STRIP,
-                        n - i, count, 1, g + i, n, lifted + i, n, 1, dense + (size_t)i * n + i, n);
+        if (panel->count == PANEL_ROWS)
+            multiply_panel(panel, n, dense);
     }
+    multiply_panel(&squares, n, dense);
+    multiply_panel(&others, n, dense);
     for (int i = 0; i < n; i++)
         for (int j = 0; j < i; j++)
             dense[(size_t)i * n + j] = dense[(size_t)j * n + i];
     arena_clear(&arena);
+}
+
+/* The same, one outer product at a time. */
+static void add_few_sums(const Hessian *h, double *dense) {
+    int n = h->n;
+    for (int j = 0; j < h->sums.rows; j++) {
+        vector_zero(n, h->work);
+        add_sums_of_row(h, n + j, h->work);
+        for (int k = h->sums.start[j]; k < h->sums.start[j + 1]; k++) {
+            double *row = dense + (size_t)h->sums.column[k] * n;
+            vector_step(n, row, h->sums.value[k], h->work, row);
+        }
+    }
+}
+
+/* Sets the matrix to X + Xᵀ, where X is the part of A between variables and sums, times G. */
+static void set_cross_terms(const Hessian *h, double *dense) {
+    int n = h->n;
+    for (int i = 0; i < n; i++) {
+        vector_zero(n, dense + (size_t)i * n);
+        add_sums_of_row(h, i, dense + (size_t)i * n);
+    }
+    for (int i = 0; i < n && h->sums.rows > 0; i++)
+        for (int j = 0; j <= i; j++)
+            dense[(size_t)j * n + i] = dense[(size_t)i * n + j] += dense[(size_t)j * n + i];
 }
 
 bool hessian_has_dense_sums(const Hessian *h) {
@@ -226,27 +281,23 @@ void hessian_from_dense(Hessian *h, const double *dense) {
 
 void hessian_to_dense(const Hessian *h, double *dense) {
     int n = h->n;
+    if (!h->full)
+        set_cross_terms(h, dense);
     for (int i = 0; i < n; i++) {
         double *row = dense + (size_t)i * n;
         if (h->full) {
             vector_copy(i, h->off.value + h->off.start[i], row);
             row[i] = h->diagonal[i];
             vector_copy(n - 1 - i, h->off.value + h->off.start[i] + i, row + i + 1);
-        } else {
-            vector_zero(n, row);
-            add_lifted_row(h, i, row);
+            continue;
         }
+        row[i] += h->diagonal[i];
+        for (int k = h->off.start[i]; k < h->off.start[i + 1]; k++)
+            if (h->off.column[k] < n)
+                row[h->off.column[k]] += h->off.value[k];
     }
-    if (hessian_has_dense_sums(h)) {
+    if (hessian_has_dense_sums(h))
         add_many_sums(h, dense);
-        return;
-    }
-    for (int j = 0; j < h->sums.rows; j++) {
-        vector_zero(n, h->work);
-        add_lifted_row(h, n + j, h->work);
-        for (int k = h->sums.start[j]; k < h->sums.start[j + 1]; k++) {
-            double *row = dense + (size_t)h->sums.column[k] * n;
-            vector_step(n, row, h->sums.value[k], h->work, row);
-        }
-    }
+    else
+        add_few_sums(h, dense);
 }
