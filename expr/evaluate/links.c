@@ -2,8 +2,6 @@
 
 #include "expr/evaluate/traits.h"
 
-#include <string.h>
-
 static void number_nodes(Links *l, const Program *program, const int *position) {
     l->node = g_new(int, program->slots + 1);
     for (int slot = 0; slot < program->slots; slot++)
@@ -104,11 +102,7 @@ void links_free(Links *l) {
 }
 
 void links_keep_slope(Links *l, guint block, int input, int count, Column slope) {
-    double *kept = l->slopes + l->first_slope[block] + (size_t)input * count;
-    if (!slope.uniform)
-        memcpy(kept, slope.values, (size_t)count * sizeof *kept);
-    for (int k = 0; slope.uniform && k < count; k++)
-        kept[k] = slope.values[0];
+    column_copy(slope, count, l->slopes + l->first_slope[block] + (size_t)input * count);
 }
 
 void links_mark_inputs(const Links *l, bool *marked) {

@@ -2,6 +2,13 @@
 
 #include "solver/algebra/algebra.h"
 
+void column_copy(Column column, int count, double *out) {
+    if (!column.uniform)
+        vector_copy(count, column.values, out);
+    for (int k = 0; column.uniform && k < count; k++)
+        out[k] = column.values[0];
+}
+
 static double power_of_two(double k) {
     union {
         double number;

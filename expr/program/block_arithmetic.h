@@ -18,6 +18,7 @@ static inline double column_at(Column column, int k) {
     return column.values[column.uniform ? 0 : k];
 }
 
+void column_copy(Column column, int count, double *out);
 /* out[k] = op(a[k], b[k]). Pass a as b for one argument. `out` overlaps neither, and gets a
    single value if both are uniform. */
 Column op_apply(Op op, int count, Column a, Column b, double *out);

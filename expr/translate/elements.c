@@ -88,8 +88,8 @@ static bool fill_entries(Translator *t, const IndexFrame *frame, void *data) {
         term_emit(
             t->builder, frame->count, term,
             &(Slots){.first = table->extent.offset + filling->filled, .stride = frame->count > 1});
-    for (int k = 0; term && table->values && k < frame->count; k++)
-        table->own[filling->filled + k] = column_at(term->column, k);
+    if (term && table->values)
+        column_copy(term->column, frame->count, table->own + filling->filled);
     filling->filled += frame->count;
     return term != NULL;
 }
@@ -159,28 +159,45 @@ static bool outside_array(Translator *t, const IndexFrame *frame, const Node *in
                   where);
 }
 
+static bool is_within(const Variable *array, int dimension, double index) {
+    return index >= array->first[dimension] &&
+           index - array->first[dimension] < array->length[dimension];
+}
+
+static bool check_index(Translator *t, const IndexFrame *frame, const Node *node, const Term *index,
+                        const Variable *array, int dimension) {
+    if (is_progression(index) && is_within(array, dimension, column_at(index->column, 0)) &&
+        is_within(array, dimension, column_at(index->column, frame->count - 1)))
+        return true;
+    for (int k = 0; k < frame->count; k++)
+        if (!is_within(array, dimension, column_at(index->column, k)))
+            return outside_array(t, frame, node, k, column_at(index->column, k), array);
+    return true;
+}
+
 bool element_slots(Translator *t, const IndexFrame *frame, const Node *node, const Variable *array,
                    Slots *slots) {
     if (node->count != array->dimensions)
         return refuse(t->fault, node->span, "'%s' takes %d %s, not %d", node->name,
                       array->dimensions, array->dimensions == 1 ? "index" : "indices", node->count);
-    int *list = scratch_alloc(t->builder, (size_t)frame->count * sizeof *list);
-    for (int k = 0; k < frame->count; k++)
-        list[k] = array->offset;
-    int stride = array->size;
+    const Term *indices[MAX_DIMENSIONS];
+    bool evenly_spaced = true;
     for (int d = 0; d < array->dimensions; d++) {
-        Term *index = translate_whole(t, frame, node->args[d], "an index");
-        if (!index)
+        indices[d] = translate_whole(t, frame, node->args[d], "an index");
+        if (!indices[d] || !check_index(t, frame, node->args[d], indices[d], array, d))
             return false;
-        stride /= MAX(array->length[d], 1);
-        for (int k = 0; k < frame->count; k++) {
-            double place = column_at(index->column, k) - array->first[d];
-            if (!(place >= 0 && place < array->length[d]))
-                return outside_array(t, frame, node->args[d], k, place + array->first[d], array);
-            list[k] += (int)place * stride;
-        }
+        evenly_spaced &= is_progression(indices[d]);
     }
-    *slots = slots_of(list, frame->count);
+    int count = evenly_spaced ? MIN(frame->count, 2) : frame->count; /* two tell the rest */
+    int *list = scratch_alloc(t->builder, (size_t)count * sizeof *list);
+    for (int k = 0; k < count; k++)
+        list[k] = array->offset;
+    for (int d = 0, stride = array->size; d < array->dimensions; d++) {
+        stride /= MAX(array->length[d], 1);
+        for (int k = 0; k < count; k++)
+            list[k] += (int)(column_at(indices[d]->column, k) - array->first[d]) * stride;
+    }
+    *slots = slots_of(list, count);
     return true;
 }
 

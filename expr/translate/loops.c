@@ -28,6 +28,7 @@ typedef struct {
     FrameVisitor visitor;
     void *data;
     int count;
+    bool one_run; /* all that wait come from one range, for one instance of the outer frame */
     double *index;
     int *from;
 } Nest;
@@ -51,11 +52,11 @@ static bool flush(Translator *t, const IndexFrame *outer, Nest *nest) {
     size_t mark = t->builder->scratch_used;
     Term *index = nest->count > 1 ? term_column(t->builder, nest->index)
                                   : term_number(t->builder, nest->index[0]);
-    bool ok = visit(t, nest,
-                    (IndexFrame){.count = nest->count,
-                                 .outer = outer,
-                                 .from = slots_of(nest->from, nest->count),
-                                 .value = index});
+    index->progression = nest->one_run;
+    Slots from =
+        nest->one_run ? (Slots){.first = nest->from[0]} : slots_of(nest->from, nest->count);
+    bool ok = visit(
+        t, nest, (IndexFrame){.count = nest->count, .outer = outer, .from = from, .value = index});
     scratch_release(t->builder, mark);
     nest->count = 0;
     return ok;
@@ -82,10 +83,13 @@ static bool add_run(Translator *t, const IndexFrame *outer, Nest *nest, int owne
     for (int done = 0; done < length;) {
         int pieces = (length - done + BLOCK_SIZE - 1) / BLOCK_SIZE;
         int piece = (length - done + pieces - 1) / pieces;
+        double *index = nest->index + nest->count;
+        int *from = nest->from + nest->count;
         for (int k = 0; k < piece; k++) {
-            nest->index[nest->count + k] = first + (done + k) * stride;
-            nest->from[nest->count + k] = owner;
+            index[k] = first + (done + k) * stride;
+            from[k] = owner;
         }
+        nest->one_run = nest->count == 0 && fabs(first) + fabs(length * stride) < G_MAXINT;
         nest->count += piece;
         done += piece;
         if (length >= LONG_RUN && !flush(t, outer, nest))

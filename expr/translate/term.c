@@ -76,6 +76,15 @@ static bool is_number(const Term *term, double number) {
     return term && term->op == OP_CONSTANT && term->uniform && term->number == number;
 }
 
+static bool gives_progression(Op op, const Term *a, const Term *b, const double *values,
+                              int count) {
+    const double exact_up_to = 0x1p52;
+    bool linear = op == OP_ADD || op == OP_SUBTRACT || op == OP_NEGATE ||
+                  (op == OP_MULTIPLY && (a->uniform || b->uniform));
+    return linear && is_progression(a) && is_progression(b) && fabs(values[0]) < exact_up_to &&
+           fabs(values[count - 1]) < exact_up_to;
+}
+
 static Term *fold(Builder *builder, int count, Op op, const Term *a, const Term *b) {
     Term *result;
     if (a->uniform && b->uniform) {
@@ -85,6 +94,7 @@ static Term *fold(Builder *builder, int count, Op op, const Term *a, const Term 
         bool square = op == OP_POW && is_number(b, 2);
         op_apply(square ? OP_MULTIPLY : op, count, a->column, (square ? a : b)->column, values);
         result = term_column(builder, values);
+        result->progression = gives_progression(op, a, b, values, count);
     }
     result->from_variable = a->from_variable || b->from_variable;
     return result;

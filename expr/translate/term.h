@@ -8,6 +8,7 @@ typedef struct Term {
     Op op;              /* OP_CONSTANT has `column`, OP_INPUT `slots`, OP_NUMBER `number` */
     bool uniform;       /* the same in every instance */
     bool from_variable; /* of a number, when expanding at a point */
+    bool progression;   /* of a column: it has whole numbers, evenly spaced, as an index does */
     Column column;
     double number;
     Slots slots;
@@ -22,6 +23,12 @@ typedef struct Term {
    side of <=. The numbers multiply as signs do. */
 typedef enum { MAXIMISED = -1, NO_SENSE = 0, MINIMISED = 1 } Sense;
 enum { SENSES = 3 };
+
+/* Is the term known, without looking at each instance, to be evenly spaced whole numbers? */
+static inline bool is_progression(const Term *term) {
+    return term->progression ||
+           (term->op == OP_CONSTANT && term->uniform && term->number == floor(term->number));
+}
 
 /* The program under construction, and the scratch memory in which terms live. */
 typedef struct {

@@ -302,6 +302,8 @@ static bool is_whole(double value) {
 
 Term *translate_whole(Translator *t, const IndexFrame *frame, const Node *node, const char *what) {
     Term *term = translate_number(t, frame, node, what);
+    if (term && is_progression(term))
+        return term;
     for (int k = 0; term && k < (term->uniform ? 1 : frame->count); k++) {
         double value = term->column.values[k];
         if (!is_whole(value)) {
