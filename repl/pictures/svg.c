@@ -14,12 +14,14 @@ enum {
     USUAL_TICK = 5,       /* characters, as in -0.25 */
     CHARACTER = 14,       /* about the width of a digit */
 };
+enum { PATTERNS = 6 };
 enum { HEAT_SHADES = 48 }; /* the eye finds no steps between so many */
 
 /* Where to write, and the panel that is being drawn. */
 typedef struct {
     GString *out;
     Sheet sheet;
+    const Panel *panel;
     Frame frame;
 } Pen;
 
@@ -36,6 +38,14 @@ static void append_text(GString *out, long x, long y, const char *attributes, co
     g_string_append_printf(out, "<text x='%ld' y='%ld'%s>%s</text>", x, y, attributes, escaped);
 }
 
+/* Layers with a letter differ only in colour. They are numbered, for the style sheet's patterns. */
+static int series_of(const Panel *panel, const Layer *layer) {
+    int count = 0;
+    for (guint k = 0; panel->layers->pdata[k] != layer; k++)
+        count += ((const Layer *)panel->layers->pdata[k])->letter != 0;
+    return count % PATTERNS;
+}
+
 static void open_path(const Pen *pen, const Layer *layer, const char *kind) {
     static const char *const inks[] = {
         [BLACK_INK] = "black",   [GREY_INK] = "grey", [PALE_INK] = "pale",
@@ -46,6 +56,8 @@ static void open_path(const Pen *pen, const Layer *layer, const char *kind) {
     g_string_append_printf(out, "<path class='%s' color='#%06x'", kind, layer_colour(layer));
     if (pen->sheet.bare)
         g_string_append_printf(out, " data-ink='%s'", inks[layer->ink]);
+    if (pen->sheet.bare && layer->letter)
+        g_string_append_printf(out, " data-series='%d'", series_of(pen->panel, layer));
     if (pen->sheet.bare && layer->ink == HEIGHT_INK)
         g_string_append_printf(out, " style='--height:%.0f%%'", 100 * layer->height);
     if (layer->stroke >= AREA && layer_opacity(layer) < 1)
@@ -282,7 +294,7 @@ static int left_room(const Scene *scene, Sheet sheet) {
     int widest = USUAL_TICK * CHARACTER;
     for (guint p = 0; p < scene->panels->len && !sheet.fixed; p++)
         widest = MAX(widest, tick_width(&((const Panel *)scene->panels->pdata[p])->y));
-    return AXIS_LABEL_ROOM + widest + CHARACTER;
+    return AXIS_LABEL_ROOM + widest + MARGIN + CHARACTER / 2;
 }
 
 static int room_below(const Panel *panel) {
@@ -321,7 +333,7 @@ static void append_content(GString *out, const Scene *scene, Sheet sheet, SvgPar
     }
     for (guint p = 0; p < scene->panels->len; p++) {
         const Panel *panel = scene->panels->pdata[p];
-        Pen pen = {out, sheet, svg_frame(scene, sheet, p)};
+        Pen pen = {out, sheet, panel, svg_frame(scene, sheet, p)};
         append_layers(&pen, panel, parts);
         if (parts & SVG_AXES)
             append_axes(&pen, panel, across(pen.frame, 0) - left_room(scene, sheet) + 26);
@@ -338,9 +350,9 @@ void svg_append(GString *out, const Scene *scene, Sheet sheet, SvgParts parts) {
     g_string_append(out, "</svg>");
 }
 
-void svg_append_sample(GString *out, const Layer *layer) {
+void svg_append_sample(GString *out, const Panel *panel, const Layer *layer) {
     g_string_append(out, "<svg viewBox='-2 0 44 28'>");
-    append_sample(&(Pen){.out = out, .sheet.bare = true}, layer, 0, 14);
+    append_sample(&(Pen){.out = out, .sheet.bare = true, .panel = panel}, layer, 0, 14);
     g_string_append(out, "</svg>");
 }
 

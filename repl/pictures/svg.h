@@ -29,7 +29,7 @@ Frame svg_frame(const Scene *scene, Sheet sheet, guint panel);
 /* An <svg> element, which relies on a style sheet. */
 void svg_append(GString *out, const Scene *scene, Sheet sheet, SvgParts parts);
 /* Likewise, the layer's sample for the legend of a bare sheet. */
-void svg_append_sample(GString *out, const Layer *layer);
+void svg_append_sample(GString *out, const Panel *panel, const Layer *layer);
 /* A file that stands alone. */
 GString *svg_file(const Scene *scene);
 

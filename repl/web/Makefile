@@ -23,7 +23,6 @@ COMPILE := $(LLVM)/clang $(shell emcc --cflags) -O2 -msimd128 \
 objects = $(patsubst %.c,$(OUT)/objects/%.o,$(filter %.c,$1))
 CORE_OBJECTS = $(call objects,$(libsolver_a_SOURCES) $(libexpr_a_SOURCES) $(librepl_a_SOURCES) \
 	$(wildcard $(WEB)/port/*.c))
-PAGE_OBJECTS = $(call objects,$(wildcard $(WEB)/*.c))
 COMMAND_OBJECTS = $(call objects,repl/terminal/stand_ins.c \
 	$(filter-out %/prompt.c %/line.c %/tab.c %/gnuplot.c,$(trustbox_SOURCES)))
 
@@ -36,7 +35,7 @@ $(OUT)/objects/%.o: %.c | $(OUT)/include/ready $(OUT)/config.h $(OUT)/repl/pictu
 	$(COMPILE) -std=c11 -Wall -Wextra -Wno-pass-failed -Wno-unknown-pragmas $(WERROR) \
 	    -D_DEFAULT_SOURCE -DPKGDATADIR='"$(CURDIR)"' \
 	    -I$(OUT) -I. -I$(PORT)/include $(LIBRARY_INCLUDES) -MMD -MP -c $< -o $@
--include $(patsubst %.o,%.d,$(CORE_OBJECTS) $(PAGE_OBJECTS) $(COMMAND_OBJECTS))
+-include $(patsubst %.o,%.d,$(CORE_OBJECTS) $(COMMAND_OBJECTS))
 
 VERSION := $(shell awk -F'[][]' '/^AC_INIT/ { print $$4 }' configure.ac)
 $(OUT)/config.h: configure.ac
@@ -54,7 +53,7 @@ LINK = emcc -O1 -Wl,--fatal-warnings -sWASM_BIGINT -sASSERTIONS=0 -sMODULARIZE -
 LINKED = $(CORE_OBJECTS) $(OUT)/lapack.a $(OUT)/libraries.a
 EXPORTS = _bridge_open,_bridge_set_sheet,_bridge_run,_bridge_overview,_bridge_draw,_bridge_state
 
-$(OUT)/program.js: $(PAGE_OBJECTS) $(LINKED)
+$(OUT)/program.js: $(LINKED)
 	$(LINK) $^ -o $@ --no-entry -sENVIRONMENT=worker -sFORCE_FILESYSTEM -sALLOW_TABLE_GROWTH \
 	    -sEXPORTED_FUNCTIONS=$(EXPORTS),_bridge_complete,_core_is_unfinished,_malloc,_free \
 	    -sEXPORTED_RUNTIME_METHODS=ccall,addFunction,allocateUTF8,UTF8ToString,FS

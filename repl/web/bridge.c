@@ -195,7 +195,7 @@ void bridge_draw(const char *statement) {
 /* A fit is left out, since it would search for a start. */
 static bool is_small(Session *session, Fault *fault) {
     const Problem *problem = &session->problem;
-    if (problem->goal.left || (!problem->goal.formula && !problem_constraint(problem, 1)))
+    if (problem->goal.fit || (!problem->goal.formula && !problem_constraint(problem, 1)))
         return false;
     g_autoptr(Instance) in = instance_build(problem, BUILD_CHECK, NULL, &session->stop, fault);
     return in && in->layout->size <= MOST_DRAWN_UNASKED;

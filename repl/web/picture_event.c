@@ -36,7 +36,7 @@ static void write_legend(GString *out, const Panel *panel) {
         if (!layer->label || layer_is_empty(layer))
             continue;
         g_autoptr(GString) sample = g_string_new(NULL);
-        svg_append_sample(sample, layer);
+        svg_append_sample(sample, panel, layer);
         json_open(out, NULL, '{');
         json_string(out, "label", layer->label);
         json_string(out, "sample", sample->str);

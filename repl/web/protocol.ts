@@ -135,8 +135,8 @@ export interface State {
   script: string;
   objective: string | null;
   fit: boolean;
-  /** A sweep has taken the place of a run. */
-  swept: boolean;
+  /** Where a sweep or a fit by groups has taken the place of the run: the word for its picture. */
+  manyRuns: string | null;
   /** The whole paths of those that the data were read from. */
   dataFiles: string[];
   options: Option[];

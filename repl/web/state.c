@@ -101,6 +101,14 @@ static void write_run(GString *out, const Session *session, const Trial *first) 
     json_close(out, '}');
 }
 
+static const char *picture_of_many_runs(const Session *session) {
+    if (session->run)
+        return NULL;
+    if (session->sweep)
+        return "sweep";
+    return session->groups ? "fit" : NULL;
+}
+
 GString *state_json(Session *session, const char *obstacle) {
     const Problem *problem = &session->problem;
     Run *run = session->run;
@@ -112,8 +120,8 @@ GString *state_json(Session *session, const char *obstacle) {
     write_text(out, "problem", view_problem(problem, &session->options, "."));
     write_text(out, "script", view_script(problem, &session->options, ".", run));
     json_string(out, "objective", objective);
-    json_bool(out, "fit", problem->goal.left != NULL);
-    json_bool(out, "swept", session->sweep && !run);
+    json_bool(out, "fit", problem->goal.fit != NULL);
+    json_string(out, "manyRuns", picture_of_many_runs(session));
     json_open(out, "dataFiles", '[');
     for (guint k = 0; problem->data && k < problem->data->paths->len; k++)
         json_string(out, NULL, problem->data->paths->pdata[k]);

@@ -207,7 +207,9 @@ export class Student {
       },
       Object.entries(files).map(([name, content]) => [name, [...Buffer.from(content)]]),
     );
-    await this.until(async () => /^(data|load) "/.test(await this.lastEntry().catch(() => "")));
+    await this.until(async () =>
+      /^(reset; )?(data|load) "/.test(await this.lastEntry().catch(() => "")),
+    );
     await this.rest();
   }
 }

@@ -30,6 +30,18 @@ function inTerminal(student, script) {
   );
 }
 
+/** Two groups of rows, on the lines y = 2t and y = 3t. */
+function workbook() {
+  const make = `
+import sys, test_data_sources
+test = test_data_sources.WorkbookTest()
+test.setUp()
+test.workbook({"Runs": [["g", "t", "y"]] + [[g, t, m*t] for g, m in (("a", 2), ("b", 3)) for t in (1, 2, 3)]})
+sys.stdout.buffer.write((test.folder / "book.xlsx").read_bytes())
+test.doCleanups()`;
+  return execFileSync("python3", ["-Bc", make], { cwd: join(TOP, "tests/sessions") });
+}
+
 async function downloaded(student, file) {
   await student.choose("Download", "header");
   const { name, bytes } = await student.download(() => student.choose(file, "dialog"));
@@ -246,6 +258,7 @@ const TESTS = {
   async "data are dropped or pasted, and travel in a link"(student) {
     await student.drop({ "run 1.csv": Buffer.from(`\ufeff${DECAY}`, "utf16le") });
     assert.match(await student.lastEntry(), /Read 5 rows/);
+    assert.equal(await student.problem(), 'data "run 1.csv"', "the example has made way");
     const answer = await student
       .type("fit y = a*exp(-k*t); solve")
       .then((text) => valueOf("k", text));
@@ -259,6 +272,10 @@ const TESTS = {
     await student.page.type("#cells", "u v\n1 2\n2 4");
     await student.choose("Use these data");
     await student.until(async () => /Read 2 rows/.test(await student.lastEntry()));
+
+    await student.drop({ "book.xlsx": workbook() });
+    assert.match(await student.type("fit y = m*t by g; solve"), /b +3\b/);
+    assert.ok((await student.count("#foreground path")) > 2);
 
     await student.open(fragment);
     assert.equal(valueOf("  k", await student.lastEntry()), answer);

@@ -10,6 +10,8 @@ import type { SheetView } from "./sheet";
 const TOO_ROOMY = 12;
 /** Of an overlay's legend, the path's has these already. */
 const REPEATED = ["start", "bounds"];
+/** Beside "low f", these only take room. */
+const OBVIOUS = ["high f", "contours of f"];
 
 /** With one variable, a range calls the height f, even where the axis has a residual. */
 function windowOf({ x, y }: Panel, { size }: State): Window {
@@ -116,7 +118,9 @@ export class Live {
       (others.get(layer)?.legend ?? [])
         .filter(({ label }) => !REPEATED.includes(label))
         .map((entry) => ({ ...entry, layer }));
-    const ground = (this.backgroundOf?.legend ?? []).filter(({ background }) => background);
+    const ground = (this.backgroundOf?.legend ?? []).filter(
+      ({ background, label }) => background && !OBVIOUS.includes(label),
+    );
     const refusal = rival?.event === "error" ? ` ${rival.text}.` : "";
     this.sheet.caption(front.title, path.note + refusal, [
       ...(others.has("region") ? legendOf("region") : path.legend),

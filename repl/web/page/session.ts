@@ -43,7 +43,7 @@ const NOTHING: State = {
   script: "",
   objective: null,
   fit: false,
-  swept: false,
+  manyRuns: null,
   dataFiles: [],
   options: [],
   size: 0,

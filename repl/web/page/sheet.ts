@@ -109,6 +109,7 @@ export class SheetView {
   ): void {
     part("picture-title").textContent = title;
     part("picture-note").textContent = note;
+    part("caption").title = `${title} ${note}`; // where there is no room for all of it
     setAttributes(part("foreground"), { "aria-label": `${title}. ${note}` });
     const key = JSON.stringify(legend);
     if (key === this.legendKey) return;

@@ -77,8 +77,8 @@ function subject({ objective, variables }: State): string {
 }
 
 /** Changes when the problem or its run does. */
-function fingerprint({ script, run, swept }: State): string {
-  return JSON.stringify([script, run?.iterations, run?.finished, swept]);
+function fingerprint({ script, run, manyRuns }: State): string {
+  return JSON.stringify([script, run?.iterations, run?.standing, manyRuns]);
 }
 
 function startOf({ variables }: State): string {
@@ -184,7 +184,7 @@ export class Stage {
   }
 
   private statement(state: State): string {
-    if (state.swept) return "plot sweep";
+    if (state.manyRuns) return `plot ${state.manyRuns}`;
     const k = TABS.find(({ word }) => word === this.word)?.numbered
       ? (state.run?.inspected ?? 0)
       : 0;
@@ -227,8 +227,9 @@ export class Stage {
       TABS.some(({ word, follows }) => follows && word === this.still?.picture);
     if (this.still && !drawn && !walked && fingerprint(before) === fingerprint(state)) return;
     this.still = null;
-    const slices = state.size > 2 && command.key !== "explain"; // f is drawn through the last point
-    await this.redraw(state, !command.keepsBackground || slices || !this.live.hasContours);
+    const changed = drawn !== null || fingerprint(before) !== fingerprint(state);
+    const sameGround = command.keepsBackground && state.size <= 2; // a slice goes through the last point
+    await this.redraw(state, (changed && !sameGround) || !this.live.hasContours);
   }
 
   /** Makes a picture that a statement drew the one to follow. True if it is shown as it is. */
@@ -274,7 +275,7 @@ export class Stage {
   }
 
   private async drawWhole(state: State): Promise<string | undefined> {
-    if (!state.run && !state.swept) return whyNoRun(state);
+    if (!state.run && !state.manyRuns) return whyNoRun(state);
     this.live.leave();
     const picture = await this.session.draw(this.statement(state), {
       ...this.sheet.size,
@@ -351,6 +352,7 @@ export class Stage {
   );
 
   private showTabs(offered: Tab[], shown: string): void {
+    part("tabs").hidden = offered.length === 0;
     for (const [tab, made] of this.tabButtons) {
       made.hidden = !offered.includes(tab);
       made.setAttribute("aria-pressed", String(tab.word === shown));
@@ -359,7 +361,7 @@ export class Stage {
 
   private chooseTab({ word, follows }: Tab): Promise<unknown> {
     const { state } = this.session;
-    if (!follows || (!hasMoved(state) && word === "fit"))
+    if (!follows || (!hasMoved(state) && !state.manyRuns && word === "fit"))
       return this.session.gesture(follows ? "solve; plot fit" : `plot ${word}`);
     this.word = word;
     this.extras = "";

@@ -115,13 +115,17 @@ export class Table {
     part("where").textContent = run ? where : "No step yet";
     setAttributes(this.slider, { "aria-valuetext": where });
 
-    part("status").textContent = run?.status.replaceAll("_", " ") ?? "not solved";
+    part("status").textContent =
+      run?.status.replaceAll("_", " ") ?? (state.manyRuns ? "many runs" : "not solved");
     part("status").dataset.status = run?.status ?? "";
     part("standing").textContent = run?.standing ?? "";
     const heading = run?.heading ?? "";
     if (heading !== this.heading) part("heading").replaceChildren(...painted(heading));
     this.heading = heading;
     part("no-rows").hidden = run !== null;
+    part("no-rows").textContent = state.manyRuns
+      ? "Their table is in the transcript."
+      : "Solve or Step fills this table, with a row for each iteration.";
     this.rows.replaceChildren(...(run ? this.rowsOf(run, chosen).slice(0, this.rowsInView) : []));
     const row = this.rows.querySelector<HTMLElement>(".chosen");
     if (row) this.reveal(row);

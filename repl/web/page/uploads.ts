@@ -1,4 +1,5 @@
 // Files that the user drops, picks or pastes. They never leave the browser.
+import { examples } from "trustbox-built";
 import { byId, isTyping, onClick, part } from "./dom";
 import { fileName } from "./links";
 import type { Session } from "./session";
@@ -11,6 +12,11 @@ const LARGEST = 256 << 20;
 function isCells(text: string): boolean {
   const lines = text.trim().split("\n");
   return lines.length > 1 && lines.every((line) => /\S\t/.test(line) && !/[=#]/.test(line));
+}
+
+/** An example's variables and options would only be in the way of the user's own data. */
+function showsExample({ state: { objective } }: Session): boolean {
+  return objective !== null && examples.some((example) => example.includes(` ${objective}\n`));
 }
 
 async function take(session: Session, files: File[]): Promise<void> {
@@ -33,7 +39,10 @@ async function take(session: Session, files: File[]): Promise<void> {
   const scripts = names.filter((name) => /\.tb$/i.test(name)).map(quoted);
   if (scripts.length > 0)
     await session.run({ text: scripts.map((name) => `load ${name}`).join("; "), origin: "script" });
-  else if (names.length > 0) await session.gesture(`data ${names.map(quoted).join(", ")}`);
+  else if (names.length > 0)
+    await session.gesture(
+      `${showsExample(session) ? "reset; " : ""}data ${names.map(quoted).join(", ")}`,
+    );
 }
 
 /** Under a name of its own, so that `undo` and saved scripts still find what was pasted before. */

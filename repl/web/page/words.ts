@@ -12,6 +12,9 @@ const CLASS_OF_CODE: Record<string, string> = {
   "[33": "doubtful",
 };
 
+/** A lone line that begins with a capital, and has no columns. */
+const SENTENCE = /^[A-Z][a-z]+:?( \S+)+$/;
+
 /** A colour lasts until the next code, which may be on a later line. */
 class Painter {
   private colour: string | undefined;
@@ -50,7 +53,11 @@ export function blocks(text: string): HTMLElement[] {
       );
     }
   }
-  return made;
+  return made.map((block) =>
+    block instanceof HTMLPreElement && SENTENCE.test(block.textContent)
+      ? element("p", {}, ...block.childNodes)
+      : block,
+  );
 }
 
 /** With the line that it points at, and the cause marked. */
