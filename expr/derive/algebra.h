@@ -2,7 +2,7 @@
 #ifndef EXPR_DERIVE_ALGEBRA_H
 #define EXPR_DERIVE_ALGEBRA_H
 
-#include "expr/expand/expand.h"
+#include "expr/program/program.h"
 
 /* The arrays hold the names of the inputs and of the constants. To be freed; NULL if the text
    would be too long to read. */

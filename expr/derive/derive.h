@@ -2,7 +2,6 @@
 #ifndef EXPR_DERIVE_DERIVE_H
 #define EXPR_DERIVE_DERIVE_H
 
-#include "expr/derive/diagnosis.h"
 #include "expr/derive/differentiator.h"
 #include "expr/derive/symbolic.h"
 

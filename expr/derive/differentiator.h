@@ -2,7 +2,7 @@
 #ifndef EXPR_DERIVE_DIFFERENTIATOR_H
 #define EXPR_DERIVE_DIFFERENTIATOR_H
 
-#include "expr/expand/expand.h"
+#include "expr/program/program.h"
 
 /* Where entry (i, j) of a symmetric matrix stands, for j <= i, when its triangle is packed. */
 static inline int packed(int i, int j) {

@@ -2,7 +2,7 @@
 #ifndef EXPR_DERIVE_RULES_H
 #define EXPR_DERIVE_RULES_H
 
-#include "expr/expand/expand.h"
+#include "expr/program/program.h"
 
 typedef enum {
     CHAIN_PLAIN,

@@ -3,6 +3,7 @@
 #define EXPR_EXPAND_EXPAND_H
 
 #include "expr/expand/compile.h"
+#include "expr/expand/diagnosis.h"
 #include "expr/program/program.h"
 
 #endif

@@ -91,7 +91,6 @@ static const Advice on_words[] = {
     {"diag", "write d.*x for diag(d)*x"},
     {"inv pinv det eig expm", "of linear algebra there are only products, transposes and norms"},
     {"linspace arange range", "write a list as in [a + (b - a)*i/n for i = 0..n]"},
-    {"diff", "diff(F, x) is a statement of its own; for differences write x[2..n] - x[1..n-1]"},
     {"derivative deriv", "diff(F, x) prints a derivative"},
     {"def function lambda", on_functions},
     {"for while", on_loops},
@@ -107,6 +106,8 @@ static const Advice on_words[] = {
     {"curve_fit polyfit lsqcurvefit", "write fit y = MODEL, then solve"},
     {"splot fplot ezplot surf contour", "write plot FORMULA"},
     {"clc close figure hold format end", "this is not needed here"},
+    {"integer integers int binary bin", "variables are real, and cannot be kept to whole numbers; "
+                                        "sweep n = 1..9 tries each value of one"},
     {"who whos", "show lists the problem"},
     {"run go", "solve runs the method, and load \"FILE\" a script"},
 };

@@ -13,6 +13,8 @@ static const char *advice_on_arguments(const Node *call) {
         return "; the angle of a point is atan2(y, x)";
     if (is_reserved_function(call->name))
         return "; it takes a vector, or a loop: i = 1..n, FORMULA";
+    if (array_function(call->name) == OF_DIFF)
+        return "; write diff(F, x), and for differences x[2..n] - x[1..n-1]";
     return array_function(call->name) == OF_MEAN ? "; write mean([a, b])" : "";
 }
 
@@ -31,8 +33,9 @@ bool check_call(const Definitions *definitions, const Node *call, Fault *fault) 
 }
 
 bool check_element(const Definitions *definitions, const Node *element, Fault *fault) {
+    static const char *const usual_arrays[] = {"gamma", "diff", "gradient", NULL};
     const char *name = element->name;
-    if (definition_of(definitions, element) || g_str_equal(name, "gamma") ||
+    if (definition_of(definitions, element) || g_strv_contains(usual_arrays, name) ||
         !(is_builtin_function(name) || (g_ascii_isupper(*name) && advice_on_word(name))))
         return true;
     fault->provisional = true;

@@ -7,14 +7,12 @@
 static const struct {
     const char *name;
     int fewest, most;
-} others[] = {{"length", 1, 1},    {"sum", 1, 1},
-              {"prod", 1, 1},      {"mean", 1, 1},
-              {"norm", 1, 2},      {"dot", 2, 2},
-              {"transpose", 1, 1}, {"array", 1, 1},
-              {"zeros", 1, 2},     {"ones", 1, 2},
-              {"eye", 1, 1},       {"columns", 2, 2},
-              {"normpdf", 1, 3},   [OF_NONE] = {"if", 3, 3},
-              {"ln", 1, 1},        {NULL, 0, 0}};
+} others[] = {{"length", 1, 1},         {"sum", 1, 1},   {"prod", 1, 1},
+              {"mean", 1, 1},           {"norm", 1, 2},  {"dot", 2, 2},
+              {"transpose", 1, 1},      {"array", 1, 1}, {"zeros", 1, 2},
+              {"ones", 1, 2},           {"eye", 1, 1},   {"columns", 2, 2},
+              {"normpdf", 1, 3},        {"diff", 2, 3},  {"gradient", 1, G_MAXINT},
+              [OF_NONE] = {"if", 3, 3}, {"ln", 1, 1},    {NULL, 0, 0}};
 
 ArrayFunction array_function(const char *name) {
     ArrayFunction function = 0;

@@ -19,6 +19,8 @@ typedef enum {
     OF_EYE,
     OF_COLUMNS,
     OF_NORMPDF, /* of each entry, but it is rewritten as these are */
+    OF_DIFF,
+    OF_GRADIENT,
     OF_NONE
 } ArrayFunction;
 

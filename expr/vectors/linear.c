@@ -283,6 +283,10 @@ Value rewrite_builtin_call(const RewriteScope *c, const Node *node) {
         return rewrite_columns(c, node);
     case OF_NORMPDF:
         return rewrite_normal(c, node, true);
+    case OF_DIFF:
+        return rewrite_diff(c, node);
+    case OF_GRADIENT:
+        return rewrite_gradient(c, node);
     case OF_NONE:
         return rewrite_each(c, node);
     default:

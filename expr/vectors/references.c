@@ -11,7 +11,7 @@ typedef struct {
     bool busy;
 } Memo;
 
-static const BoundName *binding_of(const RewriteScope *c, const Node *node) {
+const BoundName *binding_of(const RewriteScope *c, const Node *node) {
     const BoundName *binding = node->global ? NULL : c->bindings;
     while (binding && binding->name && binding->name != node->name)
         binding = binding->outer;

@@ -86,6 +86,8 @@ RewriteScope scope_with(const RewriteScope *c, const BoundName *binding);
 BoundName bind_index(const RewriteScope *c, const char *name, Span span);
 
 /* references.c */
+/* What an index or a parameter of this name stands for; NULL if it is neither. */
+const BoundName *binding_of(const RewriteScope *c, const Node *node);
 Value rewrite_name(const RewriteScope *c, const Node *node);
 Value rewrite_element(const RewriteScope *c, const Node *node);
 Value rewrite_user_call(const RewriteScope *c, const Node *node, const Definition *function);
@@ -95,6 +97,10 @@ Value rewrite_list(const RewriteScope *c, const Node *node);
 Value rewrite_comprehension(const RewriteScope *c, const Node *node);
 Value rewrite_filled(const RewriteScope *c, const Node *node, ArrayFunction function);
 Value rewrite_columns(const RewriteScope *c, const Node *node);
+
+/* derivatives.c */
+Value rewrite_diff(const RewriteScope *c, const Node *node);
+Value rewrite_gradient(const RewriteScope *c, const Node *node);
 
 /* linear.c */
 Value rewrite_transpose(const RewriteScope *c, const Node *node);

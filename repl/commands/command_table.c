@@ -35,7 +35,8 @@ const Command command_table[] = {
      "the whole problem.",
      "let n = 50\nlet a = [1.25, 1.4, 2.4]\nlet r(i, t) = a[i]*exp(-t)", NULL},
     {"var", command_var, NULL, "var x[FIRST..LAST]", "declare arrays of variables",
-     "Scalars need no declaration, unless one is to hide a constant such as e.",
+     "Bounds may follow a name, as in var x >= 0. Scalars need no declaration, unless one is to "
+     "hide a constant such as e.",
      "var x[1..10], u[0..4, 0..4]\nminimize sum(i = 1..10, (x[i] - i)^2)", NULL},
     {"data", command_data, NULL, "data \"FILE\" [as t, y]", "read a table of measurements",
      "From text or an .xlsx workbook. Each column becomes a table, named by the header or by the "
@@ -133,7 +134,8 @@ const Command command_table[] = {
      "minimize x + y\nsubject to x^2 + y^2 = 2\ncheck at x = -1, y = -1", NULL},
     {"diff", command_diff, NULL, "diff(F, x)", "print a derivative",
      "diff(F, x, 2) and diff(F, x, y) give a second one. gradient and hessian print all of them, "
-     "for a formula or for the objective, which is also called f.",
+     "for a formula or for the objective, which is also called f. Within a formula, diff(F, x) is "
+     "a number and gradient(F) a vector.",
      "diff(x^2*sin(x), x)", NULL},
     {"plot", command_plot, NULL, "plot [WHAT] [RANGES] [FILE]", "draw the run, or a formula",
      "Alone, it picks a picture. Any takes ranges, as in x = -3..3, y = 0..2. With more than two "
@@ -150,7 +152,7 @@ const Command command_table[] = {
      "as they were.",
      "save \"mine.tb\"\nload \"mine.tb\"", NULL},
     {"export", command_export, NULL, "export \"FILE.csv\"", "write the iteration table",
-     "With every digit. export trials \"FILE.csv\" has a row for each point tried, and export fit "
+     "With every digit; a name ending in .tex gets a LaTeX table. export trials \"FILE.csv\" has a row for each point tried, and export fit "
      "\"FILE.csv\" the data with the fitted values, the residuals and the band. After a sweep, "
      "it writes that table.",
      "solve\nexport \"table.csv\"", NULL},

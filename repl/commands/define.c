@@ -2,6 +2,8 @@
 #include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
 
+#include <string.h>
+
 static Definition *definition_new(Source *source, DefinitionKind kind, const Node *head,
                                   const Node *body) {
     Definition *definition = source_alloc(source, sizeof *definition);
@@ -200,20 +202,57 @@ static bool check_size(Session *session, const Definition *var) {
     return !session->fault.message;
 }
 
+/* After the name in var x >= 0, <= 1 or var x[1..n] in [0, 1]. Adds a bound, if there is one. */
+static bool parse_var_bounds(Session *session, Parser *parser, Span name, const Node *head,
+                             GPtrArray *items) {
+    Item item = {.target = node_name(parser->source, name, head->name)};
+    if (parser_accept_word(parser, "in")) {
+        const Node *ends = parse_expression(parser);
+        if (!ends || ends->kind != NODE_LIST || ends->count != 2)
+            return refuse(parser->fault, parser->previous,
+                          "expected two bounds, as in: var x in [0, 1]");
+        item.lower = ends->args[0];
+        item.upper = ends->args[1];
+    }
+    for (;;) {
+        Parser ahead = *parser;
+        parser_accept(&ahead, TOKEN_COMMA);
+        TokenKind kind = parser_advance(&ahead).kind;
+        if (kind != TOKEN_GREATER_EQUAL && kind != TOKEN_LESS_EQUAL)
+            break;
+        *parser = ahead;
+        if (!(*(kind == TOKEN_GREATER_EQUAL ? &item.lower : &item.upper) =
+                  parse_expression(parser)))
+            return false;
+    }
+    item.span = span_join(head->span, parser->previous);
+    if (item.lower || item.upper)
+        g_ptr_array_add(items,
+                        memcpy(source_alloc(parser->source, sizeof item), &item, sizeof item));
+    return check_typed(session, item.lower, NULL, false) &&
+           check_typed(session, item.upper, NULL, false);
+}
+
 bool command_var(Session *session, Parser *parser) {
     g_autoptr(GPtrArray) declared = g_ptr_array_new();
+    g_autoptr(GPtrArray) bounds = g_ptr_array_new();
     do {
+        Span name = parser->token.span;
         const Node *head = parse_var_head(parser);
-        if (!head)
+        if (!head || !parse_var_bounds(session, parser, name, head, bounds))
             return false;
         g_ptr_array_add(declared, definition_new(parser->source, DEFINED_BY_VAR, head, NULL));
         if (!check_size(session, declared->pdata[declared->len - 1]))
             return false;
     } while (parser_accept(parser, TOKEN_COMMA));
+    if (parser_at_word(parser, "integer") || parser_at_word(parser, "binary"))
+        return refuse(parser->fault, parser->token.span, "%s", advice_on_word("integer"));
     if (!parser_expect_end(parser))
         return false;
     for (guint k = 0; k < declared->len; k++)
         define(session, declared->pdata[k]);
+    if (bounds->len > 0)
+        return add_items(session, g_steal_pointer(&bounds));
     if (!session->instance && !session->groups)
         check_whole(session);
     return true;

@@ -43,6 +43,20 @@ static bool calls_min_or_max(Session *session, const Parser *parser) {
                     (touches && call->count == 1 && is_array_formula(session, call->args[0])));
 }
 
+/* diff(F, x) by itself prints a formula, and diff(x + 1)^2 that of a square. */
+static bool begins_with_call(Session *session, const Parser *parser) {
+    ArrayFunction function = array_function(parser->token.name);
+    if (function != OF_DIFF)
+        return function != OF_GRADIENT && calls_min_or_max(session, parser);
+    Fault ignored = {0};
+    Parser ahead = *parser;
+    ahead.fault = &ignored;
+    const Node *whole = parse_expression(&ahead);
+    fault_clear(&ignored);
+    return whole && (whole->kind != NODE_CALL || !parser_at_end(&ahead)) &&
+           calls_min_or_max(session, parser);
+}
+
 static bool is_interval_ahead(const Parser *parser) {
     Parser ahead = *parser;
     parser_advance(&ahead);
@@ -64,7 +78,7 @@ static bool continues_as_formula(Session *session, const Parser *parser) {
         return parser_at_word(parser, "step") && next.span.start == word.span.end;
     if (next.kind == TOKEN_OPEN)
         return is_function(definitions_find(&session->problem.definitions, word.name)) ||
-               (is_builtin_function(word.name) && calls_min_or_max(session, parser));
+               (is_builtin_function(word.name) && begins_with_call(session, parser));
     if (next.kind == TOKEN_DIVIDE || next.kind == TOKEN_RANGE) /* or is it load /tmp/a.tb? */
         return is_known_name(&session->problem, word.name);
     if ((next.kind >= TOKEN_TIMES && next.kind != TOKEN_ROOT) || next.kind == TOKEN_COMMA ||

@@ -246,14 +246,8 @@ static bool prepare_logarithmic(Scene *scene, Session *session, PlotRequest requ
                               &session->fault);
 }
 
-bool command_plot(Session *session, Parser *parser) {
-    PlotRequest request = {0};
-    PlotClauses clauses = {0};
-    bool parsed = parse_plot_request(session, parser, picture_table, &request, &clauses);
-    G_GNUC_UNUSED g_autoptr(GArray) contenders = request.contenders;
-    g_autofree char *path = clauses.path;
-    if (!parsed)
-        return false;
+static bool make_picture(Session *session, PlotRequest request, PlotClauses clauses) {
+    const char *path = clauses.path;
     if (path && !session->front.draw_file)
         return refuse(&session->fault, clauses.file, "picture files cannot be made here");
     g_autoptr(Scene) scene = scene_for(session, path != NULL);
@@ -271,6 +265,18 @@ bool command_plot(Session *session, Parser *parser) {
     GString *picture =
         session->front.draw_file(session->front.context, scene, path, &session->fault);
     return picture && store_file(session, path, picture);
+}
+
+bool command_plot(Session *session, Parser *parser) {
+    PlotRequest request = {0};
+    PlotClauses clauses = {0};
+    bool made = parse_plot_request(session, parser, picture_table, &request, &clauses) &&
+                make_picture(session, request, clauses);
+    if (clauses.rest && session->fault.span.source == clauses.rest)
+        session->fault.span.source = parser->source; /* an error quotes the line as it was typed */
+    g_clear_pointer(&request.contenders, g_array_unref);
+    g_free(clauses.path);
+    return made;
 }
 
 static const char *watched_word(const Run *run) {

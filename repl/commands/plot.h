@@ -19,6 +19,7 @@ typedef struct {
     char *path; /* to be freed */
     Span file, log_x, log_y;
     const char *title, *xlabel, *ylabel;
+    const Source *rest; /* the statement without them */
 } PlotClauses;
 
 typedef struct {

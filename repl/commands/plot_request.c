@@ -205,8 +205,6 @@ bool parse_plot_request(Session *session, Parser *parser, const Picture *picture
         if (parts.token.span.start > first)
             parser_accept(&parts, TOKEN_COMMA);
     }
-    bool parsed = parse_parts(session, &parts, pictures, request) && parser_expect_end(&parts);
-    if (parser->fault->span.source == parts.source)
-        parser->fault->span.source = whole; /* an error quotes the line as it was typed */
-    return parsed;
+    clauses->rest = parts.source;
+    return parse_parts(session, &parts, pictures, request) && parser_expect_end(&parts);
 }

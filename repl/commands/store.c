@@ -22,6 +22,7 @@ static const struct {
 } endings[] = {
     {".tb", "save writes a script"},
     {".csv", "export writes the iterations as CSV, and write the solution"},
+    {".tex", "export writes a LaTeX table"},
     {".html", "report writes a web page"},
     {".png", "plot draws a picture"},
     {".svg", "plot draws a picture"},
@@ -30,11 +31,23 @@ static const struct {
     {".xlsx", "a spreadsheet can open a .csv file"},
 };
 
+/* Frees the CSV. Of the methods, only `double` goes by ρᶜ alone, so the others' tables omit it. */
+static bool store_latex(Session *session, const char *path, GString *csv) {
+    int dropped;
+    GString *table = latex_of_csv(csv, session->options.solver.method == METHOD_DOUBLE ? NULL : "rho_c", &dropped);
+    g_string_free(csv, TRUE);
+    if (dropped > 0)
+        remark(session, EVENT_NOTE, (Span){0}, "a page has no room for the last %d column%s; a .csv file has all", dropped, plural(dropped));
+    return store_file(session, path, table);
+}
+
 /* Any name will do, but one that promises another format is likely a slip. */
 static bool store_as(Session *session, const char *ending, const char *path, GString *content) {
+    g_autofree char *lower = g_ascii_strdown(path, -1);
+    if (g_str_equal(ending, ".csv") && g_str_has_suffix(lower, ".tex"))
+        return store_latex(session, path, content);
     if (!store_file(session, path, content))
         return false;
-    g_autofree char *lower = g_ascii_strdown(path, -1);
     for (size_t k = 0; k < G_N_ELEMENTS(endings); k++)
         if (g_str_has_suffix(lower, endings[k].ending) && !g_str_equal(ending, endings[k].ending))
             remark(session, EVENT_WARNING, (Span){0},

@@ -108,8 +108,24 @@ static void report_value(Session *session, Sweep *sweep, double value) {
     say_answer(session, answer, view_sweep_row(&session->style, sweep, row, with_f));
 }
 
+/* Then the sweep is over starts, and the last answer must not take their place. */
+static bool is_used_only_by_start(const Problem *problem, const char *name) {
+    Problem without = problem_copy(problem);
+    for (guint k = without.items->len; k-- > 0;)
+        if (((Item *)without.items->pdata[k])->start)
+            problem_remove_item(&without, k);
+    g_autoptr(GHashTable) used = problem_names_in_use(&without);
+    problem_clear(&without);
+    return !g_hash_table_contains(used, name);
+}
+
 static bool solve_each(Session *session, Sweep *sweep, const GArray *values, Node *number) {
     WarmStart last = {0};
+    bool over_starts = is_used_only_by_start(&session->problem, sweep->name);
+    if (over_starts)
+        remark(session, EVENT_NOTE, (Span){0},
+               "only start uses %s, so each solve begins there, and not at the last answer",
+               sweep->name);
     for (guint k = 0; k < values->len && !session_stopped(session) && !session->output_error; k++) {
         session_problem_changes(session);
         number->number = g_array_index(values, double, k);
@@ -121,7 +137,7 @@ static bool solve_each(Session *session, Sweep *sweep, const GArray *values, Nod
         }
         run_to_end(run);
         report_value(session, sweep, number->number);
-        if (status_is_success(run_result(run).status)) {
+        if (status_is_success(run_result(run).status) && !over_starts) {
             warm_start_clear(&last);
             last = (WarmStart){layout_copy(run->instance->layout),
                                instance_point(run->instance, run_result(run).x)};

@@ -56,6 +56,26 @@ static int append_headings(GString *out, const Instance *in, const char *heading
     return variables;
 }
 
+/* These columns come last, so that the others keep the places that they have always had. */
+static void append_step_headings(GString *out, const Instance *in, int variables) {
+    g_string_truncate(out, out->len - 1);
+    g_string_append(out, ",predicted_decrease,step_length");
+    for (int i = 0; i < variables; i++) {
+        g_autofree char *name = instance_name(in, i), *heading = g_strconcat("step_", name, NULL);
+        append_text(g_string_append_c(out, ','), heading);
+    }
+    g_string_append_c(out, '\n');
+}
+
+/* The step that ρ judged, also if it was rejected. In a line search, the length is α. */
+static void append_step(GString *out, const Trial *trial, int variables) {
+    const Candidate *step = &trial->candidates[trial->chosen];
+    g_autofree double *s = g_new(double, variables + 1);
+    vector_step(variables, step->point, -1, trial->model->x, s);
+    csv_append_numbers(out, 2, (double[]){trial->predicted, step->length}, false);
+    csv_append_numbers(out, variables, s, false);
+}
+
 GString *csv_of_table(Run *run) {
     bool constrained = instance_is_constrained(run->instance);
     g_autofree char *headings =
@@ -63,6 +83,7 @@ GString *csv_of_table(Run *run) {
                     constrained ? ",violation,outer,penalty" : "", NULL);
     GString *out = g_string_new(NULL);
     int variables = append_headings(out, run->instance, headings);
+    append_step_headings(out, run->instance, variables);
     for (int k = 1; k <= run_position(run); k++) {
         const Row *row = run_row(run, k);
         g_string_append_printf(out, "%d", k);
@@ -75,9 +96,11 @@ GString *csv_of_table(Run *run) {
                            (double[]){row->violation, row->outer ? (double)row->outer : NAN,
                                       row->outer ? row->penalty : NAN},
                            false);
-        const Trial *trial = variables ? run_trial(run, k) : NULL;
-        if (trial)
+        const Trial *trial = run_trial(run, k); /* NULL after Ctrl-C */
+        if (trial) {
             csv_append_numbers(out, variables, trial->model->x, false);
+            append_step(out, trial, variables);
+        }
         g_string_append_c(out, '\n');
     }
     return out;

@@ -169,3 +169,40 @@ class Options(Sheet):
         options = "set method textbook; set gamma1 0.01; set mu 0; set gradtol 1e-3; set poor 0.1"
         self.output(f'{options}; save "a.tb"')
         self.assertEqual(self.output('load "a.tb"; set'), self.output(f"{options}; set"))
+
+
+class Habits(SessionTest):
+    def test_a_gradient_in_a_formula_is_that_of_eval(self):
+        for lets, formula in [
+                ("", "sin(x*y)^3/y + x^y + abs(x - y) + max(x, y, 1) + if(x > 1, y/x, 0)"),
+                ("q(a, x) = a^2*y + x; u = exp(x)*y", "q(u, x*y) + u*atan2(x, y)"),
+                ("r = [x*y - 1, x - y^2]; A = [1 2; 3 4]", "r[1]^2 + r'*A*r + norm(r)"),
+                ("var v[0..2]; start v = [1, 2, 4]", "sum(i = 0..2, i*(v[i] - x)^2)*y")]:
+            with self.subTest(formula):
+                head = f"{lets}; minimize {formula}; start x = 2, y = 3"
+                at, = self.results("-e", f"{head}; eval")
+                right = [slope for _, slope in sorted(zip(at["names"], at["gradient"]))]
+                text = self.output(f"{head}; 1*gradient({formula})").splitlines()[-1]
+                for ours, slope in zip(text.strip("[]").split(","), right, strict=True):
+                    self.assertClose(float(ours), slope, 1e-10)
+
+    def test_derivatives_stand_wherever_a_formula_may(self):
+        self.assertEqual(self.output("h(t) = diff(t^4, t, 2); h(3); diff(x^2, x); diff(x + 1)^2; "
+                                     "start x = 3; diff(x^2, x)*2"), "108\n2*x\n2*x + 2\n12\n")
+        answer = self.solve("subject to gradient(x*y) = m*gradient(x + 2*y), x + 2*y = 4")
+        for name, right in ("x", 2), ("y", 1), ("m", 1):
+            self.assertClose(answer["x"][name], right)
+        self.assertIn("calls itself",
+                      self.error("p(k) = if(k == 0, 1, x*p(k - 1)); solve diff(p(3), x) = 3"))
+
+    def test_var_takes_bounds(self):
+        answer = self.solve("var x >= 0, y in [1, 2], z[1..2] >= 1, <= 3; min x + y - sum(z)")
+        self.assertEqual(answer["x"], {"x": 0, "y": 1, "z": [3, 3]})
+
+    def test_whole_numbers_are_refused(self):
+        for statement in "integer n", "var n integer", "binary a, b":
+            self.assertIn("variables are real", self.error(statement))
+
+    def test_a_sweep_over_starts(self):
+        runs = self.results("-e", "a = 1; min (x^2 - 1)^2; start x = a; sweep a = [-2, 2]")
+        self.assertEqual([round(run["x"]["x"], 6) for run in runs], [-1, 1])

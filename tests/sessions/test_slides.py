@@ -1,7 +1,11 @@
 """Pictures and tables for slides and sheets."""
 
+import csv
 import json
 import math
+import re
+import shutil
+import subprocess
 
 from harness import SAMPLES, SessionTest
 
@@ -102,3 +106,31 @@ class Pictures(Drawing):
         regions, = (layer for layer in scene["panels"][0]["layers"]
                     if layer["label"] == "trust regions")
         self.assertEqual(len(regions["paths"]), 5)
+
+
+class Tables(SessionTest):
+    def test_the_step_and_the_predicted_decrease(self):
+        self.output('set method textbook; minimize (x - 9)^2 + y^2; step 2; export "t.csv"')
+        rows = list(csv.DictReader((self.folder / "t.csv").read_text().splitlines()))
+        self.assertEqual([[float(row[key]) for key in ("step_x", "step_y", "predicted_decrease")]
+                          for row in rows], [[1, 0, 17], [2, 0, 28]])
+
+    def test_latex(self):
+        self.output('set method textbook; minimize (a_1 - 1e-7)^2 + é^2; step; export "a.tex"')
+        text = (self.folder / "a.tex").read_text(encoding="ascii")
+        heading, row = (line.split(" & ") for line in re.findall(r"(?m)^(.* & .*) \\\\$", text))
+        self.assertEqual(dict(zip(heading, row, strict=True))[r"step in a\texttt{\char95}1"],
+                         r"$1\cdot10^{-7}$")
+
+    def test_latex_compiles_alone_and_as_input(self):
+        if not shutil.which("pdflatex"):
+            self.skipTest("LaTeX is not installed")
+        self.output(f'set method steepest; {VALLEY}; step 70; export "a.tex"; '
+                    'export trials "b.tex"; reset; var u_α[1..30]; min sum((u_α - 1).^2); '
+                    'u_α[1]^2 + u_α[2] <= 1; solve; export "c.tex"; write "d.tex"')
+        self.write("all.tex", r"\documentclass{article}\begin{document}\input{a}\input{b}\input{c}"
+                              r"\input{d}\end{document}")
+        for name in "a", "d", "all":
+            done = subprocess.run(["pdflatex", "-interaction=nonstopmode", name], cwd=self.folder,
+                                  capture_output=True, text=True, errors="replace")
+            self.assertEqual(done.returncode, 0, done.stdout)

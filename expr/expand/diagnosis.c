@@ -1,6 +1,6 @@
 /* Which part of a formula is undefined at a point? The formula is expanded once more, with
    numbers for the variables, and each operation is watched. */
-#include "expr/derive/diagnosis.h"
+#include "expr/expand/diagnosis.h"
 
 #include "expr/derive/derive.h"
 #include "expr/translate/translate.h"

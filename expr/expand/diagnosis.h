@@ -1,8 +1,8 @@
 /* Why a formula is undefined at a point. */
-#ifndef EXPR_DERIVE_DIAGNOSIS_H
-#define EXPR_DERIVE_DIAGNOSIS_H
+#ifndef EXPR_EXPAND_DIAGNOSIS_H
+#define EXPR_EXPAND_DIAGNOSIS_H
 
-#include "expr/expand/expand.h"
+#include "expr/expand/compile.h"
 
 /* Finds the part of the formula that is not finite, or has no finite derivatives, at the point.
    The finding is provisional if another point could correct it. */
