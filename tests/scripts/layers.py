@@ -20,8 +20,8 @@ LAYERS = """
     solver/methods solver/methods/tuned solver/solver solver/constraints solver/fit
     solver/optimality solver/global/interval solver/global/enclosure solver/global
     solver/trustbox solver/library
-    expr/syntax expr/program expr/derive expr/expansion_setup expr/translate expr/vectors expr/expand
-    expr/evaluate expr/enclose expr/fit
+    expr/syntax expr/program expr/derive expr/expansion_setup expr/translate expr/vectors
+    expr/expand expr/evaluate expr/enclose expr/fit
     repl/system repl/data repl/session repl/text repl/pictures repl/commands
     repl/script repl/completion repl/events repl/core repl/terminal repl/web
 """.split()

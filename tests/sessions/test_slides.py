@@ -116,7 +116,7 @@ class Tables(SessionTest):
                           for row in rows], [[1, 0, 17], [2, 0, 28]])
 
     def test_latex(self):
-        self.output('set method textbook; minimize (a_1 - 1e-7)^2 + é^2; step; export "a.tex"')
+        self.output('set method textbook; minimize (a_1 - 1e-7)^2 + β^2; step; export "a.tex"')
         text = (self.folder / "a.tex").read_text(encoding="ascii")
         heading, row = (line.split(" & ") for line in re.findall(r"(?m)^(.* & .*) \\\\$", text))
         self.assertEqual(dict(zip(heading, row, strict=True))[r"step in a\texttt{\char95}1"],
