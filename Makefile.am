@@ -50,7 +50,8 @@ EXTRA_DIST = bootstrap debian/changelog debian/control debian/copyright debian/r
 	debian/libtrustbox-dev.docs debian/libtrustbox-dev.examples debian/libtrustbox-dev.install \
 	debian/libtrustbox1.install debian/trustbox.install \
 	debian/source/format repl/pictures/page.html samples tests/bench/bench.py \
-	tests/bench/global_peer.py tests/bench/scipy_peer.py tests/bench/structured_peer.py \
+	tests/bench/global_peer.py tests/bench/lmfit_peer.py \
+	tests/bench/scipy_peer.py tests/bench/structured_peer.py \
 	tests/installed tests/scripts tests/sessions tests/web repl/terminal/stand_ins.c repl/web
 
 dist-hook:
@@ -93,6 +94,6 @@ tests_bench_evaluation_SOURCES = tests/bench/evaluation.c $(HANDMADE)
 # Debian's SciPy belongs to the system's Python, which need not be the first on the PATH.
 bench: trustbox tests/bench/constrained tests/bench/peers tests/bench/evaluation \
 		tests/bench/library
-	@python=$(PYTHON); $$python -c 'import scipy, sympy' 2>/dev/null || python=/usr/bin/python3; \
+	@python=$(PYTHON); $$python -c 'import lmfit, scipy, sympy' 2>/dev/null || python=/usr/bin/python3; \
 	$$python -B $(srcdir)/tests/bench/bench.py . $(PARTS)
 .PHONY: bench

@@ -147,6 +147,7 @@ static void draw_points(const FitPicture *picture, Panel *panel, bool residuals)
                           : NULL;
         Layer *dots = panel_layer(panel, residuals || count > LOOKS ? NULL : label, ink, NO_LINE,
                                   few ? mark : SPECK);
+        dots->series = true;
         for (int k = 0; k < series->count; k++) {
             if (passed++ % (guint)stride_of(picture) == 0)
                 draw_mark(panel, dots, x[k], y[k]);
@@ -209,9 +210,17 @@ static char *title_of_residuals(const FitSeries *series) {
     return g_strdup(series->response->sigma ? "residual / sigma" : "residual");
 }
 
+/* Whole, if it fits on a line of the title. */
+static char *model_words(const Node *model) {
+    enum { LONGEST = 70 };
+    g_autofree char *text = span_text(model->span);
+    bool fits = !strpbrk(text, "\n\t") && g_utf8_strlen(text, -1) <= LONGEST;
+    return fits ? g_steal_pointer(&text) : span_excerpt(model->span);
+}
+
 static char *title_of_fit(const FitSeries *series) {
     g_autofree char *left = span_excerpt(series->response->observed->span);
-    g_autofree char *model = span_excerpt(series->response->model->span);
+    g_autofree char *model = model_words(series->response->model);
     return g_strdup_printf("%s = %s", series->response->loss == LOSS_BINOMIAL ? "chance" : left,
                            model);
 }
@@ -297,8 +306,9 @@ bool plot_fitted(Scene *scene, const GPtrArray *runs, Fault *fault) {
         if (picture.has_curves && s < MOST_CURVES)
             g_ptr_array_add(curves, trace_model(&picture, series));
     }
-    g_autofree char *title = titles(&picture, title_of_fit, 1);
-    scene_title(scene, "%s", title);
+    g_autofree char *first = titles(&picture, title_of_fit, 1),
+                    *two = titles(&picture, title_of_fit, 2);
+    scene_title(scene, "%s", strlen(two) < TEXT_WIDTH ? two : first);
     add_notes(&picture, runs);
     draw_data(&picture);
     draw_residuals(&picture);

@@ -49,6 +49,7 @@ typedef struct {
     GArray *captions;
     double height;     /* of HEIGHT_INK, from 0 to 1 */
     char letter;       /* if not 0, tells this layer from others where there is no colour */
+    bool series;       /* its marks are data, whatever their shape */
     bool background;   /* it shows f or a constraint, and nothing of a run */
     Range positive[2]; /* of the positive values drawn in sight, across and up */
 } Layer;
@@ -167,7 +168,7 @@ void draw_text(const Panel *panel, Layer *layer, double x, double y, const char 
 int mark_growth(const Panel *panel, const Layer *layer, Spot spot);
 /* Dots in a series crowd together by nature, and other marks make way for them. */
 static inline bool layer_is_series(const Layer *layer) {
-    return (layer->mark == DOT || layer->mark == SPECK) && layer->marks->len > 1;
+    return layer->series || ((layer->mark == DOT || layer->mark == SPECK) && layer->marks->len > 1);
 }
 
 static inline bool layer_is_empty(const Layer *layer) {

@@ -117,10 +117,33 @@ static const char *pattern_in(const RowSample *sample, const SamplePart *part, c
                : NULL;
 }
 
-static void look_for_pattern(Review *review, const Instance *in, const double *x, Fault *fault) {
+/* One variance is estimated for all the responses. Where their residuals differ in size, that
+   weighs them wrongly. */
+static void compare_responses(Review *review, const RowSample *sample, const double *residuals) {
+    const double unlikely = 1e-3, matters = 4; /* as a ratio of variances */
+    double least = INFINITY, most = 0;
+    int rows_of_least = 0, rows_of_most = 0;
+    for (const SamplePart *part = sample->part; part < sample->part + sample->parts; part++) {
+        const double *r = residuals + part->first;
+        double variance = vector_dot(part->count, r, r) / part->count;
+        rows_of_least = variance < least ? part->count : rows_of_least;
+        rows_of_most = variance > most ? part->count : rows_of_most;
+        least = fmin(least, variance);
+        most = fmax(most, variance);
+    }
+    /* Each may have spent degrees of freedom on any of the parameters. */
+    int rank = review->covariance.rank;
+    if (least > 0 && most > matters * least && MIN(rows_of_least, rows_of_most) > rank &&
+        fisher_tail(most / least, rows_of_most - rank, rows_of_least - rank) < unlikely)
+        review->noise_ratio = sqrt(most / least);
+}
+
+static void examine_residuals(Review *review, const Instance *in, const double *x, Fault *fault) {
     g_autoptr(RowSample) sample = sample_new(in, PATTERN_ROWS);
     g_autofree double *residuals = sample_residuals(sample, x, FORM_STANDARD, fault);
     review->counts.f++;
+    if (residuals && !fit_knows_noise(in->problem->goal.fit))
+        compare_responses(review, sample, residuals);
     for (int p = 0; residuals && p < sample->parts && !review->pattern; p++) {
         const char *along = pattern_in(sample, &sample->part[p], x, residuals, &review->counts);
         g_autofree char *left = span_excerpt(sample->part[p].response->left->span);
@@ -157,7 +180,7 @@ Review *review_new(const Instance *in, const Result *result) {
     if (review->exact && !fit_knows_noise(fit))
         review->aic = review->bic = NAN; /* the logarithm of a rounding error */
     if (columns->len > 0 && !review->exact)
-        look_for_pattern(review, in, result->x, &fault);
+        examine_residuals(review, in, result->x, &fault);
     fault_clear(&fault);
     return review;
 }

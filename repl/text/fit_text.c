@@ -92,6 +92,12 @@ static void append_doubts(const Style *style, GString *out, const Review *review
             review->pattern);
         append_warning(style, out, "The residuals show a pattern", rest);
     }
+    if (review->noise_ratio > 0) {
+        g_autofree char *rest = g_strdup_printf(": one's residuals are %s times another's, but "
+                                                "they count alike. Give each its own sigma.",
+                                                number_rounded(review->noise_ratio, 2).text);
+        append_warning(style, out, "The responses differ in their noise", rest);
+    }
     if (review->overdispersed) {
         g_autofree char *rest = g_strdup_printf(
             ": the model misses something, or they are not independent. The standard errors may be "

@@ -128,7 +128,7 @@ static const char *doubt_of(const Run *run) {
         if (isnan(review->covariance.error[i]))
             return review->covariance.undetermined[i] ? "not determined" : "too few rows";
     }
-    if (review->overdispersed || has_unlikely_chi_square(review))
+    if (review->overdispersed || review->noise_ratio > 0 || has_unlikely_chi_square(review))
         return "scatter unlike the model's";
     if (review->pattern)
         return "pattern in the residuals";

@@ -1,7 +1,7 @@
 """make bench: trustbox beside the paper and beside other solvers, in one run.
 
 bench.py BUILD-FOLDER [table1] [small] [fit] [million] [large] [structured] [constrained] [global]
-         [library]
+         [lab] [library]
 """
 
 import json
@@ -232,6 +232,45 @@ def fit(build: Path) -> None:
     print(f"Four parameters, a million rows, reading included: {ours.seconds:.2f} s, "
           f"{ours.mebibytes:.0f} MiB; loadtxt with curve_fit {theirs:.2f} s; "
           f"{theirs / ours.seconds:.1f} times as fast.")
+
+
+def decay(rows: int, noise: random.Random) -> list[str]:
+    a, k = noise.uniform(2, 6), noise.uniform(0.3, 1)
+    return [f"{t:.6g},{a * math.exp(-k * t) + 1 + noise.gauss(0, 0.05):.6g}\n"
+            for t in (10 * row / rows for row in range(rows))]
+
+
+def beside_lmfit(build: Path, job: str, script: str, *arguments: Any) -> None:
+    ours = timed([build / "trustbox", "-q", "--json", "-e", script], 5)
+    peer = [sys.executable, "-B", HERE / "lmfit_peer.py", *arguments]
+    theirs = timed(peer, 2, PEER_ENVIRONMENT)
+    found: list[float] = []
+    for result in map(json.loads, ours.output.splitlines()):
+        rates, errors = result["x"]["k"], result["std_errors"]["k"]
+        for pair in zip(rates, errors) if isinstance(rates, list) else [(rates, errors)]:
+            found += pair
+    if not all(math.isclose(a, float(b), rel_tol=1e-3)
+               for a, b in zip(found, theirs.output.split(), strict=True)):
+        sys.exit(f"{job}: the rates or their errors differ from lmfit's")
+    print(f"{job}: {ours.seconds:.3f} s; lmfit {theirs.seconds:.2f} s; "
+          f"{theirs.seconds / ours.seconds:.1f} times as fast.", flush=True)
+
+
+def lab(build: Path) -> None:
+    print("Decays with standard errors, whole process. lmfit is given starts, and trustbox none.")
+    noise = random.Random(1)
+    with tempfile.TemporaryDirectory() as folder:
+        table = Path(folder, "groups.csv")
+        table.write_text("g,t,y\n" + "".join(
+            f"{group},{row}" for group in range(1, 201) for row in decay(20, noise)))
+        beside_lmfit(build, "200 groups of 20 rows, with a shared offset",
+                     f'data "{table}"; fit y = a[g]*exp(-k[g]*t) + c; solve', "groups", table)
+        paths = [Path(folder, f"run{k:02}.csv") for k in range(50)]
+        for path in paths:
+            path.write_text("t,y\n" + "".join(decay(100, noise)))
+        beside_lmfit(build, "50 files of 100 rows, a fit for each",
+                     f'data "{folder}/run*.csv"; fit y = a*exp(-k*t) + c by file; solve',
+                     "files", *paths)
 
 
 def main() -> None:
