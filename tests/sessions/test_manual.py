@@ -54,6 +54,26 @@ class Manual(SessionTest):
             with self.subTest(page.name):
                 self.trustbox(self.write(page.stem + ".tb", script_of(page)).name)
 
+    def test_the_transcripts_on_fitting_are_what_is_printed(self):
+        """A line `...` stands for any lines. The last digits depend on the processor."""
+        number = re.compile(r"(-?\d+\.\d+)")
+        shutil.copytree(SAMPLES / "fits", self.folder / "samples" / "fits")
+        blocks = [body for kind, body in BLOCK.findall(text_of("fitting.md")) if kind == "session"]
+        self.assertTrue(blocks)
+        for block in blocks:
+            pattern = "".join(
+                r"(?:.*\n)*" if line == "..." else "".join(
+                    number.pattern if k % 2 else re.escape(part).replace(r"\ ", " +")
+                    for k, part in enumerate(number.split(" ".join(line.split())))
+                ).join((" *", r"\n"))
+                for line in block.splitlines() if not line.startswith(">"))
+            printed = self.trustbox(self.write("shown.tb", typed_lines(block)).name).stdout
+            match = re.fullmatch(pattern, printed)
+            self.assertTrue(match, printed)
+            shown = number.findall(re.sub(r"(?m)^>.*", "", block))
+            for ours, theirs in zip(match.groups(), shown, strict=True):
+                self.assertClose(float(ours), float(theirs), 1e-8)
+
     def test_the_first_session_is_the_first_sample(self):
         def decisions(text):
             """The statements, and each row's number, radius and fate."""
