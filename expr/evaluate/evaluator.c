@@ -219,11 +219,18 @@ void evaluate_rows(Evaluator *e, const double *x, double *values, double *jacobi
         jacobian_fill(e->jacobian, jacobian);
 }
 
+void evaluator_free_workspace(Evaluator *e) {
+    for (int k = 0; k < LANES; k++) {
+        machine_clear(&e->lane[k].machine);
+        g_clear_pointer(&e->lane[k].gathered, g_free);
+    }
+}
+
 void evaluator_free(Evaluator *e) {
     if (!e)
         return;
+    evaluator_free_workspace(e);
     for (int k = 0; k < LANES; k++) {
-        machine_clear(&e->lane[k].machine);
         g_free(e->lane[k].adjoint);
         g_free(e->lane[k].adjoint_error);
         g_free(e->lane[k].hessian);

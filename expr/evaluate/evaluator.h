@@ -14,6 +14,8 @@ typedef struct Evaluator Evaluator;
 Evaluator *evaluator_new(Program *program, int n, const int *position, const double *values,
                          Fault *fault);
 void evaluator_free(Evaluator *evaluator);
+/* For one of many that are kept. The next evaluation allocates it again. */
+void evaluator_free_workspace(Evaluator *evaluator);
 Objective evaluator_objective(Evaluator *evaluator);
 /* Of a program that has rows. */
 Constrained evaluator_constrained(Evaluator *evaluator);

@@ -9,6 +9,8 @@ struct Jacobian {
     int rows;
     int *node; /* of each row: an inner slot, a variable, or −1 for a fixed variable */
     int *start, *column;
+    int *
+        slope; /* of each entry, if every one is a single link: its place among the links' slopes */
 };
 
 /* Its row of G; −1 if it is a variable, and so has no slot of its own. */
@@ -35,6 +37,33 @@ static bool lay_out_rows(Jacobian *j) {
     return true;
 }
 
+static bool reads_each_variable_once(const Jacobian *j, int row) {
+    const Links *l = j->gradients->links;
+    int s = j->node[row] - l->n;
+    bool direct = s >= 0 && l->start[s + 1] - l->start[s] == j->start[row + 1] - j->start[row];
+    for (int link = direct ? l->start[s] : 0; direct && link < l->start[s + 1]; link++)
+        direct = l->input[link] < l->n;
+    return direct;
+}
+
+/* The rows of most fits read the parameters themselves, and no inner slot. They need no chain rule.
+ */
+static void find_slopes(Jacobian *j) {
+    const Links *l = j->gradients->links;
+    for (int row = 0; row < j->rows; row++)
+        if (!reads_each_variable_once(j, row))
+            return;
+    g_autofree int *slope_of = zeroed_array(l->n + 1, sizeof(int));
+    j->slope = g_new(int, j->start[j->rows] + 1);
+    for (int row = 0; row < j->rows; row++) {
+        int s = j->node[row] - l->n;
+        for (int link = l->start[s]; link < l->start[s + 1]; link++)
+            slope_of[l->input[link]] = l->slope[link];
+        for (int k = j->start[row]; k < j->start[row + 1]; k++)
+            j->slope[k] = slope_of[j->column[k]];
+    }
+}
+
 Jacobian *jacobian_new(const Program *program, const Links *links) {
     int rows = (int)program->rows->len;
     Jacobian *j = g_new(Jacobian, 1);
@@ -49,6 +78,8 @@ Jacobian *jacobian_new(const Program *program, const Links *links) {
     j->gradients = gradients_new(links, needed + links->n, 0);
     if (!j->gradients || !lay_out_rows(j))
         g_clear_pointer(&j, jacobian_free);
+    else
+        find_slopes(j);
     return j;
 }
 
@@ -59,6 +90,7 @@ void jacobian_free(Jacobian *j) {
     g_free(j->node);
     g_free(j->start);
     g_free(j->column);
+    g_free(j->slope);
     g_free(j);
 }
 
@@ -69,6 +101,12 @@ Sparse jacobian_pattern(const Jacobian *j) {
 void jacobian_fill(Jacobian *j, double *values) {
     static const double one = 1;
     const SparseRows *g = &j->gradients->g;
+    if (j->slope) {
+        const double *slopes = j->gradients->links->slopes;
+        for (int k = 0; k < j->start[j->rows]; k++)
+            values[k] = slopes[j->slope[k]];
+        return;
+    }
     gradients_update(j->gradients);
     for (int row = 0; row < j->rows; row++) {
         int source = gradient_row(j, row);

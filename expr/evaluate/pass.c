@@ -41,6 +41,8 @@ static VECTORISED Column summand_error(Lane *lane, int count, Bounded summand) {
 }
 
 static const Tape *run_block(const Evaluator *e, Lane *lane, const Block *block, Pass pass) {
+    if (!lane->gathered)
+        lane->gathered = g_malloc(GATHERED_COLUMNS * sizeof *lane->gathered);
     Bounded inputs[MOST_INPUTS];
     for (int k = 0; k < block->shape->inputs; k++) {
         inputs[k].value = gather(e->value, block->inputs[k], block->count, lane->gathered[k]);

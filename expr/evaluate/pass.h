@@ -8,13 +8,17 @@
 #include "expr/evaluate/linear_part.h"
 #include "solver/algebra/algebra.h"
 
+/* The values and the errors of a block's inputs, and of its weight. */
+enum { GATHERED_COLUMNS = 2 * MOST_INPUTS + 2 };
+
 /* The terms are divided among lanes, each with sums of its own. So the result is the same whether
    one thread runs them all or each has its own. */
 typedef struct {
     guint first, last; /* its terms */
     Machine machine;
     double *adjoint, *adjoint_error, *hessian;
-    double gathered[2 * MOST_INPUTS + 2][BLOCK_SIZE], weighted[BLOCK_SIZE];
+    double (*gathered)[BLOCK_SIZE]; /* GATHERED_COLUMNS of them, once a block has been run */
+    double weighted[BLOCK_SIZE];
     long double f, f_error;
 } Lane;
 

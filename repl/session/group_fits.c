@@ -90,6 +90,7 @@ static Run *run_to_answer(Instance *in, Settings settings, Fault *fault) {
     run_to_end(run);
     result = run_result(run);
     review_search(run->review, in, &result);
+    evaluator_free_workspace(in->evaluator);
     return g_steal_pointer(&run);
 }
 

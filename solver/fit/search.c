@@ -40,6 +40,8 @@ typedef struct {
     double *start, *guess, *former; /* workspace */
     Set *terms;                     /* the nonlinear parameters of each term of the model */
     int term_count;
+    int tries;
+    bool all_agree; /* every try has ended at one and the same minimum */
 } Search;
 
 /* The evaluations that the whole search may make. */
@@ -82,17 +84,19 @@ static void take_as_best(Search *s, const double *x, double f) {
     s->f = isfinite(s->noise) ? f : INFINITY;
 }
 
-/* Of two fits that are equally good, the less sensitive one is kept. */
-static void polish_and_compare(Search *s, double *x) {
+/* Returns the f that it reaches. Of two fits that are equally good, the less sensitive one is kept.
+ */
+static double polish_and_compare(Search *s, double *x) {
     const double clearly_less = 0.99;
     double f = polish(&s->p, x, trials_within(s, SHORT_POLISH), rough_gain);
     if (f < INFINITY && f <= promising * s->f + s->noise)
         f = polish(&s->p, x, trials_within(s, LONG_POLISH), fine_gain);
     if (f == INFINITY)
-        return;
+        return f;
     if (fits_as_well(s, f) ? sensitivity(&s->p, x) < clearly_less * sensitivity(&s->p, s->best)
                            : f < s->f)
         take_as_best(s, x, f);
+    return f;
 }
 
 /* Half the time any row; else one with a chance in proportion to its squared residual. */
@@ -126,8 +130,10 @@ static void try_batch(Search *s, Set open, int batch) {
             vector_copy(residuals->n, s->guess, s->start);
         }
     }
-    if (lowest < INFINITY)
-        polish_and_compare(s, s->start);
+    double before = s->f, f = lowest < INFINITY ? polish_and_compare(s, s->start) : INFINITY;
+    s->all_agree &=
+        f < INFINITY && fits_as_well(s, f) && (s->tries == 0 || fits_as_well(s, before));
+    s->tries++;
 }
 
 /* A term is what one linear parameter multiplies, as a·exp(−k·t) is in a sum of decays. */
@@ -230,7 +236,7 @@ static void move_off_bounds(Projection *p, double *x, double f) {
 static Search search_new(const Residuals *residuals, FitSearch search, const double *x) {
     int n = residuals->n;
     Search s = {projection_new(residuals, search.box, search.moving), search,
-                .random = 1 + search.seed, .f = INFINITY};
+                .random = 1 + search.seed, .f = INFINITY, .all_agree = true};
     s.best = arena_doubles(&s.p.arena, n);
     s.start = arena_doubles(&s.p.arena, n);
     s.guess = arena_doubles(&s.p.arena, n);
@@ -243,10 +249,13 @@ static Search search_new(const Residuals *residuals, FitSearch search, const dou
     return s;
 }
 
-/* The kinds of try take turns, and each goes through the sizes of batch. False if the work ran out.
+/* The kinds of try take turns, and each goes through the sizes of batch. If half of them find no
+   second minimum, the rest would not. False if the work ran out.
  */
 static bool make_tries(Search *s) {
     for (int k = 0; k < ROUND * s->p.nonlinears; k++) {
+        if (s->all_agree && 2 * k >= ROUND * s->p.nonlinears)
+            break;
         if (!has_budget(s))
             return false;
         try_batch(s, s->p.nonlinear, batches[k % BATCHES]);
