@@ -275,9 +275,9 @@ def lab(build: Path) -> None:
 
 def main() -> None:
     # Those that report memory go before any that makes this process large: a child inherits that.
-    parts = {"table1": table1, "library": library, "small": small, "fit": fit, "million": million,
-             "constrained": constrained, "large": large, "structured": structured,
-             "global": global_minima}
+    parts = {"table1": table1, "library": library, "small": small, "fit": fit, "lab": lab,
+             "million": million, "constrained": constrained, "large": large,
+             "structured": structured, "global": global_minima}
     for name in sys.argv[2:] or parts:
         parts[name](Path(sys.argv[1]).resolve())
         print(flush=True)
