@@ -51,7 +51,7 @@ EXTRA_DIST = bootstrap debian/changelog debian/control debian/copyright debian/r
 	debian/libtrustbox1.install debian/trustbox.install \
 	debian/source/format repl/pictures/page.html samples tests/bench/bench.py \
 	tests/bench/global_peer.py tests/bench/lmfit_peer.py \
-	tests/bench/scipy_peer.py tests/bench/structured_peer.py \
+	tests/bench/scipy_peer.py tests/bench/shapes_peer.py \
 	tests/installed tests/scripts tests/sessions tests/web repl/terminal/stand_ins.c repl/web
 
 dist-hook:

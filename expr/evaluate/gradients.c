@@ -35,11 +35,13 @@ static void add_whole_gradient(Gradients *d, double weight, int node) {
     }
 }
 
-/* Begins the row of slot s, and adds all that it reads. */
-static void add_links(Gradients *d, int s) {
+/* Begins the row of slot s, and adds all that it reads. A new row is left once it is this long. */
+static void add_links(Gradients *d, int s, int long_enough) {
     const Links *l = d->links;
     row_begin(&d->sum, d->kept[s] ? &d->g : &d->p, d->row[s]);
     for (int link = l->start[s]; d->needed[s] && link < l->start[s + 1]; link++) {
+        if (d->sum.is_new && new_row_length(&d->sum) >= long_enough)
+            return;
         double slope = d->sum.is_new ? 0 : l->slopes[l->slope[link]];
         if (l->input[link] < l->n)
             row_add(&d->sum, l->input[link], slope);
@@ -54,7 +56,7 @@ static void add_links(Gradients *d, int s) {
 static void find_pattern(Gradients *d, int s, int long_from) {
     if (long_from > 0) {
         d->row[s] = d->p.count;
-        add_links(d, s);
+        add_links(d, s, long_from);
         if (new_row_length(&d->sum) < long_from) {
             row_end(&d->sum);
             return;
@@ -64,7 +66,7 @@ static void find_pattern(Gradients *d, int s, int long_from) {
     int n = d->links->n;
     d->kept[s] = true;
     d->row[s] = d->g.count;
-    add_links(d, s);
+    add_links(d, s, G_MAXINT);
     int missing = n - new_row_length(&d->sum);
     if (long_from > 0 && missing > 0 && missing <= most_padding * n)
         for (int i = 0; i < n; i++)
@@ -111,7 +113,7 @@ void gradients_update(Gradients *d) {
     for (int k = 0; k < l->inner; k++) {
         int s = l->sequence[k];
         if (d->needed[s] && !(d->has_values && l->affine[s])) {
-            add_links(d, s);
+            add_links(d, s, G_MAXINT);
             row_end(&d->sum);
         }
     }

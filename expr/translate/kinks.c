@@ -9,6 +9,7 @@ Sense sense_through(const Term *factor, int count, Sense sense) {
     if (!sense || factor->op != OP_CONSTANT)
         return NO_SENSE;
     int positive = 0, negative = 0;
+    count = factor->uniform ? 1 : count;
     for (int k = 0; k < count; k++) {
         positive += column_at(factor->column, k) > 0;
         negative += column_at(factor->column, k) < 0;

@@ -1,6 +1,6 @@
 """make bench: trustbox beside the paper and beside other solvers, in one run.
 
-bench.py BUILD-FOLDER [table1] [small] [fit] [million] [large] [structured] [constrained] [global]
+bench.py BUILD-FOLDER [table1] [small] [fit] [million] [large] [shapes] [constrained] [global]
          [lab] [library]
 """
 
@@ -137,22 +137,25 @@ def peer_numbers(script: str, *arguments: Any) -> list[float]:
     return min(runs)
 
 
-def structured(build: Path) -> None:
-    print("Large problems that are no grids, seconds. Ours: the whole process.")
+def shapes(build: Path) -> None:
+    print("Problems that are no grids, seconds. Ours: the whole process.")
     print("SciPy's L-BFGS-B: setting up and solving, stopped at our f; > if it stopped above that.")
     print(f"{'':11}{'variables':>10}{'f':>19}{'trustbox':>10}{'L-BFGS-B':>10}{'speed-up':>10}")
     ratios = []
-    for script in sorted((SAMPLES / "structured").glob("*.tb")):
+    for script in sorted(SAMPLES.glob("everyday/*.tb")) + sorted(SAMPLES.glob("structured/*.tb")):
         timing, result = solve(build, script)
         if timing.seconds < 1:
             timing, result = solve(build, script, repeats=4)
         target = result["f"] + 1e-8 * max(1, abs(result["f"]))
-        seconds, lowest = peer_numbers("structured_peer.py", script.stem, target)
+        seconds, lowest = peer_numbers("shapes_peer.py", script.stem, target)
+        line = f"{script.stem:11}{result['n']:10}{result['f']:19.11g}{timing.seconds:10.3f}"
+        if lowest > target:
+            print(f"{line}{f'>{seconds:.3f}':>10}", flush=True)
+            continue
         ratios.append(seconds / timing.seconds)
-        theirs = f"{'>' if lowest > target else ''}{seconds:.3f}"
-        print(f"{script.stem:11}{result['n']:10}{result['f']:19.11g}{timing.seconds:10.3f}"
-              f"{theirs:>10}{ratios[-1]:10.2f}", flush=True)
-    print(f"{'geometric mean':60}{geometric_mean(ratios):10.2f}")
+        print(f"{line}{seconds:10.3f}{ratios[-1]:10.2f}", flush=True)
+    print(f"Over the {len(ratios)} that both solved: {geometric_mean(ratios):.2f} in the geometric "
+          f"mean, from {min(ratios):.2f} to {max(ratios):.2f}.")
 
 
 def constrained(build: Path) -> None:
@@ -277,7 +280,7 @@ def main() -> None:
     # Those that report memory go before any that makes this process large: a child inherits that.
     parts = {"table1": table1, "library": library, "small": small, "fit": fit, "lab": lab,
              "million": million, "constrained": constrained, "large": large,
-             "structured": structured, "global": global_minima}
+             "shapes": shapes, "global": global_minima}
     for name in sys.argv[2:] or parts:
         parts[name](Path(sys.argv[1]).resolve())
         print(flush=True)

@@ -1,6 +1,6 @@
 """SciPy's L-BFGS-B on samples/structured and samples/everyday, with gradients vectorised by hand.
 
-structured_peer.py PROBLEM TARGET
+shapes_peer.py PROBLEM TARGET
 
 Prints the seconds to set the problem up and reach f ≤ TARGET, to stop by itself, or to run out of
 time; and then the lowest f.
