@@ -22,10 +22,10 @@ typedef struct {
 /* A gradient is long from `long_from` entries on; with 0, all slots are kept. One that is not
    `needed` is empty. NULL if there are more entries than the limit allows. */
 Gradients *gradients_new(const Links *links, const bool *needed, int long_from);
-void gradients_free(Gradients *gradients);
+void gradients_free(Gradients *d);
 /* From the slopes that the links now hold. */
-void gradients_update(Gradients *gradients);
+void gradients_update(Gradients *d);
 /* Adds weight times the gradient of a node, by the variables and the kept slots, to a row. */
-void gradients_add(const Gradients *gradients, RowSum *sum, double weight, int node);
+void gradients_add(const Gradients *d, RowSum *sum, double weight, int node);
 
 #endif

@@ -9,8 +9,8 @@ struct Jacobian {
     int rows;
     int *node; /* of each row: an inner slot, a variable, or −1 for a fixed variable */
     int *start, *column;
-    int *
-        slope; /* of each entry, if every one is a single link: its place among the links' slopes */
+    /* NULL unless every entry is a single link; then the place of each among the links' slopes. */
+    int *slope;
 };
 
 /* Its row of G; −1 if it is a variable, and so has no slot of its own. */
@@ -46,8 +46,7 @@ static bool reads_each_variable_once(const Jacobian *j, int row) {
     return direct;
 }
 
-/* The rows of most fits read the parameters themselves, and no inner slot. They need no chain rule.
- */
+/* The rows of most fits read only the parameters themselves, and so need no chain rule. */
 static void find_slopes(Jacobian *j) {
     const Links *l = j->gradients->links;
     for (int row = 0; row < j->rows; row++)

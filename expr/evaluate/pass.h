@@ -58,7 +58,7 @@ static inline const ProgramRow *row_at(const Evaluator *e, guint row) {
 }
 
 /* Fills the inner slots; with TAPE_GRADIENT also the slopes of the links. */
-void pass_forward(Evaluator *e, const double *x, TapeKind tape, bool errors);
+void pass_forward(Evaluator *e, const double *x, TapeKind kind, bool errors);
 /* Returns f, and leaves the rest in the lanes. */
 double run_pass(Evaluator *e, const double *x, Pass pass);
 /* out = the sum of the lanes' arrays, for the variables that are free. */

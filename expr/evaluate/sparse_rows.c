@@ -48,7 +48,7 @@ void row_begin(RowSum *sum, SparseRows *to, int row) {
 void row_include(RowSum *sum, int column) {
     SparseRows *to = sum->to;
     if (sum->end == to->capacity) {
-        to->capacity *= 2;
+        to->capacity = MAX(2 * to->capacity, 1);
         to->column = g_renew(int, to->column, to->capacity);
     }
     sum->present[column] = true;

@@ -1,7 +1,9 @@
 /* Random parameters that suit the formula, by a rough analysis of dimensions. Terms that are added
    are of one size. The argument of exp or tanh changes by about 1 over the data, and that of sin by
    some cycles. What is subtracted from the data lies among them. So a target size passes down
-   the tree, and each parameter is chosen where the target reaches it. */
+   the tree, and each parameter is chosen where the target reaches it.
+
+   The probabilities below only mix the kinds of guess: many are drawn, and the best are kept. */
 #include "expr/fit/outline.h"
 
 #include <math.h>
@@ -26,9 +28,6 @@ typedef struct {
     int rows, placed;
     double *x;
 } Draw;
-
-/* The probabilities in this file only mix the kinds of guess: many are drawn, and the best are
- * kept. */
 
 static const Target any_size = {.size = NAN};
 

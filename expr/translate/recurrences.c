@@ -58,7 +58,7 @@ static bool finish_last(Translator *t) {
     GPtrArray *unfinished = t->recurrences.unfinished;
     Call *call = unfinished->pdata[unfinished->len - 1];
     size_t mark = t->builder->scratch_used;
-    g_autofree Term **arguments = g_new(Term *, argument_count(call));
+    g_autofree Term **arguments = zeroed_array((size_t)argument_count(call), sizeof(Term *));
     for (int k = 0; k < argument_count(call); k++)
         arguments[k] = argument_term(t->builder, call->arguments[k]);
     bool was_in_recurrence = t->builder->in_recurrence;
@@ -163,7 +163,7 @@ static void forget_unfinished(Recurrences *r, guint kept) {
 Term *translate_recurrence(Translator *t, const IndexFrame *frame, const Node *node,
                            Term *const *arguments, Sense sense) {
     const Definition *function = definition_of(t->setup.definitions, node);
-    g_autofree Call *wanted = g_malloc0(call_size(function));
+    g_autofree Call *wanted = zeroed_array(1, call_size(function));
     wanted->function = function;
     wanted->sense = sense;
     int count = 1;

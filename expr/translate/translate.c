@@ -146,7 +146,7 @@ static Term *translate_let(Translator *t, const IndexFrame *frame, const Node *n
     int count = let->head->count;
     if (count == 0 && !(frame_binding(frame, row_name) && reads_row(&t->lets, node)))
         return translate_once(t, let->body, sense, translate_in_sense);
-    g_autofree Term **arguments = g_new(Term *, count);
+    g_autofree Term **arguments = zeroed_array((size_t)count, sizeof(Term *));
     for (int k = 0; k < count; k++) {
         arguments[k] = translate(t, frame, node->args[k]);
         if (!arguments[k])

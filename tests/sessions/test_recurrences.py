@@ -54,8 +54,9 @@ class Recurrences(SessionTest):
 
     def test_a_variable_may_be_passed_along(self):
         self.check_minimum(
-            'data "series.csv"; let l(k, w) = if(k == 1, y[1], w*y[k] + l(k - 1, w) - w*l(k - 1, w))'
-            "; minimize sum(k = 2..rows, (y[k] - l(k - 1, a^2))^2); start a = 0.6",
+            'data "series.csv"; '
+            "let l(k, w) = if(k == 1, y[1], w*y[k] + l(k - 1, w) - w*l(k - 1, w));"
+            "minimize sum(k = 2..rows, (y[k] - l(k - 1, a^2))^2); start a = 0.6",
             lambda a: self.smoothing(a * a))
 
     def test_garch_from_the_last_step_to_the_first(self):

@@ -27,8 +27,10 @@ static Real psi(int n, Real a) {
     if (!(a > -1000))
         return NAN;
     Real sum = 0;
-    for (; a < 500; a += 1)
-        sum += factorial[n] / (n == 0 ? -a : a * a * (n == 1 ? 1 : -a));
+    while (a < 500) {
+        sum -= factorial[n] / (Real[]){a, a * a, a * a * a}[n] * (n == 1 ? -1 : 1);
+        a += 1;
+    }
     Real u = 1 / a, v = u * u;
     const Real series[] = {logl(a) - u / 2 - v / 12 + v * v / 120 - v * v * v / 252,
                            u + v / 2 + u * v / 6 - u * v * v / 30 + u * v * v * v / 42,
