@@ -91,7 +91,8 @@ class SomeRows(FitTest):
 
     def test_the_new_words_are_not_reserved(self):
         data = self.table("where,loss,by", [(k, 3 * k + 1, k % 2) for k in range(8)])
-        fits = self.results("-e", data + "fit loss = keep*where + file where where > 1 by by; solve")
+        fits = self.results("-e", data + "fit loss = keep*where + file where where > 1 by by",
+                            "-e", "solve")
         for fit in fits:
             self.assertClose(fit["x"]["keep"], 3)
         self.assertEqual(self.output("keep = 2; keep keep = keep^2; keep"), "4\n")
@@ -108,7 +109,8 @@ class Labels(FitTest):
         result = self.solve(data + self.MODEL)
         self.assertSameFit(result, by_number)
         self.assertEqual(result["labels"], {"a": list(AMPLITUDES)})
-        self.assertSameFit(self.solve(data + "let m = a[strain]*exp(-t/tau); fit y = m + c"), result)
+        self.assertSameFit(self.solve(data + "let m = a[strain]*exp(-t/tau); fit y = m + c"),
+                           result)
         self.assertClose(self.solve(
             data + "minimize sum((y - a[strain].*exp(-t/tau) - c)^2); start tau = 1")["f"],
             result["f"])
@@ -328,5 +330,6 @@ class Losses(FitTest):
     def test_huber_finds_a_peak_beside_a_spike(self):
         rows = [(x, 2 * math.exp(-(x - 30)**2 / 50) + self.noise.gauss(0, 0.05) + 9 * (x == 80))
                 for x in range(100)]
-        result = self.solve(self.table("x,y", rows) + "fit y = a*exp(-(x - m)^2/w^2) loss huber 0.1")
+        result = self.solve(self.table("x,y", rows)
+                            + "fit y = a*exp(-(x - m)^2/w^2) loss huber 0.1")
         self.assertClose(result["x"]["m"], 30, 0.01)

@@ -155,7 +155,8 @@ class Starts(FitTest):
         for found, centre in zip(result["x"]["m"], centres, strict=True):
             self.assertClose(found, centre, 0, 0.5)
         self.assertClose(result["x"]["w"], 4, 0.02)
-        stuck = self.solve(fit + "; start a = 1, m = 450, w = 4, c = 1; set maxiter 20", status=None)
+        stuck = self.solve(fit + "; start a = 1, m = 450, w = 4, c = 1; set maxiter 20",
+                           status=None)
         self.assertClose(stuck["better"]["f"], result["f"], 1e-6)
 
     def test_of_mirror_images_the_plain_one_is_given(self):
