@@ -27,7 +27,7 @@ static const char *const firm_words[] = {
     "save",       "load",     "export",   "write",    "report", "tutorial", "pause",
     "help",       "reset",    "quit",     "exit",     NULL};
 /* No formula follows these commands, so before a sign or a bracket the word is the user's. */
-static const char *const words_before_no_formula[] = {"check", "roots", NULL};
+static const char *const words_before_no_formula[] = {"keep", "check", "roots", NULL};
 
 /* min(1, 2) and max(v) are calls; min (x - 1)^2 and max(x - x^2) are objectives. */
 static bool calls_min_or_max(Session *session, const Parser *parser) {

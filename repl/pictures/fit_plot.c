@@ -8,9 +8,7 @@
 
 enum {
     CURVE_POINTS = 400,
-    MOST_POINTS = 3000, /* that are drawn */
-    MOST_DOTS = 300,    /* beyond these, the points are small and have no error bars */
-    MOST_BANDS = 4,     /* more would hide each other */
+    MOST_BANDS = 4, /* more would hide each other */
     MOST_CURVES = 200
 };
 static const double band_level = 0.95;
@@ -177,18 +175,6 @@ static Range range_of_data(const FitPicture *picture) {
     return range;
 }
 
-/* The file's own heading, with its unit; to be freed. */
-static char *title_of_column(const Problem *problem, const char *name) {
-    const Definition *column = definitions_find(&problem->definitions, name);
-    if (!column || column->kind != DEFINED_BY_DATA || column->typed)
-        return g_strdup(name);
-    const DataColumn *in_file = &problem->data->columns[column->place - 1];
-    DataColumn named = *in_file;
-    named.name = name;
-    g_autofree char *title = column_title(&named);
-    return span_excerpt((Span){&(Source){.text = title}, 0, (int)strlen(title)});
-}
-
 static char *title_across(const FitSeries *series) {
     return title_of_column(series->run->instance->problem, series->column);
 }
@@ -310,7 +296,13 @@ bool plot_fitted(Scene *scene, const GPtrArray *runs, Fault *fault) {
                     *two = titles(&picture, title_of_fit, 2);
     scene_title(scene, "%s", strlen(two) < TEXT_WIDTH ? two : first);
     add_notes(&picture, runs);
-    draw_data(&picture);
-    draw_residuals(&picture);
+    const Run *run = runs->pdata[0];
+    const Definition *plane[2];
+    if (runs->len == 1 && find_implicit_plane(run->instance->problem, plane)) {
+        plot_implicit_fit(scene, run, plane);
+    } else {
+        draw_data(&picture);
+        draw_residuals(&picture);
+    }
     return true;
 }

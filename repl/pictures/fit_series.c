@@ -2,6 +2,8 @@
 
 #include "repl/text/text.h"
 
+#include <string.h>
+
 /* A column of numbers, such as an inhibitor's concentration, gets a curve for each of its values if
    that makes few curves, with enough points to show each. */
 enum { MOST_LEVELS = 12, LEAST_POINTS = 4 };
@@ -147,4 +149,15 @@ GPtrArray *fit_series_new(const GPtrArray *runs, Fault *fault) {
             add_series(all, run, response, fault);
     }
     return fault->message ? NULL : g_steal_pointer(&all);
+}
+
+char *title_of_column(const Problem *problem, const char *name) {
+    const Definition *column = definitions_find(&problem->definitions, name);
+    if (!column || column->kind != DEFINED_BY_DATA || column->typed)
+        return g_strdup(name);
+    const DataColumn *in_file = &problem->data->columns[column->place - 1];
+    DataColumn named = *in_file;
+    named.name = name;
+    g_autofree char *title = column_title(&named);
+    return span_excerpt((Span){&(Source){.text = title}, 0, (int)strlen(title)});
 }

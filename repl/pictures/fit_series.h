@@ -3,7 +3,13 @@
 #ifndef REPL_PICTURES_FIT_SERIES_H
 #define REPL_PICTURES_FIT_SERIES_H
 
+#include "repl/pictures/scene.h"
 #include "repl/session/session.h"
+
+enum {
+    MOST_POINTS = 3000, /* that are drawn */
+    MOST_DOTS = 300     /* beyond these, the points are small and have no error bars */
+};
 
 typedef struct {
     const Run *run;
@@ -21,5 +27,12 @@ typedef struct {
 
 /* Of FitSeries, from runs of one fit. NULL on an error. */
 GPtrArray *fit_series_new(const GPtrArray *runs, Fault *fault);
+/* The file's own heading, with its unit; to be freed. */
+char *title_of_column(const Problem *problem, const char *name);
+
+/* implicit_plot.c */
+/* Has the fit no column on its left, and two of numbers in its model? `plane` gets those. */
+bool find_implicit_plane(const Problem *problem, const Definition *plane[2]);
+void plot_implicit_fit(Scene *scene, const Run *run, const Definition *const plane[2]);
 
 #endif

@@ -85,6 +85,7 @@ static void scale_for_huber(Review *review, const Instance *in, const double *x)
     for (const SamplePart *part = all->part; r && part < all->part + all->parts; part++)
         for (int k = 0; part->response->loss == LOSS_HUBER && k < part->count; k++)
             cut += fabs(r[part->first + k]) >= part->losses[k].argument;
+    review->outliers = cut;
     double within = 1 - (double)cut / in->rows;
     double variance =
         r ? huber_variance(vector_dot(in->rows, r, r), within, in->rows, review->covariance.rank)

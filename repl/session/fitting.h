@@ -55,6 +55,7 @@ typedef struct {
     double dispersion;  /* for counts, Pearson's χ² over the degrees of freedom; else NaN */
     bool overdispersed; /* that is too large for chance */
     double noise_ratio; /* between two responses, if it is clearly not 1; else 0 */
+    int outliers;       /* the observations beyond Huber's K */
     double aic, bic;    /* NaN without standard errors, and for Huber */
     double unit_rise; /* of f, when a parameter moves by its standard error and the others follow */
     bool exact;       /* the residuals are only rounding */

@@ -31,7 +31,8 @@ typedef struct {
     const char *array;
     int dimension;
     const char *column;
-    GPtrArray *labels; /* of the indices 1, 2, ...; NULL for a column of numbers */
+    bool is_bare;      /* the index is the column's name alone */
+    GPtrArray *labels; /* of the indices 1, 2, ...; NULL if the column's own numbers serve */
 } ColumnIndex;
 
 /* The observations that a fit does without, by cause. */

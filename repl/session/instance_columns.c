@@ -166,6 +166,8 @@ bool find_columns(Instance *in, Fault *fault) {
         adopt_tables(in, left);
     if (!in->data_rows && problem->data)
         in->data_rows = problem->data->rows;
+    if (!in->data_rows && !problem->data && left->len == 0) /* as in 0 = hypot(x, y) - r */
+        adopt_tables(in, names);
     if (!in->data_rows) {
         fault->provisional = true;
         return refuse(fault, problem->goal.span,

@@ -25,8 +25,10 @@ static bool note_column_indices(const Node *node, const Node *parent, void *data
     for (int d = 0; node->kind == NODE_ELEMENT && d < node->count; d++) {
         const Definition *column = column_in_index(in->problem, node->args[d]);
         if (column)
-            g_array_append_vals(in->column_indices,
-                                &(ColumnIndex){node->name, d, column->name, NULL}, 1);
+            g_array_append_vals(
+                in->column_indices,
+                &(ColumnIndex){node->name, d, column->name, node->args[d]->kind == NODE_NAME, NULL},
+                1);
     }
     return true;
 }
@@ -55,10 +57,20 @@ static ColumnIndex *index_at(const Instance *in, guint k) {
     return &g_array_index(in->column_indices, ColumnIndex, k);
 }
 
-/* Is it text, or numbers with a unit such as 10mM? Dates count as days. */
-static bool has_labels(const Problem *problem, const char *name) {
-    const Definition *column = definitions_find(&problem->definitions, name);
-    return column->labels && !problem->data->columns[column->place - 1].origin;
+/* Does the index stand for labels? Text does, and numbers with a unit, such as 10mM. So do numbers
+   that could be no index of a variable, such as doses of 0.5 and 2. */
+static bool has_labels(const Instance *in, const ColumnIndex *index) {
+    const Problem *problem = in->problem;
+    const Definition *column = definitions_find(&problem->definitions, index->column);
+    if (column->labels && !problem->data->columns[column->place - 1].origin)
+        return true;
+    if (!index->is_bare || !in->usable_rows || column->rows != in->data_rows ||
+        !names_variable(&problem->definitions, index->array))
+        return false;
+    for (int row = 0; row < column->rows; row++)
+        if (in->usable_rows[row] && column->values[row] != floor(column->values[row]))
+            return true;
+    return false;
 }
 
 /* Gives the list of labels to this index, and to all that must agree with it: those of the same
@@ -73,7 +85,7 @@ static void share_labels(Instance *in, ColumnIndex *index, GPtrArray *labels, GP
         ColumnIndex *other = index_at(in, k);
         bool same_place = other->array == index->array && other->dimension == index->dimension;
         if (!other->labels && (same_place || other->column == index->column) &&
-            has_labels(in->problem, other->column))
+            has_labels(in, other))
             share_labels(in, other, labels, columns);
     }
 }
@@ -97,14 +109,18 @@ static void number_in_order(Instance *in, const GPtrArray *columns, GPtrArray *l
     for (guint c = 0; c < columns->len; c++)
         g_ptr_array_add(numbers, add_numbered_column(in, columns->pdata[c]));
     g_autoptr(GHashTable) known = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, g_free);
-    for (int row = 0; row < ((const Definition *)columns->pdata[0])->rows; row++)
+    int rows = ((const Definition *)columns->pdata[0])->rows;
+    for (int row = 0; row < rows; row++)
         for (guint c = 0; c < columns->len; c++) {
-            const char *label = ((const Definition *)columns->pdata[c])->labels[row];
+            const Definition *column = columns->pdata[c];
+            g_autofree char *label =
+                column_has_value(column, row) ? column_label(column, row) : NULL;
             double *number = label ? g_hash_table_lookup(known, label) : NULL;
-            if (label && !number && (!in->usable_rows || in->usable_rows[row])) {
+            if (label && !number &&
+                (!in->usable_rows || rows != in->data_rows || in->usable_rows[row])) {
                 g_ptr_array_add(labels, g_strdup(label));
                 number = g_memdup2(&(double){labels->len}, sizeof *number);
-                g_hash_table_insert(known, (void *)label, number);
+                g_hash_table_insert(known, labels->pdata[labels->len - 1], number);
             }
             ((double *)numbers->pdata[c])[row] = number ? *number : NAN;
         }
@@ -115,7 +131,7 @@ void number_labels(Instance *in, const GPtrArray *names) {
         find_column_indices(in, names);
     for (guint k = 0; k < in->column_indices->len; k++) {
         ColumnIndex *index = index_at(in, k);
-        if (index->labels || !has_labels(in->problem, index->column))
+        if (index->labels || !has_labels(in, index))
             continue;
         g_autoptr(GPtrArray) labels = g_ptr_array_new_with_free_func(g_free);
         g_autoptr(GPtrArray) columns = g_ptr_array_new();

@@ -64,6 +64,13 @@ static void append_left_out(const Style *style, GString *out, const Instance *in
 static void append_goodness(const Style *style, GString *out, const Instance *in,
                             const Review *review) {
     append_scores(style, out, in->problem->goal.fit, review);
+    if (review->outliers > 0)
+        append_paragraph(
+            style, out, "%d %s%s beyond K%s.", review->outliers, observation_word(in),
+            review->outliers == 1 ? " lies" : "s lie",
+            2 * review->outliers > in->rows
+                ? ", so the standard errors are rough; a usual K is 1.345 times the noise"
+                : "");
     append_left_out(style, out, in, in->left_out.unselected, "outside the condition");
     append_left_out(style, out, in, in->left_out.incomplete, "with a missing value");
     append_left_out(style, out, in, in->left_out.weightless, "with no weight");

@@ -96,6 +96,8 @@ class SomeRows(FitTest):
         for fit in fits:
             self.assertClose(fit["x"]["keep"], 3)
         self.assertEqual(self.output("keep = 2; keep keep = keep^2; keep"), "4\n")
+        self.assertEqual(self.output("keep(x) = x^2; keep(3)"), "9\n")
+        self.assertIn("keep", self.solve("minimize x^2; keep + x = 1")["x"])
 
 
 class Labels(FitTest):
@@ -134,6 +136,11 @@ class Labels(FitTest):
                             + self.MODEL + ' if strain != "mutant"')
         self.assertEqual(result["labels"]["a"], ["wild type", "=blank"])
         self.assertNotIn(None, result["std_errors"]["a"])
+
+    def test_numbers_that_are_not_whole_are_labels(self):
+        result = self.solve("dose = [2, 0.5, 2, 0.5]; y = [1, 5, 3, 9]; fit y = m[dose]")
+        self.assertEqual(result["labels"]["m"], ["2", "0.5"])
+        self.assertEqual([round(m, 9) for m in result["x"]["m"]], [2, 7])
 
     def test_two_columns_in_one_index_share_their_labels(self):
         rating = {"A": 0, "B": 2, "C": 5}
@@ -320,6 +327,7 @@ class Losses(FitTest):
         self.assertClose(result["f"], squares + sum(2 * abs(y - m) - 1 for y in (-9, 20, 50)))
         error = (1 + 0.1 * 0.3 / 0.7) * math.sqrt((squares + 3) / 9) / 0.7 / math.sqrt(10)
         self.assertClose(result["std_errors"]["m"], error)
+        self.assertIn("3 rows lie beyond K.", self.said(data + "fit y = m loss huber 1; solve"))
         self.assertClose(result["intervals"]["m"][1] - m, 0.7027221467513188 * error, 1e-6)
 
     def test_huber_with_a_large_threshold_is_least_squares(self):

@@ -110,6 +110,16 @@ class Results(FitTest):
         self.assertIn('"i = 0.5"', picture)
         self.assertNotIn("fitted value", picture)
 
+    def test_an_implicit_fit_is_drawn_in_its_plane(self):
+        statements = ("x = [3, 1, -1, 1]; y = [0, 2, 0, -2]; "
+                      "fit 0 = hypot(x - a*mean(x), y - b) - r; solve; plot fit")
+        panel, = json.loads(self.picture(statements))["panels"]
+        curve = next(layer for layer in panel["layers"] if layer["label"] == "fit")
+        spots = [spot for path in curve["paths"] for spot in zip(path[::2], path[1::2])]
+        self.assertGreater(len(spots), 100)
+        for across, up in spots:
+            self.assertClose(math.hypot(across - 0.5, up - 0.5), 0.5 / 1.3, 0.01)
+
 
 class Doubts(FitTest):
     def test_intervals_of_a_typed_sum_of_squares(self):
