@@ -2,6 +2,8 @@
 #ifndef SOLVER_ALGEBRA_ARENA_H
 #define SOLVER_ALGEBRA_ARENA_H
 
+#include "solver/algebra/process.h"
+
 #include <stddef.h>
 
 /* Starts zeroed. */
@@ -19,10 +21,6 @@ int *arena_ints(Arena *arena, size_t count);
    and must not read anything else of the arena. */
 void *arena_alloc_owner(Arena *arena, size_t size, void (*release)(void *object));
 void arena_clear(Arena *arena);
-
-/* Called when memory runs out, here or in a library that the solver uses. The program ends with a
-   message (exhausted.c); libtrustbox returns an error to its caller instead (library/guard.c). */
-_Noreturn void arena_exhausted(void);
 
 /* A list of the memory of many arenas, by which work that is abandoned halfway can be freed, though
    its arenas were on the stack. Starts zeroed, and must not move. */

@@ -1,6 +1,7 @@
 #include "solver/algebra/cholesky.h"
 
 #include "solver/algebra/arena.h"
+#include "solver/algebra/process.h"
 #include "solver/algebra/vector.h"
 
 #include <cholmod.h>
@@ -9,7 +10,7 @@
 /* Beyond these, a factorisation takes gigabytes or minutes. */
 static const double most_entries = 2e8, most_flops = 1e12;
 /* From here on a factorisation takes half a second, and a better ordering is worth its time. */
-static const double flops_for_metis = 1e10;
+static const double flops_for_dissection = 1e10;
 
 struct Cholesky {
     Arena arena;
@@ -87,10 +88,11 @@ void cholesky_free(Cholesky *c) {
     arena_clear(&arena);
 }
 
-/* CHOLMOD keeps the better of the two orderings, or AMD's if it was built without METIS. */
-static void try_metis(Cholesky *c) {
+/* CHOLMOD keeps the better of the two orderings, or AMD's if it was built without METIS. Its own
+   nested dissection calls METIS only for separators: METIS's whole ordering takes over SIGTERM. */
+static void try_dissection(Cholesky *c) {
     c->common.nmethods = 2;
-    c->common.method[1].ordering = CHOLMOD_METIS;
+    c->common.method[1].ordering = CHOLMOD_NESDIS;
     c->common.metis_memory = 2; /* see first that there is room: METIS would end the program */
     cholmod_free_factor(&c->factor, &c->common);
     c->factor = cholmod_analyze(&c->upper, &c->common);
@@ -99,8 +101,9 @@ static void try_metis(Cholesky *c) {
 }
 
 bool cholesky_factorise(Cholesky *c, const Sparse *off, const double *diagonal) {
-    if (c->common.nmethods == 1 && c->common.fl > flops_for_metis)
-        try_metis(c);
+    /* METIS reseeds rand(), which is not ours to do in another program. */
+    if (c->common.nmethods == 1 && c->common.fl > flops_for_dissection && process_is_ours())
+        try_dissection(c);
     fill_upper(&c->upper, off, diagonal);
 #ifdef _OPENMP
     /* CHOLMOD opens a parallel region for each supernode, which costs more than it gains. */

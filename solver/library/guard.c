@@ -26,6 +26,10 @@ void guard_escape(trustbox_status status) {
     longjmp(innermost->way_out, 1);
 }
 
+bool process_is_ours(void) {
+    return false;
+}
+
 void arena_exhausted(void) {
     guard_escape(TRUSTBOX_NO_MEMORY);
 }

@@ -9,6 +9,8 @@
 #include "solver/subproblem/multigrid.h"
 #include "tests/unit/support.h"
 
+#include <signal.h>
+
 enum { N = 8 };
 
 /* M = Q diag(λ) Qᵀ. In the hard case g has no part along the lowest eigenvector. */
@@ -228,10 +230,34 @@ static void dense_rows_give_their_derivatives(void **state) {
     }
 }
 
+/* A library that borrows a signal puts the handler back by signal(), which loses its flags. */
+static void ordering_a_large_factor_leaves_signals_alone(void **state) {
+    (void)state;
+    Session *session =
+        session_with("var u[0..36, 0..36, 0..36]; minimize sum(i = 1..36, j = 1..36, k = 1..36, "
+                     "u[i,j,k]*(u[i-1,j,k] + u[i,j-1,k] + u[i,j,k-1]))");
+    const Objective *objective = &session->instance->objective;
+    Arena arena = {0};
+    Hessian h = hessian_like(&arena, &objective->pattern); /* all 0, so the factor fails at once */
+    struct sigaction usual, marked = {.sa_handler = SIG_DFL, .sa_flags = SA_NODEFER}, after;
+    sigaction(SIGTERM, &marked, &usual);
+    sigaction(SIGTERM, NULL, &marked);
+    Cholesky *factor = cholesky_new(h.n, &h.off);
+    double cost = cholesky_cost(factor);
+    assert_false(cholesky_factorise(factor, &h.off, h.diagonal));
+    sigaction(SIGTERM, &usual, &after);
+    assert_true(cholesky_cost(factor) < cost); /* it has been ordered again */
+    assert_int_equal(after.sa_flags, marked.sa_flags);
+    cholesky_free(factor);
+    arena_clear(&arena);
+    session_free(session);
+}
+
 int test_kernels(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_dense_subproblem_is_solved_exactly),
         cmocka_unit_test(conjugate_gradients_with_each_preconditioner),
+        cmocka_unit_test(ordering_a_large_factor_leaves_signals_alone),
         cmocka_unit_test(multigrid_is_symmetric_and_contracts),
         cmocka_unit_test(the_iterative_test_sees_the_lowest_eigenvalue),
         cmocka_unit_test(quasi_newton_updates_meet_the_secant_condition),

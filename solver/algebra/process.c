@@ -1,8 +1,11 @@
-/* What a lack of memory means for the program. libtrustbox is linked without this file. */
-#include "solver/algebra/arena.h"
+#include "solver/algebra/process.h"
 
 #include <stdio.h>
 #include <stdlib.h>
+
+bool process_is_ours(void) {
+    return true;
+}
 
 void arena_exhausted(void) {
     (void)fputs("trustbox: out of memory; this passes the limit of the machine, or of ulimit\n",
