@@ -1,6 +1,4 @@
 /* Writing a file so that nothing but its content changes, and a failure leaves the old content. */
-#include "config.h"
-
 #include "repl/terminal/terminal.h"
 
 #include "repl/terminal/interrupt.h"
@@ -98,21 +96,41 @@ static bool write_to_device(const char *path, const GString *content) {
     return close_after(descriptor, descriptor >= 0 && write_all(descriptor, content));
 }
 
-/* The room is claimed first, so that a full disk stops us before the old content is touched. */
+/* The bytes from `start` to `end` of the content, at the same place in the file. */
+static bool write_part(int descriptor, const GString *content, size_t start, size_t end) {
+    GString part = {.str = content->str + start, .len = end - start};
+    return lseek(descriptor, (off_t)start, SEEK_SET) >= 0 && write_all(descriptor, &part) &&
+           fsync(descriptor) == 0;
+}
+
+/* Up to `length` bytes from the start; none if the file may only be written. */
+static GString *read_start(const char *path, size_t length) {
+    GString *bytes = g_string_set_size(g_string_new(NULL), length);
+    FILE *file = fopen(path, "rb");
+    g_string_truncate(bytes, file ? fread(bytes->str, 1, length, file) : 0);
+    if (file)
+        (void)fclose(file);
+    return bytes;
+}
+
+/* What goes beyond the old end is written first, so that a full disk stops us before the old
+   content is touched. Writing over that can fail too, as where the file system copies on write; it
+   is then put back. */
 static bool overwrite(const char *path, const struct stat *file, const GString *content) {
     int descriptor = open(path, O_WRONLY | O_CLOEXEC);
     if (descriptor < 0)
         return false;
-#ifdef HAVE_POSIX_FALLOCATE
-    int lack = posix_fallocate(descriptor, 0, (off_t)content->len);
-#else
-    int lack = 0; /* macOS has no such call */
-#endif
-    bool full = lack == ENOSPC || lack == EDQUOT || lack == EFBIG;
-    if (full && ftruncate(descriptor, file->st_size) == 0)
-        errno = lack;
-    return close_after(descriptor, !full && write_all(descriptor, content) &&
-                                       ftruncate(descriptor, (off_t)content->len) == 0);
+    size_t overlap = MIN(content->len, (size_t)file->st_size);
+    g_autoptr(GString) old = read_start(path, overlap);
+    bool extended = write_part(descriptor, content, overlap, content->len);
+    bool written = extended && write_part(descriptor, content, 0, overlap) &&
+                   ftruncate(descriptor, (off_t)content->len) == 0;
+    int reason = errno;
+    bool trimmed = written || overlap == content->len || ftruncate(descriptor, file->st_size) == 0;
+    if (!written && extended && trimmed)
+        write_part(descriptor, old, 0, old->len);
+    errno = reason;
+    return close_after(descriptor, written);
 }
 
 /* Writes a new file beside the old, if there is one, and renames it. Where no such twin can be

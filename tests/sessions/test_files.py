@@ -117,10 +117,12 @@ class Overwriting(SessionTest):
             signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
             resource.setrlimit(resource.RLIMIT_FSIZE, (20, 20))
 
-        path = self.write("out.csv", "old")
         for linked in False, True:
             if linked:
-                os.link(path, self.folder / "twin.csv")
-            done = self.trustbox("-e", SOLVE + 'write "out.csv"', status=2, preexec_fn=little_room)
-            self.assertIn("too large", done.stderr)
-            self.assertEqual(path.read_text(), "old")
+                os.link(self.folder / "out.csv", self.folder / "twin.csv")
+            for old in "", "old", "old" * 10, "old" * 1000:  # shorter and longer than the new
+                path = self.write("out.csv", old)
+                done = self.trustbox("-e", SOLVE + 'write "out.csv"', status=2,
+                                     preexec_fn=little_room)
+                self.assertIn("too large", done.stderr)
+                self.assertEqual(path.read_text(), old)
