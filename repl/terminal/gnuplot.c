@@ -205,6 +205,21 @@ static void append_panel(GString *out, Blocks *data, const Panel *panel, double 
     g_string_append(out, "\nunset label");
 }
 
+/* gnuplot 6.0.5 cuts a line at about 2,000 bytes, but joins any number of continued ones. */
+static void append_folded(GString *out, const char *commands) {
+    enum { LONGEST_LINE = 500 };
+    int length = 0;
+    for (const char *c = commands; *c; c++) {
+        bool begins_character = (*c & 0xC0) != 0x80;
+        if (length >= LONGEST_LINE && *c != '\n' && begins_character) {
+            g_string_append(out, "\\\n");
+            length = 0;
+        }
+        length = *c == '\n' ? 0 : length + 1;
+        g_string_append_c(out, *c);
+    }
+}
+
 static GString *script_for(const Scene *scene, const PictureFormat *format) {
     g_autoptr(GString) out = g_string_new(NULL);
     Blocks data = {g_string_new(NULL), 0};
@@ -224,8 +239,21 @@ static GString *script_for(const Scene *scene, const PictureFormat *format) {
         append_panel(out, &data, panel, top, top - height * panel->share);
         top -= height * panel->share + gap;
     }
-    g_string_append_printf(data.text, "%s\nunset multiplot\n", out->str);
+    append_folded(data.text, g_string_append(out, "\nunset multiplot\n")->str);
     return data.text;
+}
+
+/* Reads all that gnuplot says, and returns the end: it quotes the faulty command first, and gives
+   its reason last. To be freed. */
+static char *last_words(int messages) {
+    enum { KEPT = 300 };
+    g_autoptr(GString) said = g_string_new(NULL);
+    char piece[4096];
+    for (ssize_t got; !interrupt_pending() && (got = read(messages, piece, sizeof piece)) > 0;) {
+        g_string_append_len(said, piece, got);
+        g_string_erase(said, 0, MAX(0, (gssize)said->len - KEPT));
+    }
+    return g_strstrip(g_utf8_make_valid(said->str, (gssize)said->len));
 }
 
 static GString *run_gnuplot(const char *script, int output, const char *output_path, Fault *fault) {
@@ -241,9 +269,7 @@ static GString *run_gnuplot(const char *script, int output, const char *output_p
                "install gnuplot-nox), or leave out the file name to draw in the terminal");
         return NULL;
     }
-    char said[300] = "", rest[4096];
-    for (ssize_t got = read(messages, said, sizeof said - 1); got > 0 && !interrupt_pending();)
-        got = read(messages, rest, sizeof rest);
+    g_autofree char *said = last_words(messages);
     close(messages);
     int status = 0;
     do {
@@ -258,8 +284,7 @@ static GString *run_gnuplot(const char *script, int output, const char *output_p
     g_free(content);
     if (!made)
         refuse(fault, (Span){0}, "gnuplot %s, so no picture is written%s%s",
-               interrupt_pending() ? "was interrupted" : "failed", *said ? ": " : "",
-               g_strstrip(said));
+               interrupt_pending() ? "was interrupted" : "failed", *said ? ": " : "", said);
     return picture;
 }
 

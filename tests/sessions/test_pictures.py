@@ -289,6 +289,18 @@ class GnuplotFaults(SessionTest):
         self.assertEqual(os.listdir(self.folder / "tmp"), [])
         return " ".join(said.split())
 
+    def test_the_end_of_a_long_complaint_is_shown(self):
+        said = self.refusal("printf '%9000s' 'plot $block1' >&2; echo ' line 9: why' >&2; exit 1")
+        self.assertIn("line 9: why", said)
+
+    def test_no_line_is_long_enough_for_gnuplot_to_cut_it(self):
+        self.write("gnuplot", '#!/bin/sh\nexec cat "$2"\n').chmod(0o755)
+        self.environment["PATH"] = f"{self.folder}:{os.environ['PATH']}"
+        self.output(f'{VALLEY}; plot path with all "a.svg"')
+        script = (self.folder / "a.svg").read_bytes()
+        self.assertLess(max(map(len, script.splitlines())), 1000)
+        self.assertGreater(max(map(len, script.replace(b"\\\n", b"").splitlines())), 2000)
+
     def test_all_data_come_before_the_multiplot(self):
         """gnuplot 6 does not support the file '-' within one."""
         self.write("gnuplot", '#!/bin/sh\nexec cat "$2"\n').chmod(0o755)
