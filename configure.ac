@@ -49,11 +49,8 @@ AC_DEFUN([TB_LIBRARY], [
   AC_MSG_RESULT([$linked])
   AS_IF([test $found = no || test "$linked" = no], [TB_MISSING([$1], [$5])])])
 
-dnl These only serve to tune the heap, and to start under a limit on memory.
-AC_CHECK_HEADERS([malloc.h sys/auxv.h])
-
-dnl macOS lacks this.
-AC_CHECK_FUNCS([posix_fallocate])
+dnl This only serves to tune the heap.
+AC_CHECK_HEADERS([malloc.h])
 
 dnl The solver's libraries come first: they are all that libtrustbox is linked with.
 AC_SEARCH_LIBS([cos], [m])

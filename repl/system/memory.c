@@ -1,3 +1,4 @@
+#define _GNU_SOURCE // NOLINT: for sched_setaffinity
 #include "config.h"
 
 #include "repl/system/memory.h"
@@ -18,9 +19,6 @@
 #include <unistd.h>
 #ifdef HAVE_MALLOC_H
 #include <malloc.h>
-#endif
-#ifdef HAVE_SYS_AUXV_H
-#include <sys/auxv.h>
 #endif
 
 enum { MIB = 1 << 20, EXIT_REFUSED = 2 };
@@ -55,31 +53,39 @@ static double measure_room(void) {
     return (double)fits;
 }
 
-#if defined(__GLIBC__) && defined(HAVE_SYS_AUXV_H)
+#if defined(__GLIBC__) && defined(__linux__)
 /* OpenBLAS maps 128 MiB for each of its threads as it is loaded, and as much again at its first
    call. If it cannot, it tries for ever. */
 enum { BLAS_BUFFER = 128 * MIB, LEAST_ROOM = 8 * MIB, BLAS_WITH_OPENMP = 2 };
 extern int openblas_get_parallel(void) __attribute__((weak));
 
-/* The libraries read the environment that the process began with, so setenv will not do. */
-static void restart_with(char *setting, char **argv, char **environment) {
-    size_t count = 0;
-    while (environment[count])
-        count++;
-    if (count > 0 && strcmp(environment[0], setting) == 0)
+static cpu_set_t all_cores;
+static bool cores_hidden;
+
+/* OpenBLAS starts a thread for each core that it may use, so while it is loaded there is only one.
+   It is too early for setenv: the C library has yet to take over the environment. */
+static void hide_cores(void) {
+    int here = sched_getcpu();
+    if (here < 0 || sched_getaffinity(0, sizeof all_cores, &all_cores) != 0)
         return;
-    char **extended = (char **)calloc(count + 2, sizeof *extended);
-    if (!extended)
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET(here, &one);
+    cores_hidden = sched_setaffinity(0, sizeof one, &one) == 0;
+}
+
+/* OpenMP has counted only that core too. OpenBLAS's OpenMP build must keep it so. */
+static void show_cores(void) {
+    if (!cores_hidden || sched_setaffinity(0, sizeof all_cores, &all_cores) != 0)
         return;
-    extended[0] = setting; /* the first of a name counts */
-    memcpy((void *)(extended + 1), (void *)environment, count * sizeof *extended);
-    // NOLINTNEXTLINE(performance-no-int-to-ptr): the kernel gives the program's path so
-    execve((const char *)getauxval(AT_EXECFN), argv, extended);
-    free((void *)extended);
+#ifdef _OPENMP
+    if (!g_getenv("OMP_NUM_THREADS") && openblas_get_parallel() != BLAS_WITH_OPENMP)
+        omp_set_num_threads(CPU_COUNT(&all_cores));
+#endif
 }
 
 static void before_libraries_start(int argc, char **argv, char **environment) {
-    (void)argc;
+    (void)argc, (void)argv, (void)environment;
     if (!openblas_get_parallel || isinf(memory_limit()))
         return;
     bool openmp = openblas_get_parallel() == BLAS_WITH_OPENMP;
@@ -91,12 +97,15 @@ static void before_libraries_start(int argc, char **argv, char **environment) {
                       (memory_limit() + lacking) / MIB + 1, memory_limit() / MIB);
         _exit(EXIT_REFUSED);
     }
-    restart_with(openmp ? "OMP_NUM_THREADS=1" : "OPENBLAS_NUM_THREADS=1", argv, environment);
+    hide_cores();
 }
 
 __attribute__((section(".preinit_array"),
                used)) static void (*const first_of_all)(int, char **,
                                                         char **) = before_libraries_start;
+#else
+static void show_cores(void) {
+}
 #endif
 
 /* Starting up, and setting a large problem up, are mostly page faults. So the heap asks for huge
@@ -129,11 +138,31 @@ __attribute__((noinline)) static void claim_stack(void) {
     (void)depth[0];
 }
 
+#ifdef _OPENMP
+/* In bytes, from a value such as 512k or 1G; without a letter it is in KiB. 0 if there is none. */
+static double stack_asked_by(const char *variable) {
+    const char *value = g_getenv(variable), *units = "BKMG";
+    char *rest;
+    double number = g_ascii_strtod(value ? value : "", &rest);
+    rest += strspn(rest, " \t");
+    const char *unit = strchr(units, *rest ? g_ascii_toupper(*rest) : 'K');
+    return unit ? number * pow(1024, (double)(unit - units)) : 0;
+}
+
+/* At least what each of OpenMP's threads takes. */
+static double thread_stack(void) {
+    static const char *const variables[] = {"OMP_STACKSIZE", "GOMP_STACKSIZE", "KMP_STACKSIZE"};
+    double stack = isinf(limit_on(RLIMIT_STACK)) ? 8 * MIB : limit_on(RLIMIT_STACK);
+    for (size_t k = 0; k < G_N_ELEMENTS(variables); k++)
+        stack = fmax(stack, stack_asked_by(variables[k]));
+    return stack;
+}
+#endif
+
 /* OpenMP ends the program if a thread cannot start. Their stacks get an eighth of the room. */
 static void claim_threads(void) {
 #ifdef _OPENMP
-    double stack = isinf(limit_on(RLIMIT_STACK)) ? 8 * MIB : limit_on(RLIMIT_STACK);
-    omp_set_num_threads((int)fmin(omp_get_max_threads(), 1 + measure_room() / 8 / stack));
+    omp_set_num_threads((int)fmin(omp_get_max_threads(), 1 + measure_room() / 8 / thread_stack()));
 #pragma omp parallel
     (void)sched_yield();
 #endif
@@ -156,6 +185,7 @@ void memory_prepare(void) {
 #ifdef M_ARENA_MAX
     mallopt(M_ARENA_MAX, 1); /* each further one reserves 64 MiB */
 #endif
+    show_cores();
     claim_blas_buffer();
     if (limit_on(RLIMIT_STACK) >= 4 * MIB)
         claim_stack();

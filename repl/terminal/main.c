@@ -7,6 +7,7 @@
 
 #include <getopt.h>
 #include <locale.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -193,7 +194,16 @@ static bool write_file(void *context, const char *path, const GString *content, 
     return file_write(path, content, fault);
 }
 
+static bool finished;
+
+/* OpenMP and OpenBLAS give up with the status 1, which from us would mean "not converged". */
+static void correct_foreign_exit(void) {
+    if (!finished)
+        _Exit(EXIT_BAD_INPUT);
+}
+
 int main(int argc, char **argv) {
+    (void)atexit(correct_foreign_exit);
     (void)setlocale(LC_CTYPE, ""); /* and no more: numbers are written with a point everywhere */
     machine_prepare();
     interrupt_install();
@@ -220,5 +230,6 @@ int main(int argc, char **argv) {
     g_array_unref(plan.settings);
     g_array_unref(plan.jobs);
     session_free(session);
+    finished = true;
     return status;
 }

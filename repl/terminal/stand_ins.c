@@ -9,12 +9,12 @@ enum { EXIT_NO_PROMPT = 77 };
 
 void prompt_run(const Terminal *terminal) {
     (void)terminal;
-    exit(EXIT_NO_PROMPT);
+    _Exit(EXIT_NO_PROMPT);
 }
 
 bool prompt_pause(void *terminal) {
     (void)terminal;
-    exit(EXIT_NO_PROMPT);
+    _Exit(EXIT_NO_PROMPT);
 }
 
 /* SVG whatever the name, as in the page. */

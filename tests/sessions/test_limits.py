@@ -112,3 +112,20 @@ class TightMemory(SessionTest):
     def test_a_shortage_that_no_estimate_foresees_is_no_crash(self):
         done = self.within(400, "-e", "var x[1..1e7]; minimize sum(i = 1..1e7, x[i]^2); solve")
         self.assertEqual(done.returncode, 2)
+
+    def test_a_script_that_is_a_program_runs_once(self):
+        script = self.write("run.tb", f"#!{TRUSTBOX}\n6*7\n")
+        script.chmod(0o755)
+        done = subprocess.run([script], capture_output=True, text=True, preexec_fn=limit_memory)
+        self.assertEqual((done.stdout, done.returncode), ("42\n", 0))
+
+    def test_threads_whose_stacks_do_not_fit_are_done_without(self):
+        for size in "1G", " 1024 m", "1048576":
+            self.environment.update(OMP_STACKSIZE=size, OMP_NUM_THREADS="2")
+            done = self.within(900, "-D", "n=20000", SAMPLES / "large/chain.tb")
+            self.assertEqual(done.returncode, 0)
+
+    def test_a_thread_that_cannot_start_is_not_reported_as_a_run_that_failed(self):
+        done = self.trustbox("-q", "-D", "n=20000", SAMPLES / "large/chain.tb", status=None,
+                             env={"OMP_STACKSIZE": "900000G", "OMP_NUM_THREADS": "2"})
+        self.assertEqual(done.returncode, 0 if "Converged" in done.stdout else 2)
