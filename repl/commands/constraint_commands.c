@@ -3,16 +3,21 @@
 
 #include <limits.h>
 
+static bool accept_label(Parser *parser, const char *word) {
+    return parser_peek(parser).kind == TOKEN_COLON && parser_accept_word(parser, word) &&
+           parser_accept(parser, TOKEN_COLON);
+}
+
 /* `subject to once: x^2 = 2` is how save writes the equations of a solve, so that load runs
- * nothing. */
+   nothing. `attached:` marks the conditions that were typed in the objective's own statement. */
 bool command_subject_to(Session *session, Parser *parser) {
-    bool once = parser_peek(parser).kind == TOKEN_COLON && parser_accept_word(parser, "once") &&
-                parser_accept(parser, TOKEN_COLON);
+    bool once = accept_label(parser, "once"), attached = !once && accept_label(parser, "attached");
     GPtrArray *items = parse_relations(session, parser);
     for (guint k = 0; items && k < items->len; k++) {
         Item *item = items->pdata[k];
         item->holds = true;
         item->from_solve = once;
+        item->with_goal = attached;
     }
     return add_items(session, items);
 }

@@ -43,10 +43,11 @@ static void append_goal(GString *out, const Goal *goal) {
 }
 
 /* `number` is that of a constraint, and else 0. */
-static void append_item(GString *out, const Item *item, int number) {
+static void append_item(GString *out, const Item *item, int number, bool to_load) {
     if (number > 0 || item->holds) {
         g_autofree char *text = constraint_text(item, false);
-        g_string_append_printf(out, "subject to %s%s", item->from_solve ? "once: " : "", text);
+        g_string_append_printf(out, "subject to %s%s%s", item->from_solve ? "once: " : "",
+                               item->with_goal && to_load ? "attached: " : "", text);
     } else if (item->target->name == all_variables) {
         append_node(out, "start ", item->start);
     } else if (item->start || item->lower == item->upper) {
@@ -84,7 +85,8 @@ static void append_options(GString *out, const Options *options) {
         }
 }
 
-GString *view_problem(const Problem *problem, const Options *options, const char *folder) {
+static GString *list_problem(const Problem *problem, const Options *options, const char *folder,
+                             bool to_load) {
     GString *out = g_string_new(NULL);
     if (problem->data)
         append_data(out, problem, folder);
@@ -98,8 +100,16 @@ GString *view_problem(const Problem *problem, const Options *options, const char
     int constraints = 0;
     for (guint k = 0; k < problem->items->len; k++) {
         const Item *item = problem->items->pdata[k];
-        append_item(out, item, item_is_constraint(problem, item) ? ++constraints : 0);
+        append_item(out, item, item_is_constraint(problem, item) ? ++constraints : 0, to_load);
     }
     append_options(out, options);
     return out;
+}
+
+GString *view_problem(const Problem *problem, const Options *options, const char *folder) {
+    return list_problem(problem, options, folder, false);
+}
+
+GString *view_problem_to_load(const Problem *problem, const Options *options, const char *folder) {
+    return list_problem(problem, options, folder, true);
 }

@@ -16,7 +16,7 @@ static void append_start(GString *out, const Variable *variable, const double *p
 
 GString *view_script(const Problem *problem, const Options *options, const char *folder,
                      const Run *run) {
-    GString *out = view_problem(problem, options, folder);
+    GString *out = view_problem_to_load(problem, options, folder);
     if (!run || !run->minima)
         return out;
     const GPtrArray *variables = run->instance->layout->variables;

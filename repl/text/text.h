@@ -100,6 +100,8 @@ GString *view_evaluation_in_order(const Style *style, const Evaluation *evaluati
 /* listing.c: the problem and the changed options, as statements. A data file's path is written
    as seen from `folder`. */
 GString *view_problem(const Problem *problem, const Options *options, const char *folder);
+/* The same, marking the conditions that the next `min ... s.t.` would replace. */
+GString *view_problem_to_load(const Problem *problem, const Options *options, const char *folder);
 
 /* saved_script.c: the same, with the start of the run if a search found that. `run` may be NULL. */
 GString *view_script(const Problem *problem, const Options *options, const char *folder,

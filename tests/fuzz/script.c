@@ -87,7 +87,7 @@ static void check_listing(Session *session) {
     if (!sound)
         return;
     Session *again = quiet_session();
-    g_autoptr(GString) listing = view_problem(&session->problem, &session->options, ".");
+    g_autoptr(GString) listing = view_problem_to_load(&session->problem, &session->options, ".");
     const char *statements = session->problem.data ? strchr(listing->str, '\n') : listing->str;
     if (!session->problem.data)
         session_reset(again);

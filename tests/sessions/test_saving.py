@@ -90,3 +90,14 @@ class Tables(SessionTest):
     def test_both_need_a_run(self):
         for command in ("export", "write"):
             self.assertIn("no run yet", self.error(f'minimize x^2; {command} "t.csv"'))
+
+
+class Retyping(SessionTest):
+    def test_an_edited_objective_replaces_the_same_conditions_after_a_load(self):
+        problem = "x - y <= 9; min (x - 5)^2 + (y - 5)^2 s.t. x + y <= 2, x <= 0; y <= 4"
+        edited = "min (x - 5)^2 + (y - 5)^2 s.t. x + y <= 8"
+        self.output(f"{problem}; save a.tb; load a.tb; save b.tb")
+        for before in problem, "load a.tb", "load b.tb":
+            result = self.solve(f"{before}; {edited}")
+            self.assertClose(result["f"], 2, 1e-7)
+            self.assertEqual(len(result["constraints"]), 2)
