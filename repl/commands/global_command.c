@@ -40,6 +40,7 @@ bool command_global(Session *session, Parser *parser) {
     search(session, global);
     Findings findings = global_finish(global);
     say_text(session, view_findings(&session->style, global, &findings));
+    global->best->search_words = view_findings(&(Style){.unicode = true}, global, &findings);
     session_set_run(session, g_steal_pointer(&global->best));
     bool unconverged = session->unconverged;
     report_run(session, write_findings, &(Searched){session->run, &findings});

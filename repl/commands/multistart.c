@@ -157,6 +157,7 @@ bool command_multistart(Session *session, Parser *parser) {
     session_set_run(session, run_from(&search, has_best ? g_array_index(minima, Minimum, 0).start
                                                         : search.lowest_failure.start));
     session->run->minima = g_array_ref(minima);
+    session->run->search_words = view_minima(&(Style){.unicode = true}, &search);
     if (interrupted)
         stop_set(&session->stop, true);
     search.best = session->run;

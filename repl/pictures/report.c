@@ -126,7 +126,8 @@ static void append_content(GString *out, Run *run, const Options *options) {
         g_path_get_dirname(problem->data ? problem->data->sources->pdata[0] : ".");
     g_string_append(out, "<div class='pair'>");
     append_text(out, "Problem", view_script(problem, options, folder, run));
-    append_text(out, "Answer", view_answer(&plain, run, false));
+    const char *search = run->search_words ? run->search_words->str : "";
+    append_text(out, "Answer", g_string_prepend(view_answer(&plain, run, false), search));
     g_string_append(out, "</div>\n");
     if (run_position(run) > 0) {
         g_string_append_printf(

@@ -48,6 +48,11 @@ Run *run_new(const Instance *instance, const double *start, Settings settings) {
     return run;
 }
 
+static void forget_search_words(Run *run) {
+    if (run->search_words)
+        g_string_free(g_steal_pointer(&run->search_words), TRUE);
+}
+
 void run_free(Run *run) {
     if (!run)
         return;
@@ -58,6 +63,7 @@ void run_free(Run *run) {
     g_array_unref(run->rows);
     g_array_unref(run->tries);
     g_clear_pointer(&run->minima, g_array_unref);
+    forget_search_words(run);
     g_clear_pointer(&run->checked, g_array_unref);
     g_free(run->start);
     g_free(run);
@@ -137,6 +143,7 @@ void run_to_end(Run *run) {
 }
 
 void run_rewind(Run *run, int k) {
+    forget_search_words(run); /* they speak of where the run ended */
     restart(run, &run->main);
     g_clear_pointer(&run->review, review_free);
     g_array_set_size(run->rows, 0);

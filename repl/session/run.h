@@ -51,6 +51,7 @@ typedef struct {
     GArray *minima; /* of the search that chose this run's start; else NULL */
     GArray
         *checked; /* the points of the file that check compared it with, n numbers each; or NULL */
+    GString *search_words; /* what that search found, for the report; else NULL */
     double seconds;
 } Run;
 

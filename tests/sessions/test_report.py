@@ -20,6 +20,12 @@ class ReportTest(SessionTest):
 
 
 class Content(ReportTest):
+    def test_it_has_what_a_search_found_until_the_run_is_walked_back(self):
+        wells = "minimize (x^2 - 1)^2 + 0.3x; bound -2 <= x <= 2; "
+        self.assertIn("Proved: the global minimum", self.page(wells + "global"))
+        self.assertIn("2 distinct local minima", self.page(wells + "multistart 9"))
+        self.assertNotIn("Proved: the global minimum", self.page(wells + "global; back"))
+
     def test_it_has_every_iteration_and_needs_nothing_else(self):
         self.environment["PATH"] = str(self.folder)
         count = self.results("-e", VALLEY)[0]["iterations"]
