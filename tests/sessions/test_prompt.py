@@ -11,7 +11,7 @@ import subprocess
 import termios
 
 from harness import ROSENBROCK, TRUSTBOX, WEBASSEMBLY, SessionTest
-from test_faults import ENDLESS
+from test_io_failures import ENDLESS
 
 CTRL_C, CTRL_D, CTRL_Z, UP = "\x03", "\x04", "\x1a", "\x1b[A"
 COLOUR = r"\x1b\[\d+m"

@@ -126,7 +126,7 @@ class Vectors(SessionTest):
         self.assertClose(answer["x"]["a"], 5)
         self.assertClose(answer["x"]["b"], 6)
 
-    def test_limits(self):
+    def test_huge_input(self):
         for statement in ("[" * 17 + "1" + "]" * 17, "ones(1e9)", "eye(10000)", "min x[1e8]; solve",
                           "g(v) = g(v) + g(v); g([1, 2])",
                           "g(v) = v + v; " + "g(" * 40 + "[1, 2]" + ")" * 40):

@@ -8,10 +8,10 @@ int main(int argc, char **argv) {
     machine_prepare();
     int failed = test_numbers();
     failed += test_derivatives();
-    failed += test_structure();
-    failed += test_kernels();
+    failed += test_chain_rule();
+    failed += test_linear_algebra();
     failed += test_theorems();
-    failed += test_chapter();
+    failed += test_textbook_steps();
     failed += test_intervals();
     failed += test_global();
     failed += test_constraints();

@@ -14,18 +14,18 @@
 #include <cmocka.h>
 
 /* Each file of tests runs its group, and returns the number that failed. */
-int test_chapter(void);
+int test_textbook_steps(void);
 int test_constraints(void);
 int test_data(void);
 int test_derivatives(void);
 int test_fit(void);
 int test_global(void);
 int test_intervals(void);
-int test_kernels(void);
+int test_linear_algebra(void);
 int test_library(void);
 int test_numbers(void);
 int test_sessions(void);
-int test_structure(void);
+int test_chain_rule(void);
 int test_theorems(void);
 
 /* A session that has run these statements and built its instance. It prints nothing. */

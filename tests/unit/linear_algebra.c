@@ -253,7 +253,7 @@ static void ordering_a_large_factor_leaves_signals_alone(void **state) {
     session_free(session);
 }
 
-int test_kernels(void) {
+int test_linear_algebra(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_dense_subproblem_is_solved_exactly),
         cmocka_unit_test(conjugate_gradients_with_each_preconditioner),

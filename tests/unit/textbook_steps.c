@@ -82,7 +82,7 @@ static void every_method_converges_and_records_every_point(void **state) {
     }
 }
 
-int test_chapter(void) {
+int test_textbook_steps(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_step_is_at_least_as_good_as_the_simpler_ones),
         cmocka_unit_test(every_method_converges_and_records_every_point),

@@ -200,7 +200,7 @@ static void constraints_agree_with_differences(void **state) {
     }
 }
 
-int test_structure(void) {
+int test_chain_rule(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sparse_and_dense_hessians_agree_with_differences),
         cmocka_unit_test(constraints_agree_with_differences),
