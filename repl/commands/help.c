@@ -10,6 +10,8 @@ static const char *const first_commands[][2] = {
     {"minimize (x - 3)^2 + x*y + y^2", "say what to minimise; or maximize"},
     {"subject to 0 <= x <= 2, x + y >= 1", "add bounds and constraints"},
     {"start x = 1, y = 1", "say where to begin"},
+    {"set method textbook", "as in a lecture, without bounds"},
+    {"set method practical", "as in the paper; the default is faster"},
     {"solve", "run to the end"},
     {"step", "or make one iteration; explain tells it"},
     {"plot", "draw the run, or a formula"},

@@ -48,7 +48,8 @@ static bool list_lessons(Session *session, const char *folder, const GPtrArray *
         say(session, " %2d  %-12s %.*s\n", lesson_number(files->pdata[k]), name,
             (int)strcspn(title, "\n"), title);
     }
-    say(session, "Type tutorial 1, or a lesson's name. A lesson replaces the current problem.\n");
+    say(session,
+        "Begin with tutorial 1; it leads on to the paper. A lesson replaces the problem.\n");
     return true;
 }
 

@@ -1,6 +1,7 @@
 /* plot convergence: ‖ĝ‖ and Δ above; ρ below, or a line search's α. */
 #include "repl/pictures/plots.h"
 #include "repl/pictures/track.h"
+#include "repl/text/text.h"
 
 #include <math.h>
 
@@ -21,6 +22,8 @@ static double log_violation(const Run *run, int k) {
 
 static void draw_sizes(Scene *scene, const Run *run, Range iterations, bool has_radius) {
     int count = run_position(run);
+    const char *norm_name = gradient_symbol(run->instance, run_row(run, count)->method);
+    g_autofree char *both = g_strconcat(norm_name, " and Δ", NULL);
     Range sizes = range_empty();
     for (int k = 1; k <= count + 1; k++) {
         range_add(&sizes, log_gradient(run, k));
@@ -29,11 +32,11 @@ static void draw_sizes(Scene *scene, const Run *run, Range iterations, bool has_
     }
     Panel *panel = scene_panel(
         scene, axis_counting("", iterations),
-        axis_logarithmic(has_radius ? "‖ĝ‖ and Δ" : "‖ĝ‖", range_padded(sizes, 0.02)), 0.6);
+        axis_logarithmic(has_radius ? both : norm_name, range_padded(sizes, 0.02)), 0.6);
     Layer *radius = panel_layer(panel, "Δ", GREEN_INK, SOLID_LINE, NO_MARK);
     Layer *violation = panel_layer(panel, "violation", PURPLE_INK, SOLID_LINE, NO_MARK);
     Layer *gradient =
-        panel_layer(panel, "‖ĝ‖", BLUE_INK, SOLID_LINE, count <= MOST_MARKS ? DOT : NO_MARK);
+        panel_layer(panel, norm_name, BLUE_INK, SOLID_LINE, count <= MOST_MARKS ? DOT : NO_MARK);
     for (int k = 1; k <= count; k++) {
         double size = log10(run_row(run, k)->radius), norm = log_gradient(run, k);
         if (k > 1)
@@ -96,8 +99,7 @@ static void draw_ratios(Scene *scene, const Run *run, Range iterations) {
     Panel *panel = scene_panel(scene, axis_counting("iteration", iterations),
                                axis_linear("ρ", range_padded(shown_ratios, 0.06)), 0.4);
     Layer *mu = panel_layer(panel, "μ: accept", ORANGE_INK, SOLID_LINE, NO_MARK);
-    Layer *eta =
-        panel_layer(panel, "η: grow Δ", GREEN_INK, DASHED_LINE, NO_MARK);
+    Layer *eta = panel_layer(panel, "η: grow Δ", GREEN_INK, DASHED_LINE, NO_MARK);
     for (int k = 1; k <= run_position(run); k++) {
         Settings settings = run_settings(run, k);
         draw_line(panel, mu, k - 0.5, settings.mu, k + 0.5, settings.mu);

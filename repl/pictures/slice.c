@@ -219,7 +219,7 @@ static void draw_heights(const Grid *grid, Panel *panel, Levels levels) {
 }
 
 static Levels draw_surface(Slice *slice, Detail detail, Panel *panel, bool shaded) {
-    static const int counts[] = {5, 8, 13};
+    static const int counts[] = {4, 8, 13};
     Grid grid = slice_grid(slice, detail, panel, slice_value, slice);
     Levels levels = grid_levels(&grid, counts[detail], slice->crowding);
     if (shaded)

@@ -44,12 +44,16 @@ static gunichar stroke_glyph(const Screen *screen, const Layer *layer) {
     return (gunichar)(layer->stroke == DASHED_LINE ? '-' : "#.#*~+=%&"[layer->ink]);
 }
 
-/* Lighter is higher. Without colour, the low ground is stippled. */
+/* Lighter is higher, and the low ground is stippled. */
 static Character height_cell(const Screen *screen, double height) {
+    const double low = 0.3; /* the two lowest bands */
     Character cell = blank;
-    if (screen->colour)
+    if (screen->colour) {
         cell.background = DARKEST_GREY + (int)lround(height * GREYS_USED);
-    else if (height < 0.3)
+        cell.colour = colour_of(PALE_INK);
+    }
+    cell.low = height < low;
+    if (cell.low)
         cell.glyph = screen->style.unicode ? 0x2591 : ',';
     return cell;
 }
@@ -112,6 +116,8 @@ static void put(const Canvas *canvas, const Layer *layer, Spot spot, gunichar gl
     static const int dot_bits[4][2] = {{0, 3}, {1, 4}, {2, 5}, {6, 7}};
     int x = dots_across(canvas, spot.x), y = dots_down(canvas, spot.y);
     Character *cell = &canvas->cells[y / 4 * canvas->columns + x / 2];
+    if (cell->low && layer->stroke == THIN_LINE && layer->ink == GREY_INK)
+        return; /* contours would hide a narrow valley */
     claim(cell, layer, glyph);
     cell->dots |= (guint8)(1 << dot_bits[y % 4][x % 2]);
 }

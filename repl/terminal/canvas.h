@@ -12,6 +12,7 @@ typedef struct {
     int colour, background; /* from the terminal's 256 */
     const Layer *owner;
     bool marked; /* by a mark or a text */
+    bool low;    /* it shows the lowest ground */
 } Character;
 
 typedef struct {

@@ -43,7 +43,7 @@ static void tell_scaling(const Story *s) {
 static void tell_candidate(const Story *s, int k) {
     const Candidate *c = &s->trial->candidates[k];
     bool chosen = k == s->trial->chosen;
-    const char *phrase = c->kind == STEP_RESOLVED && c->held == 0 ? "solved again, without C"
+    const char *phrase = c->kind == STEP_RESOLVED && c->held == 0 ? "solved again, C left out"
                                                                   : step_kinds[c->kind].phrase;
     g_autoptr(GString) line = g_string_new(NULL);
     g_string_printf(line, "%c %-9s %-28s %8s %10s", chosen ? '>' : ' ', step_kinds[c->kind].name,
@@ -68,7 +68,7 @@ static void tell_candidates(const Story *s) {
     append_cell(s->style, s->out, 49, has_extra_diagonal(t->model) ? "‖D̄Ds‖" : "‖Ds‖");
     append_cell(s->style, s->out, 11, "ψ");
     if (is_tuned(s))
-        append_cell(s->style, s->out, 11, "without C");
+        append_cell(s->style, s->out, 11, "f change");
     g_string_append_c(s->out, '\n');
     for (int k = 0; k < t->count; k++)
         if (k != t->taken || k == t->chosen) /* else no model chose it */
@@ -83,20 +83,20 @@ static void tell_choice(const Story *s) {
         tell(s, "Choice", "The step is %s: s = %s.", step_kinds[chosen->kind].name, step.text);
     else if (is_tuned(s))
         tell(s, "Choice",
-             "A step passes if it earns β = %s of the ψ of each of the first two. Of those, %s is "
-             "lowest without C: s = %s.",
+             "A step qualifies if its ψ is at least β = %s times that of each of the first two. Of "
+             "those, the %s step is predicted to lower f most: s = %s.",
              SHORT(s->settings.beta), step_kinds[t->candidates[t->best].kind].name, step.text);
     else if (t->method == METHOD_PRACTICAL)
         tell(s, "Choice",
-             "p earns ρᶜ = %s of the gradient step's ψ. That is %s β = %s, so the step is %s: s = "
-             "%s.",
+             "Along p the model falls ρᶜ = %s times as far as along the gradient. That is %s β = "
+             "%s, so the step is %s: s = %s.",
              SHORT(t->rho_c), t->chosen ? "no more than" : "above", SHORT(s->settings.beta),
              t->chosen ? "along the gradient" : "along p", step.text);
     else
         tell(s, "Choice",
-             "This method always steps along p, which earns ρᶜ = %s of the gradient step's ψ: s = "
-             "%s.",
-             SHORT(t->rho_c), step.text);
+             "This method always steps along p: s = %s. There the model falls ρᶜ = %s times as far "
+             "as along the gradient.",
+             step.text, SHORT(t->rho_c));
 }
 
 /* The attempt at the step that the model chose; NULL if another point made that needless. */
@@ -122,18 +122,19 @@ static void tell_shortcut(const Story *s) {
     StepKind kind = s->trial->candidates[s->trial->taken].kind;
     if (kind == STEP_DESCENT)
         tell(s, "Result",
-             "With this many variables p is dear, so it was not solved for. Limited-memory BFGS "
+             "With this many variables p is expensive, so it was not solved for. Limited-memory "
+             "BFGS "
              "took its place, for %d evaluations of f and g: accepted.",
              s->trial->descent_evaluations);
     else if (kind == STEP_LONGER || kind == STEP_LEAP || kind == STEP_BOX)
         tell(s, "Result",
-             "A %s%s was tried first. It gains more than the model promises for s, so s is not "
+             "A %s%s was tried first. It lowers f more than the model predicts for s, so s is not "
              "tried: accepted.",
              step_kinds[kind].name, kind == STEP_LEAP ? "" : " step");
     else
         tell(s, "Result",
-             "The steps had become small, so the verdict examined this point. It found a lower "
-             "one, so s is not tried: %s.",
+             "The steps had become small, so f itself was tried close by. That found a lower "
+             "point, so s is not tried: %s.",
              s->trial->accepted ? "accepted" : "rejected");
 }
 

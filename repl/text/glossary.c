@@ -19,14 +19,14 @@ const StepWords step_kinds[] = {
     [STEP_CLIPPED] = {"clipped", "p, clipped to the box",
                       "p, with only those components shortened that would leave the box."},
     [STEP_RESOLVED] = {"re-solved", "held at bounds, solved again",
-                       "Any variables that run into bounds are held there, and the model without C "
-                       "is solved again for the others."},
+                       "Any variables that run into bounds are held there, and the model, with C "
+                       "left out, is solved again for the others."},
     [STEP_LONGER] =
         {"longer", "extrapolated further",
          "A step that extrapolates the last Newton steps, where they shrink by a fixed factor. At "
-         "large scale, a further try beyond a step that gained more than predicted."},
+         "large scale, a further try beyond a step that lowered f more than predicted."},
     [STEP_SHORTER] = {"shorter", "part of the way",
-                      "A further try part of the way along a step that gained too little."},
+                      "A further try part of the way along a step that lowered f too little."},
     [STEP_CORRECTED] = {"corrected", "a second step from there",
                         "A further try from the end of a poor step: from the side of a curved "
                         "valley down to its floor, or back to the constraints."},
@@ -34,14 +34,15 @@ const StepWords step_kinds[] = {
                   "The model's minimum within the bounds and any linear constraints, in a region "
                   "that is a box."},
     [STEP_PROBE] = {"probe", "found by trying f",
-                    "The verdict tries f itself nearby, where the model cannot tell a minimum from "
-                    "a saddle. The run goes on from any lower point."},
+                    "Before a run ends, f itself is tried nearby, where the model cannot tell a "
+                    "minimum from a saddle. The run goes on from any lower point."},
     [STEP_LANDING] = {"landing", "put exactly on the bounds",
                       "The end of the last step, with variables put exactly on the bounds that "
                       "they are heading for, or on 0."},
-    [STEP_CAUCHY] = {"cauchy", "p, the Cauchy point",
-                     "The Cauchy point: the model's minimum along −g, within the region. To "
-                     "converge, a step need only gain a fixed share of what this gains."},
+    [STEP_CAUCHY] =
+        {"cauchy", "p, the Cauchy point",
+         "The Cauchy point: the model's minimum along −g, within the region. To converge, a step "
+         "need only lower the model by a fixed fraction of what this does."},
     [STEP_DOGLEG] =
         {"dogleg", "p, on the dogleg path",
          "The path along −g to the model's minimum on that line, and from there straight to the "
@@ -60,7 +61,7 @@ const StepWords step_kinds[] = {
                    "crosses ripples."},
     [STEP_DESCENT] = {"descent", "by limited-memory BFGS",
                       "With many variables, cheap steps that need no Hessian, in place of the "
-                      "model's step. They go on for as long as they pay."},
+                      "model's step. They go on for as long as they lower f fast enough."},
     [STEP_SEARCH] = {"search", "on the way to the minimum",
                      "A point that an exact line search looked at on its way to the minimum along "
                      "p. Only show table lists these."},
@@ -88,10 +89,10 @@ const GlossaryEntry glossary[] = {
            "bound cuts p short."},
     {"μ", "A step is accepted if ρ > μ."},
     {"η", "Δ may grow if ρ ≥ η."},
-    {"β,passes,fails",
-     "A step passes if it earns this share of the model's decrease along the scaled gradient."},
+    {"β,qualifies,passes,fails", "A step qualifies only if the model falls along it by at least "
+                                 "this fraction of its fall along the scaled gradient."},
     {"γ₀,γ₁,γ₂,gamma", "The factors that change Δ: γ₀ and γ₁ shrink it, and γ₂ grows it."},
-    {"θ", "A step that runs into a bound goes this share of the way there."},
+    {"θ", "A step that runs into a bound goes this fraction of the way there."},
     {"λ,secular,secular equation,pole,poles",
      "The exact step solves (B + λI)p = −g. λ is 0 inside the region; on its edge it solves the "
      "secular equation ‖p(λ)‖ = Δ, whose left side has a pole at each −λᵢ, for the eigenvalues λᵢ "
@@ -100,16 +101,16 @@ const GlossaryEntry glossary[] = {
     {"hard case,hard",
      "g has no part along the eigenvector of B's least, negative eigenvalue, and ‖p(λ)‖ stays "
      "below Δ. The step then adds that eigenvector to reach the edge."},
-    {"p,‖p‖,subproblem",
-     "The subproblem is to minimise the model within the trust region. p is its "
-     "solution, or an approximation."},
+    {"p,‖p‖,subproblem", "The subproblem is to minimise the model within the trust region. p is "
+                         "its solution, or an approximation."},
     {"s", "The step that is tried, from x to x + s."},
     {"|v|,v", "For each variable, the distance to the bound that −g leads to; 1 if there is none."},
     {"D,‖Ds‖,Ds,scaling", "The scaling diag(1/√|v|). It flattens the region against a bound ahead. "
                           "‖Ds‖ is a step's length in it."},
     {"D̄,‖D̄Ds‖", "A further diagonal scaling, for variables that are far from unit size."},
-    {"C,without C", "diag(|g|/|v|), with 0 where no bound lies ahead. It adds curvature to the "
-                    "model near a bound."},
+    {"C,without C,f change",
+     "diag(|g|/|v|), with 0 where no bound lies ahead. It adds curvature to the model near a "
+     "bound. In explain, f change is ψ with C left out: what the model expects of f itself."},
     {"ĝ,‖ĝ‖,ghat,scaled gradient", "The scaled gradient √|v|·g. It is zero where the first-order "
                                    "conditions hold, at a bound too. Without bounds it is g."},
     {"M̂,Mhat,M", "The model's matrix in the scaled space, D⁻¹(B + C)D⁻¹. It is positive definite "
@@ -120,17 +121,14 @@ const GlossaryEntry glossary[] = {
      "definite if all are positive, singular if one is 0, and indefinite if they differ in sign."},
     {"α,line search,φ,φ′,step length",
      "A line search chooses a direction p, and then a step length α. φ(α) is f at x + αp, and φ′ "
-     "is "
-     "its slope. set linesearch chooses the rule for α, and plot search draws φ."},
+     "is its slope. set linesearch chooses the rule for α, and plot search draws φ."},
     {"Armijo,backtracking,backtrack,sufficient decrease",
      "Armijo's condition is φ(α) ≤ φ(0) + c₁αφ′(0): f must fall by a small fraction of what its "
-     "slope "
-     "predicts. Backtracking tries α = 1, ½, ¼, ... until it holds."},
+     "slope predicts. Backtracking tries α = 1, ½, ¼, ... until it holds."},
     {"Wolfe,Wolfe conditions,strong Wolfe,zoom",
      "The strong Wolfe conditions are Armijo's, which rules out long steps, and |φ′(α)| ≤ "
-     "c₂|φ′(0)|, "
-     "which rules out short ones. They keep BFGS's matrix positive definite. set linesearch wolfe "
-     "uses them."},
+     "c₂|φ′(0)|, which rules out short ones. They keep BFGS's matrix positive definite. set "
+     "linesearch wolfe uses them."},
     {"small_gradient", "The run ended because the gradient was within gradtol. That proves no "
                        "minimum: a saddle has a small gradient too."},
     {"ok,accepted,rejected,yes,no,taken",
@@ -140,15 +138,15 @@ const GlossaryEntry glossary[] = {
     {"try,tried,trial,trials",
      "A row of the table for a point at which f was evaluated. An iteration that tries one point "
      "and takes it needs none: that point is the next row."},
-    {"end,last,now", "Rows of the table: the final point; the last iterate, if the verdict moved "
-                     "on from it; and the point where an unfinished run stands."},
+    {"end,last,now", "Rows of the table: the final point; the last iterate, if the final checks "
+                     "found a better point; and the point where an unfinished run stands."},
     {"undef,undefined,nan",
      "f or a derivative is not finite. Such a trial is rejected; at the start, it ends the run."},
     {"order,quadratic,superlinear,linear",
      "The order of convergence that the last three values of ‖ĝ‖ suggest. It is 1 where they fall "
      "by a fixed factor, and 2 where their exponent doubles."},
     {"evaluations,#f,#g",
-     "How often f, its gradient and its Hessian were computed, the verdict's checks included."},
+     "How often f, its gradient and its Hessian were computed, the final checks included."},
     {"active,bounds,lower,upper,fixed",
      "A bound is active if the answer lies on it. A variable whose two bounds are equal is fixed."},
     {"multiplier,multipliers,δ",
@@ -162,7 +160,7 @@ const GlossaryEntry glossary[] = {
      "A point is feasible if it meets every constraint. A run ends as infeasible where the "
      "violation cannot fall to 0; unless the constraints are linear, another start may do better."},
     {"slack,slacks,hidden",
-     "A slack is a variable for the room that an inequality has left; its bound keeps the "
+     "A slack is a variable for the amount by which an inequality holds; its bound keeps the "
      "inequality. A hidden variable stands in for abs, max or min in the same way."},
     {"outer,outer iteration,penalty,augmented Lagrangian,Lagrangian",
      "Constraints c = 0 that are not linear are added to f, as yᵀc + ½·penalty·‖c‖²: the augmented "
@@ -174,27 +172,23 @@ const GlossaryEntry glossary[] = {
                                       "a point that meets them. roots lists them all."},
     {"KKT,KKT conditions,KKT point,Karush-Kuhn-Tucker,Lagrange,complementarity",
      "A feasible point meets the KKT conditions if ∇f is a sum of the active constraints' "
-     "gradients, "
-     "each times a multiplier, and no inequality's multiplier has the wrong sign. With LICQ, every "
-     "local minimum does. check at tests them."},
-    {"LICQ,constraint qualification", "The linear independence constraint qualification: the "
-                                      "gradients of the active constraints are "
-                                      "linearly independent. Then the multipliers are unique. "
-                                      "Without it, a minimum need not be a KKT point."},
+     "gradients, each times a multiplier, and no inequality's multiplier has the wrong sign. With "
+     "LICQ, every local minimum does. check at tests them."},
+    {"LICQ,constraint qualification",
+     "The linear independence constraint qualification: the gradients of the active constraints "
+     "are linearly independent. Then the multipliers are unique. Without it, a minimum need not be "
+     "a KKT point."},
     {"reduced Hessian,tangent space,critical cone,Z,curvatures",
      "The columns of Z span the directions along which the active constraints stay active: the "
-     "tangent "
-     "space. The reduced Hessian ZᵀHZ, for the Lagrangian's H, has the curvatures along them. If "
-     "all "
-     "are positive at a KKT point, it is a strict local minimum."},
-    {"convex,convexity,concave", "f is convex if it never lies above a chord; its Hessian is then "
-                                 "positive semidefinite everywhere. "
-                                 "If the feasible set is convex too, every local minimum and every "
-                                 "KKT point is a global minimum."},
+     "tangent space. The reduced Hessian ZᵀHZ, for the Lagrangian's H, has the curvatures along "
+     "them. If all are positive at a KKT point, it is a strict local minimum."},
+    {"convex,convexity,concave",
+     "f is convex if it never lies above a chord; its Hessian is then positive semidefinite "
+     "everywhere. If the feasible set is convex too, every local minimum and every KKT point is a "
+     "global minimum."},
     {"undecided,singular root,multiple root",
      "Where the Hessian or the Jacobian is singular, derivatives do not settle what kind of point "
-     "it "
-     "is, nor whether one root lies there or several. x^4, x^3 and -x^4 look alike at 0."},
+     "it is, nor whether one root lies there or several. x^4, x^3 and -x^4 look alike at 0."},
     {"times", "How many of the starts of multistart reached a minimum."},
     {"choice,result,setting", "Parts of explain: which candidate step is tried, what f did there, "
                               "and how the constraints enter."},
@@ -204,8 +198,9 @@ const GlossaryEntry glossary[] = {
                                  "conditions for a local minimum were checked and hold."},
     {"strict,local,minimum,maximum,minima", "At a strict local minimum, f is higher at every other "
                                             "point close by. It may be lower far away."},
-    {"degenerate,stationary", "The gradient is zero, but the Hessian is singular or a multiplier "
-                              "is 0. f has its digits; x may have few, and may be one of many."},
+    {"degenerate,stationary",
+     "The gradient is zero, but the Hessian is singular or a multiplier is 0. f is accurate; x may "
+     "have few correct digits, and may be one of many."},
     {"saddle,shelf", "The gradient is zero, but f falls in some direction."},
     {"stalled", "The run can neither move nor show that its point is a minimum."},
     {"unbounded", "f improved out of all proportion, as if without limit."},
@@ -228,9 +223,8 @@ const GlossaryEntry glossary[] = {
     {"double", "The paper's Algorithm 1: the step is along p, and is accepted only if both ρ and "
                "ρᶜ are good."},
     {"classic", "The paper's Algorithm 0, for problems without bounds."},
-    {"textbook",
-     "The method of Nocedal and Wright's chapter 4, without bounds. By default, Δ is quartered if "
-     "ρ < ¼, and doubled if ρ > ¾ with the step on the edge."},
+    {"textbook", "The method of Nocedal and Wright's chapter 4, without bounds. By default, Δ is "
+                 "quartered if ρ < ¼, and doubled if ρ > ¾ with the step on the edge."},
     {"newton's method,newton",
      "The method newton is a line search along Newton's direction, projected on the box."},
     {"steepest,steepest descent", "A line search along −g, projected on the box."},
@@ -245,9 +239,8 @@ const GlossaryEntry glossary[] = {
     {"±,standard error,std error,error,errors",
      "How far a fitted parameter would scatter if the measurements were repeated."},
     {"degrees of freedom,freedom", "The rows of a fit, less its free parameters."},
-    {"R²,r2,r squared",
-     "The share of the data's scatter about their mean that a fit explains. At 0 "
-     "or below, a constant does as well."},
+    {"R²,r2,r squared", "The fraction of the data's scatter about their mean that a fit explains. "
+                        "At 0 or below, a constant does as well."},
     {"χ²,chi2,chi squared,reduced χ²,absolute,p-value",
      "A fit's sum of squares, where sigma is the true error of each row. Reduced, it is divided by "
      "the degrees of freedom, and should be near 1. p is the chance of a larger one."},
@@ -256,8 +249,8 @@ const GlossaryEntry glossary[] = {
      "undefined at 0. Its evaluations are counted apart from the run's."},
     {"pattern", "Residuals that are like their neighbours, which independent errors would not be."},
     {"profile,confidence",
-     "The best f for each value of one parameter, with the others fitted "
-     "again. A confidence interval ends where it has worsened by a set amount."},
+     "The best f for each value of one parameter, with the others fitted again. A confidence "
+     "interval ends where it has worsened by a set amount."},
     {"estimate,low,high,open,unknown",
      "In intervals: a parameter's best value, and the two ends. An end is open if f stays low "
      "however far the parameter goes, and unknown if the others could not be fitted there."},

@@ -1,4 +1,4 @@
-"""Each exercise runs, and its answer in the manual is what a calculation by hand gives."""
+"""Each exercise runs, and its answer is what a calculation by hand gives."""
 
 import json
 import math
@@ -15,7 +15,7 @@ class Exercises(SessionTest):
         done = self.trustbox("--json", "--set=trace=on", PATHS[number - 1])
         self.text = " ".join(done.stderr.split())
         self.runs = [json.loads(line) for line in done.stdout.splitlines()]
-        self.trace = self.runs[0]["trace"]
+        self.trace = self.runs[0].get("trace")
 
     def assertTold(self, pattern, expected):
         """The numbers that stand at each N of the pattern, wherever it occurs."""
@@ -29,6 +29,8 @@ class Exercises(SessionTest):
         page = (SOURCE / "docs" / "exercises.md").read_text(encoding="utf-8")
         self.assertEqual(re.findall(r"\(\.\./samples/exercises/(.*?)\)", page),
                          [path.name for path in PATHS])
+        for path in PATHS:
+            self.assertRegex(path.read_text(encoding="utf-8"), r"# Answer: .*\n(#.*\n)*$")
         self.assertEqual(len(PATHS), sum(name[5:7].isdigit() for name in dir(self)
                                          if name.startswith("test_")))
 
@@ -114,3 +116,53 @@ class Exercises(SessionTest):
         gaps = [row["x"]["x"] for row in self.trace[2:]]
         for gap, after in zip(gaps, gaps[1:]):
             self.assertClose(after, gap ** 2 / (1 + 2 * gap), 1e-6)
+
+    def test_15_scaling(self):
+        self.work(15)
+        self.assertTold("x 1 4 N N N N y 1 -2 N N N N", [1, 1, 4, 4, 2, 0.5 ** 0.5, 1, -8 ** 0.5])
+        for name, right in ("x", 1 / 3), ("y", 5 / 3):
+            self.assertClose(self.trace[1]["x"][name], right)
+        self.assertEqual(self.trace[0]["step"], "newton")
+
+    def test_16_truncated(self):
+        self.work(16)
+        self.assertTold("x: g = N leads to no bound", [20 * (0.001 - 0.5) + 2 * 4.501])
+        self.assertEqual(self.trace[0]["step"], "gradient")
+        self.assertLess(self.trace[0]["rho_c"], 0.01)
+
+    def test_17_degenerate(self):
+        self.work(17)
+        for run, following in zip(self.runs, (lambda x: x / 2, lambda x: x * x / (1 + 2 * x))):
+            points = [row["x"]["x"] for row in run["trace"]][:4]
+            for before, after in zip(points, points[1:]):
+                self.assertClose(after, following(before))
+
+    def test_18_projection(self):
+        self.work(18)
+        self.assertEqual([row["x"] for row in self.trace[:4]],
+                         [{"x": 1, "y": 1 - 0.5 ** k} for k in range(4)])
+
+    def test_19_active(self):
+        self.work(19)
+        for run in self.runs[2:]:
+            a = run["sweep"]["a"]
+            self.assertClose(sum(bound["multiplier"] for bound in run["active"]),
+                             max(0, -2 * a, 2 * (a - 1)), absolute=1e-5)
+
+    def test_20_kkt(self):
+        self.work(20)
+        self.assertEqual([found["kind"] for found in self.runs], [None, "minimum"])
+        self.assertTold("λ = N for", [0.5, -0.5])
+        self.assertClose(self.runs[1]["curvatures"][0], 1)
+
+    def test_21_licq(self):
+        self.work(21)
+        self.assertEqual([self.runs[0][key] for key in ("feasible", "licq", "kkt")],
+                         [True, False, False])
+
+    def test_22_lagrange(self):
+        self.work(22)
+        self.assertTrue(self.runs[0]["proved"])
+        self.assertEqual(sorted(tuple(root["x"].values()) for root in self.runs[0]["roots"]),
+                         [(-0.25, -2, 1), (-0.25, 2, -1), (0.25, -2, -1), (0.25, 2, 1)])
+        self.assertEqual([found["kind"] for found in self.runs[1:]], ["maximum", "minimum"])

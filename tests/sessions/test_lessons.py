@@ -45,14 +45,43 @@ class Lessons(SessionTest):
                 first = next((line for line in lines if symbol in line), "#")
                 self.assertEqual(first[0], "#", f"{symbol} in {path.name}")
 
+    def test_the_way_to_the_paper_brings_one_symbol_at_a_time(self):
+        symbols = {key: re.escape(key) for key in "Δ μ λ |v| ĝ ψ M̂ ρᶜ β η γ₀ γ₁ γ₂".split()}
+        symbols |= {letter: rf"(?<!')\b{letter}\b" for letter in "gBmpsC"}
+        symbols |= {"ρ": "ρ(?!ᶜ)", "D": r"\bDs?\b"}
+        name, way = "radius", []
+        while name != "truncation":
+            way.append(name)
+            text = self.output(f"tutorial {name}", "--echo")
+            script, = (SAMPLES / "lessons").glob(f"*-{name}.tb")
+            for symbol, pattern in list(symbols.items()):
+                lines = (line for line in text.splitlines() if not line.startswith(">"))
+                first = next((line for line in lines if re.search(pattern, line)), "#")
+                self.assertEqual(first[0], "#", f"{symbol} in {name}")
+            for part in script.read_text(encoding="utf-8").split("\n", 1)[1].split("\npause\n"):
+                new = [key for key, pattern in symbols.items() if re.search(pattern, part)]
+                self.assertLessEqual(len(new), 1, new)
+                symbols = {key: symbols[key] for key in symbols if key not in new}
+            name = re.search(r"Next: tutorial (\w+)", text)[1]
+        self.assertEqual(way, ["radius", "model", "ellipse", "paper"])
+
     def test_radius(self):
-        run, tried = self.lesson("radius", "continue; back 999; step; set radius 0.3; continue")
+        run, tried = self.lesson("radius", "back 99; set radius 0.3; step 2; continue")
+        self.assertEqual(run["method"], "textbook")
+        self.assertClose(run["trace"][0]["rho"], 1, 0.2)
         self.assertLess(run["trace"][1]["rho"], 0)
-        self.assertEqual(run["trace"][1]["step"], "edge")
-        for radius, expected in zip(column(run, "delta")[1:], [1, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1]):
-            self.assertClose(radius, expected, 1e-6)
-        self.assertFalse(run["trace"][9]["accepted"])
+        self.assertEqual(column(run, "delta")[:4], [1, 1, 0.25, 0.5])
         self.assertTrue(tried["trace"][1]["accepted"])
+
+    def test_model(self):
+        text = " ".join(self.output("tutorial model; back; set radius 5; step; explain").split())
+        self.assertRegex(text, "ρ = 0.967 > μ = 0.15: accepted.* ρ = -0.276 ≤ μ = 0.15: rejected")
+
+    def test_kkt(self):
+        *_, wrong, right, tried = self.lesson(
+            "kkt", "drop 1; subject to x^2 + y^2 = 2; check at x = 1, y = 1")
+        self.assertEqual([found["kind"] for found in (wrong, right, tried)],
+                         [None, "minimum", "maximum"])
 
     def test_ellipse(self):
         run, = self.lesson("ellipse", "continue; plot path; start x = 0.001; step; plot region")
