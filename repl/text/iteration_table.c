@@ -30,7 +30,8 @@ typedef struct {
 typedef struct {
     Digits label;
     double f, violation, gradient_norm, order, radius, rho_c;
-    const Try *try; /* whose ρ, kind and fate it shows; may be NULL */
+    const Try *decisive; /* of an iteration whose tries have rows of their own: shows its ρ or α */
+    const Try *try;      /* whose ρ, kind and fate it shows; may be NULL */
     const double *x;
 } TableLine;
 
@@ -99,9 +100,10 @@ static void append_ratio(GString *text, int width, double ratio) {
 
 static void append_try(GString *text, Columns c, const TableLine *line) {
     static const char *const fates[] = {"no", "pass", "yes"};
-    const Try *try = line->try;
+    const Try *try = line->try, *measured = try ? try : line
+        ->decisive;
     if (c.rho)
-        append_ratio(text, RATIO_WIDTH, try ? try->rho : NAN);
+        append_ratio(text, RATIO_WIDTH, measured ? measured->rho : NAN);
     if (c.rho_c)
         append_ratio(text, RATIO_WIDTH, line->rho_c);
     if (try)
@@ -123,7 +125,9 @@ static void append_line(const IterationTable *table, GString *out, Columns c,
     append_short(text, SHORT_WIDTH, line->gradient_norm);
     if (c.order)
         append_ratio(text, ORDER_WIDTH, line->order);
-    append_short(text, SHORT_WIDTH, !c.rho && line->try ? line->try->length : line->radius);
+    const Try *measured = line->try ? line->try : line
+        ->decisive;
+    append_short(text, SHORT_WIDTH, !c.rho && measured ? measured->length : line->radius);
     append_try(text, c, line);
     for (int i = 0; i < c.variables; i++)
         g_string_append_printf(text, "%*s", c.x,
@@ -133,7 +137,7 @@ static void append_line(const IterationTable *table, GString *out, Columns c,
 
 /* A point by itself: the columns of an iteration are blank. */
 static TableLine line_at(Digits label, double f, double violation, const double *x) {
-    return (TableLine){label, f, violation, NAN, NAN, NAN, NAN, NULL, x};
+    return (TableLine){label, f, violation, NAN, NAN, NAN, NAN, NULL, NULL, x};
 }
 
 static bool is_idle_probe(const Try *try) {
@@ -172,6 +176,20 @@ static double observed_order(const Run *run, int k, double norm) {
     return log(norms[0] / norms[1]) / log(norms[1] / norms[2]);
 }
 
+/* The try that was taken; if none was, or that has no ρ, the last that has one. May be NULL. */
+static const Try *decisive_try(const Run *run, const Row *row) {
+    const Try *last = NULL;
+    for (guint k = row->first_try; k < row->first_try + row->tries; k++) {
+        const Try *try = run_try(run, k);
+        bool measured = !isnan(method_searches_line(row->method) ? try->length : try->rho);
+        if (measured && try->fate == TAKEN)
+            return try;
+        last = measured ? try : last
+            ;
+    }
+    return last;
+}
+
 void table_append_iteration(const IterationTable *table, GString *out, int k) {
     const Row *row = run_row(table->run, k);
     Columns c = columns_for(table, row->method);
@@ -186,6 +204,7 @@ void table_append_iteration(const IterationTable *table, GString *out, int k) {
     line.gradient_norm = row->gradient_norm;
     line.order = observed_order(table->run, k, row->gradient_norm);
     line.radius = row->radius;
+    line.decisive = decisive_try(table->run, row);
     if (only && only->fate == TAKEN) {
         line.try = only;
         line.rho_c = row->rho_c;
