@@ -79,9 +79,10 @@ static void offer_clauses(GPtrArray *offers, const char *command) {
         {"sweep", "by"},
         {"solve", "for"},
         {"eval", "at"},
+        {"check", "at", "as"},
         {"drop", "all"},
         {"set", "default"},
-        {"plot", "with", "all"},
+        {"plot", "with", "all", "title", "xlabel", "ylabel"},
     };
     for (size_t k = 0; k < G_N_ELEMENTS(clauses); k++)
         if (g_str_equal(clauses[k][0], command))
@@ -170,6 +171,7 @@ Completions completions_of(const Session *session, const char *line, int start) 
         found.file_start--;
     g_auto(GStrv) before_file = words_before(line, found.file_start);
     found.file = wants_file(before_file);
+    found.after_show = before[0] && g_ascii_strcasecmp(before[0], "show") == 0;
     g_autoptr(GPtrArray) offers = g_ptr_array_new();
     if (*typed && found.file_start == start && !g_strcmp0(before[0], "export") && !before[1])
         offer_all(offers, (const char *const[]){"fit", "trials", NULL});
@@ -180,6 +182,6 @@ Completions completions_of(const Session *session, const char *line, int start) 
 }
 
 bool completion_is_call(const Completions *completions, const char *word) {
-    return is_builtin_function(word) &&
+    return is_builtin_function(word) && !completions->after_show &&
            !(completions->first_word && command_find(command_table, word));
 }

@@ -12,6 +12,7 @@ typedef struct {
     bool first_word;  /* of its statement */
     bool file;        /* the name of a file would do too, which the front end has to find */
     int file_start;   /* in bytes; a name may hold characters that break a word */
+    bool after_show;  /* where gradient is no function */
 } Completions;
 
 /* Where the line's last word begins, in bytes. */
