@@ -31,7 +31,7 @@ export class Prompt {
         ),
         tabCompletion(session),
         codeExtensions(session, "Statement"),
-        placeholder("Type here: minimize (x - 1)^2 + sin(3x), or help"),
+        placeholder("Type a statement, or help"),
         EditorView.contentAttributes.of({ enterkeyhint: "go" }),
       ],
     });
