@@ -25,7 +25,7 @@ typedef enum {
 } SvgParts;
 
 /* Where the panel of this index lies. */
-Frame svg_frame(const Scene *scene, Sheet sheet, guint panel);
+Frame svg_frame(const Scene *scene, Sheet sheet, guint index);
 /* An <svg> element, which relies on a style sheet. */
 void svg_append(GString *out, const Scene *scene, Sheet sheet, SvgParts parts);
 /* Likewise, the layer's sample for the legend of a bare sheet. */

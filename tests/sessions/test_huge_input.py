@@ -32,7 +32,7 @@ REFUSED = {
     "let f(k) = x + f(k - 1); minimize f(1)^2; solve": "200000 calls within calls",
     "var x[1..1e5]; minimize sum(i = 1..1e5, j = 1..1e5, x[i]*x[j]); solve": "expanded terms",
     doubling("let f0(t) = t", "let f{0}(t) = f{1}(t) + f{1}(t)") + "minimize f200(x); solve":
-        "expanded terms",
+        "steps for expanding terms" if WEBASSEMBLY else "expanded terms",  # its terms are smaller
     'load "huge.tb"': "does a script load itself",
 }
 

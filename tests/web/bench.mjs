@@ -87,6 +87,16 @@ async function pageTime(student, statements) {
   return time;
 }
 
+/** From the click until the session is back, and has been drawn. */
+async function stopTime(student) {
+  await student.type(`reset; ${ROSENBROCK}`);
+  await student.send("set method steepest; set maxiter 1000000000; multistart 100000");
+  await student.page.waitForSelector("#stop", { visible: true });
+  const began = performance.now();
+  await student.click("#stop");
+  return performance.now() - began;
+}
+
 function terminalTime(statements) {
   const began = performance.now();
   execFileSync(join(TOP, "build/trustbox"), ["-q", "-e", statements], {
@@ -119,6 +129,7 @@ for (const name of process.argv.length > 2 ? process.argv.slice(2) : ["chromium"
       `  Table 1         ${(Math.min(...table) / native).toFixed(2)} times the terminal's time; ` +
         `${(table[0] / native).toFixed(2)} times on the first of ${REPEATS} passes`,
     );
+    console.log(`  Stop            ${(await stopTime(student)).toFixed(0)} ms`);
     await student.leave();
   } finally {
     await browser.close();

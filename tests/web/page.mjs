@@ -49,8 +49,9 @@ async function downloaded(student, file) {
   return bytes;
 }
 
-async function linkToProblem(student) {
+async function linkToProblem(student, task = "") {
   await student.choose("Link", "header");
+  await student.page.type("#link-task", task);
   await student.until(() =>
     student.page.$eval(
       "#link-dialog",
@@ -239,7 +240,7 @@ const TESTS = {
       assert.match(await student.text("#picture-title"), /sin|Convergence/i);
     }
     await student.type("reset; minimize (x - a)^2; sweep a = 0..3");
-    assert.match(await student.text("#axes"), /\ba\b/);
+    assert.match(await student.text("#picture-title"), /for each value of a/);
     assert.equal(await student.count(".remark.error"), 0);
   },
 
@@ -304,8 +305,8 @@ const TESTS = {
     await student.type("bound x <= 0.5; solve");
     await student.reload();
     assert.match(await student.text("#standing"), /x = 0.5/);
-    const fragment = await linkToProblem(student);
-    assert.match(fragment, /^#script=minimize%20100/);
+    const fragment = await linkToProblem(student, "Why?");
+    assert.match(fragment, /^#script=%23%20Why%3F%0Aminimize%20100/);
     await student.open(link(ROSENBROCK));
     assert.match(await student.text("#standing"), /x = 1, y = 1/, "the link itself is as it was");
 
@@ -316,6 +317,10 @@ const TESTS = {
     assert.match(await student.text("#prompt"), /mine - 3/);
     await student.open(fragment);
     assert.match(await student.text("#standing"), /x = 0.5/);
+    assert.match(await student.lastEntry(), /^Why\?/);
+    await Promise.all([student.page.waitForNavigation(), student.page.click("#banner button")]);
+    await student.started();
+    assert.match(await student.text("#standing"), /mine = 3/);
   },
 
   async "links that have been handed out still open, and bad ones are explained"(student) {

@@ -2,7 +2,7 @@
 import { examples, samples } from "trustbox-built";
 import { unpack } from "../packing";
 import { HOME } from "../protocol";
-import { button, byId, element, onClick, part } from "./dom";
+import { button, byId, element, Latest, onClick, part } from "./dom";
 import { download } from "./downloads";
 import { BadLink, COMFORTABLE, fragmentOf } from "./links";
 import { hasMoved, rerun, type Session } from "./session";
@@ -135,10 +135,12 @@ async function makeLink(session: Session): Promise<void> {
     remark = part("link-remark");
   const solved = byId("link-solves", HTMLInputElement).checked;
   const used = new Map([...files].filter(([name]) => state.dataFiles.includes(`${HOME}/${name}`)));
+  const task = byId("link-task", HTMLTextAreaElement).value.trim();
+  const comment = task && `${task.replace(/^/gm, "# ")}\n`;
   field.value = remark.textContent = "";
   try {
     const fragment = await fragmentOf({
-      script: state.script + (solved ? rerun(state) : ""),
+      script: comment + state.script + (solved ? rerun(state) : ""),
       files: used,
     });
     field.value = location.href.replace(/#.*/s, "") + fragment;
@@ -173,7 +175,8 @@ export function enableDialogs(session: Session, stage: Stage, visit: Visit): voi
     listDownloads(session, stage);
   });
   dialogBehind("show-link", "link-dialog", () => makeLink(session));
-  part("link-solves").addEventListener("change", () => void makeLink(session));
+  const making = new Latest();
+  part("link-dialog").addEventListener("input", () => void making.do(() => makeLink(session)));
   onClick("copy-link", copyLink);
   dialogBehind("show-about", "about-dialog");
   dialogBehind("more-options", "options-dialog");

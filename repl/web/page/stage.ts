@@ -1,70 +1,18 @@
 // Which picture is shown. It follows the run: the live path, or the picture of another tab. Any
 // other that a statement draws stays as it is, until the next change.
 import type { Event, Picture, State } from "../protocol";
-import { button, byId, element, Latest, onClick, part } from "./dom";
+import { byId, Latest, onClick } from "./dom";
 import { Handles } from "./handles";
 import { Live, withWords } from "./live";
 import { enablePanning } from "./panning";
 import { isDrawable, type Point, rangeWords, tidy, type Window } from "./plane";
 import { type Command, hasMoved, isQuick, type Session } from "./session";
 import { SheetView } from "./sheet";
+import { firstWord, searchesLine, type Tab, tabOf, Tabs } from "./tabs";
 import type { Transcript } from "./transcript";
 
-interface Tab {
-  word: string;
-  label: string;
-  offered(state: State): boolean;
-  /** It is cheap enough to be drawn again whenever the run changes. */
-  follows: boolean;
-  /** It shows one iteration. */
-  numbered?: boolean;
-}
-
-/** With more variables than this, a plane says little, and the program picks the picture. */
-const MOST_FOR_PATH = 50;
 /** Milliseconds after the last pan or zoom, at which the contours are drawn again. */
 const SETTLING = 120;
-
-const iterated = ({ run }: State): boolean => (run?.iterations ?? 0) > 0;
-const searchesLine = ({ run }: State): boolean => run?.searchesLine ?? false;
-const TABS: Tab[] = [
-  { word: "fit", label: "Fit", follows: true, offered: ({ fit }) => fit },
-  { word: "path", label: "Path", follows: true, offered: ({ size }) => size > 0 },
-  {
-    word: "region",
-    label: "Region",
-    follows: true,
-    numbered: true,
-    offered: (state) => state.size > 0 && !searchesLine(state),
-  },
-  { word: "search", label: "Line search", follows: true, numbered: true, offered: searchesLine },
-  { word: "convergence", label: "Convergence", follows: true, offered: iterated },
-  {
-    word: "solution",
-    label: "Solution",
-    follows: true,
-    offered: ({ size, fit }) => size > 3 && !fit,
-  },
-  {
-    word: "secular",
-    label: "Secular",
-    follows: true,
-    numbered: true,
-    offered: (state) =>
-      state.size > 0 && state.size <= MOST_FOR_PATH && !state.fit && !searchesLine(state),
-  },
-  {
-    word: "basins",
-    label: "Basins",
-    follows: false,
-    offered: (state) => state.size > 0 && state.size <= 2 && isQuick(state),
-  },
-];
-
-function firstWord({ fit, size }: State): string {
-  if (fit) return "fit";
-  return size > MOST_FOR_PATH ? "" : "path";
-}
 
 function whyNoRun({ objective, fit, obstacle }: State): string {
   if (objective === null) return "State a problem, and its picture appears here.";
@@ -92,7 +40,13 @@ export class Stage {
   private readonly live: Live;
   private readonly handles: Handles;
   private readonly moving = new Latest();
-  private readonly axisChoices = [byId("across", HTMLSelectElement), byId("up", HTMLSelectElement)];
+  private readonly tabs = new Tabs(
+    (tab) => this.chooseTab(tab),
+    (names) => {
+      this.live.plane = names;
+      return this.refit();
+    },
+  );
   /** What follows `plot` for the picture that follows the run. */
   private word = "path";
   private extras = "";
@@ -140,10 +94,6 @@ export class Stage {
       onTap,
     );
     onClick("refit", () => this.refit());
-    for (const choice of this.axisChoices)
-      choice.addEventListener("change", () => {
-        this.choosePlane();
-      });
   }
 
   /** The statement for the picture in view; or for one that only a past statement drew, its SVG. */
@@ -185,9 +135,7 @@ export class Stage {
 
   private statement(state: State): string {
     if (state.manyRuns) return `plot ${state.manyRuns}`;
-    const k = TABS.find(({ word }) => word === this.word)?.numbered
-      ? (state.run?.inspected ?? 0)
-      : 0;
+    const k = tabOf(this.word)?.numbered ? (state.run?.inspected ?? 0) : 0;
     const plane = this.word === "region" && state.size > 2 ? this.live.plane.join(", ") : "";
     return ["plot", this.word, k || "", plane].filter(Boolean).join(" ") + withWords(this.extras);
   }
@@ -200,31 +148,10 @@ export class Stage {
     const { drawn, before } = this;
     this.before = state;
     this.drawn = null;
-    if (state.size > 0 && this.subject !== subject(state)) {
-      this.subject = subject(state);
-      this.word = firstWord(state);
-      this.extras = this.live.extras = this.live.rival = "";
-      this.live.plane = [];
-      this.live.forgetWindow();
-    }
+    this.suit(state, before);
     if (!command.keepsBackground && startOf(state) !== startOf(before)) this.live.pinned = false;
-    // The path is found by making the run again, so a slow one gets it only on request.
-    if (
-      this.word === "path" &&
-      state.run &&
-      !isQuick(state) &&
-      fingerprint(state) !== fingerprint(before)
-    )
-      this.word = "convergence";
-    if (
-      this.word === (searchesLine(state) ? "region" : "search") &&
-      searchesLine(state) !== searchesLine(before)
-    )
-      this.word = searchesLine(state) ? "search" : "region";
     if (drawn && this.take(drawn, state)) return;
-    const walked =
-      command.key === "explain" &&
-      TABS.some(({ word, follows }) => follows && word === this.still?.picture);
+    const walked = command.key === "explain" && tabOf(this.still?.picture)?.follows;
     if (this.still && !drawn && !walked && fingerprint(before) === fingerprint(state)) return;
     this.still = null;
     const changed = drawn !== null || fingerprint(before) !== fingerprint(state);
@@ -232,9 +159,25 @@ export class Stage {
     await this.redraw(state, (changed && !sameGround) || !this.live.hasContours);
   }
 
+  /** Leaves a picture that no longer suits the problem or the method. */
+  private suit(state: State, before: State): void {
+    if (state.size > 0 && this.subject !== subject(state)) {
+      this.subject = subject(state);
+      this.word = firstWord(state);
+      this.extras = this.live.extras = this.live.rival = "";
+      this.live.plane = [];
+      this.live.forgetWindow();
+    }
+    if (!state.run || fingerprint(state) === fingerprint(before)) return;
+    // The path is found by making the run again, so a slow one gets it only on request.
+    if (this.word === "path" && !isQuick(state)) this.word = "convergence";
+    if (this.word === "search" && !searchesLine(state)) this.word = "region";
+    if (this.word === "region" && searchesLine(state)) this.word = "search";
+  }
+
   /** Makes a picture that a statement drew the one to follow. True if it is shown as it is. */
   private take(picture: Picture, state: State): boolean {
-    if (TABS.some(({ word, follows }) => follows && word === picture.picture)) {
+    if (tabOf(picture.picture)?.follows) {
       this.word = picture.picture;
       this.extras = picture.extras;
     }
@@ -314,49 +257,12 @@ export class Stage {
     return this.moving.do(() => this.redraw(this.session.state, true));
   }
 
-  /** Choosing the other axis's variable swaps the two. */
-  private choosePlane(): void {
-    const [panel] = this.sheet.picture?.panels ?? [];
-    const names = this.axisChoices.map(({ value }) => value);
-    this.live.plane = panel && names[0] === names[1] ? [panel.y.name, panel.x.name] : names;
-    void this.refit();
-  }
-
   private showControls(state: State): void {
-    const shown = this.sheet.picture?.picture ?? this.word;
-    this.showTabs(
-      TABS.filter((tab) => tab.offered(state) || tab.word === this.sheet.picture?.picture),
-      shown,
-    );
     const [panel] = this.isLive ? (this.sheet.picture?.panels ?? []) : [];
     this.sheet.node.classList.toggle("live", panel !== undefined);
+    this.tabs.show(state, this.sheet.picture?.picture ?? this.word, panel);
     this.handles.show(state, panel);
     byId("rival", HTMLSelectElement).value = this.live.rival;
-    part("plane").hidden = !panel || state.size <= 2;
-    if (!panel || state.size <= 2) return;
-    [panel.x.name, panel.y.name].forEach((name, k) => {
-      const names = [...new Set([...state.variables.map((variable) => variable.name), name])];
-      const choice = this.axisChoices[k];
-      if (choice && choice.textContent !== names.join(""))
-        choice.replaceChildren(...names.map((each) => element("option", {}, each)));
-      if (choice) choice.value = name;
-    });
-  }
-
-  private readonly tabButtons = new Map(
-    TABS.map((tab) => {
-      const made = button({ class: "tab", hidden: "" }, () => this.chooseTab(tab), tab.label);
-      part("tabs").append(made);
-      return [tab, made];
-    }),
-  );
-
-  private showTabs(offered: Tab[], shown: string): void {
-    part("tabs").hidden = offered.length === 0;
-    for (const [tab, made] of this.tabButtons) {
-      made.hidden = !offered.includes(tab);
-      made.setAttribute("aria-pressed", String(tab.word === shown));
-    }
   }
 
   private chooseTab({ word, follows }: Tab): Promise<unknown> {

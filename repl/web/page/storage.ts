@@ -44,11 +44,11 @@ export async function loadWork(
   return work ? { work, files: kept ?? new Map<string, Bytes>() } : null;
 }
 
-export function saveWork(key: string, work: Work): Promise<void> {
+export async function saveWork(key: string, work: Work): Promise<void> {
   return set(key, work, stores.works);
 }
 
-export function saveFiles(key: string, all: Map<string, Bytes>): Promise<void> {
+export async function saveFiles(key: string, all: Map<string, Bytes>): Promise<void> {
   return set(key, all, stores.files);
 }
 

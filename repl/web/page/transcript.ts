@@ -116,6 +116,8 @@ export class Transcript {
   private readonly list = part("entries");
   private readonly scroller = part("transcript");
   private views: EntryView[] = [];
+  /** Of the command in progress. A pan meanwhile may add an entry below it. */
+  private speaking: EntryView | undefined;
   private following = false;
 
   constructor(
@@ -124,7 +126,7 @@ export class Transcript {
   ) {
     session.listen({
       began: (command) => {
-        this.begin(
+        this.speaking = this.begin(
           command.echo ? "" : (command.shown ?? command.text),
           command.origin,
           command.key,
@@ -186,7 +188,7 @@ export class Transcript {
   }
 
   private say(events: Event[], command: Command): void {
-    const view = this.views.at(-1);
+    const view = this.speaking;
     for (const event of events) {
       if (event.event === "picture") view?.addPicture(this.pictureChip(event));
       else if (event.event === "written") view?.add(this.fileChip(event, command));

@@ -32,6 +32,7 @@ static int compare_by(const void *a, const void *b, void *comparison) {
 }
 
 /* The C library's own is several times slower, and unlike glibc's it reorders equal items. */
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): each library has its own
 void qsort(void *items, size_t count, size_t size, Comparison *comparison) {
     g_qsort_with_data(items, (int)count, size, compare_by, (void *)&comparison);
 }
