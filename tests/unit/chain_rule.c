@@ -19,6 +19,11 @@ static const char *const formulas[] = {
     "sum(i = 1..2, pair[i]^2) + nested(6)",
     "norm(x[2..n] - x[1..n-1]^2)^3 + max(x)",
     "sum(i = 1..n, if(x[i] < y, (x[i] - y)^3, log(x[i] - y + 1)))",
+    /* Dense linear parts: by columns, by rows with an intercept, joined, and times a variable. */
+    "sum(i = 1..n, cos(sum(j = 6..min(n, 45), sin(i*j)*x[j])/3))",
+    "sum(i = 1..60, cos(y + sum(j = 1..n, sin(i*j)*x[j])/9))",
+    "log(sum(i = 1..60, exp(sum(j = 1..n, sin(i*j)*x[j])/9)))",
+    "sum(i = 1..min(n, 60), x[i]*sum(j = 1..n, sin(i*j)*x[j]))/9",
     "norm([sin(i*j) for i = 1..3, j = 1..9]*exp([cos(i + j) for i = 1..9, j = 1..n]*x/n) - y)^2",
 };
 
