@@ -62,7 +62,7 @@ static void append_cell(GString *out, const char *text, bool is_first) {
 
 /* For each column, its place among those that have a cell; to be freed. */
 static int *places_of_columns(const Grid *grid, int *width) {
-    int *place = g_new0(int, grid->columns + 1);
+    int *place = zeroed_array(grid->columns + 1, sizeof *place);
     for (guint k = 0; k < grid->entries->len; k++)
         place[g_array_index(grid->entries, Entry, k).column] = 1;
     *width = 0;

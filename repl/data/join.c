@@ -26,13 +26,15 @@ typedef struct {
 
 static Tally tally_of(const GArray *parts, const char *name) {
     Tally tally = {0};
+    for (guint p = 0; !tally.first; p++) { /* some part has it */
+        tally.first_part = &g_array_index(parts, DataPart, p);
+        tally.first = column_in(tally.first_part, name);
+    }
     for (guint p = 0; p < parts->len; p++) {
         const DataPart *part = &g_array_index(parts, DataPart, p);
         const DataColumn *column = column_in(part, name);
         if (!column)
             continue;
-        tally.first_part = tally.first ? tally.first_part : part;
-        tally.first = tally.first ? tally.first : column;
         tally.troubled += column->problem != NULL;
         tally.sound += !column->problem && column->missing < part->rows;
         tally.has_labels |= column->labels != NULL;

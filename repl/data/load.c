@@ -126,9 +126,13 @@ static Data *read_workbook(const GString *bytes, DataRequest request, Fault *fau
 
 static Data *read_text(GString *bytes, DataRequest request, Fault *fault) {
     const char *encoding = file_decode(bytes, request.file, fault);
-    if (encoding && request.sheet)
+    if (!encoding)
+        return NULL;
+    if (request.sheet) {
         refuse(fault, (Span){0}, "%s is a text file, so it has no sheets", request.file);
-    Data *data = fault->message ? NULL : data_parse(bytes->str, request, fault);
+        return NULL;
+    }
+    Data *data = data_parse(bytes->str, request, fault);
     if (data && !g_str_equal(encoding, "UTF-8"))
         g_ptr_array_insert(data->notes, 0, g_strdup(encoding));
     return data;

@@ -136,7 +136,7 @@ void settle_words(Reading *r, int k) {
         label_numbers(r->data, column);
     else
         g_clear_pointer(&column->labels, g_free);
-    if (column->only_words && read_quantities(column, r->data->rows))
+    if (column->labels && column->only_words && read_quantities(column, r->data->rows))
         g_ptr_array_add(r->data->notes,
                         g_strdup_printf("%s without its unit, %s", column->name, column->unit));
 }

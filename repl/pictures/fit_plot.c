@@ -127,7 +127,7 @@ static void draw_curves(const FitPicture *picture, Panel *panel) {
 }
 
 static int stride_of(const FitPicture *picture) {
-    return (picture->points + MOST_POINTS - 1) / MOST_POINTS;
+    return MAX((picture->points + MOST_POINTS - 1) / MOST_POINTS, 1);
 }
 
 static void draw_points(const FitPicture *picture, Panel *panel, bool residuals) {

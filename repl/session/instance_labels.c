@@ -62,7 +62,7 @@ static ColumnIndex *index_at(const Instance *in, guint k) {
 static bool has_labels(const Instance *in, const ColumnIndex *index) {
     const Problem *problem = in->problem;
     const Definition *column = definitions_find(&problem->definitions, index->column);
-    if (column->labels && !problem->data->columns[column->place - 1].origin)
+    if (problem->data && column->labels && !problem->data->columns[column->place - 1].origin)
         return true;
     if (!index->is_bare || !in->usable_rows || column->rows != in->data_rows ||
         !names_variable(&problem->definitions, index->array))

@@ -52,17 +52,17 @@ static void add_labels(TextGrid *grid, const Problem *problem) {
 
 /* Frees the grid. */
 static void append_grid(const Style *style, GString *out, TextGrid *grid) {
+    char **first = (char **)grid->cells->pdata, **end = first + grid->cells->len;
     g_autofree int *width = zeroed_array(grid->columns, sizeof *width);
-    for (guint k = 0; k < grid->cells->len; k++) {
-        g_autoptr(GString) cell = g_string_new(grid->cells->pdata[k]);
-        style_spell(style, cell);
-        width[k % grid->columns] = MAX(width[k % grid->columns], (int)g_utf8_strlen(cell->str, -1));
-    }
-    for (guint k = 0; k < grid->cells->len; k++) {
-        append_cell(style, g_string_append(out, "  "), -width[k % grid->columns],
-                    grid->cells->pdata[k]);
-        if ((k + 1) % grid->columns != 0)
-            continue;
+    for (char **row = first; row < end; row += grid->columns)
+        for (int k = 0; k < grid->columns; k++) {
+            g_autoptr(GString) cell = g_string_new(row[k]);
+            style_spell(style, cell);
+            width[k] = MAX(width[k], (int)g_utf8_strlen(cell->str, -1));
+        }
+    for (char **row = first; row < end; row += grid->columns) {
+        for (int k = 0; k < grid->columns; k++)
+            append_cell(style, g_string_append(out, "  "), -width[k], row[k]);
         while (out->str[out->len - 1] == ' ')
             g_string_truncate(out, out->len - 1);
         g_string_append_c(out, '\n');
