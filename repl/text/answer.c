@@ -5,8 +5,9 @@
 #include <math.h>
 #include <string.h>
 
-const char *const status_names[] = {"running",   "converged", "max_iterations", "stalled",
-                                    "unbounded", "undefined", "interrupted",    "infeasible", "small_gradient"};
+const char *const status_names[] = {"running",     "converged",  "max_iterations",
+                                    "stalled",     "unbounded",  "undefined",
+                                    "interrupted", "infeasible", "small_gradient"};
 const char *const order_names[] = {"unknown", "strict", "degenerate", "saddle"};
 
 /* A longer answer shows its two ends. */
@@ -45,8 +46,9 @@ static char *small_gradient_words(const Instance *in, const Result *r) {
         [ORDER_DEGENERATE] = "is singular",
         [ORDER_SADDLE] = upwards ? "has a positive eigenvalue, so f rises in some direction"
                                  : "has a negative eigenvalue, so f falls in some direction"};
-    return g_strdup_printf("Stopped on a small gradient: %s is within gradtol. Here the %sHessian %s.",
-                           bounded ? "‖ĝ‖" : "‖g‖", bounded ? "scaled " : "", shows[r->second_order]);
+    return g_strdup_printf(
+        "Stopped on a small gradient: %s is within gradtol. Here the %sHessian %s.",
+        bounded ? "‖ĝ‖" : "‖g‖", bounded ? "scaled " : "", shows[r->second_order]);
 }
 
 char *verdict_words(const Instance *in, const Result *r) {
@@ -144,33 +146,51 @@ static void append_variable(const Style *style, GString *out, const Instance *in
     g_string_append_c(out, '\n');
 }
 
-static bool is_shown(int position, int size, bool all) {
-    return all || size <= LONG_ANSWER || position < END_SHOWN || position >= size - END_SHOWN;
+/* A long answer of a fit has its named parameters before its arrays. */
+static bool comes_first(const Instance *in, int position) {
+    return in->problem->goal.fit && in->layout->size > LONG_ANSWER &&
+           layout_owner(in->layout, position)->dimensions == 0;
+}
+
+static bool is_shown(const Instance *in, int position, bool all) {
+    int size = in->layout->size;
+    return all || size <= LONG_ANSWER || position < END_SHOWN || position >= size - END_SHOWN ||
+           comes_first(in, position);
+}
+
+/* Those that come first, or else the others. `hidden` counts the variables that are not shown. */
+static void append_some(const Style *style, GString *out, const Instance *in, const Result *r,
+                        bool first, int name_width, int hidden, bool all) {
+    for (int position = 0, i = 0; position < in->layout->size; position++) {
+        bool is_free = i < in->n && in->position[i] == position;
+        if (comes_first(in, position) == first && is_shown(in, position, all)) {
+            append_variable(style, out, in, r, position, is_free ? i : -1, name_width, all);
+        } else if (!first && hidden > 0 && !is_shown(in, position, all)) {
+            append_coloured(style, out, DIM, "  ... %d more; show solution prints all\n", hidden);
+            hidden = 0;
+        }
+        i += is_free;
+    }
 }
 
 static void append_variables(const Style *style, GString *out, const Instance *in, const Result *r,
                              bool all) {
     int size = in->layout->size;
-    int name_width = 1, active = 0;
-    for (int position = 0; position < size; position++)
-        if (is_shown(position, size, all)) {
-            g_autofree char *name = layout_name(in->layout, position);
-            name_width = MAX(name_width, (int)g_utf8_strlen(name, -1));
-        }
+    int name_width = 1, hidden = 0, active = 0;
+    for (int position = 0; position < size; position++) {
+        g_autofree char *name =
+            is_shown(in, position, all) ? layout_name(in->layout, position) : NULL;
+        name_width = MAX(name_width, name ? (int)g_utf8_strlen(name, -1) : 0);
+        hidden += !name;
+    }
     if (has_objective(in))
         g_string_append_printf(
             out, "  %-*s = %s\n", name_width, "f",
             (all ? number_exact(in->sign * r->f) : number_rounded(in->sign * r->f, DIGITS)).text);
-    for (int position = 0, i = 0; position < size; position++) {
-        bool is_free = i < in->n && in->position[i] == position;
-        if (is_shown(position, size, all))
-            append_variable(style, out, in, r, position, is_free ? i : -1, name_width, all);
-        else if (position == END_SHOWN)
-            append_coloured(style, out, DIM, "  ... %d more; show solution prints all\n",
-                            size - 2 * END_SHOWN);
-        active += is_free && r->active[i];
-        i += is_free;
-    }
+    append_some(style, out, in, r, true, name_width, hidden, all);
+    append_some(style, out, in, r, false, name_width, hidden, all);
+    for (int i = 0; i < in->n; i++)
+        active += r->active[i] != SIDE_FREE;
     if (size > LONG_ANSWER)
         g_string_append_printf(out, "Of %d free variables, %d %s at a bound.\n", in->n, active,
                                active == 1 ? "is" : "are");

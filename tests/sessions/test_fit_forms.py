@@ -154,6 +154,9 @@ class Labels(FitTest):
         data = self.table("g,t,y", [(g, *row) for g in range(1, 51) for row in self.decay(g)])
         said = self.said(data + "fit y = a[g]*exp(-t/tau) + c; solve")
         self.assertRegex(said, r" c = .* tau = .* a\[1\] = .* more; show solution")
+        said = self.said(data + "fit y = a[g]*exp(-t/tau) + c; start a = 1, c = 0, tau = 9; "
+                         "set maxiter 1; solve", status=1)
+        self.assertRegex(said, r" c = .* tau = .* a\[5\] = \S+ \.\.\. 42 more")
 
 
 class Responses(FitTest):
