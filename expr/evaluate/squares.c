@@ -48,7 +48,7 @@ static const Graph *residual_of(Pool *pool, const Graph *graph) {
 
 const Graph **gauss_newton_matrix(Pool *pool, const Shape *shape) {
     int n = shape->inputs;
-    const Graph **matrix = g_new(const Graph *, packed(n, 0) + 1);
+    const Graph **matrix = zeroed_array(packed(n, 0) + 1, sizeof(const Graph *));
     for (int k = 0; k < packed(n, 0); k++)
         matrix[k] = graph_number(pool, 0);
     g_autoptr(GArray) addends = addends_of(pool, shape);
@@ -108,8 +108,8 @@ static bool adds_squares(const Program *program, const Block *block, bool is_ter
 
 /* Goes from the objective back to the variables, so each slot's uses are known before its block. */
 bool *blocks_of_squares(const Program *program) {
-    g_autofree bool *squares = g_new0(bool, program_blocks(program) + 1);
-    g_autofree unsigned char *uses = g_new0(unsigned char, program->slots + 1);
+    g_autofree bool *squares = zeroed_array(program_blocks(program) + 1, sizeof(bool));
+    g_autofree unsigned char *uses = zeroed_array(program->slots + 1, sizeof(unsigned char));
     for (guint b = program_blocks(program); b-- > 0;) {
         const Block *block = program_block(program, b);
         bool is_term = b >= program->inner->len;

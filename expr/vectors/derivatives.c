@@ -259,8 +259,8 @@ static Value first_derivative(const RewriteScope *c, const Node *formula, const 
     value.entry = or_zero(d, d.by ? slope_of(d, value.entry) : NULL);
     value.whole = value.squared = NULL;
     if (parameter)
-        value.entry =
-            node_substitute(c->rewriter->nodes, value.entry, d.by->name, rewrite_number(c, by));
+        value.entry = node_substitute(c->rewriter->nodes, value.entry, stand_in.value.entry->name,
+                                      rewrite_number(c, by));
     return value;
 }
 
@@ -325,8 +325,10 @@ Value rewrite_gradient(const RewriteScope *c, const Node *node) {
     const Node *formula = node->args[0];
     if (formula->kind == NODE_NAME && node->count == 1 &&
         names_variable(c->t->setup.definitions, formula->name))
-        return refuse_size(c, formula, "'%s' is not defined; write let %s = FORMULA, or for the objective use roots", formula->name,
-                           formula->name);
+        return refuse_size(
+            c, formula,
+            "'%s' is not defined; write let %s = FORMULA, or for the objective use roots",
+            formula->name, formula->name);
     g_autoptr(GPtrArray) names = node->count == 1 ? variables_in(c, formula) : g_ptr_array_new();
     for (int k = 1; k < node->count; k++)
         g_ptr_array_add(names, (void *)node->args[k]);

@@ -133,8 +133,8 @@ bool check_point(Session *session, const GPtrArray *items) {
     if (in->n == 0 || MAX(in->n, in->typed.callbacks.m) > MOST_CHECKED)
         return refuse(&session->fault, (Span){0},
                       "check takes 1 to %d free variables, and as many constraints", MOST_CHECKED);
-    g_autofree double *x = g_new0(double, in->layout->size),
-                      *uncertainty = g_new0(double, in->layout->size);
+    g_autofree double *x = zeroed_array(in->layout->size, sizeof(double)),
+                      *uncertainty = zeroed_array(in->layout->size, sizeof(double));
     if (!choose_point(session, in, items, x, uncertainty))
         return false;
     for (int i = 0; i < in->n; i++) {

@@ -7,7 +7,7 @@
 static GArray *errors_of(Run *run, const Result *solution) {
     int n = run->instance->n;
     GArray *errors = g_array_new(FALSE, FALSE, sizeof(Spot));
-    g_autofree double *difference = g_new(double, n + 1);
+    g_autofree double *difference = zeroed_array(n + 1, sizeof(double));
     for (int k = 1; k <= run_position(run) + 1; k++) {
         const Trial *trial = k <= run_position(run) ? run_trial(run, k) : NULL;
         Result end = trial ? (Result){.x = trial->model->x, .f = trial->f} : run_result(run);

@@ -30,7 +30,8 @@ static bool is_same_root(Likeness like, const double *a, const double *b) {
     const double near = 1e-2; /* of the starts' size, up to 1: a continuum's points stay apart */
     const Constrained *rows = &like.instance->typed.callbacks;
     int n = like.instance->n, m = rows->m;
-    g_autofree double *x = g_new(double, 2 * n), *values = g_new0(double, 5 * m);
+    g_autofree double *x = zeroed_array(2 * n, sizeof(double)),
+                      *values = zeroed_array(5 * m, sizeof(double));
     double *at_a = values, *at_b = at_a + m, *between = at_b + m, *error = between + m,
            *zeros = error + m;
     for (int i = 0; i < n; i++) {

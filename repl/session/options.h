@@ -19,13 +19,14 @@ typedef struct {
     size_t offset;
     const char *const *choices;
     double above, below; /* the open range of a number; mu may also be 0 */
-    unsigned methods; /* a bit for each Method that uses it */
+    unsigned methods;    /* a bit for each Method that uses it */
+    unsigned searches;   /* if not 0, a bit for each LineSearch that does */
     const char *help;
-    unsigned searches; /* if not 0, a bit for each LineSearch that does */
 } Option;
 
 extern const Option option_table[]; /* ends with a NULL name */
-extern const char *const method_names[], *const hessian_names[], *const subproblem_names[], *const line_search_names[];
+extern const char *const method_names[], *const hessian_names[], *const subproblem_names[],
+                                                                     *const line_search_names[];
 
 Options options_default(void);
 const Option *option_find(const char *name, Span span, Fault *fault);

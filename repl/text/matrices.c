@@ -85,9 +85,11 @@ GString *view_evaluation_in_order(const Style *style, const Evaluation *e, const
     return out;
 }
 
-static void append_model_matrix(const Style *style, GString *out, const Instance *in, const Hessian *b) {
+static void append_model_matrix(const Style *style, GString *out, const Instance *in,
+                                const Hessian *b) {
     double entries[MOST_COLUMNS][MOST_COLUMNS] = {0};
-    g_autofree double *unit = g_new0(double, b->n + 1), *column = g_new(double, b->n + 1);
+    g_autofree double *unit = zeroed_array(b->n + 1, sizeof(double)),
+                      *column = zeroed_array(b->n + 1, sizeof(double));
     for (int j = 0; j < MIN(in->n, MOST_COLUMNS); j++) {
         unit[j] = 1;
         hessian_multiply(b, NULL, unit, column);
@@ -98,11 +100,12 @@ static void append_model_matrix(const Style *style, GString *out, const Instance
     append_matrix(style, out, "The matrix B", in->n, in->layout, in->position, entries);
 }
 
-static void append_eigenvalues(const Style *style, GString *out, const Model *model, const char *matrix) {
+static void append_eigenvalues(const Style *style, GString *out, const Model *model,
+                               const char *matrix) {
     int n = model->box.n;
     if (n == 0 || n > MOST_EIGENVALUES) {
-        append_paragraph(style, out, "The eigenvalues of %s are computed for 1 to %d variables.", matrix,
-                         MOST_EIGENVALUES);
+        append_paragraph(style, out, "The eigenvalues of %s are computed for 1 to %d variables.",
+                         matrix, MOST_EIGENVALUES);
         return;
     }
     g_autofree double *values = g_new(double, n);
@@ -141,7 +144,8 @@ static void append_vectors(const Style *style, GString *out, const Instance *in,
         double root = sqrt(m->distance[i]);
         append_name_cell(style, out, in->layout, in->position[i]);
         append_numbers(out, columns,
-                       (double[]){m->x[i], m->g[i], m->distance[i], columns == 4 ? root * m->g[i] : 1 / root,
+                       (double[]){m->x[i], m->g[i], m->distance[i],
+                                  columns == 4 ? root * m->g[i] : 1 / root,
                                   m->c[i] / m->d[i] / m->d[i], root * m->g[i]},
                        width);
     }
@@ -165,7 +169,8 @@ static void append_extra_diagonal(const Style *style, GString *out, int n, const
 GString *view_model(const Style *style, Run *run) {
     const Instance *in = run->instance;
     Method method = run_settings(run, run_position(run) + 1).method;
-    g_autofree char *radius = g_strdup_printf("Δ = %s and ", number_rounded(run_result(run).radius, 6).text);
+    g_autofree char *radius =
+        g_strdup_printf("Δ = %s and ", number_rounded(run_result(run).radius, 6).text);
     const Model *m = run_model(run);
     GString *out = g_string_new(NULL);
     append_paragraph(style, out, "The model%s after %d iteration%s, with %s%s = %s:",

@@ -121,7 +121,7 @@ static void tell_multipliers(const Marking *k) {
 
 /* In the user's sign, rising; to be freed. */
 static double *curvatures_of(const Instance *in, const Optimality *at) {
-    double *values = g_new0(double, at->dimension + 1);
+    double *values = zeroed_array(at->dimension + 1, sizeof(double));
     for (int i = 0; i < at->dimension; i++)
         values[i] = in->sign * at->curvatures[in->sign > 0 ? i : at->dimension - 1 - i] + 0.0;
     return values;
