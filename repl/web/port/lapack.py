@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 C_FOLDERS = ["lapack/LAPACKE/src", "lapack/LAPACKE/utils", "lapack/CBLAS/src", "libf2c2"]
-FORTRAN_FOLDERS = ["lapack/SRC", "lapack/BLAS/SRC", "lapack/INSTALL"]
+FORTRAN_FOLDERS = ["lapack/SRC", "lapack/BLAS/SRC", "lapack/CBLAS/src", "lapack/INSTALL"]
 # The exceptions to the rule of names.
 FILE_OF = {
     "RowMajorStrg": "cblas_globals",
