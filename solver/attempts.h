@@ -22,10 +22,11 @@ typedef enum {
     STEP_DOGLEG,
     STEP_STEIHAUG,
     STEP_SUBSPACE,
-    STEP_SHIFTED, /* in a line search, Newton's direction for B + λI */
-    STEP_LEAP,    /* on in the direction of many iterations */
-    STEP_DESCENT, /* many steps of limited-memory BFGS, in place of the model's */
-    STEP_SEARCH, /* on the way to the minimum along a line */
+    STEP_SHIFTED,   /* in a line search, Newton's direction for B + λI */
+    STEP_LEAP,      /* on in the direction of many iterations */
+    STEP_DESCENT,   /* many steps of limited-memory BFGS, in place of the model's */
+    STEP_SEARCH,    /* on the way to the minimum along a line */
+    STEP_RESTORING, /* towards the constraints, whatever f does */
 } StepKind;
 
 typedef struct {
@@ -36,7 +37,7 @@ typedef struct {
     /* These are NaN unless a model chose the step. In a line search there is no ρ, the length is α,
        and the decrease is predicted by the slope alone. */
     double length, predicted, rho;
-    bool taken; /* it became the next iterate, or the answer */
+    bool taken;   /* it became the next iterate, or the answer */
     double slope; /* φ′(α) in a line search; NaN if that did not need it */
 } Attempt;
 

@@ -56,6 +56,7 @@ typedef struct {
     bool quadratic;      /* so its Hessian is the same everywhere */
     bool never_negative; /* f is a sum of squares with weights, or the like */
     int hessian_cost;    /* the gradients that H takes, if it is made of their differences */
+    bool has_walls;      /* f is +∞ outside a feasible set, and nowhere else */
     double (*value)(void *context, const double *x);
     /* Fills g, and the values of h unless h is NULL. */
     void (*derivatives)(void *context, const double *x, double *g, Hessian *h, bool gauss_newton);

@@ -1,4 +1,4 @@
-/* The objective, as the solver asks it. Every evaluation goes through here, and is counted. */
+/* The problem, as the solver asks it. Every evaluation goes through here, and is counted. */
 #ifndef SOLVER_ORACLE_H
 #define SOLVER_ORACLE_H
 
@@ -18,8 +18,20 @@ typedef struct {
     bool has_constant;  /* it has been computed */
     HessianKind matrix; /* what a model needs: EXACT, GAUSS_NEWTON, or AUTO for none */
     Counts counts;
-    Attempts attempts; /* of this iteration */
+    Attempts attempts;              /* of this iteration */
+    const Constrained *constraints; /* or NULL */
+    /* Until some step meets a constraint, the method knows nothing of them. A point that does not
+       satisfy them all strictly is then given f = ∞, and sets `blocked`. */
+    bool waiting, blocked;
 } Oracle;
+
+/* What is known of the constraints at a point. */
+typedef struct {
+    double *c, *error; /* their values; and bounds on their rounding errors, or 0 if not known */
+    Sparse jacobian;
+    double *y;
+    Hessian h; /* of f + yᵀc */
+} RowValues;
 
 /* A point, and what is known of f there. */
 typedef struct {
@@ -28,10 +40,13 @@ typedef struct {
     HessianKind kind; /* what h holds; AUTO for nothing yet */
     bool differentiated, finite_h, has_rounding;
     Rounding rounding;
-    int attempt; /* its place among the attempts of the iteration that evaluated it */
+    RowValues rows;
+    bool outside; /* f is ∞ only because the point is not feasible */
+    int attempt;  /* its place among the attempts of the iteration that evaluated it */
 } Point;
 
-Oracle oracle_new(Arena *arena, const Objective *objective);
+/* With constraints, the objective may be NULL. */
+Oracle oracle_new(Arena *arena, const Objective *objective, const Constrained *constraints);
 Point point_new(Arena *arena, const Oracle *oracle);
 void point_swap(Point *a, Point *b);
 
@@ -49,5 +64,15 @@ bool point_exact_hessian(Oracle *oracle, Point *p);
 /* For a new point at which f is not wanted. */
 bool point_scout(Oracle *oracle, Point *p, HessianKind kind);
 const Rounding *point_rounding(Oracle *oracle, Point *p);
+
+/* With constraints: g, the Jacobian, and unless y is NULL the Hessian of weight·f + yᵀc. The caller
+   checks that those rows which matter to it are finite. */
+void point_linearise(Oracle *oracle, Point *p, double weight, const double *y);
+/* The rounding errors of f, of c, and of the gradient of f + yᵀc. */
+void point_round_rows(Oracle *oracle, Point *p, const double *y);
+/* How far cᵢ is from its range; NaN if it is undefined. */
+double row_violation(const Constrained *problem, int i, double c);
+bool row_holds_strictly(const Constrained *problem, int i, double c);
+double largest_violation(const Constrained *problem, const double *c);
 
 #endif

@@ -36,6 +36,12 @@ VECTORISED void scales_update(Scales *s, const Point *p) {
     });
 }
 
+void scales_set(Scales *s, int i, double x, double typical) {
+    s->typical[i] = typical;
+    s->reach[i] = greater(fabs(x), s->reach[i]);
+    s->unit[i] = s->cap[i] = greater(fabs(x), typical);
+}
+
 void scales_model(const Scales *s, const Settings *settings, const Point *p, const Hessian *b,
                   Model *model) {
     model_update(model, p->x, p->g, b, settings->method == METHOD_TUNED ? s->cap : NULL,

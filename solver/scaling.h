@@ -9,7 +9,7 @@
 typedef struct {
     Box box;
     bool of_fit;
-    double *typical; /* each variable's natural size, at most 1 */
+    double *typical; /* each variable's natural size; at most 1, unless constraints say more */
     double *reach;   /* the largest |xᵢ| so far */
     double *cap;     /* its size now: the larger of |xᵢ| and the natural one */
     double *unit;    /* 1/D̄ᵢ² */
@@ -19,6 +19,8 @@ typedef struct {
 Scales scales_new(Arena *arena, Box box, bool of_fit);
 /* To be called at each new iterate. */
 void scales_update(Scales *scales, const Point *p);
+/* Gives variable i, which is at x, a natural size that is known from elsewhere. */
+void scales_set(Scales *scales, int i, double x, double typical);
 /* The model at a point, with as much of the scaling as the settings ask for. */
 void scales_model(const Scales *scales, const Settings *settings, const Point *p, const Hessian *b,
                   Model *model);

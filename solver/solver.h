@@ -4,47 +4,30 @@
 
 #include "solver/landmarks.h"
 #include "solver/methods/methods.h"
-
-/* Of a problem's constraints. */
-typedef struct {
-    int count;
-    const double *values;
-    const double *multipliers; /* the rate at which the least f grows with a constraint's bound */
-    const Side *active;        /* an equation is at its lower bound */
-    double violation, penalty;
-    int outer;
-    /* If the status is INFEASIBLE: those that conflict, and whether that is certain or only local.
-     */
-    const bool *conflicting;
-    bool certain;
-} ConstraintResult;
-
-/* Where the run stands; the answer, once the status is not RUNNING. */
-typedef struct Result {
-    Status status;
-    Cause cause;
-    SecondOrder second_order;
-    const double *x, *g;
-    double f, gradient_norm;
-    const Side *active;
-    double radius;
-    int iterations;
-    Counts counts;
-    SubproblemKind subproblem; /* dense, sparse or cg */
-    int start_evaluations;     /* of f: more than 1 only if it was undefined at first */
-    int tried;                 /* since the last iteration, by the verdict */
-    const Attempt *attempts;
-    ConstraintResult constraints; /* with any, g is the gradient of the Lagrangian */
-} Result;
+#include "solver/result.h"
 
 typedef struct Solver Solver;
 
 /* Evaluates the start. The objective and the bounds must outlive the solver, and there must be
    a double strictly between each pair of bounds. */
 Solver *solver_new(const Objective *objective, Box box, const double *start, Settings settings);
-/* The same under a client's method, from a start that is strictly inside. */
-Solver *solver_new_for(const Client *client, const Objective *objective, Box box,
-                       const double *start, Settings settings);
+/* The same with constraints. Given `objective`, which is f alone, the run is that of solver_new
+   until a step meets a constraint. From then on, or at once if that is NULL, the method is `tuned`
+   or else `practical`, with the Lagrangian's Hessian. */
+Solver *solver_new_constrained(const Objective *objective, const Constrained *constraints, Box box,
+                               const double *start, Settings settings);
+
+/* What a run hands to an inner one, which works on a part of its problem. */
+typedef struct {
+    const double *size;   /* of each variable */
+    const Course *course; /* of the outer run, if f is the same; else NULL */
+    double f_unit;        /* then a large change in it */
+    int max_iterations;
+    Interrupt interrupt;
+} Inner;
+
+/* The default method, from a start that may lie on a bound. */
+Solver *solver_new_inner(const Objective *objective, Box box, const double *start, Inner inner);
 void solver_free(Solver *solver);
 /* Makes one trial and returns its record, or NULL if the run is over. */
 const Trial *solver_step(Solver *solver);

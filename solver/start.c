@@ -2,41 +2,61 @@
 
 #include <float.h>
 
-/* The paper moves a start that is this close to a bound by this share of the box [section 4]. */
-static const double paper_margin = 100 * DBL_EPSILON, paper_share = 0.1;
-/* Where f is undefined that far in, the share shrinks by this factor, a few times. */
+/* The paper moves a start that is this close to a bound by this fraction of the box [section 4]. */
+static const double paper_margin = 100 * DBL_EPSILON, paper_fraction = 0.1;
+/* Where f is undefined that far in, the fraction shrinks by this factor. */
 static const double retreat = 1e-4;
-enum { TRIES = 5 };
 
-static double moved_inside(double lower, double upper, bool tuned, double x, double share) {
-    double margin = tuned ? 0 : paper_margin;
+/* x, unless that is within `margin` of a bound: then the point `distance` inside that bound. */
+static double moved_inside(Box box, int i, double x, double margin, double distance) {
+    double lower = box.lower[i], upper = box.upper[i];
     if (x - lower > margin && upper - x > margin)
         return x;
     bool below = x - lower <= margin;
     double bound = below ? lower : upper;
-    double width = upper - lower;
-    if (isinf(width) || tuned) /* a huge bound on the far side must not fling the start there */
-        width = fmin(width, fmax(1, fabs(bound)));
-    x = bound + (below ? share : -share) * width;
+    x = bound + (below ? distance : -distance);
     return x > lower && x < upper ? x : nextafter(bound, below ? upper : lower);
+}
+
+/* The paper goes by the box's width. A huge bound on the far side would fling the start there, so
+   the default method goes by the near bound's size if that is less. */
+static double width_for(Box box, int i, double x, double margin, Method method) {
+    double width = box_width(box, i),
+           bound = x - box.lower[i] <= margin ? box.lower[i] : box.upper[i];
+    return isinf(width) || method == METHOD_TUNED ? fmin(width, fmax(1, fabs(bound))) : width;
 }
 
 int start_move_inside(Box box, Method method, const double *start, int retreats, double *x) {
     int moved = 0;
     bool projects = method_searches_line(method) && retreats == 0; /* it may stand on a bound */
+    double margin = method == METHOD_TUNED ? 0 : paper_margin;
     for (int i = 0; i < box.n; i++) {
-        x[i] = projects ? box_clamp(box, i, start[i]) : moved_inside(box.lower[i], box.upper[i], method == METHOD_TUNED, start[i],
-                            paper_share * pow(retreat, retreats));
+        double distance =
+            paper_fraction * pow(retreat, retreats) * width_for(box, i, start[i], margin, method);
+        x[i] = projects ? box_clamp(box, i, start[i])
+                        : moved_inside(box, i, start[i], margin, distance);
         moved += x[i] != start[i] || x[i] == box.lower[i] || x[i] == box.upper[i];
     }
     return moved;
 }
 
+int start_move_by_size(Box box, const double *size, const double *start, int retreats, double *x) {
+    int moved = 0;
+    double fraction = paper_fraction * pow(retreat, retreats);
+    for (int i = 0; i < box.n; i++) {
+        x[i] = moved_inside(box, i, start[i], 0, size ? fraction * size[i] : 0);
+        moved += x[i] != start[i];
+    }
+    return moved;
+}
+
 bool start_inside(Oracle *oracle, Box box, Method method, const double *start, Point *p) {
-    for (int k = 0, moved = 1; k < TRIES && moved > 0; k++) {
+    for (int k = 0, moved = 1; k < START_TRIES && moved > 0; k++) {
         moved = start_move_inside(box, method, start, k, p->x);
         if (isfinite(point_evaluate(oracle, p, STEP_PROBE)) && point_differentiate(oracle, p))
             return true;
+        if (p->outside)
+            break;
     }
     return false;
 }

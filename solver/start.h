@@ -5,9 +5,14 @@
 #include "solver/box.h"
 #include "solver/oracle.h"
 
+/* A start at which f is undefined retreats towards its bounds, in this many tries. */
+enum { START_TRIES = 5 };
+
 /* x = the start, moved inside by the share of the box that goes with this many retreats. Returns
    how many variables have moved, or lie on a bound. */
 int start_move_inside(Box box, Method method, const double *start, int retreats, double *x);
+/* The same by a fraction of each variable's size; or if that is NULL, by as little as possible. */
+int start_move_by_size(Box box, const double *size, const double *start, int retreats, double *x);
 /* Evaluates p at the start, or as near it as the method allows. False if f or a derivative is not
    finite there. */
 bool start_inside(Oracle *oracle, Box box, Method method, const double *start, Point *p);

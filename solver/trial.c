@@ -1,9 +1,9 @@
 #include "solver/trial.h"
 
-Trial trial_new(Arena *arena, const Model *model) {
-    Trial trial = {.model = model, .p = arena_doubles(arena, model->box.n)};
+Trial trial_new(Arena *arena, const Model *model, int n) {
+    Trial trial = {.model = model, .p = arena_doubles(arena, n)};
     for (int k = 0; k < MOST_CANDIDATES; k++)
-        trial.candidates[k].point = arena_doubles(arena, model->box.n);
+        trial.candidates[k].point = arena_doubles(arena, n);
     return trial;
 }
 

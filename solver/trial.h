@@ -8,16 +8,21 @@
 /* Why Δ became what it did. */
 typedef enum {
     RADIUS_KEPT,
-    RADIUS_UNDEFINED, /* f or a derivative is not finite at the trial point */
-    RADIUS_WORSE,     /* ρ < 0 */
-    RADIUS_POOR,      /* ρ ≤ μ */
-    RADIUS_QUARTIC,   /* ρ is far below 0 along negative curvature */
-    RADIUS_WEAK,      /* accepted, but ρ is small */
-    RADIUS_BLOCKED,   /* ρ is good, but a bound cut p short: ρᶜ is small */
-    RADIUS_GOOD,      /* ρ ≥ η */
-    RADIUS_QUARTERED, /* the textbook's rules, named for their defaults: ρ < ¼ */
-    RADIUS_DOUBLED,   /* ρ > ¾, and the step is on the edge */
-    RADIUS_RESTART,   /* after a probe */
+    RADIUS_UNDEFINED,  /* f or a derivative is not finite at the trial point */
+    RADIUS_WORSE,      /* ρ < 0 */
+    RADIUS_POOR,       /* ρ ≤ μ */
+    RADIUS_PARABOLA,   /* rejected by the default method, which interpolates along the step */
+    RADIUS_QUARTIC,    /* ρ is far below 0 along negative curvature */
+    RADIUS_WEAK,       /* accepted, but ρ is small */
+    RADIUS_BLOCKED,    /* ρ is good, but a bound cut p short: ρᶜ is small */
+    RADIUS_GOOD,       /* ρ ≥ η */
+    RADIUS_QUARTERED,  /* the textbook's rules, named for their defaults: ρ < ¼ */
+    RADIUS_DOUBLED,    /* ρ > ¾, and the step is on the edge */
+    RADIUS_RESTART,    /* after a probe */
+    RADIUS_CAPPED,     /* ρ ≥ η, but with constraints Δ grows past 1 only if ρ is all but 1 */
+    RADIUS_UNTESTED,   /* another point was taken before the model's step was tried */
+    RADIUS_CONSTRAINT, /* the step met a constraint that the model did not have */
+    RADIUS_STRAYED,    /* it went too far from the constraints, so the penalty grows */
 } RadiusRule;
 
 /* How a quasi-Newton B came from the one before. */
@@ -56,7 +61,10 @@ typedef struct {
     double predicted, actual;              /* the decreases that ρ compares */
     bool by_gradients; /* f is flat to rounding, so `actual` is −½ (g + g₊)ᵀs */
     double rho, rho_c;
-    double slope; /* φ′(0), in a line search */
+    /* The ratio by which Δ was set: ρ, or that of the whole iteration if another point was taken.
+     */
+    double deciding_rho;
+    double slope; /* gᵀs; in a line search, φ′(0) */
     bool accepted;
     double radius, next_radius;
     RadiusRule rule;
@@ -65,13 +73,14 @@ typedef struct {
     const Attempt *attempts;
     /* With constraints: the largest violation before the step; and if some are not linear, the
        outer iteration, from 1, with its penalty. */
+    bool constrained; /* they had a say in the step */
     double violation, penalty;
     int outer;
     int descent_evaluations; /* of which `attempts` has only the last */
 } Trial;
 
-/* A blank record, with room for the steps of this model. */
-Trial trial_new(Arena *arena, const Model *model);
+/* A blank record, for steps in up to n variables. */
+Trial trial_new(Arena *arena, const Model *model, int n);
 /* Blanks it again, for the model as it now is. */
 void trial_reset(Trial *trial, double f, double radius);
 

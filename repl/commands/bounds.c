@@ -1,12 +1,14 @@
 /* Lists of bounds, constraints and starts. */
 #include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
+#include "repl/session/settled.h"
 
 typedef struct {
     Session *session;
     Parser *parser;
     const Node *loops; /* of the statement, read ahead */
     GPtrArray *items;
+    bool may_be_settled; /* a relation needs no variable */
 } ItemReader;
 
 static bool is_index(const ItemReader *c, const Node *node) {
@@ -47,8 +49,8 @@ static bool check_target(const ItemReader *c, const Item *item) {
     const Node *target = item->target;
     if (variable_rank(c, target) > 0 || target->name == all_variables)
         return true;
-    if (!item->start && (has_variables(c, target) || has_variables(c, item->lower) ||
-                         has_variables(c, item->upper)))
+    if (!item->start && (c->may_be_settled || has_variables(c, target) ||
+                         has_variables(c, item->lower) || has_variables(c, item->upper)))
         return true;
     if (target->kind != NODE_NAME && target->kind != NODE_ELEMENT)
         return refuse(c->parser->fault, item->start ? target->span : item->span,
@@ -226,12 +228,12 @@ static const Node *parse_loops_ahead(Parser *ahead) {
 }
 
 static GPtrArray *parse_items(Session *session, Parser *parser,
-                              bool (*parse_item)(const ItemReader *)) {
+                              bool (*parse_item)(const ItemReader *), bool may_be_settled) {
     Span start = parser->token.span;
     Parser ahead = *parser;
     g_autoptr(GPtrArray) items = g_ptr_array_new();
     ItemReader c = {session, parser, parser_at_end(parser) ? NULL : parse_loops_ahead(&ahead),
-                    items};
+                    items, may_be_settled};
     bool more = !parser->fault->message;
     while (more && parse_item(&c))
         more = (parser_accept(parser, TOKEN_COMMA) || parser_accept_word(parser, "and")) &&
@@ -252,11 +254,15 @@ static GPtrArray *parse_items(Session *session, Parser *parser,
 }
 
 GPtrArray *parse_relations(Session *session, Parser *parser) {
-    return parse_items(session, parser, parse_relation);
+    return parse_items(session, parser, parse_relation, false);
+}
+
+GPtrArray *parse_constraints(Session *session, Parser *parser) {
+    return parse_items(session, parser, parse_relation, true);
 }
 
 GPtrArray *parse_values(Session *session, Parser *parser) {
-    return parse_items(session, parser, parse_start);
+    return parse_items(session, parser, parse_start, false);
 }
 
 static void warn_if_unused(Session *session, const Node *name) {
@@ -359,6 +365,15 @@ bool add_items(Session *session, GPtrArray *items) {
         if (k > 0)
             warn_if_shared(session, items->pdata[k - 1], item);
     }
+    Span span = items->len > 0 ? ((Item *)items->pdata[0])->span : (Span){0};
+    Settled settled = settle_constraints(
+        problem, problem->items->len - MIN(items->len, problem->items->len), &session->stop);
+    if (settled.dropped > 0)
+        remark(session, EVENT_NOTE, span, "a constraint with no variable holds, so it is dropped");
+    if (settled.failing > 0)
+        remark(session, EVENT_WARNING, span,
+               "a constraint with no variable does not hold, so the problem is infeasible; drop "
+               "removes it");
     g_ptr_array_unref(items);
     check_whole(session);
     return true;

@@ -81,6 +81,8 @@ void match_columns(Session *session, Source *source);
 GPtrArray *parse_values(Session *session, Parser *parser);
 /* Bounds and constraints, to the end of the statement, checked by themselves; NULL on an error. */
 GPtrArray *parse_relations(Session *session, Parser *parser);
+/* The same after `subject to`, where a relation needs no variable. */
+GPtrArray *parse_constraints(Session *session, Parser *parser);
 /* Adds them to the problem, with the notes that they deserve. Frees the list; false if it is NULL.
  */
 bool add_items(Session *session, GPtrArray *items);

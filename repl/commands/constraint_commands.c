@@ -12,7 +12,7 @@ static bool accept_label(Parser *parser, const char *word) {
    nothing. `attached:` marks the conditions that were typed in the objective's own statement. */
 bool command_subject_to(Session *session, Parser *parser) {
     bool once = accept_label(parser, "once"), attached = !once && accept_label(parser, "attached");
-    GPtrArray *items = parse_relations(session, parser);
+    GPtrArray *items = parse_constraints(session, parser);
     for (guint k = 0; items && k < items->len; k++) {
         Item *item = items->pdata[k];
         item->holds = true;

@@ -1,6 +1,7 @@
 /* let, var, and -D. */
 #include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
+#include "repl/session/settled.h"
 
 #include <string.h>
 
@@ -43,10 +44,15 @@ static void define(Session *session, const Definition *definition) {
     note_what_is_hidden(session, definition);
 
     session_define(session, definition);
-    if (!session->instance && !session->groups && session->problem.items->len <= MOST_RECHECKED &&
-        problem_drop_settled(&session->problem) > 0)
+    if (session->instance || session->groups || session->problem.items->len > MOST_RECHECKED)
+        return;
+    Settled settled = settle_constraints(&session->problem, 0, &session->stop);
+    if (settled.dropped > 0)
         remark(session, EVENT_NOTE, definition->span,
-               "this leaves a constraint with no variable, so that is dropped");
+               "this leaves a constraint with no variable, so that is dropped: it holds");
+    if (settled.failing > 0)
+        remark(session, EVENT_WARNING, definition->span,
+               "a constraint has no variable left, and does not hold; drop removes it");
 }
 
 static const Node *parse_let_head(Parser *parser) {

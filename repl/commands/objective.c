@@ -64,7 +64,7 @@ static bool parse_conditions(Session *session, Parser *parser, Goal goal, GPtrAr
     }
     Goal old = session->problem.goal;
     session->problem.goal = goal;
-    *items = parse_relations(session, parser);
+    *items = parse_constraints(session, parser);
     session->problem.goal = old;
     if (!*items && decimal) {
         fault_clear(parser->fault);

@@ -1,6 +1,7 @@
 /* solve, step, back and continue. */
 #include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
+#include "repl/session/constrained_start.h"
 #include "repl/system/system.h"
 #include "repl/text/text.h"
 
@@ -34,7 +35,7 @@ static void say_end(Session *session, bool with_heading) {
 }
 
 /* Makes up to `count` trials, and reports if the run ends. */
-static bool advance(Session *session, int count, bool stepping) {
+static bool make_steps(Session *session, int count, bool stepping) {
     Run *run = session->run;
     bool table = session->options.table || stepping;
     bool watch = session->options.watch && stepping;
@@ -52,17 +53,49 @@ static bool advance(Session *session, int count, bool stepping) {
                          number_rounded(row->f, 12).text, run->seconds);
     }
     end_progress(session, &progress);
-    if (!run->finished) {
-        say_answer(session, (Answer){.run = run, .in_passing = true}, NULL);
+    if (run->finished && table && run->tries->len > 0)
+        say_end(session, made == 0);
+    bool draws_end = run->finished && session->options.watch && !stepping && made > 0;
+    return !draws_end || session_stopped(session) || draw_watch(session);
+}
+
+/* The same, and then the answer, or where the run stands. */
+static bool advance(Session *session, int count, bool stepping) {
+    if (!make_steps(session, count, stepping))
+        return false;
+    if (session->run->finished)
+        report_run(session, NULL, NULL);
+    else
+        say_answer(session, (Answer){.run = session->run, .in_passing = true}, NULL);
+    return true;
+}
+
+/* After a run with constraints has failed. A start that was typed is kept, so there the search can
+   only advise. True if the instance has a new start. */
+static bool find_other_start(Session *session) {
+    Instance *in = session->instance;
+    Result failed = run_result(session->run);
+    Settings settings = session->options.solver;
+    if (!session->run->finished || !calls_for_search(in, &failed, &settings))
+        return false;
+    int typed = 0;
+    for (int i = 0; i < in->n; i++)
+        typed += in->typed_start[i];
+    g_autofree double *start =
+        typed < in->n ? search_constrained_start(in, &failed, settings, true) : NULL;
+    if (start) {
+        adopt_constrained_start(in, start, &failed);
+        if (session->options.table)
+            say(session, "That run has failed, so other starts were tried. The best:\n");
         return true;
     }
-    if (table && run->tries->len > 0)
-        say_end(session, made == 0);
-    if (session->options.watch && !stepping && made > 0 && !session_stopped(session) &&
-        !draw_watch(session))
-        return false;
-    report_run(session, NULL, NULL);
-    return true;
+    start = typed > 0 ? search_constrained_start(in, &failed, settings, false) : NULL;
+    g_autofree char *words = start ? start_words(in, start) : NULL;
+    if (words)
+        remark(session, EVENT_NOTE, (Span){0},
+               "the run from this start fails, but a search found one that converges: start %s",
+               words);
+    return false;
 }
 
 bool command_solve(Session *session, Parser *parser) {
@@ -70,7 +103,13 @@ bool command_solve(Session *session, Parser *parser) {
         return false;
     if (problem_has_groups(&session->problem))
         return solve_groups(session);
-    return session_start_run(session) && advance(session, INT_MAX, false);
+    if (!session_start_run(session) || !make_steps(session, INT_MAX, false))
+        return false;
+    if (find_other_start(session))
+        return session_start_run(session) && advance(session, INT_MAX, false);
+    if (session->run->finished)
+        report_run(session, NULL, NULL);
+    return true;
 }
 
 /* Options that no step has used yet go back with the run, and apply from there. */

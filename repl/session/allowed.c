@@ -44,8 +44,6 @@ static bool allows_bounds(const Instance *in, Method method, Fault *fault) {
 }
 
 bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
-    if (instance_is_constrained(in) && !allows_constraints(settings, "constraints", fault))
-        return false;
     if (!allows_bounds(in, settings->method, fault))
         return false;
     if (settings->method == METHOD_TUNED && settings->subproblem >= SUBPROBLEM_CAUCHY)
@@ -59,8 +57,9 @@ bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
                       "10*(y - x^2)^2; set hessian exact");
     if (method_searches_line(settings->method) && settings->line_search == SEARCH_WOLFE &&
         settings->c1 >= settings->c2)
-        return refuse(fault, (Span){0}, "the Wolfe conditions need c1 < c2, and these are %g and %g",
-                      settings->c1, settings->c2);
+        return refuse(fault, (Span){0},
+                      "the Wolfe conditions need c1 < c2, and these are %g and %g", settings->c1,
+                      settings->c2);
     bool approximate = settings_approximate(settings);
     if (in->n > MAX_DENSE && (approximate || settings->subproblem == SUBPROBLEM_DENSE))
         return refuse(
@@ -73,7 +72,7 @@ bool run_allows(const Instance *in, const Settings *settings, Fault *fault) {
 
 bool player_allows(const Player *player, const Settings *settings, Fault *fault) {
     return run_allows(player->instance, settings, fault) &&
-           (!player->constrained || player->k == 0 ||
+           (!player->constrained || !instance_has_hidden(player->instance) || player->k == 0 ||
             allows_constraints(settings, "constraints, and this run has turned kinks into some",
                                fault));
 }

@@ -66,9 +66,12 @@ bool constraint_set_build(ConstraintSet *set, const Instance *in, Program *progr
         upper[i] = hidden.side > 0 ? INFINITY : -hidden.floor;
     }
     set->evaluator = evaluator_new(program, n, set->position, in->lower, fault);
-    if (set->evaluator)
-        set->callbacks = evaluator_constrained(set->evaluator);
-    return set->evaluator != NULL;
+    if (!set->evaluator)
+        return false;
+    set->callbacks = evaluator_constrained(set->evaluator);
+    set->callbacks.constant = in->problem->goal.absent;
+    set->callbacks.quadratic |= n == in->n && in->objective.quadratic;
+    return true;
 }
 
 static void constraint_set_clear(ConstraintSet *set) {

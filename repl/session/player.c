@@ -2,7 +2,6 @@
 
 #include "repl/system/system.h"
 #include "solver/algebra/algebra.h"
-#include "solver/constraints/constraints.h"
 
 #include <math.h>
 
@@ -80,14 +79,15 @@ static Settings for_solver(const Player *player, Settings settings) {
 void player_start(Player *player, const Instance *in, const double *start, Settings settings) {
     player_clear(player);
     player->instance = in;
-    player->constrained = in->smooth.callbacks.m > 0 && settings_take_constraints(&settings);
+    player->constrained = instance_is_constrained(in) ||
+                          (instance_has_hidden(in) && settings_take_constraints(&settings));
     bool hides = player->constrained && instance_has_hidden(in);
     player->typed = hides ? typed_new(in->typed.callbacks.m) : NULL;
     settings = for_solver(player, settings);
     if (player->constrained) {
         g_autofree double *whole = instance_smooth_start(in, start);
-        player->solver =
-            solver_new_constrained(&in->smooth.callbacks, in->smooth.box, whole, settings);
+        player->solver = solver_new_constrained(
+            hides ? NULL : &in->objective, &in->smooth.callbacks, in->smooth.box, whole, settings);
     } else {
         player->solver = solver_new(&in->objective, in->box, start, settings);
     }

@@ -185,19 +185,17 @@ bool problem_drop_items(Problem *problem, const char *name) {
     return problem->items->len < before;
 }
 
-int problem_drop_settled(Problem *problem) {
-    int dropped = 0;
-    for (guint k = problem->items->len; k-- > 0;) {
-        const Item *item = problem->items->pdata[k];
-        bool settled = item_is_constraint(problem, item);
-        for (int part = 0; settled && part < ITEM_PARTS - 1; part++)
-            settled =
-                !formula_has_variables(&problem->definitions, item_part(item, part), item->loops);
-        if (settled)
+bool item_is_settled(const Problem *problem, const Item *item) {
+    bool settled = item_is_constraint(problem, item);
+    for (int part = 0; settled && part < ITEM_PARTS - 1; part++)
+        settled = !formula_has_variables(&problem->definitions, item_part(item, part), item->loops);
+    return settled;
+}
+
+static void drop_settled(Problem *problem) {
+    for (guint k = problem->items->len; k-- > 0;)
+        if (item_is_settled(problem, problem->items->pdata[k]))
             problem_remove_item(problem, k);
-        dropped += settled;
-    }
-    return dropped;
 }
 
 /* Defines a name that comes with the data. */
@@ -240,7 +238,7 @@ void problem_set_data(Problem *problem, Data *data, Source *source, Span span) {
                             .labels = column->labels,
                             .place = k + 1});
     }
-    problem_drop_settled(problem);
+    drop_settled(problem);
 }
 
 int problem_row_in_data(const Problem *problem, int row) {

@@ -79,8 +79,8 @@ void problem_remove_item(Problem *problem, guint place);
 bool problem_has_items(const Problem *problem, const char *name);
 /* Drops the bounds and starts of a name; false if it had none. */
 bool problem_drop_items(Problem *problem, const char *name);
-/* Drops the constraints in which definitions have left no variable; returns how many. */
-int problem_drop_settled(Problem *problem);
+/* Is it a constraint with no variable left? */
+bool item_is_settled(const Problem *problem, const Item *item);
 /* Takes over the data, and defines its columns and `rows` in place of those of earlier data. */
 void problem_set_data(Problem *problem, Data *data, Source *source, Span span);
 /* Where a row of the problem's columns stands in the whole data; both count from 0. */

@@ -95,6 +95,8 @@ static void keep_tries(Run *run, const Trial *trial, int count, const Attempt *a
                    .rho = a->rho,
                    .length = a->length,
                    .fate = run_fate(run, trial, a)};
+        if (trial && a->taken && trial->taken != trial->chosen)
+            try.rho = trial->deciding_rho;
         keep_shown(run, a->x, try.x);
         g_array_append_val(run->tries, try);
     }

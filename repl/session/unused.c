@@ -54,7 +54,8 @@ void note_unused_lets(Session *session) {
 
 void note_if_unused(Session *session, const Option *option, const Options *options) {
     Options defaults = options_default();
-    g_autofree char *value = option_value(options, option), *usual = option_value(&defaults, option);
+    g_autofree char *value = option_value(options, option),
+                    *usual = option_value(&defaults, option);
     if (option_applies(option, &options->solver) || g_str_equal(value, usual))
         return;
     g_autofree char *words = option_unused_words(option, &options->solver);
@@ -64,6 +65,12 @@ void note_if_unused(Session *session, const Option *option, const Options *optio
 void note_unused_options(Session *session) {
     for (const Option *option = option_table; option->name; option++)
         note_if_unused(session, option, &session->options);
+    if (instance_is_constrained(session->instance) &&
+        !settings_take_constraints(&session->options.solver))
+        note_once(session, (Span){0},
+                  "only tuned and practical have steps for constraints, with the exact Hessian and "
+                  "subproblem. Once a step meets a constraint, the run goes on with %s",
+                  session->options.solver.method == METHOD_TUNED ? "those" : "practical");
     if (session->run->main.constrained && !isnan(session->options.solver.gradient_tolerance))
         note_once(session, (Span){0}, "gradtol is not used with constraints or kinks");
 }

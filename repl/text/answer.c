@@ -33,6 +33,12 @@ static const char *const causes[] = {
                       "out or elsewhere. Bound that variable, or try another start",
     [CAUSE_ASTRAY] = "x and f ran off out of all proportion, but at points that do not meet the "
                      "constraints. The problem may be unbounded, or need a higher first penalty",
+    [CAUSE_UNPROVED] = "no step gains any more, but the conditions for a solution cannot be shown "
+                       "here. Try another start, or multistart",
+    [CAUSE_UNMET] = "no point was found that meets the constraints, nor any evidence that they "
+                    "conflict. Try another start, or multistart",
+    [CAUSE_TOO_LARGE] = "the constraints tie so many variables together that the factors of their "
+                        "linear system would be too large. Make the problem smaller or sparser",
     [CAUSE_SADDLE] =
         "the point is a saddle or a shelf: the gradient all but vanishes, but f is better close "
         "by, where this model cannot see it. Try another start, or the default method and Hessian",

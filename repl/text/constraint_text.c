@@ -14,15 +14,8 @@ double constraint_multiplier(const Instance *in, const ConstraintResult *c, int 
     return c->multipliers[row] == 0 ? 0 : in->sign * c->multipliers[row];
 }
 
-static bool is_violated(const Instance *in, const Result *r, int row) {
-    double value = r->constraints.values[row];
-    const double rounding = 1e-9 * fmax(1, fabs(value));
-    return r->status != STATUS_CONVERGED && (value < in->typed.callbacks.lower[row] - rounding ||
-                                             value > in->typed.callbacks.upper[row] + rounding);
-}
-
 static const char *state_of(const Instance *in, const Result *r, int row) {
-    if (is_violated(in, r, row))
+    if (!r->constraints.met[row])
         return "violated";
     if (!r->constraints.active[row])
         return "inactive";

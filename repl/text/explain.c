@@ -142,7 +142,9 @@ static void tell_result(const Story *s) {
     const Trial *t = s->trial;
     const Attempt *own = own_attempt(t);
     const Candidate *step = &t->candidates[t->chosen];
-    if (!own) {
+    if (tell_constrained_result(s, own)) {
+        /* a constraint has decided, not ρ */
+    } else if (!own) {
         tell_shortcut(s);
     } else if (isnan(own->rho)) {
         tell(s, "Result", "%s not finite at the trial point: %s.",
@@ -161,72 +163,20 @@ static void tell_result(const Story *s) {
         tell_attempts(s);
 }
 
-static const char *radius_words(const Story *s) {
-    const Trial *t = s->trial;
-    bool followed_up = t->taken != t->chosen;
-    switch (t->rule) {
-    case RADIUS_UNDEFINED:
-        return is_tuned(s) ? "The step left f's domain, so Δ shrinks to a fraction of it"
-                           : "The step left f's domain, so Δ shrinks by γ₀";
-    case RADIUS_WORSE:
-    case RADIUS_POOR:
-        if (is_tuned(s))
-            return "ρ ≤ μ, so Δ shrinks to where a parabola along the step is lowest, kept between "
-                   "2γ₀ and γ₁ of the way";
-        return t->rule == RADIUS_WORSE ? "ρ < 0, so Δ shrinks by γ₀"
-                                       : "0 ≤ ρ ≤ μ, so Δ shrinks to max(γ₀Δ, γ₁‖Ds‖)";
-    case RADIUS_QUARTIC:
-        return "ρ < 0 along negative curvature, so Δ shrinks to where a quartic is lowest";
-    case RADIUS_WEAK:
-        return "It kept under a quarter of its promise, so Δ shrinks to max(γ₀Δ, γ₁‖Ds‖)";
-    case RADIUS_BLOCKED:
-        return t->accepted ? "ρ ≥ η, but ρᶜ ≤ μ and Δ > Λ, so Δ is set to max(γ₁Δ, ‖Ds‖)"
-                           : "A bound cut p too short, so Δ shrinks by γ₁";
-    case RADIUS_GOOD:
-        if (followed_up)
-            return "In all it gained η of the promise, so Δ is set to max(Δ, γ₂‖Ds‖)";
-        return is_tuned(s) ? "ρ ≥ η, so Δ is set to max(Δ, γ₂‖Ds‖)"
-                           : "ρ ≥ η and ρᶜ ≥ η, so Δ is set to max(Δ, γ₂‖Ds‖)";
-    case RADIUS_RESTART:
-        return "After the verdict's find, Δ starts afresh";
-    default:
-        if (followed_up)
-            return isnan(t->rho) ? "The model was not put to the test"
-                                 : "In all it kept a fair share of its promise";
-        return t->rho < s->settings.eta ? "ρ is fair, but below η" : "ρ ≥ η, but ρᶜ < η";
-    }
-}
-
-static void tell_constraints(const Story *s) {
-    const Trial *t = s->trial;
-    const Constrained *rows = &s->in->smooth.callbacks;
-    int linear = 0;
-    for (int row = 0; row < rows->m; row++)
-        linear += rows->linear[row];
-    g_autoptr(GString) text = g_string_new(NULL);
-    if (instance_has_hidden(s->in))
-        g_string_append(text, "Constraints on hidden variables stand in for the kinks. ");
-    if (linear > 0)
-        g_string_append(text, "Linear constraints hold, and every step keeps them. ");
-    if (t->outer > 0)
-        g_string_append_printf(
-            text, "In outer iteration %d, ψ and ρ are of the %s, with the penalty %s. ", t->outer,
-            s->settings.plain_penalty ? "penalised f" : "augmented Lagrangian", SHORT(t->penalty));
-    if (t->outer > 0 && instance_is_constrained(s->in) && has_objective(s->in))
-        g_string_append_printf(text, "The violation is %s.", SHORT(t->violation));
-    tell(s, "Setting", "%s", g_strchomp(text->str));
-}
-
 static void tell_interior(const Story *s) {
     if (s->constrained)
         tell_constraints(s);
-    tell_scaling(s);
-    if (s->trial->candidates[s->trial->taken].kind != STEP_DESCENT) {
+    if (s->constrained && s->trial->count - (s->trial->taken != s->trial->chosen) == 1) {
+        tell_box_step(s);
+    } else if (s->trial->candidates[s->trial->taken].kind == STEP_DESCENT) {
+        tell_scaling(s);
+    } else {
+        tell_scaling(s);
         tell_candidates(s);
         tell_choice(s);
     }
     tell_result(s);
-    tell_next_radius(s, radius_words(s));
+    tell_radius_rule(s);
 }
 
 static void tell_start(const Story *s, bool to_come) {
@@ -248,10 +198,11 @@ GString *view_explanation(const Style *style, const Run *run, const Trial *trial
                .in = run->instance,
                .trial = trial,
                .settings = run_settings(run, trial->k),
-               .constrained = run->main.constrained,
+               .constrained = trial->constrained,
                .iterative = run_result(run).subproblem != SUBPROBLEM_DENSE};
     tell_start(&s, trial->k > run_position(run));
-    if (settings_approximate(&s.settings) && trial->method != METHOD_STEEPEST)
+    if (settings_approximate(&s.settings) && !trial->constrained &&
+        trial->method != METHOD_STEEPEST)
         tell_update(&s);
     if (method_searches_line(trial->method))
         tell_line_search(&s);

@@ -65,6 +65,9 @@ const StepWords step_kinds[] = {
     [STEP_SEARCH] = {"search", "on the way to the minimum",
                      "A point that an exact line search looked at on its way to the minimum along "
                      "p. Only show table lists these."},
+    [STEP_RESTORING] = {"restoring", "towards the constraints",
+                        "Where the steps get no nearer to the constraints, f is set aside and the "
+                        "violation alone is minimised."},
     {0},
 };
 

@@ -141,7 +141,7 @@ static TableLine line_at(Digits label, double f, double violation, const double 
 }
 
 static bool is_idle_probe(const Try *try) {
-    return try->kind == STEP_PROBE && try->fate != TAKEN;
+    return (try->kind == STEP_PROBE || try->kind == STEP_RESTORING) && try->fate != TAKEN;
 }
 
 static void append_tries(const IterationTable *table, GString *out, Columns c, guint first,

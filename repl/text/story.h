@@ -39,4 +39,13 @@ void tell_update(const Story *s);      /* explain_textbook.c */
 void tell_textbook(const Story *s);    /* explain_textbook.c */
 void tell_line_search(const Story *s); /* explain_textbook.c */
 
+/* explain_radius.c: the rule that the record names. */
+void tell_radius_rule(const Story *s);
+
+/* explain_constraints.c */
+void tell_constraints(const Story *s);
+void tell_box_step(const Story *s);
+/* True if a constraint decided the result, and that is told. `own` is the model's step, or NULL. */
+bool tell_constrained_result(const Story *s, const Attempt *own);
+
 #endif

@@ -1,293 +1,459 @@
-/* The method for constraints, as the loop calls it: the paper's steps within the linear rows, on
-   the augmented Lagrangian Φ. The default adds the model's minimum within the bounds themselves. */
 #include "solver/constraints/constraints.h"
 
-#include "solver/constraints/parts.h"
+#include "solver/constraints/feasible.h"
+#include "solver/constraints/finish.h"
+#include "solver/constraints/ray.h"
+#include "solver/constraints/report.h"
+#include "solver/constraints/steps.h"
 #include "solver/start.h"
+#include "solver/verdict/witness.h"
 
-#include <string.h>
+/* Δ is a multiple of the variables' sizes. The first is short if constraints curve, since their
+   multipliers are not known yet. */
+static const double radius_if_curved = 0.1;
+/* It is long if the model is the problem itself, and serves only to keep an unbounded one finite.
+ */
+static const double radius_if_exact = 10;
+/* Below this Δ a step changes no digit. */
+static const double least_radius = 1e-15;
+/* The run tries to finish once the step is this short. */
+static const double short_step = 1e-3;
+/* After a failure, it tries again when the step has shrunk by this factor. */
+static const double shorter = 0.1;
+/* It also tries when the model predicts only this fraction of Φ, or of its fall so far. */
+static const double level = 1e-14;
+/* A step with ρ below this is corrected for the bend of the constraints. */
+static const double poor_rho = 0.25;
+/* A run that has gone far is unbounded only if the rows hold to this fraction of their terms. */
+static const double still_feasible = 1e-13;
+/* A point on a bound becomes an iterate this fraction of the way back from it. */
+static const double back_inside = 1e-8;
+/* A point whose violation was minimised is left with this penalty at least, so that f does not
+   draw the run back to where it was. */
+static const double penalty_after_restoring = 1e3;
+/* A start is far from a row that this many steps of a variable's size would not reach. */
+static const double far_start = 10;
+/* Sizes lag if the point says that one is wrong by this factor. */
+static const double lagging = 10;
+/* Each of these remedies is tried only so often, so that a run cannot go round in circles. */
+enum { MOST_RESTORATIONS = 8, MOST_RENEWALS = 8 };
+/* While Φ is level, it tries after so many iterations, and gives up after so many tries. */
+enum { LEVEL_WAIT = 10, MOST_LEVEL_FAILURES = 3 };
 
-/* Newton's method is asked to finish once the step is this share of the variables' sizes, and after
-   a failure this share of what it was then. So it is, once, when the model promises only this share
-   of Φ. */
-static const double close = 1e-3, closer = 0.1, level = 1e-14;
-/* An iterate may have this multiple of the first scaled violation, or of 1. Beyond, the penalty is
- * too weak. */
-static const double most_violation = 3;
-/* A step that keeps less than this share of its promise is corrected, or shrinks Δ. */
-static const double weak = 0.25;
-/* Δ is a share of the variables' sizes. Curved constraints get a small first one; and it grows past
-   1 only while ρ is this near 1. */
-static const double cautious = 0.1, exact = 0.01;
-/* A run ends with Δ below the first of these, or with x beyond the second. It is unbounded if
- * doubling x would add the third share to the fall of f, while the rows hold to the fourth share of
- * their terms. */
-static const double least_radius = 1e-14, far_away = 1e30, plunge = 1e-3, feasible = 1e-13;
-
-typedef struct {
-    Client client;
-    Lagrangian l;
-    Workspace w, other; /* for the iteration's model, and for those that follow from it */
-    Model model;
-    double *reduced;
-    Outer outer;
-    bool limited;     /* the radius limits the model's minimum */
-    bool found_lower; /* the verdict has; that point is it->next */
-    double finish_at; /* the relative size of a step */
-    bool conflict;    /* among the linear rows */
-    int start_evaluations;
-    double first_f;
+struct Constraints {
+    Arena arena;
+    const Constrained *problem;
+    Scales *scales;
     Report report;
-} Run;
+    bool has_say; /* the rest is there only then */
 
-static double first_radius(const Lagrangian *l) {
-    return l->nonlinear > 0 ? cautious : 1;
+    SlackForm form;
+    Workspace w, other; /* for the iteration's model, and for those that follow from it */
+    Outer outer;
+    Ellipse ellipse;
+    double finish_at;   /* the length of a step */
+    int next_finish;    /* the first iteration at which a level Φ is reason enough */
+    int level_failures; /* such tries in a row that have failed */
+    bool has_successor; /* the next iterate is known without a step: it is it->next */
+    int restorations, renewals;
+    double *first_x; /* the first iterate at which they had a say, and the sizes there */
+    Units first_units;
+    double *weights; /* of the rows in a conflict */
+    bool certain;    /* that conflict is among linear rows */
+};
+
+Constraints *constraints_new(const Constrained *problem, Scales *scales) {
+    Arena arena = {0};
+    Constraints *c = arena_alloc(&arena, 1, sizeof *c);
+    *c = (Constraints){.arena = arena, .problem = problem, .scales = scales};
+    c->report = report_new(&c->arena, problem);
+    return c;
 }
 
-static int outer_iteration(const Run *run) {
-    return run->l.nonlinear > 0 ? run->outer.count + 1 : 0;
-}
-
-static void propose(const Iterate *it, Trial *trial) {
-    Run *run = it->memory;
-    Lagrangian *l = &run->l;
-    const Sample *s = sample_at(l, it->current->x);
-    if (run->conflict)
+void constraints_free(Constraints *c) {
+    if (!c)
         return;
-    lagrangian_resize(l, s->x);
-    if (l->nonlinear == 0) /* then Φ does not depend on the units */
-        lagrangian_rescale(l, s);
-    lagrangian_refresh(l, it->current);
-    run->limited = solve_outer_model(it, l, &run->w, &run->outer, trial->radius);
-    propose_within_rows(it, l, &run->w, &run->model, run->reduced, trial);
-    trial->chosen = trial->rho_c > it->settings->beta ? ALONG_P : ALONG_GRADIENT;
-    trial->candidates[trial->chosen].passes = true;
-    if (it->settings->method == METHOD_TUNED)
-        add_box_step(it, l, run->w.x.s, trial);
-    trial->f = s->f;
-    trial->violation = sample_violation(l, s, false);
-    trial->outer = outer_iteration(run);
-    trial->penalty = l->penalty;
+    if (c->has_say)
+        kkt_free(c->w.kkt);
+    Arena arena = c->arena;
+    arena_clear(&arena);
 }
 
-static Verdict try_finish(const Iterate *it, Run *run, const Point **answer) {
-    Lagrangian *l = &run->l;
-    workspace_guess(&run->other, &l->units, &run->w.x);
-    Verdict verdict = finish(it, l, &run->other, answer);
-    if (verdict.second_order != ORDER_SADDLE)
-        return verdict;
-    Point *lower = it->next;
-    for (int j = 0; j < l->box.n; j++)
-        lower->x[j] = box_inside(l->box, j, it->current->x[j], lower->x[j], 1);
-    run->found_lower = point_differentiate(it->oracle, lower);
-    return (Verdict){0};
-}
-
-static bool holds_to_rounding(const Lagrangian *l, const Sample *s) {
-    for (int i = 0; i < l->units.m; i++) {
-        RowSizes row = row_sizes(l, s, i);
-        if (!l->problem->linear[i] && !(row.violation <= feasible * row.terms))
-            return false;
-    }
-    return true;
+static void give_say(Constraints *c, const Iterate *it) {
+    Arena *arena = &c->arena;
+    Interrupt interrupt = it->settings->interrupt;
+    it->oracle->waiting = false;
+    c->form = slack_form_new(arena, c->problem, c->scales->box);
+    Kkt *kkt = kkt_new(&c->problem->pattern, &c->form.rows, &c->form.units, interrupt);
+    c->w = workspace_new(arena, &c->form, kkt, interrupt);
+    c->other = workspace_new(arena, &c->form, kkt, interrupt);
+    c->has_say = true;
+    c->outer.merit = merit_new(arena, &c->form, it->settings->penalty);
+    c->ellipse = ellipse_new(arena, &c->form);
+    c->weights = arena_doubles(arena, c->problem->m);
+    c->finish_at = short_step;
 }
 
 static Verdict stalled_by(Cause cause) {
     return (Verdict){STATUS_STALLED, cause, ORDER_UNKNOWN};
 }
 
-static Verdict verdict_far_out(const Lagrangian *l, const Sample *s, double first_f) {
-    double fall = first_f - s->f, still_to_come = -vector_dot(l->problem->n, s->g, s->x);
-    if (!(fall > 0 && still_to_come > plunge * fall))
-        return stalled_by(CAUSE_RUNAWAY);
-    return holds_to_rounding(l, s) ? (Verdict){.status = STATUS_UNBOUNDED}
-                                   : stalled_by(CAUSE_ASTRAY);
+static void begin_outer_iterations(Constraints *c, const Iterate *it, Point *p, double penalty) {
+    outer_begin(&c->outer, &c->form, &c->w, p, penalty, !it->settings->plain_penalty);
+    if (vector_norm(c->problem->m, c->outer.merit.y) > 0)
+        point_linearise(it->oracle, p, 1, c->outer.merit.y);
 }
 
-/* With no iteration to come, a variable that is inside its bound by the last bit goes onto it. */
-static void rest_on_bounds(Lagrangian *l, Point *p) {
-    bool moved = false;
-    for (int j = 0; j < l->problem->n; j++) {
-        double x = p->x[j];
-        double bound =
-            x - l->box.lower[j] < l->box.upper[j] - x ? l->box.lower[j] : l->box.upper[j];
-        if (nextafter(x, bound) == bound) {
-            p->x[j] = bound;
-            moved = true;
-        }
-    }
-    if (moved)
-        evaluate_sample(l, sample_at(l, p->x));
+static double *copy_of(Arena *arena, int count, const double *values) {
+    double *copy = arena_doubles(arena, count);
+    vector_copy(count, values, copy);
+    return copy;
 }
 
-static Verdict stop(const Iterate *it, const Trial *trial, const Point **answer) {
-    Run *run = it->memory;
-    Lagrangian *l = &run->l;
-    const Sample *s = sample_at(l, it->current->x);
-    run->found_lower = run->outer.infeasible && find_less_violation(it, l, run->w.kkt);
-    if (run->conflict)
-        rest_on_bounds(l, it->current);
-    if (run->conflict || run->outer.infeasible)
-        return (Verdict){.status = run->found_lower ? STATUS_RUNNING : STATUS_INFEASIBLE};
-    if (vector_norm(l->problem->n, s->x) > (run->limited ? far_away : far_away * far_away))
-        return verdict_far_out(l, s, run->first_f);
-    double size = largest_share(l->problem->n, run->w.x.s, l->units.size),
-           promise = -trial->candidates[trial->chosen].change;
-    bool stuck = !(promise > 0) || trial->radius < least_radius;
-    bool flat = promise <= level * (fabs(it->current->f) + l->units.f);
-    Verdict verdict = {0};
-    if (stuck || (size <= run->finish_at && (!run->limited || flat)) ||
-        (flat && run->finish_at == close)) {
-        verdict = try_finish(it, run, answer);
-        run->finish_at = closer * fmin(size, run->finish_at);
+static void begin_at(Constraints *c, const Iterate *it, Point *p) {
+    begin_outer_iterations(c, it, p, it->settings->penalty);
+    c->first_x = copy_of(&c->arena, c->problem->n, p->x);
+    c->first_units = c->form.units;
+    c->first_units.size = copy_of(&c->arena, c->form.units.n, c->form.units.size);
+    c->first_units.norm = copy_of(&c->arena, c->form.units.m, c->outer.merit.norm);
+}
+
+static Verdict project(Constraints *c, const Iterate *it, Point *p) {
+    Feasibility found =
+        project_on_linear_rows(it->oracle, &c->form, c->scales, &c->w, p, c->weights);
+    if (kkt_is_too_large(c->w.kkt))
+        return stalled_by(CAUSE_TOO_LARGE);
+    c->certain = found == FEASIBILITY_CONFLICT;
+    if (c->certain)
+        return (Verdict){.status = STATUS_INFEASIBLE};
+    if (found == FEASIBILITY_UNKNOWN)
+        return stalled_by(CAUSE_UNMET);
+    admit_rows(&c->form, p->rows.c);
+    return (Verdict){.status = is_defined(&c->form, p) ? STATUS_RUNNING : STATUS_UNDEFINED};
+}
+
+static void sample(Constraints *c, const Iterate *it, Point *p, bool evaluated) {
+    if (!evaluated)
+        point_evaluate(it->oracle, p, STEP_PROBE);
+    point_linearise(it->oracle, p, 1, c->outer.merit.y);
+}
+
+/* The sizes are read at the start as it was given, since they say how far to move it inside. */
+Verdict constraints_start(const Iterate *it, const double *start) {
+    Constraints *c = it->constraints;
+    Point *p = it->current;
+    Box box = c->scales->box;
+    give_say(c, it);
+    for (int j = 0; j < box.n; j++)
+        p->x[j] = box_clamp(box, j, start[j]);
+    sample(c, it, p, false);
+    admit_rows(&c->form, p->rows.c);
+    sizes_update(&c->form, c->scales, p, NULL, SIZES_FIRST);
+    for (int retreats = 0; retreats < START_TRIES; retreats++) {
+        if (start_move_by_size(box, c->form.units.size, start, retreats, p->x) == 0)
+            break;
+        sample(c, it, p, false);
+        if (is_defined(&c->form, p))
+            break;
     }
-    if (stuck && verdict.status == STATUS_RUNNING && !run->found_lower)
-        return stalled_by(it->last->rule == RADIUS_UNDEFINED ? CAUSE_DOMAIN : CAUSE_NOISE);
+    sizes_update(&c->form, c->scales, p, NULL, SIZES_GRADUAL);
+    Verdict verdict = project(c, it, p);
+    if (verdict.status == STATUS_RUNNING)
+        begin_at(c, it, p);
     return verdict;
 }
 
-static void take_instead(const Iterate *it, Lagrangian *l, Trial *trial, StepKind kind) {
+Verdict constraints_take_over(const Iterate *it) {
+    Constraints *c = it->constraints;
+    give_say(c, it);
+    if (it->next->outside)
+        admit_rows(&c->form, it->next->rows.c);
+    sample(c, it, it->current, true);
+    sizes_update(&c->form, c->scales, it->current, NULL, SIZES_FIRST);
+    begin_at(c, it, it->current);
+    return kkt_is_too_large(c->w.kkt) ? stalled_by(CAUSE_TOO_LARGE) : (Verdict){0};
+}
+
+bool constraints_have_started(const Constraints *c) {
+    return c->outer.number > 0 && !kkt_is_too_large(c->w.kkt);
+}
+
+double constraints_first_radius(const Constraints *c) {
+    if (c->form.curved > 0)
+        return radius_if_curved;
+    return model_is_exact(&c->form) ? radius_if_exact : 1;
+}
+
+const Model *constraints_model(const Iterate *it) {
+    Constraints *c = it->constraints;
+    linearise(&c->form, it->current, c->outer.merit.shift, &c->w.at);
+    ellipse_update(&c->ellipse, &c->form, &c->outer.merit, &c->w);
+    return &c->ellipse.model;
+}
+
+void constraints_update(const Iterate *it) {
+    Constraints *c = it->constraints;
+    sizes_update(&c->form, c->scales, it->current, c->w.x.held, SIZES_GRADUAL);
+}
+
+bool constraints_renew_sizes(const Iterate *it) {
+    Constraints *c = it->constraints;
+    if (c->renewals++ >= MOST_RENEWALS ||
+        sizes_update(&c->form, c->scales, it->current, NULL, SIZES_AT_ONCE) < lagging)
+        return false;
+    begin_outer_iterations(c, it, it->current, it->settings->penalty);
+    c->finish_at = short_step;
+    c->level_failures = 0;
+    return true;
+}
+
+/* The default takes the model's minimum in the box. Where the model is not convex, that is only a
+   local one, and the paper's steps guarantee a decrease. */
+static void propose(const Iterate *it, Trial *trial) {
+    Constraints *c = it->constraints;
+    const Merit *merit = &c->outer.merit;
+    bool tuned = it->settings->method == METHOD_TUNED;
+    outer_solve_model(&c->outer, &c->form, &c->w, it, trial->radius);
+    ellipse_update(&c->ellipse, &c->form, merit, &c->w);
+    trial->gradient_norm = c->ellipse.model.gradient_norm;
+    trial->rho_c = NAN;
+    if (!tuned || !c->w.x.exact)
+        propose_within_rows(&c->ellipse, &c->form, merit, &c->w, it->settings, trial);
+    if (tuned) {
+        Qp qp = merit_model(merit, &c->form, &c->w, it->current, trial->radius);
+        Candidate *step = &trial->candidates[trial->count];
+        box_step(&c->form, &qp, &c->w, it->settings->theta, step);
+        if (trial->count == 0 || step->change <= trial->candidates[trial->chosen].change / 2)
+            trial->chosen = trial->count;
+        trial->count++;
+    }
+    trial->constrained = true;
+    trial->violation = largest_violation(c->problem, it->current->rows.c);
+    trial->outer = c->form.curved > 0 ? c->outer.number : 0;
+    trial->penalty = merit->penalty;
+}
+
+/* Makes it->next, which may lie on a bound, fit to be the next iterate. */
+static bool bring_inside(Constraints *c, const Iterate *it, const double *y) {
+    Box box = c->scales->box;
+    Point *p = it->next;
+    int moved = 0;
+    for (int j = 0; j < box.n; j++)
+        moved += !(p->x[j] > box.lower[j] && p->x[j] < box.upper[j]);
+    for (int j = 0; j < box.n && moved > 0; j++) {
+        double from = it->current->x[j];
+        p->x[j] = box_inside(box, j, from, p->x[j] + back_inside * (from - p->x[j]), 1);
+    }
+    if (moved > 0)
+        point_evaluate(it->oracle, p, point_attempt(it->oracle, p)->kind);
+    point_linearise(it->oracle, p, 1, y);
+    if (admit_rows(&c->form, p->rows.c))
+        merit_weigh(&c->outer.merit, &c->form, p, false);
+    return is_defined(&c->form, p);
+}
+
+/* The run ends at it->next, not at the iterate. */
+static Verdict end_at_next(const Iterate *it, Verdict verdict) {
+    point_attempt(it->oracle, it->next)->taken = true;
+    point_swap(it->current, it->next);
+    return verdict;
+}
+
+static Feasibility lower_violation(Constraints *c, const Iterate *it, const double *from,
+                                   Units units) {
+    return minimise_violation(it->oracle, c->scales->box, &units, it->settings->interrupt, from,
+                              it->next, c->weights);
+}
+
+/* Makes it->next, where the violation is lower, the next iterate. */
+static bool go_on_from_next(Constraints *c, const Iterate *it, double penalty) {
+    if (!bring_inside(c, it, c->w.no_multipliers))
+        return false;
+    sizes_update(&c->form, c->scales, it->next, NULL, SIZES_AT_ONCE);
+    if (project(c, it, it->next).status != STATUS_RUNNING)
+        return false;
+    begin_outer_iterations(c, it, it->next, penalty);
+    return c->has_successor = true;
+}
+
+/* With too weak a penalty, f may have drawn the run to where the constraints cannot be met. So the
+   first time, the violation is minimised from the start, which knows nothing of that. */
+static Verdict restore(Constraints *c, const Iterate *it) {
+    double penalty = fmax(it->settings->penalty, penalty_after_restoring);
+    Units units = c->form.units;
+    units.norm = c->outer.merit.norm;
+    if (c->restorations++ >= MOST_RESTORATIONS)
+        return stalled_by(CAUSE_UNMET);
+    if (c->restorations == 1 &&
+        lower_violation(c, it, c->first_x, c->first_units) == FEASIBILITY_MET &&
+        go_on_from_next(c, it, penalty))
+        return (Verdict){0};
+    Feasibility found = lower_violation(c, it, it->current->x, units);
+    if (found == FEASIBILITY_CONFLICT) {
+        sample(c, it, it->next, true);
+        return end_at_next(it, (Verdict){.status = STATUS_INFEASIBLE});
+    }
+    bool goes_on = found != FEASIBILITY_UNKNOWN && go_on_from_next(c, it, penalty);
+    return goes_on ? (Verdict){0} : stalled_by(CAUSE_UNMET);
+}
+
+/* From a start that is far from the constraints, f would only be in the way. */
+static bool approach_first(Constraints *c, const Iterate *it) {
+    return scaled_violation(&c->form, it->current->rows.c, c->form.units.norm) > far_start &&
+           lower_violation(c, it, c->first_x, c->first_units) == FEASIBILITY_MET &&
+           go_on_from_next(c, it, it->settings->penalty);
+}
+
+static Verdict try_to_finish(Constraints *c, const Iterate *it, bool stuck, bool insists,
+                             const Point **answer) {
+    Point *reached;
+    workspace_guess(&c->other, &c->form.units, &c->w.x);
+    Verdict verdict = finish_on_constraints(it, &c->form, &c->other, insists, &reached);
+    *answer = reached;
+    if (verdict.status == STATUS_CONVERGED)
+        return verdict;
+    bool may_go_on = verdict.status == STATUS_STALLED && !stuck && verdict.cause != CAUSE_RUNAWAY &&
+                     verdict.cause != CAUSE_PLATEAU;
+    if (verdict.status != STATUS_RUNNING && !may_go_on)
+        return end_at_next(it, verdict);
+    c->has_successor =
+        verdict.second_order == ORDER_SADDLE && bring_inside(c, it, c->other.x.lambda);
+    return (Verdict){0};
+}
+
+/* The course of a run speaks of f alone, so `unbounded` also needs a feasible point. */
+static Verdict if_feasible(Constraints *c, const Iterate *it, Verdict verdict) {
+    if (verdict.status != STATUS_UNBOUNDED)
+        return verdict;
+    point_round_rows(it->oracle, it->current, c->w.no_multipliers);
+    return rows_are_met(c->problem, it->current, still_feasible) ? verdict
+                                                                 : stalled_by(CAUSE_ASTRAY);
+}
+
+static Verdict verdict_when_stuck(Constraints *c, const Iterate *it) {
+    point_round_rows(it->oracle, it->current, c->w.no_multipliers);
+    if (c->form.curved > 0 && !rows_are_met(c->problem, it->current, sqrt(it->settings->tolerance)))
+        return restore(c, it);
+    Cause cause = it->last->rule == RADIUS_UNDEFINED ? CAUSE_DOMAIN : CAUSE_UNPROVED;
+    return if_feasible(c, it, course_stalled(it->examiner->course, it->current, cause));
+}
+
+static Verdict stop(const Iterate *it, const Trial *trial, const Point **answer) {
+    Constraints *c = it->constraints;
+    const Course *course = it->examiner->course;
+    bool limited = is_limited(&c->form, c->w.x.s, trial->radius);
+    c->has_successor = false;
+    if (limited && model_is_exact(&c->form) &&
+        find_ray(it->oracle, &c->form, &c->other, it->current, c->w.x.s, it->next))
+        return (Verdict){STATUS_UNBOUNDED, CAUSE_RAY, ORDER_UNKNOWN};
+    Verdict verdict = if_feasible(c, it, course_verdict(course, it->current, trial->k, !limited));
+    if (verdict.status != STATUS_RUNNING)
+        return verdict;
+    if (trial->k == 1 && approach_first(c, it))
+        return (Verdict){0};
+    if (c->outer.cannot_gain)
+        return restore(c, it);
+
+    double length = step_length(&c->form, c->w.x.s);
+    double predicted = -trial->candidates[trial->chosen].change, f = it->current->f;
+    bool stuck = !(predicted > 0) || trial->radius < least_radius;
+    bool is_level = predicted <= level * (fabs(f) + fabs(course->first_f - f) + c->form.units.f);
+    if (stuck || (length <= c->finish_at && !limited) || (is_level && trial->k >= c->next_finish)) {
+        verdict = try_to_finish(c, it, stuck, stuck || is_level, answer);
+        c->finish_at = c->has_successor ? short_step : shorter * fmin(length, c->finish_at);
+        c->next_finish = is_level ? trial->k + LEVEL_WAIT : c->next_finish;
+        c->level_failures = is_level && !c->has_successor ? c->level_failures + 1 : 0;
+        stuck |= c->level_failures > MOST_LEVEL_FAILURES;
+    }
+    bool undecided = verdict.status == STATUS_RUNNING && !c->has_successor;
+    return stuck && undecided ? verdict_when_stuck(c, it) : verdict;
+}
+
+/* Adds it->next to the trial's candidates, as the one taken. */
+static void take_instead(const Constraints *c, const Iterate *it, Trial *trial) {
     Candidate *step = &trial->candidates[trial->taken = trial->count++];
-    vector_copy(l->box.n, it->next->x, step->point);
-    model_assess(trial->model, step);
-    step->kind = kind;
-    step->f = sample_at(l, it->next->x)->f;
+    vector_copy(c->form.box.n, trial->model->x, step->point);
+    vector_copy(c->problem->n, it->next->x, step->point);
+    *step = (Candidate){.kind = point_attempt(it->oracle, it->next)->kind,
+                        .point = step->point,
+                        .psi = NAN,
+                        .change = NAN,
+                        .length = NAN,
+                        .f = it->next->f};
     trial->accepted = true;
 }
 
-static bool strays(const Iterate *it, Run *run) {
-    Lagrangian *l = &run->l;
-    double before = sample_violation(l, sample_at(l, it->current->x), true);
-    return sample_violation(l, sample_at(l, it->next->x), true) > fmax(run->outer.greatest, before);
+static bool strays(const Constraints *c, const Iterate *it) {
+    const double *norm = c->outer.merit.norm;
+    double before = scaled_violation(&c->form, it->current->rows.c, norm);
+    return scaled_violation(&c->form, it->next->rows.c, norm) > fmax(c->outer.greatest, before);
 }
 
+/* Admits the rows that it->next has met. They hold at the iterate, so Φ is the same there. */
+static bool meets_new_rows(Constraints *c, const Iterate *it) {
+    if (!admit_rows(&c->form, it->next->rows.c))
+        return false;
+    merit_weigh(&c->outer.merit, &c->form, it->current, false);
+    return true;
+}
+
+/* ρ = (Φ(x) − Φ(x + s)) / the decrease that the model predicts. */
 static void assess(const Iterate *it, Trial *trial) {
-    Run *run = it->memory;
-    Lagrangian *l = &run->l;
+    Constraints *c = it->constraints;
+    const Merit *merit = &c->outer.merit;
     Candidate *step = &trial->candidates[trial->chosen];
-    trial->rho = trial->predicted = trial->actual = NAN;
-    if (run->found_lower) {
-        take_instead(it, l, trial, STEP_PROBE);
-        return;
-    }
-    vector_copy(l->box.n, step->point, it->next->x);
-    vector_copy(l->units.m, run->w.x.lambda, l->lambda);
-    trial->actual = it->current->f - lagrangian_evaluate(l, it->oracle, it->next, step->kind);
-    step->f = sample_at(l, it->next->x)->f;
-    trial->predicted = -step->change;
-    trial->rho = isfinite(trial->actual) ? trial->actual / trial->predicted : NAN;
-    record_ratio(it, trial);
-    workspace_guess(&run->other, &l->units, &run->w.x);
-    bool corrected =
-        trial->rho < weak && l->nonlinear > 0 && correct_for_bend(it, l, &run->other, trial);
-    if (!(isfinite(it->next->f) &&
-          it->current->f - it->next->f > it->settings->mu * trial->predicted))
-        return;
-    if (strays(it, run))
-        raise_penalty(l, &run->outer, it->current);
-    else if (!point_differentiate(it->oracle, it->next))
-        trial->rho = NAN;
-    else if (corrected)
-        take_instead(it, l, trial, STEP_CORRECTED);
-    else
-        trial->accepted = true;
-}
-
-static void resize(const Iterate *it, Trial *trial) {
-    Run *run = it->memory;
-    const Settings *c = it->settings;
-    double length = trial->candidates[trial->chosen].length, radius = trial->radius;
-    double kept = (it->current->f - it->next->f) / trial->predicted;
-    if (run->found_lower) {
+    trial->rho = trial->deciding_rho = trial->predicted = trial->actual = NAN;
+    if (c->has_successor) {
+        take_instead(c, it, trial);
         trial->rule = RADIUS_RESTART;
-        radius = first_radius(&run->l);
-        run->finish_at = close;
-    } else if (!trial->accepted) {
-        trial->rule = rule_for_rejection(trial->rho);
-        radius = fmin(length, radius) * c->gamma1 * c->gamma1;
-    } else if (kept < weak) {
-        trial->rule = RADIUS_WEAK;
-        radius = fmax(c->gamma0 * radius, c->gamma1 * length);
-    } else if (kept >= c->eta) {
-        trial->rule = RADIUS_GOOD;
-        radius = fmax(radius, fmin(c->gamma2 * length, fabs(kept - 1) < exact ? INFINITY : 1));
+        if (trial->candidates[trial->taken].kind == STEP_RESTORING) /* it has no penalty */
+            trial->outer = 0;
+        return;
     }
-    trial->next_radius = radius;
+    c->outer.stepped = true;
+    vector_copy(c->problem->n, step->point, it->next->x);
+    step->f = point_evaluate(it->oracle, it->next, step->kind);
+    bool surprised = meets_new_rows(c, it);
+    double before = merit_value(merit, &c->form, it->current);
+    trial->predicted = -step->change;
+    trial->actual = before - merit_value(merit, &c->form, it->next);
+    trial->rho = isfinite(trial->actual) ? trial->actual / trial->predicted : NAN;
+    vector_step(c->form.box.n, step->point, -1, trial->model->x, c->other.g);
+    trial->slope = vector_dot(c->form.box.n, trial->model->g, c->other.g);
+    record_ratio(it, trial);
+
+    workspace_guess(&c->other, &c->form.units, &c->w.x);
+    bool corrected = trial->rho < poor_rho && c->form.curved > 0 && !surprised &&
+                     correct_for_bend(it, &c->form, merit, &c->other, trial);
+    surprised |= corrected && meets_new_rows(c, it);
+    trial->deciding_rho = (before - merit_value(merit, &c->form, it->next)) / trial->predicted;
+    if (!(isfinite(trial->deciding_rho) && trial->deciding_rho > it->settings->mu)) {
+        trial->rule = surprised ? RADIUS_CONSTRAINT : RADIUS_KEPT;
+    } else if (strays(c, it)) {
+        outer_raise_penalty(&c->outer, &c->form, it->current);
+        trial->rule = RADIUS_STRAYED;
+    } else {
+        point_linearise(it->oracle, it->next, 1, c->w.x.lambda);
+        trial->accepted = is_defined(&c->form, it->next);
+        if (!trial->accepted)
+            trial->rho = trial->deciding_rho = NAN;
+        else if (corrected)
+            take_instead(c, it, trial);
+    }
 }
 
-static void restate(const Iterate *it, const Point *p, Result *result) {
-    Run *run = it->memory;
-    const Workspace *w = result->status == STATUS_CONVERGED ? &run->other : &run->w;
-    if (run->conflict) /* whether or not f is defined there */
-        result->status = STATUS_INFEASIBLE;
-    report_result(&run->report, &run->l, sample_at(&run->l, p->x), &w->x, run->conflict, result);
-    result->constraints.outer = outer_iteration(run);
-    result->start_evaluations = run->start_evaluations;
+const MethodFunctions constrained_steps = {NULL, propose, stop, assess, NULL};
+
+void constraints_report(Constraints *c, const Point *p, Result *result) {
+    if (!c->has_say) {
+        report_idle_rows(&c->report, c->problem, p, result);
+        return;
+    }
+    const Workspace *w = result->status == STATUS_CONVERGED ? &c->other : &c->w;
+    report_rows(&c->report, &c->form, p, &w->x, c->weights, result);
+    result->constraints.had_say = true;
+    result->constraints.certain = c->certain;
+    result->constraints.penalty = c->outer.merit.penalty;
+    result->constraints.outer = c->form.curved > 0 ? c->outer.number : 0;
     result->subproblem = kkt_is_dense(w->kkt) ? SUBPROBLEM_DENSE : SUBPROBLEM_SPARSE;
-}
-
-static void run_free(void *memory) {
-    Run *run = memory;
-    kkt_free(run->w.kkt);
-    Arena arena = run->l.arena;
-    arena_clear(&arena);
-}
-
-static Run *run_new(const Constrained *problem, Box box) {
-    Arena first = {0};
-    Run *run = arena_alloc(&first, 1, sizeof *run);
-    Lagrangian *l = &run->l;
-    l->arena = first;
-    lagrangian_init(l, problem, box);
-    Kkt *kkt = kkt_new(&problem->pattern, &l->rows, &l->units);
-    run->client = (Client){{NULL, propose, stop, assess, resize}, run, restate, run_free};
-    run->w = workspace_new(&l->arena, &l->units, kkt);
-    run->other = workspace_new(&l->arena, &l->units, kkt);
-    run->model = model_new(&l->arena, l->box);
-    run->reduced = arena_doubles(&l->arena, l->box.n);
-    run->finish_at = close;
-    run->report = report_new(&l->arena, &l->units);
-    return run;
-}
-
-static Sample *sample_start(Lagrangian *l, const double *x) {
-    Sample *s = sample_at(l, x);
-    evaluate_sample(l, s);
-    differentiate_sample(l, s, false);
-    l->first_scale = 0;
-    lagrangian_rescale(l, s);
-    return s;
-}
-
-/* Moves the start inside the box, and onto the linear rows. */
-static Sample *find_start(Run *run, const double *start, double *x) {
-    Lagrangian *l = &run->l;
-    int n = l->problem->n;
-    double *inside = run->reduced;
-    start_move_inside((Box){n, l->box.lower, l->box.upper}, METHOD_TUNED, start, 0, x);
-    vector_copy(n, x, inside);
-    Sample *s = sample_start(l, x);
-    run->conflict = !satisfy_linear_rows(l, &run->w, s, x);
-    return memcmp(x, inside, (size_t)n * sizeof *x) == 0 ? s : sample_start(l, x);
-}
-
-Solver *solver_new_constrained(const Constrained *problem, Box box, const double *start,
-                               Settings settings) {
-    Run *run = run_new(problem, box);
-    Lagrangian *l = &run->l;
-    double *x = arena_doubles(&l->arena, l->box.n);
-    l->penalty = settings.penalty;
-    l->interrupt = settings.interrupt;
-    Sample *s = find_start(run, start, x);
-    if (l->nonlinear > 0 && !settings.plain_penalty)
-        estimate_multipliers(l, &run->w, s);
-    run->first_f = s->f;
-    run->start_evaluations = l->counts.f;
-    run->outer.residual = sample_violation(l, s, true);
-    run->outer.greatest = most_violation * fmax(1, run->outer.residual);
-    s->x = NULL; /* the loop's first point takes it over */
-    l->known = s;
-    if (isnan(settings.radius))
-        settings.radius = first_radius(l);
-    return solver_new_for(&run->client, &l->objective, l->box, x, settings);
 }

@@ -88,14 +88,15 @@ static double iterate(Path *path, Kkt *kkt) {
         x->extra[b->variable] += b->multiplier / b->gap;
         b->target = 0;
     }
+    double least_shift = qp->proximal + TIE_BREAK;
     double shift =
-        kkt_convexify(kkt, (KktMatrix){qp->h, qp->rows, qp->softness, x->extra, qp->proximal});
+        kkt_convexify(kkt, (KktMatrix){qp->h, qp->rows, qp->softness, x->extra, least_shift});
     if (isnan(shift))
         return NAN;
     qp_residuals(qp, x, path->rows);
     double length = fmin(1, find_step(path, kkt)), now = mean_product(path, 0);
     double centring =
-        fmax(pow(mean_product(path, length) / now, 3), shift > qp->proximal ? slow_centring : 0);
+        fmax(pow(mean_product(path, length) / now, 3), shift > least_shift ? slow_centring : 0);
     for (Bound *b = path->bounds; b < path->bounds + path->count;
          b++) /* with the term that Newton left out */
         b->target = fmin(1, centring) * now - length * b->sign * x->step[b->variable] * b->change;

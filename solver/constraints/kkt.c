@@ -19,9 +19,11 @@ struct Kkt {
     Arena arena;
     const Units *units;
     const Hessian *pattern;
+    Interrupt interrupt;
     int variables; /* with the sums; the rows follow, and then those of the sums */
     Entries matrix;
-    Factor *factor;
+    Factor *factor; /* NULL if it would be too large */
+    bool factorised;
     double *scale; /* 0 for what is held or left out */
     double *right, *x, *residual;
     double last_shift;
@@ -42,7 +44,7 @@ void rows_add_weighted(const Sparse *rows, const double *lambda, double *out) {
             out[rows->column[k]] += rows->value[k] * lambda[i];
 }
 
-double largest_share(int count, const double *v, const double *unit) {
+double largest_ratio(int count, const double *v, const double *unit) {
     double largest = 0;
     for (int i = 0; i < count; i++)
         largest = isnan(v[i]) ? INFINITY : greater(fabs(v[i]) / unit[i], largest);
@@ -83,7 +85,7 @@ static void put_off_diagonal(Kkt *kkt, const Hessian *h, const Sparse *rows) {
         put(kkt, first_sum + j, kkt->units->n + j, -1);
 }
 
-Kkt *kkt_new(const Hessian *pattern, const Sparse *rows, const Units *units) {
+Kkt *kkt_new(const Hessian *pattern, const Sparse *rows, const Units *units, Interrupt interrupt) {
     Arena arena = {0};
     const Sparse *sums = &pattern->sums;
     Kkt *kkt = arena_alloc(&arena, 1, sizeof *kkt);
@@ -92,6 +94,7 @@ Kkt *kkt_new(const Hessian *pattern, const Sparse *rows, const Units *units) {
                   rows->start[rows->rows] + sums->start[sums->rows] + sums->rows;
     *kkt = (Kkt){.units = units,
                  .pattern = pattern,
+                 .interrupt = interrupt,
                  .variables = variables,
                  .matrix = {order, 0, arena_ints(&arena, most), arena_ints(&arena, most),
                             arena_doubles(&arena, most)}};
@@ -102,7 +105,7 @@ Kkt *kkt_new(const Hessian *pattern, const Sparse *rows, const Units *units) {
     for (int i = 0; i < order; i++)
         put(kkt, i, i, 0);
     put_off_diagonal(kkt, NULL, rows);
-    kkt->factor = factor_new(&kkt->matrix, variables);
+    kkt->factor = factor_new(&kkt->matrix, variables, interrupt);
     return kkt;
 }
 
@@ -113,7 +116,16 @@ void kkt_free(Kkt *kkt) {
 }
 
 bool kkt_is_dense(const Kkt *kkt) {
-    return factor_is_dense(kkt->factor);
+    return kkt->factor && factor_is_dense(kkt->factor);
+}
+
+bool kkt_is_cheap(const Kkt *kkt) {
+    enum { CHEAP_ORDER = 400 };
+    return kkt->matrix.order <= CHEAP_ORDER;
+}
+
+bool kkt_is_too_large(const Kkt *kkt) {
+    return !kkt->factor;
 }
 
 static void set_sums(Kkt *kkt, const Hessian *h, double root) {
@@ -160,12 +172,15 @@ static void set_diagonal(Kkt *kkt, KktMatrix k) {
 }
 
 bool kkt_factorise(Kkt *kkt, KktMatrix k) {
+    if (kkt_is_too_large(kkt) || interrupt_asked(kkt->interrupt))
+        return kkt->factorised = false;
     set_diagonal(kkt, k);
     put_off_diagonal(kkt, k.h, k.rows);
     int negative = factor_compute(kkt->factor, &kkt->matrix);
     for (int i = kkt->variables; i < kkt->matrix.order; i++)
         kkt->matrix.value[i] += trace;
-    return negative <= kkt->matrix.order - kkt->variables && negative < kkt->matrix.order;
+    kkt->factorised = negative < kkt->matrix.order;
+    return kkt->factorised && negative <= kkt->matrix.order - kkt->variables;
 }
 
 double kkt_convexify(Kkt *kkt, KktMatrix matrix) {
@@ -193,6 +208,13 @@ static double find_residual(Kkt *kkt) {
 void kkt_solve(Kkt *kkt, const double *a, const double *b, double *s, double *lambda) {
     int n = kkt->units->n, m = kkt->units->m, order = kkt->matrix.order;
     const double *row_scale = kkt->scale + kkt->variables;
+    if (!kkt->factorised) {
+        for (int j = 0; j < n; j++)
+            s[j] = NAN;
+        for (int i = 0; lambda && i < m; i++)
+            lambda[i] = NAN;
+        return;
+    }
     vector_zero(order, kkt->right);
     vector_times(n, kkt->scale, a, kkt->right);
     if (b)
@@ -213,9 +235,7 @@ void kkt_solve(Kkt *kkt, const double *a, const double *b, double *s, double *la
         vector_times(m, row_scale, kkt->x + kkt->variables, lambda);
 }
 
-/* Inverse iteration, with a shift just past the lowest eigenvalue. */
-bool kkt_flattest(Kkt *kkt, KktMatrix k, double *direction) {
-    const Units *u = kkt->units;
+bool kkt_factorise_near_lowest(Kkt *kkt, KktMatrix k) {
     kkt->last_shift = 0;
     k.shift = least_shift;
     double enough = kkt_convexify(kkt, k), too_little = enough / shift_growth;
@@ -223,8 +243,13 @@ bool kkt_flattest(Kkt *kkt, KktMatrix k, double *direction) {
         k.shift = sqrt(enough * too_little);
         *(kkt_factorise(kkt, k) ? &enough : &too_little) = k.shift;
     }
-    k.shift = enough;
-    if (!kkt_factorise(kkt, k))
+    kkt->last_shift = k.shift = enough;
+    return enough == least_shift || kkt_factorise(kkt, k);
+}
+
+bool kkt_flattest(Kkt *kkt, KktMatrix k, double *direction) {
+    const Units *u = kkt->units;
+    if (!kkt_factorise_near_lowest(kkt, k))
         return false;
     uint64_t seed = 1;
     for (int j = 0; j < u->n; j++)
@@ -233,8 +258,8 @@ bool kkt_flattest(Kkt *kkt, KktMatrix k, double *direction) {
         for (int j = 0; j < u->n; j++)
             direction[j] *= unit_curvature(u, j);
         kkt_solve(kkt, direction, NULL, direction, NULL);
-        double length = largest_share(u->n, direction, u->size);
-        if (!(length * (1 + enough) > trace / least_shift &&
+        double length = largest_ratio(u->n, direction, u->size);
+        if (!(length * (1 + kkt->last_shift) > trace / least_shift &&
               isfinite(length))) /* the rows leave no room */
             return false;
         vector_scale(u->n, 1 / length, direction);

@@ -30,15 +30,21 @@ typedef struct {
 
 typedef struct Kkt Kkt;
 
-Kkt *kkt_new(const Hessian *pattern, const Sparse *rows, const Units *units);
+Kkt *kkt_new(const Hessian *pattern, const Sparse *rows, const Units *units, Interrupt interrupt);
 void kkt_free(Kkt *kkt);
 bool kkt_is_dense(const Kkt *kkt);
+/* Does a factorisation take no more than about a millisecond? */
+bool kkt_is_cheap(const Kkt *kkt);
+/* Then every factorisation fails. */
+bool kkt_is_too_large(const Kkt *kkt);
 /* True if the quadratic is convex along the rows. Dependent rows do no harm. */
 bool kkt_factorise(Kkt *kkt, KktMatrix matrix);
 /* The same with a shift, at least the given one, that makes it so. Returns that; NaN if none does.
  */
 double kkt_convexify(Kkt *kkt, KktMatrix matrix);
-/* `b` and `lambda` may be NULL; s may be a, and lambda b. */
+/* The same with a shift just past the lowest eigenvalue, for inverse iteration. */
+bool kkt_factorise_near_lowest(Kkt *kkt, KktMatrix matrix);
+/* `b` and `lambda` may be NULL; s may be a, and lambda b. Without factors, they become NaN. */
 void kkt_solve(Kkt *kkt, const double *a, const double *b, double *s, double *lambda);
 /* A random mixture of the directions along the rows in which the curvature is least, with a largest
    component of one size. False if there is none. */
@@ -49,6 +55,6 @@ void rows_times(const Sparse *rows, const double *r, const double *s, double *ou
 /* Adds Aᵀλ to out. */
 void rows_add_weighted(const Sparse *rows, const double *lambda, double *out);
 /* The largest |vᵢ|/unitᵢ. */
-double largest_share(int count, const double *v, const double *unit);
+double largest_ratio(int count, const double *v, const double *unit);
 
 #endif

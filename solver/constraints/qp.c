@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-/* Curvature that picks the nearest of many solutions. */
-static const double tie_break = 1e-12;
 /* In their units: what may be left of a row; and how far past a bound, or of the wrong sign, a
    variable or its multiplier may be. */
 static const double row_tolerance = 1e-11, bound_tolerance = 1e-13, sign_tolerance = 1e-11;
@@ -55,7 +53,7 @@ void qp_residuals(const Qp *qp, QpSolution *x, double *row_residuals) {
 static KktMatrix matrix_for_held(const Qp *qp, QpSolution *x) {
     for (int j = 0; j < qp->units->n; j++)
         x->extra[j] = x->held[j] ? INFINITY : 0;
-    return (KktMatrix){qp->h, qp->rows, qp->softness, x->extra, qp->proximal + tie_break};
+    return (KktMatrix){qp->h, qp->rows, qp->softness, x->extra, qp->proximal + TIE_BREAK};
 }
 
 /* Newton's step from s and λ, with the held variables on their bounds. False if it is not convex
@@ -76,8 +74,8 @@ static bool solve_with_held(Kkt *kkt, const Qp *qp, QpSolution *x) {
         vector_step(u->m, x->lambda, 1, rows, x->lambda);
     }
     qp_residuals(qp, x, rows);
-    return largest_share(u->m, rows, u->norm) <=
-           row_tolerance * fmax(1, largest_share(u->n, x->s, u->size));
+    return largest_ratio(u->m, rows, u->norm) <=
+           row_tolerance * fmax(1, largest_ratio(u->n, x->s, u->size));
 }
 
 /* Holds the variables that have left the box, and frees those that pull away from their bounds. */
@@ -152,10 +150,12 @@ void qp_solve(Kkt *kkt, const Qp *qp, QpSolution *x) {
     for (int j = 0; j < qp->units->n; j++)
         if (x->held[j] && isinf(x->held[j] == SIDE_LOWER ? qp->low[j] : qp->high[j]))
             x->held[j] = SIDE_FREE;
-    if (settle(kkt, qp, x))
+    x->exact = settle(kkt, qp, x);
+    if (x->exact)
         return;
     qp_solve_interior(kkt, qp, x);
-    if (settle(kkt, qp, x))
+    x->exact = settle(kkt, qp, x);
+    if (x->exact)
         return;
     leave_saddle(kkt, qp, x);
     qp_residuals(qp, x, x->row_work[0]);

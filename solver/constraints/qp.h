@@ -9,6 +9,9 @@
 #include "solver/box.h"
 #include "solver/constraints/kkt.h"
 
+/* Curvature, in its unit, that picks the nearest of many solutions. */
+#define TIE_BREAK 1e-12
+
 typedef struct {
     const Units *units;
     const Hessian *h; /* NULL for 0 */
@@ -27,6 +30,7 @@ typedef struct {
     double *s, *lambda;
     double *slope; /* g + Hs + Aᵀλ: the multipliers of the bounds */
     Side *held;    /* also the first guess */
+    bool exact;    /* it is the model's least value, and that is convex along the active set */
     double *extra, *step, *row_work[2];
 } QpSolution;
 

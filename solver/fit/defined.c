@@ -4,9 +4,9 @@
 
 #include <math.h>
 
-static const double plain[] = {1, 0.5, -1, 2, 0.1, 10, -0.5, 0.01, 100, -10, 1e-4, 1e4, -100};
+static const double plain[PLAIN_GUESSES] = {1,    0.5, -1,  2,    0.1, 10,  -0.5,
+                                            0.01, 100, -10, 1e-4, 1e4, -100};
 enum {
-    PLAIN = sizeof plain / sizeof *plain,
     MOST_POINTS = 2000,   /* a few milliseconds for a small problem */
     MOST_VALUES = 2000000 /* points times variables, so that a large problem tries fewer */
 };
@@ -25,7 +25,7 @@ static double within(Box box, int i, double size) {
 /* The sizes of point k lie around a random power of 10, further from 1 for later points. In turn,
    none, half or all of the values are negative. In every other point the sizes rise or fall along
    the variables, as log(b − a) needs. */
-static void draw(Box box, const bool *held, int k, uint64_t *random, double *x) {
+void search_guess(Box box, const bool *held, int k, uint64_t *random, double *x) {
     const double most_decades = 6; /* of the middle from 1, and of the sizes within one point */
     double middle = 2 * most_decades * (random_uniform(random) - 0.5) * k / MOST_POINTS;
     double spread = most_decades * pow(random_uniform(random), 2), negative = k % 3 / 2.0;
@@ -34,7 +34,7 @@ static void draw(Box box, const bool *held, int k, uint64_t *random, double *x) 
         double size = pow(10, middle + spread * (fraction - 0.5) * (k % 4 ? 1 : -1));
         size *= random_uniform(random) < negative ? -1 : 1;
         if (!held[i])
-            x[i] = within(box, i, k < PLAIN ? plain[k] : size);
+            x[i] = within(box, i, k < PLAIN_GUESSES ? plain[k] : size);
     }
 }
 
@@ -71,11 +71,11 @@ bool search_defined(const Objective *objective, Box box, const bool *held, doubl
     double *point = arena_doubles(&arena, box.n), *g = arena_doubles(&arena, box.n);
     Hessian h = hessian_like(&arena, &objective->pattern);
     uint64_t random = 1;
-    int points = (int)fmin(MOST_POINTS, 2 * PLAIN + MOST_VALUES / (box.n + 1.0));
+    int points = (int)fmin(MOST_POINTS, 2 * PLAIN_GUESSES + MOST_VALUES / (box.n + 1.0));
     bool found = false;
     vector_copy(box.n, x, point);
     for (int k = 0; k < points && !found && !interrupt_asked(interrupt); k++) {
-        draw(box, held, k, &random, point);
+        search_guess(box, held, k, &random, point);
         found = is_defined(objective, point, g, &h, counts);
     }
     if (found)

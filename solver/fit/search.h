@@ -26,6 +26,10 @@ Set search_ill_conditioned(const Residuals *residuals, const double *x);
 
 /* defined.c: random values for the `open` variables, where nothing is known but the box. */
 void guess_blindly(Box box, Set open, uint64_t *random, double *x);
+/* Guess number k for the variables that are not `held`. The first give them all the same
+   plain number. */
+enum { PLAIN_GUESSES = 13 };
+void search_guess(Box box, const bool *held, int k, uint64_t *random, double *x);
 /* Changes the variables that are not `held` until f and its gradient are finite. The
    evaluations are added to `counts`. False, with x as it was, if it finds no such point. */
 bool search_defined(const Objective *objective, Box box, const bool *held, double *x,

@@ -1,6 +1,5 @@
 #include "solver/library/driver.h"
 
-#include "solver/constraints/constraints.h"
 #include "solver/fit/fit.h"
 #include "solver/start.h"
 
@@ -45,7 +44,8 @@ static trustbox_status update_report(Driver *d) {
 static void start_solver(Driver *d, const double *x, bool sparse) {
     d->adapter = adapter_new(&d->arena, &d->spacing, sparse ? &d->entries : NULL);
     if (d->cb.given.m > 0)
-        d->solver = solver_new_constrained(&d->adapter->constrained, d->cb.box, x, d->settings);
+        d->solver = solver_new_constrained(&d->adapter->objective, &d->adapter->constrained,
+                                           d->cb.box, x, d->settings);
     else
         d->solver = solver_new(&d->adapter->objective, d->cb.box, x, d->settings);
 }

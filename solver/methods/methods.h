@@ -7,8 +7,6 @@
 #include "solver/trial.h"
 #include "solver/verdict/verdict.h"
 
-struct Result;
-
 /* What the loop lends a method. */
 typedef struct {
     const Settings *settings;
@@ -20,6 +18,7 @@ typedef struct {
     Point *next;       /* for the method to leave the point that it has tried in */
     const Trial *last; /* the numbers of the iteration before; k is 0 if there was none */
     void *memory;      /* the method's own */
+    struct Constraints *constraints; /* or NULL */
 } Iterate;
 
 typedef struct {
@@ -31,18 +30,9 @@ typedef struct {
     Verdict (*stop)(const Iterate *it, const Trial *trial, const Point **answer);
     /* Evaluates the chosen step, and accepts it or not. */
     void (*assess)(const Iterate *it, Trial *trial);
-    /* Sets the next radius. */
+    /* Sets the next radius, and names the rule, from the trial's record alone. */
     void (*resize)(const Iterate *it, Trial *trial);
 } MethodFunctions;
-
-/* A client's own method, for an objective that stands for another problem. */
-typedef struct {
-    MethodFunctions functions;
-    void *memory;
-    /* Restates the result for that problem. */
-    void (*restate)(const Iterate *it, const Point *p, struct Result *result);
-    void (*free)(void *memory);
-} Client;
 
 extern const MethodFunctions paper_method, textbook_method, slipped_method, line_search_method,
     tuned_method;
@@ -66,7 +56,5 @@ Verdict paper_stop(const Iterate *it, const Trial *trial, const Point **answer);
 void paper_assess(const Iterate *it, Trial *trial);
 /* Puts the chosen step's numbers into the record of its attempt. */
 void record_ratio(const Iterate *it, const Trial *trial);
-/* The rule for a trial whose ρ is not above μ. */
-RadiusRule rule_for_rejection(double rho);
 
 #endif

@@ -113,23 +113,25 @@ void paper_assess(const Iterate *it, Trial *trial) {
         trial->accepted = false;
         trial->rho = NAN;
     }
+    trial->deciding_rho = trial->rho;
     record_ratio(it, trial);
 }
 
-RadiusRule rule_for_rejection(double rho) {
+static RadiusRule rule_for_rejection(double rho) {
     if (isnan(rho))
         return RADIUS_UNDEFINED;
     return rho < 0 ? RADIUS_WORSE : RADIUS_POOR;
 }
 
 static RadiusRule rule_for(const Settings *c, const Trial *trial) {
-    if (!(trial->rho > c->mu))
-        return rule_for_rejection(trial->rho);
+    double rho = trial->deciding_rho;
+    if (!(rho > c->mu))
+        return rule_for_rejection(rho);
     if (!trial->accepted)
         return RADIUS_BLOCKED;
-    if (trial->rho >= c->eta && trial->rho_c >= c->eta)
+    if (rho >= c->eta && trial->rho_c >= c->eta)
         return RADIUS_GOOD;
-    bool blocked = trial->rho >= c->eta && trial->rho_c <= c->mu && trial->radius > c->big_radius;
+    bool blocked = rho >= c->eta && trial->rho_c <= c->mu && trial->radius > c->big_radius;
     return blocked ? RADIUS_BLOCKED : RADIUS_KEPT;
 }
 

@@ -45,6 +45,18 @@ void course_update(Course *course, const Point *p, int iteration) {
     course->f[0] = p->f;
 }
 
+void course_inherit(Course *course, const Course *outer, double f, double f_unit) {
+    double range = fmax(outer->first_f - f, has_run_far(outer) ? 0 : f_unit);
+    course->first_f = f + range;
+    course->first_scale += range;
+    if (!has_run_far(outer))
+        return;
+    course->growth = 1;
+    course->decades = outer->decades;
+    course->f[0] = outer->f[0];
+    course->f[1] = outer->f[1];
+}
+
 bool has_run_far(const Course *course) {
     return course->decades >= FAR_DECADES;
 }
@@ -60,7 +72,7 @@ static bool has_plunged(const Course *course, const Point *p) {
 }
 
 static bool levels_off(const Course *course, const Point *p) {
-    return has_run_far(course) && course->f[1] - p->f < slight * fabs(p->f);
+    return has_run_far(course) && fabs(course->f[1] - p->f) < slight * fabs(p->f);
 }
 
 bool is_running_away(const Course *course, const Point *p, bool level) {
@@ -68,7 +80,7 @@ bool is_running_away(const Course *course, const Point *p, bool level) {
            (level && course->growth > vast && course->decades >= 2 * FAR_DECADES);
 }
 
-Verdict stalled(const Course *course, const Point *p, Cause cause) {
+Verdict course_stalled(const Course *course, const Point *p, Cause cause) {
     if (has_plunged(course, p))
         return (Verdict){.status = STATUS_UNBOUNDED};
     if (cause == CAUSE_SADDLE)
@@ -87,8 +99,9 @@ Verdict course_verdict(const Course *course, const Point *p, int iteration, bool
     for (int i = 0; i < box.n; i++) {
         double fall = -p->g[i] * p->x[i];
         if (fabs(p->x[i]) > far_away && fall >= 0 && isinf(box_bound(box, i, side_ahead(-p->x[i]))))
-            return fall < negligible * (course->first_f - p->f) ? stalled(course, p, CAUSE_RUNAWAY)
-                                                                : unbounded;
+            return fall < negligible * (course->first_f - p->f)
+                       ? course_stalled(course, p, CAUSE_RUNAWAY)
+                       : unbounded;
     }
     return (Verdict){0};
 }

@@ -79,7 +79,6 @@ double profile_first_length(const Evidence *v);
 Verdict probe_flat_point(Evidence *v, Curvature flat, Cause cause);
 
 /* course.c */
-Verdict stalled(const Course *course, const Point *p, Cause cause);
 bool has_run_far(const Course *course);
 /* Has x kept growing while f levelled off; or grown vastly, up to a valley that is `level`? */
 bool is_running_away(const Course *course, const Point *p, bool level);

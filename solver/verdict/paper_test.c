@@ -39,7 +39,7 @@ static bool little_is_left(const Evidence *v) {
     /* A minimum that is small, yet clearly not 0, must still have its digits. */
     bool lacks_digits = left < f / 10 && left > digits_left * tolerance * f;
     return left <= fmin(errors_left * v->p->rounding.f, least_size * range) ||
-           (left <= tolerances_left * tolerance * fmin(1, range) && !lacks_digits);
+           (left <= tolerance * fmin(tolerances_left, range) && !lacks_digits);
 }
 
 /* f need not be convex in the variables at a bound, which can move only one way. So Newton's step
@@ -83,5 +83,6 @@ Verdict verdict_on_paper_test(Examiner *e, Point *p) {
     Verdict verdict = judge(&v);
     arena_clear(&v.arena);
     /* These methods take no step that their model does not propose. */
-    return verdict.second_order == ORDER_SADDLE ? stalled(e->course, p, CAUSE_SADDLE) : verdict;
+    return verdict.second_order == ORDER_SADDLE ? course_stalled(e->course, p, CAUSE_SADDLE)
+                                                : verdict;
 }

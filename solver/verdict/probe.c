@@ -10,6 +10,11 @@ enum { MOST_RESTLESS = 16, FEW_DIRECTIONS = 3 };
 enum { TURNS = 6 };
 static const double narrowing = 0.6;
 
+/* f can be seen to be level if its error is this fraction of a change that is known to be real. */
+static const double slight_error = 1e-6;
+/* Far out, a tail like that of √(1 + x²) − x ends in rounding errors, so far less is allowed. */
+static const double slight_error_if_far = 1e-12;
+
 /* So that the largest component is the size of its variable. */
 static double *normalised(const Evidence *v, double *direction) {
     double largest = DBL_MIN;
@@ -91,7 +96,7 @@ static Verdict probe_restless(Evidence *v) {
             (is_quiet(v, i) || fabs(v->p->g[i]) <= restless * v->diagonal[i] * v->size[i]))
             continue;
         if (++count > MOST_RESTLESS)
-            return stalled(v->e->course, v->p, is_numb(v, i) ? CAUSE_PLATEAU : CAUSE_NOISE);
+            return course_stalled(v->e->course, v->p, is_numb(v, i) ? CAUSE_PLATEAU : CAUSE_NOISE);
         direction[i] = v->size[i];
         verdict = profile_verdict(v, direction, true);
         direction[i] = 0;
@@ -102,8 +107,9 @@ static Verdict probe_restless(Evidence *v) {
 /* Where f is nothing but rounding, as cos(10²⁰x) is, everything looks level. So its error must be
    slight beside f, or the run's decrease, or, unless x has run far, what a short step does to f. */
 static bool f_is_resolved(Evidence *v) {
-    const double slight = 1e-6, short_step = 0.1;
+    const double short_step = 0.1; /* as a fraction of the sizes */
     const Point *p = v->p;
+    double slight = has_run_far(v->e->course) ? slight_error_if_far : slight_error;
     double least = p->rounding.f / slight, *step = v->work[0];
     if (least <= fmax(fabs(p->f), v->e->course->first_f - p->f))
         return true;
@@ -141,7 +147,7 @@ static bool is_at_floor(Evidence *v, Curvature flat) {
 
 Verdict probe_flat_point(Evidence *v, Curvature flat, Cause cause) {
     if (!f_is_resolved(v))
-        return stalled(v->e->course, v->p, CAUSE_NOISE);
+        return course_stalled(v->e->course, v->p, CAUSE_NOISE);
     bool floor = is_at_floor(v, flat);
     Verdict verdict =
         floor ? (Verdict){.status = STATUS_CONVERGED} : probe_flat_directions(v, flat);

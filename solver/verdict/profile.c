@@ -14,10 +14,15 @@ static const double stride = 35, visible = 1e3;
 static const double undone = 1e-16;
 /* A rise that has come down by this factor may be on a wall yet, and needs a few more steps. */
 static const double steep = 100;
+/* A longer step is tried for walls from t³ to t¹⁶; any flatter may be a tail like e⁻ᵗ. */
+static const double least_stretch = 1.9, most_stretch = 15.1;
+/* A probe that has left the feasible set is made again, shorter by this factor. */
+static const double retreat = 8;
 enum { NEAR_LENGTHS = 2, STEPS_ON_FLOOR = 3, FEW_STEPS = 6, MOST_STEPS = 40 };
 
-/* FALLS leaves the lower point in e->probe. Where f is CONSTANT, there is not even rounding. */
-typedef enum { FALLS, RISES, LEVEL, CONSTANT, LOST } Profile;
+/* FALLS leaves the lower point in e->probe. Where f is CONSTANT, there is not even rounding. A
+   probe that is OUTSIDE has left the feasible set. */
+typedef enum { FALLS, RISES, LEVEL, CONSTANT, LOST, OUTSIDE } Profile;
 
 typedef struct {
     Evidence *v;
@@ -100,6 +105,19 @@ static bool slope_confirms(const Walk *w) {
     return vector_dot(w->v->n, p->g, w->step) > w->rise;
 }
 
+/* Down a wall like tᵖ, Newton's step goes 1/(p − 1) of the way and promises p/(2p − 2) of the rise.
+   So that fraction tells how many such steps reach the floor. Returns the rise in e->nearby. */
+static double try_step(Walk *w, bool newton, double promise) {
+    Examiner *e = w->v->e;
+    double steps_to_floor = w->rise / (2 * promise - w->rise);
+    if (newton && steps_to_floor > least_stretch && steps_to_floor < most_stretch) {
+        double rise = rise_at(w->v, e->probe.x, steps_to_floor, w->step, &e->nearby);
+        if (rise < w->rise / steep)
+            return rise;
+    }
+    return rise_at(w->v, e->probe.x, 1, w->step, &e->nearby);
+}
+
 /* A trust-region method from the probe, until it is plain on which side of f its floor lies. */
 static Profile descend(Walk *w, double t, int steps) {
     Examiner *e = w->v->e;
@@ -107,8 +125,13 @@ static Profile descend(Walk *w, double t, int steps) {
     double widest = fmax(t, t / (1 - t)) * sqrt(w->v->n), radius = widest;
     double first = w->rise, noise = noise_in_f(w->v), fall = e->course->first_f - w->v->p->f;
     double none = fmin(undone * first, e->course->growth > 0 ? fall / visible : INFINITY);
-    int sure = 0; /* steps in a row that have left no hope of undoing the rise */
+    if (fabs(w->v->p->f) > visible * noise)
+        none = fmin(none, fabs(w->v->p->f) / visible);
+    double dip = 0; /* that negative curvature may lead into, before the walls rise again */
+    int sure = 0;   /* steps in a row that have left no hope of undoing the rise */
     for (int k = 0;; k++) {
+        if (e->probe.outside)
+            return OUTSIDE;
         if (!isfinite(w->rise)) /* far off, as in log(eˣ), −∞ may be only underflow */
             return w->rise < 0 && t < 1 ? FALLS : LOST;
         if (w->rise < -noise && !is_noise(w))
@@ -119,12 +142,16 @@ static Profile descend(Walk *w, double t, int steps) {
         double promise = step_down(w, radius, &newton);
         if (fmax(w->rise, promise) <= noise + (k > 2 * FEW_STEPS ? none : 0))
             return read_slope(w);
-        /* In a region that has shrunk, the promise says too little. The slope alone is a bound. */
-        double left = newton || radius == widest ? promise : w->slope * widest;
+        /* In a region that has shrunk, the promise says too little. The slope gives a bound. */
+        double left = newton || radius == widest ? promise : w->slope * widest + dip;
         sure = w->rise - MOST_LEFT * left > noise ? sure + 1 : 0;
         if (sure >= (first > steep * w->rise ? STEPS_ON_FLOOR : 1))
             return slope_confirms(w) || !is_noise(w) ? RISES : LEVEL;
-        double next = k < steps ? rise_at(w->v, e->probe.x, 1, w->step, &e->nearby) : NAN;
+        double next = k < steps ? try_step(w, newton, promise) : NAN;
+        if (k < steps && e->nearby.outside)
+            return OUTSIDE;
+        if (next >= w->rise && promise > w->slope * radius) /* the lowest point of −at² + bt⁴ */
+            dip = fmax(dip, promise * (promise / (4 * (next - w->rise + promise))));
         if (w->rise - next > promise / 4)
             radius = fmin(2 * radius, widest);
         else /* to where a quartic wall would no longer spoil the step */
@@ -165,6 +192,10 @@ static Profile walk(Walk *w) {
         Profile profile = probe_at(w, t, t <= long_way ? MOST_STEPS : FEW_STEPS);
         if (profile == FALLS)
             return follow_fall(w, t);
+        if (profile == OUTSIDE) { /* as if the box ended before there */
+            room = t / retreat > least_length(v) ? t / retreat : 0;
+            continue;
+        }
         if (profile == CONSTANT && w->level == 0 && vector_dot(v->n, v->p->g, w->direction) == 0)
             return CONSTANT;
         if (profile != LEVEL && profile != CONSTANT) {
@@ -224,14 +255,14 @@ Verdict profile_verdict(Evidence *v, const double *direction, bool alone) {
         Walk *side = &sides[k], *other = &sides[1 - k];
         bool level = side->profile == LEVEL;
         if (side->profile == LOST || is_running_away(course, v->p, level))
-            return stalled(course, v->p, CAUSE_NOISE);
+            return course_stalled(course, v->p, CAUSE_NOISE);
         if (level && alone && is_numb(v, side->held))
-            return stalled(course, v->p, CAUSE_PLATEAU);
+            return course_stalled(course, v->p, CAUSE_PLATEAU);
         /* Level for ever on one side only, f may be approaching a limit there. A rise only past 0
            says nothing of that: a valley like that of (a eᵇ − 1)² ends there. */
         bool for_ever = side->level > 1 || side->risen == INFINITY || !isfinite(side->rise);
         if (level && for_ever && other->risen < 1 && !is_a_turn(other))
-            return stalled(course, v->p, CAUSE_RUNAWAY);
+            return course_stalled(course, v->p, CAUSE_RUNAWAY);
     }
     return (Verdict){.status = STATUS_CONVERGED};
 }

@@ -35,5 +35,5 @@ static Cause cause_seen(Examiner *e, Point *p, const Side *held) {
 }
 
 Verdict verdict_on_stall(Examiner *e, Point *p, const Side *held) {
-    return stalled(e->course, p, cause_seen(e, p, held));
+    return course_stalled(e->course, p, cause_seen(e, p, held));
 }

@@ -38,6 +38,10 @@ typedef enum {
     CAUSE_RUNAWAY,    /* stalled: x grows without limit while f levels off */
     CAUSE_SADDLE,     /* stalled: f is lower close by, but the model cannot see it */
     CAUSE_ASTRAY,     /* stalled: f falls without limit, but off the constraints */
+    CAUSE_UNPROVED,   /* stalled: no step helps, though rounding was not seen to be the reason */
+    CAUSE_UNMET,      /* stalled: the constraints were neither met nor shown to conflict */
+    CAUSE_TOO_LARGE,  /* stalled: the factors of the constraints' linear system would be */
+    CAUSE_RAY,        /* unbounded: f falls along a ray that meets the constraints */
 } Cause;
 
 /* With the status RUNNING it says nothing yet, but SADDLE means that a lower point is known. */
@@ -58,9 +62,14 @@ typedef struct {
 } Course;
 
 Course course_new(Arena *arena, const Scales *scales, const Point *start);
+/* For a run that goes on from the end of another, at this f. `f_unit` is a large change in f. */
+void course_inherit(Course *course, const Course *outer, double f, double f_unit);
 void course_update(Course *course, const Point *p, int iteration);
 /* Ends a run whose x is leaving the doubles. `newton`: the region does not limit the next step. */
 Verdict course_verdict(const Course *course, const Point *p, int iteration, bool newton);
+/* For a run that cannot move. Its course may show more than the cause that was seen at its point.
+ */
+Verdict course_stalled(const Course *course, const Point *p, Cause cause);
 
 /* Examines points of one objective in one box. It changes nothing but its own workspace, and what
    is known of the point. */

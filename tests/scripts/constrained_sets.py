@@ -4,13 +4,16 @@ constrained_sets.py BUILD-FOLDER SETS-FOLDER
 
 The second folder holds constrained/NAME.tb, and reference.tsv with the columns name, f_best and
 f_other. Each answer is evaluated again here. One at a value that is not listed counts only if
-SciPy's SLSQP finds nothing lower around it.
+SciPy's SLSQP finds nothing lower around it. Then all is done again, with each variable in a
+random unit.
 """
 
+import json
 import math
 import random
 import re
 import sys
+import tempfile
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -23,7 +26,8 @@ from bounded_sets import solve
 from reference import read_table, reaches_listed_minimum
 from refute import read_problem
 
-LEAST_SOLVED, MEAN_EVALUATIONS = 218, 30
+LEAST_SOLVED, MEAN_EVALUATIONS = 220, 30
+DECADES = 6  # by which another unit may differ
 TOLERANCE = 1e-6  # of the violation, and relative to f
 AROUND = 0.01  # of each variable's size
 
@@ -77,14 +81,32 @@ def objection(program: Path, path: Path, row: dict[str, str], x: list[float]) ->
     return None
 
 
-def main() -> int:
-    if len(sys.argv) != 3:
-        sys.exit(__doc__)
-    program, folder = Path(sys.argv[1]).resolve() / "trustbox", Path(sys.argv[2]) / "constrained"
+def solve_in_other_units(program: Path, path: Path) -> dict[str, Any]:
+    """The result for y = unit*x, with x put back."""
+    text = re.sub(r"\n +", " ", path.read_text(encoding="utf-8"))
+    problem, draw = read_problem(program, path), random.Random(path.name)
+    units = [10.0 ** draw.randint(-DECADES, DECADES) for _ in problem.start]
+    start = re.findall(r"(?m)^start x = (.*)", text)[0]
+    starts = json.loads(start) if "[" in start else [float(start)] * len(units)
+    lines = [f"var y[1..{len(units)}]"]
+    lines += [re.sub(r"x\[(\d+)]", lambda x: f"(y[{x[1]}]/{units[int(x[1]) - 1]})", line)
+              for line in re.findall(r"(?m)^(?:subject to|let|minimize) .*", text)]
+    for i, (unit, low, high) in enumerate(zip(units, problem.lower, problem.upper)):
+        lines.append(f"bound {low * unit} <= y[{i + 1}] <= {high * unit}")
+    lines.append(f"start y = {[x * unit for x, unit in zip(starts, units)]}")
+    with tempfile.NamedTemporaryFile("w", suffix=".tb") as script:
+        print(*lines, "solve", sep="\n", file=script, flush=True)
+        result = solve(program, Path(script.name))
+    result["x"]["x"] = [y / unit for y, unit in zip(result["x"]["y"], units)]
+    return result
+
+
+def check(title: str, solver: Callable[[Path, Path], dict[str, Any]], program: Path,
+          folder: Path) -> bool:
     rows = read_table(folder / "reference.tsv")
     paths = [folder / f"{row['name']}.tb" for row in rows]
     with ThreadPoolExecutor(2) as pool:
-        results: list[dict[str, Any]] = list(pool.map(lambda path: solve(program, path), paths))
+        results = list(pool.map(lambda path: solver(program, path), paths))
     solved = false = 0
     for row, path, result in zip(rows, paths, results):
         if result["status"] != "converged":
@@ -95,9 +117,18 @@ def main() -> int:
         else:
             solved += 1
     mean = geometric_mean(result["f_evals"] for result in results)
-    print(f"With constraints: {solved} of {len(rows)} solved (at least {LEAST_SOLVED}), {false} "
-          f"false, in a geometric mean of {mean:.1f} evaluations (at most {MEAN_EVALUATIONS})")
-    return 0 if solved >= LEAST_SOLVED and not false and mean <= MEAN_EVALUATIONS else 1
+    print(f"{title}: {solved} of {len(rows)} solved (at least {LEAST_SOLVED}), {false} false, in "
+          f"a geometric mean of {mean:.1f} evaluations (at most {MEAN_EVALUATIONS})")
+    return solved >= LEAST_SOLVED and not false and mean <= MEAN_EVALUATIONS
+
+
+def main() -> int:
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    program, folder = Path(sys.argv[1]).resolve() / "trustbox", Path(sys.argv[2]) / "constrained"
+    passed = [check("With constraints", solve, program, folder),
+              check("In other units", solve_in_other_units, program, folder)]
+    return 0 if all(passed) else 1
 
 
 if __name__ == "__main__":

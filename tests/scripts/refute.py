@@ -49,7 +49,7 @@ def read_problem(program: Path, path: Path) -> Problem:
         subprocess.run([program, "-"], cwd=folder, capture_output=True, encoding="utf-8",
                        input=text.replace("\nsolve", '\nset maxiter 0; solve; write "x.csv"'))
         with open(f"{folder}/x.csv", encoding="utf-8") as file:
-            rows = list(csv.DictReader(file))
+            rows = [row for row in csv.DictReader(file) if row["name"].startswith("x")]
     start, lower, upper = ([float(row[key]) for row in rows] for key in ("value", "lower", "upper"))
     return Problem(re.findall(r"(?m)^let (.*)", text), re.findall(r"(?m)^minimize (.*)", text)[0],
                    start, lower, upper)

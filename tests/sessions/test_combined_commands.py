@@ -175,4 +175,5 @@ class Views(SessionTest):
 
     def test_pictures_name_what_they_show(self):
         self.assertIn("Solution: x, y", self.output(ROSENBROCK + "; solve; plot solution"))
-        self.assertIn("practical stays at the start", self.output("solve x^2 = 2; plot compare"))
+        self.assertIn("practical stays at the start",
+                      self.output("minimize x^4 - x^3; plot compare"))

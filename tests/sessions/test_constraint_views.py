@@ -52,7 +52,7 @@ class Views(SessionTest):
         text = self.output(f"{DISC}; solve")
         self.assertLess(max(map(len, text.splitlines())), 80)
         self.assertEqual([int(k) for k in re.findall(r"(?m)^outer iteration (\d+)", text)],
-                         sorted({row["outer"] for row in run["trace"]}))
+                         sorted({row["outer"] for row in run["trace"]} - {None}))
         shown = re.findall(r"(?m)^ +\d+ +\S+ +(\S+)", text)
         self.assertEqual(len(shown), len(run["trace"]))
         for row, cell in zip(run["trace"], shown):
@@ -64,7 +64,7 @@ class Views(SessionTest):
         for problem in DISC, MIXED, MEDIAN, f"set method practical; {DISC}":
             with self.subTest(problem):
                 walked, solved, loaded = self.runs(
-                    f"{problem}; step 2; back; explain; plot region; show model; step; plot path; "
+                    f"{problem}; step; back; explain; plot region; show model; step; plot path; "
                     'plot convergence; continue; solve; report "r.html"; export "t.csv"; '
                     'save "s.tb"; load "s.tb"; solve')
                 self.assertEqual(walked, solved)
@@ -73,7 +73,7 @@ class Views(SessionTest):
                 self.assertLessEqual(len(trials), solved["f_evals"] - 1)
                 self.assertEqual((self.folder / "r.html").read_text().count("What happened"),
                                  solved["iterations"])
-        self.assertIn("augmented Lagrangian", self.prose(f"{DISC}; step; explain"))
+        self.assertIn("augmented Lagrangian", self.prose(f"{DISC}; step 2; explain"))
 
     def test_hidden_variables_stay_hidden(self):
         run, = self.runs(f"{MEDIAN}; solve")
@@ -82,9 +82,11 @@ class Views(SessionTest):
             self.assertClose(point["f"], sum(abs(point["x"]["m"] - c) for c in (1, 2, 7, 3, 50)))
         self.assertNotRegex(self.output(f"{MEDIAN}; solve"), "viol|constraint")
 
-    def test_other_methods_refuse_constraints_and_take_a_kink_as_it_is(self):
+    def test_other_methods_hand_constraints_over_and_take_a_kink_as_it_is(self):
         for option in "method double", "method newton", "hessian bfgs":
-            self.assertIn("takes no constraints", self.error(f"{DISC}; set {option}; solve"))
+            self.assertIn("Once a step meets a constraint",
+                          self.trustbox("-e", f"{DISC}; set {option}; solve").stderr)
+            self.assertClose(self.solve(f"{DISC}; set {option}")["f"], (5 ** 0.5 - 1) ** 2)
             self.assertIn("kinks", self.error(f"{MEDIAN}; step; set {option}"))
             self.assertClose(self.solve(f"set {option}; {MEDIAN}", status=None)["f"], 54, 1e-4)
 

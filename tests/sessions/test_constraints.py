@@ -3,7 +3,7 @@
 import csv
 
 from harness import SAMPLES
-from test_typing_habits import TableTest
+from tables import TableTest
 
 ORDERED = "minimize sum(i = 1..3, (x[i] + i)^2); subject to x[i] <= x[i+1] for i = 1..2; "
 

@@ -5,44 +5,13 @@ import random
 import sys
 
 from harness import ROSENBROCK, SAMPLES, SOURCE, SessionTest
+from tables import TableTest
 
 sys.path.insert(0, str(SOURCE / "tests/scripts"))
 from reference import reaches_listed_minimum, read_table  # noqa: E402
 
 
-class HardProblems(SessionTest):
-    """A row lists what to expect: variables, f, multipliers or keys of the JSON. The status is
-    converged, and numbers hold to 1e-8, unless it says otherwise."""
-
-    def check(self, statements, expected):
-        if expected == "error":
-            self.assertRegex(self.error(statements + "; solve"), r":1:\d+: ")
-            return
-        wanted = dict(item.split("=") for item in expected.split() if item != "or-no-success")
-        tolerance = float(wanted.pop("tolerance", 1e-8))
-        result = self.solve(statements, status=None)
-        if "or-no-success" in expected and result["status"] != "converged":
-            return
-        if "status!" in wanted:
-            self.assertNotEqual(result["status"], wanted.pop("status!"))
-        else:
-            self.assertIn(result["status"], wanted.pop("status", "converged").split("|"))
-        numbers = {"f": result["f"], **result["x"]}
-        numbers |= {"multiplier:" + b["name"]: b["multiplier"] for b in result["active"]}
-        for key, value in wanted.items():
-            if key.endswith("<"):
-                self.assertLessEqual(result[key[:-1]], int(value))
-            elif key == "second_order":
-                self.assertIn(result[key], value.split("|"))
-            else:
-                self.assertClose(numbers[key], float(value), tolerance,
-                                 tolerance if float(value) == 0 else 0)
-
-    def check_table(self, name):
-        for row in read_table(SOURCE / "tests/sessions" / name):
-            with self.subTest(row["name"]):
-                self.check(row["statements"], row["expected"])
-
+class HardProblems(TableTest):
     def test_kinds_that_users_report(self):
         self.check_table("hard.tsv")
 

@@ -1,6 +1,5 @@
 /* The method for constraints: its linear systems and its models by their residuals, and what it
    promises of the points that it evaluates. */
-#include "solver/constraints/constraints.h"
 #include "solver/constraints/qp.h"
 #include "tests/unit/support.h"
 
@@ -44,7 +43,7 @@ static void fixture_open(Fixture *q, int n, double first) {
     q->rows.value = arena_doubles(arena, p->jacobian.start[p->m]);
     p->derivatives(p->context, in->free_start, 1, NULL, q->d.g, q->rows.value, NULL);
     q->units = (Units){n, p->m, filled(arena, n, 1), filled(arena, p->m, 1), 1};
-    q->kkt = kkt_new(&in->objective.pattern, &q->rows, &q->units);
+    q->kkt = kkt_new(&in->objective.pattern, &q->rows, &q->units, (Interrupt){0});
 }
 
 static void fixture_close(Fixture *q) {
@@ -195,7 +194,7 @@ static void iterates_keep_the_bounds_and_the_linear_rows_and_all_are_counted(voi
         p.rounding = watched_rounding;
         double *start = instance_smooth_start(in, drawn(&arena, in->n, -1, 6, &seed)),
                *c = arena_doubles(&arena, p.m);
-        Solver *solver = solver_new_constrained(&p, watch.box, start, settings_default());
+        Solver *solver = solver_new_constrained(NULL, &p, watch.box, start, settings_default());
         for (const Trial *trial; (trial = solver_step(solver));)
             check_linear_rows(watch.real, trial->model->x, c);
         Result result = solver_result(solver);

@@ -178,7 +178,7 @@ static void limited_memory_descends_to_the_minimum_in_a_box(void **state) {
                          uniform(&seed, 1, 2));
         Box box = session->instance->box;
         Arena arena = {0};
-        Oracle oracle = oracle_new(&arena, &session->instance->objective);
+        Oracle oracle = oracle_new(&arena, &session->instance->objective, NULL);
         Point p = point_new(&arena, &oracle), next = point_new(&arena, &oracle);
         double *size = arena_doubles(&arena, box.n);
         FOR_EACH(i, box.n, size[i] = 1);

@@ -1,8 +1,8 @@
 /* The default method: Algorithm 2, with the freedom that its theory leaves put to use. */
 #include "solver/methods/tuned/tuned.h"
 
-/* A ρ this near 1 needs no looking into. Keeping less than this share of a promise shrinks Δ. */
-static const double as_predicted = 0.25, weak = 0.25;
+/* A ρ this near 1 is not suspected of being rounding error. */
+static const double as_predicted = 0.25;
 
 /* At large scale, where a model costs as much as fifty values of f, a step with ρ outside η to this
    is lengthened or shortened by these factors. */
@@ -31,7 +31,7 @@ static void *begin(Arena *arena, const Iterate *it) {
         .room = point_new(arena, it->oracle),
         .ahead = proposal_new(arena, box.n),
         .model_ahead = model_new(arena, box)};
-    s->trial_ahead = trial_new(arena, &s->model_ahead);
+    s->trial_ahead = trial_new(arena, &s->model_ahead, box.n);
     s->ahead.trial = &s->trial_ahead;
     return s;
 }
@@ -116,8 +116,7 @@ static void choose_matrix(const Iterate *it, bool newton) {
             after < fast * before || !newton ? HESSIAN_GAUSS_NEWTON : HESSIAN_EXACT;
 }
 
-static void assess(const Iterate *it, Trial *trial) {
-    Tuned *s = it->memory;
+static void try_steps(const Iterate *it, Tuned *s, Trial *trial) {
     bool large = subproblem_is_iterative(it->subproblem);
     bool cheap_to_solve = !large && trial->model->box.n <= ALWAYS_DENSE;
     trial->rho = trial->predicted = trial->actual = NAN;
@@ -141,53 +140,25 @@ static void assess(const Iterate *it, Trial *trial) {
     }
 }
 
-/* Where along the step the parabola through f(x), its slope there and f(x + s) is lowest. */
-static double parabola_share(const Trial *trial, double *step) {
-    const Model *m = trial->model;
-    vector_step(m->box.n, trial->candidates[trial->chosen].point, -1, m->x, step);
-    double slope = vector_dot(m->box.n, m->g, step);
-    return slope / (2 * (slope + trial->actual));
-}
-
-/* Also sets the rule. */
-static double radius_after_failure(const Iterate *it, Trial *trial, double *work) {
-    const Settings *c = it->settings;
-    double length = trial->candidates[trial->chosen].length;
-    double radius = fmin(length, trial->radius) *
-                    fmin(c->gamma1, fmax(2 * c->gamma0, parabola_share(trial, work)));
-    /* Along negative curvature f is like −at² + bt⁴, and ρ tells where that is lowest. Where
-       iterations are dear, Δ goes there at once. */
-    double lowest = length / sqrt(2 * (1 - trial->rho));
-    bool quartic = trial->model->box.n > ALWAYS_DENSE && trial->solution.lowest < 0 &&
-                   trial->rho < 0 && lowest < radius;
-    trial->rule = quartic ? RADIUS_QUARTIC : rule_for_rejection(trial->rho);
-    return quartic ? lowest : radius;
-}
-
-static void resize(const Iterate *it, Trial *trial) {
+static void assess(const Iterate *it, Trial *trial) {
     Tuned *s = it->memory;
-    const Settings *c = it->settings;
-    double length = trial->candidates[trial->chosen].length, radius = trial->radius;
-    /* After a follow-up, what counts is how much of the promise the whole iteration has kept. */
-    double kept =
-        trial->taken == trial->chosen ? trial->rho : (trial->f - it->next->f) / trial->predicted;
-    trial->rule = RADIUS_KEPT;
-    if (s->watch.found_lower) {
-        trial->rule = RADIUS_RESTART;
-        radius = scales_first_radius(it->scales, c);
-    } else if (!trial->accepted) {
-        radius = radius_after_failure(it, trial, s->room.x);
-    } else if (kept < (trial->candidates[trial->taken].kind == STEP_SHORTER ? 2 * weak : weak)) {
-        trial->rule = RADIUS_WEAK;
-        radius = fmax(c->gamma0 * radius, c->gamma1 * length);
-    } else if (kept >= c->eta) {
-        trial->rule = RADIUS_GOOD;
-        radius = fmax(radius, c->gamma2 * length);
+    try_steps(it, s, trial);
+    trial->deciding_rho = trial->rho;
+    if (trial->taken != trial->chosen && !s->watch.found_lower) {
+        double predicted =
+            isnan(trial->predicted) ? -trial->candidates[trial->chosen].change : trial->predicted;
+        trial->deciding_rho = (trial->f - it->next->f) / predicted;
     }
-    trial->next_radius = radius;
+    if (s->watch.found_lower)
+        trial->rule = RADIUS_RESTART;
+    if (!trial->accepted) {
+        vector_step(it->scales->box.n, trial->candidates[trial->chosen].point, -1, it->current->x,
+                    s->room.x);
+        trial->slope = vector_dot(it->scales->box.n, it->current->g, s->room.x);
+    }
     s->descent = s->pending;
     if (!s->descended)
         descent_note(it, &s->descent, trial, s->proposal.newton);
 }
 
-const MethodFunctions tuned_method = {begin, propose, stop, assess, resize};
+const MethodFunctions tuned_method = {begin, propose, stop, assess, tuned_resize};

@@ -63,6 +63,9 @@ bool search_line(const Iterate *it, const double *end, double factor, double the
 /* After a poor step. `ahead` is room for the model at its end. */
 void correct_step(const Iterate *it, Trial *trial, Proposal *ahead, Model *model, Point *room);
 
+/* radius.c */
+void tuned_resize(const Iterate *it, Trial *trial);
+
 /* stopping.c */
 typedef struct {
     double last_step;                  /* its relative size */
