@@ -5,37 +5,37 @@
 typedef struct {
     int row, column;
     const char *text;
-} Entry;
+} GridEntry;
 
-struct Grid {
+struct CellGrid {
     GArray *entries;
     GStringChunk *texts;
     int rows, columns;
     size_t bytes;
 };
 
-Grid *grid_new(void) {
-    Grid *grid = g_new(Grid, 1);
-    *grid = (Grid){.entries = g_array_new(FALSE, FALSE, sizeof(Entry)),
-                   .texts = g_string_chunk_new(1 << 16)};
+CellGrid *grid_new(void) {
+    CellGrid *grid = g_new(CellGrid, 1);
+    *grid = (CellGrid){.entries = g_array_new(FALSE, FALSE, sizeof(GridEntry)),
+                       .texts = g_string_chunk_new(1 << 16)};
     return grid;
 }
 
-void grid_free(Grid *grid) {
+void grid_free(CellGrid *grid) {
     g_array_unref(grid->entries);
     g_string_chunk_free(grid->texts);
     g_free(grid);
 }
 
-static bool is_too_large(const Grid *grid) {
+static bool is_too_large(const CellGrid *grid) {
     return grid->bytes > MAX_FILE_BYTES;
 }
 
-void grid_set(Grid *grid, int row, int column, Cell cell) {
+void grid_set(CellGrid *grid, int row, int column, Cell cell) {
     if (cell.length == 0 || is_too_large(grid))
         return;
     char *text = g_string_chunk_insert_len(grid->texts, cell.text, cell.length);
-    Entry entry = {row, column, g_strdelimit(text, "\t\r\n", ' ')};
+    GridEntry entry = {row, column, g_strdelimit(text, "\t\r\n", ' ')};
     g_array_append_val(grid->entries, entry);
     grid->rows = MAX(grid->rows, row + 1);
     grid->columns = MAX(grid->columns, column + 1);
@@ -43,7 +43,7 @@ void grid_set(Grid *grid, int row, int column, Cell cell) {
 }
 
 static int by_place(const void *first, const void *second) {
-    const Entry *a = first, *b = second;
+    const GridEntry *a = first, *b = second;
     return a->row != b->row ? a->row - b->row : a->column - b->column;
 }
 
@@ -61,17 +61,17 @@ static void append_cell(GString *out, const char *text, bool is_first) {
 }
 
 /* For each column, its place among those that have a cell; to be freed. */
-static int *places_of_columns(const Grid *grid, int *width) {
+static int *places_of_columns(const CellGrid *grid, int *width) {
     int *place = zeroed_array(grid->columns + 1, sizeof *place);
     for (guint k = 0; k < grid->entries->len; k++)
-        place[g_array_index(grid->entries, Entry, k).column] = 1;
+        place[g_array_index(grid->entries, GridEntry, k).column] = 1;
     *width = 0;
     for (int column = 0; column < grid->columns; column++)
         place[column] = place[column] ? (*width)++ : 0;
     return place;
 }
 
-GString *grid_as_text(Grid *grid, const char *file, Fault *fault) {
+GString *grid_as_text(CellGrid *grid, const char *file, Fault *fault) {
     int width;
     g_autofree int *place = places_of_columns(grid, &width);
     if (is_too_large(grid) || (double)grid->rows * width > MAX_DATA_CELLS) {
@@ -84,9 +84,9 @@ GString *grid_as_text(Grid *grid, const char *file, Fault *fault) {
     guint next = 0;
     for (int row = 0; row < grid->rows; row++) {
         for (int column = 0; column < width; column++) {
-            const Entry *found = NULL; /* of two for one place, the later */
+            const GridEntry *found = NULL; /* of two for one place, the later */
             for (; next < grid->entries->len; next++) {
-                const Entry *entry = &g_array_index(grid->entries, Entry, next);
+                const GridEntry *entry = &g_array_index(grid->entries, GridEntry, next);
                 if (entry->row != row || place[entry->column] != column)
                     break;
                 found = entry;

@@ -5,15 +5,15 @@
 #include "expr/syntax/syntax.h"
 #include "repl/data/cells.h"
 
-typedef struct Grid Grid;
+typedef struct CellGrid CellGrid;
 
-Grid *grid_new(void);
-void grid_free(Grid *grid);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Grid, grid_free)
+CellGrid *grid_new(void);
+void grid_free(CellGrid *grid);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(CellGrid, grid_free)
 /* Both count from 0. The text is copied. */
-void grid_set(Grid *grid, int row, int column, Cell cell);
+void grid_set(CellGrid *grid, int row, int column, Cell cell);
 /* A line for each row, with tabs between the cells. Columns that are empty throughout are left out.
    NULL if that passes a limit; `file` is for the message. */
-GString *grid_as_text(Grid *grid, const char *file, Fault *fault);
+GString *grid_as_text(CellGrid *grid, const char *file, Fault *fault);
 
 #endif

@@ -17,19 +17,19 @@ static double numbers_in(const Data *data) {
     return numbers;
 }
 
-static char *quoted_name(const Sheet *sheet) {
+static char *quoted_name(const Worksheet *sheet) {
     g_autofree char *name = excerpt(sheet->name, strlen(sheet->name));
     return g_strdup_printf("\"%s\"", name);
 }
 
-static void list_sheet(GString *list, const Sheet *sheet) {
+static void list_sheet(GString *list, const Worksheet *sheet) {
     g_autofree char *name = quoted_name(sheet);
     g_string_append_printf(list, "%s%s", list->len ? ", " : "", name);
 }
 
 /* `digits` gets the number of digits on it. An error of the whole workbook goes to that one's
  * fault. */
-static Data *read_sheet(const Workbook *book, const Sheet *sheet, DataRequest request,
+static Data *read_sheet(const Workbook *book, const Worksheet *sheet, DataRequest request,
                         size_t *digits, Fault *fault) {
     int unsaved = 0;
     g_autoptr(GString) text = sheet_as_text(book, sheet, &unsaved);
@@ -60,7 +60,7 @@ static Data *read_named_sheet(const Workbook *book, DataRequest request) {
     g_autoptr(GString) list = g_string_new(NULL);
     size_t digits;
     for (guint k = 0; k < book->sheets->len; k++) {
-        const Sheet *sheet = &g_array_index(book->sheets, Sheet, k);
+        const Worksheet *sheet = &g_array_index(book->sheets, Worksheet, k);
         if (g_ascii_strcasecmp(sheet->name, request.sheet) == 0)
             return read_sheet(book, sheet, request, &digits, book->fault);
         list_sheet(list, sheet);
@@ -79,7 +79,7 @@ static Data *read_largest_table(const Workbook *book, DataRequest request) {
     size_t digits_read = 0, digits_failed = 0;
     int tables = 0;
     for (guint k = 0; k < book->sheets->len && !book->fault->message; k++) {
-        const Sheet *sheet = &g_array_index(book->sheets, Sheet, k);
+        const Worksheet *sheet = &g_array_index(book->sheets, Worksheet, k);
         Fault fault = {0};
         size_t digits = 0;
         Data *data = read_sheet(book, sheet, request, &digits, &fault);

@@ -10,7 +10,7 @@ typedef enum { STORED_NUMBER, STORED_SHARED_STRING, STORED_TEXT } Stored;
 
 typedef struct {
     const Workbook *book;
-    Grid *grid;
+    CellGrid *grid;
     int row, column; /* of the cell in progress, from 0 */
     Stored stored;
     Shown shown;
@@ -119,8 +119,8 @@ static void close_element(void *context, const char *name, const char *text) {
         close_cell(walk);
 }
 
-GString *sheet_as_text(const Workbook *book, const Sheet *sheet, int *unsaved) {
-    g_autoptr(Grid) grid = grid_new();
+GString *sheet_as_text(const Workbook *book, const Worksheet *sheet, int *unsaved) {
+    g_autoptr(CellGrid) grid = grid_new();
     g_autoptr(GString) value = g_string_new(NULL);
     SheetWalk walk = {.book = book, .grid = grid, .row = -1, .value = value};
     if (!workbook_walk(book, sheet->member, (XmlVisitor){open_element, close_element, &walk}))

@@ -18,7 +18,7 @@ GString *transposed(Passage passage, char separator, int *left_out, const char *
                     Fault *fault) {
     Dialect dialect = {separator ? separator : choose_separator(passage, LABELS_NONE), LABELS_NONE};
     int longest = longest_line(passage, dialect), series = 0;
-    g_autoptr(Grid) grid = grid_new();
+    g_autoptr(CellGrid) grid = grid_new();
     Record record = record_open(passage);
     while (record_next(&record, dialect)) {
         if (record.comment || record.count == 0)

@@ -111,7 +111,7 @@ static void open_in_workbook(void *context, const char *name, const char **keys,
     if (g_str_equal(name, "workbookPr"))
         members->book->from_1904 |= g_str_equal(from_1904, "1") || g_str_equal(from_1904, "true");
     if (g_str_equal(name, "sheet") && member) { /* a chart has none */
-        Sheet sheet = {g_strdup(xml_attribute(keys, values, "name")), g_strdup(member)};
+        Worksheet sheet = {g_strdup(xml_attribute(keys, values, "name")), g_strdup(member)};
         g_array_append_val(members->book->sheets, sheet);
     }
 }
@@ -231,7 +231,7 @@ bool workbook_open(Workbook *book, const GString *bytes, const char *file, Stop 
                        .file = file,
                        .stop = stop,
                        .fault = fault,
-                       .sheets = g_array_new(FALSE, FALSE, sizeof(Sheet)),
+                       .sheets = g_array_new(FALSE, FALSE, sizeof(Worksheet)),
                        .strings = g_ptr_array_new_with_free_func(g_free),
                        .styles = g_array_new(FALSE, FALSE, sizeof(Shown))};
     if (!book->archive)
@@ -246,8 +246,8 @@ bool workbook_open(Workbook *book, const GString *bytes, const char *file, Stop 
 
 void workbook_clear(Workbook *book) {
     for (guint k = 0; k < book->sheets->len; k++) {
-        g_free(g_array_index(book->sheets, Sheet, k).name);
-        g_free(g_array_index(book->sheets, Sheet, k).member);
+        g_free(g_array_index(book->sheets, Worksheet, k).name);
+        g_free(g_array_index(book->sheets, Worksheet, k).member);
     }
     g_array_unref(book->sheets);
     g_ptr_array_unref(book->strings);

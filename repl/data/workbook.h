@@ -11,7 +11,7 @@
 typedef struct {
     char *name;
     char *member; /* of the archive */
-} Sheet;
+} Worksheet;
 
 /* How a style shows a number. */
 typedef enum { SHOWN_AS_NUMBER, SHOWN_AS_DATE, SHOWN_AS_TIME } Shown;
@@ -21,7 +21,7 @@ typedef struct {
     const char *file;
     Stop *stop;
     Fault *fault;
-    GArray *sheets;     /* of Sheet, in the workbook's order */
+    GArray *sheets;     /* of Worksheet, in the workbook's order */
     GPtrArray *strings; /* which cells refer to by number */
     GArray *styles;     /* of Shown */
     bool from_1904;     /* its days count from that year, and not from 1900 */
@@ -46,6 +46,6 @@ bool workbook_walk(const Workbook *book, const char *member, XmlVisitor visitor)
 const char *xml_attribute(const char **keys, const char **values, const char *key);
 
 /* sheet.c: NULL on an error. `unsaved` gets the number of formulas that have no value stored. */
-GString *sheet_as_text(const Workbook *book, const Sheet *sheet, int *unsaved);
+GString *sheet_as_text(const Workbook *book, const Worksheet *sheet, int *unsaved);
 
 #endif

@@ -11,9 +11,10 @@ typedef struct {
     double sign;
     double alpha[POINTS + 1], phi[POINTS + 1];
     double predicted[POINTS + 1]; /* the change in f that the slope at x predicts: αφ′(0) */
-} Line;
+} SearchLine;
 
-static void sample_line(Line *line, const Objective *objective, Range alphas, const Scene *scene) {
+static void sample_line(SearchLine *line, const Objective *objective, Range alphas,
+                        const Scene *scene) {
     const Model *m = line->trial->model;
     g_autofree double *x = g_new(double, m->box.n + 1);
     for (int k = 0; k <= POINTS; k++) {
@@ -38,7 +39,7 @@ static Range alphas_shown(const Trial *trial) {
 }
 
 /* The dip, half as much again above φ(0), and the tries. */
-static Range values_shown(const Line *line) {
+static Range values_shown(const SearchLine *line) {
     const Trial *t = line->trial;
     double lowest = t->f;
     for (int k = 0; k <= POINTS; k++)
@@ -52,14 +53,14 @@ static Range values_shown(const Line *line) {
 }
 
 /* Between samples k − 1 and k. */
-static bool is_acceptable(const Line *line, int k) {
+static bool is_acceptable(const SearchLine *line, int k) {
     const Settings *c = line->settings;
     double slope = (line->phi[k] - line->phi[k - 1]) / (line->alpha[k] - line->alpha[k - 1]);
     return line->phi[k] <= line->trial->f + c->c1 * line->predicted[k] &&
            (c->line_search != SEARCH_WOLFE || fabs(slope) <= c->c2 * fabs(line->trial->slope));
 }
 
-static void draw_conditions(Panel *panel, const Line *line) {
+static void draw_conditions(Panel *panel, const SearchLine *line) {
     bool wolfe = line->settings->line_search == SEARCH_WOLFE;
     Layer *good =
         panel_layer(panel, wolfe ? "Wolfe holds" : "Armijo holds", SKY_INK, AREA, NO_MARK);
@@ -76,7 +77,7 @@ static void draw_conditions(Panel *panel, const Line *line) {
     }
 }
 
-static void draw_tries(Scene *scene, Panel *panel, const Line *line) {
+static void draw_tries(Scene *scene, Panel *panel, const SearchLine *line) {
     Layer *rejected = panel_layer(panel, "rejected", RED_INK, NO_LINE, CROSS);
     Layer *accepted = panel_layer(panel, "accepted", BLUE_INK, NO_LINE, DIAMOND);
     guint tries = 0;
@@ -93,7 +94,7 @@ static void draw_tries(Scene *scene, Panel *panel, const Line *line) {
 
 void plot_search(Scene *scene, const Run *run, const Trial *trial) {
     Settings settings = run_settings(run, trial->k);
-    Line line = {.trial = trial, .settings = &settings, .sign = run->instance->sign};
+    SearchLine line = {.trial = trial, .settings = &settings, .sign = run->instance->sign};
     Range alphas = range_or(scene->limits.across[0], alphas_shown(trial));
     sample_line(&line, &run->instance->objective, alphas, scene);
     scene_title(scene, "Line search of iteration %d: α = %s", trial->k,

@@ -42,7 +42,7 @@ static void take_dense(const Adapter *a, Hessian *h) {
 }
 
 /* H += weight·2JᵀJ */
-static void add_gauss_newton(const Adapter *a, const Response *at, double weight, Hessian *h) {
+static void add_gauss_newton(const Adapter *a, const Outputs *at, double weight, Hessian *h) {
     int n = h->n;
     if (n > 0)
         cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, n, a->cb->given.rows, 2 * weight,
@@ -56,7 +56,7 @@ static void add_gauss_newton(const Adapter *a, const Response *at, double weight
     }
 }
 
-static void fill_hessian(Adapter *a, const Response *at, Weights weights, Hessian *h) {
+static void fill_hessian(Adapter *a, const Outputs *at, Weights weights, Hessian *h) {
     const Description *given = &a->cb->given;
     if (given->hessian) {
         call_hessian(a, at->x, weights);
@@ -71,7 +71,7 @@ static void fill_hessian(Adapter *a, const Response *at, Weights weights, Hessia
 
 /* Of a fit's Hessian only the term in the residuals comes from differences. This is the most that
    its rounding can be beside 2JᵀJ, in units of that of a whole difference. */
-static double residual_fraction(const Adapter *a, const Response *at) {
+static double residual_fraction(const Adapter *a, const Outputs *at) {
     int n = a->cb->n;
     double fraction = 0;
     for (int j = 0; j < n; j++) {
@@ -86,8 +86,7 @@ static void call_rounding(const Callbacks *cb, const double *x, const double *y,
     const Description *given = &cb->given;
     const double *whole_x = callbacks_prepare(cb, x);
     vector_zero(given->n, cb->whole_g);
-    for (int i = 0; i < given->m; i++)
-        c_error[i] = 0;
+    vector_zero(given->m, c_error);
     rounding->f = given->rounding(given->n, whole_x, y, cb->whole_g, c_error, given->rounding_data);
     for (int i = 0; i < cb->n; i++)
         rounding->g[i] = cb->whole_g[cb->position[i]];
@@ -102,7 +101,7 @@ static void constrained_rounding(void *context, const double *x, const double *y
         call_rounding(a->cb, x, y, rounding, c_error);
     if (given->rounding && given->hessian)
         return;
-    const Response *at = response_at(a->cb, x);
+    const Outputs *at = outputs_at(a->cb, x);
     spacing_choose(a->spacing, at, (Weights){1, y});
     if (!given->rounding)
         noise_measure(&a->noise, at, (Weights){1, y}, rounding, c_error);
@@ -117,7 +116,7 @@ static void constrained_rounding(void *context, const double *x, const double *y
 
 static double constrained_values(void *context, const double *x, double *c) {
     Callbacks *cb = ((Adapter *)context)->cb;
-    const Response *at = response_at(cb, x);
+    const Outputs *at = outputs_at(cb, x);
     vector_copy(cb->given.m, at->c, c);
     return at->f;
 }
@@ -125,7 +124,7 @@ static double constrained_values(void *context, const double *x, double *c) {
 static void constrained_derivatives(void *context, const double *x, double weight, const double *y,
                                     double *g, double *jacobian, Hessian *h) {
     Adapter *a = context;
-    const Response *at = response_at(a->cb, x);
+    const Outputs *at = outputs_at(a->cb, x);
     vector_copy(a->cb->n, at->g, g);
     vector_copy(a->cb->jacobian.start[a->cb->given.m], at->c_jacobian, jacobian);
     if (h)
@@ -133,12 +132,12 @@ static void constrained_derivatives(void *context, const double *x, double weigh
 }
 
 static double objective_value(void *context, const double *x) {
-    return response_at(((Adapter *)context)->cb, x)->f;
+    return outputs_at(((Adapter *)context)->cb, x)->f;
 }
 
 static double objective_value_and_gradient(void *context, const double *x, double *g) {
     Callbacks *cb = ((Adapter *)context)->cb;
-    const Response *at = response_at(cb, x);
+    const Outputs *at = outputs_at(cb, x);
     vector_copy(cb->n, at->g, g);
     return at->f;
 }
@@ -146,7 +145,7 @@ static double objective_value_and_gradient(void *context, const double *x, doubl
 static void objective_derivatives(void *context, const double *x, double *g, Hessian *h,
                                   bool gauss_newton) {
     Adapter *a = context;
-    const Response *at = response_at(a->cb, x);
+    const Outputs *at = outputs_at(a->cb, x);
     vector_copy(a->cb->n, at->g, g);
     if (h && gauss_newton) {
         vector_zero(h->n, h->diagonal);

@@ -59,8 +59,8 @@ Callbacks callbacks_new(Arena *arena, const Description *given, const atomic_boo
                     .whole_g = arena_doubles(arena, given->n)};
     find_free_variables(arena, &cb);
     lay_out_jacobian(arena, &cb);
-    for (int k = 0; k < KEPT_RESPONSES; k++)
-        cb.kept[k] = response_new(arena, &cb);
+    for (int k = 0; k < KEPT_OUTPUTS; k++)
+        cb.kept[k] = outputs_new(arena, &cb);
     return cb;
 }
 
@@ -72,14 +72,14 @@ const double *callbacks_prepare(const Callbacks *cb, const double *x) {
     return cb->whole_x;
 }
 
-Response response_new(Arena *arena, const Callbacks *cb) {
+Outputs outputs_new(Arena *arena, const Callbacks *cb) {
     const Description *given = &cb->given;
-    return (Response){.x = arena_doubles(arena, cb->n),
-                      .g = arena_doubles(arena, cb->n),
-                      .r = arena_doubles(arena, given->rows),
-                      .r_jacobian = arena_doubles(arena, (size_t)given->rows * given->n),
-                      .c = arena_doubles(arena, given->m),
-                      .c_jacobian = arena_doubles(arena, cb->jacobian.start[given->m])};
+    return (Outputs){.x = arena_doubles(arena, cb->n),
+                     .g = arena_doubles(arena, cb->n),
+                     .r = arena_doubles(arena, given->rows),
+                     .r_jacobian = arena_doubles(arena, (size_t)given->rows * given->n),
+                     .c = arena_doubles(arena, given->m),
+                     .c_jacobian = arena_doubles(arena, cb->jacobian.start[given->m])};
 }
 
 /* 2Jᵀr */
@@ -91,7 +91,7 @@ static void fit_gradient(const Callbacks *cb, const double *jacobian, const doub
             g[j] += 2 * r[i] * jacobian[i * n + j];
 }
 
-static void evaluate_residuals(const Callbacks *cb, const double *x, Response *s) {
+static void evaluate_residuals(const Callbacks *cb, const double *x, Outputs *s) {
     const Description *given = &cb->given;
     vector_zero(given->rows, s->r);
     vector_zero(given->rows * given->n, s->r_jacobian);
@@ -103,7 +103,7 @@ static void evaluate_residuals(const Callbacks *cb, const double *x, Response *s
     fit_gradient(cb, s->r_jacobian, s->r, s->g);
 }
 
-static void evaluate_objective(const Callbacks *cb, const double *x, Response *s) {
+static void evaluate_objective(const Callbacks *cb, const double *x, Outputs *s) {
     const Description *given = &cb->given;
     vector_zero(given->n, cb->whole_g);
     s->f = given->objective(given->n, x, cb->whole_g, given->data);
@@ -111,7 +111,7 @@ static void evaluate_objective(const Callbacks *cb, const double *x, Response *s
         s->g[i] = cb->whole_g[cb->position[i]];
 }
 
-static void evaluate_constraints(const Callbacks *cb, const double *x, Response *s) {
+static void evaluate_constraints(const Callbacks *cb, const double *x, Outputs *s) {
     const Description *given = &cb->given;
     vector_zero(given->m, s->c);
     vector_zero(cb->jacobian_count, cb->jacobian_entries);
@@ -122,43 +122,43 @@ static void evaluate_constraints(const Callbacks *cb, const double *x, Response 
             s->c_jacobian[cb->jacobian_slot[k]] += cb->jacobian_entries[k];
 }
 
-void response_evaluate(Callbacks *cb, Response *response) {
-    const double *x = callbacks_prepare(cb, response->x);
+void outputs_evaluate(Callbacks *cb, Outputs *outputs) {
+    const double *x = callbacks_prepare(cb, outputs->x);
     cb->evaluations++;
-    (cb->given.residuals ? evaluate_residuals : evaluate_objective)(cb, x, response);
+    (cb->given.residuals ? evaluate_residuals : evaluate_objective)(cb, x, outputs);
     if (cb->given.m > 0)
-        evaluate_constraints(cb, callbacks_prepare(cb, response->x), response);
+        evaluate_constraints(cb, callbacks_prepare(cb, outputs->x), outputs);
     if (cb->evaluations == 1)
-        cb->first_f = response->f;
-    cb->f_has_varied |= response->f != cb->first_f;
+        cb->first_f = outputs->f;
+    cb->f_has_varied |= outputs->f != cb->first_f;
 }
 
-const Response *response_at(Callbacks *cb, const double *x) {
+const Outputs *outputs_at(Callbacks *cb, const double *x) {
     int k = 0;
     while (k < cb->kept_count && memcmp(cb->kept[k].x, x, (size_t)cb->n * sizeof *x) != 0)
         k++;
     if (k == cb->kept_count) {
-        cb->kept_count += k < KEPT_RESPONSES;
+        cb->kept_count += k < KEPT_OUTPUTS;
         k = cb->kept_count - 1;
         vector_copy(cb->n, x, cb->kept[k].x);
-        response_evaluate(cb, &cb->kept[k]);
+        outputs_evaluate(cb, &cb->kept[k]);
     }
-    Response found = cb->kept[k];
+    Outputs found = cb->kept[k];
     memmove(cb->kept + 1, cb->kept, (size_t)k * sizeof found);
     cb->kept[0] = found;
     return &cb->kept[0];
 }
 
-void response_gradient(const Callbacks *cb, const Response *response, const double *r,
-                       Weights weights, double *gradient) {
+void outputs_gradient(const Callbacks *cb, const Outputs *outputs, const double *r, Weights weights,
+                      double *gradient) {
     if (r)
-        fit_gradient(cb, response->r_jacobian, r, gradient);
+        fit_gradient(cb, outputs->r_jacobian, r, gradient);
     else
-        vector_copy(cb->n, response->g, gradient);
+        vector_copy(cb->n, outputs->g, gradient);
     if (weights.f != 1)
         vector_scale(cb->n, weights.f, gradient);
     const Sparse *jacobian = &cb->jacobian;
     for (int i = 0; weights.y && i < jacobian->rows; i++)
         for (int k = jacobian->start[i]; k < jacobian->start[i + 1]; k++)
-            gradient[jacobian->column[k]] += weights.y[i] * response->c_jacobian[k];
+            gradient[jacobian->column[k]] += weights.y[i] * outputs->c_jacobian[k];
 }

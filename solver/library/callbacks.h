@@ -12,7 +12,7 @@ typedef struct {
     double *x, f, *g;
     double *r, *r_jacobian; /* of a fit; by rows */
     double *c, *c_jacobian; /* of the constraints; in the order of their pattern */
-} Response;
+} Outputs;
 
 /* Of the Lagrangian, f·(the objective) + yᵀc. Without constraints f is 1, and y is NULL. */
 typedef struct {
@@ -22,7 +22,7 @@ typedef struct {
 
 /* The solver asks for f first and its derivatives later, at the iterate and two points beside it.
  */
-enum { KEPT_RESPONSES = 3 };
+enum { KEPT_OUTPUTS = 3 };
 
 typedef struct {
     Description given; /* its arrays last only until the run has started */
@@ -35,7 +35,7 @@ typedef struct {
     Sparse jacobian;           /* the pattern of the constraints' */
     int jacobian_count, *jacobian_slot;
     double *jacobian_entries;
-    Response kept[KEPT_RESPONSES]; /* the latest first */
+    Outputs kept[KEPT_OUTPUTS]; /* the latest first */
     int kept_count;
     double first_f;
     bool f_has_varied;
@@ -48,14 +48,14 @@ Entries callbacks_renumber(const Callbacks *cb, Arena *arena, Entries entries, b
 /* To be called before any callback: leaves the run if it is to stop. Returns all variables. */
 const double *callbacks_prepare(const Callbacks *cb, const double *x);
 
-Response response_new(Arena *arena, const Callbacks *cb);
-/* Fills the rest of the response from its x. */
-void response_evaluate(Callbacks *cb, Response *response);
+Outputs outputs_new(Arena *arena, const Callbacks *cb);
+/* Fills the rest from their x. */
+void outputs_evaluate(Callbacks *cb, Outputs *outputs);
 /* The same, unless this point is among the latest. Valid until the next call. */
-const Response *response_at(Callbacks *cb, const double *x);
+const Outputs *outputs_at(Callbacks *cb, const double *x);
 /* The gradient of the Lagrangian. For a fit, unless `r` is NULL, the gradient of f is 2Jᵀr with
-   these residuals in place of the response's own. */
-void response_gradient(const Callbacks *cb, const Response *response, const double *r,
-                       Weights weights, double *gradient);
+   these residuals in place of the point's own. */
+void outputs_gradient(const Callbacks *cb, const Outputs *outputs, const double *r, Weights weights,
+                      double *gradient);
 
 #endif

@@ -52,8 +52,7 @@ Differences differences_new(Arena *arena, Spacing *spacing, const Hessian *patte
 }
 
 /* Moves a group by its steps, times `sign`. False if the gradient there is not finite. */
-static bool move_group(Differences *d, const Response *at, Weights weights, int group,
-                       double sign) {
+static bool move_group(Differences *d, const Outputs *at, Weights weights, int group, double sign) {
     Spacing *s = d->spacing;
     Callbacks *cb = s->cb;
     vector_copy(cb->n, at->x, s->moved.x);
@@ -63,8 +62,8 @@ static bool move_group(Differences *d, const Response *at, Weights weights, int 
         s->moved.x[j] =
             to >= cb->box.lower[j] && to <= cb->box.upper[j] ? to : at->x[j] + s->step[j];
     }
-    response_evaluate(cb, &s->moved);
-    response_gradient(cb, &s->moved, cb->given.residuals ? at->r : NULL, weights, d->there);
+    outputs_evaluate(cb, &s->moved);
+    outputs_gradient(cb, &s->moved, cb->given.residuals ? at->r : NULL, weights, d->there);
     return isfinite(s->moved.f) && vector_finite(cb->n, d->there);
 }
 
@@ -92,10 +91,10 @@ static void make_symmetric(const Differences *d, Hessian *h) {
         }
 }
 
-void differences_hessian(Differences *d, const Response *at, Weights weights, Hessian *h) {
+void differences_hessian(Differences *d, const Outputs *at, Weights weights, Hessian *h) {
     Spacing *s = d->spacing;
     spacing_choose(s, at, weights);
-    response_gradient(s->cb, at, NULL, weights, d->here);
+    outputs_gradient(s->cb, at, NULL, weights, d->here);
     for (int group = 0; group < d->groups; group++) {
         /* At the edge of f's domain, the other side may do. */
         bool defined =

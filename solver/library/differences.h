@@ -16,7 +16,7 @@ typedef struct {
 /* The pattern has each row in order of column. */
 Differences differences_new(Arena *arena, Spacing *spacing, const Hessian *pattern);
 /* The Hessian of the Lagrangian. For a fit it leaves out 2JᵀJ, which needs no differences. */
-void differences_hessian(Differences *d, const Response *at, Weights weights, Hessian *h);
+void differences_hessian(Differences *d, const Outputs *at, Weights weights, Hessian *h);
 
 /* sparsity.c: the entries of the Hessian of f + yᵀc, for any y, that are not 0 at x; or with
    `anywhere`, at a point close by at which no term vanishes by accident. False if it is dense. */

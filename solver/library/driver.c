@@ -117,10 +117,10 @@ static bool widen_pattern(Driver *d, const double *x, bool *sparse) {
     return wider;
 }
 
-typedef enum { FINAL, GO_ON, UNKNOWN_PATTERN, PLATEAU } Review;
+typedef enum { FINAL, GO_ON, UNKNOWN_PATTERN, PLATEAU } Sequel;
 
 /* A verdict is only as good as what stood in for the Hessian and the rounding errors. */
-static Review review_ending(Driver *d) {
+static Sequel review_ending(Driver *d) {
     Result r = solver_result(d->solver);
     if (r.status != STATUS_CONVERGED && r.status != STATUS_STALLED)
         return FINAL;
@@ -142,7 +142,7 @@ static Review review_ending(Driver *d) {
 
 trustbox_status driver_step(Driver *d) {
     const Trial *trial;
-    Review review = GO_ON;
+    Sequel review = GO_ON;
     while (!(trial = solver_step(d->solver)) && (review = review_ending(d)) == GO_ON)
         continue;
     if (trial) {
@@ -165,7 +165,7 @@ trustbox_status driver_step(Driver *d) {
 static void residuals_by_columns(void *context, const double *x, int columns, const int *which,
                                  double *r, double *jacobian) {
     Callbacks *cb = context;
-    const Response *at = response_at(cb, x);
+    const Outputs *at = outputs_at(cb, x);
     int rows = cb->given.rows;
     vector_copy(rows, at->r, r);
     for (int k = 0; k < columns; k++)

@@ -162,7 +162,7 @@ typedef struct {
     trustbox *tb;
     const double *start;
     double *errors;
-} Call;
+} GuardedCall;
 
 static trustbox_status check_idle(trustbox *tb) {
     if (!tb)
@@ -181,7 +181,7 @@ static trustbox_status forget_run(trustbox *tb, trustbox_status status) {
 }
 
 /* After an interrupt the report still has the last whole iteration. */
-static trustbox_status run_guarded(trustbox_status (*work)(void *call), Call call) {
+static trustbox_status run_guarded(trustbox_status (*work)(void *call), GuardedCall call) {
     trustbox *tb = call.tb;
     tb->busy = true;
     trustbox_status status = guard_run(&tb->ledger, work, &call);
@@ -196,7 +196,7 @@ static trustbox_status run_guarded(trustbox_status (*work)(void *call), Call cal
 }
 
 static trustbox_status start_run(void *context) {
-    const Call *call = context;
+    const GuardedCall *call = context;
     trustbox *tb = call->tb;
     return driver_start(&tb->driver, &tb->given, call->start, &tb->stop);
 }
@@ -219,20 +219,20 @@ trustbox_status trustbox_start(trustbox *tb, const double *x) {
     memcpy(start, x, (size_t)tb->given.n * sizeof *start);
     forget_run(tb, TRUSTBOX_RUNNING);
     tb->stop = false;
-    status = run_guarded(start_run, (Call){.tb = tb, .start = start});
+    status = run_guarded(start_run, (GuardedCall){.tb = tb, .start = start});
     free(start);
     return status;
 }
 
 static trustbox_status make_step(void *context) {
-    return driver_step(&((Call *)context)->tb->driver);
+    return driver_step(&((GuardedCall *)context)->tb->driver);
 }
 
 trustbox_status trustbox_step(trustbox *tb) {
     trustbox_status status = check_idle(tb);
     if (status || tb->report.status != TRUSTBOX_RUNNING)
         return status ? status : tb->report.status;
-    status = run_guarded(make_step, (Call){.tb = tb});
+    status = run_guarded(make_step, (GuardedCall){.tb = tb});
     tb->busy = true;
     if (status == TRUSTBOX_RUNNING && tb->monitor && tb->monitor(&tb->report, tb->monitor_data))
         trustbox_stop(tb);
@@ -245,7 +245,7 @@ trustbox_status trustbox_solve(trustbox *tb, double *x) {
     while (status == TRUSTBOX_RUNNING)
         status = trustbox_step(tb);
     if (status >= 0)
-        memcpy(x, tb->report.x, (size_t)tb->given.n * sizeof *x);
+        vector_copy(tb->given.n, tb->report.x, x);
     return status;
 }
 
@@ -259,7 +259,7 @@ const trustbox_report *trustbox_get_report(const trustbox *tb) {
 }
 
 static trustbox_status find_errors(void *context) {
-    const Call *call = context;
+    const GuardedCall *call = context;
     driver_standard_errors(&call->tb->driver, call->errors);
     return TRUSTBOX_OK;
 }
@@ -274,7 +274,7 @@ trustbox_status trustbox_standard_errors(trustbox *tb, double *errors) {
                         "Standard errors need a fit without constraints that has converged, and an "
                         "array to fill.");
     tb->stop = false;
-    return run_guarded(find_errors, (Call){.tb = tb, .errors = errors});
+    return run_guarded(find_errors, (GuardedCall){.tb = tb, .errors = errors});
 }
 
 const char *trustbox_message(const trustbox *tb) {

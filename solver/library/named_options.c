@@ -55,9 +55,9 @@ trustbox_status option_set_number(Description *given, const char *name, double v
 typedef struct {
     const char *option, *word;
     int value;
-} Choice;
+} OptionWord;
 
-static const Choice choices[] = {
+static const OptionWord choices[] = {
     {"method", "tuned", METHOD_TUNED},   {"method", "practical", METHOD_PRACTICAL},
     {"method", "double", METHOD_DOUBLE}, {"hessian", "auto", HESSIAN_AUTO},
     {"hessian", "exact", HESSIAN_EXACT}, {"hessian", "bfgs", HESSIAN_BFGS},
@@ -67,7 +67,7 @@ static const Choice choices[] = {
 trustbox_status option_set_choice(Description *given, const char *name, const char *value,
                                   Message *message) {
     Message words = {""};
-    for (const Choice *c = choices; c < choices + sizeof choices / sizeof *choices; c++) {
+    for (const OptionWord *c = choices; c < choices + sizeof choices / sizeof *choices; c++) {
         if (!is(name, c->option))
             continue;
         if (!is(value, c->word)) {

@@ -35,9 +35,9 @@ static double median_bend(const double *values, size_t stride) {
 }
 
 /* In the order of `error`. From f goes what the gradients explain of it, by the trapezoid rule. */
-static void record(const Callbacks *cb, const Response *first, const Response *s, Weights weights,
+static void record(const Callbacks *cb, const Outputs *first, const Outputs *s, Weights weights,
                    double *values) {
-    response_gradient(cb, s, NULL, weights, values);
+    outputs_gradient(cb, s, NULL, weights, values);
     vector_copy(cb->given.m, s->c, values + cb->n);
     double explained = 0;
     for (int i = 0; i < cb->n; i++)
@@ -46,12 +46,12 @@ static void record(const Callbacks *cb, const Response *first, const Response *s
 }
 
 /* Does anything in the callbacks underflow? The caller's own flag is left raised if it was. */
-static bool evaluate_for_underflow(Callbacks *cb, Response *response) {
+static bool evaluate_for_underflow(Callbacks *cb, Outputs *outputs) {
     fexcept_t before;
     bool raised = fetestexcept(FE_UNDERFLOW);
     (void)fegetexceptflag(&before, FE_UNDERFLOW);
     (void)feclearexcept(FE_UNDERFLOW);
-    response_evaluate(cb, response);
+    outputs_evaluate(cb, outputs);
     bool underflow = fetestexcept(FE_UNDERFLOW);
     if (raised)
         (void)fesetexceptflag(&before, FE_UNDERFLOW);
@@ -60,7 +60,7 @@ static bool evaluate_for_underflow(Callbacks *cb, Response *response) {
 
 /* The line is precision^¾ of the variables' sizes long: thousands of units in their last place, and
    yet its curvature is far below one. */
-static void measure(Noise *noise, const Response *at, Weights weights) {
+static void measure(Noise *noise, const Outputs *at, Weights weights) {
     Spacing *s = noise->spacing;
     Callbacks *cb = s->cb;
     size_t count = (size_t)cb->n + cb->given.m + 1;
@@ -95,7 +95,7 @@ static bool is_known(const Noise *noise, const double *x) {
 
 /* To what is measured come the last digit of each value, and the effect of those of x. No error is
    said to be 0: far out, log(1 + eˣ) − x looks exactly constant, and is not. */
-void noise_measure(Noise *noise, const Response *at, Weights weights, Rounding *rounding,
+void noise_measure(Noise *noise, const Outputs *at, Weights weights, Rounding *rounding,
                    double *c_error) {
     const Callbacks *cb = noise->spacing->cb;
     const Sparse *jacobian = &cb->jacobian;
@@ -121,7 +121,7 @@ void noise_measure(Noise *noise, const Response *at, Weights weights, Rounding *
 
 bool noise_finds_plateau(Noise *noise, const double *x) {
     Spacing *s = noise->spacing;
-    const Response *at = response_at(s->cb, x);
+    const Outputs *at = outputs_at(s->cb, x);
     spacing_choose(s, at, (Weights){1, NULL});
     if (!is_known(noise, x))
         measure(noise, at, (Weights){1, NULL});

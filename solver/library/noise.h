@@ -16,7 +16,7 @@ typedef struct {
 Noise noise_new(Arena *arena, Spacing *spacing);
 /* Fills the rounding's f, g and underflow, and the errors of any constraints. The spacing has been
    chosen for this point. */
-void noise_measure(Noise *noise, const Response *at, Weights weights, Rounding *rounding,
+void noise_measure(Noise *noise, const Outputs *at, Weights weights, Rounding *rounding,
                    double *c_error);
 
 /* For a problem without constraints: is f level in some variable here, while its terms underflow?

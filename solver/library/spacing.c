@@ -19,7 +19,7 @@ Spacing spacing_new(Arena *arena, Callbacks *cb) {
                      .size = arena_doubles(arena, cb->n),
                      .step = arena_doubles(arena, cb->n),
                      .length = arena_doubles(arena, cb->n),
-                     .moved = response_new(arena, cb)};
+                     .moved = outputs_new(arena, cb)};
 }
 
 static void set_steps(Spacing *s, const double *x) {
@@ -41,7 +41,7 @@ static void set_steps(Spacing *s, const double *x) {
 }
 
 /* The change in the gradient when the chosen variables move by about so many steps. */
-static double *change_over(Spacing *s, Arena *arena, const Response *at, Weights weights,
+static double *change_over(Spacing *s, Arena *arena, const Outputs *at, Weights weights,
                            const bool *chosen, double steps) {
     Callbacks *cb = s->cb;
     double *before = arena_doubles(arena, cb->n), *change = arena_doubles(arena, cb->n);
@@ -50,16 +50,16 @@ static double *change_over(Spacing *s, Arena *arena, const Response *at, Weights
         double to = at->x[i] + (chosen[i] ? steps * (0.5 + random_uniform(&seed)) * s->step[i] : 0);
         s->moved.x[i] = fmin(fmax(to, cb->box.lower[i]), cb->box.upper[i]);
     }
-    response_evaluate(cb, &s->moved);
-    response_gradient(cb, at, NULL, weights, before);
-    response_gradient(cb, &s->moved, NULL, weights, change);
+    outputs_evaluate(cb, &s->moved);
+    outputs_gradient(cb, at, NULL, weights, before);
+    outputs_gradient(cb, &s->moved, NULL, weights, change);
     vector_step(cb->n, change, -1, before, change);
     return change;
 }
 
 /* A size is at least 1, or the width of the box. But a variable that starts small has small units
    if steps in proportion to its start change the gradient by more than rounding. */
-static void calibrate(Spacing *s, const Response *at, Weights weights) {
+static void calibrate(Spacing *s, const Outputs *at, Weights weights) {
     Box box = s->cb->box;
     Arena scratch = {0};
     bool any = false, *small = arena_alloc(&scratch, box.n, sizeof *small);
@@ -82,7 +82,7 @@ static void calibrate(Spacing *s, const Response *at, Weights weights) {
     arena_clear(&scratch);
 }
 
-void spacing_choose(Spacing *s, const Response *at, Weights weights) {
+void spacing_choose(Spacing *s, const Outputs *at, Weights weights) {
     if (!s->calibrated)
         calibrate(s, at, weights);
     set_steps(s, at->x);

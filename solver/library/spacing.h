@@ -14,12 +14,12 @@ typedef struct {
     double *step;       /* there; it points away from the nearer bound */
     double *length;     /* of that */
     bool calibrated;
-    Response moved; /* workspace, also for the users of the steps */
+    Outputs moved; /* workspace, also for the users of the steps */
 } Spacing;
 
 Spacing spacing_new(Arena *arena, Callbacks *cb);
 /* Sets `size`, `step` and `length` for this point. */
-void spacing_choose(Spacing *s, const Response *at, Weights weights);
+void spacing_choose(Spacing *s, const Outputs *at, Weights weights);
 /* A variable near 0 may yet be added to large terms. This learns so from the rounding error of the
    gradient and from the Hessian's diagonal. */
 void spacing_learn(Spacing *s, const double *gradient_error, const double *diagonal);

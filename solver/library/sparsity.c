@@ -16,7 +16,7 @@ static const double most_entries = 1e7;
 
 typedef struct {
     Callbacks *cb;
-    Response *response;
+    Outputs *outputs;
     const double *from, *to; /* two values of each variable */
     Weights weights;         /* random, so that the constraints' terms do not cancel */
     double *before, *after;  /* gradients */
@@ -37,8 +37,8 @@ static double *displaced(Arena *arena, const Spacing *s, const double *x, uint64
 }
 
 static bool find_gradient(PatternSearch *s, double *gradient) {
-    response_evaluate(s->cb, s->response);
-    response_gradient(s->cb, s->response, NULL, s->weights, gradient);
+    outputs_evaluate(s->cb, s->outputs);
+    outputs_gradient(s->cb, s->outputs, NULL, s->weights, gradient);
     return vector_finite(s->cb->n, gradient);
 }
 
@@ -54,7 +54,7 @@ static bool test_blocks(PatternSearch *s, Arena *arena, Entries *entries, int wi
     Entries kept = entries_new(arena, entries->count);
     for (int g = 0; g < groups; g++) {
         for (int j = 0; j < n; j++)
-            s->response->x[j] = group[j / width] == g ? s->to[j] : s->from[j];
+            s->outputs->x[j] = group[j / width] == g ? s->to[j] : s->from[j];
         if (!find_gradient(s, s->after))
             return false;
         for (int k = members.start[g]; k < members.start[g + 1]; k++) {
@@ -134,11 +134,11 @@ bool find_sparsity(Arena *arena, Spacing *spacing, const double *x, bool anywher
     double *y = arena_doubles(&scratch, cb->given.m);
     for (int i = 0; i < cb->given.m; i++)
         y[i] = 1 + random_uniform(&seed);
-    spacing_choose(spacing, response_at(cb, x), (Weights){1, y});
+    spacing_choose(spacing, outputs_at(cb, x), (Weights){1, y});
     const double *from = anywhere ? displaced(&scratch, spacing, x, &seed) : x;
     PatternSearch search = {
         .cb = cb,
-        .response = &spacing->moved,
+        .outputs = &spacing->moved,
         .from = from,
         .to = displaced(&scratch, spacing, from, &seed),
         .weights = {1, y},
@@ -146,7 +146,7 @@ bool find_sparsity(Arena *arena, Spacing *spacing, const double *x, bool anywher
         .after = arena_doubles(&scratch, cb->n),
         .full_row = arena_alloc(&scratch, cb->n, sizeof(bool)),
         .limit = (int)fmin(fmin(MOST_BLOCKS, sqrt(cb->n)), 1 + most_entries / cb->n)};
-    vector_copy(cb->n, from, search.response->x);
+    vector_copy(cb->n, from, search.outputs->x);
     bool sparse = find_gradient(&search, search.before) && bisect(&search, arena, found);
     arena_clear(&scratch);
     return sparse;
