@@ -22,4 +22,8 @@ void differences_hessian(Differences *d, const Outputs *at, Weights weights, Hes
    `anywhere`, at a point close by at which no term vanishes by accident. False if it is dense. */
 bool find_sparsity(Arena *arena, Spacing *spacing, const double *x, bool anywhere, Entries *found);
 
+/* slope_check.c: do the values near x contradict the derivatives? `row` then gets the constraint,
+   or −1 for f. */
+bool find_wrong_slope(Spacing *spacing, const double *x, int *row);
+
 #endif

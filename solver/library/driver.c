@@ -117,20 +117,41 @@ static bool widen_pattern(Driver *d, const double *x, bool *sparse) {
     return wider;
 }
 
-typedef enum { FINAL, GO_ON, UNKNOWN_PATTERN, PLATEAU } Sequel;
+typedef enum { FINAL, GO_ON, UNSUPPORTED } Sequel;
 
-/* A verdict is only as good as what stood in for the Hessian and the rounding errors. */
-static Sequel review_ending(Driver *d) {
+static Sequel unsupported(Message *doubt, const char *reason) {
+    complain(doubt, TRUSTBOX_STALLED, "Stalled: %s.", reason);
+    return UNSUPPORTED;
+}
+
+static Sequel wrong_slope(Message *doubt, int row) {
+    if (row < 0)
+        return unsupported(doubt,
+                           "f does not change as its derivatives say; they seem to be wrong");
+    complain(
+        doubt, TRUSTBOX_STALLED,
+        "Stalled: constraint %d does not change as its derivatives say; they seem to be wrong.",
+        row);
+    return UNSUPPORTED;
+}
+
+/* A verdict is only as good as the derivatives, and as what stood in for the Hessian and the
+   rounding errors. If it is UNSUPPORTED, `doubt` says why. */
+static Sequel review_ending(Driver *d, Message *doubt) {
     Result r = solver_result(d->solver);
-    if (r.status != STATUS_CONVERGED && r.status != STATUS_STALLED)
+    if (r.status != STATUS_CONVERGED && r.status != STATUS_STALLED && r.status != STATUS_INFEASIBLE)
         return FINAL;
+    int row;
+    if (d->cb.n > 0 && find_wrong_slope(&d->spacing, r.x, &row))
+        return wrong_slope(doubt, row);
     bool degenerate = r.status == STATUS_CONVERGED && r.second_order != ORDER_STRICT;
     if (degenerate && d->cb.given.m == 0 && noise_finds_plateau(&d->adapter->noise, r.x))
-        return PLATEAU;
+        return unsupported(doubt, stall_words(CAUSE_PLATEAU));
     if (!d->found_pattern || !widen_pattern(d, r.x, &d->found_pattern))
         return FINAL;
     if (++d->restarts > MOST_RESTARTS || (!d->found_pattern && d->cb.n > MAX_DENSE))
-        return UNKNOWN_PATTERN;
+        return unsupported(doubt, "the Hessian has entries here that it lacked at the start, so "
+                                  "this point cannot be judged. Give its whole pattern");
     Solver *last = d->solver;
     d->earlier_iterations += r.iterations;
     if (d->settings.max_iterations >= 0)
@@ -142,8 +163,9 @@ static Sequel review_ending(Driver *d) {
 
 trustbox_status driver_step(Driver *d) {
     const Trial *trial;
+    Message doubt = {""};
     Sequel review = GO_ON;
-    while (!(trial = solver_step(d->solver)) && (review = review_ending(d)) == GO_ON)
+    while (!(trial = solver_step(d->solver)) && (review = review_ending(d, &doubt)) == GO_ON)
         continue;
     if (trial) {
         d->report->radius = trial->radius;
@@ -151,14 +173,11 @@ trustbox_status driver_step(Driver *d) {
         d->report->accepted = trial->accepted;
     }
     trustbox_status status = update_report(d);
-    if (trial || review == FINAL)
+    if (review != UNSUPPORTED)
         return status;
     d->report->strict = false;
-    if (review == PLATEAU)
-        return complain(d->message, TRUSTBOX_STALLED, "Stalled: %s.", stall_words(CAUSE_PLATEAU));
-    return complain(d->message, TRUSTBOX_STALLED,
-                    "Stalled: the Hessian has entries here that it lacked at the start, so this "
-                    "point cannot be judged. Give its whole pattern.");
+    *d->message = doubt;
+    return TRUSTBOX_STALLED;
 }
 
 /* As Residuals' `evaluate`. */

@@ -201,6 +201,36 @@ static void differences_claim_no_more_than_they_show(void **state) {
     }
 }
 
+static double wrong_bowl(int n, const double *x, double *g, void *slip) {
+    (void)n;
+    g[0] = 2 * (x[0] - 1);
+    g[1] = 2 * (x[1] - 2) + *(double *)slip;
+    return (x[0] - 1) * (x[0] - 1) + (x[1] - 2) * (x[1] - 2);
+}
+
+static void wrong_line(int n, const double *x, int m, double *c, double *jacobian, void *data) {
+    (void)n, (void)m, (void)data;
+    c[0] = x[0] + x[1];
+    jacobian[0] = 1;
+    jacobian[1] = 1.1;
+}
+
+static void a_wrong_derivative_is_named_and_gives_no_minimum(void **state) {
+    (void)state;
+    static const double slips[] = {0.2, -0.2, 1e-4, 0};
+    for (size_t k = 0; k < G_N_ELEMENTS(slips); k++) {
+        double slip = slips[k];
+        trustbox *tb = trustbox_new(2);
+        trustbox_set_objective(tb, wrong_bowl, &slip);
+        if (slip == 0)
+            trustbox_set_constraints(tb, 1, wrong_line, NULL, (double[]){1}, NULL);
+        assert_int_equal(trustbox_solve(tb, (double[]){0, 0}), TRUSTBOX_STALLED);
+        assert_non_null(
+            strstr(trustbox_message(tb), slip ? "f does not" : "constraint 0 does not"));
+        trustbox_free(tb);
+    }
+}
+
 static double in_floats(int n, const double *x, double *g, void *data) {
     (void)data;
     float f = 0;
@@ -476,6 +506,7 @@ int test_library(void) {
         cmocka_unit_test(units_and_warm_starts_do_not_matter),
         cmocka_unit_test(a_sparse_hessian_is_found_with_its_full_rows_and_late_entries),
         cmocka_unit_test(differences_claim_no_more_than_they_show),
+        cmocka_unit_test(a_wrong_derivative_is_named_and_gives_no_minimum),
         cmocka_unit_test(functions_in_single_precision_converge_if_that_is_said),
         cmocka_unit_test(constraints_give_multipliers_or_are_infeasible),
         cmocka_unit_test(a_fit_has_the_standard_errors_that_the_data_determine),
