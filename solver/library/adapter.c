@@ -152,12 +152,13 @@ static void objective_derivatives(void *context, const double *x, double *g, Hes
         vector_zero(h->off.start[h->n], h->off.value);
         add_gauss_newton(a, at, 1, h);
     } else if (h) {
-        fill_hessian(a, at, (Weights){1, NULL}, h);
+        fill_hessian(a, at, (Weights){1, a->no_weights}, h);
     }
 }
 
 static void objective_rounding(void *context, const double *x, Rounding *rounding) {
-    constrained_rounding(context, x, NULL, rounding, NULL);
+    Adapter *a = context;
+    constrained_rounding(a, x, a->no_weights, rounding, a->c_error);
 }
 
 static Constrained constrained_of(Arena *arena, Adapter *a) {
@@ -191,7 +192,9 @@ Adapter *adapter_new(Arena *arena, Spacing *spacing, const Entries *entries) {
                    .spacing = spacing,
                    .noise = noise_new(arena, spacing),
                    .product = arena_doubles(arena, given->residuals ? (size_t)n * n : 0),
-                   .diagonal = arena_doubles(arena, n)};
+                   .diagonal = arena_doubles(arena, n),
+                   .no_weights = given->m > 0 ? arena_doubles(arena, given->m) : NULL,
+                   .c_error = arena_doubles(arena, given->m)};
     if (entries && given->hessian) {
         a->entries = *entries;
         a->slot = arena_ints(arena, 2 * (size_t)entries->count);

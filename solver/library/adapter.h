@@ -17,6 +17,8 @@ typedef struct {
     double *values;
     double *product;  /* 2JᵀJ, of a fit */
     double *diagonal; /* of the last Hessian from differences */
+    /* For f alone, though there are constraints: their weights, all 0, and their errors. */
+    double *no_weights, *c_error;
     Objective objective;
     Constrained constrained; /* if there are constraints */
 } Adapter;

@@ -318,11 +318,61 @@ static void constraints_give_multipliers_or_are_infeasible(void **state) {
     }
 }
 
+static double bowl(int n, const double *x, double *g, void *data) {
+    (void)data;
+    double f = 0;
+    for (int j = 0; j < n; j++) {
+        f += (x[j] - 0.5) * (x[j] - 0.5);
+        g[j] = 2 * (x[j] - 0.5);
+    }
+    return f;
+}
+
+static void bowl_and_ball_hessian(int n, const double *x, double f_weight, const double *weights,
+                                  double *h, void *data) {
+    (void)x, (void)data;
+    for (int j = 0; j < n; j++)
+        h[j * n + j] = 2 * f_weight + 2 * weights[1];
+}
+
+/* From a feasible start the solver first asks about f alone. */
+static void constraints_that_are_met_late_or_never(void **state) {
+    (void)state;
+    for (int way = 0; way < 4; way++) {
+        double x[] = {0.1, 0, -0.1}, ball = way & 1 ? 0.12 : 9;
+        trustbox *tb = trustbox_new(3);
+        trustbox_set_objective(tb, bowl, NULL);
+        trustbox_set_constraints(tb, 2, plane_and_ball, NULL, (double[]){9, ball}, NULL);
+        trustbox_set_hessian(tb, way & 2 ? bowl_and_ball_hessian : NULL, NULL);
+        assert_int_equal(trustbox_solve(tb, x), TRUSTBOX_CONVERGED);
+        assert_near(x[2], way & 1 ? 0.2 : 0.5, 1e-8);
+        assert_near(trustbox_get_report(tb)->constraints[0], 3 * x[2], 1e-7);
+        assert_near(trustbox_get_report(tb)->multipliers[1], way & 1 ? -1.5 : 0, 1e-7);
+        trustbox_free(tb);
+    }
+}
+
 /* a + b·t + c·t, less y; so b and c cannot be told apart. */
 static void line(int n, const double *p, int m, double *r, double *jacobian, void *data) {
     for (int t = 0; t < m; t++) {
         r[t] = p[0] + (p[1] + p[2]) * t - ((const double *)data)[t];
         memcpy(jacobian + (size_t)t * n, (double[]){1, t, t}, 3 * sizeof(double));
+    }
+}
+
+static void a_fit_takes_constraints(void **state) {
+    (void)state;
+    double y[] = {1, 3, 4, 8};
+    for (int feasible = 0; feasible < 2; feasible++) {
+        double p[] = {feasible ? 0 : 5, 0, 0};
+        trustbox *tb = trustbox_new(3);
+        trustbox_set_residuals(tb, 4, line, y);
+        trustbox_set_bounds(tb, (double[]){-9, 0, -9}, (double[]){9, 0, 9});
+        trustbox_set_constraints(tb, 2, plane_and_ball, NULL, (double[]){2, INFINITY}, NULL);
+        assert_int_equal(trustbox_solve(tb, p), TRUSTBOX_CONVERGED);
+        assert_near(p[2], 2.5, 1e-8); /* y − 2 against t − 1, through the origin */
+        assert_near(p[0], -0.5, 1e-8);
+        trustbox_free(tb);
     }
 }
 
@@ -509,7 +559,9 @@ int test_library(void) {
         cmocka_unit_test(a_wrong_derivative_is_named_and_gives_no_minimum),
         cmocka_unit_test(functions_in_single_precision_converge_if_that_is_said),
         cmocka_unit_test(constraints_give_multipliers_or_are_infeasible),
+        cmocka_unit_test(constraints_that_are_met_late_or_never),
         cmocka_unit_test(a_fit_has_the_standard_errors_that_the_data_determine),
+        cmocka_unit_test(a_fit_takes_constraints),
         cmocka_unit_test(mistakes_are_errors_that_can_be_mended),
         cmocka_unit_test(steps_are_the_rows_of_the_program),
         cmocka_unit_test(a_run_stops_at_once_wherever_it_is_asked_to),
