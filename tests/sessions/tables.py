@@ -1,10 +1,11 @@
 """Tables of cases: a name, statements, and what to expect. In them, ⏎ is a line end.
 
 Unless a row is about the output or says `as-is`, `solve` follows the statements. The status is
-converged and numbers hold to 1e-8, unless it says otherwise. The terms:
+converged (with `as-is`, any) and numbers hold to 1e-8, unless it says otherwise. The terms:
 
 x=1, x=1,2          a variable or an array; so also f, or any key of the JSON
 price1, multiplier:x   of the first constraint, and of a bound
+count:roots, count:saddle   how many points `roots` lists, in all or of one kind
 status=a|b, status!=a, or-no-success, tolerance=1e-3, f_evals<=9
 error, error:TEXT   a refusal that points at its cause
 says:TEXT, quiet    a note that holds this text, and no note
@@ -32,7 +33,7 @@ def read_terms(expected):
 
 
 def read_cases(name):
-    lines = Path(__file__).with_name(name).read_text("utf-8").splitlines()[1:]
+    lines = (Path(__file__).parent / name).read_text("utf-8").splitlines()[1:]
     for line in lines:
         case, statements, expected = line.split("\t")
         yield case, statements.replace("⏎", "\n"), expected
@@ -44,7 +45,7 @@ class TableTest(SessionTest):
         if "error" in texts:
             message = self.error(statements + "\nsolve").splitlines()[-3]
             self.assertRegex(message, r":\d+:\d+: ")
-            self.assertIn(texts["error"], message)
+            self.assertIn(texts["error"] or texts.get("says", ""), message)
             return
         if "prints" in texts or "shows" in texts:
             done = self.trustbox("-e", statements)
@@ -54,7 +55,10 @@ class TableTest(SessionTest):
             ending = "" if "as-is" in texts else "\nsolve"
             done = self.trustbox("--json", "-q", "-e", statements + ending, status=None)
             answer = json.loads(done.stdout.splitlines()[-1])
-            self.assertEqual(done.returncode, int(answer["status"] != "converged"))
+            success = answer.get("status", "converged") in ("converged", "small_gradient")
+            self.assertEqual(done.returncode, int(not (success or answer.get("proved"))))
+            if "as-is" in texts:
+                values.setdefault("status", "any")
             if "or-no-success" not in texts or answer["status"] == "converged":
                 self.check_values(answer, values)
         notes = "\n".join(re.findall(r"(?:note|warning):.*", done.stderr))
@@ -72,10 +76,16 @@ class TableTest(SessionTest):
             answer[f"price{k}"] = row["multiplier"]
         for bound in answer.get("active", []):
             answer["multiplier:" + bound["name"]] = bound["multiplier"]
+        kinds = [root.get("kind") for root in answer.get("roots", [])]
         for name, wanted in values.items():
             if name.endswith("<"):
                 self.assertLessEqual(answer[name[:-1]], int(wanted))
-            elif name == "second_order":
+            elif name.startswith("count:"):
+                kind = name.removeprefix("count:")
+                self.assertEqual(len(kinds) if kind == "roots" else kinds.count(kind), int(wanted))
+            elif wanted in ("true", "false"):
+                self.assertIs(answer[name], wanted == "true")
+            elif name in ("second_order", "kind"):
                 self.assertIn(answer[name], wanted.split("|"))
             else:
                 found = answer["x"].get(name, answer.get(name))
