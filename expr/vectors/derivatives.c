@@ -258,9 +258,9 @@ static Value first_derivative(const RewriteScope *c, const Node *formula, const 
     Value value = rewrite(&inner, formula);
     value.entry = or_zero(d, d.by ? slope_of(d, value.entry) : NULL);
     value.whole = value.squared = NULL;
-    if (parameter)
-        value.entry = node_substitute(c->rewriter->nodes, value.entry, stand_in.value.entry->name,
-                                      rewrite_number(c, by));
+    if (parameter && d.by)
+        value.entry =
+            node_substitute(c->rewriter->nodes, value.entry, d.by->name, rewrite_number(c, by));
     return value;
 }
 
