@@ -112,8 +112,9 @@ class Tables(SessionTest):
     def test_the_step_and_the_predicted_decrease(self):
         self.output('set method textbook; minimize (x - 9)^2 + y^2; step 2; export "t.csv"')
         rows = list(csv.DictReader((self.folder / "t.csv").read_text().splitlines()))
-        self.assertEqual([[float(row[key]) for key in ("step_x", "step_y", "predicted_decrease")]
-                          for row in rows], [[1, 0, 17], [2, 0, 28]])
+        for row, expected in zip(rows, [(1, 0, 17), (2, 0, 28)], strict=True):
+            for key, value in zip(("step_x", "step_y", "predicted_decrease"), expected):
+                self.assertClose(float(row[key]), value, 1e-14)
 
     def test_latex(self):
         self.output('set method textbook; minimize (a_1 - 1e-7)^2 + β^2; step; export "a.tex"')
