@@ -57,7 +57,7 @@ class TableTest(SessionTest):
             answer = json.loads(done.stdout.splitlines()[-1])
             success = answer.get("status", "converged") in ("converged", "small_gradient")
             self.assertEqual(done.returncode, int(not (success or answer.get("proved"))))
-            if "as-is" in texts:
+            if "as-is" in texts and "status!" not in values:
                 values.setdefault("status", "any")
             if "or-no-success" not in texts or answer["status"] == "converged":
                 self.check_values(answer, values)
