@@ -275,6 +275,9 @@ static void enclose_loosely(void *workspace, int count, Region *const *regions, 
     }
 }
 
+/* Of the minimisers that local runs find. */
+static const double accuracy = 1e-6;
+
 /* One box, on its way through all the tests. */
 typedef struct {
     const Global *global;
@@ -305,7 +308,6 @@ static void choose_box_around(uint64_t *seed, Bench *b, const double *x) {
 /* It meets every necessary condition, and no point beside it is as low. So no test may remove it.
  */
 static void check_minimiser_stays(uint64_t *seed, Bench *b, const double *x, double f) {
-    const double accuracy = 1e-6;
     double error = slack * (1 + fabs(f));
     choose_box_around(seed, b, x);
     bool stays = !is_excluded(b, f + error * (pick(seed, 2) ? 1 : 1e7), pick(seed, 2) ? x : NULL);
@@ -337,6 +339,18 @@ static void check_bound_of_box(uint64_t *seed, Bench b) {
     }
 }
 
+/* Near a kink, a point that is off by that accuracy need be no minimiser. */
+static bool is_smooth_around(const Bench *b, const double *x) {
+    Interval around[VARIABLES];
+    for (int i = 0; i < VARIABLES; i++)
+        around[i] = (Interval){x[i] - accuracy, x[i] + accuracy};
+    const Enclosed *values = sieve_values(b->sieve, around);
+    bool smooth = true;
+    for (int j = 0; j <= b->global->enclosure.m; j++)
+        smooth &= values[j].regularity >= SMOOTH;
+    return smooth;
+}
+
 /* True if the run ends at a strict local minimum. */
 static bool check_run_from(uint64_t *seed, Bench *b) {
     double x[VARIABLES];
@@ -348,7 +362,7 @@ static bool check_run_from(uint64_t *seed, Bench *b) {
     run_to_end(run);
     Result result = run_result(run);
     bool strict = result.status == STATUS_CONVERGED && result.second_order == ORDER_STRICT &&
-                  sieve_point(b->sieve, result.x)->regularity >= SMOOTH;
+                  is_smooth_around(b, result.x);
     for (int trial = 0; strict && trial < 30; trial++)
         check_minimiser_stays(seed, b, result.x, result.f);
     return strict;
