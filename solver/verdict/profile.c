@@ -245,16 +245,53 @@ static bool is_a_turn(Walk *w) {
     return profile == LEVEL || profile == CONSTANT;
 }
 
+/* Scales all of x up or down, with the variable held that has grown most towards an open side. */
+static Walk walk_with_growth(Evidence *v, int side) {
+    const double *x = v->p->x, *first_size = v->e->course->first_size;
+    Walk w = {v, x, false, side, -1, v->work[0], v->work[1], .risen = INFINITY, .profile = LOST};
+    double most = 0;
+    for (int i = 0; i < v->n; i++) {
+        bool open = isinf(box_bound(v->e->box, i, side_ahead(-x[i])));
+        if (open && fabs(x[i]) > most * first_size[i]) {
+            w.held = i;
+            most = fabs(x[i]) / first_size[i];
+        }
+    }
+    if (w.held >= 0)
+        w.profile = walk(&w);
+    return w;
+}
+
+static bool rises_with_growth(Evidence *v, int side) {
+    Walk w = walk_with_growth(v, side);
+    return w.profile == RISES && w.risen < 1;
+}
+
+/* x has grown while f levelled off. That is a tail, unless f rises as x grows and as it shrinks:
+   then it is a minimum that lies far out. */
+static bool is_on_tail(Evidence *v, bool level) {
+    const double noticeable_growth = 10;
+    if (is_running_away(v->e->course, v->p, level))
+        return !(rises_with_growth(v, 1) && rises_with_growth(v, -1));
+    /* At large scale only one flat direction is found, and a valley elsewhere may hide the tail. */
+    if (!subproblem_is_iterative(v->e->subproblem) || v->e->course->growth < noticeable_growth)
+        return false;
+    Walk outwards = walk_with_growth(v, 1);
+    return outwards.profile == LEVEL && outwards.level > 1 && rises_with_growth(v, -1);
+}
+
 Verdict profile_verdict(Evidence *v, const double *direction, bool alone) {
     const Course *course = v->e->course;
     Walk sides[2];
     for (int k = 0; k < 2; k++)
         if ((sides[k] = walk_along(v, direction, alone, k ? -1 : 1)).profile == FALLS)
             return (Verdict){.second_order = ORDER_SADDLE};
+    if (is_on_tail(v, sides[0].profile == LEVEL || sides[1].profile == LEVEL))
+        return course_stalled(course, v->p, CAUSE_RUNAWAY);
     for (int k = 0; k < 2; k++) {
         Walk *side = &sides[k], *other = &sides[1 - k];
         bool level = side->profile == LEVEL;
-        if (side->profile == LOST || is_running_away(course, v->p, level))
+        if (side->profile == LOST)
             return course_stalled(course, v->p, CAUSE_NOISE);
         if (level && alone && is_numb(v, side->held))
             return course_stalled(course, v->p, CAUSE_PLATEAU);

@@ -140,6 +140,22 @@ class Descent(SessionTest):
                 self.solve(f"{RING}minimize {formula}; start x = 0.1; set maxiter 300", status=1)
 
 
+class FarOut(SessionTest):
+    def test_a_valley_elsewhere_hides_no_tail(self):
+        for tail in ("exp(-(x + y)/1000)", "1e6/(x + y)^4", "exp(-x - y)"):
+            with self.subTest(tail):
+                answer = self.solve(f"var z[1..300]; minimize 1 + (x - y)^2 + {tail} +"
+                                    "(sum(z) - 1)^2; start x = 2, y = 1", status=1)
+                self.assertEqual(answer["status"], "stalled")
+
+    def test_a_minimum_far_from_the_start_is_no_tail(self):
+        answer = self.solve(
+            "let n = 5000; var x[1..n];"
+            "let s(i) = x[i] + x[mod(2*i - 1, n) + 1] + x[mod(3*i - 1, n) + 1];"
+            "minimize sum(i = 1..n, s(i)^2 + 4*cos(s(i))); start x[i] = i for i = 1..n")
+        self.assertEqual(answer["status"], "converged")
+
+
 class Floor(SessionTest):
     SINES = ("var x[1..600]; let s(i, k) = sin(x[mod(k*i - 1, 600) + 1]); start x = 0.5; "
              "let squares = sum(i = 1..600, i*(s(i, 1) + s(i, 2) + s(i, 3) + s(i, 5) + s(i, 7) "
