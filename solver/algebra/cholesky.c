@@ -93,7 +93,8 @@ void cholesky_free(Cholesky *c) {
 static void try_dissection(Cholesky *c) {
     c->common.nmethods = 2;
     c->common.method[1].ordering = CHOLMOD_NESDIS;
-    c->common.metis_memory = 2; /* see first that there is room: METIS would end the program */
+    c->common.metis_memory =
+        2; /* see first that there is enough memory: METIS would end the program */
     cholmod_free_factor(&c->factor, &c->common);
     c->factor = cholmod_analyze(&c->upper, &c->common);
     if (!c->factor)

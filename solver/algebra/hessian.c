@@ -156,17 +156,17 @@ static VECTORISED void add_to_diagonal(const Hessian *h, int j, double *diagonal
         diagonal[column[k]] += g[k] * (own * g[k] + 2 * across[column[k]]);
 }
 
-const double *hessian_diagonal(const Hessian *h, double *room) {
+const double *hessian_diagonal(const Hessian *h, double *buffer) {
     if (h->sums.rows == 0)
         return h->diagonal;
-    vector_copy(h->n, h->diagonal, room);
+    vector_copy(h->n, h->diagonal, buffer);
     vector_zero(h->off.rows, h->work);
     for (int j = 0; j < h->sums.rows; j++) {
         add_row(&h->off, h->n + j, 1, h->work);
-        add_to_diagonal(h, j, room);
+        add_to_diagonal(h, j, buffer);
         add_row(&h->off, h->n + j, -1, h->work);
     }
-    return room;
+    return buffer;
 }
 
 /* Adds the part of row i of A [I; G] that comes from the sums' columns of A. */

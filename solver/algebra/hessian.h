@@ -22,9 +22,9 @@ bool hessian_finite(const Hessian *h);
 void hessian_multiply(const Hessian *h, const double *extra, const double *x, double *y);
 /* The same, and returns xᵀy: the curvature along x. */
 double hessian_curvature(const Hessian *h, const double *extra, const double *x, double *y);
-/* The diagonal of H itself, but for products of two different long sums. It is put in `room` only
+/* The diagonal of H itself, but for products of two different long sums. It is put in `buffer` only
    if it has to be computed. */
-const double *hessian_diagonal(const Hessian *h, double *room);
+const double *hessian_diagonal(const Hessian *h, double *buffer);
 /* For a pattern without sums. */
 void hessian_from_dense(Hessian *h, const double *dense);
 /* Are there enough long sums, and full enough, for BLAS to multiply them out? */

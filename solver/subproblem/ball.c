@@ -2,7 +2,7 @@
 
 /* Of an iterative solve for the Newton point. */
 static const double newton_accuracy = 1e-8;
-/* A matrix is singular if its Newton point leaves this share of ĝ unexplained. */
+/* A matrix is singular if its Newton point leaves this fraction of ĝ unexplained. */
 static const double unsolved = 1e-4;
 
 double *ball_vector(Ball *ball) {
@@ -21,8 +21,9 @@ double ball_multiply(const Ball *ball, const double *w, double *product) {
 void ball_crossings(const Ball *ball, const double *w, const double *d, double tau[2]) {
     double length = vector_norm(ball->n, d), inside = vector_norm(ball->n, w);
     double along = vector_dot(ball->n, w, d) / length;
-    double room = fmax(0, (ball->radius - inside) * (ball->radius + inside));
-    double far = fabs(along) + sqrt(along * along + room), near = room / far; /* no cancellation */
+    double slack = fmax(0, (ball->radius - inside) * (ball->radius + inside));
+    double far = fabs(along) + sqrt(along * along + slack),
+           near = slack / far; /* no cancellation */
     tau[0] = -(along > 0 ? far : near) / length;
     tau[1] = (along > 0 ? near : far) / length;
 }

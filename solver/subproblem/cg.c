@@ -1,7 +1,7 @@
-/* The preconditioner starts cheap, and is replaced by the next dearer one when it needs more
-   iterations than that would cost: the diagonal, then multigrid, then a Cholesky factor. A factor
-   serves for as long as it pays, although the matrix moves on. All are made from the sparse part
-   of B; each long sum then costs about one more iteration. */
+/* The preconditioner starts cheap, and is replaced by the next more expensive one when it needs
+   more iterations than that would cost: the diagonal, then multigrid, then a Cholesky factor. A
+   factor serves for as long as it pays, although the matrix moves on. All are made from the sparse
+   part of B; each long sum then costs about one more iteration. */
 #include "solver/subproblem/cg.h"
 
 #include "solver/algebra/algebra.h"
@@ -11,12 +11,17 @@
 
 typedef enum { DIAGONAL, MULTIGRID, FACTOR } Preconditioner;
 
-/* Iterations allowed for each digit of accuracy. */
-enum { PATIENCE = 12, LAST_PATIENCE = 300 };
-/* In products with the matrix: a cycle of multigrid, and a factor that is too dear to risk. */
-enum { CYCLE = 5, DEAR = 1000 };
+/* Iterations for each digit of accuracy, before a better preconditioner is made. */
+enum { PATIENCE = 12 };
+/* The same when there is no better one, or it would cost more than this. */
+enum { LAST_PATIENCE = 300 };
+/* The cost of a cycle of multigrid, in products with the matrix. */
+enum { CYCLE = 5 };
+/* A factor that costs more products than this is first tried with a shift, so that it seldom fails.
+ */
+enum { EXPENSIVE = 1000 };
 
-/* Shares of a row's size, which are added to the diagonal in turn until there is a factor. */
+/* Fractions of a row's size, which are added to the diagonal in turn until there is a factor. */
 static const double shifts[] = {0, 1e-11, 1e-8, 1e-3, 0.03, 0.3, 1.1};
 enum { SHIFTS = sizeof shifts / sizeof *shifts, SAFE_SHIFT = 2 };
 
@@ -85,13 +90,13 @@ static void find_diagonal(Cg *cg, const Hessian *b, const double *extra) {
     });
 }
 
-/* Raises the diagonal until the matrix is positive definite. A dear factor is tried with a small
-   shift only once a larger one has worked. */
+/* Raises the diagonal until the matrix is positive definite. An expensive factor is tried with a
+   small shift only once a larger one has worked. */
 static bool factorise(Cg *cg, const Hessian *b) {
     if (!cg->cholesky)
         cg->cholesky = cholesky_new(cg->n, &b->off);
     int k = 0;
-    if (cg->price > DEAR)
+    if (cg->price > EXPENSIVE)
         k = cg->shift > 0 && cg->shift <= SAFE_SHIFT ? SAFE_SHIFT - 1 : SAFE_SHIFT;
     for (cg->has_factor = false; cg->cholesky && !cg->has_factor && k < SHIFTS; k++) {
         for (int i = 0; i < cg->n; i++)
@@ -146,7 +151,7 @@ static double usual_limit(const Cg *cg, double digits) {
 }
 
 /* With much fill-in, a factor costs thousands of iterations. True if that has just been found. */
-static bool finds_factor_dear(Cg *cg, const Hessian *b, double digits) {
+static bool finds_factor_expensive(Cg *cg, const Hessian *b, double digits) {
     if (cg->cholesky || cg->price > 0 || !(cg->cholesky = cholesky_new(cg->n, &b->off)))
         return false;
     cg->price = cholesky_price(cg->cholesky) / (cg->kind == MULTIGRID ? CYCLE : 1);
@@ -162,7 +167,7 @@ static void improve(Cg *cg, const Hessian *b, double accuracy) {
         cg->may_coarsen = false;
         cg->multigrid = multigrid_new(b, cg->diagonal);
         cg->kind = cg->multigrid ? MULTIGRID : DIAGONAL;
-    } else if (!finds_factor_dear(cg, b, digits_of(accuracy))) {
+    } else if (!finds_factor_expensive(cg, b, digits_of(accuracy))) {
         cg->kind = FACTOR;
         cg->has_factor = false;
     }
@@ -183,11 +188,11 @@ static double begin(Cg *cg, System a, double *x) {
     if (a.guess) {
         FOR_EACH(i, cg->n, x[i] = a.guess[i] * (a.extra[i] < HELD));
         double curvature = hessian_curvature(a.b, a.extra, x, cg->q);
-        double share = vector_dot(cg->n, x, a.right) / curvature;
-        if (curvature > 0 && isfinite(share)) {
-            vector_scale(cg->n, share, x);
-            vector_step(cg->n, a.right, -share, cg->q, cg->r);
-            return share * share * curvature;
+        double fraction = vector_dot(cg->n, x, a.right) / curvature;
+        if (curvature > 0 && isfinite(fraction)) {
+            vector_scale(cg->n, fraction, x);
+            vector_step(cg->n, a.right, -fraction, cg->q, cg->r);
+            return fraction * fraction * curvature;
         }
     }
     vector_zero(cg->n, x);

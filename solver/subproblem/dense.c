@@ -9,7 +9,10 @@
 #include <lapacke.h>
 #include <math.h>
 
-enum { MOST_ITERATIONS = 100, MOST_FOR_EIGENVECTORS = 200 };
+/* Of Newton's method for λ, which needs fewer than ten unless rounding stops it. */
+enum { MOST_ITERATIONS = 100 };
+/* Beyond this order, a tridiagonal form is much cheaper than all the eigenvectors. */
+enum { MOST_FOR_EIGENVECTORS = 200 };
 static const double radius_accuracy = 1e-12;
 
 Dense dense_new(Arena *arena, int capacity) {

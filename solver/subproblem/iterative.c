@@ -51,9 +51,9 @@ double iterative_work(const Iterative *sub) {
 static VECTORISED void set_system(Iterative *sub, Quadratic q, double lambda) {
     double *extra = sub->extra, *right = sub->right;
     const double *d = q.d, *c = q.c ? q.c : d, *g = q.g ? q.g : d;
-    double share = q.c != NULL;
+    double has_c = q.c != NULL;
     FOR_EACH(i, sub->n, {
-        extra[i] = lesser((share * c[i] + lambda) / d[i] / d[i], HELD); /* also for 0/0 */
+        extra[i] = lesser((has_c * c[i] + lambda) / d[i] / d[i], HELD); /* also for 0/0 */
         right[i] = -g[i] * (d[i] > 0);
     });
 }
@@ -170,7 +170,7 @@ Solution iterative_solve(Iterative *sub, Quadratic q, double radius, double accu
     return solution;
 }
 
-/* The curvature along x, as a share of what the diagonal alone would give. */
+/* The curvature along x, as a fraction of what the diagonal alone would give. */
 static double relative_curvature(Iterative *sub, const Hessian *h, const double *free, double *x) {
     const double *diagonal = hessian_diagonal(h, sub->right);
     for (int i = 0; i < sub->n; i++) {

@@ -4,7 +4,14 @@
 
 #include <math.h>
 
-enum { MOST_LEVELS = 16, COARSEST = 16, TWICE_FROM = 100, ONCE_FROM = 64 * TWICE_FROM };
+/* Each level is a few times smaller than the last, so this is never reached. */
+enum { MOST_LEVELS = 16 };
+/* A level this small is not coarsened further. */
+enum { COARSEST = 16 };
+/* A coarse level of at least this size is visited twice in a cycle... */
+enum { TWICE_FROM = 100 };
+/* ...unless it is the first and has this size, when a second visit would cost too much. */
+enum { ONCE_FROM = 64 * TWICE_FROM };
 
 /* Aggregates are flat, so a coarse correction comes out too short. Below 2, stretching it keeps
    the preconditioner positive definite (Braess 1995). */
@@ -19,7 +26,7 @@ typedef struct {
     bool finest;
     Hessian a;
     double *inverse;            /* Jacobi's damped diagonal, inverted */
-    double *weight;             /* a variable's share in its aggregate: 0 if it is held */
+    double *weight;             /* a variable's weight in its aggregate: 0 if it is held */
     int *aggregate;             /* of each variable */
     int *first_member, *member; /* of each aggregate */
     int *coarse_entry;          /* that each entry adds to; -1 for the diagonal */
@@ -193,8 +200,8 @@ static void prepare_smoother(Level *level, const double *own) {
         double size = greater(diagonal, (diagonal + others) / omega);
         level->inverse[i] = size > 1e-200 ? 1 / size : 0;
         if (own) {
-            double share = lesser(1, fabs(own[i]) / diagonal);
-            level->weight[i] = share > 1e-8 ? share : 0;
+            double fraction = lesser(1, fabs(own[i]) / diagonal);
+            level->weight[i] = fraction > 1e-8 ? fraction : 0;
         }
     });
 }

@@ -6,8 +6,8 @@
 #include <float.h>
 #include <math.h>
 
-/* A matrix with this share of its entries gains nothing from being treated as sparse. */
-static const double dense_share = 0.2;
+/* A matrix with this fraction of its entries gains nothing from being treated as sparse. */
+static const double dense_fraction = 0.2;
 
 struct Subproblem {
     Arena arena;
@@ -22,7 +22,7 @@ struct Subproblem {
 
 static bool dense_pays(const Hessian *h) {
     double entries = h->off.start[h->off.rows] + h->sums.start[h->sums.rows];
-    return h->n <= ALWAYS_DENSE || (h->n <= MAX_DENSE && entries > dense_share * h->n * h->n);
+    return h->n <= ALWAYS_DENSE || (h->n <= MAX_DENSE && entries > dense_fraction * h->n * h->n);
 }
 
 Subproblem *subproblem_new(const Hessian *pattern, const Settings *settings) {

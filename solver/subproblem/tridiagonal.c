@@ -15,8 +15,8 @@ static const double radius_accuracy = 1e-10;
 typedef struct {
     int n;
     double *diagonal, *beside; /* T */
-    double *d, *e;             /* room for a copy, or a factor */
-    double *gamma, *u, *q;     /* Qᵀg, Qᵀw, and room */
+    double *d, *e;             /* workspace for a copy, or a factor */
+    double *gamma, *u, *q;     /* Qᵀg, Qᵀw, and workspace */
 } Reduced;
 
 static void copy_shifted(const Reduced *t, double lambda) {

@@ -6,7 +6,7 @@
 static const double far_away = 1e100;
 /* A fall of this many times f's first scale, or such a growth of x, is out of all proportion. */
 static const double vast = 1e12;
-/* f levels off if a tenfold x changes it by less than this share. */
+/* f levels off if a tenfold x changes it by less than this fraction. */
 static const double slight = 1e-2;
 /* Of the whole fall, what doubling a far x may add if f has a limit. */
 static const double negligible = 1e-6;

@@ -2,13 +2,19 @@
    might just as well be: just right of 0, that of x³ is positive, but unsteady. */
 #include "solver/verdict/evidence.h"
 
-/* Curvature is unsteady if it differs by this share nearby. */
+/* Curvature is unsteady if it differs by this fraction nearby. */
 static const double unsteady = 0.2;
-/* Of an eigenvalue, relative to the largest; and the multiple of that which is clearly negative. */
-static const double eigenvalue_error = 64 * DBL_EPSILON, clearly = 1e4;
-/* The doubt about x, in Newton steps and in what rounding leaves open; and the most that the latter
-   can be, as a share of the variable's size. */
-static const double steps_of_doubt = 4, blurs_of_doubt = 16, widest_blur = 1e-3;
+/* The rounding error of an eigenvalue, relative to the largest. */
+static const double eigenvalue_error = 64 * DBL_EPSILON;
+/* An eigenvalue is clearly negative if it is below 0 by this many such errors. */
+static const double clearly = 1e4;
+/* The stationary point may be this many Newton steps away, since they fall short if it is singular.
+ */
+static const double steps_of_doubt = 4;
+/* It may also be off by this many times what the gradient's rounding error leaves undecided. */
+static const double blurs_of_doubt = 16;
+/* That counts for no more than this fraction of the variable's size. */
+static const double widest_blur = 1e-3;
 
 static double *free_part(Arena *arena, const Hessian *h, int m, const int *index) {
     double *full = arena_doubles(arena, (size_t)h->n * h->n), *part = full; /* in place */

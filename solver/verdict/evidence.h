@@ -8,7 +8,7 @@
 
 /* A number within this multiple of its rounding error is zero. */
 enum { MARGIN = 4 };
-/* Down a wall like tᵖ or eᵗ, less than twice Newton's promise is left to gain. */
+/* Down a wall like tᵖ or eᵗ, less than twice Newton's predicted decrease is left to gain. */
 #define MOST_LEFT 2.1
 
 /* Of an iterative solve. A rough one sees only the stiff directions, so it can show that a point
@@ -26,7 +26,7 @@ typedef struct {
     const double *size;     /* of each variable */
     double *free;           /* 1 unless a multiplier holds the variable at a bound */
     double *step;           /* Newton's, for the free variables */
-    double decrease;        /* that it promises; NaN if the Hessian is not convex */
+    double decrease;        /* that it predicts; NaN if the Hessian is not convex */
     bool quiet;             /* their gradient is zero to within rounding */
     double *doubt;          /* how far each variable may be from the stationary point */
     double *work[2];
@@ -44,7 +44,7 @@ static inline bool is_quiet(const Evidence *v, int i) {
 }
 
 /* Has variable i neither slope nor curvature, only because they underflow? */
-static inline bool is_numb(const Evidence *v, int i) {
+static inline bool has_underflowed(const Evidence *v, int i) {
     const double tiny = DBL_MIN / DBL_EPSILON / DBL_EPSILON;
     return v->p->rounding.underflow && v->free[i] > 0 &&
            fabs(v->diagonal[i]) + fabs(v->p->g[i]) < tiny;

@@ -2,14 +2,21 @@
    has collapsed, so this checks that the point is stationary. */
 #include "solver/verdict/evidence.h"
 
-/* Shares of a variable's size: its distance from an active bound, the step that may remain, and the
-   least size of one that has stayed near 0. */
-static const double at_bound = 1e-4, short_step = 1e-2, least_size = 1e-6;
+/* A bound is active if the variable is within this fraction of its size of it. */
+static const double at_bound = 1e-4;
+/* Newton's step may still move a variable by this fraction of its size. */
+static const double short_step = 1e-2;
+/* A variable that has stayed near 0 counts as this fraction of its size, so that tests are not
+   relative to 0. */
+static const double least_size = 1e-6;
 /* A multiplier is weak unless it is this many times what the gap to the bound explains. */
 static const double firmly = 10;
-/* What may be left to gain: in rounding errors; in tolerances, relative to the run's decrease; and
-   in tolerances, relative to f itself. */
-static const double errors_left = 100, tolerances_left = 1e3, digits_left = 1e4;
+/* The decrease that is still predicted may be this many rounding errors of f... */
+static const double errors_left = 100;
+/* ...or the tolerance times the run's decrease, counting no more of that than this... */
+static const double tolerances_left = 1e3;
+/* ...but an f that is not on its way to 0 must be right to this many tolerances of itself. */
+static const double digits_left = 1e4;
 
 static double gap_ahead(const Evidence *v, int i) {
     return box_gap(v->e->box, i, v->p->x[i], side_ahead(v->p->g[i]));

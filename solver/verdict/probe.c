@@ -1,11 +1,13 @@
-/* At 0, x⁴, x³ and −x⁴ share f, g and H. Where the Hessian cannot tell, f itself must be seen to
+/* At 0, x⁴, x³ and −x⁴ fraction f, g and H. Where the Hessian cannot tell, f itself must be seen to
    rise or to stay level: along the flat directions, and for each variable that is not at rest. */
 #include "solver/verdict/evidence.h"
 
-/* A variable is not at rest if its own Newton step is this share of its size. */
+/* A variable is not at rest if its own Newton step is this fraction of its size. */
 static const double restless = 1e-4;
-/* With more of those the point is not taken for a minimum. More flat directions are mixed. */
-enum { MOST_RESTLESS = 16, FEW_DIRECTIONS = 3 };
+/* Each such variable costs a probe. With more of them, the point is not taken for a minimum. */
+enum { MOST_RESTLESS = 16 };
+/* Up to this many flat directions are probed one by one; more are probed as a random mixture. */
+enum { FEW_DIRECTIONS = 3 };
 /* A direction turns this many times, by angles that shrink so from one radian. */
 enum { TURNS = 6 };
 static const double narrowing = 0.6;
@@ -92,11 +94,12 @@ static Verdict probe_restless(Evidence *v) {
     double *direction = arena_doubles(&v->arena, v->n);
     Verdict verdict = {.status = STATUS_CONVERGED};
     for (int i = 0, count = 0; i < v->n && verdict.status == STATUS_CONVERGED; i++) {
-        if (!is_numb(v, i) &&
+        if (!has_underflowed(v, i) &&
             (is_quiet(v, i) || fabs(v->p->g[i]) <= restless * v->diagonal[i] * v->size[i]))
             continue;
         if (++count > MOST_RESTLESS)
-            return course_stalled(v->e->course, v->p, is_numb(v, i) ? CAUSE_PLATEAU : CAUSE_NOISE);
+            return course_stalled(v->e->course, v->p,
+                                  has_underflowed(v, i) ? CAUSE_PLATEAU : CAUSE_NOISE);
         direction[i] = v->size[i];
         verdict = profile_verdict(v, direction, true);
         direction[i] = 0;
@@ -121,7 +124,7 @@ static bool f_is_resolved(Evidence *v) {
            least <= fabs(point_evaluate(v->e->oracle, &v->e->probe, STEP_PROBE) - p->f);
 }
 
-/* On a straight line, and by a share of what the diagonal alone would give that is far above the
+/* On a straight line, and by a fraction of what the diagonal alone would give that is far above the
    error of the direction. */
 static bool rises_both_ways(Evidence *v, double *direction) {
     const double length = 0.5, clearly = 1e-8;

@@ -2,15 +2,22 @@
    others. A straight line would leave a curved valley, and so rise where the valley falls. */
 #include "solver/verdict/evidence.h"
 
-/* Lengths, as shares of the held variable's size. Each is tried if f is level at the one before. */
+/* Lengths, relative to the held variable's size. Each is tried if f is level at the one before. */
 static const double lengths[] = {0.03, 0.99, 10, 1e7, INFINITY};
-/* The least length, beside the doubt about x and at all; and the most that doubt can make it. */
-static const double clear_of_doubt = 30, shortest = 1e-12, long_way = 0.5;
-/* No dip is looked for between lengths within this factor, nor before a rise within the square of
-   this multiple of the noise. */
-static const double stride = 35, visible = 1e3;
-/* On a flat wall a rise never reaches 0. After many steps, this share of it counts as none, unless
-   x has grown so that even that is large beside the run's fall. */
+/* A probe is at least this many times as long as the uncertainty of x, or it could show nothing...
+ */
+static const double clear_of_doubt = 30;
+/* ...but that uncertainty lengthens it to no more than this. Longer probes also get fewer steps. */
+static const double long_way = 0.5;
+/* A shorter probe would hardly change x. */
+static const double shortest = 1e-12;
+/* If f is level at one length and has risen at another, a dip is sought between them, until they
+   are within this factor. */
+static const double stride = 35;
+/* A change in f is clearly visible if it is this many times the rounding error. */
+static const double visible = 1e3;
+/* On a flat wall a rise never reaches 0. After many steps, this fraction of it counts as none,
+   unless x has grown so that even that is large beside the run's fall. */
 static const double undone = 1e-16;
 /* A rise that has come down by this factor may be on a wall yet, and needs a few more steps. */
 static const double steep = 100;
@@ -18,7 +25,12 @@ static const double steep = 100;
 static const double least_stretch = 1.9, most_stretch = 15.1;
 /* A probe that has left the feasible set is made again, shorter by this factor. */
 static const double retreat = 8;
-enum { NEAR_LENGTHS = 2, STEPS_ON_FLOOR = 3, FEW_STEPS = 6, MOST_STEPS = 40 };
+/* The first so many of `lengths` stay within the variable's own size. */
+enum { NEAR_LENGTHS = 2 };
+/* After a steep descent, this many steps in a row must confirm that f stays higher. */
+enum { STEPS_ON_FLOOR = 3 };
+/* Steps that the other variables may take to follow the held one: in a long probe, and a short. */
+enum { FEW_STEPS = 6, MOST_STEPS = 40 };
 
 /* FALLS leaves the lower point in e->probe. Where f is CONSTANT, there is not even rounding. A
    probe that is OUTSIDE has left the feasible set. */
@@ -69,7 +81,7 @@ static bool is_noise(const Walk *w) {
     return fabs(w->rise) <= noise_in_f(w->v) + MARGIN * point_rounding(e->oracle, &e->probe)->f;
 }
 
-/* The step of the variables that follow, from the probe. Returns the decrease that it promises, and
+/* The step of the variables that follow, from the probe. Returns the decrease that it predicts, and
    leaves its effect on the gradient in w->d. */
 static double step_down(Walk *w, double radius, bool *newton) {
     const Evidence *v = w->v;
@@ -105,11 +117,11 @@ static bool slope_confirms(const Walk *w) {
     return vector_dot(w->v->n, p->g, w->step) > w->rise;
 }
 
-/* Down a wall like tᵖ, Newton's step goes 1/(p − 1) of the way and promises p/(2p − 2) of the rise.
+/* Down a wall like tᵖ, Newton's step goes 1/(p − 1) of the way and predicts p/(2p − 2) of the rise.
    So that fraction tells how many such steps reach the floor. Returns the rise in e->nearby. */
-static double try_step(Walk *w, bool newton, double promise) {
+static double try_step(Walk *w, bool newton, double predicted) {
     Examiner *e = w->v->e;
-    double steps_to_floor = w->rise / (2 * promise - w->rise);
+    double steps_to_floor = w->rise / (2 * predicted - w->rise);
     if (newton && steps_to_floor > least_stretch && steps_to_floor < most_stretch) {
         double rise = rise_at(w->v, e->probe.x, steps_to_floor, w->step, &e->nearby);
         if (rise < w->rise / steep)
@@ -139,23 +151,23 @@ static Profile descend(Walk *w, double t, int steps) {
         if (!point_exact_hessian(e->oracle, &e->probe))
             return LOST;
         bool newton;
-        double promise = step_down(w, radius, &newton);
-        if (fmax(w->rise, promise) <= noise + (k > 2 * FEW_STEPS ? none : 0))
+        double predicted = step_down(w, radius, &newton);
+        if (fmax(w->rise, predicted) <= noise + (k > 2 * FEW_STEPS ? none : 0))
             return read_slope(w);
-        /* In a region that has shrunk, the promise says too little. The slope gives a bound. */
-        double left = newton || radius == widest ? promise : w->slope * widest + dip;
+        /* In a region that has shrunk, the prediction says too little. The slope gives a bound. */
+        double left = newton || radius == widest ? predicted : w->slope * widest + dip;
         sure = w->rise - MOST_LEFT * left > noise ? sure + 1 : 0;
         if (sure >= (first > steep * w->rise ? STEPS_ON_FLOOR : 1))
             return slope_confirms(w) || !is_noise(w) ? RISES : LEVEL;
-        double next = k < steps ? try_step(w, newton, promise) : NAN;
+        double next = k < steps ? try_step(w, newton, predicted) : NAN;
         if (k < steps && e->nearby.outside)
             return OUTSIDE;
-        if (next >= w->rise && promise > w->slope * radius) /* the lowest point of −at² + bt⁴ */
-            dip = fmax(dip, promise * (promise / (4 * (next - w->rise + promise))));
-        if (w->rise - next > promise / 4)
+        if (next >= w->rise && predicted > w->slope * radius) /* the lowest point of −at² + bt⁴ */
+            dip = fmax(dip, predicted * (predicted / (4 * (next - w->rise + predicted))));
+        if (w->rise - next > predicted / 4)
             radius = fmin(2 * radius, widest);
         else /* to where a quartic wall would no longer spoil the step */
-            radius *= fmin(0.25, pow(promise / (next - w->rise), 0.25));
+            radius *= fmin(0.25, pow(predicted / (next - w->rise), 0.25));
         if (next < w->rise) {
             point_swap(&e->probe, &e->nearby);
             w->rise = next;
@@ -185,15 +197,15 @@ static Profile walk(Walk *w) {
     const Evidence *v = w->v;
     double heading = w->side * w->direction[w->held], t = profile_first_length(v);
     double gap = box_gap(v->e->box, w->held, v->p->x[w->held], side_ahead(-heading));
-    double room = gap / fabs(heading);
+    double longest = gap / fabs(heading);
     Profile end = RISES;
-    for (const double *next = lengths; 2 * w->level < room && t < INFINITY;) {
-        t = fmin(t, room);
+    for (const double *next = lengths; 2 * w->level < longest && t < INFINITY;) {
+        t = fmin(t, longest);
         Profile profile = probe_at(w, t, t <= long_way ? MOST_STEPS : FEW_STEPS);
         if (profile == FALLS)
             return follow_fall(w, t);
         if (profile == OUTSIDE) { /* as if the box ended before there */
-            room = t / retreat > least_length(v) ? t / retreat : 0;
+            longest = t / retreat > least_length(v) ? t / retreat : 0;
             continue;
         }
         if (profile == CONSTANT && w->level == 0 && vector_dot(v->n, v->p->g, w->direction) == 0)
@@ -219,7 +231,7 @@ static Profile walk(Walk *w) {
         else
             t = fmax(least, fmin(t / stride, where_visible(v, t, w->rise)));
     }
-    return 2 * w->level < room ? LEVEL : RISES; /* the box ends here */
+    return 2 * w->level < longest ? LEVEL : RISES; /* the box ends here */
 }
 
 /* Holds the variable that the direction moves most, of those that are clear of a bound. */
@@ -293,7 +305,7 @@ Verdict profile_verdict(Evidence *v, const double *direction, bool alone) {
         bool level = side->profile == LEVEL;
         if (side->profile == LOST)
             return course_stalled(course, v->p, CAUSE_NOISE);
-        if (level && alone && is_numb(v, side->held))
+        if (level && alone && has_underflowed(v, side->held))
             return course_stalled(course, v->p, CAUSE_PLATEAU);
         /* Level for ever on one side only, f may be approaching a limit there. A rise only past 0
            says nothing of that: a valley like that of (a eᵇ − 1)² ends there. */

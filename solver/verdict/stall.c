@@ -1,7 +1,7 @@
 /* Why can a run not move? It looks a hair's breadth down the slope, and says what is there. */
 #include "solver/verdict/evidence.h"
 
-/* As a share of each variable's size: well above rounding, and far below any useful step. */
+/* As a fraction of each variable's size: well above rounding, and far below any useful step. */
 static const double hair = 1e-9;
 /* A slope is real if it is this many times its rounding error. A change in it is a jump if it is
    this many times what the Hessian explains. */

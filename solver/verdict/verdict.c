@@ -3,7 +3,7 @@
    none depends on the units of f or x. */
 #include "solver/verdict/evidence.h"
 
-/* At a singular minimum, x may be uncertain by this share of its size. */
+/* At a singular minimum, x may be uncertain by this fraction of its size. */
 static const double singular_accuracy = 1e-3;
 /* With a unit diagonal, the negative curvature that a valley of minima close by may explain. */
 static const double slightly_negative = 1e-6;
@@ -116,9 +116,9 @@ static bool f_is_settled(const Evidence *v) {
 }
 
 /* In a valley too flat to follow, f may have all its digits long before x settles. Then it is
-   enough that the stiff directions promise no more than rounding; the probes ask the others. */
+   enough that the stiff directions predict no more than rounding; the probes ask the others. */
 static bool is_on_floor(Evidence *v) {
-    const double stiff = 1e-8; /* share of the greatest curvature */
+    const double stiff = 1e-8; /* fraction of the greatest curvature */
     const Point *p = v->p;
     double error = p->rounding.f / v->e->settings->tolerance;
     if (error > fabs(p->f) || error > v->e->course->first_f - p->f ||

@@ -3,14 +3,17 @@
 
 #include <string.h>
 
-/* Of holding and solving again. At large scale, where a round is dear, there is only one. */
+/* Of holding and solving again. At large scale, where a round is expensive, there is only one. */
 enum { MOST_ROUNDS = 8 };
-/* However small the step, it leaves this share of the way to a bound. From closer than that, a
+/* However small the step, it leaves this fraction of the way to a bound. From closer than that, a
    variable that has to come back, as from x log x at 0, takes too long to do so. */
 static const double least_gap = 1e-8;
-/* Of the iterative solvers: loose while the steps are long. */
-static const double loosest = 0.03, tightest = 1e-4;
-/* Two models that differ by this share are equal. */
+/* The accuracy of an iterative solve is the relative size of the last step, but no worse than
+ * this... */
+static const double loosest = 0.03;
+/* ...and no better than this, which already gains four digits a step. */
+static const double tightest = 1e-4;
+/* Two models that differ by this fraction are equal. */
 static const double tie = 1e-9;
 /* With ρᶜ above this, the gradient step is all but p. */
 static const double nearly_p = 0.9;

@@ -4,27 +4,41 @@
    that a run can be repeated. */
 #include "solver/methods/tuned/tuned.h"
 
-/* In products with the Hessian: an iteration apart from its solves, and a gradient. */
-enum { ITERATION = 25, GRADIENT = 3 };
-/* Passes over a vector: in a step of the descent, and in an iteration of conjugate gradients. */
-enum { STEP_PASSES = 40, CG_PASSES = 6 };
-/* Fewer steps than this learn too little of the curvature. A convex model is replaced only if one
-   iteration with it costs this many. */
-enum { FEWEST_STEPS = 20, DEAR_STEPS = 40 };
-/* A descent is judged after each stretch, which is half of what it was allowed. */
-enum { LONGEST_STRETCH = 500, MOST_STRETCHES = 32 };
-/* Convergence is fast if the gain shrinks so: in a Newton step, and in a stretch. */
-static const double fast_newton = 0.1, fast_stretch = 0.5;
-/* Trust grows and shrinks by these, as the next iteration gains less for its work, or more. */
-static const double reward = 2, penalty = 0.25;
-/* A gain below this share of f is left to Newton's method. An f on its way to 0 counts as this
-   share of the descent's gain. */
-static const double last_digits = 1e-12, least_f = 1e-6;
+/* The cost of an iteration apart from its solves, in products with the Hessian. */
+enum { ITERATION = 25 };
+/* The cost of a gradient, in the same unit. */
+enum { GRADIENT = 3 };
+/* Passes over a vector in one step of the descent. */
+enum { STEP_PASSES = 40 };
+/* The same in one iteration of conjugate gradients. */
+enum { CG_PASSES = 6 };
+/* Fewer steps than this learn too little of the curvature. */
+enum { FEWEST_STEPS = 20 };
+/* A convex model is replaced only if one iteration with it costs this many steps. */
+enum { EXPENSIVE_STEPS = 40 };
+/* A descent is judged after each stretch: half of the steps it was allowed, up to this many. */
+enum { LONGEST_STRETCH = 500 };
+/* After this many stretches it hands back to Newton's method in any case. */
+enum { MOST_STRETCHES = 32 };
+/* Newton's method is converging fast if each decrease is below this fraction of the last. */
+static const double fast_newton = 0.1;
+/* The same for the stretches of a descent. */
+static const double fast_stretch = 0.5;
+/* The next descent may be this many times as long, if the last gained more for its work than the
+   iteration after it... */
+static const double reward = 2;
+/* ...and else this many times. */
+static const double penalty = 0.25;
+/* A decrease below this fraction of f is left to Newton's method. */
+static const double last_digits = 1e-12;
+/* For that test, an f on its way to 0 counts as this fraction of the descent's decrease. */
+static const double least_f = 1e-6;
 
 Descent descent_new(Arena *arena, const Iterate *it) {
     const Objective *objective = it->oracle->objective;
     /* The start of a fit singles out one of many minima, which long steps would lose. */
-    bool wanted = (objective->n > ALWAYS_DENSE || objective->hessian_cost > 0) && objective->value_and_gradient && !objective->least_squares;
+    bool wanted = (objective->n > ALWAYS_DENSE || objective->hessian_cost > 0) &&
+                  objective->value_and_gradient && !objective->least_squares;
     return (Descent){.arena = arena, .wanted = wanted, .trust = 1};
 }
 
@@ -42,7 +56,7 @@ void descent_note(const Iterate *it, Descent *d, const Trial *trial, bool newton
         d->trust *= gain < d->pace * steps ? reward : penalty;
     bool fast = newton && trial->accepted && (d->gain == 0 || gain < fast_newton * d->gain);
     bool ending = trial->by_gradients || trial->predicted < last_digits * fabs(trial->f);
-    bool cheap = steps < DEAR_STEPS && trial->solution.lowest == 0;
+    bool cheap = steps < EXPENSIVE_STEPS && trial->solution.lowest == 0;
     d->earned = fast || ending || cheap ? 0 : d->earned + steps;
     d->pace = gain / steps;
     d->gain = gain;
@@ -50,7 +64,7 @@ void descent_note(const Iterate *it, Descent *d, const Trial *trial, bool newton
 }
 
 /* Goes on while its gains shrink fast, or beat the last iteration's. Returns where it ends. */
-static const Point *descend(const Iterate *it, Descent *d, int stretch, Point *room) {
+static const Point *descend(const Iterate *it, Descent *d, int stretch, Point *spare) {
     const Point *p = it->current;
     double first = p->f, milestone = first, rival = d->pace, before = INFINITY;
     limited_memory_begin(d->memory, p, it->scales->cap);
@@ -58,10 +72,10 @@ static const Point *descend(const Iterate *it, Descent *d, int stretch, Point *r
     for (int k = 1; k <= MOST_STRETCHES * stretch; k++) {
         if (interrupt_asked(it->settings->interrupt))
             return it->current; /* a part of a descent could not be replayed */
-        if (!limited_memory_step(d->memory, it->oracle, p, room))
+        if (!limited_memory_step(d->memory, it->oracle, p, spare))
             break;
-        double gain = p->f - room->f;
-        point_swap(it->next, room);
+        double gain = p->f - spare->f;
+        point_swap(it->next, spare);
         p = it->next;
         d->pace = (first - p->f) / k;
         if (gain < last_digits * (fabs(p->f) + least_f * (first - p->f)))
@@ -77,8 +91,8 @@ static const Point *descend(const Iterate *it, Descent *d, int stretch, Point *r
     return p;
 }
 
-/* A dense iteration is known beforehand to be dear, though a convex quadratic may need only one.
-   So are those with a concave variable, unless H has a narrow band. */
+/* A dense iteration is known beforehand to be expensive, though a convex quadratic may need only
+   one. So are those with a concave variable, unless H has a narrow band. */
 static bool comes_first(const Iterate *it) {
     const Hessian *h = it->current->h;
     if (!subproblem_is_iterative(it->subproblem) && !it->oracle->constant)
@@ -86,19 +100,19 @@ static bool comes_first(const Iterate *it) {
     return !h->bands && vector_has_negative(h->n, hessian_diagonal(h, it->scales->work));
 }
 
-bool descent_try(const Iterate *it, Descent *d, Point *room) {
+bool descent_try(const Iterate *it, Descent *d, Point *spare) {
     if (!d->wanted || settings_approximate(it->settings) ||
         it->last->k == it->settings->max_iterations)
         return false;
     if (it->last->k == 0 && comes_first(it))
-        d->earned = DEAR_STEPS + it->oracle->objective->hessian_cost;
+        d->earned = EXPENSIVE_STEPS + it->oracle->objective->hessian_cost;
     double allowed = d->trust * d->earned;
     if (allowed < FEWEST_STEPS)
         return false;
     d->earned = d->gain = 0;
     if (!d->memory)
         d->memory = limited_memory_new(d->arena, it->scales->box);
-    if (descend(it, d, (int)fmin(allowed / 2, LONGEST_STRETCH), room) == it->current)
+    if (descend(it, d, (int)fmin(allowed / 2, LONGEST_STRETCH), spare) == it->current)
         return false;
     point_record(it->oracle, it->next, STEP_DESCENT);
     return point_differentiate(it->oracle, it->next);

@@ -1,18 +1,25 @@
-/* Any point at which f falls by more than the model promises may replace the model's step. */
+/* Any point at which f falls by more than the model predicts may replace the model's step. */
 #include "solver/methods/tuned/tuned.h"
 
-/* A Newton step has fallen short if it ends on this share of its first slope. */
+/* A Newton step has fallen short if it ends on this fraction of its first slope. */
 static const double short_slope = 0.1;
-/* A step continues the last if their cosine is at least this, and their ratio at most this. */
-static const double aligned = 0.95, most_growth = 1.5;
+/* A step continues the last if the cosine between them is at least this... */
+static const double aligned = 0.95;
+/* ...and it is at most this many times as long. */
+static const double most_growth = 1.5;
 /* A longer step goes at most this many steps, and twice as many after each that works. */
 static const double first_stretch = 3;
-/* Iterations before a leap, twice as many after each that fails; and its multiple of their way. */
-enum { FIRST_WAIT = 32, LEAP = 4 };
-/* A box step costs about this many iterations. It needs ρ this near 1, and has a θ of its own. */
+/* Iterations before a leap is tried; twice as many after each that fails. */
+enum { FIRST_WAIT = 32 };
+/* A leap goes this many times as far as those iterations did together. */
+enum { LEAP = 4 };
+/* A box step costs about this many iterations, so none is tried sooner. */
 enum { FIRST_BOX = 15 };
-static const double exact = 1e-3, box_theta = 1 - 1e-12;
-/* It is not needed if Newton steps have begun to promise this share of the one before. */
+/* It trusts the model far away, and so needs a ρ this near 1. */
+static const double exact = 1e-3;
+/* It goes this fraction of the way to the bounds. */
+static const double box_theta = 1 - 1e-12;
+/* It is not needed if Newton steps have begun to predict this fraction of the one before. */
 static const double steep_fall = 0.02;
 
 /* Tries it->next->x, after bringing it into the box. */
@@ -62,7 +69,7 @@ static bool try_longer(const Iterate *it, Shortcuts *s, const Proposal *proposal
 
 /* On a rippled surface Δ stays as small as the ripples, but over many iterations x drifts with the
    trend beneath them. This is the pattern move of Hooke and Jeeves (1961). */
-static bool try_leap(const Iterate *it, Shortcuts *s, const Proposal *proposal, Point *room) {
+static bool try_leap(const Iterate *it, Shortcuts *s, const Proposal *proposal, Point *spare) {
     const Trial *trial = proposal->trial;
     double *x = it->current->x, *end = proposal->work[0];
     int n = trial->model->box.n;
@@ -73,7 +80,7 @@ static bool try_leap(const Iterate *it, Shortcuts *s, const Proposal *proposal, 
         FOR_EACH(i, n, it->next->x[i] = x[i] + LEAP * (x[i] - s->anchor[i]));
         better = beats_model(it, trial, STEP_LEAP);
         vector_copy(n, it->next->x, end);
-        while (better && search_line(it, end, LEAP, it->settings->theta, STEP_LEAP, room))
+        while (better && search_line(it, end, LEAP, it->settings->theta, STEP_LEAP, spare))
             vector_copy(n, it->next->x, end);
     }
     s->wait = better || s->wait == 0 ? FIRST_WAIT : 2 * s->wait;
@@ -102,10 +109,10 @@ static bool try_box(const Iterate *it, Shortcuts *s, const Proposal *proposal) {
     return found && beats_model(it, trial, STEP_BOX);
 }
 
-bool try_shortcuts(const Iterate *it, Shortcuts *s, const Proposal *proposal, Point *room) {
+bool try_shortcuts(const Iterate *it, Shortcuts *s, const Proposal *proposal, Point *spare) {
     bool better = subproblem_is_iterative(it->subproblem)
                       ? try_box(it, s, proposal)
-                      : try_leap(it, s, proposal, room) || try_longer(it, s, proposal);
+                      : try_leap(it, s, proposal, spare) || try_longer(it, s, proposal);
     if (!better || !point_differentiate(it->oracle, it->next))
         return false;
     s->slope = 0;

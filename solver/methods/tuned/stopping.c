@@ -5,23 +5,32 @@
 #include <float.h>
 #include <string.h>
 
-/* Iterations in a row without gain, after which a run asks if it is done, and gives up. */
-enum { DOUBTFUL = 10, PATIENCE = 40 };
+/* After this many iterations in a row without a decrease, the run asks whether it is done. */
+enum { DOUBTFUL = 10 };
+/* After this many, it gives up. */
+enum { PATIENCE = 40 };
 /* A variable is about to reach a bound, or 0, if that is within this many steps. */
 enum { FEW_STEPS = 8 };
-/* One that is on its way to 0 is also under this share of its greatest size. */
+/* One that is on its way to 0 is also under this fraction of its greatest size. */
 static const double shrunk = 0.01;
-/* Steps that shrink by no more than these factors converge linearly, and not at all. */
-static const double linear = 0.1, still = 0.9;
-/* Where a step is cheap, it aims at this share of the tolerance. */
+/* If a step is more than this fraction of the last, convergence is only linear. */
+static const double linear = 0.1;
+/* If it is more than this fraction, the steps are not shrinking at all. */
+static const double still = 0.9;
+/* Where a step is cheap, it aims at this fraction of the tolerance. */
 static const double polish = 0.1;
-/* An iterative solve leaves about this share of a step undone. */
+/* An iterative solve leaves about this fraction of a step undone. */
 static const double left_by_iteration = 1e-3;
-/* Rounding is looked into only below these shares of f, of the run's whole decrease, or of x. */
-static const double small_beside_f = 1e-8, small_beside_run = 1e-12, small_step = 1e-5;
+/* A bound on the rounding error costs a gradient. So it is computed only if the decrease is below
+   this fraction of f... */
+static const double small_beside_f = 1e-8;
+/* ...or this fraction of the run's whole decrease... */
+static const double small_beside_run = 1e-12;
+/* ...or if the step is below this fraction of x. */
+static const double small_step = 1e-5;
 /* A decrease within this multiple of f's error bound is noise. */
 static const double margin = 4;
-/* A point that the verdict found on a bound goes this share of the way back from it. */
+/* A point that the verdict found on a bound goes this fraction of the way back from it. */
 static const double back_inside = 1e-8;
 
 double noise_beside(const Iterate *it, double decrease, double relative_step) {
@@ -163,10 +172,11 @@ Verdict watch_progress(const Iterate *it, Watch *watch, Proposal *proposal, cons
     int n = trial->model->box.n;
     bool large = subproblem_is_iterative(it->subproblem);
     double size = relative_step(it->scales, p->x, step->point, proposal->held),
-           promise = -step->change;
+           predicted = -step->change;
     bool comparable = it->last->accepted && watch->last_step < INFINITY;
     double rate = comparable ? fmin(1, size / watch->last_step) : 1;
-    bool hidden = rate > linear && promise <= noise_beside(it, promise, size) && p->has_rounding;
+    bool hidden =
+        rate > linear && predicted <= noise_beside(it, predicted, size) && p->has_rounding;
     if ((it->last->k > 0 && !it->last->accepted) || (hidden && rate > still))
         watch->idle++;
     else if (!hidden && rate > linear)
@@ -178,7 +188,7 @@ Verdict watch_progress(const Iterate *it, Watch *watch, Proposal *proposal, cons
     Progress progress = PROGRESS_FAST;
     if (stuck || (hidden && (watch->idle > DOUBTFUL || gradient_is_noise(p, proposal->held, n))))
         progress = PROGRESS_NONE;
-    else if (rate > linear && promise <= verdict_flatness(it->examiner, p, b))
+    else if (rate > linear && predicted <= verdict_flatness(it->examiner, p, b))
         progress = PROGRESS_LINEAR;
     double goal = it->settings->tolerance * (large ? 1 : polish);
     double left = size * fmax(rate * rate, large ? left_by_iteration : 0); /* after this step */

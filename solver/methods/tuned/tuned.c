@@ -4,9 +4,13 @@
 /* A ρ this near 1 is not suspected of being rounding error. */
 static const double as_predicted = 0.25;
 
-/* At large scale, where a model costs as much as fifty values of f, a step with ρ outside η to this
-   is lengthened or shortened by these factors. */
-static const double too_cautious = 1.1, lengthen = 1.5, shorten = 0.6;
+/* At large scale a model costs as much as fifty values of f, so a line search pays if ρ is below η
+   or above this. */
+static const double too_cautious = 1.1;
+/* Its factor for a step that gave more than was predicted. */
+static const double lengthen = 1.5;
+/* And for one that gave less. */
+static const double shorten = 0.6;
 
 typedef struct {
     Proposal proposal;
@@ -14,7 +18,7 @@ typedef struct {
     Descent descent, pending; /* as the last whole iteration left it, and as this one would */
     bool descended;
     Watch watch;
-    Point room;     /* for a second point to try */
+    Point spare;    /* for a second point to try */
     Proposal ahead; /* at the end of a poor step */
     Trial trial_ahead;
     Model model_ahead;
@@ -28,7 +32,7 @@ static void *begin(Arena *arena, const Iterate *it) {
         .shortcuts = {.step = arena_doubles(arena, box.n), .anchor = arena_doubles(arena, box.n)},
         .descent = descent_new(arena, it),
         .watch.last_step = INFINITY,
-        .room = point_new(arena, it->oracle),
+        .spare = point_new(arena, it->oracle),
         .ahead = proposal_new(arena, box.n),
         .model_ahead = model_new(arena, box)};
     s->trial_ahead = trial_new(arena, &s->model_ahead, box.n);
@@ -41,7 +45,7 @@ static void propose(const Iterate *it, Trial *trial) {
     s->proposal.trial = trial;
     int evaluations = it->oracle->counts.f;
     s->pending = s->descent;
-    s->descended = descent_try(it, &s->pending, &s->room);
+    s->descended = descent_try(it, &s->pending, &s->spare);
     trial->descent_evaluations = it->oracle->counts.f - evaluations;
     if (!s->descended) {
         propose_candidates(it, &s->proposal, s->watch.last_step);
@@ -87,7 +91,7 @@ static void try_chosen(const Iterate *it, Tuned *s, Trial *trial) {
         !(fabs(trial->actual - trial->predicted) < as_predicted * trial->predicted) &&
         change <= noise_beside(it, change, s->watch.last_step) &&
         point_differentiate(it->oracle, it->next))
-        measure_by_gradients(it, trial, s->room.x);
+        measure_by_gradients(it, trial, s->spare.x);
     trial->rho = trial->predicted > 0 ? trial->actual / trial->predicted : 0;
     if (!isfinite(step->f))
         trial->rho = NAN;
@@ -100,7 +104,7 @@ static void search_along_step(const Iterate *it, Tuned *s, Trial *trial) {
         return;
     StepKind kind = trial->rho > 1 ? STEP_LONGER : STEP_SHORTER;
     if (search_line(it, trial->candidates[trial->chosen].point,
-                    kind == STEP_LONGER ? lengthen : shorten, s->proposal.theta, kind, &s->room) &&
+                    kind == STEP_LONGER ? lengthen : shorten, s->proposal.theta, kind, &s->spare) &&
         trial->f - it->next->f > it->settings->mu * trial->predicted)
         take_next(it, trial, kind);
 }
@@ -124,7 +128,7 @@ static void try_steps(const Iterate *it, Tuned *s, Trial *trial) {
         take_next(it, trial, point_attempt(it->oracle, it->next)->kind);
         return;
     }
-    if (try_shortcuts(it, &s->shortcuts, &s->proposal, &s->room))
+    if (try_shortcuts(it, &s->shortcuts, &s->proposal, &s->spare))
         return;
     try_chosen(it, s, trial);
     bool informative = !isnan(trial->rho) && !trial->by_gradients;
@@ -136,7 +140,7 @@ static void try_steps(const Iterate *it, Tuned *s, Trial *trial) {
         trial->rho = point_attempt(it->oracle, it->next)->rho = NAN;
     } else if (!trial->accepted && informative && cheap_to_solve &&
                !settings_approximate(it->settings)) {
-        correct_step(it, trial, &s->ahead, &s->model_ahead, &s->room);
+        correct_step(it, trial, &s->ahead, &s->model_ahead, &s->spare);
     }
 }
 
@@ -153,8 +157,8 @@ static void assess(const Iterate *it, Trial *trial) {
         trial->rule = RADIUS_RESTART;
     if (!trial->accepted) {
         vector_step(it->scales->box.n, trial->candidates[trial->chosen].point, -1, it->current->x,
-                    s->room.x);
-        trial->slope = vector_dot(it->scales->box.n, it->current->g, s->room.x);
+                    s->spare.x);
+        trial->slope = vector_dot(it->scales->box.n, it->current->g, s->spare.x);
     }
     s->descent = s->pending;
     if (!s->descended)

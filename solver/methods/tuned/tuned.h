@@ -1,4 +1,4 @@
-/* What the parts of the default method share; private to this folder. */
+/* What is common to the parts of the default method; private to this folder. */
 #ifndef SOLVER_METHODS_TUNED_TUNED_H
 #define SOLVER_METHODS_TUNED_TUNED_H
 
@@ -21,7 +21,7 @@ Proposal proposal_new(Arena *arena, int n);
 /* `last_step` is the relative size of the step before. */
 void propose_candidates(const Iterate *it, Proposal *proposal, double last_step);
 /* Puts the held variables θ of the way to their bounds, and minimises the model without C over the
-   rest, into `scratch`. Returns λ, or NaN if there is no room. */
+   rest, into `scratch`. Returns λ, or NaN if those moves alone fill the region. */
 double solve_for_rest(const Iterate *it, Proposal *proposal, const Side *held, double radius,
                       double theta);
 
@@ -33,10 +33,10 @@ typedef struct {
     int next_leap, wait, last_box;
 } Shortcuts;
 
-/* True if one beats what the model promises; it->next is then that point. */
-bool try_shortcuts(const Iterate *it, Shortcuts *s, const Proposal *proposal, Point *room);
+/* True if one beats what the model predicts; it->next is then that point. */
+bool try_shortcuts(const Iterate *it, Shortcuts *s, const Proposal *proposal, Point *spare);
 
-/* descent.c: cheap steps in place of a dear one. Work is counted in those steps. */
+/* descent.c: cheap steps in place of an expensive one. Work is counted in those steps. */
 typedef struct {
     bool wanted;
     Arena *arena;
@@ -52,16 +52,16 @@ Descent descent_new(Arena *arena, const Iterate *it);
 /* After an iteration that solved a subproblem. */
 void descent_note(const Iterate *it, Descent *d, const Trial *trial, bool newton);
 /* True if one was due, and has left a lower point in it->next. */
-bool descent_try(const Iterate *it, Descent *d, Point *room);
+bool descent_try(const Iterate *it, Descent *d, Point *spare);
 
 /* follow_up.c: points that are tried once f is known at the model's step. */
 /* Adds it->next to the trial's candidates, as the one taken. */
 void take_next(const Iterate *it, Trial *trial, StepKind kind);
 /* Goes on to x + t(end − x), for t = factor, factor², ..., while f falls. True if it did at all. */
 bool search_line(const Iterate *it, const double *end, double factor, double theta, StepKind kind,
-                 Point *room);
-/* After a poor step. `ahead` is room for the model at its end. */
-void correct_step(const Iterate *it, Trial *trial, Proposal *ahead, Model *model, Point *room);
+                 Point *spare);
+/* After a poor step. `ahead` is workspace for the model at its end. */
+void correct_step(const Iterate *it, Trial *trial, Proposal *ahead, Model *model, Point *spare);
 
 /* radius.c */
 void tuned_resize(const Iterate *it, Trial *trial);
