@@ -65,8 +65,7 @@ static void choose_among(Roles *roles, const GPtrArray *numeric) {
 
 static Roles roles_of(const Instance *in, int response) {
     const Problem *problem = in->problem;
-    Roles roles = {in, in->usable_rows + (size_t)(response + 1) * in->data_rows, g_ptr_array_new(),
-                   NULL, false};
+    Roles roles = {in, instance_rows_of(in, response), g_ptr_array_new(), NULL, false};
     g_autoptr(GPtrArray) indices = instance_index_columns(in);
     g_autoptr(GPtrArray) names = columns_in(problem, problem->goal.fit->responses[response].model);
     g_autoptr(GPtrArray) numeric = g_ptr_array_new();

@@ -94,9 +94,9 @@ static inline bool instance_has_hidden(const Instance *in) {
     return in->smooth.callbacks.m > in->typed.callbacks.m;
 }
 
-/* Both count from 0. */
-static inline bool instance_uses_row(const Instance *in, int response, int row) {
-    return in->usable_rows[(size_t)(response + 1) * in->data_rows + row];
+/* Which rows this response of a fit uses. Both count from 0. */
+static inline bool *instance_rows_of(const Instance *in, int response) {
+    return in->usable_rows + (size_t)(response + 1) * in->data_rows;
 }
 
 /* If a row of the data makes a fit undefined where this run stands, no other start will help. */

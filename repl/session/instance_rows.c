@@ -11,10 +11,6 @@ static const Definition *column_named(const Instance *in, const Node *node) {
     return column && column->kind == DEFINED_BY_DATA ? column : NULL;
 }
 
-static bool *rows_of(const Instance *in, int response) {
-    return in->usable_rows + (size_t)(response + 1) * in->data_rows;
-}
-
 /* Returns how many rows it drops. */
 static int drop_incomplete(const Instance *in, bool *usable, const Node *formula, Fault *fault) {
     g_autoptr(GPtrArray) names = names_found(&in->problem->definitions, formula);
@@ -42,7 +38,7 @@ static int drop_incomplete(const Instance *in, bool *usable, const Node *formula
 /* The formula in each row that the response still has, and NaN in the others; to be freed. NULL on
    an error. A column as a whole, as in mean(t), has those rows too. */
 static double *values_by_row(Instance *in, int response, const Node *formula, Fault *fault) {
-    const bool *usable = rows_of(in, response);
+    const bool *usable = instance_rows_of(in, response);
     memcpy(in->usable_rows, usable, (size_t)in->data_rows * sizeof *usable);
     g_autofree double *values = zeroed_array(in->data_rows, sizeof *values);
     Expansion *x = instance_expansion(in, NULL, fault);
@@ -63,7 +59,7 @@ static int drop_where(Instance *in, int response, const Node *formula, double si
     int dropped = 0;
     for (int row = 0; values && row < in->data_rows; row++)
         if (fabs(values[row]) == size) {
-            rows_of(in, response)[row] = false;
+            instance_rows_of(in, response)[row] = false;
             dropped++;
         }
     return dropped;
@@ -108,7 +104,7 @@ static bool check_counts(Instance *in, int k, Fault *fault) {
                                     ? values_by_row(in, k, response->loss_argument, fault)
                                     : NULL;
     for (int row = 0; !fault->message && row < in->data_rows; row++) {
-        if (!rows_of(in, k)[row])
+        if (!instance_rows_of(in, k)[row])
             continue;
         if (!(y[row] >= 0 && y[row] < INFINITY))
             return refuse_row(in, response->left, row, "a count is 0 or more", y[row], fault);
@@ -129,7 +125,7 @@ static bool check_threshold(Instance *in, int k, Fault *fault) {
     const Node *threshold = in->problem->goal.fit->responses[k].loss_argument;
     g_autofree double *values = values_by_row(in, k, threshold, fault);
     for (int row = 0; values && row < in->data_rows; row++)
-        if (rows_of(in, k)[row] && !(values[row] > 0))
+        if (instance_rows_of(in, k)[row] && !(values[row] > 0))
             return refuse_row(in, threshold, row, "the K of loss huber is above 0", values[row],
                               fault);
     return values != NULL;
@@ -137,7 +133,7 @@ static bool check_threshold(Instance *in, int k, Fault *fault) {
 
 static bool select_rows(Instance *in, int k, Fault *fault) {
     const Response *response = &in->problem->goal.fit->responses[k];
-    bool *usable = rows_of(in, k);
+    bool *usable = instance_rows_of(in, k);
     memset(usable, true, (size_t)in->data_rows * sizeof *usable);
     if (response->condition) {
         in->left_out.incomplete += drop_incomplete(in, usable, response->condition, fault);
@@ -167,7 +163,7 @@ static void unite_rows(Instance *in) {
     memset(in->usable_rows, false, (size_t)in->data_rows * sizeof(bool));
     in->rows = 0;
     for (int k = 0; k < in->problem->goal.fit->count; k++) {
-        const bool *usable = rows_of(in, k);
+        const bool *usable = instance_rows_of(in, k);
         for (int row = 0; row < in->data_rows; row++) {
             in->usable_rows[row] |= usable[row];
             in->rows += usable[row];

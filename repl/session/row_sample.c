@@ -36,36 +36,38 @@ typedef struct {
     int skipped, count; /* it takes `count` of them, after so many */
 } Population;
 
-/* One observation at random from each stretch: even steps could fall in with a period of the data.
- */
+/* The place of observation k of a sample among those that it is drawn from. It takes one at random
+   from each stretch: even steps could fall in with a period of the data. */
+static int place_of(gint64 k, int size, Population from, uint64_t *random) {
+    if (size == from.count)
+        return from.skipped + (int)k;
+    int first = (int)(k * from.count / size);
+    int stretch = (int)((k + 1) * from.count / size) - first;
+    return from.skipped + first + (stretch > 1 ? (int)(stretch * random_uniform(random)) : 0);
+}
+
 static RowSample *draw_sample(const Instance *in, Population from, int most) {
     const Fit *fit = in->problem->goal.fit;
+    int size = MIN(most, from.count), length = from.rows ? (int)from.rows->len : in->data_rows;
+    double *numbers = g_new(double, size);
     RowSample *sample = g_new(RowSample, 1);
     *sample = (RowSample){
-        .instance = in, .count = MIN(most, from.count), .part = g_new0(SamplePart, fit->count)};
-    sample->numbers = g_new(double, sample->count);
-    int length = from.rows ? (int)from.rows->len : in->data_rows;
-    int response = 0, next = 0, row = 0, passed = 0;
+        .instance = in, .count = size, .numbers = numbers, .part = g_new0(SamplePart, fit->count)};
     uint64_t random = 1;
-    for (gint64 k = 0; k < sample->count; k++) {
-        int wanted = from.skipped + (int)k;
-        if (sample->count < from.count) {
-            int first = (int)(k * from.count / sample->count);
-            int stretch = (int)((k + 1) * from.count / sample->count) - first;
-            wanted =
-                from.skipped + first + (stretch > 1 ? (int)(stretch * random_uniform(&random)) : 0);
+    int taken = 0, passed = 0, wanted = size > 0 ? place_of(0, size, from, &random) : 0;
+    for (int response = 0; response < fit->count; response++) {
+        const bool *usable = instance_rows_of(in, response);
+        int first = taken;
+        for (int k = 0; k < length && taken < size; k++) {
+            int row = from.rows ? g_array_index(from.rows, int, k) : k;
+            if (usable[row] && passed++ == wanted) {
+                numbers[taken++] = row + 1;
+                wanted = place_of(taken, size, from, &random);
+            }
         }
-        for (; passed <= wanted; next++) {
-            response += next == length;
-            next = next == length ? 0 : next;
-            row = from.rows ? g_array_index(from.rows, int, next) : next;
-            passed += instance_uses_row(in, response, row);
-        }
-        sample->numbers[k] = row + 1;
-        if (k == 0 || sample->part[sample->parts - 1].response != &fit->responses[response])
-            sample->part[sample->parts++] =
-                (SamplePart){&fit->responses[response], (int)k, .numbers = sample->numbers + k};
-        sample->part[sample->parts - 1].count++;
+        if (taken > first)
+            sample->part[sample->parts++] = (SamplePart){&fit->responses[response], first,
+                                                         taken - first, .numbers = numbers + first};
     }
     for (int p = 0; p < sample->parts; p++)
         if (sample->part[p].response->loss != LOSS_SQUARES)
@@ -87,7 +89,7 @@ RowSample *sample_of_rows(const Instance *in, const GArray *rows, int most) {
     int count = 0;
     for (int response = 0; response < in->problem->goal.fit->count; response++)
         for (guint k = 0; k < rows->len; k++)
-            count += instance_uses_row(in, response, g_array_index(rows, int, k));
+            count += instance_rows_of(in, response)[g_array_index(rows, int, k)];
     return draw_sample(in, (Population){rows, 0, count}, most);
 }
 
