@@ -1,7 +1,8 @@
 """The manual's examples run, and its tables agree with the program.
 
-A fenced block marked `trustbox` is a script. One marked `session` is a transcript, of which the
-lines behind a prompt are run. All the blocks of a page make one session.
+A fenced block marked `trustbox` is a script. One marked `session` is a transcript: the lines behind
+a prompt are run, and must print the others. All the blocks of a page make one session, and
+each transcript also stands alone.
 """
 
 import re
@@ -11,6 +12,7 @@ from harness import ROSENBROCK, SAMPLES, SOURCE, SessionTest
 
 PAGES = [SOURCE / "README.md", *sorted((SOURCE / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
+DECIMAL = re.compile(r"(-?\d+(?:\.\d+(?:e-?\d+)?|e-?\d+))")
 
 
 def text_of(name):
@@ -27,6 +29,17 @@ def script_of(page):
     return "".join(body if kind == "trustbox" else typed_lines(body)
                    for kind, body in BLOCK.findall(page.read_text(encoding="utf-8"))
                    if kind in ("trustbox", "session"))
+
+
+def pattern_of(transcript):
+    """What its statements print, with a group for each decimal number. A line `...` stands for
+    any lines, and columns may shift."""
+    def line_pattern(line):
+        words = DECIMAL.split(" ".join(line.split()))[::2]
+        spaced = [re.escape(part).replace(r"\ ", " +") for part in words]
+        return " *" + DECIMAL.pattern.join(spaced) + r" *\n"
+    return "".join(r"(?:.*\n)*" if line == "..." else line_pattern(line)
+                   for line in transcript.splitlines())
 
 
 def prose_of(page):
@@ -54,25 +67,21 @@ class Manual(SessionTest):
             with self.subTest(page.name):
                 self.trustbox(self.write(page.stem + ".tb", script_of(page)).name)
 
-    def test_the_transcripts_on_fitting_are_what_is_printed(self):
-        """A line `...` stands for any lines. The last digits depend on the processor."""
-        number = re.compile(r"(-?\d+\.\d+)")
+    def test_each_transcript_is_what_is_printed(self):
+        """The last digits depend on the processor, as does all of a number that is nearly 0."""
         shutil.copytree(SAMPLES / "fits", self.folder / "samples" / "fits")
-        blocks = [body for kind, body in BLOCK.findall(text_of("fitting.md")) if kind == "session"]
+        blocks = [(page, body) for page in PAGES
+                  for kind, body in BLOCK.findall(page.read_text(encoding="utf-8"))
+                  if kind == "session" or re.search(r"(?m)^> ", body)]
         self.assertTrue(blocks)
-        for block in blocks:
-            pattern = "".join(
-                r"(?:.*\n)*" if line == "..." else "".join(
-                    number.pattern if k % 2 else re.escape(part).replace(r"\ ", " +")
-                    for k, part in enumerate(number.split(" ".join(line.split())))
-                ).join((" *", r"\n"))
-                for line in block.splitlines() if not line.startswith(">"))
-            printed = self.trustbox(self.write("shown.tb", typed_lines(block)).name).stdout
-            match = re.fullmatch(pattern, printed)
-            self.assertTrue(match, printed)
-            shown = number.findall(re.sub(r"(?m)^>.*", "", block))
-            for ours, theirs in zip(match.groups(), shown, strict=True):
-                self.assertClose(float(ours), float(theirs), 1e-8)
+        for page, block in blocks:
+            with self.subTest(page=page.name, first=block.splitlines()[0]):
+                shown = re.sub(r"(?m)^> .*\n(?:\.\.\. .*\n)*", "", block)
+                printed = self.trustbox(self.write("shown.tb", typed_lines(block)).name).stdout
+                match = re.fullmatch(pattern_of(shown), printed)
+                self.assertTrue(match, printed)
+                for ours, theirs in zip(match.groups(), DECIMAL.findall(shown), strict=True):
+                    self.assertClose(float(ours), float(theirs), 1e-8, 1e-11)
 
     def test_the_first_session_is_the_first_sample(self):
         def decisions(text):
