@@ -246,13 +246,15 @@ const TESTS = {
 
   async "a lesson waits at its pauses, and lends the prompt"(student) {
     await student.choose("Lesson 1");
-    assert.doesNotMatch(await student.text("#entries"), /We start on the side/);
+    const lines = String(sample("samples/lessons/1-radius.tb")).trimEnd().split("\n");
+    const afterPause = lines[lines.indexOf("pause") + 1].replace(/^# /, "");
+    assert.ok(!(await student.lastEntry()).includes(afterPause));
     assert.match(await student.type("6*7"), /42/);
     await student.type("");
-    assert.match(await student.lastEntry(), /We start on the side/);
+    assert.ok((await student.lastEntry()).startsWith(afterPause));
     while (await student.page.$eval("#paused", (strip) => !strip.hidden))
       await student.click("#resume");
-    assert.match(await student.lastEntry(), /To try/);
+    assert.ok((await student.lastEntry()).endsWith(lines.at(-1).replace(/^# /, "")));
     assert.equal(await student.count(".remark.error"), 0);
   },
 
