@@ -63,11 +63,17 @@ static double bound_of(const Branching *s) {
     return bound;
 }
 
+/* Rounding may have made f look lower at the best point than it is, as for (1 − cos x)/x² by 0. */
+static bool is_best_value_sure(const Branching *s) {
+    double f = s->known.list[0].f;
+    return s->known.value.hi - f <= PROOF_TOLERANCE * greater(fabs(f), 1);
+}
+
 static Obstacle obstacle_of(const Branching *s) {
     bool stuck = s->stuck && s->stuck->bound < goal_of(s);
     if (stuck && box_is_open(s->queue.n, s->stuck->box))
         return OBSTACLE_OPEN_SIDE;
-    if (s->known.value.lo < goal_of(s))
+    if (s->known.value.lo < goal_of(s) || (s->known.count > 0 && !is_best_value_sure(s)))
         return OBSTACLE_ROUNDING;
     return stuck ? OBSTACLE_SINGULAR : OBSTACLE_NONE;
 }
@@ -319,8 +325,9 @@ Findings branching_findings(const Branching *s) {
     findings.found = s->known.count > 0;
     findings.top = s->known.value.hi;
     findings.bound = bound_of(s);
-    findings.proved = findings.found && s->known.list[0].f - findings.bound <=
-                                            PROOF_TOLERANCE * greater(fabs(s->known.list[0].f), 1);
+    findings.proved = findings.found && is_best_value_sure(s) &&
+                      s->known.list[0].f - findings.bound <=
+                          PROOF_TOLERANCE * greater(fabs(s->known.list[0].f), 1);
     findings.obstacle = findings.proved ? OBSTACLE_NONE : obstacle_of(s);
     findings.obstacle_box = s->stuck ? s->stuck->box : NULL;
     findings.local_runs = s->known.runs;

@@ -51,7 +51,7 @@ typedef enum {
     OBSTACLE_NONE,
     OBSTACLE_OPEN_SIDE, /* an infinite side could not be ruled out */
     OBSTACLE_SINGULAR,  /* the range of f stays wide on a box that cannot be split */
-    OBSTACLE_ROUNDING,  /* it reaches too low even at the best point */
+    OBSTACLE_ROUNDING,  /* it is too wide even at the best point */
 } Obstacle;
 
 typedef struct {

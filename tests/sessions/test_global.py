@@ -64,6 +64,7 @@ UNPROVED = {
     "minimize 1/x; bound -1 <= x <= 1; start x = 0.5": "near x = 0",
     "minimize log(x); bound 0 <= x <= 1": "near x = 0",
     "minimize x + sin(x + 1e13); bound 1 <= x <= 2": "rounding errors",
+    "minimize (1 - cos(x))/x^2; bound -1 <= x <= 1": "rounding errors",
     "minimize sqrt(-1 - x^2); bound -2 <= x <= 2": "at no point of the box is f defined",
     "minimize x + y; subject to x^2 + y^2 <= 1, x + y >= 1.5": "no point of the box is feasible",
 }
