@@ -42,8 +42,8 @@ static bool is_variable(Problem *problem, const Node *node) {
 
 static bool ask_what_is_meant(Fault *fault, Span statement, const char *name) {
     return refuse(fault, statement,
-                  "'%s' is a variable, so say what this is for: put start, bound (to fix it) or "
-                  "let before it",
+                  "'%s' is a variable, so say what this is for: put start, bound (to fix it), "
+                  "subject to or let before it",
                   name);
 }
 

@@ -65,7 +65,8 @@ const Command command_table[] = {
 
     {"solve", command_solve_equations, "Solving", "solve [EQUATIONS]",
      "run from the start to the end",
-     "An iteration's row has the point that it starts from: f, the scaled gradient ‖ĝ‖ and the "
+     "With equations, it finds a root. An iteration's row has the point that it starts from: f, "
+     "the scaled gradient ‖ĝ‖ and the "
      "radius Δ; "
      "then ρ, the actual over the predicted decrease, the kind of step, and whether it was "
      "accepted. Any other point that it tries has a row below.",
@@ -74,7 +75,7 @@ const Command command_table[] = {
      "Starts a run if there is none. An option that is set in mid-run applies from that iterate "
      "on.",
      "step 3", NULL},
-    {"back", command_back, NULL, "back [N]", "undo one iteration, or N",
+    {"back", command_back, NULL, "back [N]", "go back one iteration, or N",
      "Works on a finished run too. Going forward again repeats the run exactly.",
      "solve\nback 2\nset radius 0.1\nstep", NULL},
     {"continue", command_continue, NULL, "continue", "go on to the end", "Reports as solve does.",
@@ -117,8 +118,8 @@ const Command command_table[] = {
      "next Δ.",
      "step\nexplain", NULL},
     {"show", command_show, NULL, "show [WHAT]", "the problem, gradient, hessian, model, ...",
-     "Alone, the problem as it stands. gradient and hessian: the symbolic derivatives. model: D, "
-     "C, ĝ and the eigenvalues of M̂ at this iterate. table: the run so far. solution: every "
+     "Alone, the problem as it stands. gradient and hessian: the symbolic derivatives. model: "
+     "the gradient and the matrices at this iterate. table: the run so far. solution: every "
      "variable, with every digit. covariance: that of a fit's parameters.",
      "show gradient", show_words},
     {"eval", command_eval, NULL, "eval [at v = C]", "f, gradient and Hessian in numbers",
@@ -152,7 +153,8 @@ const Command command_table[] = {
      "as they were.",
      "save \"mine.tb\"\nload \"mine.tb\"", NULL},
     {"export", command_export, NULL, "export \"FILE.csv\"", "write the iteration table",
-     "With every digit; a name ending in .tex gets a LaTeX table. export trials \"FILE.csv\" has a row for each point tried, and export fit "
+     "With every digit; a name ending in .tex gets a LaTeX table. export trials \"FILE.csv\" has a "
+     "row for each point tried, and export fit "
      "\"FILE.csv\" the data with the fitted values, the residuals and the band. After a sweep, "
      "it writes that table.",
      "solve\nexport \"table.csv\"", NULL},
@@ -174,7 +176,7 @@ const Command command_table[] = {
      "help all lists the commands, help functions the functions, and help glossary the words.",
      "help bound\nhelp rho", help_words},
     {"undo", command_undo, NULL, "undo", "take back the last change",
-     "That is, the last statement that changed the problem or the options. back undoes an "
+     "That is, the last statement that changed the problem or the options. back goes back an "
      "iteration.",
      "bound x <= 1\nundo", NULL},
     {"reset", command_reset, NULL, "reset", "forget the problem and the options",

@@ -15,7 +15,8 @@ enum { EXIT_CONVERGED, EXIT_NOT_CONVERGED, EXIT_BAD_INPUT };
 
 static const char usage[] =
     "Usage: trustbox [OPTION]... [SCRIPT]...\n"
-    "Minimise a formula within bounds by the Coleman-Li interior trust-region method.\n"
+    "Minimise a formula, solve equations or fit a model, with bounds and constraints,\n"
+    "by the Coleman-Li interior trust-region method.\n"
     "With no SCRIPT, open the prompt on a terminal, or else read standard input.\n"
     "\n"
     "  -e STATEMENTS         run these; scripts and -e run in order, in one session\n"
@@ -24,7 +25,7 @@ static const char usage[] =
     "      --set NAME=VALUE  set an option before anything else runs\n"
     "      --echo            print each statement behind its prompt\n"
     "  -q, --quiet           print the answer without the iteration table\n"
-    "      --json            print a line of JSON for each solve and eval; all other\n"
+    "      --json            print a line of JSON for each result; all other\n"
     "                          text goes to standard error\n"
     "      --events          print all that is said as lines of JSON, one an event\n"
     "      --help            display this help and exit\n"

@@ -155,9 +155,8 @@ static void append_tries(const IterationTable *table, GString *out, Columns c, g
         if (table->whole || idle <= MOST_PROBES)
             append_line(table, out, c, &line);
         else if (k + 1 == end || !is_idle_probe(try + 1))
-            append_coloured(table->style, out, DIM,
-                            "%*s and %u more probe%s; show table lists all\n", K_WIDTH, "...",
-                            idle - MOST_PROBES, plural(idle - MOST_PROBES));
+            append_coloured(table->style, out, DIM, "%*s and %u more; show table lists all\n",
+                            K_WIDTH, "...", idle - MOST_PROBES);
     }
 }
 
