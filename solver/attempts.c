@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static void make_room(Attempts *a) {
+static void grow(Attempts *a) {
     Attempt *old = a->list;
     a->capacity = 2 * a->count + 4;
     a->list = arena_alloc(a->arena, a->capacity, sizeof *a->list);
@@ -12,8 +12,8 @@ static void make_room(Attempts *a) {
 
 int attempts_add(Attempts *a, StepKind kind, const double *x, double f) {
     if (a->count == a->capacity)
-        make_room(a);
-    double *copy = a->list[a->count].x; /* left from an earlier iteration */
+        grow(a);
+    double *copy = a->list[a->count].x; /* reused from an earlier iteration */
     if (!copy && a->keep_points)
         copy = arena_doubles(a->arena, a->n);
     if (copy)

@@ -7,14 +7,14 @@
 typedef enum {
     STEP_NEWTON,    /* p, inside the region */
     STEP_EDGE,      /* p, on the edge of the region */
-    STEP_CURVATURE, /* the same where the model is not convex */
+    STEP_CURVATURE, /* p, on the edge, where the model has negative curvature */
     STEP_TRUNCATED, /* p, stopped short of a bound */
     STEP_GRADIENT,  /* along −D⁻²g */
     STEP_CLIPPED,   /* p, clipped to the box component by component */
     STEP_RESOLVED,  /* some variables held near their bounds, the others solved for again */
-    STEP_LONGER,    /* beyond a step that passed */
-    STEP_SHORTER,   /* part of one */
-    STEP_CORRECTED, /* on from a step that passed, by the model there */
+    STEP_LONGER,    /* a multiple of a step that passed the tests */
+    STEP_SHORTER,   /* a fraction of such a step */
+    STEP_CORRECTED, /* such a step, and then a second one by the model at its end */
     STEP_BOX,       /* the model's minimum over the box, tried after a step that passed */
     STEP_PROBE,     /* found by trying f itself where the model is flat */
     STEP_LANDING, /* the end of the last step, with variables put exactly on their bounds or on 0 */
@@ -23,9 +23,9 @@ typedef enum {
     STEP_STEIHAUG,
     STEP_SUBSPACE,
     STEP_SHIFTED,   /* in a line search, Newton's direction for B + λI */
-    STEP_LEAP,      /* on in the direction of many iterations */
+    STEP_LEAP,      /* further along the net move of many iterations */
     STEP_DESCENT,   /* many steps of limited-memory BFGS, in place of the model's */
-    STEP_SEARCH,    /* on the way to the minimum along a line */
+    STEP_SEARCH,    /* a sample on the way to the exact minimum along a line */
     STEP_RESTORING, /* towards the constraints, whatever f does */
 } StepKind;
 
@@ -48,7 +48,7 @@ typedef struct {
     Attempt *list;
 } Attempts;
 
-/* Returns its place in the list. */
+/* Records an evaluation, and returns its index in the list. */
 int attempts_add(Attempts *attempts, StepKind kind, const double *x, double f);
 
 #endif

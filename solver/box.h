@@ -6,7 +6,10 @@
 
 #include <math.h>
 
-/* The side that a slope pushes its variable towards. */
+/* A bound further away than this counts as infinite: scaling by its distance would overflow. */
+#define INFINITE_GAP 1e100
+
+/* The side towards which f falls, given its slope in that variable. */
 static inline Side side_ahead(double slope) {
     return slope < 0 ? SIDE_UPPER : SIDE_LOWER;
 }
@@ -19,6 +22,13 @@ static inline double box_gap(Box box, int i, double x, Side side) {
     return side == SIDE_LOWER ? x - box.lower[i] : box.upper[i] - x;
 }
 
+/* The distance to the bound on side_ahead(slope). It reads both bounds, so that a loop over i has
+   no branch and can be vectorised. */
+static inline double box_gap_ahead(Box box, int i, double x, double slope) {
+    double below = x - box.lower[i], above = box.upper[i] - x;
+    return slope < 0 ? above : below;
+}
+
 static inline double box_width(Box box, int i) {
     return box.upper[i] - box.lower[i];
 }
@@ -27,7 +37,8 @@ static inline double box_clamp(Box box, int i, double x) {
     return fmin(fmax(x, box.lower[i]), box.upper[i]);
 }
 
-/* `to`, unless that is on or past a bound: then the point `theta` of the way from `from` to it. */
+/* Keeps a move of variable i strictly inside. Returns `to`; or, if that is on or past a bound, the
+   point that lies the fraction `theta` of the way from `from` to that bound. */
 static inline double box_inside(Box box, int i, double from, double to, double theta) {
     if (to > box.lower[i] && to < box.upper[i])
         return to;

@@ -1,19 +1,27 @@
-/* What ends a run apart from a verdict, and what may keep a stall from ending it. */
+/* What ends a run apart from the method's stopping test, and the remedies for a stall. */
 #include "solver/state.h"
 
-/* Past the usual limit on iterations, only a problem with this few variables goes on. A fit does
-   not, since its cost is in its rows. */
+/* A run may go past USUAL_ITERATIONS only with at most this many variables, where iterations are
+   cheap. A fit never does, since its cost depends on its rows of data. */
 enum { CHEAP_VARIABLES = 100 };
-/* It goes on only if f has fallen by this fraction in the last such stretch. */
-static const double still_gaining = 0.1;
+/* It goes on only while f falls by this fraction of |f| in each USUAL_ITERATIONS iterations. */
+static const double least_progress = 0.1;
 
-/* Work that an interrupt has cut short may look like a stall. */
+/* An interrupt overrides a stall, since work that was cut short may look like one. */
 bool is_running(Solver *s) {
     Status status = s->verdict.status;
     if ((status == STATUS_RUNNING || status == STATUS_STALLED) &&
         interrupt_asked(s->settings.interrupt))
         s->verdict = (Verdict){.status = STATUS_INTERRUPTED};
     return s->verdict.status == STATUS_RUNNING;
+}
+
+bool stops_before_proposal(Solver *s) {
+    if (!is_running(s))
+        return true;
+    if (!constraints_have_say(s))
+        s->verdict = stop_on_gradient(&s->iterate);
+    return !is_running(s);
 }
 
 bool remedy_stall(Solver *s) {
@@ -35,7 +43,7 @@ bool remedy_stall(Solver *s) {
     return renewed;
 }
 
-bool is_out_of_iterations(Solver *s) {
+static bool is_out_of_iterations(Solver *s) {
     int k = s->last.k;
     if (s->settings.max_iterations >= 0)
         return k >= s->settings.max_iterations;
@@ -43,7 +51,15 @@ bool is_out_of_iterations(Solver *s) {
         return false;
     bool cheap = s->steps == &tuned_method && s->box.n <= CHEAP_VARIABLES &&
                  !s->oracle.objective->least_squares;
-    bool gains = s->milestone - s->current.f > still_gaining * fabs(s->current.f);
+    bool progresses = s->milestone - s->current.f > least_progress * fabs(s->current.f);
     s->milestone = s->current.f;
-    return k > 0 && !(cheap && gains && k < MOST_ITERATIONS_BY_DEFAULT);
+    return k > 0 && !(cheap && progresses && k < MOST_ITERATIONS_BY_DEFAULT);
+}
+
+bool stops_after_proposal(Solver *s) {
+    if (s->verdict.status == STATUS_CONVERGED && s->answer != &s->current)
+        point_attempt(&s->oracle, s->answer)->taken = true;
+    if (is_running(s) && is_out_of_iterations(s))
+        s->verdict = (Verdict){.status = STATUS_MAX_ITERATIONS};
+    return s->verdict.status != STATUS_RUNNING;
 }

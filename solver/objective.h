@@ -34,7 +34,7 @@ typedef struct {
     struct Bands *bands; /* `off` again, in a faster form; may be NULL */
     bool full;           /* each row of `off` has every other column, in order */
     bool full_sums;      /* each row of G has every column, in order */
-    double *work;        /* room for a product with A */
+    double *work;        /* workspace for a product with A */
 } Hessian;
 
 typedef struct {
@@ -52,16 +52,16 @@ typedef struct {
     void *context;
     Hessian pattern;     /* of every Hessian; has no values */
     bool least_squares;  /* f = Σ r², so the Gauss–Newton matrix 2JᵀJ can be had */
-    bool sum_of_squares; /* likewise, but it is no fit: the matrix is used only if asked for */
+    bool sum_of_squares; /* f = Σ r² too, but is not a fit: 2JᵀJ is used only on request */
     bool quadratic;      /* so its Hessian is the same everywhere */
     bool never_negative; /* f is a sum of squares with weights, or the like */
-    int hessian_cost;    /* the gradients that H takes, if it is made of their differences */
+    int hessian_cost;    /* gradients evaluated for one H, if it is found by differences */
     bool has_walls;      /* f is +∞ outside a feasible set, and nowhere else */
     double (*value)(void *context, const double *x);
     /* Fills g, and the values of h unless h is NULL. */
     void (*derivatives)(void *context, const double *x, double *g, Hessian *h, bool gauss_newton);
     void (*rounding)(void *context, const double *x, Rounding *rounding);
-    /* Fills g and returns f, for less than the two cost apart. May be NULL. */
+    /* Fills g and returns f, more cheaply than two separate calls. May be NULL. */
     double (*value_and_gradient)(void *context, const double *x, double *g);
 } Objective;
 
@@ -77,7 +77,7 @@ typedef struct {
         *upper;         /* of each cᵢ: equal for an equation, infinite where there is none */
     const bool *linear; /* of each cᵢ */
     bool quadratic;     /* f is known to be quadratic, or linear */
-    bool constant;      /* f is: any point that meets the constraints is an answer */
+    bool constant;      /* f is constant: any feasible point is an answer */
     Sparse jacobian;    /* m rows, each column at most once in a row; has no values */
     Hessian pattern;    /* of the Lagrangian's Hessian; has no values */
     /* Fills c, and returns f. */

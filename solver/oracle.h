@@ -1,12 +1,12 @@
-/* The problem, as the solver asks it. Every evaluation goes through here, and is counted. */
+/* The solver's only way to the problem. Every evaluation goes through here, and is counted. */
 #ifndef SOLVER_ORACLE_H
 #define SOLVER_ORACLE_H
 
 #include "solver/attempts.h"
 #include "solver/settings.h"
 
-/* Every sweep that computes a gradient counts as one, also if it is made for the Hessian or for the
-   rounding errors. */
+/* Evaluations of f, g and H. Every computation of the gradient counts in g, even one that is only a
+   by-product of the Hessian or of the rounding errors. */
 typedef struct {
     int f, g, h;
 } Counts;
@@ -14,14 +14,14 @@ typedef struct {
 typedef struct {
     const Objective *objective;
     Hessian pattern;
-    Hessian *constant;  /* of a quadratic, which all points share; else NULL */
+    Hessian *constant;  /* a quadratic's Hessian, the same at all points; else NULL */
     bool has_constant;  /* it has been computed */
     HessianKind matrix; /* what a model needs: EXACT, GAUSS_NEWTON, or AUTO for none */
     Counts counts;
     Attempts attempts;              /* of this iteration */
     const Constrained *constraints; /* or NULL */
-    /* Until some step meets a constraint, the method knows nothing of them. A point that does not
-       satisfy them all strictly is then given f = ∞, and sets `blocked`. */
+    /* `waiting`: no step has reached a constraint yet, so the method ignores them. Meanwhile a
+       point that does not satisfy them all strictly is given f = ∞, and sets `blocked`. */
     bool waiting, blocked;
 } Oracle;
 
@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     double *c, *error; /* their values; and bounds on their rounding errors, or 0 if not known */
     Sparse jacobian;
-    double *y;
+    double *y; /* the multipliers in h */
     Hessian h; /* of f + yᵀc */
 } RowValues;
 
@@ -58,15 +58,16 @@ double point_evaluate_with_gradient(Oracle *oracle, Point *p);
 void point_record(Oracle *oracle, Point *p, StepKind kind);
 /* The record of a point, in the same iteration. */
 Attempt *point_attempt(Oracle *oracle, const Point *p);
-/* These are false if what they compute is not finite. The first gives what a model needs. */
+/* These compute g and a matrix, and are false if either is not finite. The first gives the matrix
+   that the model uses, and the second the exact Hessian. */
 bool point_differentiate(Oracle *oracle, Point *p);
 bool point_exact_hessian(Oracle *oracle, Point *p);
-/* For a new point at which f is not wanted. */
+/* The same at a new p->x, without evaluating f. HESSIAN_AUTO asks for g alone. */
 bool point_scout(Oracle *oracle, Point *p, HessianKind kind);
 const Rounding *point_rounding(Oracle *oracle, Point *p);
 
 /* With constraints: g, the Jacobian, and unless y is NULL the Hessian of weight·f + yᵀc. The caller
-   checks that those rows which matter to it are finite. */
+   checks that the constraints which matter to it are finite. */
 void point_linearise(Oracle *oracle, Point *p, double weight, const double *y);
 /* The rounding errors of f, of c, and of the gradient of f + yᵀc. */
 void point_round_rows(Oracle *oracle, Point *p, const double *y);

@@ -1,7 +1,7 @@
 #include "solver/state.h"
 
-/* A variable this near the bound ahead of it, relative to its size, is reported as at that bound
-   where no verdict has said which bounds are active. */
+/* Only a run that has converged knows its active bounds. In any other, a variable is reported as at
+   a bound if f falls towards it and it is this near, relative to the variable's size. */
 static const double at_bound = 1e-8;
 
 /* ‖ĝ‖, also at a point on a bound. */

@@ -4,7 +4,7 @@
 
 #include "solver/verdict/verdict.h"
 
-/* Of a problem's constraints. */
+/* The state of a problem's constraints. */
 typedef struct {
     int count;
     const double *values;
@@ -12,8 +12,8 @@ typedef struct {
     const Side *active;        /* an equation that is met is at its lower bound */
     const bool *met;
     double violation, penalty;
-    int outer;
-    bool had_say; /* else no step ever met one */
+    int outer;    /* the outer iteration, from 1; 0 if all constraints are linear */
+    bool had_say; /* false if no step ever reached a constraint */
     /* If the status is INFEASIBLE: those that conflict, and whether that is certain or only local.
      */
     const bool *conflicting;
@@ -32,8 +32,8 @@ typedef struct {
     int iterations;
     Counts counts;
     SubproblemKind subproblem; /* dense, sparse or cg */
-    int start_evaluations;     /* of f: more than 1 only if it was undefined at first */
-    int tried;                 /* since the last iteration, by the verdict */
+    int start_evaluations;     /* of f; over 1 only if f was undefined at the start */
+    int tried;                 /* points that the verdict has tried since the last iteration */
     const Attempt *attempts;
     ConstraintResult constraints; /* with any, g is the gradient of the Lagrangian */
 } Result;

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+/* η, γ₀, γ₂ and Λ are the paper's [section 4]; c₁ and c₂ are Nocedal and Wright's. A NaN depends on
+   the method, and is filled in by settings_resolved. */
 Settings settings_default(void) {
     return (Settings){.max_iterations = -1,
                       .radius = NAN,
@@ -13,7 +15,13 @@ Settings settings_default(void) {
                       .gamma2 = 2,
                       .big_radius = 1,
                       .max_radius = 1000,
-                      .poor = 0.25, .alpha = 1, .shrink = 0.5, .c1 = 1e-4, .c2 = 0.9, .gradient_tolerance = NAN, .penalty = 10,
+                      .poor = 0.25,
+                      .alpha = 1,
+                      .shrink = 0.5,
+                      .c1 = 1e-4,
+                      .c2 = 0.9,
+                      .gradient_tolerance = NAN,
+                      .penalty = 10,
                       .theta = NAN,
                       .tolerance = NAN};
 }
@@ -22,6 +30,8 @@ static double or_else(double chosen, double fallback) {
     return isnan(chosen) ? fallback : chosen;
 }
 
+/* For the paper's methods μ, β, γ₁ and the tolerance are those of its section 4; it gives neither
+   Δ₀ nor θ. The default method accepts almost any decrease, and goes nearer to the bounds. */
 Settings settings_resolved(Settings s) {
     bool tuned = s.method == METHOD_TUNED;
     s.radius = or_else(s.radius, tuned ? NAN : 1);
@@ -37,7 +47,8 @@ Settings settings_resolved(Settings s) {
     return s;
 }
 
-/* On a large grid, variables that reach a bound too early leave it only a layer at a time. */
+/* Smaller than usual, to keep variables off their bounds for longer. On a large grid, those that
+   reach a bound too early can leave it only one layer of neighbours per iteration. */
 double settings_large_theta(Settings settings) {
     return or_else(settings.theta, 0.9);
 }

@@ -53,9 +53,10 @@ enum { MOST_SIGNS = 64 }; /* the bits of negative_ratios */
 /* The most variables for which an n × n matrix is ever made. */
 enum { MAX_DENSE = 4000 };
 
-/* The default limit on iterations. A small problem goes on to the higher one under the default
-   method, for as long as it still gains. */
-enum { USUAL_ITERATIONS = 3000, MOST_ITERATIONS_BY_DEFAULT = 30000 };
+/* The default limit on iterations. */
+enum { USUAL_ITERATIONS = 3000 };
+/* The default method takes a small problem on to this limit, while f still falls steadily. */
+enum { MOST_ITERATIONS_BY_DEFAULT = 30000 };
 
 /* A number that is NaN takes the method's own default. */
 typedef struct {
@@ -68,30 +69,30 @@ typedef struct {
     double mu, eta, beta;          /* thresholds for ρᶠ and ρᶜ */
     double gamma0, gamma1, gamma2; /* factors for Δ */
     double big_radius;             /* Λ */
-    double max_radius;             /* of the textbook's method */
+    double max_radius;             /* the largest Δ of the textbook's method */
     double poor;                   /* below this ρ, that method shrinks Δ */
     Slip slip;
-    /* Without the ½, Newton's step has ρ = ±∞ as rounding decides. Bit k makes that −∞ at the point
-     * after k accepted steps. */
+    /* With SLIP_NO_HALF, Newton's step predicts a decrease of 0, so ρ is +∞ or −∞ as rounding
+       decides. If bit k is set, it is taken as −∞ after k accepted steps. */
     unsigned long long negative_ratios;
     LineSearch line_search;
     double alpha, shrink;      /* the first step length, and the factor of backtracking */
     double c1, c2;             /* for sufficient decrease, and for curvature */
     double gradient_tolerance; /* on ‖ĝ‖; NaN for no such stop */
-    double theta;              /* the least share of the way to a bound that a step goes */
+    double theta;              /* a step cut by a bound goes at least this fraction of the way */
     double tolerance;
-    double penalty;    /* the first, on constraints that are scaled to a slope of 1 */
-    int plain_penalty; /* if not 0, their multipliers stay 0 */
+    double penalty;    /* the first penalty, for constraints scaled to a slope of 1 */
+    int plain_penalty; /* if not 0, a pure penalty method: the multipliers stay 0 */
     bool keep_points;  /* record each point tried, also beyond MAX_DENSE variables */
     Interrupt interrupt;
 } Settings;
 
 Settings settings_default(void);
-/* With the method's defaults filled in, but for a radius that depends on the problem. */
+/* With the method's defaults filled in, except for a radius that depends on the problem. */
 Settings settings_resolved(Settings settings);
 /* θ where the subproblem is solved iteratively. */
 double settings_large_theta(Settings settings);
-/* Has the method no region? */
+/* Is it a line-search method, with no trust region? */
 bool method_searches_line(Method method);
 /* Does it follow a textbook to the letter, so that a calculation by hand gives its iterates? */
 bool method_is_textbook(Method method);

@@ -1,4 +1,4 @@
-/* The making of a run, and changes to its settings. */
+/* Creates a run, and changes its settings. */
 #include "solver/start.h"
 #include "solver/state.h"
 
@@ -40,7 +40,7 @@ static void choose_method(Solver *s, Settings settings) {
     s->steps = s->method = method;
 }
 
-/* Only two methods have steps within constraints, and those need the exact Hessian. */
+/* Only `tuned` and `practical` can handle constraints, and they then need the exact Hessian. */
 static void choose_constrained_method(Solver *s, Settings settings) {
     if (settings.method != METHOD_TUNED)
         settings.method = METHOD_PRACTICAL;
@@ -172,7 +172,7 @@ void solver_free(Solver *s) {
     arena_clear(&arena);
 }
 
-/* A run that could not start stays as it is. */
+/* Clears the verdict so that the run can go on, unless it could never start. */
 void solver_configure(Solver *s, Settings settings) {
     apply_settings(s, settings);
     if (!isnan(settings.radius))

@@ -11,9 +11,9 @@ typedef struct Solver Solver;
 /* Evaluates the start. The objective and the bounds must outlive the solver, and there must be
    a double strictly between each pair of bounds. */
 Solver *solver_new(const Objective *objective, Box box, const double *start, Settings settings);
-/* The same with constraints. Given `objective`, which is f alone, the run is that of solver_new
-   until a step meets a constraint. From then on, or at once if that is NULL, the method is `tuned`
-   or else `practical`, with the Lagrangian's Hessian. */
+/* The same with constraints. `objective` is f alone, or NULL. If it is given, the run is that of
+   solver_new until a step reaches a constraint. From then on, or from the start without it, the
+   method is `tuned` or else `practical`, with the Lagrangian's Hessian. */
 Solver *solver_new_constrained(const Objective *objective, const Constrained *constraints, Box box,
                                const double *start, Settings settings);
 
@@ -21,7 +21,7 @@ Solver *solver_new_constrained(const Objective *objective, const Constrained *co
 typedef struct {
     const double *size;   /* of each variable */
     const Course *course; /* of the outer run, if f is the same; else NULL */
-    double f_unit;        /* then a large change in it */
+    double f_unit;        /* with `course`: how much counts as a large change in f */
     int max_iterations;
     Interrupt interrupt;
 } Inner;

@@ -2,9 +2,12 @@
 
 #include <float.h>
 
-/* The paper moves a start that is this close to a bound by this fraction of the box [section 4]. */
-static const double paper_margin = 100 * DBL_EPSILON, paper_fraction = 0.1;
-/* Where f is undefined that far in, the fraction shrinks by this factor. */
+/* The paper moves a start that is this close to a bound, or outside it [section 4]. */
+static const double paper_margin = 100 * DBL_EPSILON;
+/* It moves it this fraction of the box's width inside [section 4]. */
+static const double paper_fraction = 0.1;
+/* If f is undefined there, each further try multiplies the fraction by this, and so stays nearer to
+   the start that the user gave. */
 static const double retreat = 1e-4;
 
 /* x, unless that is within `margin` of a bound: then the point `distance` inside that bound. */
@@ -18,8 +21,9 @@ static double moved_inside(Box box, int i, double x, double margin, double dista
     return x > lower && x < upper ? x : nextafter(bound, below ? upper : lower);
 }
 
-/* The paper goes by the box's width. A huge bound on the far side would fling the start there, so
-   the default method goes by the near bound's size if that is less. */
+/* The length of which the start moves a fraction. In the paper it is the box's width. With a huge
+   bound on the far side that would move the start very far, so the default method takes
+   max(1, |near bound|) if that is less. All methods do so where the width is infinite. */
 static double width_for(Box box, int i, double x, double margin, Method method) {
     double width = box_width(box, i),
            bound = x - box.lower[i] <= margin ? box.lower[i] : box.upper[i];

@@ -5,11 +5,12 @@
 #include "solver/box.h"
 #include "solver/oracle.h"
 
-/* A start at which f is undefined retreats towards its bounds, in this many tries. */
+/* If f is undefined where the start was moved to, it is tried nearer to its bounds: a `retreat`.
+   After this many tries it is within rounding of them. */
 enum { START_TRIES = 5 };
 
-/* x = the start, moved inside by the share of the box that goes with this many retreats. Returns
-   how many variables have moved, or lie on a bound. */
+/* x = the start, moved inside by a fraction of the box that shrinks with each retreat. Returns how
+   many variables have moved, or lie on a bound. */
 int start_move_inside(Box box, Method method, const double *start, int retreats, double *x);
 /* The same by a fraction of each variable's size; or if that is NULL, by as little as possible. */
 int start_move_by_size(Box box, const double *size, const double *start, int retreats, double *x);

@@ -8,19 +8,19 @@
 /* Why Δ became what it did. */
 typedef enum {
     RADIUS_KEPT,
-    RADIUS_UNDEFINED,  /* f or a derivative is not finite at the trial point */
-    RADIUS_WORSE,      /* ρ < 0 */
-    RADIUS_POOR,       /* ρ ≤ μ */
-    RADIUS_PARABOLA,   /* rejected by the default method, which interpolates along the step */
-    RADIUS_QUARTIC,    /* ρ is far below 0 along negative curvature */
-    RADIUS_WEAK,       /* accepted, but ρ is small */
-    RADIUS_BLOCKED,    /* ρ is good, but a bound cut p short: ρᶜ is small */
-    RADIUS_GOOD,       /* ρ ≥ η */
-    RADIUS_QUARTERED,  /* the textbook's rules, named for their defaults: ρ < ¼ */
-    RADIUS_DOUBLED,    /* ρ > ¾, and the step is on the edge */
-    RADIUS_RESTART,    /* after a probe */
-    RADIUS_CAPPED,     /* ρ ≥ η, but with constraints Δ grows past 1 only if ρ is all but 1 */
-    RADIUS_UNTESTED,   /* another point was taken before the model's step was tried */
+    RADIUS_UNDEFINED, /* f or a derivative is not finite at the trial point */
+    RADIUS_WORSE,     /* ρ < 0 */
+    RADIUS_POOR,      /* ρ ≤ μ */
+    RADIUS_PARABOLA,  /* rejected by the default method, which interpolates along the step */
+    RADIUS_QUARTIC,   /* ρ is far below 0 along negative curvature */
+    RADIUS_WEAK,      /* accepted, but ρ is small */
+    RADIUS_BLOCKED,   /* ρ is good, but a bound cut p short: ρᶜ is small */
+    RADIUS_GOOD,      /* ρ ≥ η */
+    RADIUS_QUARTERED, /* the textbook's rules, named for their defaults: ρ < ¼ */
+    RADIUS_DOUBLED,   /* ρ > ¾, and the step is on the edge */
+    RADIUS_RESTART,   /* after a probe */
+    RADIUS_CAPPED,   /* ρ ≥ η, but with constraints Δ grows past 1 only if ρ is very near 1 */
+    RADIUS_UNTESTED, /* another point was taken before the model's step was tried */
     RADIUS_CONSTRAINT, /* the step met a constraint that the model did not have */
     RADIUS_STRAYED,    /* it went too far from the constraints, so the penalty grows */
 } RadiusRule;
@@ -39,7 +39,7 @@ typedef struct {
     double scale; /* if not 0, B was first reset to this multiple of I, in the variables' sizes */
 } MatrixUpdate;
 
-/* The first two candidates. */
+/* The indices of α*[p] and α*[−D⁻²g] among the candidates. */
 enum { ALONG_P, ALONG_GRADIENT };
 enum { MOST_CANDIDATES = 6 };
 
@@ -55,8 +55,8 @@ typedef struct {
     Solution solution; /* and how it was found */
     int count;
     Candidate candidates[MOST_CANDIDATES]; /* α*[p], α*[−D⁻²g], then the method's own */
-    int best;                              /* by the model */
-    int chosen;                            /* to be tried: the same, or that one bent */
+    int best;                              /* the index of the best, by the model */
+    int chosen;                            /* to be tried: the same, or a correction of it */
     int taken;                             /* the same, or a later one where f is lower */
     double predicted, actual;              /* the decreases that ρ compares */
     bool by_gradients; /* f is flat to rounding, so `actual` is −½ (g + g₊)ᵀs */
@@ -73,10 +73,10 @@ typedef struct {
     const Attempt *attempts;
     /* With constraints: the largest violation before the step; and if some are not linear, the
        outer iteration, from 1, with its penalty. */
-    bool constrained; /* they had a say in the step */
+    bool constrained; /* the step took account of them */
     double violation, penalty;
     int outer;
-    int descent_evaluations; /* of which `attempts` has only the last */
+    int descent_evaluations; /* by limited-memory BFGS; `attempts` has only the last */
 } Trial;
 
 /* A blank record, for steps in up to n variables. */

@@ -19,29 +19,32 @@ static const char *const causes[] = {
     [CAUSE_SMALL_STEP] = "a further Newton step would change x by less than the tolerance",
     [CAUSE_FLAT] =
         "f has reached its limit to within the tolerance, though x may have fewer correct digits",
-    [CAUSE_PAPER_TEST] = "the next step promises a decrease below the tolerance",
+    [CAUSE_PAPER_TEST] = "the next step predicts a decrease below the tolerance",
     [CAUSE_NOT_SMOOTH] = "the slope of f jumps just beyond this point, as at a kink (abs, min, "
-                         "max, step, a root at 0), and the method needs a smooth f",
-    [CAUSE_DOMAIN] = "f or its derivatives are undefined just beyond this point. A bound at the "
-                     "edge of f's domain would let the method use it",
-    [CAUSE_NOISE] = "rounding hides any further gain, and the conditions for a solution cannot be "
-                    "shown. The problem may be too badly conditioned",
-    [CAUSE_PLATEAU] = "f is flat here only because some of its terms underflow. Its best value may "
-                      "only be approached, or the start may be far out on a plateau; try another",
-    [CAUSE_RUNAWAY] = "a variable kept growing, or f stayed level on one side, while f all but "
-                      "ceased to improve. No best point was found there; there may be one further "
-                      "out or elsewhere. Bound that variable, or try another start",
-    [CAUSE_ASTRAY] = "x and f ran off out of all proportion, but at points that do not meet the "
-                     "constraints. The problem may be unbounded, or need a higher first penalty",
-    [CAUSE_UNPROVED] = "no step gains any more, but the conditions for a solution cannot be shown "
-                       "here. Try another start, or multistart",
+                         "max, step, a root at 0), and the method needs a smooth f. Try a smooth "
+                         "formula, or a bound at the kink",
+    [CAUSE_DOMAIN] = "f or its derivatives are undefined just beyond this point. Add a bound at "
+                     "the edge of f's domain, so that the method can stop there",
+    [CAUSE_NOISE] = "rounding errors hide any further improvement, and this point could not be "
+                    "confirmed as a solution. The problem may be too badly conditioned: try "
+                    "rescaling the variables, or another start",
+    [CAUSE_PLATEAU] = "f is flat here only because some of its terms underflow to 0. The start may "
+                      "be far out on a plateau, or f may approach its best value without ever "
+                      "reaching it. Try another start",
+    [CAUSE_RUNAWAY] = "f almost stopped improving while a variable kept growing, or f stayed level "
+                      "on one side of this point. No best point was found; there may be one "
+                      "further out or elsewhere. Bound that variable, or try another start",
+    [CAUSE_ASTRAY] = "x and f became huge, but only at points that do not meet the constraints. "
+                     "The problem may be unbounded. Add bounds, or set penalty higher",
+    [CAUSE_UNPROVED] = "no step makes progress any more, but this point could not be confirmed as "
+                       "a solution. Try another start, or multistart",
     [CAUSE_UNMET] = "no point was found that meets the constraints, nor any evidence that they "
                     "conflict. Try another start, or multistart",
-    [CAUSE_TOO_LARGE] = "the constraints tie so many variables together that the factors of their "
-                        "linear system would be too large. Make the problem smaller or sparser",
-    [CAUSE_SADDLE] =
-        "the point is a saddle or a shelf: the gradient all but vanishes, but f is better close "
-        "by, where this model cannot see it. Try another start, or the default method and Hessian",
+    [CAUSE_TOO_LARGE] = "the constraints tie so many variables together that their linear system "
+                        "is too large to factorise. Make the problem smaller or sparser",
+    [CAUSE_SADDLE] = "the gradient is almost zero, but f is better close by, so this is a saddle "
+                     "or an inflection, which this model cannot leave. Try another start, or the "
+                     "default method and Hessian",
 };
 
 static char *small_gradient_words(const Instance *in, const Result *r) {
@@ -64,8 +67,8 @@ char *verdict_words(const Instance *in, const Result *r) {
         if (in->n == 0)
             return g_strdup("Converged: no variable is free, so there is nothing to choose.");
         if (!has_objective(in))
-            return g_strdup(
-                "Converged: this point solves it. There may be others; multistart looks for them.");
+            return g_strdup("Converged: this point is a solution. There may be others; multistart "
+                            "looks for them.");
         if (r->second_order == ORDER_STRICT)
             return g_strdup_printf("Converged to a strict local %s: %s.", optimum,
                                    causes[r->cause]);
@@ -85,15 +88,15 @@ char *verdict_words(const Instance *in, const Result *r) {
     case STATUS_SMALL_GRADIENT:
         return small_gradient_words(in, r);
     case STATUS_MAX_ITERATIONS:
-        return g_strdup_printf(
-            "Not converged: maxiter, %d, is reached. To go on, set it higher and continue.",
-            r->iterations);
+        return g_strdup_printf("Not converged: the limit of %d iteration%s is reached. To go on, "
+                               "set maxiter higher and continue.",
+                               r->iterations, plural(r->iterations));
     case STATUS_STALLED:
         return g_strdup_printf("Stalled: %s.", causes[r->cause]);
     case STATUS_UNBOUNDED:
-        return g_strdup_printf("Unbounded: f %s out of all proportion, and seems to have no %s. A "
+        return g_strdup_printf("Unbounded: f seems to %s without limit, and so to have no %s. A "
                                "bound or a sign may be missing.",
-                               in->sign < 0 ? "rose" : "fell", optimum);
+                               in->sign < 0 ? "rise" : "fall", optimum);
     case STATUS_UNDEFINED:
         if (instance_is_constrained(in))
             return g_strdup(

@@ -206,7 +206,7 @@ const GlossaryEntry glossary[] = {
      "have few correct digits, and may be one of many."},
     {"saddle,shelf", "The gradient is zero, but f falls in some direction."},
     {"stalled", "The run can neither move nor show that its point is a minimum."},
-    {"unbounded", "f improved out of all proportion, as if without limit."},
+    {"unbounded", "f seems to improve without limit."},
     {"max_iterations,interrupted,running",
      "The run was cut short, by maxiter or by Ctrl-C. continue takes it up."},
     {"kink,kinks,smooth", "At a kink the gradient jumps, as that of abs(x) does at 0. A convex "

@@ -10,7 +10,7 @@ static const struct {
     {TRUSTBOX_MAX_ITERATIONS, "max_iterations", "Not converged: maxiter is reached."},
     {TRUSTBOX_STALLED, "stalled", "Stalled."},
     {TRUSTBOX_UNBOUNDED, "unbounded",
-     "Unbounded: f fell out of all proportion, and seems to have no minimum."},
+     "Unbounded: f seems to fall without limit, and so to have no minimum."},
     {TRUSTBOX_UNDEFINED, "undefined",
      "Undefined: a function or a derivative is not finite at the start."},
     {TRUSTBOX_INTERRUPTED, "interrupted", "Interrupted: the caller stopped the run."},
@@ -75,11 +75,11 @@ const char *stall_words(Cause cause) {
     case CAUSE_RUNAWAY:
         return "a variable kept growing, or f stayed level on one side, and no minimum was found";
     case CAUSE_SADDLE:
-        return "the gradient all but vanishes, but f is lower close by, where this model cannot go";
+        return "the gradient is almost zero, but f is lower close by, where this model cannot go";
     case CAUSE_ASTRAY:
-        return "f fell out of all proportion, but at points that do not meet the constraints";
+        return "f became hugely negative, but only at points that do not meet the constraints";
     default:
-        return "no step gains anything, and a minimum cannot be shown. Check that the derivatives "
+        return "no step lowers f, and a minimum cannot be shown. Check that the derivatives "
                "are right; if f has fewer digits than a double, set the option precision";
     }
 }

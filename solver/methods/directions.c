@@ -5,18 +5,21 @@
 
 #include <float.h>
 
-/* A variable this near a bound, relative to its size, may be taken as on it. */
+/* A variable further than this from a bound, relative to its size, is always free: Bertsekas's ε.
+ */
 static const double near_bound = 1e-3;
-/* Of an iterative solve for Newton's direction. */
+/* The relative accuracy of Newton's direction, where it is solved for iteratively. */
 static const double accuracy = 1e-6;
-/* Each try at least doubles the shift λ. */
+/* Tries at a shift λ that makes B + λI positive definite. Each at least doubles λ, so these span
+   more than the digits of a double. */
 enum { MOST_SHIFTS = 60 };
-/* All the eigenvectors of a larger matrix would take seconds. */
+/* Finding all the eigenvectors of a larger matrix would take seconds. */
 enum { MOST_EIGENVECTORS = 1000 };
 
-/* 0 for a variable that its slope presses on a bound close by, and 1 for the others. */
+/* free[i] = 0 if f falls towards a bound that is close to xᵢ, and else 1. "Close" shrinks to 0 as x
+   nears a solution. */
 static void mark_free(const Model *m, const double *size, double *free) {
-    double reach = 0; /* of a projected gradient step: at a solution, 0 */
+    double reach = 0; /* ‖P(x − g) − x‖∞, where P projects on the box; 0 at a solution */
     for (int i = 0; i < m->box.n; i++)
         reach = fmax(reach, fabs(box_clamp(m->box, i, m->x[i] - m->g[i]) - m->x[i]));
     for (int i = 0; i < m->box.n; i++)
@@ -49,7 +52,7 @@ static bool solve_indefinite(const Model *m, const double *free, double *p) {
 }
 
 /* p = −(B + λI)⁻¹g in the free variables. A search needs p to lead downhill, so λ makes the matrix
-   positive definite. Without one this is the pure method, which shifts only a singular B. */
+   positive definite. With no search this is pure Newton, which shifts only a singular B. */
 static void newton_direction(const Iterate *it, Trial *trial) {
     const Model *m = trial->model;
     int n = m->box.n;
@@ -115,7 +118,7 @@ static void assess(const Iterate *it, Trial *trial) {
 
 static void resize(const Iterate *it, Trial *trial) {
     (void)it;
-    trial->rule = RADIUS_KEPT; /* for a method that is set in mid-run */
+    trial->rule = RADIUS_KEPT; /* Δ is kept, in case the user changes the method mid-run */
     trial->next_radius = trial->radius;
 }
 

@@ -8,16 +8,28 @@
 /* Armijo's constant: f must fall by this fraction of what its slope predicts. */
 static const double sufficient_decrease = 1e-4;
 
-/* More pairs save few steps, and each makes a step dearer. */
-enum { PAIRS = 5, MOST_TRIES = 8 };
-/* The inner box keeps this share of a variable's size from its bounds. It reaches no further than
-   this many sizes, so that a run on its way to infinity is seen at each tenfold growth. */
-static const double least_gap = 1e-13, most_sizes = 20;
-/* A step goes at most this share of the way to a bound, where f may have a barrier such as −log x.
-   The first goes at most this share of a variable's size. */
-static const double theta = 0.99, first_share = 0.1;
-/* A step that fails is cut to between these shares. One that meets no curvature grows so. */
-static const double least_cut = 0.1, most_cut = 0.5, growth = 4;
+/* The pairs (s, y) that are kept. More save few steps, and make each step more expensive. */
+enum { PAIRS = 5 };
+/* The step lengths tried along one direction. The last is below 1% of the first. */
+enum { MOST_TRIES = 8 };
+/* The inner box stays this fraction of a variable's size away from its bounds, so that every point
+   in it is strictly feasible. */
+static const double least_gap = 1e-13;
+/* It extends at most this many sizes from the start. A run on its way to infinity then returns to
+   the main loop, which can recognise it, after each growth of about tenfold. */
+static const double most_sizes = 20;
+/* A step goes at most this fraction of the way to a bound, where f may have a barrier like −log x.
+ */
+static const double theta = 0.99;
+/* The first step knows little of the curvature, so it moves a variable by at most this fraction of
+   its size. */
+static const double first_fraction = 0.1;
+/* A step that fails is shortened to at least this fraction, in case the interpolation is poor. */
+static const double least_cut = 0.1;
+/* It is shortened to at most this fraction, so that the search soon ends. */
+static const double most_cut = 0.5;
+/* After a step that finds no positive curvature, the next is this many times longer. */
+static const double growth = 4;
 
 typedef struct {
     double *s, *y; /* a step, and the change that it made in g */
@@ -27,9 +39,9 @@ typedef struct {
 struct LimitedMemory {
     Box box;
     double *lower, *upper;  /* of the inner box */
-    double *inverse, scale; /* the first guess at H⁻¹ is their product */
+    double *inverse, scale; /* the first guess at H⁻¹ is scale · diag(inverse) */
     double *free, *direction;
-    Pair pairs[PAIRS + 1]; /* the newest first; the last is room for the next */
+    Pair pairs[PAIRS + 1]; /* the newest first; the last is workspace for the next */
     int count;
 };
 
@@ -54,14 +66,15 @@ static double row_norm(const Sparse *off, int i, double diagonal) {
 }
 
 /* The first guess at a variable's curvature is the norm of its row of H, which unlike the diagonal
-   is seldom small by chance. But where some variable is concave, H may be nothing like that of a
-   few steps later, as between atoms that start too close. Then the guesses keep near their mean. */
+   is seldom small by chance. But if f is concave in some variable, H may change completely within
+   a few steps, as it does between atoms that start too close. The guesses are then kept near their
+   geometric mean. */
 static void guess_inverse(LimitedMemory *m, const Point *p, const double *size) {
-    const double widest = 3; /* factor, from their geometric mean */
+    const double widest = 3; /* the largest factor between a guess and that mean */
     int n = m->box.n, known = 0;
     const double *diagonal = hessian_diagonal(p->h, m->direction);
     double spread = vector_has_negative(n, diagonal) ? widest : INFINITY;
-    double *stiffness = m->free, logs = 0; /* for a move by the variable's size */
+    double *stiffness = m->free, logs = 0; /* the change in f over a move by the variable's size */
     for (int i = 0; i < n; i++) {
         stiffness[i] =
             size[i] * greater(row_norm(&p->h->off, i, diagonal[i]) * size[i], fabs(p->g[i]));
@@ -70,11 +83,12 @@ static void guess_inverse(LimitedMemory *m, const Point *p, const double *size) 
     }
     double mean = exp(logs / known), longest = 0;
     for (int i = 0; i < n; i++) {
-        double share = size[i] / lesser(greater(stiffness[i], mean / spread), mean * spread);
-        m->inverse[i] = isfinite(share * size[i]) ? share * size[i] : 0;
+        double step_per_slope =
+            size[i] / lesser(greater(stiffness[i], mean / spread), mean * spread);
+        m->inverse[i] = isfinite(step_per_slope * size[i]) ? step_per_slope * size[i] : 0;
         longest = greater(m->inverse[i] * fabs(p->g[i]) / size[i], longest);
     }
-    m->scale = lesser(first_share / longest, 1);
+    m->scale = lesser(first_fraction / longest, 1);
 }
 
 void limited_memory_begin(LimitedMemory *m, const Point *p, const double *size) {
@@ -89,7 +103,8 @@ void limited_memory_begin(LimitedMemory *m, const Point *p, const double *size) 
     m->count = 0;
 }
 
-/* A variable that its own step would take to a bound takes that step, and is not free. */
+/* A variable is not free if its step by the diagonal guess alone would reach a bound. It takes that
+   step, and the two-loop recursion gives the direction for the rest. */
 static VECTORISED void find_direction(LimitedMemory *m, const Point *p) {
     int n = m->box.n;
     double *q = m->direction, *free = m->free, scale = m->scale, alpha[PAIRS];
@@ -125,6 +140,8 @@ static VECTORISED double project(const LimitedMemory *m, const Point *from, doub
     return vector_dot(m->box.n, from->g, s);
 }
 
+/* Stores the newest pair (s, y), and rescales the first guess by sᵀy / yᵀH₀y, H₀ = diag(inverse).
+ */
 static VECTORISED void learn(LimitedMemory *m, const double *before, const double *after) {
     int n = m->box.n;
     Pair pair = m->pairs[PAIRS];
@@ -161,7 +178,7 @@ bool limited_memory_step(LimitedMemory *m, Oracle *oracle, const Point *from, Po
             learn(m, from->g, to->g);
             return true;
         }
-        /* To where a parabola is lowest. */
+        /* Shorten to the minimum of the parabola through f, its slope and the value just found. */
         t *= lesser(greater(slope / (2 * (slope - change)), least_cut), most_cut);
     }
     return false;

@@ -3,7 +3,7 @@
 
 #include <float.h>
 
-/* Of one search. Halving α this often passes through all the digits of a double, and more. */
+/* The most values of α that one search tries. So many halvings exhaust the digits of a double. */
 enum { MOST_SAMPLES = 200 };
 
 /* φ and φ′ at one α. The slope is NaN until it is needed, and φ is ∞ where f is undefined. */
@@ -108,7 +108,7 @@ static bool settle_for(Search *s, Sample best) {
 
 /* Algorithms 3.5 and 3.6 in one loop. `low` is the best α so far that meets Armijo's condition.
    α doubles until a minimum is known to lie between `low` and `high`; then zoom bisects that.
-   Where no α meets both conditions, as at a kink or a bound, `low` has to do. */
+   Where no α meets both conditions, as at a kink or a bound, it takes `low`. */
 static bool strong_wolfe(Search *s, double alpha) {
     Sample low = s->origin;
     double high = INFINITY;
@@ -135,7 +135,8 @@ static bool strong_wolfe(Search *s, double alpha) {
 /* Could a dip hide between two samples? Not if φ looks like a parabola there, whose mean slope is
    the mean of the slopes at its ends. */
 static bool looks_like_parabola(Sample a, Sample b) {
-    const double misfit = 0.02; /* of the change in φ that the slopes explain */
+    /* The two may differ by this fraction of the slopes' size, and by the rounding error of φ. */
+    const double misfit = 0.02;
     const double rounding = 100 * DBL_EPSILON * (fabs(a.f) + fabs(b.f));
     double width = b.alpha - a.alpha;
     return fabs(b.f - a.f - width * (a.slope + b.slope) / 2) <=
@@ -143,12 +144,14 @@ static bool looks_like_parabola(Sample a, Sample b) {
 }
 
 /* The zero of φ′ between a falling sample and a rising one, by the Illinois form of the secant
-   method: an end that stays twice has its slope halved. Bisects where φ is undefined. */
+   method: an end that is kept twice running has its slope halved. Bisects where φ is undefined. */
 static Sample zero_of_slope(Search *s, Sample falling, Sample rising) {
-    const double level = 1e-13; /* of φ′(0): about the rounding error of a slope */
+    /* φ′ counts as 0 below this fraction of φ′(0), which is about its rounding error. */
+    const double level = 1e-13;
     Sample last = rising;
     while (s->samples < 2 * MOST_SAMPLES && !(fabs(last.slope) <= level * fabs(s->origin.slope))) {
-        double fraction = isnan(rising.slope) ? 0.5 : falling.slope / (falling.slope - rising.slope);
+        double fraction =
+            isnan(rising.slope) ? 0.5 : falling.slope / (falling.slope - rising.slope);
         double alpha = falling.alpha + fraction * (rising.alpha - falling.alpha);
         if (!(alpha > falling.alpha && alpha < rising.alpha))
             return fraction <= 0.5 ? falling : rising;
@@ -164,7 +167,9 @@ static Sample zero_of_slope(Search *s, Sample falling, Sample rising) {
 
 /* Walks downhill in strides that are short enough to miss no dip, until φ rises. */
 static Sample first_minimum(Search *s, double stride) {
-    const double finest = 1e-3; /* of α. At a kink no stride is short enough */
+    /* A stride below this fraction of α is not halved again: at a kink none would be short enough.
+     */
+    const double finest = 1e-3;
     Sample here = s->origin;
     while (s->samples < MOST_SAMPLES && here.alpha < s->farthest) {
         Sample next = with_slope(s, sample(s, fmin(here.alpha + stride, s->farthest)));

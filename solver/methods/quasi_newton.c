@@ -39,7 +39,8 @@ bool quasi_newton_restart(QuasiNewton *q, double f) {
     return true;
 }
 
-/* With each component times its variable's size to this power: 1 for a gradient, −1 for a step. */
+/* A norm that does not depend on the units of x: that of vᵢ · sizeᵢ^power. The power is 1 for a
+   gradient, and −1 for a step. */
 static double norm_of(const QuasiNewton *q, const double *v, int power) {
     double norm = 0;
     for (int i = 0; i < q->b.n; i++)
@@ -76,14 +77,14 @@ static void add_outer(Hessian *b, const double *u, double divisor) {
 }
 
 /* Resets B to ‖y‖/‖s‖ times I after its first step, since I has nothing to do with the units of f.
-   Likewise after a step that finds f far flatter than that one did: B's old entries are then so
-   large that their rounding would drown the update. Returns that multiple, or else 0. */
+   It does so again if both ‖y‖/‖s‖ and ‖y‖ have become tiny beside their values then: the rounding
+   errors of B's old, large entries would swamp the update. Returns the multiple of I, or else 0. */
 static double rescale_if_needed(QuasiNewton *q) {
-    const double outgrown = 1e-12; /* leaves four of a double's digits */
+    const double tiny = 1e-12; /* an update this much smaller than B keeps only four digits */
     double change = norm_of(q, q->y, 1), curvature = change / norm_of(q, q->s, -1);
     if (!(curvature > 0 && isfinite(curvature)) ||
         (q->first_curvature > 0 &&
-         (curvature > outgrown * q->first_curvature || change > outgrown * q->first_change)))
+         (curvature > tiny * q->first_curvature || change > tiny * q->first_change)))
         return 0;
     q->first_curvature = curvature;
     q->first_change = change;
@@ -93,7 +94,8 @@ static double rescale_if_needed(QuasiNewton *q) {
 
 /* B += rrᵀ/rᵀs, with r = y − Bs. */
 static UpdateKind update_by_sr1(QuasiNewton *q) {
-    const double least_cosine = 1e-8; /* of r and s, as in Nocedal and Wright's (6.26) */
+    /* Skip the update if r is this nearly perpendicular to s: Nocedal and Wright's (6.26). */
+    const double least_cosine = 1e-8;
     double *r = q->y;
     vector_step(q->b.n, q->y, -1, q->bs, r);
     double divisor = vector_dot(q->b.n, r, q->s);
@@ -106,7 +108,7 @@ static UpdateKind update_by_sr1(QuasiNewton *q) {
 /* B += yyᵀ/sᵀy − BssᵀB/sᵀBs, which stays positive definite if sᵀy > 0. Powell's damping ensures
    that, by moving y towards Bs. */
 static UpdateKind update_by_bfgs(QuasiNewton *q, bool may_damp) {
-    const double least_ratio = 0.2; /* of sᵀy to sᵀBs: Powell's choice */
+    const double least_ratio = 0.2; /* damp if sᵀy/sᵀBs is below this, as Powell does */
     int n = q->b.n;
     double sbs = vector_dot(n, q->s, q->bs), sy = vector_dot(n, q->s, q->y);
     bool damped = may_damp && sy < least_ratio * sbs;
@@ -131,8 +133,8 @@ void quasi_newton_update(QuasiNewton *q, const Settings *settings) {
     bool as_in_books = method_is_textbook(settings->method);
     q->update.scale = as_in_books ? 0 : rescale_if_needed(q);
     hessian_multiply(&q->b, NULL, q->s, q->bs);
-    /* From the rescaled matrix, SR1's formula always gives an indefinite one, however convex f is.
-       BFGS's meets Bs = y too, and stays positive definite. */
+    /* Just after B is rescaled, SR1's formula would make it indefinite, however convex f is. So
+       that one update is BFGS's, which also gives Bs = y, and keeps B positive definite. */
     bool convex_start = q->update.scale > 0 && vector_dot(q->b.n, q->s, q->y) > 0;
     if (settings->hessian == HESSIAN_SR1)
         q->update.kind = convex_start ? update_by_bfgs(q, false) : update_by_sr1(q);

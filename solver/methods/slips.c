@@ -11,7 +11,7 @@ static void *begin(Arena *arena, const Iterate *it) {
     return arena_ints(arena, 1);
 }
 
-/* Changes the step p, which is in `s`. */
+/* Changes the correct step p, which is in `s`, as the mistake would. `other` is workspace. */
 static void spoil_step(const Iterate *it, const Trial *trial, double *s, double *other) {
     const Model *m = trial->model;
     int n = m->box.n;
@@ -49,9 +49,10 @@ static Verdict stop(const Iterate *it, const Trial *trial, const Point **answer)
                                               : textbook_method.stop(it, trial, answer);
 }
 
-/* With −(gᵀp + pᵀBp) as the predicted reduction, which for Newton's step is 0 but for rounding. */
+/* ρ with −(gᵀp + pᵀBp) as the predicted decrease. For Newton's step that is 0 apart from rounding,
+   so ρ is huge, with the sign that the settings give. */
 static double ratio_without_half(const Iterate *it, const Trial *trial) {
-    const double rounding = 1e-10;
+    const double rounding = 1e-10; /* below this fraction of the true decrease, it counts as 0 */
     double predicted =
         2 * trial->predicted + vector_dot(trial->model->box.n, trial->model->g, trial->p);
     if (fabs(predicted) > rounding * trial->predicted)

@@ -24,10 +24,11 @@ Verdict stop_on_gradient(const Iterate *it) {
     Point *p = it->current;
     Arena arena = {0};
     Model model = model_new(&arena, it->scales->box); /* the paper's, whatever the method's is */
-    model_update(&model, p->x, p->g, p->h, NULL, NULL);
+    model_form(&model, p->x, p->g, p->h);
     if (model.gradient_norm <= it->settings->gradient_tolerance) {
         verdict.status = STATUS_SMALL_GRADIENT;
-        if (model.box.n > 0 && model.box.n <= MOST_EIGENVALUES && point_exact_hessian(it->oracle, p))
+        if (model.box.n > 0 && model.box.n <= MOST_EIGENVALUES &&
+            point_exact_hessian(it->oracle, p))
             verdict.second_order = curvature_of(&arena, &model);
     }
     arena_clear(&arena);

@@ -24,7 +24,7 @@ static void each_step_is_at_least_as_good_as_the_simpler_ones(void **state) {
         Session *session = random_quadratic(&seed, k % 2 ? 9 : 0);
         Derivatives d = derivatives_at(session, NULL);
         Model m = model_new(&d.arena, session->instance->box);
-        model_update(&m, session->instance->free_start, d.g, &d.h, NULL, NULL);
+        model_form(&m, session->instance->free_start, d.g, &d.h);
         double radius = pow(10, uniform(&seed, -2, 1)), s[N] = {0}, before = 0, values[N], parts[N];
         Solution solution;
         for (size_t j = 0; j < G_N_ELEMENTS(rising); j++) {
