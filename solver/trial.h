@@ -51,21 +51,21 @@ typedef struct {
     MatrixUpdate update;
     const Model *model; /* at the point before the step */
     double f, gradient_norm;
-    double *p;         /* the solution of the subproblem */
-    Solution solution; /* and how it was found */
-    int count;
+    double *p;                             /* the solution of the subproblem */
+    Solution solution;                     /* and how it was found */
     Candidate candidates[MOST_CANDIDATES]; /* α*[p], α*[−D⁻²g], then the method's own */
+    int count;                             /* of candidates */
     int best;                              /* the index of the best, by the model */
     int chosen;                            /* to be tried: the same, or a correction of it */
     int taken;                             /* the same, or a later one where f is lower */
     double predicted, actual;              /* the decreases that ρ compares */
     bool by_gradients; /* f is flat to rounding, so `actual` is −½ (g + g₊)ᵀs */
+    bool accepted;
     double rho, rho_c;
     /* The ratio by which Δ was set: ρ, or that of the whole iteration if another point was taken.
      */
     double deciding_rho;
     double slope; /* gᵀs; in a line search, φ′(0) */
-    bool accepted;
     double radius, next_radius;
     RadiusRule rule;
     /* Every point at which it evaluated f, in order; those of a verdict that failed come first. */
