@@ -1,7 +1,6 @@
 /* Lists of bounds, constraints and starts. */
 #include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
-#include "repl/session/settled.h"
 
 typedef struct {
     Session *session;

@@ -1,7 +1,6 @@
 /* let, var, and -D. */
 #include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
-#include "repl/session/settled.h"
 
 #include <string.h>
 

@@ -1,7 +1,6 @@
 /* solve, step, back and continue. */
 #include "expr/syntax/syntax.h"
 #include "repl/commands/commands.h"
-#include "repl/session/constrained_start.h"
 #include "repl/system/system.h"
 #include "repl/text/text.h"
 

@@ -94,20 +94,29 @@ static bool typed_start_has_moved(const Instance *in, int i, double x) {
     return in->typed_start[i] && nextafter(in->free_start[i], x) != x;
 }
 
+static bool starts_inside(const Instance *in, int i) {
+    return in->free_start[i] > in->box.lower[i] && in->free_start[i] < in->box.upper[i];
+}
+
 /* Where the linear constraints conflict, no move meets them, and the answer says so. */
 static void note_moved_start(Session *session) {
     const Instance *in = session->instance;
     Result result = run_result(session->run);
-    int i = 0, moved = 0; /* the first of them, and how many */
-    for (int j = 0; j < in->n; j++)
-        if (typed_start_has_moved(in, j, result.x[j]) && moved++ == 0)
+    int i = -1, moved = 0; /* the one that is named, and how many */
+    for (int j = 0; j < in->n; j++) {
+        if (!typed_start_has_moved(in, j, result.x[j]))
+            continue;
+        moved++;
+        /* One that has left its bound may be the only reason why the others have moved. */
+        if (i < 0 || (starts_inside(in, i) && !starts_inside(in, j)))
             i = j;
+    }
     if (moved == 0 || result.status == STATUS_INFEASIBLE)
         return;
     g_autofree char *name = instance_name(in, i);
     g_autofree char *others =
         moved > 1 ? g_strdup_printf(", as were %d more", moved - 1) : g_strdup("");
-    bool inside = in->free_start[i] > in->box.lower[i] && in->free_start[i] < in->box.upper[i];
+    bool inside = starts_inside(in, i);
     remark(session, EVENT_NOTE, (Span){0}, "the start %s = %.10g %s; moved to %.10g%s", name,
            in->free_start[i],
            inside && instance_is_constrained(in) ? "does not meet the linear constraints"

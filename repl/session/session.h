@@ -2,6 +2,8 @@
 #ifndef REPL_SESSION_SESSION_H
 #define REPL_SESSION_SESSION_H
 
+#include "repl/session/constrained_start.h"
+#include "repl/session/settled.h"
 #include "repl/session/event.h"
 #include "repl/session/fitting.h"
 #include "repl/session/global_search.h"

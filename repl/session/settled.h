@@ -4,7 +4,7 @@
 #define REPL_SESSION_SETTLED_H
 
 #include "repl/session/problem.h"
-#include "repl/system/stop.h"
+#include "repl/system/system.h"
 
 typedef struct {
     int dropped, failing;

@@ -138,6 +138,29 @@ static void sample(Constraints *c, const Iterate *it, Point *p, bool evaluated) 
     point_linearise(it->oracle, p, 1, c->outer.merit.y);
 }
 
+/* The move inside the box, from a start with the values `before`, may have crossed linear rows that held
+   there. Then it goes only half of the way to the first of those. */
+static void stop_before_rows(Constraints *c, const Iterate *it, const double *start,
+                             const double *before) {
+    Point *p = it->current;
+    double fraction = 1;
+    for (int i = 0; i < c->problem->m; i++) {
+        double after = p->rows.c[i], bound = nearest_in_range(c->problem, i, after);
+        if (!c->problem->linear[i] || bound == after)
+            continue;
+        if (!row_holds_strictly(c->problem, i, before[i]))
+            return;
+        fraction = fmin(fraction, (bound - before[i]) / (after - before[i]) / 2);
+    }
+    if (!(fraction < 1))
+        return;
+    for (int j = 0; j < c->problem->n; j++) {
+        double from = box_clamp(c->scales->box, j, start[j]);
+        p->x[j] = box_inside(c->scales->box, j, p->x[j], from + fraction * (p->x[j] - from), 1);
+    }
+    sample(c, it, p, false);
+}
+
 /* The sizes are read at the start as it was given, since they say how far to move it inside. */
 Verdict constraints_start(const Iterate *it, const double *start) {
     Constraints *c = it->constraints;
@@ -149,6 +172,7 @@ Verdict constraints_start(const Iterate *it, const double *start) {
     sample(c, it, p, false);
     admit_rows(&c->form, p->rows.c);
     sizes_update(&c->form, c->scales, p, NULL, SIZES_FIRST);
+    const double *before = copy_of(&c->arena, c->problem->m, p->rows.c);
     for (int retreats = 0; retreats < START_TRIES; retreats++) {
         if (start_move_by_size(box, c->form.units.size, start, retreats, p->x) == 0)
             break;
@@ -156,6 +180,7 @@ Verdict constraints_start(const Iterate *it, const double *start) {
         if (is_defined(&c->form, p))
             break;
     }
+    stop_before_rows(c, it, start, before);
     sizes_update(&c->form, c->scales, p, NULL, SIZES_GRADUAL);
     Verdict verdict = project(c, it, p);
     if (verdict.status == STATUS_RUNNING)

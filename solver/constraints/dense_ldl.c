@@ -22,9 +22,10 @@ struct DenseLdl {
     int order, variables;
     bool *separable;      /* it has entries only with the constraints */
     int *start, *entries; /* those, for each such variable */
+    int *row;
+    double *value; /* of each of them, as last factorised */
     int *place;           /* of each index in the complement; -1 if it is eliminated */
     int kept, capacity;
-    const Entries *matrix;
     double *diagonal, *complement, *batch, *work;
     int *pivots;
 };
@@ -42,7 +43,6 @@ DenseLdl *dense_ldl_new(Arena *arena, const Entries *m, int variables) {
     *ldl = (DenseLdl){.arena = arena,
                       .order = m->order,
                       .variables = variables,
-                      .matrix = m,
                       .separable = arena_alloc(arena, m->order, sizeof(bool))};
     for (int j = 0; j < variables; j++)
         ldl->separable[j] = m->order >= LEAST_TO_REDUCE;
@@ -69,6 +69,10 @@ static void list_columns(DenseLdl *ldl, const Entries *m) {
     for (int k = m->order; k < m->count; k++)
         ldl->entries[next[earlier(m, k) + 1]++] = k;
     ldl->start = next;
+    ldl->row = arena_ints(ldl->arena, m->count);
+    ldl->value = arena_doubles(ldl->arena, m->count);
+    for (int a = 0; a < m->count - m->order; a++)
+        ldl->row[a] = later(m, ldl->entries[a]);
     ldl->place = arena_ints(ldl->arena, m->order);
     ldl->pivots = arena_ints(ldl->arena, m->order);
     ldl->diagonal = arena_doubles(ldl->arena, m->order);
@@ -98,13 +102,12 @@ static double *entry_at(const DenseLdl *ldl, int a, int b) {
     return ldl->complement + (a > b ? (size_t)b * ldl->kept + a : (size_t)a * ldl->kept + b);
 }
 
-static void subtract_sparse(DenseLdl *ldl, const Entries *m, int j) {
+static void subtract_sparse(DenseLdl *ldl, int j) {
     for (int a = ldl->start[j]; a < ldl->start[j + 1]; a++) {
-        int k = ldl->entries[a], row = ldl->place[later(m, k)];
-        double factor = m->value[k] / m->value[j];
+        double factor = ldl->value[a] / ldl->diagonal[j];
         for (int b = ldl->start[j]; factor != 0 && b <= a; b++)
-            *entry_at(ldl, row, ldl->place[later(m, ldl->entries[b])]) -=
-                factor * m->value[ldl->entries[b]];
+            *entry_at(ldl, ldl->place[ldl->row[a]], ldl->place[ldl->row[b]]) -=
+                factor * ldl->value[b];
     }
 }
 
@@ -120,16 +123,15 @@ static void subtract_eliminated(DenseLdl *ldl, const Entries *m) {
         if (j == ldl->variables || ldl->place[j] >= 0)
             continue;
         if (ldl->start[j + 1] - ldl->start[j] <= dense_column * rows) {
-            subtract_sparse(ldl, m, j);
+            subtract_sparse(ldl, j);
             continue;
         }
         double *column = ldl->batch + (size_t)batched * rows, scale = 1 / sqrt(m->value[j]);
         bool any = false; /* a variable that is held has none */
         vector_zero(rows, column);
         for (int a = ldl->start[j]; a < ldl->start[j + 1]; a++) {
-            int k = ldl->entries[a];
-            column[later(m, k) - ldl->variables] = scale * m->value[k];
-            any |= m->value[k] != 0;
+            column[ldl->row[a] - ldl->variables] = scale * ldl->value[a];
+            any |= ldl->value[a] != 0;
         }
         batched += any;
     }
@@ -142,9 +144,15 @@ int dense_ldl_compute(DenseLdl *ldl, const Entries *m) {
     int n = ldl->kept, negative = 0;
     vector_copy(m->order, m->value, ldl->diagonal);
     vector_zero(n * n, ldl->complement);
-    for (int k = 0; k < m->count; k++)
-        if (ldl->place[earlier(m, k)] >= 0)
-            *entry_at(ldl, ldl->place[m->row[k]], ldl->place[m->column[k]]) = m->value[k];
+    for (int a = 0; a < m->count - m->order; a++)
+        ldl->value[a] = m->value[ldl->entries[a]];
+    for (int j = 0; j < m->order; j++) {
+        if (ldl->place[j] < 0)
+            continue;
+        *entry_at(ldl, ldl->place[j], ldl->place[j]) = m->value[j];
+        for (int a = ldl->start[j]; a < ldl->start[j + 1]; a++)
+            *entry_at(ldl, ldl->place[j], ldl->place[ldl->row[a]]) = ldl->value[a];
+    }
     subtract_eliminated(ldl, m);
     if (n > 0 && LAPACKE_dsytrf_work(LAPACK_COL_MAJOR, 'L', n, ldl->complement, n, ldl->pivots,
                                      ldl->work, m->order * BATCH / 2) != 0)
@@ -155,16 +163,17 @@ int dense_ldl_compute(DenseLdl *ldl, const Entries *m) {
 }
 
 void dense_ldl_solve(DenseLdl *ldl, double *x) {
-    const Entries *m = ldl->matrix;
+    const int *start = ldl->start, *row = ldl->row;
+    const double *value = ldl->value;
     double *kept = ldl->work;
     for (int j = 0; j < ldl->order; j++) {
         if (ldl->place[j] >= 0) {
             kept[ldl->place[j]] = x[j];
             continue;
         }
-        x[j] /= ldl->diagonal[j];
-        for (int a = ldl->start[j]; x[j] != 0 && a < ldl->start[j + 1]; a++)
-            x[later(m, ldl->entries[a])] -= m->value[ldl->entries[a]] * x[j];
+        double own = x[j] /= ldl->diagonal[j];
+        for (int a = start[j]; own != 0 && a < start[j + 1]; a++)
+            x[row[a]] -= value[a] * own;
     }
     if (ldl->kept > 0)
         LAPACKE_dsytrs_work(LAPACK_COL_MAJOR, 'L', ldl->kept, 1, ldl->complement, ldl->kept,
@@ -175,8 +184,8 @@ void dense_ldl_solve(DenseLdl *ldl, double *x) {
             continue;
         }
         double sum = 0;
-        for (int a = ldl->start[j]; a < ldl->start[j + 1]; a++)
-            sum += m->value[ldl->entries[a]] * x[later(m, ldl->entries[a])];
+        for (int a = start[j]; a < start[j + 1]; a++)
+            sum += value[a] * x[row[a]];
         x[j] -= sum / ldl->diagonal[j];
     }
 }

@@ -205,7 +205,8 @@ static double find_residual(Kkt *kkt) {
            vector_norm(kkt->variables, kkt->residual);
 }
 
-void kkt_solve(Kkt *kkt, const double *a, const double *b, double *s, double *lambda) {
+void kkt_solve_to(Kkt *kkt, double accuracy, const double *a, const double *b, double *s,
+ double *lambda) {
     int n = kkt->units->n, m = kkt->units->m, order = kkt->matrix.order;
     const double *row_scale = kkt->scale + kkt->variables;
     if (!kkt->factorised) {
@@ -221,8 +222,8 @@ void kkt_solve(Kkt *kkt, const double *a, const double *b, double *s, double *la
         vector_times(m, row_scale, b, kkt->right + kkt->variables);
     vector_copy(order, kkt->right, kkt->x);
     factor_solve(kkt->factor, kkt->x);
-    double before = INFINITY, enough = refined * vector_norm(order, kkt->right);
-    for (int k = 0; k < MOST_REFINEMENTS; k++) {
+    double before = INFINITY, enough = accuracy * vector_norm(order, kkt->right);
+    for (int k = 0; k < MOST_REFINEMENTS && accuracy < 1; k++) {
         double residual = find_residual(kkt);
         if (!(residual > enough && residual < before / 2))
             break;
@@ -233,6 +234,10 @@ void kkt_solve(Kkt *kkt, const double *a, const double *b, double *s, double *la
     vector_times(n, kkt->scale, kkt->x, s);
     if (lambda)
         vector_times(m, row_scale, kkt->x + kkt->variables, lambda);
+}
+
+void kkt_solve(Kkt *kkt, const double *a, const double *b, double *s, double *lambda) {
+    kkt_solve_to(kkt, refined, a, b, s, lambda);
 }
 
 bool kkt_factorise_near_lowest(Kkt *kkt, KktMatrix k) {

@@ -46,6 +46,9 @@ double kkt_convexify(Kkt *kkt, KktMatrix matrix);
 bool kkt_factorise_near_lowest(Kkt *kkt, KktMatrix matrix);
 /* `b` and `lambda` may be NULL; s may be a, and lambda b. Without factors, they become NaN. */
 void kkt_solve(Kkt *kkt, const double *a, const double *b, double *s, double *lambda);
+/* The same, refined only to this relative residual; with 1, not at all. */
+void kkt_solve_to(Kkt *kkt, double accuracy, const double *a, const double *b, double *s,
+ double *lambda);
 /* A random mixture of the directions along the rows in which the curvature is least, with a largest
    component of one size. False if there is none. */
 bool kkt_flattest(Kkt *kkt, KktMatrix matrix, double *direction);

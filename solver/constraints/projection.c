@@ -40,8 +40,9 @@ static double solve_for_nearest(const SlackForm *form, Workspace *w, double marg
     qp.g = w->g;
     qp.y = multipliers;
     qp.proximal = 1;
+    qp.any_feasible = !kkt_is_cheap(w->kkt);
     double left = INFINITY;
-    for (int k = 0; k < MOST_SOLVES && (k == 0 || (left > holds / 100 && left < solved)); k++) {
+    for (int k = 0; k < MOST_SOLVES && (k == 0 || (w->x.exact && left > holds / 100 && left < solved)); k++) {
         qp_solve(w->kkt, &qp, &w->x);
         vector_copy(u->m, w->x.lambda, multipliers);
         left = linear_residual(w, form, w->at.r, w->x.s) /
@@ -82,7 +83,8 @@ static void move(Oracle *oracle, const SlackForm *form, const double *s, bool on
 
 Feasibility project_on_linear_rows(Oracle *oracle, SlackForm *form, Scales *scales, Workspace *w,
                                    Point *p, double *weights) {
-    int level = 0;
+    /* In a large problem the search stops at its first feasible point, which is well inside. */
+    int level = kkt_is_cheap(w->kkt) ? 0 : LAST_MARGIN;
     for (int round = 0; !linear_rows_hold(form, p); round++) {
         if (round == MOST_ROUNDS)
             return FEASIBILITY_UNKNOWN;

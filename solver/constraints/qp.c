@@ -7,6 +7,8 @@
 /* In their units: what may be left of a row; and how far past a bound, or of the wrong sign, a
    variable or its multiplier may be. */
 static const double row_tolerance = 1e-11, bound_tolerance = 1e-13, sign_tolerance = 1e-11;
+/* A guess that is wrong for this fraction of a large problem's variables is not worth mending. */
+static const double hopeless = 0.1;
 enum { MOST_GUESSES = 4 };
 
 QpSolution qp_solution_new(Arena *arena, const Units *u) {
@@ -106,8 +108,12 @@ static bool settle(Kkt *kkt, const Qp *qp, QpSolution *x) {
     trial.lambda = memcpy(arena_doubles(&arena, u->m), x->lambda, u->m * sizeof *x->lambda);
     trial.held = memcpy(arena_alloc(&arena, u->n, sizeof(Side)), x->held, u->n * sizeof(Side));
     bool settled = false;
-    for (int k = 0; k < MOST_GUESSES && !settled && solve_with_held(kkt, qp, &trial); k++)
-        settled = mend_guess(qp, &trial) == 0;
+    for (int k = 0; k < MOST_GUESSES && !settled && solve_with_held(kkt, qp, &trial); k++) {
+        int changes = mend_guess(qp, &trial);
+        settled = changes == 0;
+        if (!kkt_is_cheap(kkt) && changes > hopeless * u->n)
+            break;
+    }
     if (settled) {
         vector_copy(u->n, trial.s, x->s);
         vector_copy(u->m, trial.lambda, x->lambda);
@@ -151,9 +157,8 @@ void qp_solve(Kkt *kkt, const Qp *qp, QpSolution *x) {
         if (x->held[j] && isinf(x->held[j] == SIDE_LOWER ? qp->low[j] : qp->high[j]))
             x->held[j] = SIDE_FREE;
     x->exact = settle(kkt, qp, x);
-    if (x->exact)
+    if (x->exact || qp_solve_interior(kkt, qp, x))
         return;
-    qp_solve_interior(kkt, qp, x);
     x->exact = settle(kkt, qp, x);
     if (x->exact)
         return;

@@ -19,6 +19,7 @@ typedef struct {
     const double *g, *r, *y, *softness, *low, *high;
     double proximal; /* curvature that is added to every variable, in its unit */
     double reach;    /* the share of their sizes by which the variables may be expected to move */
+    bool any_feasible; /* the first point that keeps the rows strictly inside the box will do */
     Interrupt interrupt;
 } Qp;
 
@@ -42,7 +43,8 @@ double qp_change(const Qp *qp, QpSolution *x, const double *s);
 /* Sets `slope`, and the rows' residuals δ(λ − y) − e. */
 void qp_residuals(const Qp *qp, QpSolution *x, double *row_residuals);
 
-/* interior.c: from any guess, to within a hair of the bounds that hold. */
-void qp_solve_interior(Kkt *kkt, const Qp *qp, QpSolution *x);
+/* interior.c: from any guess, to within a hair of the bounds that hold. True if it has stopped
+   earlier, at a point that `any_feasible` allows. */
+bool qp_solve_interior(Kkt *kkt, const Qp *qp, QpSolution *x);
 
 #endif

@@ -31,9 +31,13 @@ static double distance_to_bound(const Constrained *problem, int i, double c) {
     return fabs(below) < fabs(above) ? below : above;
 }
 
-/* Row i is a constant plus Σ Jᵢⱼxⱼ, to first order. Returns the largest of those terms, but for
-   variables that are on their way to a bound. */
-static double largest_term(const Constrained *problem, const Point *p, const Side *held, int i) {
+/* Row i is a constant plus Σ Jᵢⱼxⱼ, to first order. */
+typedef struct {
+    double constant; /* its size; 0 if it is only rounding */
+    double largest;  /* of that and the others, but for variables that are on their way to a bound */
+} RowTerms;
+
+static RowTerms terms_of(const Constrained *problem, const Point *p, const Side *held, int i) {
     const Sparse *jacobian = &p->rows.jacobian;
     double constant = distance_to_bound(problem, i, p->rows.c[i]), largest = 0, all = 0;
     for (int k = jacobian->start[i]; k < jacobian->start[i + 1]; k++) {
@@ -44,7 +48,8 @@ static double largest_term(const Constrained *problem, const Point *p, const Sid
         if (!held || !held[j])
             largest = greater(fabs(term), largest);
     }
-    return fabs(constant) > vanished * all ? greater(fabs(constant), largest) : largest;
+    constant = fabs(constant) > vanished * all ? fabs(constant) : 0;
+    return (RowTerms){constant, greater(constant, largest)};
 }
 
 static void limit_size(double *natural, double candidate) {
@@ -52,15 +57,21 @@ static void limit_size(double *natural, double candidate) {
         *natural = candidate;
 }
 
-static void ask_rows(const SlackForm *form, const Point *p, const Side *held, bool first,
-                     double *natural) {
+/* A linear row without a constant, such as x ≥ y, holds at any scale. So it is not asked about a
+   variable that has a curvature to go by. */
+static void ask_rows(const SlackForm *form, const Point *p, const Side *held,
+                     const double *curvature, bool first, double *natural) {
     const Sparse *jacobian = &p->rows.jacobian;
     for (int i = 0; i < form->problem->m; i++) {
-        double term = form->admitted[i] ? largest_term(form->problem, p, held, i) : 0;
-        if (!first && term < vanished * form->units.norm[i])
+        RowTerms terms = terms_of(form->problem, p, held, i);
+        if (!form->admitted[i] || (!first && terms.largest < vanished * form->units.norm[i]))
             continue;
-        for (int k = jacobian->start[i]; k < jacobian->start[i + 1]; k++)
-            limit_size(&natural[jacobian->column[k]], term / fabs(jacobian->value[k]));
+        bool has_scale = terms.constant > 0 || !form->problem->linear[i];
+        for (int k = jacobian->start[i]; k < jacobian->start[i + 1]; k++) {
+            int j = jacobian->column[k];
+            if (has_scale || curvature[j] == 0)
+                limit_size(&natural[j], terms.largest / fabs(jacobian->value[k]));
+        }
     }
 }
 
@@ -134,13 +145,13 @@ static void size_objective(SlackForm *form, const Point *p, const double *curvat
     units->f = usable_or(change, usable_or(units->f, usable_or(fabs(p->f), 1)));
 }
 
-/* The variables of nonlinear rows, and those in which f is nonlinear. Slopes say little of how far
+/* The variables of nonlinear rows, and those in which f is more than quadratic. Slopes say little of how far
    these may go, so their sizes stay near the values that they have had. */
 static bool *find_curved(Arena *arena, const SlackForm *form, const Point *p,
                          const double *curvature) {
     const Sparse *jacobian = &p->rows.jacobian, *off = &p->rows.h.off;
     bool *curved = arena_alloc(arena, form->problem->n, sizeof(bool));
-    for (int j = 0; j < form->problem->n; j++) {
+    for (int j = 0; j < form->problem->n && !form->problem->quadratic; j++) {
         curved[j] = curvature[j] != 0;
         for (int k = off->start[j]; k < off->start[j + 1] && !curved[j]; k++)
             curved[j] = off->value[k] != 0;
@@ -161,7 +172,7 @@ double sizes_update(SlackForm *form, Scales *scales, const Point *p, const Side 
     bool first = change == SIZES_FIRST, *curved = find_curved(&arena, form, p, curvature);
     for (int j = 0; j < n; j++)
         natural[j] = INFINITY;
-    ask_rows(form, p, held, first, natural);
+    ask_rows(form, p, held, curvature, first, natural);
     ask_curvature(form, p, curvature, first, natural);
     for (int j = 0; first && j < n; j++)
         if (natural[j] == INFINITY)

@@ -16,8 +16,8 @@ SOURCE = Path(__file__).resolve().parents[2]
 LAYERS = """
     solver/ieee solver/objective solver/settings solver/box solver/algebra solver/subproblem
     solver/attempts solver/oracle solver/model solver/landmarks solver/scaling solver/start
-    solver/trial solver/verdict
-    solver/methods solver/methods/tuned solver/solver solver/constraints solver/fit
+    solver/trial solver/verdict solver/verdict/witness solver/result
+    solver/methods solver/methods/tuned solver/solver solver/constraints solver/state solver/fit
     solver/optimality solver/global/interval solver/global/enclosure solver/global
     solver/trustbox solver/library
     expr/syntax expr/program expr/derive expr/expansion_setup expr/translate expr/vectors
@@ -25,15 +25,19 @@ LAYERS = """
     repl/system repl/data repl/session repl/text repl/pictures repl/commands
     repl/script repl/completion repl/events repl/core repl/terminal repl/web
 """.split()
+# The loop uses the constraints, which in turn start inner runs through solver.h.
+LOOP = ["solver/solver.c", "solver/setup.c", "solver/endings.c", "solver/result.c"]
 # All of solver/ that the other two may use.
 SOLVER_FOR_EXPR = [
     "solver/objective", "solver/algebra", "solver/global/interval", "solver/global/enclosure"]
 SOLVER_FOR_REPL = SOLVER_FOR_EXPR + [
     "solver/optimality",
-    "solver/settings", "solver/solver", "solver/constraints", "solver/fit", "solver/global"]
+    "solver/settings", "solver/solver", "solver/fit", "solver/global"]
 
 
 def layer_of(path: Path) -> str:
+    if path.as_posix() in LOOP:
+        return "solver/state"
     module = path.with_suffix("").as_posix()
     return module if module in LAYERS else path.parent.as_posix()
 
