@@ -1,5 +1,6 @@
 #include "solver/oracle.h"
 
+#include <float.h>
 #include <math.h>
 
 static Hessian *new_hessian(Arena *arena, const Hessian *pattern) {
@@ -148,10 +149,20 @@ bool point_scout(Oracle *oracle, Point *p, HessianKind kind) {
     return differentiate(oracle, p, kind);
 }
 
+/* Below DBL_MIN the doubles are evenly spaced, so an error is no longer a fraction of its number. */
+static void allow_for_underflow(int n, Point *p) {
+    const double least_error = 4 * DBL_TRUE_MIN;
+    if (!p->rounding.underflow)
+        return;
+    p->rounding.f += least_error;
+    FOR_EACH(i, n, p->rounding.g[i] += least_error);
+}
+
 const Rounding *point_rounding(Oracle *oracle, Point *p) {
     if (!p->has_rounding) {
         oracle->objective->rounding(oracle->objective->context, p->x, &p->rounding);
         oracle->counts.g++;
+        allow_for_underflow(oracle->objective->n, p);
     }
     p->has_rounding = true;
     return &p->rounding;

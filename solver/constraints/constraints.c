@@ -56,6 +56,7 @@ struct Constraints {
     int level_failures; /* such tries in a row that have failed */
     bool has_successor; /* the next iterate is known without a step: it is it->next */
     int restorations, renewals;
+    bool started_again;
     double *first_x; /* the first iterate at which they had a say, and the sizes there */
     Units first_units;
     double *weights; /* of the rows in a conflict */
@@ -298,20 +299,32 @@ static bool go_on_from_next(Constraints *c, const Iterate *it, double penalty) {
     if (project(c, it, it->next).status != STATUS_RUNNING)
         return false;
     begin_outer_iterations(c, it, it->next, penalty);
+    c->finish_at = short_step;
+    c->level_failures = 0;
     return c->has_successor = true;
 }
 
-/* With too weak a penalty, f may have drawn the run to where the constraints cannot be met. So the
-   first time, the violation is minimised from the start, which knows nothing of that. */
+/* With too weak a penalty, f may have drawn the run far from the constraints, and into a dead end.
+   So before it first gives up, it goes back to the start, and approaches them from there. */
+static bool start_again(Constraints *c, const Iterate *it) {
+    if (c->started_again || c->form.curved == 0)
+        return false;
+    c->started_again = true;
+    point_swap(it->next, &it->examiner->nearby); /* to keep that point, should this fail */
+    if (lower_violation(c, it, c->first_x, c->first_units) == FEASIBILITY_MET &&
+        go_on_from_next(c, it, fmax(it->settings->penalty, penalty_after_restoring)))
+        return true;
+    point_swap(it->next, &it->examiner->nearby);
+    return false;
+}
+
 static Verdict restore(Constraints *c, const Iterate *it) {
     double penalty = fmax(it->settings->penalty, penalty_after_restoring);
     Units units = c->form.units;
     units.norm = c->outer.merit.norm;
     if (c->restorations++ >= MOST_RESTORATIONS)
         return stalled_by(CAUSE_UNMET);
-    if (c->restorations == 1 &&
-        lower_violation(c, it, c->first_x, c->first_units) == FEASIBILITY_MET &&
-        go_on_from_next(c, it, penalty))
+    if (start_again(c, it))
         return (Verdict){0};
     Feasibility found = lower_violation(c, it, it->current->x, units);
     if (found == FEASIBILITY_CONFLICT) {
@@ -339,6 +352,8 @@ static Verdict try_to_finish(Constraints *c, const Iterate *it, bool stuck, bool
         return verdict;
     bool may_go_on = verdict.status == STATUS_STALLED && !stuck && verdict.cause != CAUSE_RUNAWAY &&
                      verdict.cause != CAUSE_PLATEAU;
+    if (verdict.status == STATUS_STALLED && !may_go_on && start_again(c, it))
+        return (Verdict){0};
     if (verdict.status != STATUS_RUNNING && !may_go_on)
         return end_at_next(it, verdict);
     c->has_successor =
@@ -359,6 +374,8 @@ static Verdict verdict_when_stuck(Constraints *c, const Iterate *it) {
     point_round_rows(it->oracle, it->current, c->w.no_multipliers);
     if (c->form.curved > 0 && !rows_are_met(c->problem, it->current, sqrt(it->settings->tolerance)))
         return restore(c, it);
+    if (start_again(c, it))
+        return (Verdict){0};
     Cause cause = it->last->rule == RADIUS_UNDEFINED ? CAUSE_DOMAIN : CAUSE_UNPROVED;
     return if_feasible(c, it, course_stalled(it->examiner->course, it->current, cause));
 }
@@ -383,6 +400,7 @@ static Verdict stop(const Iterate *it, const Trial *trial, const Point **answer)
     double predicted = -trial->candidates[trial->chosen].change, f = it->current->f;
     bool stuck = !(predicted > 0) || trial->radius < least_radius;
     bool is_level = predicted <= level * (fabs(f) + fabs(course->first_f - f) + c->form.units.f);
+    is_level |= outer_is_exhausted(&c->outer);
     if (stuck || (length <= c->finish_at && !limited) || (is_level && trial->k >= c->next_finish)) {
         verdict = try_to_finish(c, it, stuck, stuck || is_level, answer);
         c->finish_at = c->has_successor ? short_step : shorter * fmin(length, c->finish_at);

@@ -67,14 +67,19 @@ static Point *own_point(const Iterate *it, const double *lambda, Point *p) {
     return it->next;
 }
 
-/* Does each bound and row that is held press the right way? */
-static bool multipliers_hold(const SlackForm *form, Workspace *w, const Side *held) {
+/* Does each bound and row that is held press the right way? A variable that could not be put on its
+   bound, since f has no slope there, must also have no more than `most_gain` left on the way. */
+static bool multipliers_hold(const SlackForm *form, Workspace *w, const Side *held,
+                             double most_gain) {
     const Units *u = &form->units;
     double *slope = w->low, *terms = w->high;
     lagrangian_slopes(&w->at, u->n, w->x.lambda, slope, terms);
     for (int j = 0; j < u->n; j++) {
         double pull = held[j] == SIDE_LOWER ? -slope[j] : slope[j]; /* away from the bound */
         if (held[j] && !(pull <= cancelled * terms[j] + negligible_force * u->f / u->size[j]))
+            return false;
+        if (held[j] && j < form->problem->n &&
+            !(-pull * box_gap(form->box, j, w->at.z[j], held[j]) <= most_gain))
             return false;
     }
     return true;
@@ -143,7 +148,8 @@ static Verdict examine(const Iterate *it, const SlackForm *form, Workspace *w, A
     Point *end = reduced_point(reduced, u);
     if (!end)
         return (Verdict){0};
-    if (!multipliers_hold(form, w, t.held) && verdict.status != STATUS_UNBOUNDED)
+    double most_gain = it->settings->tolerance * (fabs(end->f) + form->units.f);
+    if (!multipliers_hold(form, w, t.held, most_gain) && verdict.status != STATUS_UNBOUNDED)
         verdict = (Verdict){0};
     if (t.flat_beyond && verdict.second_order == ORDER_STRICT)
         verdict.second_order = ORDER_DEGENERATE;

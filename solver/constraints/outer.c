@@ -132,6 +132,10 @@ void outer_raise_penalty(Outer *outer, const SlackForm *form, const Point *p) {
     next_iteration(outer, form, p, growth * outer->merit.penalty);
 }
 
+bool outer_is_exhausted(const Outer *outer) {
+    return outer->merit.penalty >= greatest_penalty;
+}
+
 static double next_penalty(const Iterate *it, Outer *outer, double residual, bool minimised) {
     double penalty = outer->merit.penalty;
     if (minimised) {

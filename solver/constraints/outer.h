@@ -21,6 +21,8 @@ typedef struct {
 void outer_begin(Outer *outer, const SlackForm *form, Workspace *w, const Point *p, double penalty,
                  bool augmented);
 void outer_raise_penalty(Outer *outer, const SlackForm *form, const Point *p);
+/* Has the penalty grown as far as it can? */
+bool outer_is_exhausted(const Outer *outer);
 /* The model of Φ at a point, into the workspace. */
 Qp merit_model(const Merit *merit, const SlackForm *form, Workspace *w, const Point *p,
                double radius);

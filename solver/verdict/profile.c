@@ -285,8 +285,8 @@ static bool is_on_tail(Evidence *v, bool level) {
     const double noticeable_growth = 10;
     if (is_running_away(v->e->course, v->p, level))
         return !(rises_with_growth(v, 1) && rises_with_growth(v, -1));
-    /* At large scale only one flat direction is found, and a valley elsewhere may hide the tail. */
-    if (!subproblem_is_iterative(v->e->subproblem) || v->e->course->growth < noticeable_growth)
+    /* Many flat directions are probed as a mixture, in which a valley may hide the tail. */
+    if (v->e->course->growth < noticeable_growth)
         return false;
     Walk outwards = walk_with_growth(v, 1);
     return outwards.profile == LEVEL && outwards.level > 1 && rises_with_growth(v, -1);

@@ -1,6 +1,5 @@
 """Problems as people type them: each works, or its message says what to type."""
 
-from harness import SessionTest
 from tables import TableTest
 
 
