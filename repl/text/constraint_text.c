@@ -56,19 +56,28 @@ static void append_row(const Style *style, GString *out, const Instance *in, con
     g_string_append_c(out, '\n');
 }
 
-static void explain_multipliers(const Style *style, GString *out, const Instance *in,
+static bool has_active_bound(const Instance *in, const Result *r) {
+    for (int i = 0; i < in->n; i++)
+        if (r->active[i])
+            return true;
+    return false;
+}
+
+/* False if they are all 0. */
+static bool explain_multipliers(const Style *style, GString *out, const Instance *in,
                                 const ConstraintResult *c) {
     int example = 0;
     while (example < c->count && c->multipliers[example] == 0)
         example++;
     if (example == c->count)
-        return;
+        return false;
     double rate = constraint_multiplier(in, c, example);
     append_paragraph(style, out,
                      "A multiplier is the rate at which the best f grows with the right-hand side. "
                      "For %s: add a small δ there, and f %s by %s·δ.",
                      number_rounded(rate, 6).text, rate > 0 ? "rises" : "falls",
                      number_rounded(fabs(rate), 6).text);
+    return true;
 }
 
 void append_constraints(const Style *style, GString *out, const Instance *in, const Result *r,
@@ -94,8 +103,10 @@ void append_constraints(const Style *style, GString *out, const Instance *in, co
         append_paragraph(style, out,
                          "Of %d constraints, %d %s active; the largest violation is %s.", c->count,
                          active, active == 1 ? "is" : "are", number_rounded(c->violation, 3).text);
-    if (has_multipliers(in, r))
-        explain_multipliers(style, out, in, c);
+    if (has_multipliers(in, r) && explain_multipliers(style, out, in, c) && has_active_bound(in, r))
+        append_paragraph(style, out,
+                         "A variable's multiplier has no sign: ease its bound by δ, and f improves "
+                         "by that multiple of δ.");
 }
 
 /* "a, b and c", cut short; to be freed. */

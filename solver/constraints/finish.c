@@ -18,8 +18,8 @@ static const double cancelled = 1e-8;
 static const double negligible_force = 1e-11;
 /* f is lower if it has fallen by this fraction of its value and its unit. */
 static const double clearly_lower = 1e-10;
-/* f has its digits if its error is no more than this fraction of its terms. */
-static const double slight_error = 1e-6;
+/* Beside f's terms, a gap or an error of this fraction is slight. */
+static const double slight_gap = 1e-6;
 /* The verdict's own iterations, along the constraints. */
 enum { MOST_ITERATIONS = 100 };
 
@@ -89,14 +89,30 @@ static bool is_clearly_lower(const SlackForm *form, double f, double before) {
     return f < before - clearly_lower * (fabs(before) + form->units.f);
 }
 
-/* The multipliers put a price on the rows' terms, which is as much a part of f as its value. If
-   that price is real, but f has lost most of its digits beside it, nothing can be seen to be level.
- */
-static bool f_has_digits(const Point *p, const double *lambda) {
+/* What the linear rows pass on to f through variables in which it is linear, as a kink's are. */
+static double linear_price(const Constrained *problem, const Point *p, const double *lambda) {
+    const Sparse *jacobian = &p->rows.jacobian;
     double price = 0;
-    for (int i = 0; i < p->rows.jacobian.rows; i++)
-        price += fabs(lambda[i]) * row_terms(p, i);
-    return price <= p->rounding.f || p->rounding.f <= slight_error * (price + fabs(p->f));
+    for (int i = 0; i < problem->m; i++) {
+        bool passes_on = false;
+        for (int k = jacobian->start[i]; problem->linear[i] && k < jacobian->start[i + 1]; k++) {
+            int j = jacobian->column[k];
+            passes_on |= p->g[j] != 0 && p->rows.h.diagonal[j] == 0;
+        }
+        price += passes_on ? fabs(lambda[i]) * row_terms(p, i) : 0;
+    }
+    return price;
+}
+
+/* That price is as much a part of f as its value. A valley can be seen to be level only if f's
+   error, and the gap Σ|xⱼ∂L/∂xⱼ| that the free variables leave, are slight beside it. */
+static bool gap_is_slight(const SlackForm *form, Workspace *w, const Point *p) {
+    double *slope = w->low, price = linear_price(form->problem, p, w->x.lambda), gap = 0;
+    linearise(form, p, NULL, &w->at);
+    lagrangian_slopes(&w->at, form->box.n, w->x.lambda, slope, w->high);
+    for (int j = 0; j < form->problem->n; j++)
+        gap += fabs(slope[j]) * fmin(fabs(p->x[j]), box_gap(form->box, j, p->x[j], side_ahead(slope[j])));
+    return price <= p->rounding.f || gap + p->rounding.f <= slight_gap * (price + fabs(p->f));
 }
 
 /* Runs the default method on F, from u and into it. */
@@ -148,7 +164,7 @@ static Verdict examine(const Iterate *it, const SlackForm *form, Workspace *w, A
     Point *end = reduced_point(reduced, u);
     if (!end)
         return (Verdict){0};
-    double most_gain = it->settings->tolerance * (fabs(end->f) + form->units.f);
+    double most_gain = it->settings->tolerance * (fabs(end->f) + fabs(it->examiner->course->first_f - end->f));
     if (!multipliers_hold(form, w, t.held, most_gain) && verdict.status != STATUS_UNBOUNDED)
         verdict = (Verdict){0};
     if (t.flat_beyond && verdict.second_order == ORDER_STRICT)
@@ -175,7 +191,8 @@ Verdict finish_on_constraints(const Iterate *it, const SlackForm *form, Workspac
     bool claims = verdict.status == STATUS_CONVERGED || verdict.status == STATUS_UNBOUNDED;
     if (claims && !meet_rows(it->oracle, form, w->x.lambda, tolerance, vanished, p, spare))
         return (Verdict){0};
-    if (verdict.second_order == ORDER_DEGENERATE && !f_has_digits(p, w->x.lambda))
+    if ((verdict.second_order == ORDER_DEGENERATE && !gap_is_slight(form, w, p)) ||
+        (verdict.status == STATUS_UNBOUNDED && p->rounding.f > slight_gap * fabs(p->f)))
         return (Verdict){STATUS_STALLED, CAUSE_NOISE, ORDER_UNKNOWN};
     return verdict;
 }

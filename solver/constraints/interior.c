@@ -4,14 +4,17 @@
 
 #include <math.h>
 
-/* The start keeps this share of the variables' reach from their bounds; a hundredth of that is
-   random, so that it is on no saddle. */
-static const double first_gap = 0.1, jitter = 0.01;
-/* A step goes this share of the way to where a gap or a multiplier would be 0. */
+/* The start is this fraction of the variables' reach inside their bounds. */
+static const double first_gap = 0.1;
+/* This fraction of that is random, so that the start is on no saddle. */
+static const double jitter = 0.01;
+/* A step goes this fraction of the way to where a gap or a multiplier would be 0. */
 static const double to_boundary = 0.995;
-/* It ends when the products and the residuals have shrunk by these factors. */
-static const double products_left = 1e-13, residuals_left = 1e-10;
-/* While the matrix needs a shift, the steps are short, so the products keep this share. */
+/* It ends when the products are this fraction of their unit, which shows the bounds that hold. */
+static const double products_left = 1e-13;
+/* By then the residuals must have shrunk by this factor. */
+static const double residuals_left = 1e-10;
+/* While the matrix needs a shift, the steps are short, so the products keep this fraction. */
 static const double slow_centring = 0.3;
 /* The start is too near its bounds if they leave this fraction of Newton's step. */
 static const double blocked = 0.1;
@@ -108,7 +111,7 @@ static void widen(Path *path) {
     }
 }
 
-/* Returns the share of the residuals that it has removed, or NaN. */
+/* Returns the fraction of the residuals that it has removed, or NaN. */
 static double iterate(Path *path, Kkt *kkt, bool early) {
     const Qp *qp = path->qp;
     QpSolution *x = path->x;

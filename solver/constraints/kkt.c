@@ -9,8 +9,14 @@
 
 /* Keeps the matrix regular where rows depend on one another. */
 static const double trace = 1e-13;
-/* The shifts that are tried grow by a factor, between two limits. */
-static const double least_shift = 1e-8, shift_growth = 10, greatest_shift = 1e40;
+/* A large matrix is factorised with little or no pivoting, so its errors need more. */
+static const double large_trace = 1e-10;
+/* Negative curvature below this, in its unit, may be rounding error. So it is the first shift. */
+static const double least_shift = 1e-8;
+/* Each shift that fails is multiplied by this. */
+static const double shift_growth = 10;
+/* If even this one fails, the matrix is beyond repair. */
+static const double greatest_shift = 1e40;
 /* Refinement ends at this residual, relative to the right side. */
 static const double refined = 1e-14;
 enum { MOST_REFINEMENTS = 6, INVERSE_ITERATIONS = 8, SHIFT_BISECTIONS = 4 };
@@ -128,6 +134,10 @@ bool kkt_is_too_large(const Kkt *kkt) {
     return !kkt->factor;
 }
 
+static double row_trace(const Kkt *kkt) {
+    return kkt_is_cheap(kkt) ? trace : large_trace;
+}
+
 static void set_sums(Kkt *kkt, const Hessian *h, double root) {
     for (int j = 0; j < kkt->pattern->sums.rows; j++) {
         int variable = kkt->units->n + j, row = kkt->variables + kkt->units->m + j;
@@ -139,7 +149,7 @@ static void set_sums(Kkt *kkt, const Hessian *h, double root) {
         kkt->scale[row] = root / size;
         /* The trace keeps it from being a pivot of 0. */
         kkt->matrix.value[variable] = trace + (h ? h->diagonal[h->n + j] * pow(size / root, 2) : 0);
-        kkt->matrix.value[row] = -trace;
+        kkt->matrix.value[row] = -row_trace(kkt);
     }
 }
 
@@ -166,7 +176,7 @@ static void set_diagonal(Kkt *kkt, KktMatrix k) {
     for (int i = 0; i < u->m; i++) {
         double scale = kkt->scale[kkt->variables + i] =
             isinf(k.softness[i]) ? 0 : root / free_norm(kkt, k, i);
-        diagonal[kkt->variables + i] = scale == 0 ? -1 : -k.softness[i] * scale * scale - trace;
+        diagonal[kkt->variables + i] = scale == 0 ? -1 : -k.softness[i] * scale * scale - row_trace(kkt);
     }
     set_sums(kkt, k.h, root);
 }
@@ -178,7 +188,7 @@ bool kkt_factorise(Kkt *kkt, KktMatrix k) {
     put_off_diagonal(kkt, k.h, k.rows);
     int negative = factor_compute(kkt->factor, &kkt->matrix);
     for (int i = kkt->variables; i < kkt->matrix.order; i++)
-        kkt->matrix.value[i] += trace;
+        kkt->matrix.value[i] += row_trace(kkt);
     kkt->factorised = negative < kkt->matrix.order;
     return kkt->factorised && negative <= kkt->matrix.order - kkt->variables;
 }

@@ -89,7 +89,9 @@ Feasibility project_on_linear_rows(Oracle *oracle, SlackForm *form, Scales *scal
         if (round == MOST_ROUNDS)
             return FEASIBILITY_UNKNOWN;
         linearise(form, p, NULL, &w->at);
-        bool met = solve_for_nearest(form, w, margins[level], weights) <= solved;
+        double before = scaled_violation(form, p->rows.c, form->units.norm);
+        double left = solve_for_nearest(form, w, margins[level], weights);
+        bool met = left <= solved && (left <= holds || left < before / 2);
         if (interrupt_asked(w->interrupt) || kkt_is_too_large(w->kkt))
             return FEASIBILITY_UNKNOWN;
         if (!met && level < LAST_MARGIN) {

@@ -4,9 +4,12 @@
 
 #include <string.h>
 
-/* In their units: what may be left of a row; and how far past a bound, or of the wrong sign, a
-   variable or its multiplier may be. */
-static const double row_tolerance = 1e-11, bound_tolerance = 1e-13, sign_tolerance = 1e-11;
+/* A guess cannot keep the rows if it leaves this fraction of one's size. */
+static const double row_tolerance = 1e-11;
+/* A variable that passes its bound by less than this fraction of its size does so by rounding. */
+static const double bound_tolerance = 1e-13;
+/* So does a multiplier that has the wrong sign by less than this fraction of its unit. */
+static const double sign_tolerance = 1e-11;
 /* A guess that is wrong for this fraction of a large problem's variables is not worth mending. */
 static const double hopeless = 0.1;
 enum { MOST_GUESSES = 4 };

@@ -4,7 +4,6 @@
 
 #include "solver/verdict/witness.h"
 
-#include <float.h>
 #include <string.h>
 
 /* The way back ends with a step this short, relative to the point. */
@@ -17,7 +16,8 @@ static const double fast = 0.25;
 static const double no_gain = 1e-16;
 /* A bound or a row may be passed by this fraction of its size, which is rounding. */
 static const double leeway = 1e-12;
-/* Curvature that has cancelled to this fraction of its terms is 0. */
+/* A slope or a curvature that has cancelled to this fraction of its terms is 0: that much comes of
+   rounding the problem's own coefficients. */
 static const double cancelled = 1e-13;
 /* The Hessian is computed again if the multipliers have changed by this fraction of their unit. */
 static const double stale = 1e-9;
@@ -267,12 +267,19 @@ static void reduced_hessian(Reduced *r, Hessian *h) {
     arena_clear(&arena);
 }
 
+static double slope_along(const Reduced *r, const double *t) {
+    double slope = vector_dot(r->form->box.n, t, r->slope), terms = 0;
+    for (int j = 0; j < r->form->problem->n; j++)
+        terms += fabs(t[j]) * r->terms[j];
+    return fabs(slope) <= cancelled * terms ? 0 : slope;
+}
+
 static void derivatives(void *context, const double *u, double *g, Hessian *h, bool gauss_newton) {
     (void)gauss_newton;
     Reduced *r = context;
     bool defined = find_tangents(r, u);
     for (int k = 0; k < r->t->count; k++)
-        g[k] = defined ? vector_dot(r->form->box.n, tangent(r, k), r->slope) : NAN;
+        g[k] = defined ? slope_along(r, tangent(r, k)) : NAN;
     if (h && defined)
         reduced_hessian(r, h);
 }
@@ -300,6 +307,8 @@ static void rounding(void *context, const double *u, Rounding *error) {
         w->r[i] = binds(r, i) ? fabs(w->at.r[i]) + r->p->rows.error[i] : 0;
         error->f += fabs(w->x.lambda[i]) * r->p->rows.error[i];
     }
+    for (int j = 0; j < n; j++) /* what a slope that counts as 0 adds up to */
+        error->f += cancelled * r->terms[j] * fabs(r->z[j] - r->base_z[j]);
     double *blur = r->steps[1], *product = r->steps[0];
     vector_zero(units->n, blur);
     kkt_solve(w->kkt, blur, w->r, blur, NULL);
@@ -309,7 +318,7 @@ static void rounding(void *context, const double *u, Rounding *error) {
         for (int j = 0; j < n; j++) {
             double unbalanced = isinf(r->extra[j]) ? 0 : fabs(r->slope[j]);
             error->g[k] +=
-                fabs(t[j]) * (r->p->rounding.g[j] + DBL_EPSILON * r->terms[j] + unbalanced) +
+                fabs(t[j]) * (r->p->rounding.g[j] + cancelled * r->terms[j] + unbalanced) +
                 fabs(product[j] * blur[j]);
         }
     }

@@ -114,7 +114,8 @@ static bool f_is_resolved(Evidence *v) {
     const Point *p = v->p;
     double slight = has_run_far(v->e->course) ? slight_error_if_far : slight_error;
     double least = p->rounding.f / slight, *step = v->work[0];
-    if (least <= fmax(fabs(p->f), v->e->course->first_f - p->f))
+    bool only_underflow = p->rounding.f < DBL_MIN; /* the probes have their own test for that */
+    if (only_underflow || least <= fmax(fabs(p->f), v->e->course->first_f - p->f))
         return true;
     uint64_t seed = 1;
     for (int i = 0; i < v->n; i++)

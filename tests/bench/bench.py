@@ -177,6 +177,18 @@ def constrained(build: Path) -> None:
     print(f"{'geometric mean':55}{geometric_mean(ratios):10.1f}")
 
 
+def linear(build: Path) -> None:
+    print("Linear programmes, seconds for the whole process, beside SciPy's HiGHS.")
+    print(f"{'':9}{'variables':>10}{'constraints':>12}{'trustbox':>10}{'HiGHS':>8}{'speed-up':>10}")
+    for name in "packing", "stock":
+        timing, result = solve(build, SAMPLES / f"constrained/{name}.tb", repeats=5)
+        theirs = timed([sys.executable, Path(__file__).with_name("highs_peer.py"), name], 5)
+        if abs(result["f"] / float(theirs.output) - 1) > 1e-8:
+            sys.exit(f"{name} ended at {result['f']}, not {theirs.output}")
+        print(f"{name:9}{result['n']:10}{len(result['constraints']):12}{timing.seconds:10.3f}"
+              f"{theirs.seconds:8.3f}{theirs.seconds / timing.seconds:10.1f}", flush=True)
+
+
 def global_minima(build: Path) -> None:
     print("Global minima, seconds. Ours: the whole process, with the proof.")
     print("SciPy's, with its defaults and the seed 1: the search alone; * marks a miss.")
@@ -280,7 +292,7 @@ def main() -> None:
     # Those that report memory go before any that makes this process large: a child inherits that.
     parts = {"table1": table1, "library": library, "small": small, "fit": fit, "lab": lab,
              "million": million, "constrained": constrained, "large": large,
-             "shapes": shapes, "global": global_minima}
+             "linear": linear, "shapes": shapes, "global": global_minima}
     for name in sys.argv[2:] or parts:
         parts[name](Path(sys.argv[1]).resolve())
         print(flush=True)

@@ -13,6 +13,7 @@ import os
 import random
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import geometric_mean
@@ -79,6 +80,26 @@ def check_cutest(program: Path, folder: Path, least_solved: int, most_evaluation
     return solved >= least_solved and not false and mean <= most_evaluations
 
 
+def check_idle_constraint(program: Path, folder: Path) -> bool:
+    """At most 1 problem in 100 may end otherwise with a constraint that always holds."""
+    def keeps_outcome(script: Path) -> bool:
+        text = script.read_text(encoding="utf-8")
+        with tempfile.NamedTemporaryFile("w", suffix=".tb") as idle:
+            print(text.replace("\nsolve", "\nsubject to atan(x[1]) <= 3\nsolve"), file=idle,
+                  flush=True)
+            before, after = solve(program, script), solve(program, Path(idle.name))
+        same = before["status"] == after["status"] and "constraints" in after and (
+            before["status"] != "converged" or math.isclose(before["f"], after["f"], abs_tol=1e-8))
+        if not same:
+            print(f"{script.stem}: {after['status']} at f = {after['f']} with an idle constraint")
+        return same
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        kept = list(pool.map(keeps_outcome, sorted(folder.glob("*.tb"))))
+    print(f"{folder.name}: {sum(kept)} of {len(kept)} keep their outcome with an idle constraint")
+    return sum(kept) >= 0.99 * len(kept) > 0
+
+
 def digits(found: float | None, certified: float) -> float:
     """How many significant digits agree."""
     return 0 if found is None else -math.log10(abs(found / certified - 1) + 1e-16)
@@ -122,6 +143,7 @@ def main() -> int:
     program, sets = Path(sys.argv[1]).resolve() / "trustbox", Path(sys.argv[2])
     passed = [check_cutest(program, sets / "cutest", 36, 17),
               check_cutest(program, sets / "collection", 262, 22),
+              check_idle_constraint(program, sets / "collection"),
               check_nist(program, sets / "nist")]
     return 0 if all(passed) else 1
 

@@ -82,3 +82,36 @@ class Constraints(TableTest):
     def test_a_sweep_traces_the_multiplier(self):
         for answer in self.results("-e", "min x^2 + y^2 s.t. x + y >= b; sweep b = 1..3"):
             self.assertClose(answer["constraints"][0]["multiplier"], answer["sweep"]["b"])
+
+
+class Claims(TableTest):
+    """What is said when there is no answer."""
+
+    def test_a_plateau_or_a_tail_is_no_conflict(self):
+        for problem in ["exp(x) = 0", "1/x = 0; start x = 1", "max(0, x)^2 = 1; start x = -5",
+                        "atan(x) = 2"]:
+            with self.subTest(problem):
+                self.assertEqual(self.solve("subject to " + problem, status=1)["status"], "stalled")
+
+    def test_an_equation_that_is_not_met_is_not_active(self):
+        problem = "set maxiter 0; subject to x*y = 1e-14; start x = 1e-6, y = 1e-6"
+        self.assertFalse(self.solve(problem, status=1)["constraints"][0]["active"])
+        self.assertIn("violated", self.output(problem + "; solve", status=1))
+
+    def test_a_typed_start_is_kept_and_a_better_one_is_named(self):
+        problem = "subject to log(x - 5) = 1"
+        done = self.trustbox("-e", problem + "; start x = 1; solve", status=1)
+        start = done.stderr.partition("converges: ")[2].strip()
+        self.assertClose(self.solve(f"{problem}; {start}")["x"]["x"], 7.718281828459045)
+
+    def test_a_search_is_said_and_counted(self):
+        problem = "subject to log(x - 5) = 1"
+        self.assertRegex(self.output(problem + "; solve"),
+                         r"(?s)found by a search.*Search for starts: \d+ of f")
+        self.assertGreater(self.solve(problem)["search"]["f_evals"], 0)
+
+    def test_factors_that_would_be_too_large_are_refused(self):
+        text = self.output("let n = 60000; var x[1..n]; minimize sum(x^2); subject to x[i] + "
+                           "x[mod(i*i, n) + 1] + x[mod(7919*i, n) + 1] + x[mod(i^3, n) + 1] >= 1 "
+                           "for i = 1..n; solve", status=1)
+        self.assertIn("too large", " ".join(text.split()))
