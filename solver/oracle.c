@@ -149,7 +149,8 @@ bool point_scout(Oracle *oracle, Point *p, HessianKind kind) {
     return differentiate(oracle, p, kind);
 }
 
-/* Below DBL_MIN the doubles are evenly spaced, so an error is no longer a fraction of its number. */
+/* Below DBL_MIN the doubles are evenly spaced, so an error is no longer a fraction of its number.
+ */
 static void allow_for_underflow(int n, Point *p) {
     const double least_error = 4 * DBL_TRUE_MIN;
     if (!p->rounding.underflow)

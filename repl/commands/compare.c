@@ -110,9 +110,7 @@ GArray *parse_contenders(Session *session, Parser *parser) {
             word_at(parser, option->choices) >= 0) {
             refuse(parser->fault, parser->token.span,
                    "%s is a value of an option; write it as in: compare %s %s=%s",
-                   parser->token.name,
-                   example_method(option), option->name,
-                   parser->token.name);
+                   parser->token.name, example_method(option), option->name, parser->token.name);
             return NULL;
         }
     return g_steal_pointer(&contenders);

@@ -34,10 +34,13 @@ static const struct {
 /* Frees the CSV. Of the methods, only `double` goes by ρᶜ alone, so the others' tables omit it. */
 static bool store_latex(Session *session, const char *path, GString *csv) {
     int dropped;
-    GString *table = latex_of_csv(csv, session->options.solver.method == METHOD_DOUBLE ? NULL : "rho_c", &dropped);
+    GString *table = latex_of_csv(
+        csv, session->options.solver.method == METHOD_DOUBLE ? NULL : "rho_c", &dropped);
     g_string_free(csv, TRUE);
     if (dropped > 0)
-        remark(session, EVENT_NOTE, (Span){0}, "a page has no room for the last %d column%s; a .csv file has all", dropped, plural(dropped));
+        remark(session, EVENT_NOTE, (Span){0},
+               "a page has no room for the last %d column%s; a .csv file has all", dropped,
+               plural(dropped));
     return store_file(session, path, table);
 }
 

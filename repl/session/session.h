@@ -3,7 +3,6 @@
 #define REPL_SESSION_SESSION_H
 
 #include "repl/session/constrained_start.h"
-#include "repl/session/settled.h"
 #include "repl/session/event.h"
 #include "repl/session/fitting.h"
 #include "repl/session/global_search.h"
@@ -12,6 +11,7 @@
 #include "repl/session/options.h"
 #include "repl/session/row_groups.h"
 #include "repl/session/run.h"
+#include "repl/session/settled.h"
 #include "repl/session/stopwatch.h"
 #include "repl/session/sweep_record.h"
 #include "repl/session/undo.h"

@@ -41,7 +41,8 @@ static void append_x_axis(GString *out, const Canvas *canvas, const Axis *axis, 
     g_string_append_printf(out, "%s\n", frame->corner[3]);
     int length = (int)g_utf8_strlen(axis->label, -1);
     if (has_long_label(axis))
-        g_string_append_printf(out, "%s\n%*s%s\n", g_strchomp(labels), MAX(0, margin + (canvas->columns - length) / 2), "", axis->label);
+        g_string_append_printf(out, "%s\n%*s%s\n", g_strchomp(labels),
+                               MAX(0, margin + (canvas->columns - length) / 2), "", axis->label);
     else if (length > 0)
         g_string_append_printf(out, "%s %s\n", labels, axis->label);
 }

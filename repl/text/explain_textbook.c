@@ -9,26 +9,29 @@ static const char *formula_words(const Story *s) {
         return "BFGS with Powell's damping, since sᵀy was below a fifth of sᵀBs";
     if (s->settings.hessian == HESSIAN_BFGS)
         return "BFGS: B + yyᵀ/sᵀy − BssᵀB/sᵀBs";
-    return s->trial->update.scale > 0 ? "BFGS if sᵀy > 0, since from there SR1 would make B indefinite"
-                                      : "SR1: B + rrᵀ/rᵀs with r = y − Bs";
+    return s->trial->update.scale > 0
+               ? "BFGS if sᵀy > 0, since from there SR1 would make B indefinite"
+               : "SR1: B + rrᵀ/rᵀs with r = y − Bs";
 }
 
 void tell_update(const Story *s) {
     MatrixUpdate update = s->trial->update;
-    const char *sizes = has_extra_diagonal(s->trial->model) ? ", in units of the variables' sizes" : "";
+    const char *sizes =
+        has_extra_diagonal(s->trial->model) ? ", in units of the variables' sizes" : "";
     g_autofree char *rescaled =
         update.scale > 0 ? g_strdup_printf("was first rescaled to ‖y‖/‖s‖ = %s times I%s. Then it ",
                                            SHORT(update.scale), sizes)
                          : g_strdup("");
     if (update.kind == UPDATE_FRESH && update.scale > 0)
-        tell(s, "Matrix", "B begins as the identity, rescaled by ‖g‖ = %s%s.", SHORT(update.scale), sizes);
+        tell(s, "Matrix", "B begins as the identity, rescaled by ‖g‖ = %s%s.", SHORT(update.scale),
+             sizes);
     else if (update.kind == UPDATE_FRESH)
         tell(s, "Matrix", "B begins as the identity.");
     else if (update.kind == UPDATE_NONE)
         tell(s, "Matrix", "The last step was rejected, so B is unchanged.");
     else if (update.kind == UPDATE_SKIPPED)
-        tell(s, "Matrix", "The last step s changed g by y. B %swas not updated, since %s.", rescaled,
-             s->settings.hessian == HESSIAN_BFGS ? "sᵀy ≤ 0" : "(y − Bs)ᵀs is all but 0");
+        tell(s, "Matrix", "The last step s changed g by y. B %swas not updated, since %s.",
+             rescaled, s->settings.hessian == HESSIAN_BFGS ? "sᵀy ≤ 0" : "(y − Bs)ᵀs is all but 0");
     else
         tell(s, "Matrix", "The last step s changed g by y. B %swas updated by %s.", rescaled,
              formula_words(s));
@@ -103,7 +106,8 @@ static char *radius_words(const Story *s) {
     if (t->rule == RADIUS_KEPT)
         return g_strdup_printf("ρ > %s, but p is inside the region", SHORT(c->eta));
     return g_strdup_printf("ρ > %s and p is on the edge, so Δ is %s%s", SHORT(c->eta), grown,
-                           t->next_radius < c->gamma2 * t->radius ? ", as far as maxradius allows" : "");
+                           t->next_radius < c->gamma2 * t->radius ? ", as far as maxradius allows"
+                                                                  : "");
 }
 
 void tell_textbook(const Story *s) {
@@ -126,11 +130,13 @@ static void tell_direction(const Story *s) {
     tell(s, "Line", "g = %s%s%s.", vector_phrase(s->in->n, t->model->g, NULL).text,
          *b.text ? " and B = " : "", b.text);
     if (t->solution.lambda > 0)
-        tell(s, "", "B is not positive definite, so it is shifted by λ = %s: p = −(B + λI)⁻¹g = %s.",
+        tell(s, "",
+             "B is not positive definite, so it is shifted by λ = %s: p = −(B + λI)⁻¹g = %s.",
              SHORT(t->solution.lambda), p.text);
     else
         tell(s, "", "Newton's direction is p = −B⁻¹g = %s.%s", p.text,
-             t->solution.lowest < 0 ? " B has a negative eigenvalue, so p need not lead downhill." : "");
+             t->solution.lowest < 0 ? " B has a negative eigenvalue, so p need not lead downhill."
+                                    : "");
     if (box_has_bounds(t->model->box))
         tell(s, "", "A variable that g presses on a bound close by takes −g instead.");
 }
@@ -150,7 +156,9 @@ static void tell_search_rule(const Story *s) {
              "φ(α) ≤ φ(0) + %s·α·φ′(0), and |φ′(α)| ≤ %s·|φ′(0)|.",
              SHORT(c->alpha), SHORT(c->c1), SHORT(c->c2));
     else
-        tell(s, "", "α = %s, %s, %s, ... is tried until Armijo's condition holds: φ(α) ≤ φ(0) + %s·α·φ′(0).",
+        tell(s, "",
+             "α = %s, %s, %s, ... is tried until Armijo's condition holds: φ(α) ≤ φ(0) + "
+             "%s·α·φ′(0).",
              SHORT(c->alpha), SHORT(c->alpha * c->shrink), SHORT(c->alpha * c->shrink * c->shrink),
              SHORT(c->c1));
 }
@@ -166,11 +174,13 @@ static void tell_search_result(const Story *s) {
         return;
     }
     tell(s, "Result",
-         "At α = %s the slope predicts a decrease of %s, and f %s by %s: accepted. The new point is %s.",
+         "At α = %s the slope predicts a decrease of %s, and f %s by %s: accepted. The new point "
+         "is %s.",
          number_rounded(step->length, 6).text, number_rounded(t->predicted, 4).text,
          t->actual < 0 ? "rises" : "falls", number_rounded(fabs(t->actual), 4).text,
          vector_phrase(s->in->n, step->point, NULL).text);
-    if (search == SEARCH_WOLFE && fabs(t->attempts[t->tried - 1].slope) > s->settings.c2 * fabs(t->slope))
+    if (search == SEARCH_WOLFE &&
+        fabs(t->attempts[t->tried - 1].slope) > s->settings.c2 * fabs(t->slope))
         tell(s, "", "No α was found that also flattens the slope enough, so this one has to do.");
 }
 

@@ -8,21 +8,29 @@
 /* A tabular cannot break across pages, so a long table is several. */
 enum { ROWS_A_PAGE = 30, MOST_COLUMNS = 20, DIGITS = 4 };
 
-/* Within a document, \@nodocument is \relax. So the file compiles by itself, and \input takes it. */
-static const char opening[] = "% Compile this file, or \\input it.\n"
-                              "\\expandafter\\ifx\\csname @nodocument\\endcsname\\relax\n"
-                              "  \\def\\tableend{}\n"
-                              "\\else\n"
-                              "  \\documentclass[landscape,a4paper]{article}\n"
-                              "  \\textwidth=27cm \\oddsidemargin=-1.2cm \\pagestyle{empty}\n"
-                              "  \\ifdefined\\pdfpagewidth \\pdfpagewidth=\\paperwidth \\pdfpageheight=\\paperheight \\fi\n"
-                              "  \\def\\tableend{\\end{document}}\n"
-                              "  \\begin{document}\n"
-                              "\\fi\n";
+/* Within a document, \@nodocument is \relax. So the file compiles by itself, and \input takes it.
+ */
+static const char opening[] =
+    "% Compile this file, or \\input it.\n"
+    "\\expandafter\\ifx\\csname @nodocument\\endcsname\\relax\n"
+    "  \\def\\tableend{}\n"
+    "\\else\n"
+    "  \\documentclass[landscape,a4paper]{article}\n"
+    "  \\textwidth=27cm \\oddsidemargin=-1.2cm \\pagestyle{empty}\n"
+    "  \\ifdefined\\pdfpagewidth \\pdfpagewidth=\\paperwidth \\pdfpageheight=\\paperheight \\fi\n"
+    "  \\def\\tableend{\\end{document}}\n"
+    "  \\begin{document}\n"
+    "\\fi\n";
 
 static const char *const headings[][2] = {
-    {"k", "$k$"}, {"f", "$f$"}, {"scaled_gradient_norm", "$\\|\\hat g\\|$"}, {"delta", "$\\Delta$"},
-    {"rho", "$\\rho$"}, {"rho_c", "$\\rho^c$"}, {"predicted_decrease", "predicted"}, {"step_length", "length"},
+    {"k", "$k$"},
+    {"f", "$f$"},
+    {"scaled_gradient_norm", "$\\|\\hat g\\|$"},
+    {"delta", "$\\Delta$"},
+    {"rho", "$\\rho$"},
+    {"rho_c", "$\\rho^c$"},
+    {"predicted_decrease", "predicted"},
+    {"step_length", "length"},
 };
 
 static void add_cell(void *text, size_t length, void *context) {
@@ -84,7 +92,8 @@ static void append_value(GString *out, const char *text) {
         g_string_append(out, x < 0 ? "$-\\infty$" : "$\\infty$");
     } else {
         bool counts = x == floor(x) && fabs(x) < 1e6;
-        g_auto(GStrv) parts = g_strsplit((counts ? number_exact(x) : number_rounded(x, DIGITS)).text, "e", 2);
+        g_auto(GStrv) parts =
+            g_strsplit((counts ? number_exact(x) : number_rounded(x, DIGITS)).text, "e", 2);
         g_string_append_printf(out, "$%s", parts[0]);
         if (parts[1])
             g_string_append_printf(out, "\\cdot10^{%s}", parts[1]);
@@ -106,7 +115,8 @@ static void append_heading(GString *out, const char *name) {
 static void append_row(GString *out, const GPtrArray *rows, guint row, const GArray *columns) {
     for (guint k = 0; k < columns->len; k++) {
         g_string_append(out, k ? " & " : "");
-        (row ? append_value : append_heading)(out, cell_at(rows, row, g_array_index(columns, guint, k)));
+        (row ? append_value : append_heading)(out,
+                                              cell_at(rows, row, g_array_index(columns, guint, k)));
     }
     g_string_append(out, " \\\\\n");
 }
@@ -126,7 +136,10 @@ GString *latex_of_csv(const GString *csv, const char *left_out, int *dropped) {
     g_autofree char *alignment = g_strnfill(columns->len, 'r');
     GString *out = g_string_new(opening);
     for (guint first = 1; first == 1 || first < rows->len; first += ROWS_A_PAGE) {
-        g_string_append_printf(out, "\\begin{center}\\footnotesize\\setlength{\\tabcolsep}{4pt}\n\\begin{tabular}{%s}\n\\hline\n", alignment);
+        g_string_append_printf(out,
+                               "\\begin{center}\\footnotesize\\setlength{\\tabcolsep}{4pt}"
+                               "\n\\begin{tabular}{%s}\n\\hline\n",
+                               alignment);
         append_row(out, rows, 0, columns);
         g_string_append(out, "\\hline\n");
         for (guint row = first; row < MIN(rows->len, first + ROWS_A_PAGE); row++)

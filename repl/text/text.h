@@ -157,7 +157,8 @@ typedef struct {
 GString *view_marked_file(const Style *style, const MarkedFile *marked);
 void json_marked_file(GString *out, const MarkedFile *marked);
 
-/* latex.c: `left_out` is the heading of a column to leave out, or NULL; so are empty ones. `dropped` counts those for which the page has no room. */
+/* latex.c: `left_out` is the heading of a column to leave out, or NULL; so are empty ones.
+ * `dropped` counts those for which the page has no room. */
 GString *latex_of_csv(const GString *csv, const char *left_out, int *dropped);
 
 /* csv.c */

@@ -139,8 +139,8 @@ static void sample(Constraints *c, const Iterate *it, Point *p, bool evaluated) 
     point_linearise(it->oracle, p, 1, c->outer.merit.y);
 }
 
-/* The move inside the box, from a start with the values `before`, may have crossed linear rows that held
-   there. Then it goes only half of the way to the first of those. */
+/* The move inside the box, from a start with the values `before`, may have crossed linear rows that
+   held there. Then it goes only half of the way to the first of those. */
 static void stop_before_rows(Constraints *c, const Iterate *it, const double *start,
                              const double *before) {
     Point *p = it->current;

@@ -24,7 +24,7 @@ struct DenseLdl {
     int *start, *entries; /* those, for each such variable */
     int *row;
     double *value; /* of each of them, as last factorised */
-    int *place;           /* of each index in the complement; -1 if it is eliminated */
+    int *place;    /* of each index in the complement; -1 if it is eliminated */
     int kept, capacity;
     double *diagonal, *complement, *batch, *work;
     int *pivots;

@@ -111,7 +111,8 @@ static bool gap_is_slight(const SlackForm *form, Workspace *w, const Point *p) {
     linearise(form, p, NULL, &w->at);
     lagrangian_slopes(&w->at, form->box.n, w->x.lambda, slope, w->high);
     for (int j = 0; j < form->problem->n; j++)
-        gap += fabs(slope[j]) * fmin(fabs(p->x[j]), box_gap(form->box, j, p->x[j], side_ahead(slope[j])));
+        gap += fabs(slope[j]) *
+               fmin(fabs(p->x[j]), box_gap(form->box, j, p->x[j], side_ahead(slope[j])));
     return price <= p->rounding.f || gap + p->rounding.f <= slight_gap * (price + fabs(p->f));
 }
 
@@ -164,7 +165,8 @@ static Verdict examine(const Iterate *it, const SlackForm *form, Workspace *w, A
     Point *end = reduced_point(reduced, u);
     if (!end)
         return (Verdict){0};
-    double most_gain = it->settings->tolerance * (fabs(end->f) + fabs(it->examiner->course->first_f - end->f));
+    double most_gain =
+        it->settings->tolerance * (fabs(end->f) + fabs(it->examiner->course->first_f - end->f));
     if (!multipliers_hold(form, w, t.held, most_gain) && verdict.status != STATUS_UNBOUNDED)
         verdict = (Verdict){0};
     if (t.flat_beyond && verdict.second_order == ORDER_STRICT)

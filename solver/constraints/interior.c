@@ -63,8 +63,10 @@ static void start(Path *path) {
         double gaps[] = {x->s[j] - qp->low[j], qp->high[j] - x->s[j]};
         for (int side = 0; side < 2; side++)
             if (isfinite(gaps[side]))
-                path->bounds[path->count++] =
-                    (Bound){.variable = j, .sign = side ? -1 : 1, .gap = gaps[side], .multiplier = product / gaps[side]};
+                path->bounds[path->count++] = (Bound){.variable = j,
+                                                      .sign = side ? -1 : 1,
+                                                      .gap = gaps[side],
+                                                      .multiplier = product / gaps[side]};
     }
 }
 
@@ -88,8 +90,7 @@ static double find_step(Path *path, Kkt *kkt, double accuracy) {
 static double mean_product(const Path *path, double length) {
     double sum = 0;
     for (const Bound *b = path->bounds; b < path->bounds + path->count; b++)
-        sum += (b->gap + length * b->gap_change) *
-               (b->multiplier + length * b->change);
+        sum += (b->gap + length * b->gap_change) * (b->multiplier + length * b->change);
     return sum / fmax(1, path->count);
 }
 
@@ -168,12 +169,13 @@ bool qp_solve_interior(Kkt *kkt, const Qp *qp, QpSolution *x) {
                  0,
                  arena_alloc(&arena, 2 * (size_t)u->n, sizeof(Bound)),
                  arena_doubles(&arena, u->m),
-                 arena_doubles(&arena, u->m), false};
+                 arena_doubles(&arena, u->m),
+                 false};
     start(&path);
     double residuals = 1, goal = products_left * u->f * qp->reach;
     bool enough = false;
-    for (int k = 0;
-         k < MOST_ITERATIONS && !enough && (residuals > residuals_left || mean_product(&path, 0) > goal);
+    for (int k = 0; k < MOST_ITERATIONS && !enough &&
+                    (residuals > residuals_left || mean_product(&path, 0) > goal);
          k++) {
         double length = iterate(&path, kkt, k < EARLY_ITERATIONS);
         if (isnan(length) || interrupt_asked(qp->interrupt))

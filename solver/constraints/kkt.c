@@ -176,7 +176,8 @@ static void set_diagonal(Kkt *kkt, KktMatrix k) {
     for (int i = 0; i < u->m; i++) {
         double scale = kkt->scale[kkt->variables + i] =
             isinf(k.softness[i]) ? 0 : root / free_norm(kkt, k, i);
-        diagonal[kkt->variables + i] = scale == 0 ? -1 : -k.softness[i] * scale * scale - row_trace(kkt);
+        diagonal[kkt->variables + i] =
+            scale == 0 ? -1 : -k.softness[i] * scale * scale - row_trace(kkt);
     }
     set_sums(kkt, k.h, root);
 }
@@ -216,7 +217,7 @@ static double find_residual(Kkt *kkt) {
 }
 
 void kkt_solve_to(Kkt *kkt, double accuracy, const double *a, const double *b, double *s,
- double *lambda) {
+                  double *lambda) {
     int n = kkt->units->n, m = kkt->units->m, order = kkt->matrix.order;
     const double *row_scale = kkt->scale + kkt->variables;
     if (!kkt->factorised) {

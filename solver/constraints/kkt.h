@@ -48,7 +48,7 @@ bool kkt_factorise_near_lowest(Kkt *kkt, KktMatrix matrix);
 void kkt_solve(Kkt *kkt, const double *a, const double *b, double *s, double *lambda);
 /* The same, refined only to this relative residual; with 1, not at all. */
 void kkt_solve_to(Kkt *kkt, double accuracy, const double *a, const double *b, double *s,
- double *lambda);
+                  double *lambda);
 /* A random mixture of the directions along the rows in which the curvature is least, with a largest
    component of one size. False if there is none. */
 bool kkt_flattest(Kkt *kkt, KktMatrix matrix, double *direction);

@@ -42,7 +42,8 @@ static double solve_for_nearest(const SlackForm *form, Workspace *w, double marg
     qp.proximal = 1;
     qp.any_feasible = !kkt_is_cheap(w->kkt);
     double left = INFINITY;
-    for (int k = 0; k < MOST_SOLVES && (k == 0 || (w->x.exact && left > holds / 100 && left < solved)); k++) {
+    for (int k = 0;
+         k < MOST_SOLVES && (k == 0 || (w->x.exact && left > holds / 100 && left < solved)); k++) {
         qp_solve(w->kkt, &qp, &w->x);
         vector_copy(u->m, w->x.lambda, multipliers);
         left = linear_residual(w, form, w->at.r, w->x.s) /

@@ -18,7 +18,7 @@ typedef struct {
     const Sparse *rows;
     const double *g, *r, *y, *softness, *low, *high;
     double proximal; /* curvature that is added to every variable, in its unit */
-    double reach;    /* the fraction of their sizes by which the variables may be expected to move */
+    double reach; /* the fraction of their sizes by which the variables may be expected to move */
     bool any_feasible; /* the first point that keeps the rows strictly inside the box will do */
     Interrupt interrupt;
 } Qp;

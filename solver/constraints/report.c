@@ -85,7 +85,9 @@ void report_rows(Report *report, const SlackForm *form, const Point *p, const Qp
     }
     vector_copy(problem->n, p->g, report->gradient);
     /* On the way, rows that are not met yet balance their part of the gradient too. */
-    rows_add_weighted(&p->rows.jacobian, result->status == STATUS_CONVERGED ? report->multipliers : x->lambda, report->gradient);
+    rows_add_weighted(&p->rows.jacobian,
+                      result->status == STATUS_CONVERGED ? report->multipliers : x->lambda,
+                      report->gradient);
     for (int i = 0; i < u->m; i++) /* f falls as c gets room; and no −0 */
         report->multipliers[i] = 0 - report->multipliers[i];
     if (result->status == STATUS_INFEASIBLE)

@@ -34,7 +34,7 @@ static double distance_to_bound(const Constrained *problem, int i, double c) {
 /* Row i is a constant plus Σ Jᵢⱼxⱼ, to first order. */
 typedef struct {
     double constant; /* its size; 0 if it is only rounding */
-    double largest;  /* of that and the others, but for variables that are on their way to a bound */
+    double largest; /* of that and the others, but for variables that are on their way to a bound */
 } RowTerms;
 
 static RowTerms terms_of(const Constrained *problem, const Point *p, const Side *held, int i) {
@@ -145,8 +145,8 @@ static void size_objective(SlackForm *form, const Point *p, const double *curvat
     units->f = usable_or(change, usable_or(units->f, usable_or(fabs(p->f), 1)));
 }
 
-/* The variables of nonlinear rows, and those in which f is more than quadratic. Slopes say little of how far
-   these may go, so their sizes stay near the values that they have had. */
+/* The variables of nonlinear rows, and those in which f is more than quadratic. Slopes say little
+   of how far these may go, so their sizes stay near the values that they have had. */
 static bool *find_curved(Arena *arena, const SlackForm *form, const Point *p,
                          const double *curvature) {
     const Sparse *jacobian = &p->rows.jacobian, *off = &p->rows.h.off;

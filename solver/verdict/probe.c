@@ -99,7 +99,7 @@ static Verdict probe_restless(Evidence *v) {
             continue;
         if (++count > MOST_RESTLESS)
             return course_stalled(v->e->course, v->p,
-                                  has_underflowed(v, i) ? CAUSE_PLATEAU : CAUSE_NOISE);
+                                  has_underflowed(v, i) ? CAUSE_PLATEAU : CAUSE_UNPROVED);
         direction[i] = v->size[i];
         verdict = profile_verdict(v, direction, true);
         direction[i] = 0;

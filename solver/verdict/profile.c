@@ -304,7 +304,7 @@ Verdict profile_verdict(Evidence *v, const double *direction, bool alone) {
         Walk *side = &sides[k], *other = &sides[1 - k];
         bool level = side->profile == LEVEL;
         if (side->profile == LOST)
-            return course_stalled(course, v->p, CAUSE_NOISE);
+            return course_stalled(course, v->p, CAUSE_UNPROVED);
         if (level && alone && has_underflowed(v, side->held))
             return course_stalled(course, v->p, CAUSE_PLATEAU);
         /* Level for ever on one side only, f may be approaching a limit there. A rise only past 0

@@ -31,7 +31,10 @@ static Cause cause_seen(Examiner *e, Point *p, const Side *held) {
     double explained = fabs(hessian_curvature(e->nearby.h, NULL, step, product));
     bool turns = after > before / 2 && after - before > loud * explained;
     bool leaps = e->nearby.f - p->f > loud * (fabs(before) + fabs(after) + rounding->f);
-    return turns || leaps ? CAUSE_NOT_SMOOTH : CAUSE_NOISE;
+    if (turns || leaps)
+        return CAUSE_NOT_SMOOTH;
+    bool hidden = p->f - e->nearby.f <= loud * rounding->f; /* the fall that the slope predicts */
+    return hidden ? CAUSE_NOISE : CAUSE_UNPROVED;
 }
 
 Verdict verdict_on_stall(Examiner *e, Point *p, const Side *held) {

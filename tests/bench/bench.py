@@ -182,7 +182,7 @@ def linear(build: Path) -> None:
     print(f"{'':9}{'variables':>10}{'constraints':>12}{'trustbox':>10}{'HiGHS':>8}{'speed-up':>10}")
     for name in "packing", "stock":
         timing, result = solve(build, SAMPLES / f"constrained/{name}.tb", repeats=5)
-        theirs = timed([sys.executable, Path(__file__).with_name("highs_peer.py"), name], 5)
+        theirs = timed([sys.executable, "-B", HERE / "highs_peer.py", name], 5, PEER_ENVIRONMENT)
         if abs(result["f"] / float(theirs.output) - 1) > 1e-8:
             sys.exit(f"{name} ended at {result['f']}, not {theirs.output}")
         print(f"{name:9}{result['n']:10}{len(result['constraints']):12}{timing.seconds:10.3f}"
