@@ -50,7 +50,7 @@ EXTRA_DIST = bootstrap debian/changelog debian/control debian/copyright debian/r
 	debian/libtrustbox-dev.docs debian/libtrustbox-dev.examples debian/libtrustbox-dev.install \
 	debian/libtrustbox1.install debian/trustbox.install \
 	debian/source/format repl/pictures/page.html samples tests/bench/bench.py \
-	tests/bench/global_peer.py tests/bench/lmfit_peer.py \
+	tests/bench/global_peer.py tests/bench/highs_peer.py tests/bench/lmfit_peer.py \
 	tests/bench/scipy_peer.py tests/bench/shapes_peer.py \
 	tests/installed tests/scripts tests/sessions tests/web repl/terminal/stand_ins.c repl/web
 

@@ -54,7 +54,7 @@ void point_swap(Point *a, Point *b) {
 
 static void forget(Point *p) {
     p->kind = HESSIAN_AUTO;
-    p->differentiated = p->has_rounding = false;
+    p->differentiated = p->has_rounding = p->best_so_far = false;
 }
 
 double row_violation(const Constrained *problem, int i, double c) {

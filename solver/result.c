@@ -31,6 +31,8 @@ static void guess_active_bounds(const Scales *scales, const Point *p, Side *acti
 Result solver_result(Solver *s) {
     Status status = s->verdict.status;
     const Point *p = status == STATUS_CONVERGED ? s->answer : &s->current;
+    if (status == STATUS_INTERRUPTED && s->next.best_so_far)
+        p = &s->next;
     Result result = {.status = status,
                      .cause = s->verdict.cause,
                      .second_order = s->verdict.second_order,

@@ -76,6 +76,11 @@ const char *stall_words(Cause cause) {
         return "a variable kept growing, or f stayed level on one side, and no minimum was found";
     case CAUSE_SADDLE:
         return "the gradient is almost zero, but f is lower close by, where this model cannot go";
+    case CAUSE_UNMET:
+        return "no point was found that meets the constraints, nor any evidence that they "
+               "conflict; try another start";
+    case CAUSE_TOO_LARGE:
+        return "the factors of the constraints' linear system would be too large";
     case CAUSE_ASTRAY:
         return "f became hugely negative, but only at points that do not meet the constraints";
     default:

@@ -26,7 +26,8 @@ LAYERS = """
     repl/script repl/completion repl/events repl/core repl/terminal repl/web
 """.split()
 # The loop uses the constraints, which in turn start inner runs through solver.h.
-LOOP = ["solver/solver.c", "solver/setup.c", "solver/endings.c", "solver/result.c"]
+LOOP = ["solver/solver.c", "solver/setup.c", "solver/endings.c", "solver/extensions.c",
+        "solver/result.c"]
 # All of solver/ that the other two may use.
 SOLVER_FOR_EXPR = [
     "solver/objective", "solver/algebra", "solver/global/interval", "solver/global/enclosure"]

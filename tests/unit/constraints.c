@@ -210,11 +210,64 @@ static void iterates_keep_the_bounds_and_the_linear_rows_and_all_are_counted(voi
     }
 }
 
+static bool counts_down(void *context) {
+    int *left = context;
+    return (*left)-- <= 0;
+}
+
+/* Where the run stands, if the user stops it the `asks`-th time that it looks. */
+static Result interrupted_run(const Instance *in, int asks) {
+    Settings settings = settings_default();
+    settings.interrupt = (Interrupt){counts_down, &asks};
+    Solver *solver = instance_is_constrained(in)
+                         ? solver_new_constrained(&in->objective, &in->smooth.callbacks, in->box,
+                                                  in->free_start, settings)
+                         : solver_new(&in->objective, in->box, in->free_start, settings);
+    while (solver_step(solver))
+        continue;
+    Result result = solver_result(solver);
+    solver_free(solver);
+    return (Result){.status = result.status, .f = result.f, .iterations = result.iterations};
+}
+
+static void an_interrupt_at_any_moment_makes_no_claim(void **state) {
+    (void)state;
+    static const char *const problems[] = {
+        "minimize y s.t. y >= 15000*x, x + z >= 1, z <= 0",
+        "minimize 2*pi*r^2 + 2*pi*r*h s.t. pi*r^2*h = 330, r >= 0, h >= 0",
+        "minimize (x - y)^4 s.t. x^2 + y^2 + z^2 = 3, x + z >= 1",
+    };
+    for (size_t k = 0; k < G_N_ELEMENTS(problems); k++) {
+        Session *session = session_with("%s", problems[k]);
+        Result result = {.status = STATUS_INTERRUPTED};
+        int asks = 0;
+        while (result.status == STATUS_INTERRUPTED)
+            result = interrupted_run(session->instance, asks++);
+        assert_int_equal(result.status, STATUS_CONVERGED);
+        assert_true(asks > 5);
+        session_free(session);
+    }
+}
+
+static void an_interrupted_descent_reports_how_far_it_came(void **state) {
+    (void)state;
+    Session *session = session_with("var x[1..300]; start x[i] = sin(i) for i = 1..300\n"
+                                    "minimize sum(i = 1..300, j = 1..i-1, cos(x[i]*x[j] + i))");
+    Result start = interrupted_run(session->instance, 0),
+           later = interrupted_run(session->instance, 12);
+    assert_int_equal(later.status, STATUS_INTERRUPTED);
+    assert_int_equal(later.iterations, 0);
+    assert_true(later.f < start.f);
+    session_free(session);
+}
+
 int test_constraints(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(systems_are_solved_and_their_inertia_is_right),
         cmocka_unit_test(models_meet_their_optimality_conditions),
         cmocka_unit_test(iterates_keep_the_bounds_and_the_linear_rows_and_all_are_counted),
+        cmocka_unit_test(an_interrupt_at_any_moment_makes_no_claim),
+        cmocka_unit_test(an_interrupted_descent_reports_how_far_it_came),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

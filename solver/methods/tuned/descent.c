@@ -70,8 +70,11 @@ static const Point *descend(const Iterate *it, Descent *d, int stretch, Point *s
     limited_memory_begin(d->memory, p, it->scales->cap);
     d->pace = 0;
     for (int k = 1; k <= MOST_STRETCHES * stretch; k++) {
-        if (interrupt_asked(it->settings->interrupt))
-            return it->current; /* a part of a descent could not be replayed */
+        if (interrupt_asked(it->settings->interrupt)) {
+            /* A part of a descent could not be replayed, so its end is only reported. */
+            it->next->best_so_far = p == it->next;
+            return it->current;
+        }
         if (!limited_memory_step(d->memory, it->oracle, p, spare))
             break;
         double gain = p->f - spare->f;
