@@ -164,6 +164,11 @@ static void tell_result(const Story *s) {
 }
 
 static void tell_interior(const Story *s) {
+    if (s->trial->candidates[s->trial->taken].kind == STEP_RESTORING) { /* no model had a part */
+        tell_result(s);
+        tell_radius_rule(s);
+        return;
+    }
     if (s->constrained)
         tell_constraints(s);
     if (s->constrained && s->trial->count - (s->trial->taken != s->trial->chosen) == 1) {

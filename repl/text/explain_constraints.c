@@ -47,8 +47,8 @@ bool tell_constrained_result(const Story *s, const Attempt *own) {
              SHORT(t->deciding_rho));
     else if (!own && t->candidates[t->taken].kind == STEP_RESTORING)
         tell(s, "Result",
-             "Such steps bring the constraints little nearer, so s is not tried. The violation "
-             "alone was minimised instead: accepted.");
+             "The model's steps would bring the constraints little nearer. So f was set aside, "
+             "and the violation alone was minimised: accepted.");
     else
         return false;
     return true;

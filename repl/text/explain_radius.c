@@ -32,7 +32,7 @@ static const char *rule_words(const Story *s) {
     case RADIUS_CAPPED:
         return "ρ ≥ η, but with constraints Δ grows past 1 only if ρ is within 0.01 of 1";
     case RADIUS_RESTART:
-        return "The point did not come from the model, so Δ starts afresh";
+        return "The point did not come from the model, so the radius starts afresh";
     case RADIUS_UNTESTED:
         return "The model's own step was not tried";
     case RADIUS_CONSTRAINT:

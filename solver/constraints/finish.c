@@ -89,17 +89,33 @@ static bool is_clearly_lower(const SlackForm *form, double f, double before) {
     return f < before - clearly_lower * (fabs(before) + form->units.f);
 }
 
+/* Complementarity: a row with a multiplier must be at its bound, and not merely within it. */
+static bool priced_rows_are_active(const SlackForm *form, const Point *p, const double *lambda,
+                                   double most_gain) {
+    const Constrained *problem = form->problem;
+    for (int i = 0; i < problem->m; i++) {
+        double c = p->rows.c[i], gap = fmin(c - problem->lower[i], problem->upper[i] - c);
+        if (gap > cancelled * row_terms(p, i) + p->rows.error[i] && fabs(lambda[i]) * gap > most_gain)
+            return false;
+    }
+    return true;
+}
+
 /* What the linear rows pass on to f through variables in which it is linear, as a kink's are. */
 static double linear_price(const Constrained *problem, const Point *p, const double *lambda) {
     const Sparse *jacobian = &p->rows.jacobian;
     double price = 0;
     for (int i = 0; i < problem->m; i++) {
+        double own = 0; /* f's own terms in those */
         bool passes_on = false;
         for (int k = jacobian->start[i]; problem->linear[i] && k < jacobian->start[i + 1]; k++) {
             int j = jacobian->column[k];
-            passes_on |= p->g[j] != 0 && p->rows.h.diagonal[j] == 0;
+            if (p->g[j] != 0 && p->rows.h.diagonal[j] == 0) {
+                own = fmax(own, fabs(p->g[j] * p->x[j]));
+                passes_on = true;
+            }
         }
-        price += passes_on ? fabs(lambda[i]) * row_terms(p, i) : 0;
+        price += passes_on ? fmax(own, fabs(lambda[i]) * row_terms(p, i)) : 0;
     }
     return price;
 }
@@ -167,7 +183,8 @@ static Verdict examine(const Iterate *it, const SlackForm *form, Workspace *w, A
         return (Verdict){0};
     double most_gain =
         it->settings->tolerance * (fabs(end->f) + fabs(it->examiner->course->first_f - end->f));
-    if (!multipliers_hold(form, w, t.held, most_gain) && verdict.status != STATUS_UNBOUNDED)
+    if (!(multipliers_hold(form, w, t.held, most_gain) &&
+ priced_rows_are_active(form, end, w->x.lambda, most_gain)) && verdict.status != STATUS_UNBOUNDED)
         verdict = (Verdict){0};
     if (t.flat_beyond && verdict.second_order == ORDER_STRICT)
         verdict.second_order = ORDER_DEGENERATE;

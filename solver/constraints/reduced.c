@@ -121,6 +121,24 @@ static bool other_rows_hold(const Reduced *r) {
     return true;
 }
 
+/* Relative to each row's terms and to what its moving variables can do. A held one may have a slope
+   that dwarfs both, as √x has at 0. */
+static double largest_residual(const Reduced *r) {
+    const Sparse *rows = &r->w->at.rows;
+    const Units *u = &r->form->units;
+    double largest = 0;
+    for (int i = 0; i < u->m; i++) {
+        double size = row_terms(r->p, i) + r->p->rows.error[i] / arrived;
+        for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
+            int j = rows->column[k];
+            if (j < r->form->problem->n && !r->t->held[j])
+                size = fmax(size, fabs(rows->value[k]) * u->size[j]);
+        }
+        largest = fmax(largest, fabs(r->w->at.r[i]) / size);
+    }
+    return largest;
+}
+
 /* Variables may have become far smaller than their sizes, as along t = e⁻ˣ. */
 static bool rows_have_digits(const Reduced *r) {
     for (int i = 0; i < r->form->units.m; i++)
@@ -142,7 +160,7 @@ static double return_to_rows(Reduced *r) {
         find_steps(r);
         double scale = fmax(1, step_length(form, r->z));
         double left =
-            fmax(step_length(form, r->steps[1]), largest_ratio(u->m, r->w->at.r, u->norm));
+            fmax(step_length(form, r->steps[1]), largest_residual(r));
         bool is_there =
             left <= arrived * scale && (rows_have_digits(r) || ++polished > MOST_POLISH);
         if ((is_there || (left <= nearly_arrived * scale && left > fast * before)) &&

@@ -38,9 +38,10 @@ void report_idle_rows(Report *report, const Constrained *problem, const Point *p
     result->constraints = result_of(report, problem, p);
 }
 
-static Side side_of_row(const SlackForm *form, const Point *p, int i) {
-    double c = p->rows.c[i];
-    double near = near_bound * row_terms(p, i) + p->rows.error[i] + rounding * form->units.norm[i];
+static Side side_of_row(const SlackForm *form, const Point *p, int i, bool converged) {
+    double c = p->rows.c[i], near = near_bound * row_terms(p, i) + p->rows.error[i];
+    if (converged) /* its terms may all be rounding errors */
+        near += rounding * form->units.norm[i];
     if (form->slack[i] < 0 || c <= form->problem->lower[i] + near)
         return SIDE_LOWER;
     return c >= form->problem->upper[i] - near ? SIDE_UPPER : SIDE_FREE;
@@ -79,7 +80,7 @@ void report_rows(Report *report, const SlackForm *form, const Point *p, const Qp
     for (int i = 0; i < u->m; i++) {
         report->met[i] =
             row_is_met(problem, p, i, near_bound) || result->status == STATUS_CONVERGED;
-        report->rows[i] = report->met[i] ? side_of_row(form, p, i) : SIDE_FREE;
+        report->rows[i] = report->met[i] ? side_of_row(form, p, i, result->status == STATUS_CONVERGED) : SIDE_FREE;
         bool counts = report->rows[i] && !is_rounding(p, i, x->lambda[i]);
         report->multipliers[i] = counts ? x->lambda[i] : 0;
     }

@@ -78,6 +78,7 @@ static Verdict probe_flat_directions(Evidence *v, Curvature flat) {
     Verdict verdict = {.status = STATUS_CONVERGED};
     double *mixed = mixture(v, flat), *direction = arena_doubles(&v->arena, v->n);
     int singly = flat.count <= FEW_DIRECTIONS ? flat.count : flat.negative;
+    v->mixed = flat.count > singly || subproblem_is_iterative(v->e->subproblem);
     for (int k = 0; k < singly && verdict.status == STATUS_CONVERGED; k++)
         verdict = profile_verdict(v, flat.directions + (size_t)k * v->n, false);
     if (flat.count > singly && verdict.status == STATUS_CONVERGED)

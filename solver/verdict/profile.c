@@ -286,7 +286,7 @@ static bool is_on_tail(Evidence *v, bool level) {
     if (is_running_away(v->e->course, v->p, level))
         return !(rises_with_growth(v, 1) && rises_with_growth(v, -1));
     /* Many flat directions are probed as a mixture, in which a valley may hide the tail. */
-    if (v->e->course->growth < noticeable_growth)
+    if (!v->mixed || v->e->course->growth < noticeable_growth)
         return false;
     Walk outwards = walk_with_growth(v, 1);
     return outwards.profile == LEVEL && outwards.level > 1 && rises_with_growth(v, -1);

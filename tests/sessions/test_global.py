@@ -185,7 +185,7 @@ class Global(SessionTest):
         done = self.trustbox(
             "-e", "var x[1..2500]; minimize sum(i = 2..2500, cos(x[i]) + x[i]*x[i-1]/(9 + i));"
             "bound -9 <= x <= 9; set maxiter 0; global 100", status=1,
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (280 << 20,) * 2))
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (310 << 20,) * 2))
         self.assertIn("MiB of memory", " ".join(done.stdout.split()))
 
     def test_bad_input(self):
