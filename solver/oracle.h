@@ -42,8 +42,8 @@ typedef struct {
     Rounding rounding;
     RowValues rows;
     bool best_so_far; /* an interrupt has kept it from becoming the iterate */
-    bool outside; /* f is ∞ only because the point is not feasible */
-    int attempt;  /* its place among the attempts of the iteration that evaluated it */
+    bool outside;     /* f is ∞ only because the point is not feasible */
+    int attempt;      /* its place among the attempts of the iteration that evaluated it */
 } Point;
 
 /* With constraints, the objective may be NULL. */

@@ -95,7 +95,8 @@ static bool priced_rows_are_active(const SlackForm *form, const Point *p, const 
     const Constrained *problem = form->problem;
     for (int i = 0; i < problem->m; i++) {
         double c = p->rows.c[i], gap = fmin(c - problem->lower[i], problem->upper[i] - c);
-        if (gap > cancelled * row_terms(p, i) + p->rows.error[i] && fabs(lambda[i]) * gap > most_gain)
+        if (gap > cancelled * row_terms(p, i) + p->rows.error[i] &&
+            fabs(lambda[i]) * gap > most_gain)
             return false;
     }
     return true;
@@ -184,7 +185,8 @@ static Verdict examine(const Iterate *it, const SlackForm *form, Workspace *w, A
     double most_gain =
         it->settings->tolerance * (fabs(end->f) + fabs(it->examiner->course->first_f - end->f));
     if (!(multipliers_hold(form, w, t.held, most_gain) &&
- priced_rows_are_active(form, end, w->x.lambda, most_gain)) && verdict.status != STATUS_UNBOUNDED)
+          priced_rows_are_active(form, end, w->x.lambda, most_gain)) &&
+        verdict.status != STATUS_UNBOUNDED)
         verdict = (Verdict){0};
     if (t.flat_beyond && verdict.second_order == ORDER_STRICT)
         verdict.second_order = ORDER_DEGENERATE;

@@ -159,8 +159,7 @@ static double return_to_rows(Reduced *r) {
             return other_rows_hold(r) ? NAN : INFINITY;
         find_steps(r);
         double scale = fmax(1, step_length(form, r->z));
-        double left =
-            fmax(step_length(form, r->steps[1]), largest_residual(r));
+        double left = fmax(step_length(form, r->steps[1]), largest_residual(r));
         bool is_there =
             left <= arrived * scale && (rows_have_digits(r) || ++polished > MOST_POLISH);
         if ((is_there || (left <= nearly_arrived * scale && left > fast * before)) &&

@@ -80,7 +80,9 @@ void report_rows(Report *report, const SlackForm *form, const Point *p, const Qp
     for (int i = 0; i < u->m; i++) {
         report->met[i] =
             row_is_met(problem, p, i, near_bound) || result->status == STATUS_CONVERGED;
-        report->rows[i] = report->met[i] ? side_of_row(form, p, i, result->status == STATUS_CONVERGED) : SIDE_FREE;
+        report->rows[i] = report->met[i]
+                              ? side_of_row(form, p, i, result->status == STATUS_CONVERGED)
+                              : SIDE_FREE;
         bool counts = report->rows[i] && !is_rounding(p, i, x->lambda[i]);
         report->multipliers[i] = counts ? x->lambda[i] : 0;
     }

@@ -29,7 +29,7 @@ typedef struct {
     double decrease;        /* that it predicts; NaN if the Hessian is not convex */
     bool quiet;             /* their gradient is zero to within rounding */
     double *doubt;          /* how far each variable may be from the stationary point */
-    bool mixed; /* the flat directions are too many to probe one by one */
+    bool mixed;             /* the flat directions are too many to probe one by one */
     double *work[2];
 } Evidence;
 

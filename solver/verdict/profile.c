@@ -137,8 +137,6 @@ static Profile descend(Walk *w, double t, int steps) {
     double widest = fmax(t, t / (1 - t)) * sqrt(w->v->n), radius = widest;
     double first = w->rise, noise = noise_in_f(w->v), fall = e->course->first_f - w->v->p->f;
     double none = fmin(undone * first, e->course->growth > 0 ? fall / visible : INFINITY);
-    if (fabs(w->v->p->f) > visible * noise)
-        none = fmin(none, fabs(w->v->p->f) / visible);
     double dip = 0; /* that negative curvature may lead into, before the walls rise again */
     int sure = 0;   /* steps in a row that have left no hope of undoing the rise */
     for (int k = 0;; k++) {
