@@ -88,8 +88,12 @@ def solve_in_other_units(program: Path, path: Path) -> dict[str, Any]:
     units = [10.0 ** draw.randint(-DECADES, DECADES) for _ in problem.start]
     start = re.findall(r"(?m)^start x = (.*)", text)[0]
     starts = json.loads(start) if "[" in start else [float(start)] * len(units)
+
+    def in_units(x: re.Match[str]) -> str:
+        return f"(y[{x[1]}]/{units[int(x[1]) - 1]})"
+
     lines = [f"var y[1..{len(units)}]"]
-    lines += [re.sub(r"x\[(\d+)]", lambda x: f"(y[{x[1]}]/{units[int(x[1]) - 1]})", line)
+    lines += [re.sub(r"x\[(\d+)]", in_units, line)
               for line in re.findall(r"(?m)^(?:subject to|let|minimize) .*", text)]
     for i, (unit, low, high) in enumerate(zip(units, problem.lower, problem.upper)):
         lines.append(f"bound {low * unit} <= y[{i + 1}] <= {high * unit}")
