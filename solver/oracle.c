@@ -81,7 +81,8 @@ void point_record(Oracle *oracle, Point *p, StepKind kind) {
 /* Sets `outside`, and returns f as the method is to see it. */
 static double mark_outside(Oracle *oracle, Point *p) {
     p->outside = oracle->objective && oracle->objective->has_walls && p->f == INFINITY;
-    for (int i = 0; oracle->waiting && i < oracle->constraints->m && !p->outside; i++)
+    int rows = oracle->constraints && oracle->waiting ? oracle->constraints->m : 0;
+    for (int i = 0; i < rows && !p->outside; i++)
         p->outside = !row_holds_strictly(oracle->constraints, i, p->rows.c[i]);
     oracle->blocked |= p->outside;
     return p->f = p->outside ? INFINITY : p->f;

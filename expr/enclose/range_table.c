@@ -14,49 +14,51 @@ void range_table_clear(RangeTable *table) {
 }
 
 /* Rounding keeps these in order. */
-static double knot(const RangeTable *p, int k) {
-    double x = p->side.lo + interval_width(p->side) * ((double)k / p->pieces);
-    return k == p->pieces ? p->side.hi : lesser(x, p->side.hi);
+static double knot(const RangeTable *table, int k) {
+    double x = table->side.lo + interval_width(table->side) * ((double)k / table->pieces);
+    return k == table->pieces ? table->side.hi : lesser(x, table->side.hi);
 }
 
-Interval range_table_piece(const RangeTable *p, int k) {
-    return (Interval){knot(p, k), knot(p, k + 1)};
+Interval range_table_piece(const RangeTable *table, int k) {
+    return (Interval){knot(table, k), knot(table, k + 1)};
 }
 
-void range_table_set(RangeTable *p, int k, Interval range) {
-    for (k += p->pieces; k > 0; k /= 2)
-        p->tree[k] = interval_hull(p->tree[k], range);
+void range_table_set(RangeTable *table, int k, Interval range) {
+    for (k += table->pieces; k > 0; k /= 2)
+        table->tree[k] = interval_hull(table->tree[k], range);
 }
 
 /* The last piece that begins at or before x. */
-static int piece_at(const RangeTable *p, double x) {
+static int piece_at(const RangeTable *table, double x) {
     int k = 0;
-    for (int step = p->pieces / 2; step > 0; step /= 2)
-        k += knot(p, k + step) <= x ? step : 0;
+    for (int step = table->pieces / 2; step > 0; step /= 2)
+        k += knot(table, k + step) <= x ? step : 0;
     return k;
 }
 
-Interval range_table_range(const RangeTable *p, Interval x) {
+Interval range_table_range(const RangeTable *table, Interval x) {
     Interval range = NO_INTERVAL;
-    int first = p->pieces + piece_at(p, x.lo), end = p->pieces + piece_at(p, x.hi) + 1;
+    int first = table->pieces + piece_at(table, x.lo),
+        end = table->pieces + piece_at(table, x.hi) + 1;
     for (; first < end; first /= 2, end /= 2) {
         if (first % 2 == 1)
-            range = interval_hull(range, p->tree[first++]);
+            range = interval_hull(range, table->tree[first++]);
         if (end % 2 == 1)
-            range = interval_hull(range, p->tree[--end]);
+            range = interval_hull(range, table->tree[--end]);
     }
     return range;
 }
 
 /* From piece k in this direction, the first whose range meets `allowed`, or else one past `last`.
    Each step passes over the largest node that begins there and does not meet it. */
-static int first_meeting(const RangeTable *p, int k, int last, int direction, Interval allowed) {
+static int first_meeting(const RangeTable *table, int k, int last, int direction,
+                         Interval allowed) {
     while (direction * (last - k) >= 0) {
-        int node = p->pieces + k, size = 1;
-        if (!interval_empty(interval_meet(p->tree[node], allowed)))
+        int node = table->pieces + k, size = 1;
+        if (!interval_empty(interval_meet(table->tree[node], allowed)))
             return k;
         for (; node > 1 && node % 2 == (direction < 0) &&
-               interval_empty(interval_meet(p->tree[node / 2], allowed));
+               interval_empty(interval_meet(table->tree[node / 2], allowed));
              node /= 2)
             size *= 2;
         k += direction * size;
@@ -64,10 +66,11 @@ static int first_meeting(const RangeTable *p, int k, int last, int direction, In
     return last + direction;
 }
 
-Interval range_table_narrow(const RangeTable *p, Interval x, Interval allowed) {
-    int last = piece_at(p, x.hi), first = first_meeting(p, piece_at(p, x.lo), last, 1, allowed);
+Interval range_table_narrow(const RangeTable *table, Interval x, Interval allowed) {
+    int last = piece_at(table, x.hi),
+        first = first_meeting(table, piece_at(table, x.lo), last, 1, allowed);
     if (first > last)
         return NO_INTERVAL;
-    last = first_meeting(p, last, first, -1, allowed);
-    return interval_meet(x, (Interval){knot(p, first), knot(p, last + 1)});
+    last = first_meeting(table, last, first, -1, allowed);
+    return interval_meet(x, (Interval){knot(table, first), knot(table, last + 1)});
 }

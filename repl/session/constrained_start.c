@@ -76,7 +76,7 @@ double *search_constrained_start(Instance *in, const Result *failed, Settings se
                                  bool keep_typed) {
     gint64 began = g_get_monotonic_time();
     g_autofree double *x = g_memdup2(in->free_start, (gsize)in->n * sizeof *x);
-    g_autofree bool *none_held = g_new0(bool, in->n);
+    g_autofree bool *none_held = zeroed_array(in->n, sizeof(bool));
     double *best = NULL;
     /* A minimum that is above a feasible point of the failed run would hide what that has found. */
     Minimum least = {is_feasible(failed) ? failed->f : INFINITY, INFINITY};

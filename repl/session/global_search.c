@@ -45,7 +45,8 @@ static void keep_run(void *context) {
 
 bool instance_enclose(const Instance *in, bool everywhere, Enclosure *enclosure, Fault *fault) {
     const Evaluator *evaluator = in->typed.evaluator ? in->typed.evaluator : in->evaluator;
-    g_autofree double *lowest = g_new(double, in->n + 1), *highest = g_new(double, in->n + 1);
+    g_autofree double *lowest = zeroed_array(in->n, sizeof(double));
+    g_autofree double *highest = zeroed_array(in->n, sizeof(double));
     for (int i = 0; i < in->n; i++) {
         lowest[i] = -INFINITY;
         highest[i] = INFINITY;

@@ -49,13 +49,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     }
     g_autofree char *exact = g_strdup(text->str); /* no spare bytes to hide an overrun */
     Fault fault = {0};
-    DataRequest request = {"file",
-                           names,
-                           (Decimal)(size % 3),
-                           size % 5 == 0,
-                           size % 7 == 0 ? 2 : 0,
-                           size % 11 == 0 ? ' ' : '\0',
-                           name_table};
+    DataRequest request = {.file = "file",
+                           .names = names,
+                           .decimal = (Decimal)(size % 3),
+                           .skip = size % 5 == 0,
+                           .table = size % 7 == 0 ? 2 : 0,
+                           .separator = size % 11 == 0 ? ' ' : '\0',
+                           .name_table = name_table};
     Data *data = data_parse(exact, request, &fault);
     g_assert_true(!data != !fault.message);
     check_text(fault.message);
