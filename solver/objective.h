@@ -56,6 +56,7 @@ typedef struct {
     bool quadratic;      /* so its Hessian is the same everywhere */
     bool never_negative; /* f is a sum of squares with weights, or the like */
     int hessian_cost;    /* gradients evaluated for one H, if it is found by differences */
+    bool may_jump;       /* it may be discontinuous, which no derivative shows */
     bool has_walls;      /* f is +∞ outside a feasible set, and nowhere else */
     double (*value)(void *context, const double *x);
     /* Fills g, and the values of h unless h is NULL. */
@@ -77,6 +78,7 @@ typedef struct {
         *upper;         /* of each cᵢ: equal for an equation, infinite where there is none */
     const bool *linear; /* of each cᵢ */
     bool quadratic;     /* f is known to be quadratic, or linear */
+    bool may_jump;      /* f or a constraint may be discontinuous */
     bool constant;      /* f is constant: any feasible point is an answer */
     Sparse jacobian;    /* m rows, each column at most once in a row; has no values */
     Hessian pattern;    /* of the Lagrangian's Hessian; has no values */

@@ -52,6 +52,7 @@ Objective evaluator_objective(Evaluator *e) {
                        .sum_of_squares = e->squares != NULL,
                        .quadratic = e->quadratic,
                        .never_negative = e->never_negative,
+                       .may_jump = e->may_jump,
                        .value = value,
                        .derivatives = derivatives,
                        .rounding = rounding,
@@ -115,6 +116,7 @@ Constrained evaluator_constrained(Evaluator *e) {
                          .lower = e->lower,
                          .upper = e->upper,
                          .linear = e->linear,
+                         .may_jump = e->may_jump,
                          .quadratic = e->quadratic,
                          .jacobian = jacobian_pattern(e->jacobian),
                          .pattern = assembly_pattern(e->assembly),
@@ -188,6 +190,7 @@ Evaluator *evaluator_new(Program *program, int n, const int *position, const dou
     }
     e->quadratic = program_is_quadratic(program, e->links->affine);
     e->never_negative = program_is_never_negative(program);
+    e->may_jump = program_may_jump(program);
     e->squares = blocks_of_squares(program);
     e->error = g_new0(double, program->slots + 1);
     e->negative = g_new(bool, program->slots + 1);

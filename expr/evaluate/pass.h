@@ -32,7 +32,7 @@ struct Evaluator {
     Links *links;
     LinearPart linear_part;
     Assembly *assembly;
-    bool quadratic, never_negative;
+    bool quadratic, never_negative, may_jump;
     bool *squares; /* as blocks_of_squares gives them */
     /* With constraints: */
     Jacobian *jacobian;

@@ -89,3 +89,21 @@ bool program_is_never_negative(const Program *program) {
             return false;
     return program->constant >= 0;
 }
+
+static bool may_jump(const Graph *graph) {
+    if (!graph || !graph->has_input)
+        return false;
+    return graph->op == OP_STEP || graph->op == OP_SIGN || graph->op == OP_SIGNUM ||
+           may_jump(graph->a) || may_jump(graph->b);
+}
+
+bool program_may_jump(const Program *program) {
+    const Shape *last = NULL;
+    for (guint b = 0; b < program_blocks(program); b++) {
+        const Shape *shape = program_block(program, b)->shape;
+        if (shape != last && may_jump(shape->graph))
+            return true;
+        last = shape;
+    }
+    return false;
+}

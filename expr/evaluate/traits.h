@@ -10,5 +10,7 @@ bool *affine_slots(const Program *program, const int *node);
 bool program_is_quadratic(const Program *program, const bool *affine);
 /* Its terms are even powers, with weights that are not negative. */
 bool program_is_never_negative(const Program *program);
+/* It has step, sign or if of a variable. Here false does say that f has no jump. */
+bool program_may_jump(const Program *program);
 
 #endif

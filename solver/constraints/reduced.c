@@ -375,6 +375,7 @@ Objective reduced_objective(Arena *arena, Reduced *r) {
                        .context = r,
                        .pattern = hessian_full_pattern(arena, r->t->count),
                        .quadratic = model_is_exact(r->form),
+                       .may_jump = r->form->problem->may_jump,
                        .has_walls = true,
                        .value = value,
                        .derivatives = derivatives,

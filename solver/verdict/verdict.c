@@ -58,7 +58,28 @@ void evidence_find_step(Evidence *v, double accuracy) {
     v->decrease = lowest < 0 ? NAN : -vector_dot(v->n, g, v->step) / 2;
 }
 
+/* A run can land exactly on a jump, where the derivatives are those of the higher side. True if f
+   is lower just beside the point, by far more than its slope explains. That is left in the probe.
+ */
+static bool is_above_jump(Evidence *v) {
+    const double hair = 1e-9; /* as a fraction of the sizes: above rounding, below any real step */
+    double *way = v->work[0], explained = v->p->rounding.f + v->decrease;
+    uint64_t seed = 1;
+    for (int i = 0; i < v->n; i++) {
+        way[i] = v->size[i] * (2 * random_uniform(&seed) - 1);
+        explained += hair * fabs(way[i]) * (fabs(v->p->g[i]) + v->noise[i]);
+    }
+    for (int side = -1; side <= 1; side += 2) {
+        move_in_box(v, v->p->x, side * hair, way, v->e->probe.x);
+        if (point_evaluate(v->e->oracle, &v->e->probe, STEP_PROBE) < v->p->f - MARGIN * explained)
+            return true;
+    }
+    return false;
+}
+
 Verdict evidence_weigh(Evidence *v, Cause cause) {
+    if (v->e->oracle->objective->may_jump && is_above_jump(v))
+        return (Verdict){.second_order = ORDER_SADDLE};
     Curvature curvature = examine_curvature(v);
     if (curvature.known && curvature.count == 0)
         return (Verdict){STATUS_CONVERGED, cause, ORDER_STRICT};
