@@ -57,6 +57,10 @@ void course_inherit(Course *course, const Course *outer, double f, double f_unit
     course->f[1] = outer->f[1];
 }
 
+bool has_only_drifted(const Course *course, const Point *p) {
+    return course->decades > 0 && course->first_f - p->f < slight * fabs(p->f);
+}
+
 bool has_run_far(const Course *course) {
     return course->decades >= FAR_DECADES;
 }

@@ -81,6 +81,8 @@ Verdict probe_flat_point(Evidence *v, Curvature flat, Cause cause);
 
 /* course.c */
 bool has_run_far(const Course *course);
+/* Has x grown tenfold while f hardly changed? The start may have been far along a tail already. */
+bool has_only_drifted(const Course *course, const Point *p);
 /* Has x kept growing while f levelled off; or grown vastly, up to a valley that is `level`? */
 bool is_running_away(const Course *course, const Point *p, bool level);
 

@@ -113,7 +113,8 @@ static Verdict probe_restless(Evidence *v) {
 static bool f_is_resolved(Evidence *v) {
     const double short_step = 0.1; /* as a fraction of the sizes */
     const Point *p = v->p;
-    double slight = has_run_far(v->e->course) ? slight_error_if_far : slight_error;
+    bool far = has_run_far(v->e->course) || has_only_drifted(v->e->course, p);
+    double slight = far ? slight_error_if_far : slight_error;
     double least = p->rounding.f / slight, *step = v->work[0];
     bool only_underflow = p->rounding.f < DBL_MIN; /* the probes have their own test for that */
     if (only_underflow || least <= fmax(fabs(p->f), v->e->course->first_f - p->f))
@@ -122,8 +123,7 @@ static bool f_is_resolved(Evidence *v) {
     for (int i = 0; i < v->n; i++)
         step[i] = v->size[i] * (random_uniform(&seed) - 0.5);
     move_in_box(v, p->x, short_step, step, v->e->probe.x);
-    return !has_run_far(v->e->course) &&
-           least <= fabs(point_evaluate(v->e->oracle, &v->e->probe, STEP_PROBE) - p->f);
+    return !far && least <= fabs(point_evaluate(v->e->oracle, &v->e->probe, STEP_PROBE) - p->f);
 }
 
 /* On a straight line, and by a fraction of what the diagonal alone would give that is far above the
